@@ -1,0 +1,20 @@
+/* The kernel for x86-64 CPUs with AVX-512. */
+#include "job.h"
+
+#ifdef __x86_64__
+#include <immintrin.h>
+
+#ifdef __clang__
+#pragma clang attribute push(__attribute__((target("avx512f,avx512bw,avx512dq,avx512vl,f16c"))), apply_to = function)
+#else
+#pragma GCC target("avx512f,avx512bw,avx512dq,avx512vl,f16c")
+#endif
+
+#define LANES 8
+#define RUN run_avx512
+#include "run.h"
+
+#ifdef __clang__
+#pragma clang attribute pop
+#endif
+#endif

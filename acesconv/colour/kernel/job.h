@@ -1,0 +1,49 @@
+/* What module.c hands to a kernel. bytecode.py writes the program, and planes.py explains a plane. */
+#ifndef ACESCONV_JOB_H
+#define ACESCONV_JOB_H
+
+#include <float.h>
+#include <math.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <string.h>
+
+/* Without these the build fails, and the install falls back on numpy. */
+#if __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__ || FLT_EVAL_METHOD == 2 || defined(__FAST_MATH__)
+#error "the kernel needs a little-endian CPU and strict float64 arithmetic"
+#endif
+
+enum { SCALE, MIX, CURVE, CLAMP, CUBE, LOG2, EXP2, POWER, ROUND_TO_EVEN, DIVIDE_BY_ALPHA, RESTORE_ALPHA,
+       MULTIPLY_BY_ALPHA };
+enum { SHORT_CURVE = 16 }; /* shorter curves are padded to this many segments */
+
+typedef struct {
+    double powers[16], logarithms[16], reciprocals[16];
+    double exp2_polynomial[6], log2_polynomial[9];
+    double exp2_limit, log2_low, log2_high;
+} Constants;
+
+typedef struct {
+    unsigned char *first;
+    ptrdiff_t step, pitch;
+    int size, big_endian;
+    int bits, shift; /* no bits: floating point */
+} Plane;
+
+typedef struct {
+    Constants constants;
+    const double *program, *program_end;
+    Plane sources[4], targets[3];
+    int source_count, target_count;
+    int low_code, high_code;
+    ptrdiff_t width, rows;
+    int64_t clipped, nonfinite;
+} Job;
+
+void run_plain(Job *job);
+#ifdef __x86_64__
+void run_avx2(Job *job);
+void run_avx512(Job *job);
+#endif
+
+#endif

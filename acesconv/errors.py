@@ -1,0 +1,40 @@
+"""The exceptions that acesconv raises. Each message is one line: the file, the cause, the remedy."""
+
+from collections.abc import Iterable
+
+
+class AcesconvError(Exception):
+    """The base of every expected failure."""
+
+    exit_code = 1
+
+
+class RequestError(AcesconvError):
+    """The request itself is wrong, and nothing was written."""
+
+    exit_code = 2
+
+
+class FrameError(AcesconvError):
+    """One frame cannot be read, converted or written. The message leaves out its name: `named` adds that."""
+
+    def named(self, path: str) -> str:
+        return f"{path}: {self}"
+
+
+class UnknownEncodingError(FrameError):
+    """Nothing in the file says how its colour is encoded."""
+
+
+def unknown_name(kind: str, name: str, known: Iterable[str], remedy: str = "") -> RequestError:
+    """The error for a name that is not among `known`, with near matches suggested."""
+    import difflib
+
+    spelling = {candidate.lower(): candidate for candidate in known}
+    words = name.lower().split()
+    near = [candidate for candidate in spelling if words and all(word in candidate for word in words)]
+    near += difflib.get_close_matches(name.lower(), spelling, cutoff=0.6)
+    choices = [repr(spelling[candidate]) for candidate in dict.fromkeys(near)][:4]
+    hint = f" Did you mean {' or '.join(choices)}?" if choices else ""
+    remedy = remedy or f"The choices are: {', '.join(list(spelling.values())[:40])}."
+    return RequestError(f"unknown {kind} {name!r}.{hint} {remedy}")
