@@ -1,0 +1,1 @@
+"""Grades, LUTs, OpenColorIO and ACES Metadata Files."""

@@ -1,0 +1,50 @@
+"""The ASC Color Decision List's ten numbers, and what they do."""
+
+from typing import NamedTuple
+
+from acesconv.colour.matrices import exact, vector
+from acesconv.colour.ops import Affine, Clamp, Line, Op, Transfer, Triple
+from acesconv.errors import RequestError
+
+LUMA_WEIGHTS = (0.2126, 0.7152, 0.0722)
+_LARGEST = 1e6
+
+
+class Cdl(NamedTuple):
+    slope: Triple = (1.0, 1.0, 1.0)
+    offset: Triple = (0.0, 0.0, 0.0)
+    power: Triple = (1.0, 1.0, 1.0)
+    saturation: float = 1.0
+
+    def checked(self, where: str) -> "Cdl":
+        numbers = (*self.slope, *self.offset, *self.power, self.saturation)
+        for wrong, cause in (
+            (min(self.slope) < 0, "the slope is negative"),
+            (min(self.power) <= 0, "the power is not above 0"),
+            (self.saturation < 0, "the saturation is negative"),
+            (any(n and not 1e-30 < abs(n) < _LARGEST for n in numbers), "a number is absurdly large or small"),
+        ):
+            if wrong:
+                raise RequestError(f"{where}: {cause}, which ASC CDL does not allow. Correct the grade.")
+        return self
+
+    def describe(self) -> str:
+        triples = (f"{name}={','.join(f'{n:g}' for n in getattr(self, name))}" for name in ("slope", "offset", "power"))
+        return f"{' '.join(triples)} sat={self.saturation:g}"
+
+    def ops(self, clamp: bool, inverse: bool = False) -> list[Op]:
+        """With `clamp`, values are held to 0…1 before the power and after saturation; without, negatives skip
+        the power. The identity has no operations, so it clamps nothing."""
+        if self == Cdl():
+            return []
+        saturation, luma = exact(self.saturation), vector(LUMA_WEIGHTS)
+        scale = Affine.per_channel(self.slope, self.offset)
+        mix = Affine([(1 - saturation) * luma[c] + saturation * (c == row) for c in range(3)] for row in range(3))
+        power = Transfer("power", cut=0.0, toe=Line(), exponents=self.power)
+        powers: list[Op] = [] if self.power == (1, 1, 1) else [power.inverse() if inverse else power]
+        hold: list[Op] = [Clamp(0.0, 1.0)] if clamp else []
+        if not inverse:
+            return [scale, *hold, *powers, mix, *hold]
+        if 0 in self.slope or saturation == 0:
+            raise RequestError("a grade with a slope or saturation of 0 has no inverse. Drop inverse=yes.")
+        return [*hold, mix.inverse(), *hold, *powers, scale.inverse(), *hold]

@@ -1,0 +1,68 @@
+"""The CDL, or short chain of CDLs, nearest to a LUT."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from acesconv.colour.engine import evaluate
+from acesconv.looks.cdl import Cdl
+from acesconv.looks.lut_files import Floats, Lut
+
+_SIDE = 11
+_IDENTITY = np.array([1.0] * 3 + [0.0] * 3 + [1.0] * 4)
+_LOWEST = np.array([0.0] * 3 + [-100.0] * 3 + [0.01] * 3 + [0.0])
+
+
+class CdlFit(NamedTuple):
+    chain: list[Cdl]
+    clamps: bool  # whether it fits as a video grade, held to 0…1, or as a log one
+    rms_error: float
+    max_error: float
+
+
+def _chain(numbers: Floats) -> list[Cdl]:
+    rows = numbers.reshape(-1, 10).tolist()
+    return [Cdl((n[0], n[1], n[2]), (n[3], n[4], n[5]), (n[6], n[7], n[8]), n[9]) for n in rows]
+
+
+def _descend(errors_of: Callable[[Floats], Floats], numbers: Floats) -> Floats:
+    """Levenberg–Marquardt, held to numbers that a CDL allows."""
+    lowest, damping, errors = np.tile(_LOWEST, len(numbers) // 10), 1e-3, errors_of(numbers)
+    for _ in range(80):
+        jacobian = np.stack([(errors_of(numbers + nudge) - errors) / 1e-6 for nudge in np.eye(len(numbers)) * 1e-6])
+        normal, gradient, cost = jacobian @ jacobian.T, jacobian @ errors, errors @ errors
+        while damping < 1e9:
+            step = np.linalg.solve(normal + damping * np.diag(np.diag(normal) + 1e-3), gradient)
+            trial = np.clip(numbers - step, lowest, 100.0)
+            trial_errors = errors_of(trial)
+            if trial_errors @ trial_errors < cost:
+                numbers, errors, damping = trial, trial_errors, damping / 5
+                break
+            damping *= 5
+        if errors @ errors >= cost * (1 - 1e-6):
+            break
+    return numbers
+
+
+def fit_cdls(lut: Lut, count: int) -> CdlFit:
+    # On the cube's own nodes, interpolation adds no error of its own.
+    last = lut.size - 1 if lut.size >= 5 else _SIDE - 1
+    axis = np.unique(np.linspace(0, last, _SIDE).round()) / last
+    inputs = np.stack(np.meshgrid(axis, axis, axis), axis=-1).reshape(-1, 3)
+    wanted = evaluate(lut.ops, inputs).clip(-1e6, 1e6)
+
+    def fit(clamps: bool) -> CdlFit:
+        def errors_of(numbers: Floats) -> Floats:
+            ops = [op for cdl in _chain(numbers) for op in cdl.ops(clamps)]
+            errors: Floats = evaluate(ops, inputs).clip(-1e9, 1e9) - wanted
+            return errors.ravel()
+
+        numbers = np.empty(0)
+        for _ in range(count):
+            numbers = _descend(errors_of, np.concatenate([numbers, _IDENTITY]))
+        numbers = numbers.round(6) + 0.0
+        errors = errors_of(numbers)
+        return CdlFit(_chain(numbers), clamps, float(np.sqrt((errors**2).mean())), float(np.abs(errors).max()))
+
+    return min(fit(False), fit(True), key=lambda candidate: round(candidate.rms_error, 6))

@@ -1,0 +1,99 @@
+"""Reads LUT files, however they were saved, and writes .cube and CLF."""
+
+import os
+import re
+from typing import NamedTuple
+from xml.etree.ElementTree import Element
+
+import numpy as np
+import xxhash
+from numpy.typing import NDArray
+
+from acesconv.colour.engine import Program, evaluate
+from acesconv.colour.ops import Op, Transfer
+from acesconv.errors import RequestError
+from acesconv.looks import ocio
+from acesconv.tables.text import decode_text, read_bytes
+from acesconv.tables.xml import add, serialise, without_declaration
+
+Floats = NDArray[np.float64]
+MAX_LUT_BYTES = 128 << 20
+CUBE_SHAPER_SIZE = 65536  # the most that the format allows
+_BINARY = (".icc", ".icm", ".pf")
+_GRADES = (".cc", ".ccc", ".cdl", ".edl", ".ale")
+
+
+class Lut(NamedTuple):
+    ops: list[Op]
+    size: int  # of its cube; 0 if it has none
+
+
+def lattice(size: int) -> Floats:
+    """The nodes of a cube over 0…1, indexed [r][g][b]."""
+    axis = np.linspace(0.0, 1.0, size)
+    return np.stack(np.meshgrid(axis, axis, axis, indexing="ij"), axis=-1)
+
+
+def _tidied(content: bytes, path: str) -> bytes:
+    text = decode_text(content, path)
+    if text.lstrip().startswith("<"):
+        return ('<?xml version="1.0" encoding="UTF-8"?>' + without_declaration(text, path)).encode()
+    # OpenColorIO would read "0,5" as 0.
+    if found := re.search(r"(?m)^[ \t]*[-+0-9.][-+0-9.eE \t]*[,;]", text):
+        line = text.count("\n", 0, found.start()) + 1
+        raise RequestError(f"{path}, line {line}: a comma or semicolon among numbers. Use decimal points and spaces.")
+    return text.encode() + b"\n"
+
+
+def parse_lut(content: bytes, path: str, inverse: bool = False) -> Lut:
+    extension = os.path.splitext(path)[1].lower()
+    if extension in _GRADES:
+        raise RequestError(f"{path}: this is a grade, not a LUT. Use the cdl stage.")
+    content = content if extension in _BINARY else _tidied(content, path)
+    lut = Lut(*ocio.lut_ops(content, path, inverse, xxhash.xxh3_128_hexdigest(content)))
+    has_nan = extension not in _BINARY and re.search(rb"(?im)^[-+0-9.eE \t]*\bnan\b[-+0-9.eEna \t]*$", content)
+    if has_nan or Program(lut.ops).on_array(lattice(9))[1].nonfinite:
+        raise RequestError(f"{path}: the LUT holds NaN or infinite values. Export it again.")
+    return lut
+
+
+def read_lut(path: str, inverse: bool = False) -> Lut:
+    return parse_lut(read_bytes(path, MAX_LUT_BYTES), path, inverse)
+
+
+def _rows(values: Floats) -> str:
+    return "".join(f"{r:.8g} {g:.8g} {b:.8g}\n" for r, g, b in values.reshape(-1, 3).tolist())
+
+
+def cube_file(table: Floats, shaper: Transfer | None, title: str) -> bytes:
+    """With a shaper this is Resolve's dialect, since Iridas's has no place for one."""
+    head, curve = f"# {' '.join(title.split())}\n", ""
+    if shaper:
+        low, high = evaluate([shaper.inverse()], [[0.0, 1.0, 0.0]])[0, :2]
+        head += f"LUT_1D_SIZE {CUBE_SHAPER_SIZE}\nLUT_1D_INPUT_RANGE {low:.9g} {high:.9g}\n"
+        curve = _rows(evaluate([shaper], np.linspace([low] * 3, [high] * 3, CUBE_SHAPER_SIZE)))
+    red_fastest = table.transpose(2, 1, 0, 3)
+    return f"{head}LUT_3D_SIZE {len(table)}\n{curve}{_rows(red_fastest)}".encode(errors="replace")
+
+
+def clf_file(table: Floats, shaper: Transfer | None, title: str) -> bytes:
+    """The Academy/ASC Common LUT Format, version 3 (S-2014-006)."""
+    root = Element("ProcessList", id=xxhash.xxh3_128_hexdigest(table.tobytes()), compCLFversion="3.0")
+    add(root, "Description", title)
+    depths = {"inBitDepth": "32f", "outBitDepth": "32f"}
+    if shaper:
+        numbers = (2, *shaper.inner, *shaper.outer, shaper.cut, shaper.toe.slope)
+        names = (
+            "base",
+            "linSideSlope",
+            "linSideOffset",
+            "logSideSlope",
+            "logSideOffset",
+            "linSideBreak",
+            "linearSlope",
+        )
+        parameters = {name: repr(number) for name, number in zip(names, numbers, strict=True)}
+        add(add(root, "Log", None, style="cameraLinToLog", **depths), "LogParams", None, **parameters)
+    cube = add(root, "LUT3D", None, interpolation="tetrahedral", **depths)
+    add(cube, "Array", "\n" + _rows(table), dim=" ".join(map(str, table.shape)))
+    return serialise(root)

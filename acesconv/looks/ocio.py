@@ -1,0 +1,193 @@
+"""Everything that touches OpenColorIO. Import this module only when a request needs it."""
+
+import math
+import os
+import re
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import PyOpenColorIO as ocio
+
+from acesconv.colour.ops import Affine, Function, Line, Op, Transfer
+from acesconv.errors import RequestError, unknown_name
+
+if TYPE_CHECKING:
+    from acesconv.colour.ops import Floats
+
+PINNED_CONFIG = "ocio://studio-config-v4.0.0_aces-v2.0_ocio-v2.5"
+ACES_1_CONFIG = "ocio://studio-config-v2.2.0_aces-v1.3_ocio-v2.4"
+DISPLAY_ALIASES = {
+    "srgb": "sRGB - Display",
+    "rec709": "Rec.1886 Rec.709 - Display",
+    "p3-dci": "P3-DCI - Display",
+    "rec2100-pq": "Rec.2100-PQ - Display",
+}
+_FORWARD, _INVERSE = ocio.TRANSFORM_DIR_FORWARD, ocio.TRANSFORM_DIR_INVERSE
+_FLOAT32_LIMIT = 1e30
+
+ocio.SetLoggingLevel(ocio.LOGGING_LEVEL_NONE)
+
+
+@contextmanager
+def _refusing(subject: str, remedy: str, hide: str = "") -> Iterator[None]:
+    try:
+        yield
+    except (ocio.Exception, ocio.ExceptionMissingFile, UnicodeError, TypeError) as error:
+        cause = " ".join((str(error).replace(hide, subject) if hide else str(error)).split())
+        cause = cause if len(cause) < 300 else f"{cause[:100]} … {cause[-200:]}"
+        raise RequestError(f"{subject}: OpenColorIO says: {cause.rstrip('.')}. {remedy}") from error
+
+
+def _own_op(transform: Any) -> Op | None:
+    """Matrices and camera log curves run in our engine: in float64, and alike on every CPU."""
+    op: Affine | Transfer
+    if isinstance(transform, ocio.MatrixTransform):
+        m = transform.getMatrix()
+        op = Affine((m[0:3], m[4:7], m[8:11]), transform.getOffset()[:3])
+    elif isinstance(transform, ocio.LogCameraTransform):
+        names = ("LinSideSlope", "LinSideOffset", "LogSideSlope", "LogSideOffset", "LinSideBreak")
+        parameters = [getattr(transform, f"get{name}Value")() for name in names]
+        if any(len(set(triple)) > 1 for triple in parameters):
+            return None
+        lin_slope, lin_offset, log_slope, log_offset, cut = (triple[0] for triple in parameters)
+        # Rounded, because the last bit of the maths library's logarithm depends on the machine.
+        per_stop = float(f"{log_slope / math.log2(transform.getBase()):.13g}")
+        at_cut = float(f"{per_stop * math.log2(lin_slope * cut + lin_offset) + log_offset:.13g}")
+        slope = transform.getLinearSlopeValue()[0]
+        if math.isnan(slope):
+            slope = per_stop * lin_slope / ((lin_slope * cut + lin_offset) * 0.6931471805599453)
+        toe = Line(slope, at_cut - slope * cut)
+        op = Transfer("log2", Line(lin_slope, lin_offset), Line(per_stop, log_offset), cut, toe)
+    else:
+        return None
+    return op.inverse() if transform.getDirection() == _INVERSE else op
+
+
+def _ops(processor: Any, identity: str = "") -> list[Op]:
+    own = [_own_op(step) for step in processor.getOptimizedProcessor(ocio.OPTIMIZATION_LOSSLESS).createGroupTransform()]
+    if None not in own:
+        return [op for op in own if op is not None]
+    cpu = processor.getOptimizedCPUProcessor(ocio.OPTIMIZATION_LOSSLESS)
+
+    def apply(pixels: "Floats") -> "Floats":
+        single = pixels.clip(-_FLOAT32_LIMIT, _FLOAT32_LIMIT).astype("float32")
+        cpu.applyRGB(single)
+        return single.astype("float64")
+
+    return [Function(apply, f"OpenColorIO {ocio.__version__} {identity or cpu.getCacheID()}")]
+
+
+def _transform_ids(item: Any) -> list[str]:
+    listed = item.getInterchangeAttributes().get("amf_transform_ids", "")
+    return re.findall(r"urn:ampas:aces:transformId:\S+", f"{listed} {item.getDescription()}")
+
+
+class Space(NamedTuple):
+    name: str
+    encoding: str  # the config's word: scene-linear, log, sdr-video, …
+    interop_id: str
+    transform_ids: list[str]
+
+
+class Config:
+    """A config, seen from ACES2065-1."""
+
+    def __init__(self, uri: str | None = None) -> None:
+        self.uri = uri or PINNED_CONFIG
+        with _refusing(self.uri, "Check --ocio and $OCIO."):
+            self._config = ocio.Config.CreateFromFile(self.uri)
+        root = self._config.getColorSpace("aces_interchange") or self._config.getColorSpace("ACES2065-1")
+        if root is None:
+            raise RequestError(f"{self.uri}: the config has no aces_interchange role. Add it, or use an ACES config.")
+        self._aces = root.getName()
+        if self.uri == PINNED_CONFIG:
+            self._add_dci_projector()
+
+    def _add_dci_projector(self) -> None:
+        """The ACES 2 config has P3 only with a D65 white: this is that rendering, adapted to the DCI white."""
+        name = DISPLAY_ALIASES["p3-dci"]
+        space = ocio.ColorSpace(ocio.REFERENCE_SPACE_DISPLAY, name, encoding="sdr-video")
+        encoding = ocio.BuiltinTransform("DISPLAY - CIE-XYZ-D65_to_G2.6-P3-DCI-BFD")
+        space.setTransform(encoding, ocio.COLORSPACE_DIR_FROM_REFERENCE)
+        self._config.addColorSpace(space)
+        self._config.addDisplaySharedView(name, "ACES 2.0 - SDR 100 nits (P3 D65)")
+
+    def _run(self, transform: Any, inverse: bool, subject: str) -> list[Op]:
+        with _refusing(subject, f"Check the config {self.uri}."):
+            return _ops(self._config.getProcessor(transform, _INVERSE if inverse else _FORWARD))
+
+    def space_names(self) -> list[str]:
+        return [space.getName() for space in self._config.getColorSpaces() if not space.isData()]
+
+    def space(self, name: str) -> Space | None:
+        """By name, alias, role or interop ID, in any letter case."""
+        found = self._config.getColorSpace(name) if name.isprintable() else None
+        if found is None:
+            return None
+        if found.isData():
+            raise RequestError(f"{name!r} is data, not colour, so cannot be converted. Name a colour space.")
+        return Space(found.getName(), found.getEncoding(), found.getInteropID(), _transform_ids(found))
+
+    def space_ops(self, name: str, to_aces: bool) -> list[Op]:
+        source, target = (name, self._aces) if to_aces else (self._aces, name)
+        return self._run(ocio.ColorSpaceTransform(source, target), False, name)
+
+    def displays(self) -> list[str]:
+        return list(self._config.getDisplaysAll())
+
+    def views(self, display: str) -> list[str]:
+        return list(self._config.getViews(display))
+
+    def find_display(self, name: str, view: str | None) -> tuple[str, str]:
+        """The config's own spelling of a display and a view; by default the display's first view."""
+        wanted = DISPLAY_ALIASES.get(name.lower(), name).lower()
+        display = next((each for each in self.displays() if each.lower() in (wanted, f"{wanted} - display")), None)
+        if display is None:
+            raise unknown_name("display", name, self.displays())
+        if view is None:
+            return display, self._config.getDefaultView(display)
+        for each in self.views(display):
+            if each.lower() == view.lower():
+                return display, each
+        raise unknown_name(f"view of {display}", view, self.views(display))
+
+    def display_space(self, display: str, view: str) -> Space:
+        name = self._config.getDisplayViewColorSpaceName(display, view)
+        found = self._config.getColorSpace(display if name == ocio.OCIO_VIEW_USE_DISPLAY_NAME else name)
+        rendering = self._config.getViewTransform(self._config.getDisplayViewTransformName(display, view))
+        if found is None:
+            raise RequestError(f"{self.uri}: the view {view!r} names a colour space that is absent. Mend the config.")
+        # An Output Transform's ID stands on both the display's colour space and the view's transform.
+        ids = [each for each in _transform_ids(found) if rendering and each in _transform_ids(rendering)]
+        return Space(found.getName(), found.getEncoding(), found.getInteropID(), ids)
+
+    def display_ops(self, display: str, view: str, to_aces: bool) -> list[Op]:
+        return self._run(ocio.DisplayViewTransform(self._aces, display, view), to_aces, display)
+
+    def looks(self) -> dict[str, list[str]]:
+        """The transform IDs of each look, by name."""
+        return {look.getName(): _transform_ids(look) for look in self._config.getLooks()}
+
+    def look_ops(self, name: str, inverse: bool) -> list[Op]:
+        return self._run(ocio.LookTransform(self._aces, self._aces, name), inverse, name)
+
+
+def gamut_compression_ops(inverse: bool) -> list[Op]:
+    """The ACES 1.3 Reference Gamut Compression, ACES2065-1 in and out, whatever the config."""
+    transform = ocio.BuiltinTransform("ACES-LMT - ACES 1.3 Reference Gamut Compression")
+    return _ops(ocio.Config.CreateRaw().getProcessor(transform, _INVERSE if inverse else _FORWARD))
+
+
+def lut_ops(content: bytes, path: str, inverse: bool, identity: str) -> tuple[list[Op], int]:
+    """A LUT's operations, and the size of its cube if it has one. `path` names it and gives its format."""
+    with tempfile.TemporaryDirectory() as folder:
+        copy = os.path.join(folder, "lut" + os.path.splitext(path)[1].lower())
+        with open(copy, "wb") as file:
+            file.write(content)
+        with _refusing(path, "Export the LUT again.", hide=copy):
+            transform = ocio.FileTransform(copy, interpolation=ocio.INTERP_TETRAHEDRAL)
+            processor = ocio.Config.CreateRaw().getProcessor(transform, _INVERSE if inverse else _FORWARD)
+            cubes = [step for step in processor.createGroupTransform() if isinstance(step, ocio.Lut3DTransform)]
+            return _ops(processor, f"{identity} {inverse}"), cubes[0].getGridSize() if cubes else 0

@@ -1,0 +1,1 @@
+"""Reading the text files, tables and spectra that users bring, however they were saved."""

@@ -1,0 +1,63 @@
+"""Spectra, and moving them between wavelength grids."""
+
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from acesconv.data import published_table
+from acesconv.errors import RequestError
+
+Floats = NDArray[np.float64]
+Unit = Literal["fraction", "percent", "density"]
+_LARGEST_FRACTION = 1.5  # leaves room for noise and fluorescence
+
+
+class Spectrum(NamedTuple):
+    name: str
+    wavelengths: Floats  # rising, in nm
+    values: Floats
+    unit: Unit | None = None  # where the file says
+
+    def on_grid(self, grid: Floats) -> Floats:
+        """Coarser data are interpolated; finer data are averaged under a triangle about each point, so that a
+        narrow line keeps its energy. The end values stand for what was not measured."""
+        inside = self.wavelengths[(self.wavelengths > grid[0]) & (self.wavelengths < grid[-1])]
+        points = np.union1d(grid, inside)
+        widths = np.gradient(points)
+        widths[[0, -1]] /= 2
+        cell = np.minimum(np.searchsorted(grid, points, side="right") - 1, len(grid) - 2)
+        share = (points - grid[cell]) / np.diff(grid)[cell]
+
+        def spread(amounts: Floats) -> Floats:
+            below = np.bincount(cell, amounts * (1 - share), len(grid))
+            return np.asarray(below + np.bincount(cell + 1, amounts * share, len(grid)), dtype=np.float64)
+
+        return spread(np.interp(points, self.wavelengths, self.values) * widths) / spread(widths)
+
+    def as_fraction(self, stated: Unit | None, path: str, remedy: str) -> "Spectrum":
+        """As a transmittance or reflectance of 0…1. `stated` is the user's word on the unit."""
+        unit = stated or self.unit
+        if unit == "density":
+            return self._replace(values=10.0 ** -np.clip(self.values, -300, 300), unit="fraction")
+        values = self.values / 100 if unit == "percent" else self.values
+        if values.max() > _LARGEST_FRACTION:
+            raise RequestError(f"{path}: {self.name!r} reaches {self.values.max():g}, too much for 0…1. {remedy}")
+        return self._replace(values=values, unit="fraction")
+
+    def shortfall(self, grid: Floats, weights: Floats, path: str) -> str | None:
+        """A warning if the weights, a column a channel, count wavelengths that were not measured."""
+        low, high = self.wavelengths[[0, -1]]
+        missing = float((weights[(grid < low) | (grid > high)].sum(axis=0) / weights.sum(axis=0)).max())
+        needed = grid[weights.any(axis=1)]
+        cause = f"{path}: the data cover {low:g}–{high:g} nm, but {needed[0]:g}–{needed[-1]:g} nm are needed"
+        if missing > 0.5:
+            raise RequestError(f"{cause}. Measure the whole range.")
+        return f"{cause}; the end values stand in for {missing:.2%} of a channel's weight." if missing else None
+
+
+def published_spectra(name: str) -> tuple[list[str], Floats, Floats]:
+    """The column names, the wavelengths and the values of a table in acesconv/data."""
+    header, rows = published_table(name)
+    table = np.array(rows, dtype=np.float64)
+    return header[1:], table[:, 0], table[:, 1:]
