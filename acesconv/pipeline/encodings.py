@@ -1,0 +1,150 @@
+"""Our own encodings. Each names its parent and the way there and back; ACES2065-1 is the root."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import Literal, NamedTuple
+
+from acesconv.colour import matrices, primaries, transfers
+from acesconv.colour.ops import Affine, Op
+from acesconv.colour.primaries import Primaries
+from acesconv.colour.transfers import Coding
+from acesconv.errors import RequestError
+from acesconv.film import adx
+
+Kind = Literal["linear", "log", "video", "density"]
+Edge = Callable[[bool], Sequence[Op]]  # the operations to the parent (True) or from it (False), made on demand
+
+
+class Encoding(NamedTuple):
+    name: str
+    summary: str
+    kind: Kind
+    parent: Encoding | None
+    edge: Edge
+    interop_id: str = ""
+    primaries: Primaries | None = None  # of linear RGB
+    bits: int = 0  # values are integer codes, and files must have this depth
+    legal_codes: tuple[int, int] | None = None
+    full_scale: int = 1  # the value that a file's largest code, or 1.0 in a float file, stands for
+    transform_id: str = ""  # of the way to ACES2065-1, or of a display's Output Transform, as AMF names it
+    caveat: str = ""  # said whenever the edge is used
+
+    def lineage(self) -> list[Encoding]:
+        """Itself, then its ancestors."""
+        return [self, *(self.parent.lineage() if self.parent else [])]
+
+    @property
+    def code_range(self) -> tuple[int, int]:
+        return self.legal_codes or (0, (1 << self.bits) - 1)
+
+    @property
+    def is_display(self) -> bool:
+        return self.name.startswith("display:")
+
+    def from_unit(self) -> Affine:
+        """From 0…1, as a LUT or a float file holds it, to this encoding's values."""
+        return Affine.uniform((1 << self.bits) - 1 if self.bits else self.full_scale)
+
+
+def coded(coding: Coding) -> Edge:
+    return lambda to_parent: coding.decode if to_parent else coding.encode
+
+
+def reversible(to_parent: Callable[[], Affine]) -> Edge:
+    return lambda upwards: [to_parent() if upwards else to_parent().inverse()]
+
+
+def source_only(name: str, to_parent: Callable[[], Sequence[Op]]) -> Edge:
+    def edge(upwards: bool) -> Sequence[Op]:
+        if not upwards:
+            raise RequestError(f"{name} can only be a source here: its transform has no inverse. Convert to apd.")
+        return to_parent()
+
+    return edge
+
+
+def _academy(name: str) -> str:
+    return f"urn:ampas:aces:transformId:v2.0:CSC.Academy.{name}_to_ACES.a2.v1"
+
+
+ACES = Encoding("aces", "ACES2065-1 (SMPTE ST 2065-1)", "linear", None, lambda _: (), "lin_ap0_scene", primaries.AP0)
+
+
+def linear_rgb(name: str, summary: str, space: Primaries, adapt: str, interop_id: str = "") -> Encoding:
+    edge = reversible(lambda: Affine(primaries.rgb_to_rgb(space, primaries.AP0, adapt)))
+    return Encoding(name, summary, "linear", ACES, edge, interop_id, space)
+
+
+ACESCG = linear_rgb("acescg", "ACEScg: linear AP1", primaries.AP1, "none", "lin_ap1_scene")._replace(
+    transform_id=_academy("ACEScg")
+)
+XYZ = Encoding(
+    "xyz",
+    "CIE XYZ, never adapted",
+    "linear",
+    ACES,
+    reversible(lambda: Affine(matrices.inverse(primaries.rgb_to_xyz(primaries.AP0)))),
+    primaries=primaries.CIE_XYZ,
+)
+_ADX_DENSITY = Encoding("adx density", "channel-dependent density", "density", ACES, coded(adx.UNIVERSAL))
+APD = Encoding("apd", "Academy Printing Density (S-2008-002)", "density", _ADX_DENSITY, coded(adx.ABOVE_DMIN))
+
+
+def _aces_log(name: str, coding: Coding) -> Encoding:
+    interop_id = f"ocio:{name.lower()}_ap1_scene"
+    return Encoding(
+        name.lower(), f"{name}: log AP1", "log", ACESCG, coded(coding), interop_id, transform_id=_academy(name)
+    )
+
+
+def _acesproxy(bits: int) -> Encoding:
+    return Encoding(
+        f"acesproxy{bits}",
+        f"ACESproxy, {bits}-bit (S-2013-001): for viewing and on-set grading, not for archiving",
+        "log",
+        ACESCG,
+        coded(transfers.acesproxy(bits)),
+        bits=bits,
+        legal_codes=transfers.PROXY_CODES[bits],
+        transform_id=_academy(f"ACESproxy{bits}i"),
+    )
+
+
+def _adx(bits: int) -> Encoding:
+    return Encoding(
+        f"adx{bits}",
+        f"Academy Density Exchange, {bits}-bit (S-2008-002)",
+        "density",
+        _ADX_DENSITY,
+        coded(adx.codes(bits)),
+        f"ocio:adx{bits}_apd_scene",
+        bits=bits,
+        transform_id=_academy(f"ADX{bits}"),
+    )
+
+
+@cache
+def fixed_encodings(adapt: str) -> tuple[Encoding, ...]:
+    """Those that need no stock, scanner or config."""
+    rec709 = linear_rgb("lin-rec709", "linear Rec.709 and sRGB", primaries.REC709, adapt, "lin_rec709_scene")
+    baked = "with no tone mapping: only the transfer curve"
+    return (
+        ACES,
+        ACESCG,
+        _aces_log("ACEScc", transfers.ACESCC),
+        _aces_log("ACEScct", transfers.ACESCCT),
+        _acesproxy(10),
+        _acesproxy(12),
+        _adx(10),
+        _adx(16),
+        APD,
+        XYZ,
+        rec709,
+        linear_rgb("lin-rec2020", "linear Rec.2020", primaries.REC2020, adapt, "lin_rec2020_scene"),
+        linear_rgb("lin-p3d65", "linear P3 with a D65 white", primaries.P3_D65, adapt, "lin_p3d65_scene"),
+        linear_rgb("lin-adobergb", "linear Adobe RGB", primaries.ADOBE_RGB, adapt, "lin_adobergb_scene"),
+        Encoding("srgb", f"sRGB, {baked}", "video", rec709, coded(transfers.SRGB), "srgb_rec709_scene"),
+        Encoding("rec1886", f"Rec.1886, {baked}", "video", rec709, coded(transfers.REC1886), "ocio:g24_rec709_scene"),
+    )
