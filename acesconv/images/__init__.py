@@ -1,0 +1,1 @@
+"""Frames in and out: pixels, layers, tags, metadata and atomic writes."""

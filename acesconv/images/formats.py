@@ -1,0 +1,59 @@
+"""Opens a frame of any format, known by its first bytes and not by its name."""
+
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+
+from acesconv.errors import FrameError
+from acesconv.images import dpx_reader, exr_header, exr_reader
+from acesconv.images.frame import Frame, SourceFile
+
+_RASTER_SIGNATURES = {
+    "tiff": (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"),
+    "cineon": (b"\x80\x2a\x5f\xd7", b"\xd7\x5f\x2a\x80"),
+    "png": (b"\x89PNG",),
+    "jpeg": (b"\xff\xd8\xff",),
+}
+
+
+@contextmanager
+def open_file(path: str) -> Iterator[SourceFile]:
+    try:
+        file = SourceFile(path)
+    except FileNotFoundError:
+        raise FrameError("the frame is missing. Render or copy it, or leave it out of the range.") from None
+    except OSError as error:
+        raise FrameError(f"cannot be opened ({error.strerror}). Check its permissions.") from error
+    with closing(file):
+        yield file
+
+
+def frame_in(file: SourceFile) -> Frame:
+    signature = file.read(0, 4)
+    if signature == exr_header.MAGIC:
+        return exr_reader.open_exr(file)
+    if signature in dpx_reader.MAGICS:
+        return dpx_reader.open_dpx(file)
+    for format_name, signatures in _RASTER_SIGNATURES.items():
+        if signature.startswith(signatures):
+            from acesconv.images.raster_reader import open_raster
+
+            return open_raster(file, format_name)
+    cause = "not an image in EXR, DPX, Cineon, TIFF, PNG or JPEG" if file.size else "the file is empty"
+    raise FrameError(f"{cause}. Copy or render the frame again.")
+
+
+@contextmanager
+def open_frame(path: str) -> Iterator[Frame]:
+    with open_file(path) as file:
+        yield frame_in(file)
+
+
+def is_whole(path: str) -> bool:
+    """Whether the file has its end. Opening proves that of all but TIFF, whose last line must be read alone."""
+    try:
+        with open_frame(path) as frame:
+            if frame.format == "tiff":
+                frame.reader(0)(frame.parts[0].data.height - 1, 1)
+    except FrameError:
+        return False
+    return True
