@@ -1,0 +1,3 @@
+from acesconv.cli.main import main
+
+main()

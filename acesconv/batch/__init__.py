@@ -1,0 +1,1 @@
+"""Sequences, the frame runner, resume, and farm job files."""

@@ -1,0 +1,59 @@
+"""What every farm's job has: one conversion, split into tasks that each take a chunk and can be run again."""
+
+import os
+import re
+import sys
+from typing import NamedTuple
+
+from acesconv.batch.conversion import Conversion
+from acesconv.batch.jobs import is_folder
+from acesconv.batch.ranges import format_spans, spans_of
+from acesconv.errors import RequestError
+
+_MOST_PINNED_SPANS = 1000
+
+
+class FarmJob(NamedTuple):
+    program: list[str]
+    directory: str
+    arguments: list[str]  # the command's name first; the tasks add --chunk
+    tasks: int
+    frames: int
+    threads: int | None
+
+
+def farm_job(
+    conversion: Conversion, arguments: list[str], frames_per_task: int, most_tasks: int, program: str | None
+) -> FarmJob:
+    request, sequences = conversion.request, conversion.sequences
+    if request.chunk:
+        raise RequestError("the farm job sets --chunk itself. Leave it out.")
+    for preview in conversion.previews:
+        if preview.error:
+            raise RequestError(preview.error)
+    outputs = os.path.realpath(
+        request.destination if is_folder(request.destination) else os.path.dirname(request.destination)
+    )
+    if any(os.path.isdir(source) and os.path.realpath(source) == outputs for source in request.sources):
+        raise RequestError(f"{outputs}: later tasks would take earlier outputs for sources. Write to another folder.")
+    added = ["--resume"]
+    # With the frames named, one that vanishes fails the job, where it would have shifted every chunk.
+    spans = spans_of(sequences[0].numbers)
+    if len(sequences) == 1 and sequences[0].ordered is None and 0 < len(spans) <= _MOST_PINNED_SPANS:
+        added.append(f"--frames={format_spans(spans, None)}")
+    if not request.settings.ocio and request.settings.config_uri:
+        added.append(f"--ocio={request.settings.config_uri}")
+    job = FarmJob(
+        [program] if program else [sys.executable, "-P", "-m", "acesconv"],
+        os.getcwd(),
+        [arguments[0], *added, *arguments[1:]],
+        min(-(-len(conversion.jobs) // frames_per_task), most_tasks),
+        len(conversion.jobs),
+        request.threads,
+    )
+    for word in (*job.program, job.directory, *job.arguments):
+        if re.search("[\x00-\x1f\x7f\ud800-\udfff]", word):
+            raise RequestError(
+                f"{word!r}: a job file cannot safely hold newlines, control characters or non-UTF-8. Rename it."
+            )
+    return job

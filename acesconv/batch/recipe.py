@@ -1,0 +1,176 @@
+"""What to do with each channel of a frame, worked out from its header."""
+
+import threading
+from functools import cache
+from typing import NamedTuple
+
+import xxhash
+
+from acesconv.batch.colour_path import ColourPath
+from acesconv.batch.identify import Identity, identify
+from acesconv.batch.request import Request
+from acesconv.colour.engine import Program
+from acesconv.colour.matrices import exact
+from acesconv.colour.ops import Affine
+from acesconv.colour.optimise import optimise
+from acesconv.errors import FrameError
+from acesconv.images.exr_header import COMPRESSION_BY_NAME
+from acesconv.images.form import Form, has_range
+from acesconv.images.frame import Frame, Part, Window, code_bits
+from acesconv.images.layers import Layer, classify, coverage_of, main_layer
+from acesconv.images.output import Output, tagged_output
+from acesconv.images.stamp import Stamp, read_stamp
+from acesconv.pipeline.encodings import Encoding
+from acesconv.pipeline.route import Route
+
+_REVISION = 1  # raise it when the same operations would give other bytes, so that --resume redoes old frames
+
+
+class Calculation(NamedTuple):
+    program: Program
+    sources: list[str]
+    targets: list[str]
+
+
+class PartRecipe(NamedTuple):
+    source_part: int
+    origin: Window  # the area of the source that the output's data window shows
+    calculations: list[Calculation]
+    copies: list[str]  # channels that keep their bits
+
+
+class Recipe(NamedTuple):
+    identity: Identity
+    layers: list[Layer]
+    main_path: ColourPath
+    parts: list[PartRecipe]
+    output: Output
+    fingerprint: str
+    notes: list[str]
+
+    def stamp(self, source_hash: str) -> Stamp:
+        form = self.output.form
+        code_range = "legal" if form.legal_range else "full"
+        return Stamp(form.encoding.name, code_range, self.main_path.alpha_result, self.fingerprint, source_hash)
+
+
+def _alpha_program(depth: str, new_depth: str) -> Program:
+    """Alpha only changes its type."""
+    largest, new_largest = ((1 << code_bits(each)) - 1 for each in (depth, new_depth))
+    return Program(optimise([Affine.uniform(exact(new_largest or 1) / (largest or 1))]), (0, new_largest))
+
+
+def _rgb_names(layer: Layer) -> list[str]:
+    return layer.colour if len(set(layer.colour)) == 3 else [layer.colour[0][:-1] + suffix for suffix in "RGB"]
+
+
+class RecipeBook:
+    """Makes recipes for one request, reusing the plans that frames share."""
+
+    def __init__(self, request: Request, route: Route, form: Form) -> None:
+        self._request, self._route, self._form = request, route, form
+        self._paths: dict[tuple[object, ...], ColourPath] = {}
+        self._alpha_program = cache(_alpha_program)
+        self._planning = threading.Lock()
+
+    def recipe(self, frame: Frame, clip_names: tuple[str, ...]) -> Recipe:
+        with self._planning:
+            return self._recipe(frame, clip_names)
+
+    def _ranges(self, source: Encoding, depth: str, stamp: Stamp | None, notes: list[str]) -> tuple[bool, Form]:
+        """Whether the source is in legal range, and the form of the output."""
+        request, form = self._request, self._form
+        ranged_in, ranged_out = has_range(source, depth), has_range(form.encoding, form.depth)
+        if request.source_range == "legal" and not (ranged_in or ranged_out):
+            notes.append(f"--range has no effect from {source.name} to {form.encoding.name} here.")
+        source_range = request.source_range or (stamp and stamp.range)
+        # Where the source has no range, --range can only mean the output's.
+        output_range = request.output_range or (None if ranged_in else request.source_range)
+        return ranged_in and source_range == "legal", form._replace(legal_range=ranged_out and output_range == "legal")
+
+    def _recipe(self, frame: Frame, clip_names: tuple[str, ...]) -> Recipe:
+        request = self._request
+        layers = classify(frame.parts, request.data_layers, request.colour_layers)
+        main = main_layer(layers)
+        identity = identify(frame, main, self._route, request.family)
+        notes = [*identity.warnings, *frame.notes]
+        stamp = read_stamp(frame.parts[0].attributes)
+        depth = frame.parts[main.part].channels[main.colour[0]]
+        legal, form = self._ranges(identity.encoding, depth, stamp, notes)
+        # What we encoded as stored, we decode as stored, so that a round trip through log returns the picture.
+        alpha_state = "stored" if stamp and stamp.alpha == "stored" and frame.alpha != "straight" else frame.alpha
+        keeps_alpha = request.alpha != "drop" and form.format != "jpeg"
+        main_only = request.layers == "main" or form.format != "exr"
+
+        def path_for(layer: Layer) -> ColourPath:
+            own = identity if layer.part == main.part else identify(frame, layer, self._route, request.family)
+            alpha = (alpha_state, request.alpha) if coverage_of(layer, layers) else None
+            clip = clip_names if request.stages else ()
+            key = (clip, own.encoding.name, depth, legal, alpha)
+            if key not in self._paths:
+                self._paths[key] = ColourPath(self._route, clip, own.encoding, depth, legal, alpha, form)
+            return self._paths[key]
+
+        recipes, parts, fingerprints = [], [], []
+        for index, part in enumerate(frame.parts):
+            chosen = [layer for layer in ([main] if main_only else layers) if layer.part == index]
+            if not chosen:
+                continue
+            calculations = []
+            for layer in (each for each in chosen if each.colour):
+                path, coverage = path_for(layer), coverage_of(layer, layers)
+                names = ["R", "G", "B"] if main_only else _rgb_names(layer)
+                sources = [*layer.colour, coverage] if coverage and path.needs_alpha else layer.colour
+                calculations.append(Calculation(path.program, sources, names))
+                fingerprints.append((path.fingerprint, sources))
+                if layer.alpha and keeps_alpha:
+                    program = self._alpha_program(part.channels[layer.alpha], form.depth)
+                    calculations.append(Calculation(program, [layer.alpha], ["A" if main_only else layer.alpha]))
+            copies = [] if main_only else [name for layer in chosen for name in layer.data]
+            channels = {name: form.depth for calculation in calculations for name in calculation.targets}
+            channels |= {name: _data_depth(part, name, form) for name in copies}
+            origin = part.data if form.format == "exr" else part.display
+            recipes.append(PartRecipe(index, origin, calculations, copies))
+            parts.append(_output_part(frame, part, channels, form, main_only))
+
+        notes += path_for(main).warnings + _losses(frame, layers, main, form, request)
+        output = tagged_output(parts, form, notes)
+        layout = (_REVISION, fingerprints, [part.channels for part in parts], str(form), request.nonfinite)
+        fingerprint = xxhash.xxh3_128_hexdigest(ascii(layout).encode())
+        return Recipe(identity, layers, path_for(main), recipes, output, fingerprint, list(dict.fromkeys(notes)))
+
+
+def _data_depth(part: Part, name: str, form: Form) -> str:
+    if COMPRESSION_BY_NAME[form.compression].lossy:
+        raise FrameError(f"{form.compression} is lossy and would change the data in {name}. Use zip, or --layers main.")
+    depth = part.channels[name]
+    return "uint" if code_bits(depth) else "float" if depth == "double" else depth
+
+
+def _output_part(frame: Frame, part: Part, channels: dict[str, str], form: Form, main_only: bool) -> Part:
+    attributes = part.attributes
+    if main_only:
+        others = ("name", "view", "multiView", "cryptomatte")
+        shared = frame.parts[0].attributes | attributes
+        attributes = {name: each for name, each in shared.items() if name.partition("/")[0] not in others}
+    if form.format == "exr":
+        return Part(channels, part.data, part.display, attributes)
+    window = Window(0, 0, part.display.width, part.display.height)
+    return Part(channels, window, window, attributes)
+
+
+def _losses(frame: Frame, layers: list[Layer], main: Layer, form: Form, request: Request) -> list[str]:
+    """What an output that is not EXR cannot hold."""
+    if form.format == "exr":
+        return []
+    part, title = frame.parts[main.part], form.format.upper()
+    losses = []
+    others = [*main.data, *(layer.label for layer in layers if layer is not main)]
+    if others and request.layers != "main":
+        shown = ", ".join(others[:6]) + (", …" if len(others) > 6 else "")
+        losses.append(f"{title} holds one layer, so {shown} cannot be kept. --layers main says that this is meant.")
+    if part.data.overlap(part.display) != part.data:
+        losses.append(f"{title} holds only the display window, so the overscan is cut.")
+    if main.alpha and form.format == "jpeg" and request.alpha != "drop":
+        losses.append("JPEG has no alpha, so it is left out.")
+    return losses

@@ -1,0 +1,61 @@
+"""Reads part of a frame as colour values, for measuring."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from acesconv.batch.identify import identify
+from acesconv.colour.engine import Program
+from acesconv.colour.optimise import optimise
+from acesconv.colour.planes import planes_of
+from acesconv.images.form import has_range, samples_to_values
+from acesconv.images.frame import Frame, Window
+from acesconv.images.layers import classify, main_layer
+from acesconv.images.stamp import read_stamp
+from acesconv.pipeline.route import Route
+
+Floats = NDArray[np.float64]
+_OUTLIER = 3.0
+_MAD_TO_DEVIATION = 1.4826
+
+
+class Picture:
+    """A frame's main layer. Positions count from the top left of its display window."""
+
+    def __init__(self, frame: Frame, route: Route, source_range: str | None = None) -> None:
+        self._frame = frame
+        self._layer = main_layer(classify(frame.parts))
+        self._part = part = frame.parts[self._layer.part]
+        self.encoding, _, self.warnings = identify(frame, self._layer, route)
+        self.window = part.data._replace(x=part.data.x - part.display.x, y=part.data.y - part.display.y)
+        depth, stamp = part.channels[self._layer.colour[0]], read_stamp(frame.parts[0].attributes)
+        legal = has_range(self.encoding, depth) and (source_range or (stamp and stamp.range)) == "legal"
+        self._decode = samples_to_values(self.encoding, depth, legal)
+
+    def strips(self, region: Window, route: Route | None) -> Iterator[Floats]:
+        """A region within `window`, converted to the route's target; without a route, in the frame's own encoding."""
+        ops = route.plan(self.encoding).ops() if route else []
+        program, read = Program(optimise([self._decode, *ops])), self._frame.reader(self._layer.part)
+        step = self._part.strip_rows()
+        for top in range(0, region.height, step):
+            rows = min(step, region.height - top)
+            stored, pixels = read(region.y - self.window.y + top, rows), np.empty((rows, region.width, 3))
+            sources = [stored[name].at(region.x - self.window.x, 0) for name in self._layer.colour]
+            program.run(sources, planes_of(pixels), region.width, rows)
+            yield pixels
+
+
+class Measurement(NamedTuple):
+    mean: Floats
+    spread: Floats  # the standard deviation of the samples that were kept
+    rejected: float  # the share that were not
+
+
+def robust_mean(pixels: Floats, code_step: float = 0.0) -> Measurement:
+    """Leaves out dust and scratches: samples over three deviations from the median, judged by the median deviation."""
+    samples = pixels.reshape(-1, 3)
+    distance = np.abs(samples - np.median(samples, axis=0))
+    kept = distance <= np.maximum(_OUTLIER * _MAD_TO_DEVIATION * np.median(distance, axis=0), code_step)
+    return Measurement(samples.mean(axis=0, where=kept), samples.std(axis=0, where=kept), float(1 - kept.mean()))

@@ -1,0 +1,50 @@
+"""A conversion as a Slurm array job."""
+
+import re
+import shlex
+import shutil
+import subprocess
+from collections.abc import Sequence
+
+from acesconv.batch.farm import FarmJob
+from acesconv.errors import RequestError
+
+DEFAULT_MOST_TASKS = 1000  # MaxArraySize is 1001 unless a site changes it, and indices stay below it
+
+
+def most_tasks_on_cluster() -> int:
+    if not shutil.which("sbatch"):
+        raise RequestError("sbatch is not on the PATH. Run this on a Slurm login node, or leave out --submit.")
+    shown = (
+        subprocess.run(["scontrol", "show", "config"], capture_output=True, text=True)
+        if shutil.which("scontrol")
+        else None
+    )
+    sizes = re.findall(r"MaxArraySize\s*=\s*([0-9]+)", shown.stdout) if shown else []
+    return max(1, int(sizes[0]) - 1) if sizes else DEFAULT_MOST_TASKS
+
+
+def slurm_script(job: FarmJob, directives: Sequence[str]) -> str:
+    for directive in directives:
+        if not re.fullmatch(r"--[a-z-]+(=[\w%.,:/@+=-]+)?", directive, re.ASCII):
+            raise RequestError(
+                f"--sbatch {directive!r} is not one plain sbatch option. Write it as --sbatch=--time=30."
+            )
+    own = ["--job-name=acesconv", f"--array=1-{job.tasks}", "--requeue", "--open-mode=append"]
+    own += [f"--cpus-per-task={job.threads}"] if job.threads else []
+    start = shlex.join([*job.program, "-C", job.directory, job.arguments[0]])
+    lines = [
+        "#!/bin/sh",
+        *(f"#SBATCH {directive}" for directive in (*own, *directives)),
+        f'exec {start} --chunk "$SLURM_ARRAY_TASK_ID/{job.tasks}" {shlex.join(job.arguments[1:])}',
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def submit(script: str, wait: bool) -> tuple[str, bool]:
+    """The job's number, and whether nothing has failed so far."""
+    done = subprocess.run(["sbatch", "--parsable", *["--wait"] * wait], input=script.encode(), capture_output=True)
+    if not (number := re.match(rb"[0-9]+", done.stdout)):
+        cause = " ".join(done.stderr.decode(errors="replace").split())
+        raise RequestError(f"sbatch did not take the job ({cause}). Check the cluster and any --sbatch options.")
+    return number[0].decode(), done.returncode == 0

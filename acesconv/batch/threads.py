@@ -1,0 +1,115 @@
+"""How many threads to use, and two ways to share work among them."""
+
+import math
+import os
+import threading
+from collections.abc import Callable, Generator, Iterable, Sequence
+from queue import SimpleQueue
+from typing import TypeVar
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+_ALLOCATIONS = ("SLURM_CPUS_PER_TASK", "CUE_THREADS")
+
+
+def _words(*path: str) -> list[str]:
+    try:
+        with open(os.path.join(*path)) as file:
+            return file.read().split()
+    except (OSError, ValueError):
+        return []
+
+
+def cgroup_cpus(root: str = "/") -> int | None:
+    """The tightest CPU quota on this process's cgroup and those above it, in version 1 or 2."""
+    quotas = []
+    for line in _words(root, "proc/self/cgroup"):
+        _, controllers, group = [*line.split(":", 2), "", ""][:3]
+        if controllers and "cpu" not in controllers.split(","):
+            continue
+        names = group.strip("/").split("/")
+        for depth in range(len(names) + 1):
+            folder = os.path.join(root, "sys/fs/cgroup", controllers, *names[:depth])
+            limit = _words(folder, "cpu.max") or _words(folder, "cpu.cfs_quota_us") + _words(
+                folder, "cpu.cfs_period_us"
+            )
+            if len(limit) == 2 and all(word.isdecimal() and int(word) for word in limit):
+                quotas.append(math.ceil(int(limit[0]) / int(limit[1])))
+    return min(quotas, default=None)
+
+
+def allowed_threads() -> int:
+    for name in _ALLOCATIONS:
+        if (allocation := os.environ.get(name, "").strip().partition(".")[0]).isdecimal() and int(allocation):
+            return int(allocation)
+    cpus = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(cpus, cgroup_cpus() or cpus)
+
+
+def in_parallel(
+    work: Callable[[Item], Result], items: Sequence[Item], threads: int
+) -> Generator[tuple[int, Result], None, None]:
+    """Yields each item's index and result as it finishes. Closing it lets the items under way finish first."""
+    waiting = list(enumerate(items))[::-1]
+    finished: SimpleQueue[tuple[int, Result] | BaseException] = SimpleQueue()
+
+    def worker() -> None:
+        while True:
+            try:
+                index, item = waiting.pop()
+            except IndexError:
+                return
+            try:
+                finished.put((index, work(item)))
+            except BaseException as error:
+                finished.put(error)
+
+    workers = [threading.Thread(target=worker, daemon=True) for _ in range(min(threads, len(items)))]
+    for thread in workers:
+        thread.start()
+    try:
+        for _ in items:
+            if isinstance(outcome := finished.get(), BaseException):
+                raise outcome
+            yield outcome
+    finally:
+        waiting.clear()
+        for thread in workers:
+            thread.join()
+
+
+def in_turns(
+    make_worker: Callable[[], Callable[[Item], Result]],
+    commit: Callable[[Result], None],
+    items: Iterable[Item],
+    threads: int,
+) -> None:
+    """Each thread makes a worker and takes every n-th item; the results are committed in the items' order."""
+    items = list(items)
+    threads = max(1, min(threads, len(items)))
+    turns = [threading.Semaphore(lane == 0) for lane in range(threads)]
+    failures: list[BaseException] = []
+
+    def run(lane: int) -> None:
+        try:
+            work = make_worker()
+            for item in items[lane::threads]:
+                result = work(item)
+                turns[lane].acquire()
+                if failures:
+                    return
+                commit(result)
+                turns[(lane + 1) % threads].release()
+        except BaseException as error:
+            failures.append(error)
+            for turn in turns:
+                turn.release()
+
+    helpers = [threading.Thread(target=run, args=(lane,), daemon=True) for lane in range(1, threads)]
+    for thread in helpers:
+        thread.start()
+    run(0)
+    for thread in helpers:
+        thread.join()
+    if failures:
+        raise failures[0]

@@ -1,0 +1,1 @@
+"""Checking deliverables, and explaining files."""

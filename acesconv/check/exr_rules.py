@@ -1,0 +1,97 @@
+"""The rules on an EXR header's own bytes: SMPTE ST 2065-4, and the looser form that VFX deliveries take."""
+
+from collections.abc import Iterator
+
+from acesconv.check.rules import Fault
+from acesconv.colour.primaries import AP0, Primaries
+from acesconv.images.attributes import Attributes, numbers_of, text_of, texts_of
+from acesconv.images.exr_header import MULTI_PART, ExrHeader, channels_of, compression_of, window_of
+from acesconv.images.frame import Part
+from acesconv.images.layers import classify
+from acesconv.images.standard_attributes import (
+    CONTAINER_CHANNELS,
+    CONTAINER_FLAG,
+    MAX_CONTAINER_HEADER,
+    attribute_fault,
+)
+from acesconv.images.tags import INTEROP_ID
+from acesconv.pipeline.encodings import ACES
+
+# The other required attributes have rules of their own, or no file can be read without them.
+_REQUIRED = {
+    "lineOrder": "lineOrder",
+    "pixelAspectRatio": "float",
+    "screenWindowCenter": "v2f",
+    "screenWindowWidth": "float",
+}
+_CONTAINER_TOLERANCE = 1e-6  # float32's own rounding
+
+
+def _chromaticity_faults(part: Attributes, strict: bool) -> Iterator[Fault]:
+    if found := numbers_of(part, "chromaticities", "chromaticities"):
+        close = all(abs(a - b) <= _CONTAINER_TOLERANCE for a, b in zip(found, AP0, strict=True))
+        if not (close if strict else AP0.matches(Primaries(*found))):
+            yield Fault("chromaticities", f"its chromaticities are {' '.join(f'{n:.6g}' for n in found)}, not AP0")
+    elif strict or text_of(part, INTEROP_ID) != ACES.interop_id:
+        yield Fault("chromaticities", "it has no chromaticities attribute that says it is AP0")
+
+
+def _attribute_faults(part: Attributes) -> Iterator[Fault]:
+    for name, type_name in _REQUIRED.items():
+        if not (numbers := numbers_of(part, name, type_name)):
+            state = f"is not a valid {type_name} (its type is {part[name].type})" if name in part else "is missing"
+            yield Fault("required-attribute", f"{name} {state}")
+        elif (type_name == "float" and not numbers[0] > 0) or (name == "lineOrder" and numbers[0] > 1):
+            yield Fault("required-attribute", f"{name} is {numbers[0]:g}, which is out of range")
+    for name, attribute in part.items():
+        if name not in (*_REQUIRED, "chromaticities", CONTAINER_FLAG) and (fault := attribute_fault(name, attribute)):
+            yield Fault("optional-attribute", fault)
+
+
+def container_faults(header: ExrHeader) -> Iterator[Fault]:
+    part = header.parts[0]
+    channels = channels_of(part)
+    names = [channel.name for channel in channels]
+    if numbers_of(part, CONTAINER_FLAG, "int") != (1,):
+        yield Fault("container-flag", f"{CONTAINER_FLAG} is {'not the int 1' if CONTAINER_FLAG in part else 'missing'}")
+    yield from _chromaticity_faults(part, strict=True)
+    if depths := sorted({channel.depth for channel in channels} - {"half"}):
+        yield Fault("half-float", f"it has {' and '.join(depths)} channels, not only half")
+    if (compression := compression_of(part).name) != "none":
+        yield Fault("uncompressed", f"it has {compression} compression")
+    if header.is_deep() or header.is_tiled(part):
+        yield Fault("scanline", "it is deep" if header.is_deep() else "it is tiled")
+    if header.version & MULTI_PART:
+        yield Fault("single-part", f"it is a multi-part file, of {len(header.parts)}")
+    if names not in CONTAINER_CHANNELS:
+        yield Fault("channel-set", f"its channels are {', '.join(names[:12])}{', …' * (len(names) > 12)}")
+    elif any(channel.perceptually_linear or channel.sampling != (1, 1) for channel in channels):
+        yield Fault("channel-set", "a channel is subsampled or marked pLinear")
+    elif len(names) > 4 and not texts_of(part, "multiView"):
+        yield Fault("channel-set", "it has a left view but no multiView attribute")
+    yield from _attribute_faults(part)
+    if header.size > MAX_CONTAINER_HEADER:
+        yield Fault("header-size", "its header is too large", f"{header.size} bytes")
+
+
+def vfx_faults(header: ExrHeader) -> Iterator[Fault]:
+    parts = []
+    for attributes in header.parts:
+        depths = {channel.name: channel.depth for channel in channels_of(attributes)}
+        parts.append(
+            Part(depths, window_of(attributes, "dataWindow"), window_of(attributes, "displayWindow"), attributes)
+        )
+        compression = compression_of(attributes)
+        if compression.lossy and (compression.name != "pxr24" or "float" in depths.values()):
+            yield Fault("lossy-compression", f"it has {compression.name} compression, which is lossy")
+    coloured = [layer for layer in classify(parts) if len(set(layer.colour)) == 3]
+    if not coloured:
+        yield Fault("channel-set", "it has no R, G and B channels")
+    if wide := [each.label for each in coloured if any(parts[each.part].channels[c] != "half" for c in each.colour)]:
+        yield Fault("half-float", f"its colour is not half float in {', '.join(wide[:6])}")
+    own = list(_chromaticity_faults(header.parts[0] | header.parts[coloured[0].part if coloured else 0], strict=False))
+    yield from own
+    if any(numbers_of(part, CONTAINER_FLAG, "int") not in (None, (0,)) for part in header.parts):
+        reasons = [fault.message for fault in container_faults(header) if fault not in own]
+        if reasons:
+            yield Fault("false-container-flag", f"it carries the container flag, but {reasons[0]}")

@@ -1,0 +1,108 @@
+"""Answers "what is this?" for a file or a sequence."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from acesconv.batch.conversion import FRAME_FAILURES, failure_message
+from acesconv.batch.ranges import format_spans, spans_of
+from acesconv.batch.regions import Picture
+from acesconv.batch.sequences import Sequence, SourceFrame
+from acesconv.batch.threads import in_parallel
+from acesconv.colour.primaries import AP1, MID_GREY, rgb_to_xyz
+from acesconv.errors import FrameError
+from acesconv.images.attributes import numbers_of
+from acesconv.images.formats import open_frame
+from acesconv.images.frame import Frame
+from acesconv.images.layers import classify, main_layer
+from acesconv.images.standard_attributes import timecode_text
+from acesconv.images.tags import candidates, disagreement, evidence_in
+from acesconv.pipeline.route import Route
+
+_ROUNDING = 1e-3  # of a pixel's largest channel: a half's rounding can push a colour on AP1's edge this far out
+
+
+def _header_facts(frame: Frame, route: Route) -> dict[str, Any]:
+    layers = classify(frame.parts)
+    main = main_layer(layers) if any(layer.colour for layer in layers) else None
+    part = frame.parts[main.part if main else 0]
+    depth = part.channels[main.colour[0]] if main else next(iter(part.channels.values()))
+    evidence = evidence_in(frame, main.part if main else 0, depth, route.catalogue)
+    encoding = evidence[0].encoding if evidence else None
+    rate = numbers_of(part.attributes, "framesPerSecond", "rational")
+    return {
+        "format": frame.format,
+        "compression": frame.compression,
+        "width": part.display.width,
+        "height": part.display.height,
+        "display_window": part.display._asdict(),
+        "data_window": part.data._asdict(),
+        "pixel_aspect": next(iter(numbers_of(part.attributes, "pixelAspectRatio", "float") or [1.0])),
+        "depth": depth,
+        "layers": [
+            {
+                "name": layer.label,
+                "class": "colour" if layer.colour else "data",
+                "channels": {name: frame.parts[layer.part].channels[name] for name in layer.channels},
+                "description": layer.describe(),
+            }
+            for layer in layers
+        ],
+        "encoding": encoding.name if encoding else None,
+        "evidence": [each.reason for each in evidence],
+        "conflict": disagreement(evidence),
+        "candidates": [] if encoding or not main else candidates(frame, depth),
+        "timecode": timecode_text(part.attributes),
+        "frame_rate": rate[0] / rate[1] if rate and rate[1] else None,
+    }
+
+
+def _statistics(frames: list[SourceFrame], route: Route, threads: int) -> dict[str, Any]:
+    """The route leads to ACEScg. Stops are of luminance, over the pixels that have some."""
+    weights = np.array(rgb_to_xyz(AP1)[1], dtype=float)
+
+    def measure(source: SourceFrame) -> tuple[float, float, int, int] | str:
+        lowest, highest, outside, count = math.inf, 0.0, 0, 0
+        try:
+            with open_frame(source.path) as frame:
+                picture = Picture(frame, route)
+                for strip in picture.strips(picture.window, route):
+                    r, g, b = strip.reshape(-1, 3).T
+                    luminance = r * weights[0] + g * weights[1] + b * weights[2]
+                    lowest = min(lowest, float(luminance.min(where=luminance > 0, initial=math.inf)))
+                    highest = max(highest, float(luminance.max()))
+                    margin = -_ROUNDING * np.abs(np.maximum(np.maximum(r, g), b))
+                    outside += int(np.count_nonzero(np.minimum(np.minimum(r, g), b) < margin))
+                    count += len(luminance)
+        except FRAME_FAILURES as error:
+            return failure_message(source.path, error)
+        return lowest, highest, outside, count
+
+    results = [result for _, result in sorted(in_parallel(measure, frames, threads), key=lambda pair: pair[0])]
+    if errors := [result for result in results if isinstance(result, str)]:
+        return {"error": errors[0]}
+    lows, highs, outside, counts = zip(*results, strict=True)
+    stops = [math.log2(float(end) / MID_GREY) if max(highs) else None for end in (min(lows), max(highs))]
+    return {"stats": {"min_stops": stops[0], "max_stops": stops[1], "outside_ap1_fraction": sum(outside) / sum(counts)}}
+
+
+def describe(sequence: Sequence, route: Route, stats: bool, threads: int) -> dict[str, Any]:
+    """The header facts are those of the first frame that opens."""
+    present = [frame for frame in sequence.frames if frame.present]
+    absent = spans_of(frame.number for frame in sequence.frames if not frame.present and frame.number is not None)
+    facts: dict[str, Any] = {
+        "source": str(sequence.pattern) if len(sequence.frames) > 1 else present[0].path,
+        "frames": len(present),
+        "range": format_spans(spans_of(frame.number for frame in present if frame.number is not None), None) or None,
+        "gaps": format_spans(sequence.gaps() or absent, None) or None,
+        "error": None,
+    }
+    for source in present:
+        try:
+            with open_frame(source.path) as frame:
+                facts |= _header_facts(frame, route)
+            return facts | (_statistics(present, route, threads) if stats else {})
+        except (FrameError, OSError) as error:
+            facts["error"] = facts["error"] or failure_message(source.path, error)
+    return facts

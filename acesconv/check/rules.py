@@ -1,0 +1,163 @@
+"""Every rule of `acesconv check`. The names are stable: pipelines pass them to --ignore."""
+
+from typing import NamedTuple
+
+PROFILES = ("container", "vfx", "proxy", "adx")
+_CONTAINER, _VFX, _EXR = ("container",), ("vfx",), ("container", "vfx")
+_REWRITE = "Rewrite it with `acesconv to-aces`."
+_DELIVERY = "delivery practice"
+
+
+class Rule(NamedTuple):
+    name: str
+    severity: str
+    profiles: tuple[str, ...]
+    standard: str
+    demand: str
+    remedy: str
+
+
+class Fault(NamedTuple):
+    rule: str
+    message: str
+    detail: str = ""  # what differs from frame to frame, such as a count
+
+
+def _error(name: str, profiles: tuple[str, ...], standard: str, demand: str, remedy: str = _REWRITE) -> Rule:
+    return Rule(name, "error", profiles, standard, demand, remedy)
+
+
+def _warning(name: str, profiles: tuple[str, ...], demand: str, remedy: str, standard: str = _DELIVERY) -> Rule:
+    return Rule(name, "warning", profiles, standard, demand, remedy)
+
+
+_MAIN = "Rewrite it with `acesconv to-aces --layers main`."
+_AGAIN = "Copy or render the frame again."
+_ALIKE = "Render the sequence again with one set of settings."
+RULES = {
+    rule.name: rule
+    for rule in (
+        _error("unreadable", PROFILES, "the file's format", "Every pixel can be decoded", _AGAIN),
+        _error(
+            "file-format", PROFILES, _DELIVERY, "ACES is EXR; codes are DPX or TIFF", "Convert it, or change --profile."
+        ),
+        _error("container-flag", _CONTAINER, "ST 2065-4 §8.2", "acesImageContainerFlag is the int 1"),
+        _error("chromaticities", _EXR, "ST 2065-4 §8", "The primaries are AP0", "Convert it with `acesconv to-aces`."),
+        _error("half-float", _EXR, "ST 2065-4 §8.16", "Colour is half float"),
+        _error("uncompressed", _CONTAINER, "ST 2065-4 §8.19", "There is no compression"),
+        _error("scanline", _CONTAINER, "ST 2065-4 §6.4", "Pixels are flat scanlines, not tiles or deep samples"),
+        _error("single-part", _CONTAINER, "ST 2065-4 §6.4", "There is one part", _MAIN),
+        _error(
+            "channel-set",
+            _EXR,
+            "ST 2065-4 §4.2, §8.16",
+            "There are R, G, B; in a container, only those, alpha and a left view",
+            _MAIN,
+        ),
+        _error("required-attribute", _CONTAINER, "ST 2065-4 §8", "The required attributes have their types and ranges"),
+        _error("optional-attribute", _CONTAINER, "ST 2065-4 §8", "Standard attributes have their types and ranges"),
+        _error(
+            "header-size",
+            _CONTAINER,
+            "ST 2065-4",
+            "The header is at most 1,048,576 bytes",
+            "Remove its large attributes.",
+        ),
+        _error("lossy-compression", _VFX, _DELIVERY, "Compression is lossless", "Render it again with ZIP or PIZ."),
+        _error("false-container-flag", _VFX, "ST 2065-4 §8.2", "Only a container carries the flag"),
+        _error(
+            "conflicting-tags",
+            PROFILES,
+            "Color Interop Forum",
+            "The colour tags agree with each other and the profile",
+            "Find which is right, and convert with --from.",
+        ),
+        _error(
+            "proxy-depth",
+            ("proxy",),
+            "S-2013-001 §4",
+            "ACESproxy is 10- or 12-bit",
+            "Make it with `acesconv to-proxy`.",
+        ),
+        _error(
+            "proxy-range",
+            ("proxy",),
+            "S-2013-001 §4",
+            "Every code is in the legal range",
+            "Make it with `acesconv to-proxy`.",
+        ),
+        _error("adx-depth", ("adx",), "S-2008-002 §4", "ADX is 10- or 16-bit", "Make it with `acesconv to-adx`."),
+        _error(
+            "adx-header",
+            ("adx",),
+            "ST 268 Amendment 1",
+            "A DPX header has the ADX code, 13, as transfer and colorimetric",
+            "Rewrite it with `acesconv to-adx --from adx10` or `--from adx16`.",
+        ),
+        _warning(
+            "adx-clipped",
+            ("adx",),
+            "At most 0.1% of codes are the lowest or highest",
+            "Check the scanner's Dmin, or scan as ADX16.",
+            "S-2008-002 §4",
+        ),
+        _error(
+            "nonfinite",
+            _EXR,
+            "ST 2065-1",
+            "No colour or alpha sample is NaN or infinite",
+            "Render it again, or let `acesconv to-aces` replace them.",
+        ),
+        _warning("black-frame", PROFILES, "The frame is not all black", "Check the render."),
+        _warning(
+            "duplicate-frame",
+            PROFILES,
+            "The frame differs from the one before",
+            "Check the render, unless it is a hold.",
+        ),
+        _warning(
+            "looks-log",
+            _EXR,
+            "Linear values do not look log-encoded",
+            "If they are log, convert with --from naming the curve.",
+        ),
+        _warning(
+            "looks-clamped", _EXR, "Linear values do not look clamped to 0…1", "Render it again without the clamp."
+        ),
+        _error(
+            "missing-frame", PROFILES, _DELIVERY, "No frame is missing", "Deliver it, or state the range with --frames."
+        ),
+        _error("empty-frame", PROFILES, _DELIVERY, "No file is empty", _AGAIN),
+        _warning("extra-frame", PROFILES, "No frame lies outside --frames", "Remove it, or widen --frames."),
+        _error("ordered-size", PROFILES, _DELIVERY, "The display window is --size", "Render it at the ordered size."),
+        _error("size-change", PROFILES, _DELIVERY, "The display window is the same throughout", _ALIKE),
+        _warning(
+            "window-change",
+            PROFILES,
+            "The data window is the same throughout",
+            "Ignore this rule if the box is meant to move.",
+        ),
+        _error("channel-change", PROFILES, _DELIVERY, "The channels and their depths are the same throughout", _ALIKE),
+        _error(
+            "padding-change",
+            PROFILES,
+            _DELIVERY,
+            "Frame numbers have the same padding throughout",
+            "Rename the frames.",
+        ),
+        _warning(
+            "timecode-jump",
+            PROFILES,
+            "Timecode counts with the frames",
+            "Check the frames' order and source.",
+            "ST 12-1",
+        ),
+        _error(
+            "manifest-changed", PROFILES, "sha256sum", "Each file has its recorded checksum", "Copy the file again."
+        ),
+        _error("manifest-missing", PROFILES, "sha256sum", "Each recorded file exists", "Copy the file again."),
+        _error(
+            "manifest-extra", PROFILES, "sha256sum", "Each frame is recorded", "Remove it, or write the manifest again."
+        ),
+    )
+}

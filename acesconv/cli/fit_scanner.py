@@ -1,0 +1,49 @@
+import click
+
+from acesconv.cli import options
+
+
+@click.command("fit-scanner")
+@click.argument("table", type=options.PATH)
+@click.option("-o", "--output", metavar="FIT.json", required=True, type=options.PATH, help="Where to write the fit.")
+@click.option(
+    "--model",
+    type=options.one_of("matrix", "poly2", "poly3", "lut"),
+    default="matrix",
+    show_default=True,
+    help="A richer model needs more patches.",
+)
+@options.as_json
+def fit_scanner(table: str, output: str, model: str, as_json: bool) -> None:
+    """Fit a scanner's transform to APD, for one film stock.
+
+    TABLE has a row for each patch: the scanner's densities r, g, b, and apd_r, apd_g, apd_b. Choose the model by
+    its held-out errors, which are those of patches left out of the fit.
+
+    \b
+    Example:
+      acesconv fit-scanner patches.csv -o fit.json --model poly2
+    """
+    import numpy as np
+
+    from acesconv.cli.console import print_json, print_table, say
+    from acesconv.cli.rows import refuse_replacing
+    from acesconv.film import fitting
+    from acesconv.images.atomic import write_whole
+    from acesconv.tables.readings import read_readings
+
+    refuse_replacing(output, [table])
+    patches = np.array([reading.values for reading in read_readings(table, second="apd")])
+    fit, residuals = fitting.fit_scanner(patches[:, :3], patches[:, 3:], model, table)
+    write_whole(output, fit.to_json(residuals))
+    if as_json:
+        matrix = {"matrix": fit.matrix, "offset": fit.offset} if model == "matrix" else {}
+        print_json({"model": model, "patches": len(patches), "output": output, "residuals": residuals, **matrix})
+        return
+    say(f"{output}: {model} fit to {len(patches)} patches")
+    lines = [
+        [f"{group.replace('_', ' ')}: {name}", *errors]
+        for group, each in residuals.items()
+        for name, errors in each.items()
+    ]
+    print_table([["residual", "r", "g", "b"], *lines])

@@ -1,0 +1,95 @@
+"""The options of every command that converts frames, and the request that they make."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from acesconv.cli import options
+from acesconv.cli.options import PATH, one_of
+
+if TYPE_CHECKING:
+    from acesconv.batch.request import Request
+
+destination = click.option(
+    "-o",
+    "--output",
+    "destination",
+    metavar="DEST",
+    required=True,
+    type=PATH,
+    help="A pattern (a.####.exr), a folder/ or, for one frame, a file.",
+)
+any_bits = click.option(
+    "--bits",
+    type=one_of("8", "10", "12", "16", "half", "float"),
+    help="The output's depth. Default: the usual one of its encoding and format.",
+)
+
+frame_options = options.together(
+    options.stages,
+    options.frames,
+    click.option("--start-frame", type=int, metavar="N", help="Renumber the outputs from N, keeping any gaps."),
+    click.option(
+        "--chunk",
+        metavar="K/N",
+        callback=options.whole_numbers("#/#", "K/N, such as 2/8"),
+        help="Only the K-th of N contiguous parts of the frames.",
+    ),
+    click.option("--overwrite", is_flag=True, help="Replace outputs that exist."),
+    click.option("--resume", is_flag=True, help="Keep outputs that are whole and up to date; redo the rest."),
+    click.option(
+        "--format", type=one_of("exr", "dpx", "tiff", "png", "jpeg"), help="The format of frames written to a folder."
+    ),
+    click.option(
+        "--compression", metavar="none|zip|zips|piz|…", help="Default: none for ACES2065-1 and TIFF, zip for other EXR."
+    ),
+    options.source_range,
+    click.option(
+        "--output-range", type=one_of("full", "legal"), help="Code range of an integer output.  [default: full]"
+    ),
+    click.option(
+        "--layers",
+        type=one_of("all", "main"),
+        default="all",
+        show_default=True,
+        help="main keeps only the main RGB(A).",
+    ),
+    click.option(
+        "--data-layers", multiple=True, metavar="GLOB", help="Layers to carry unchanged, whatever they look like."
+    ),
+    click.option("--colour-layers", multiple=True, metavar="GLOB", help="Layers to convert, whatever their names."),
+    click.option(
+        "--alpha",
+        type=one_of("auto", "straight", "drop"),
+        default="auto",
+        show_default=True,
+        help="straight converts colour as stored, never dividing or multiplying by alpha.",
+    ),
+    click.option(
+        "--nonfinite",
+        type=one_of("fix", "fail"),
+        default="fix",
+        show_default=True,
+        help="fix makes NaN 0 and infinity 65504, and counts them.",
+    ),
+    options.settings,
+    click.option("--amf", metavar="FILE", type=PATH, help="Apply what this ACES Metadata File has not yet applied."),
+    click.option("--write-amf", metavar="FILE", type=PATH, help="Record what was done in an ACES Metadata File."),
+    options.threads,
+    options.progress("auto"),
+    click.option("--dry-run", is_flag=True, help="Show the plan and write nothing."),
+    options.as_json,
+)
+
+
+def take_request(given: dict[str, Any]) -> Request:
+    """Takes all but --progress, --dry-run and --json out of a command's keyword arguments."""
+    from acesconv.batch.request import Request
+
+    if (chunk := given["chunk"]) and not 1 <= chunk[0] <= chunk[1]:
+        raise click.BadParameter("K counts from 1 up to N", param_hint="--chunk")
+    given["compression"] = given["compression"] and given["compression"].lower()
+    settings = options.take_settings(given)
+    return Request(settings=settings, **{name: given.pop(name) for name in Request._fields if name in given})

@@ -1,0 +1,67 @@
+from typing import Any
+
+import click
+
+from acesconv.cli import options
+
+
+@click.command("measure")
+@options.sources
+@click.option(
+    "--region",
+    metavar="X,Y,W,H",
+    required=True,
+    callback=options.whole_numbers("#,#,#,#", "X,Y,W,H"),
+    help="In pixels, from the top left of the picture.",
+)
+@options.together(options.source_encoding(), options.target("Measure in this encoding. Default: the source's own."))
+@options.together(options.frames, options.source_range, options.settings, options.csv_output, options.as_json)
+def measure(
+    sources: tuple[str, ...],
+    region: tuple[int, int, int, int],
+    source_encoding: str | None,
+    target: str | None,
+    frames: str | None,
+    source_range: str | None,
+    output: str | None,
+    as_json: bool,
+    **given: Any,
+) -> int:
+    """Measure a region's mean and spread, leaving out dust.
+
+    Also prints the --dmin for clear film base, or the balance stage for a grey card.
+
+    \b
+    Example:
+      acesconv measure aces/ --region 10,10,20,20
+    """
+    from acesconv.batch.measuring import measure_frames
+    from acesconv.batch.sequences import find_sequences
+    from acesconv.cli.console import fail, say, warn
+    from acesconv.cli.rows import emit_rows, refuse_replacing, triple
+    from acesconv.images.frame import Window
+
+    if min(region[2:]) < 1:
+        raise click.BadParameter("its width and height must be 1 or more", param_hint="--region")
+    paths = [frame.path for sequence in find_sequences(sources, frames) for frame in sequence.frames]
+    refuse_replacing(output, paths)
+    found = measure_frames(paths, Window(*region), source_encoding, target, source_range, options.take_settings(given))
+    warn(*found.warnings)
+    for error in found.errors:
+        fail(error)
+    rows = [
+        {
+            "name": name,
+            **triple(each.mean.tolist()),
+            **triple(each.spread.tolist(), "spread_"),
+            "rejected": each.rejected,
+        }
+        for name, each in found.measurements.items()
+    ]
+    if rows:
+        emit_rows(rows, output, as_json, {"encoding": found.encoding, "dmin": found.dmin, "balance": found.balance})
+    if found.dmin and not as_json:
+        say(f"If this is clear film base: --dmin {found.dmin}")
+    if found.balance and not as_json:
+        say(f'If this is a grey card: -s "{found.balance}"')
+    return int(bool(found.errors))

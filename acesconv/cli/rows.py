@@ -1,0 +1,79 @@
+"""Rows of R, G, B: from what was typed or tabled, and out to the terminal, CSV or JSON."""
+
+import csv
+import io
+import json
+import os
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import click
+
+from acesconv.cli.console import print_json, print_table
+from acesconv.errors import RequestError
+from acesconv.images.atomic import write_whole
+from acesconv.tables.readings import Reading, read_readings
+from acesconv.tables.text import parse_number, parse_triple
+
+Row = dict[str, Any]
+
+
+def gather_readings(typed: Sequence[str], table: str | None) -> list[Reading]:
+    for word in typed:
+        if word.startswith("--"):
+            raise click.NoSuchOption(word, ctx=click.get_current_context())
+    readings = [Reading(word, parse_triple(word, "the reading"), {}) for word in typed]
+    readings += read_readings(table) if table else []
+    if not readings:
+        raise click.UsageError("Give values as R,G,B, or a --table", click.get_current_context())
+    return readings
+
+
+def triple(values: Iterable[Any], prefix: str = "") -> Row:
+    return {prefix + channel: value for channel, value in zip("rgb", values, strict=True)}
+
+
+def rows_of(readings: Sequence[Reading], values: Iterable[Iterable[Any]]) -> list[Row]:
+    return [{"name": each.name, **triple(rgb), **each.extras} for each, rgb in zip(readings, values, strict=True)]
+
+
+def refuse_replacing(path: str | None, inputs: Iterable[str | None]) -> None:
+    if (
+        path
+        and os.path.exists(path)
+        and any(each and os.path.exists(each) and os.path.samefile(path, each) for each in inputs)
+    ):
+        raise RequestError(f"{path}: this is an input, and an input is never replaced. Choose another output.")
+
+
+def _as_text(cell: object) -> object:
+    """A spreadsheet would run text that starts like a formula; an apostrophe keeps it text."""
+    runs = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) and parse_number(cell) is None
+    return f"'{cell}" if runs else cell
+
+
+def _table(rows: list[Row]) -> list[list[Any]]:
+    columns = list(dict.fromkeys(column for row in rows for column in row))
+    return [list(columns), *([row.get(column, "") for column in columns] for row in rows)]
+
+
+def write_rows(path: str, rows: list[Row], more: Row | None = None) -> None:
+    extension = os.path.splitext(path)[1].lower()
+    if extension == ".json":
+        text = json.dumps({"rows": rows, **(more or {})}) + "\n"
+    elif extension in (".csv", ".txt", ""):
+        lines = io.StringIO()
+        csv.writer(lines, lineterminator="\n").writerows(map(_as_text, row) for row in _table(rows))
+        text = lines.getvalue()
+    else:
+        raise RequestError(f"{path}: a table is written as .csv or .json. Use one of those extensions.")
+    write_whole(path, text.encode(errors="backslashreplace"))
+
+
+def emit_rows(rows: list[Row], output: str | None, as_json: bool, more: Row | None = None) -> None:
+    if output:
+        write_rows(output, rows, more)
+    if as_json:
+        print_json({"rows": rows, **(more or {})})
+    elif not output:
+        print_table(_table(rows))
