@@ -1,0 +1,37 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALLED := .venv/installed
+KERNEL := $(wildcard acesconv/colour/kernel/*)
+
+.PHONY: install demo test lint sanitise bench
+
+install: $(INSTALLED)
+
+$(INSTALLED): pyproject.toml $(KERNEL)
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	$(BIN)/python -m compileall -q acesconv
+	touch $@
+
+demo: $(INSTALLED)
+	$(BIN)/python tools/demo_frames.py demo/scan
+	$(BIN)/acesconv from-adx demo/scan/ -o demo/aces/ --overwrite
+	$(BIN)/acesconv check demo/aces/
+	$(BIN)/acesconv to-proxy demo/aces/ -o demo/proxy/ --overwrite
+	$(BIN)/acesconv from-proxy demo/proxy/chart.1003.dpx -o demo/preview.png --to display:srgb --overwrite
+	@echo "Look at demo/preview.png"
+
+test: $(INSTALLED)
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4
+
+lint: $(INSTALLED)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+sanitise: $(INSTALLED)
+	tools/sanitise $(BIN)/python
+
+bench: $(INSTALLED)
+	$(BIN)/python tools/bench.py $(BENCH_OPTIONS)

@@ -1,0 +1,74 @@
+import subprocess
+import sys
+
+import click
+import pytest
+from support import ACESCONV, codes, write_dpx
+
+from acesconv.cli.main import cli as group
+
+
+def command_names(command=group, path=()):
+    yield path
+    if isinstance(command, click.Group):
+        context = click.Context(command)
+        for name in command.list_commands(context):
+            yield from command_names(command.get_command(context, name), (*path, name))
+
+
+@pytest.mark.parametrize("path", list(command_names()), ids=" ".join)
+def test_every_help_has_an_example(cli, path):
+    example = cli(*path, "--help").out.partition("Example:")[2]
+    assert example.strip().startswith(" ".join(("acesconv", *path)))
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        ["to-ace"],
+        ["to-aces"],
+        ["to-aces", "a.exr", "-o", "b.exr", "--nope"],
+        ["to-aces", "absent.####.exr", "-o", "b/"],
+        ["to-aces", "a.exr", "-o", "b/", "--chunk", "3/2"],
+        ["values", "--from", "aces", "--to", "acsecg", "1,1,1"],
+        ["values", "--from", "aces", "--to", "acescg", "1,1"],
+        ["values", "--from", "aces", "--to", "acescg", "nan,1,1"],
+        ["values", "--from", "adx10", "--to", "aces", "0.5,1,1"],
+        ["list", "nothing"],
+    ],
+    ids=" ".join,
+)
+def test_a_wrong_request_gets_one_line_and_exit_2(cli, words):
+    result = cli(*words, code=2)
+    assert (result.out, result.err.count("\n"), result.err[:7]) == ("", 1, "error: ")
+
+
+def test_debug_shows_the_traceback():
+    done = subprocess.run([*ACESCONV, "info", "absent.exr", "--debug"], capture_output=True, text=True)
+    assert "Traceback" in done.stderr
+
+
+def test_american_spelling_is_accepted(cli):
+    write_dpx("a.dpx", codes())
+    assert cli("to-aces", "a.dpx", "-o", "a.exr", "--color-layers", "x", "--json").json["converted"] == 1
+
+
+@pytest.mark.parametrize(
+    ("line", "expected"),
+    [("acesconv to-p", "to-proxy"), ("acesconv convert --to acescc", "acescct"), ("acesconv lut fi", "fit-cdl")],
+)
+def test_shell_completion(monkeypatch, line, expected):
+    monkeypatch.setenv("_ACESCONV_COMPLETE", "bash_complete")
+    monkeypatch.setenv("COMP_WORDS", line)
+    monkeypatch.setenv("COMP_CWORD", str(line.count(" ")))
+    assert f"plain,{expected}" in subprocess.run(ACESCONV, capture_output=True, text=True).stdout.split()
+
+
+@pytest.mark.parametrize("words", [["--help"], ["from-adx", "a.dpx", "-o", "a.exr"]], ids=" ".join)
+def test_start_up_imports_only_what_the_request_needs(engine, words):
+    write_dpx("a.dpx", codes())
+    done = subprocess.run([sys.executable, "-X", "importtime", *ACESCONV[1:], *words], capture_output=True, text=True)
+    imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    heavy = {"OpenImageIO", "PyOpenColorIO", "matplotlib", "tqdm", "fileseq", "numpy"}
+    assert done.returncode == 0
+    assert imported & heavy == ({"numpy"} if engine == "numpy" and len(words) > 1 else set())

@@ -1,0 +1,68 @@
+import json
+import os
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from acesconv.cli import main
+from acesconv.colour.engine import native_vector_sets
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, max_examples=60, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+SHARED = Path(os.environ["ACESCONV_SHARED"]).resolve() if os.environ.get("ACESCONV_SHARED") else None
+
+
+class Result(NamedTuple):
+    code: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+    @property
+    def rgb(self):
+        return [[row[channel] for channel in "rgb"] for row in self.json["rows"]]
+
+
+@pytest.fixture(autouse=True)
+def scratch_folder(tmp_path, monkeypatch):
+    """Every test runs in an empty folder, with none of the settings that a user's shell may have."""
+    monkeypatch.chdir(tmp_path)
+    for name in ("OCIO", "ACESCONV_ENGINE", "ACESCONV_VECTORS", "SLURM_CPUS_PER_TASK", "CUE_THREADS"):
+        monkeypatch.delenv(name, raising=False)
+
+
+@pytest.fixture
+def cli(capfd):
+    """Runs acesconv in this process, and holds it to the exit code `code` (any, if None). A bug raises."""
+
+    def run(*words, code=0):
+        capfd.readouterr()
+        result = Result(main.run([str(word) for word in words]), *capfd.readouterr())
+        assert "this is a bug" not in result.err, result.err
+        assert code is None or result.code == code, result
+        return result
+
+    return run
+
+
+@pytest.fixture(params=["native", "numpy"])
+def engine(request, monkeypatch):
+    if request.param == "native" and not native_vector_sets():
+        pytest.skip("the native engine was not built")
+    monkeypatch.setenv("ACESCONV_ENGINE", request.param)
+    return request.param
+
+
+@pytest.fixture
+def shared():
+    """The folder of public samples and schemas, which are not ours to ship."""
+    if SHARED is None:
+        pytest.skip("ACESCONV_SHARED does not name the folder of public samples")
+    return SHARED
