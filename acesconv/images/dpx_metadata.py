@@ -23,6 +23,7 @@ MAX_USER_BYTES = 1 << 20
 CREATOR = b"acesconv"
 _USER_ID = b"acesconv attributes 1".ljust(32, b"\0")  # the number is the version of this block's format
 _UNSET = 0xFFFFFFFF
+_LARGEST_COUNT = 10**8  # four spaces, which some writers leave, read as more
 
 # Offset and length. Names that start with dpx: have no standard EXR attribute, and are OpenImageIO's.
 _TEXTS = {
@@ -60,8 +61,8 @@ def _film_fields(header: bytes, order: str) -> Attributes:
     if 0.01 <= shutter <= 360:
         found["dpx:ShutterAngle"] = Attribute.of("float", shutter)
     timecode, user_bits = struct.unpack_from(f"{order}2I", header, 1920)
-    # Writers that have no timecode leave zero, and no frame rate either.
-    if timecode_fields(timecode) and (timecode or rate):
+    # Writers that have no timecode leave spaces, or zero and no frame rate either.
+    if timecode_fields(timecode) and (timecode or rate) and not header[1920:1928].isspace():
         found["timeCode"] = Attribute.of("timecode", timecode, 0 if user_bits == _UNSET else user_bits)
     digits = [_text(header, *place) for place in _KEYCODE]
     if all(re.fullmatch("[0-9]+", each) for each in digits) and any(map(int, digits)):
@@ -69,7 +70,7 @@ def _film_fields(header: bytes, order: str) -> Attributes:
         perfs = 8 if re.search("vista|vv", gauge) else 3 if re.search("3.?perf", gauge) else 4
         found["keyCode"] = Attribute.of("keycode", *map(int, digits), perfs, 64)
     for name, offset in _COUNTS.items():
-        if 0 < (count := struct.unpack_from(f"{order}I", header, offset)[0]) < 1 << 31:
+        if 0 < (count := struct.unpack_from(f"{order}I", header, offset)[0]) < _LARGEST_COUNT:
             found[name] = Attribute.of("int", count)
     return found
 

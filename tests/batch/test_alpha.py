@@ -1,0 +1,60 @@
+import numpy as np
+import pytest
+import reference
+from support import AP1, read_exr, read_with_oiio, write_exr, write_with_oiio
+
+pytestmark = pytest.mark.usefixtures("engine")
+PIXELS = np.array([[[2, 2, 2, 0], [0.25, 0.125, 0.05, 0.5], [0.5, 0.25, 0.1, 1]]], np.float16)
+
+
+@pytest.mark.parametrize("mode", ["auto", "straight", "drop"])
+def test_a_non_linear_stage_on_premultiplied_colour(cli, mode):
+    write_exr("a.exr", PIXELS, chromaticities=AP1)
+    cli("to-aces", "a.exr", "-o", "b.exr", "-s", "cdl slope=1.1", "--alpha", mode)
+    coverage = np.array([[[1], [0.5], [1]]]) if mode == "auto" else 1
+    graded = reference.from_cct(1.1 * reference.to_cct(PIXELS[..., :3] / coverage)) * coverage
+    result = read_exr("b.exr")
+    assert (result[..., :3] == reference.half(reference.convert(graded, AP1))).all()
+    assert result[..., 3:].ravel().tolist() == ([] if mode == "drop" else [0, 0.5, 1])
+
+
+def test_a_layer_without_alpha_uses_the_main_one(cli):
+    layers = {prefix + name: PIXELS[..., index] for prefix in ("", "rim.") for index, name in enumerate("RGB")}
+    write_exr("a.exr", layers | {"A": PIXELS[..., 3]}, chromaticities=AP1)
+    cli("convert", "a.exr", "-o", "b.exr", "--to", "acescg", "-s", "cdl slope=1.1")
+    pixels = read_with_oiio("b.exr")[0]
+    assert (pixels[..., :3] == pixels[..., 4:]).all()
+
+
+@pytest.mark.parametrize("middle", ["b.exr --bits float", "b.tif", "b.dpx --bits 16"])
+def test_a_round_trip_through_log_returns_soft_edges(cli, middle):
+    write_exr("a.exr", PIXELS, chromaticities=AP1)
+    cli("convert", "a.exr", "--to", "acescct", "-o", *middle.split())
+    cli("convert", middle.split()[0], "-o", "c.exr", "--to", "acescg")
+    assert (read_exr("c.exr") == PIXELS).all()
+
+
+def test_straight_srgb_is_multiplied_in_linear_light(cli):
+    write_with_oiio("a.tif", np.full((1, 1, 4), 128, np.uint8), {"oiio:UnassociatedAlpha": 1})
+    cli("to-aces", "a.tif", "-o", "b.exr", "--from", "srgb")
+    assert read_exr("b.exr")[0, 0].tolist() == pytest.approx([0.1084] * 3 + [0.502], abs=1e-4)
+    cli("convert", "a.tif", "-o", "c.tif", "--from", "srgb", "--to", "srgb")
+    pixels, spec = read_with_oiio("c.tif")
+    assert (pixels == 128 * 257).all() and spec["oiio:UnassociatedAlpha"] == 1
+
+
+def test_png_gets_straight_colour(cli):
+    write_exr("a.exr", PIXELS, chromaticities=AP1)
+    cli("convert", "a.exr", "-o", "b.png", "--to", "srgb")
+    pixels = read_with_oiio("b.png")[0][0]
+    assert pixels[1].tolist() == [*pixels[2, :3], 128]
+
+
+@pytest.mark.parametrize(("bits", "black", "white"), [(8, 16, 235), (10, 64, 940)])
+def test_legal_range(cli, bits, black, white):
+    stored = np.array([[[black] * 3, [white] * 3, [white + 9] * 3]], np.uint16)
+    write_with_oiio("a.tif", stored.astype(np.uint8) if bits == 8 else stored << 6, {"oiio:BitsPerSample": bits})
+    cli("to-aces", "a.tif", "-o", "b.exr", "--from", "rec1886", "--range", "legal")
+    assert read_exr("b.exr")[0, :, 0].tolist() == pytest.approx([0, 1, (1 + 9 / (white - black)) ** 2.4], rel=1e-3)
+    cli("convert", "b.exr", "-o", "c.dpx", "--to", "rec1886", "--output-range", "legal", "--bits", bits)
+    assert read_with_oiio("c.dpx")[0][0, :, 0].tolist() == [black, white, white]

@@ -1,0 +1,99 @@
+import os
+from pathlib import Path
+
+import pytest
+from support import codes, write_dpx
+
+
+def frames(*names):
+    for name in names:
+        write_dpx(name, codes(2, 2))
+
+
+def converted(cli, *words, code=0):
+    cli("from-adx", *words, code=code)
+    return sorted(str(path.relative_to("out")) for path in Path("out").rglob("*") if path.is_file())
+
+
+@pytest.mark.parametrize(
+    "source",
+    ["in", "in/", "in/a.####.dpx", "in/a.#.dpx", "in/a.%04d.dpx", "in/a.$F4.dpx", "in/a.@@@@.dpx", "in/a.999-1001#.dpx",
+     "in/a.[0999-1001].dpx", "in/*.[dD]*"],
+)  # fmt: skip
+def test_ways_to_name_a_sequence(cli, source):
+    frames("in/a.0999.dpx", "in/a.1000.DPX", "in/a.1001.dpx", "in/._a.1002.dpx", "in/.DS_Store", "in/notes.txt")
+    assert converted(cli, source, "-o", "out/") == ["a.0999.exr", "a.1000.exr", "a.1001.exr"]
+
+
+@pytest.mark.parametrize(
+    ("names", "words", "expected"),
+    [
+        ("a.-002 a.-001 a.0000 a.0001", "a.####.dpx -o out/b.####.exr --frames -2-0", "b.-001 b.-002 b.0000"),
+        ("a.-0002 a.-0001", ". -o out/ --start-frame 1001", "a.01001 a.01002"),
+        ("sh-0001 sh-0002", ". -o out/b.%d.exr", "b.1 b.2"),
+        ("sh-0001 sh-0002", "sh-####.dpx -o out/ --frames 2", "sh-0002"),
+        ("a.1 a.01 a.0001", ". -o out/", "a.0001 a.01 a.1"),
+        ("a.1 a.02 a.0003 a.12345", "a.####.dpx -o out/", "a.0003 a.12345"),
+        ("a.8 a.9 a.10", "a.#.dpx -o out/b.###.exr", "b.008 b.009 b.010"),
+        ("a.0005 a.0006 a.0009", ". -o out/x/b.#.exr --start-frame 1001", "x/b.1001 x/b.1002 x/b.1005"),
+        ("a.1 a.2 b.1 still", ". -o out/", "a.1 a.2 b.1 still"),
+        ("a.1 a.2 a.3 a.4 a.5", ". -o out/ --frames 1-5x2", "a.1 a.3 a.5"),
+        ("a.1 a.2 a.3 a.4 a.5", ". -o out/ --chunk 2/2 --start-frame 11", "a.13 a.14 a.15"),
+        ("a.1.left a.2.left", ". -o out/b.##.exr", "b.01 b.02"),
+        ("a.#### a.0001", "a.####.dpx -o out/", "a.####"),
+        ("still", "still.dpx -o out/take#2.exr", "take#2"),
+        ("a.1", "a.1.dpx ./a.1.dpx . -o out/", "a.1"),
+    ],
+)
+def test_output_names(cli, names, words, expected):
+    frames(*(f"{name}.dpx" for name in names.split()))
+    assert converted(cli, *words.split()) == [f"{name}.exr" for name in expected.split()]
+
+
+@pytest.mark.parametrize("name", ["my shot", "a[1]", "take#3", "100%d", "café", "$F", "*", "a?b=c", "\udce9"])
+def test_awkward_names(cli, name):
+    frames(f"{name}/{name}.01.dpx", f"{name}/{name}.02.dpx")
+    assert converted(cli, f"{name}/{name}.##.dpx", "-o", f"out/{name}.##.exr", "--compression", "zip") == [
+        f"{name}.01.exr",
+        f"{name}.02.exr",
+    ]
+    assert cli("to-proxy", "out", "-o", f"tiff/{name}/", "--format", "tiff", "--json").json["converted"] == 2
+
+
+def test_a_gap_warns_but_a_named_frame_that_is_absent_fails(cli):
+    frames("a.1.dpx", "a.4.dpx")
+    assert "2-3" in cli("from-adx", ".", "-o", "gaps/").err
+    result = cli("from-adx", "a.#.dpx", "-o", "out/", "--frames", "1-2,4", "--json", code=1).json
+    assert [frame["status"] for frame in result["frames"]] == ["converted", "failed", "converted"]
+    assert result["frames"][1]["source"] == "a.2.dpx"
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("a.1.dpx a.01.dpx -o out/b.#.exr", "both"),
+        ("a.1.dpx sub/a.1.dpx -o out/", "both"),
+        ("a.#.dpx -o out/b.exr", "one file"),
+        ("a.1.dpx -o out/b", "folder"),
+        ("a.1.dpx -o out/b.dpx", "integers would clip"),
+        ("a.#.dpx -o out/ --frames 1-10:5", "farms"),
+        ("a.#.dpx -o out/ --frames 1-999999999", "limit"),
+        ("a.#.dpx -o out/ --frames 7-9", "nothing matches"),
+        ("a.1.dpx -o a.01.dpx/b.exr", "not a folder"),
+        ("a.1.dpx -o a.1.dpx --to adx16 --overwrite", "never replaced"),
+        ("sub -o link/ --to adx16 --resume", "never replaced"),
+    ],
+)
+def test_a_job_that_would_go_wrong_writes_nothing(cli, words, cause):
+    frames("a.1.dpx", "a.01.dpx", "sub/a.1.dpx")
+    os.symlink("sub", "link")
+    assert cause in cli("from-adx", *words.split(), code=2).err
+    assert not Path("out").exists()
+
+
+def test_an_existing_output_stops_the_job_before_any_work(cli):
+    frames("a.1.dpx", "a.2.dpx")
+    Path("b.2.exr").write_text("precious")
+    assert "--overwrite" in cli("from-adx", "a.#.dpx", "-o", "b.#.exr", code=2).err
+    assert not Path("b.1.exr").exists() and Path("b.2.exr").read_text() == "precious"
+    assert cli("from-adx", "a.#.dpx", "-o", "b.#.exr", "--overwrite", "--json").json["converted"] == 2

@@ -1,0 +1,54 @@
+"""A damaged header gets the right pixels or a clean refusal."""
+
+from pathlib import Path
+
+import numpy as np
+import OpenEXR
+import pytest
+import reference
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from support import AP0, codes, hidden_files, read_exr, read_with_oiio, scene, write_dpx, write_exr
+
+BYTES = st.sampled_from([0, 1, 2, 3, 0x20, 0x7F, 0x80, 0xFF]) | st.integers(0, 255)
+DPX_FIELDS = [*range(4, 36), *range(768, 820), *range(1628, 1636), *range(1664, 1732), *range(1920, 1944)]
+DPX_LAYOUT = {*range(4, 8), *range(768, 784), *range(800, 820)}
+
+
+def converts_after(cli, original, edits, *options):
+    content = bytearray(original)
+    for offset, value in edits:
+        content[offset % len(content)] = value
+    Path("damaged").write_bytes(content)
+    Path("out.exr").unlink(missing_ok=True)
+    result = cli("to-aces", "damaged", "-o", "out.exr", *options, code=None)
+    assert Path("out.exr").exists() == (result.code == 0) and not hidden_files(".")
+    assert result.code == 0 or (result.err.startswith("error: damaged: ") and result.err.count("\n") == 1)
+    cli("check", "damaged", code=None)
+    cli("info", "damaged", "--json", code=None)
+    return result.code == 0
+
+
+@settings(max_examples=250)
+@given(edits=st.lists(st.tuples(st.sampled_from(DPX_FIELDS), BYTES), min_size=1, max_size=3))
+def test_dpx(cli, edits):
+    pixels = codes(5, 7)
+    if converts_after(cli, Path(write_dpx("a.dpx", pixels)).read_bytes(), edits, "--from", "adx10"):
+        result = read_exr("out.exr")
+        # An edit of the layout may describe another picture, just as truly.
+        if not DPX_LAYOUT & {offset for offset, _ in edits}:
+            assert (result == reference.half(reference.adx_to_aces(pixels))).all()
+
+
+@pytest.mark.parametrize("compression", [OpenEXR.NO_COMPRESSION, OpenEXR.ZIPS_COMPRESSION])
+@settings(max_examples=250)
+@given(edits=st.lists(st.tuples(st.integers(4, 520), BYTES), min_size=1, max_size=2))
+def test_exr(cli, compression, edits):
+    write_exr("a.exr", scene(5, 7, 4), chromaticities=AP0, compression=compression, owner="us", framesPerSecond=24.0)
+    if converts_after(cli, Path("a.exr").read_bytes(), edits, "--from", "aces", "--layers", "main"):
+        result = read_exr("out.exr")
+        try:
+            theirs = read_with_oiio("damaged")[0]
+        except (AssertionError, UnicodeError, AttributeError):
+            return  # the library is stricter about attributes that pixels do not depend on
+        assert np.array_equal(result[..., :3], np.nan_to_num(theirs[..., :3]))
