@@ -50,10 +50,14 @@ def write_chart(path: str, format_name: str, patches: Floats, names: list[str]) 
     if len(patches) > _MOST_DRAWN:
         raise RequestError(f"{path}: {len(patches)} patches are over a picture's limit of {_MOST_DRAWN}. Write CSV.")
     if format_name == "exr":
-        write_picture(path, draw_chart(patches), choose_form(ACES, "exr", None, None))
+        pixels, form = draw_chart(patches), choose_form(ACES, "exr", None, None)
     else:
         form = choose_form(Catalogue(Settings()).find("display:srgb"), format_name, None, None)
-        write_picture(path, _labelled(render_for_srgb(patches), names), form)
+        pixels = _labelled(render_for_srgb(patches), names)
+    try:
+        write_picture(path, pixels, form)
+    except OSError as error:
+        raise RequestError(f"{path}: cannot be written ({error.strerror}). Check the folder and its space.") from error
 
 
 def sample_chart(path: str, route: Route, corners: Floats, patches: int, source_range: str | None) -> Sampled:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from acesconv.batch.conversion import failure_message
-from acesconv.batch.regions import Floats, Measurement, Picture, robust_mean
+from acesconv.batch.regions import Floats, Measurement, Picture, clean_pixels, robust_mean
 from acesconv.errors import FrameError, RequestError, UnknownEncodingError
 from acesconv.images.formats import open_frame
 from acesconv.images.frame import Window
@@ -26,12 +26,11 @@ class Measured:
     errors: list[str] = field(default_factory=list)
 
 
-def _measure(picture: Picture, region: Window, route: Route | None) -> Measurement:
-    """In the route's target; without a route, in the frame's own encoding."""
-    encoding = route.target if route else picture.encoding
-    # Neighbouring codes are grain, not dust, even where most samples share one code.
-    code_step = 1.0 if encoding.bits or encoding.full_scale > 1 else 0.0
-    return robust_mean(np.concatenate(list(picture.strips(region, route))), code_step)
+def _measure(picture: Picture, region: Window, routes: list[Route | None]) -> list[Measurement]:
+    """In each route's target; for None, in the frame's own encoding, which is also where dust is told from grain."""
+    own = np.concatenate(list(picture.strips(region, None)))
+    kept = clean_pixels(own, picture.code_step)
+    return [robust_mean(np.concatenate(list(picture.strips(region, way))) if way else own, kept) for way in routes]
 
 
 def _overall(measurements: list[Measurement]) -> Measurement:
@@ -54,7 +53,8 @@ def measure_frames(
     route = Route(source, target or ACES.name, (), settings)
     to_aces = route.towards(ACES)
     found, own = Measured(), None
-    ready: list[Floats] = []
+    as_stored: list[Floats] = []
+    in_aces: list[Floats] = []
     for path in paths:
         try:
             with open_frame(path) as frame:
@@ -68,20 +68,24 @@ def measure_frames(
                     raise RequestError(
                         f"{path}: the region {region} is not within its {picture.window} pixels. Check --region."
                     )
-                found.measurements[path] = _measure(picture, region, route if target else None)
-                ready.append(_measure(picture, region, None if _has_film_base(own) else to_aces).mean)
+                # Film reaches ACES only once its base is known; Cineon's is, by convention.
+                reaches_aces = bool(not _has_film_base(own) or settings.dmin or own.name == "cineon")
+                ways = [None, *[to_aces] * reaches_aces, *[route] * bool(target)]
+                results = _measure(picture, region, ways)
+                found.measurements[path] = results[-1 if target else 0]
+                as_stored.append(results[0].mean)
+                in_aces += [results[1].mean] if reaches_aces else []
                 found.warnings += picture.warnings + (route.plan(own).warnings if target else [])
         except (FrameError, OSError) as error:
             if isinstance(error, UnknownEncodingError) and not found.measurements:
                 raise RequestError(error.named(path)) from error
             found.errors.append(failure_message(path, error))
-    if own and ready:
+    if own and as_stored:
         found.encoding = route.target.name if target else own.name
-        numbers = [f"{number:.6g}" for number in np.mean(ready, axis=0)]
-        if _has_film_base(own):
-            found.dmin = ",".join(numbers)
-        elif all(float(number) > 0 for number in numbers):
-            found.balance = f"balance {' '.join(numbers)}"
+        if _has_film_base(own) and not settings.dmin:
+            found.dmin = ",".join(f"{number:.6g}" for number in np.mean(as_stored, axis=0))
+        if in_aces and ((grey := np.mean(in_aces, axis=0)) > 0).all():
+            found.balance = "balance " + " ".join(f"{number:.6g}" for number in grey)
     if len(found.measurements) > 1:
         found.measurements["all frames"] = _overall(list(found.measurements.values()))
     return found

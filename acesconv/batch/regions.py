@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from acesconv.batch.identify import identify
-from acesconv.colour.engine import Program
+from acesconv.colour.engine import Program, evaluate
 from acesconv.colour.optimise import optimise
 from acesconv.colour.planes import planes_of
 from acesconv.images.form import has_range, samples_to_values
-from acesconv.images.frame import Frame, Window
+from acesconv.images.frame import Frame, Window, code_bits
 from acesconv.images.layers import classify, main_layer
 from acesconv.images.stamp import read_stamp
 from acesconv.pipeline.route import Route
@@ -33,6 +33,8 @@ class Picture:
         depth, stamp = part.channels[self._layer.colour[0]], read_stamp(frame.parts[0].attributes)
         legal = has_range(self.encoding, depth) and (source_range or (stamp and stamp.range)) == "legal"
         self._decode = samples_to_values(self.encoding, depth, legal)
+        # One code of an integer file, in the encoding's values.
+        self.code_step = float(np.ptp(evaluate([self._decode], [[0] * 3, [1] * 3]))) if code_bits(depth) else 0.0
 
     def strips(self, region: Window, route: Route | None) -> Iterator[Floats]:
         """A region within `window`, converted to the route's target; without a route, in the frame's own encoding."""
@@ -49,13 +51,21 @@ class Picture:
 
 class Measurement(NamedTuple):
     mean: Floats
-    spread: Floats  # the standard deviation of the samples that were kept
-    rejected: float  # the share that were not
+    spread: Floats  # the standard deviation of the pixels that were kept
+    rejected: float  # the share of the pixels that were not
 
 
-def robust_mean(pixels: Floats, code_step: float = 0.0) -> Measurement:
-    """Leaves out dust and scratches: samples over three deviations from the median, judged by the median deviation."""
+def clean_pixels(pixels: Floats, code_step: float = 0.0) -> NDArray[np.bool_]:
+    """Which pixels are not dust or scratches: within three deviations of the median, judged by the median deviation."""
     samples = pixels.reshape(-1, 3)
     distance = np.abs(samples - np.median(samples, axis=0))
-    kept = distance <= np.maximum(_OUTLIER * _MAD_TO_DEVIATION * np.median(distance, axis=0), code_step)
-    return Measurement(samples.mean(axis=0, where=kept), samples.std(axis=0, where=kept), float(1 - kept.mean()))
+    # Neighbouring codes are grain, not dust, even where most samples share one code.
+    reach = np.maximum(_OUTLIER * _MAD_TO_DEVIATION * np.median(distance, axis=0), 1.5 * code_step)
+    kept: NDArray[np.bool_] = (distance <= reach).all(axis=1)
+    return kept if kept.any() else ~kept
+
+
+def robust_mean(pixels: Floats, kept: NDArray[np.bool_] | None = None) -> Measurement:
+    kept = clean_pixels(pixels) if kept is None else kept
+    samples = pixels.reshape(-1, 3)[kept]
+    return Measurement(samples.mean(axis=0), samples.std(axis=0), float(1 - kept.mean()))

@@ -11,6 +11,7 @@ CELL = 160  # pixels from patch to patch
 GAP = 8  # on each side of a patch, within its cell
 _SAMPLED = 0.4  # of a cell's side: leaves room for corners that are picked roughly
 _SAMPLES_A_SIDE = 24
+_LEAST_CELL = 2
 
 
 def grid_shape(patches: int) -> tuple[int, int]:
@@ -38,6 +39,8 @@ def sample_points(corners: Floats, patches: int) -> Floats:
             "the corners cross or lie in a line. Give them in order: the first patch's, then along its row."
         )
     columns, rows = grid_shape(patches)
+    if (np.hypot(*sides.T) < _LEAST_CELL * np.array([columns, rows] * 2)).any():
+        raise RequestError(f"the corners leave under {_LEAST_CELL} pixels for a patch. Give them in pixels.")
     equations = []
     for (u, v), (x, y) in zip(((0, 0), (columns, 0), (columns, rows), (0, rows)), corners, strict=True):
         equations += [(u, v, 1, 0, 0, 0, -u * x, -v * x), (0, 0, 0, u, v, 1, -u * y, -v * y)]

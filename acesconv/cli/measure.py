@@ -44,7 +44,7 @@ def measure(
     if min(region[2:]) < 1:
         raise click.BadParameter("its width and height must be 1 or more", param_hint="--region")
     paths = [frame.path for sequence in find_sequences(sources, frames) for frame in sequence.frames]
-    refuse_replacing(output, paths)
+    refuse_replacing(output, [*paths, given["scanner"]])
     found = measure_frames(paths, Window(*region), source_encoding, target, source_range, options.take_settings(given))
     warn(*found.warnings)
     for error in found.errors:
@@ -60,8 +60,9 @@ def measure(
     ]
     if rows:
         emit_rows(rows, output, as_json, {"encoding": found.encoding, "dmin": found.dmin, "balance": found.balance})
-    if found.dmin and not as_json:
+    hints = not as_json and output != "-"
+    if found.dmin and hints:
         say(f"If this is clear film base: --dmin {found.dmin}")
-    if found.balance and not as_json:
+    if found.balance and hints:
         say(f'If this is a grey card: -s "{found.balance}"')
     return int(bool(found.errors))

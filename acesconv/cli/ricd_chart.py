@@ -12,7 +12,25 @@ if TYPE_CHECKING:
     from acesconv.camera.ricd import Chart
     from acesconv.tables.spectra import Floats
 
-_TABLES = (".csv", ".json", ".txt", "")
+_PICTURES = (".exr", ".png", ".jpg", ".jpeg", ".tif", ".tiff", ".dpx")
+
+
+def _show(chart: Chart, aces: Floats, output: str | None, as_json: bool) -> int:
+    from acesconv.camera.ricd import REFERENCES
+    from acesconv.cli.rows import emit_rows, table_format, triple
+
+    if output and os.path.splitext(output)[1].lower() in _PICTURES:
+        from acesconv.batch.charts import write_chart
+        from acesconv.images.form import format_named_by
+
+        first = len(REFERENCES)
+        write_chart(output, format_named_by(output), aces[first:], chart.names[first:])
+        output = None
+    elif output:
+        table_format(output, ", and a picture as .exr or .png")
+    rows = [{"name": name, **triple(rgb)} for name, rgb in zip(chart.names, aces.tolist(), strict=True)]
+    emit_rows(rows, output, as_json)
+    return 0
 
 
 def _compare(chart: Chart, reference: Floats, frame: str, given: dict[str, Any]) -> int:
@@ -56,11 +74,11 @@ def _compare(chart: Chart, reference: Floats, frame: str, given: dict[str, Any])
         summary | {"exposure_stops": result.exposure_stops, "flare": result.flare},
     )
     verdict = f"CIEDE2000: mean {mean:.2f}, worst {worst:.2f} ({worst_patch})"
-    if not given["as_json"]:
+    if not given["as_json"] and given["output"] != "-":
         flare = (
-            "cannot be estimated" if result.flare is None else f"{result.flare:.2%} (the reference camera has 0.50%)"
+            "cannot be estimated" if result.flare is None else f"{result.flare:z.2%} (the reference camera has 0.50%)"
         )
-        say(f"{verdict}. Exposure {result.exposure_stops:+.2f} stops. Flare {flare}.")
+        say(f"{verdict}. Exposure {result.exposure_stops:+z.2f} stops. Flare {flare}.")
     if plot:
         from acesconv.plots.chart import chart_figure
 
@@ -139,7 +157,7 @@ def ricd_chart(
       acesconv ricd-chart --illuminant 3200k -o chart.exr
     """
     from acesconv.camera import ricd
-    from acesconv.cli.rows import emit_rows, refuse_replacing, triple, write_rows
+    from acesconv.cli.rows import refuse_replacing, table_format, triple, write_rows
     from acesconv.colour.engine import evaluate
     from acesconv.pipeline.basic_stages import Flare
 
@@ -148,24 +166,16 @@ def ricd_chart(
         raise click.UsageError("--compare and --corners go together, and --plot and --max-delta-e need both")
     for path in (output, sensitivities, given["plot"]):
         refuse_replacing(path, [illuminant, reflectances, frame])
+    if sensitivities:
+        table_format(sensitivities)
     chart = ricd.capture_chart(illuminant, edition, reflectances, "percent" if percent else None)
     warn(*chart.warnings)
     aces = chart.aces if no_flare else evaluate(Flare("add").ops(), chart.aces)
+    code = _compare(chart, aces, frame, given) if frame else _show(chart, aces, output, given["as_json"])
     if sensitivities:
         wavelengths, responses = ricd.sensitivities()
         write_rows(
             sensitivities,
             [{"nm": int(nm), **triple(rgb)} for nm, rgb in zip(wavelengths, responses.tolist(), strict=True)],
         )
-    if frame:
-        return _compare(chart, aces, frame, given)
-    rows = [{"name": name, **triple(rgb)} for name, rgb in zip(chart.names, aces.tolist(), strict=True)]
-    if output and os.path.splitext(output)[1].lower() not in _TABLES:
-        from acesconv.batch.charts import write_chart
-        from acesconv.images.form import format_named_by
-
-        first = len(ricd.REFERENCES)
-        write_chart(output, format_named_by(output), aces[first:], chart.names[first:])
-        output = None
-    emit_rows(rows, output, given["as_json"])
-    return 0
+    return code

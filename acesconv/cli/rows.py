@@ -57,21 +57,27 @@ def _table(rows: list[Row]) -> list[list[Any]]:
     return [list(columns), *([row.get(column, "") for column in columns] for row in rows)]
 
 
+def table_format(path: str, other_choices: str = "") -> str:
+    if (extension := os.path.splitext(path)[1].lower()) not in (".json", ".csv", ".txt", ""):
+        raise RequestError(f"{path}: a table is written as .csv or .json{other_choices}. Use one of those extensions.")
+    return "json" if extension == ".json" else "csv"
+
+
 def write_rows(path: str, rows: list[Row], more: Row | None = None) -> None:
-    extension = os.path.splitext(path)[1].lower()
-    if extension == ".json":
+    if table_format(path) == "json":
         text = json.dumps({"rows": rows, **(more or {})}) + "\n"
-    elif extension in (".csv", ".txt", ""):
+    else:
         lines = io.StringIO()
         csv.writer(lines, lineterminator="\n").writerows(map(_as_text, row) for row in _table(rows))
         text = lines.getvalue()
+    if path == "-":
+        click.echo(text, nl=False)
     else:
-        raise RequestError(f"{path}: a table is written as .csv or .json. Use one of those extensions.")
-    write_whole(path, text.encode(errors="backslashreplace"))
+        write_whole(path, text.encode(errors="backslashreplace"))
 
 
 def emit_rows(rows: list[Row], output: str | None, as_json: bool, more: Row | None = None) -> None:
-    if output:
+    if output and not (as_json and output == "-"):
         write_rows(output, rows, more)
     if as_json:
         print_json({"rows": rows, **(more or {})})

@@ -15,14 +15,14 @@ from acesconv.cli.frame_options import any_bits, frame_options
 if TYPE_CHECKING:
     from acesconv.film.stocks import Stock
 
+_READING = r"--.*|[-+0-9.,;eE\s]+|(?!.*\.[A-Za-z]{3,4}$)[^/]*[,;][^/]*"  # a mistyped one too, but no frame pattern
+
 
 def _show_residuals(stock: Stock) -> None:
     mean, worst = (" ".join(f"{n:.3f}" for n in stock.residuals[f"{kind} abs error (all)"]) for kind in ("mean", "max"))
     shown = f"{stock.maker} {stock.number}: published residual error in R G B is {mean} on average, {worst} at most"
-    say(
-        f"{shown} (S-2008-002 Annex C).",
-        sys.stdout if not click.get_current_context().params["as_json"] else sys.stderr,
-    )
+    given = click.get_current_context().params
+    say(f"{shown} (S-2008-002 Annex C).", sys.stderr if given["as_json"] or given["destination"] == "-" else sys.stdout)
 
 
 def _convert_readings(
@@ -37,7 +37,8 @@ def _convert_readings(
 
     if plot:
         plot_format(plot)
-    refuse_replacing(given["destination"], [table, aim])
+    for path in (given["destination"], plot):
+        refuse_replacing(path, [table, aim, given["scanner"]])
     readings = gather_readings(given["sources"], table)
     route = Route("status-m", given["target"], given["stages"], options.take_settings(given))
     converted = convert_numbers(route, [each.values for each in readings], typed=True)
@@ -103,9 +104,7 @@ def status_m_to_apd(table: str | None, aim: str | None, tolerance: float | None,
     if (aim is None) != (tolerance is None) or (plot and not aim):
         raise click.UsageError("--aim and --tolerance go together, and --plot needs both")
     stock = find_stock(given["stock"])
-    if all(
-        re.fullmatch(r"--.*|[-+0-9.,;eE\s]+|[^/.]*,.*", word) and not os.path.exists(word) for word in given["sources"]
-    ):
+    if all(re.fullmatch(_READING, word) and not os.path.exists(word) for word in given["sources"]):
         if click.get_current_context().obj == "farm":
             raise click.UsageError("A farm job converts frames, not readings")
         return _convert_readings(stock, table, aim, tolerance or 0.0, plot, given)

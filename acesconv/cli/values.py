@@ -34,7 +34,7 @@ def values(
     from acesconv.pipeline.numbers import convert_numbers
     from acesconv.pipeline.route import Route
 
-    refuse_replacing(output, [table])
+    refuse_replacing(output, [table, given["scanner"]])
     readings = gather_readings(typed, table)
     route = Route(source_encoding, target, stages, options.take_settings(given))
     converted = convert_numbers(route, [each.values for each in readings], "<f2" if half else "<f8", typed=True)

@@ -98,6 +98,8 @@ def read_scanner_ops(path: str) -> list[Op]:
         content = json.loads(read_text(path))
         if content["format"] != FORMAT:
             raise ValueError("its format is another")
+        if not isinstance(content["version"], int):
+            raise ValueError("its version is not a whole number")
         if content["version"] != VERSION:
             raise RequestError(f"{path}: a scanner fit of version {content['version']!r}. Upgrade acesconv to read it.")
         return _checked(content).ops()

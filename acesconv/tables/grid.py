@@ -10,6 +10,8 @@ from acesconv.errors import RequestError
 from acesconv.tables.text import parse_number
 
 _SAMPLE_CHARACTERS = 200_000
+# "#1,…" is a patch, "#,R,G,B" a header and "#N/A,…" a spreadsheet's error; any other # starts a comment.
+COMMENT = r"#(?![0-9,;\t]|N/A|[A-Z/0]{3,}[!?](?:[,;\t]| +[-0-9#]))"
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
 
 
@@ -47,9 +49,10 @@ def _split(text: str, separator: str) -> list[Row]:
 
 
 def _separator(text: str, least_numbers: int) -> str:
-    def score(separator: str) -> tuple[int, int]:
-        counts = [row.count_numbers() for row in _split(text[:_SAMPLE_CHARACTERS], separator)]
-        return sum(count >= least_numbers for count in counts), sum(counts)
+    def score(separator: str) -> tuple[int, int, int]:
+        rows = _split(text[:_SAMPLE_CHARACTERS], separator)
+        counts = [row.count_numbers() for row in rows]
+        return sum(count >= least_numbers for count in counts), sum(counts), sum(len(row.cells) for row in rows)
 
     best = max("\t;,|", key=score)
     # Names hold spaces too, so spaces separate only where nothing else comes near.
@@ -58,8 +61,7 @@ def _separator(text: str, least_numbers: int) -> str:
 
 def read_grid(text: str, path: str, least_numbers: int) -> list[Row]:
     """The rows that hold something, less any empty columns on their left."""
-    # "#1,…" is a patch and "#,R,G,B" a header; other lines that start with # are comments.
-    text = re.sub(r"(?m)^ *(#(?![0-9,;\t]).*|\"?sep=.\"?)$", "", text)
+    text = re.sub(rf'(?m)^ *({COMMENT}.*|"?sep=."?)$', "", text)
     try:
         rows = _split(text, _separator(text, least_numbers))
     except csv.Error as error:

@@ -37,12 +37,17 @@ class Spectrum(NamedTuple):
 
     def as_fraction(self, stated: Unit | None, path: str, remedy: str) -> "Spectrum":
         """As a transmittance or reflectance of 0…1. `stated` is the user's word on the unit."""
+        if stated and self.unit and stated != self.unit:
+            raise RequestError(f"{path}: the file gives {self.name!r} as {self.unit}, not {stated}. Drop --{stated}.")
         unit = stated or self.unit
         if unit == "density":
-            return self._replace(values=10.0 ** -np.clip(self.values, -300, 300), unit="fraction")
-        values = self.values / 100 if unit == "percent" else self.values
-        if values.max() > _LARGEST_FRACTION:
-            raise RequestError(f"{path}: {self.name!r} reaches {self.values.max():g}, too much for 0…1. {remedy}")
+            values = 10.0 ** -np.clip(self.values, -300, 300)
+        else:
+            values = self.values / 100 if unit == "percent" else self.values
+        if abs(extreme := values[np.abs(values).argmax()]) > _LARGEST_FRACTION:
+            shown = f"{self.values[np.abs(values).argmax()]:g}{'%' * (unit == 'percent')}"
+            remedy = remedy if extreme > 0 and not unit else "Check its values and their unit."
+            raise RequestError(f"{path}: {self.name!r} reaches {shown}, which is out of range. {remedy}")
         return self._replace(values=values, unit="fraction")
 
     def shortfall(self, grid: Floats, weights: Floats, path: str) -> str | None:

@@ -15,6 +15,7 @@ from acesconv.tables.text import parse_number, read_text
 _NANOMETRES = (100, 3000)
 # Sekonic's "Spectral Data 380[nm]", UPRtek's "380nm", and CGATS field names such as SPEC_380.
 _LABELLED = r"(?i:spectral data |spec_?|spectral_(?:nm_?)?|nm_?)?([0-9]{3,4}(?:[.,][0-9]+)?) *(?i:\[nm\]|nm)?"
+_ONLY_A_UNIT = r"(?i)[\[(]?(-*|%|percent|od|density|a\.?u\.?)[\])]?"
 
 
 def _wavelength(cell: str) -> float | None:
@@ -27,7 +28,9 @@ def _unit(heading: str, cells: Sequence[str]) -> Unit | None:
     # "18% grey" is a name; "T (%)" and "%T" are units.
     if re.search(r"(?i)(?<![0-9])(?<![0-9] )%|percent", heading) or any(cell.endswith("%") for cell in cells):
         return "percent"
-    return "density" if re.fullmatch(r"(?i)(spectral |optical )?density|od|absorbance", heading) else None
+    # "neutral density" is a name too.
+    density = r"(?i)(spectral |optical )?density|od|absorbance|.*[\[(](od|density)[\])]"
+    return "density" if re.fullmatch(density, heading) else None
 
 
 def _spectrum(name: str, wavelengths: Sequence[float], values: Sequence[float], unit: Unit | None) -> Spectrum:
@@ -77,7 +80,9 @@ def _cgats(text: str, path: str, stem: str) -> list[Spectrum]:
         # The field names are rounded to whole nanometres.
         grid = np.linspace(min(start, end), max(start, end), len(spectra[0].values))
         spectra = [spectrum._replace(wavelengths=grid) for spectrum in spectra]
-    return [each._replace(values=each.values / norm, unit="fraction") if norm else each for each in spectra]
+    if not norm or norm == 1:  # the norm of densities too
+        return spectra
+    return [each._replace(values=each.values * (100 / norm), unit="percent") for each in spectra]
 
 
 def _rawtoaces(text: str, path: str) -> list[Spectrum]:
@@ -106,6 +111,13 @@ def _finest_block(rows: list[Row]) -> list[Row]:
     return max(blocks, key=len)
 
 
+def _is_damaged_row(row: Row, headed: int) -> bool:
+    """Next to the data, a row of values whose wavelength is mistyped is no title and no footer."""
+    values = [cell for column, cell in enumerate(row.cells) if column != headed]
+    looks_like_one = re.fullmatch(r"[0-9].{0,6}|#.*", row.cell(headed))
+    return bool(looks_like_one and values) and all(cell_number(cell) is not None for cell in values)
+
+
 def _samples_in_columns(grid: list[Row], path: str, stem: str) -> list[Spectrum]:
     headed = next(
         (
@@ -119,13 +131,15 @@ def _samples_in_columns(grid: list[Row], path: str, stem: str) -> list[Spectrum]
     found = [index for index, row in enumerate(grid) if _wavelength(row.cell(headed)) and len(row.cells) > 1]
     if not found:
         raise RequestError(f"{path}: no spectrum found. Give a wavelength in nm and its values on each line.")
-    rows = grid[found[0] : found[-1] + 1]
-    above = grid[found[0] - 1] if found[0] else Row(0, [])
+    first = found[0] - (found[0] > 0 and _is_damaged_row(grid[found[0] - 1], headed))
+    rows = grid[first : found[-1] + 1]
+    title, above = [Row(0, []), Row(0, []), *grid[:first]][-2:]
     if rows[0].cells[0].lower().startswith("spectral data"):
         rows = _finest_block([grid[index] for index in found if grid[index].cells[0].lower().startswith("spectral")])
         above = Row(0, [])
-    elif len(found) > 1 and (cut := next(iter(grid[found[-1] + 1 :]), None)) and _wavelength(cut.cell(headed)):
-        rows.append(cut)
+    else:
+        after = grid[found[-1] + 1 :][:1]
+        rows += [row for row in after if _wavelength(row.cell(headed)) or _is_damaged_row(row, headed)]
     if headed == 0 and above.count_numbers() and _unit(above.cell(1), []) is None and len(above.cells) == 2:
         above = Row(0, [])  # the last of an instrument's settings, not a header
     has_header = len(above.cells) > 1
@@ -137,11 +151,18 @@ def _samples_in_columns(grid: list[Row], path: str, stem: str) -> list[Spectrum]
             raise RequestError(f"{path}, line {row.line}: {row.cell(headed)[:40]!r} is not a wavelength in nm. Fix it.")
         wavelengths.append(nm)
     columns = [c for c in range(width) if c != headed and any(cell_number(row.cell(c)) is not None for row in rows)]
+    if len(columns) > 1 and columns[0] < headed:  # row numbers, as pandas and R write them
+        numbering = [cell_number(row.cell(columns[0])) for row in rows]
+        columns = columns[numbering in (list(range(len(rows))), list(range(1, len(rows) + 1))) :]
+    if has_header and len(title.cells) == width and all(re.fullmatch(_ONLY_A_UNIT, above.cell(c)) for c in columns):
+        names, units = title, above
+    else:
+        names = units = above if has_header else Row(0, [])
     spectra = []
     for column, values in zip(columns, zip(*numbers_in(rows, columns, path), strict=True), strict=True):
-        heading = above.cell(column) if has_header else ""
-        name = heading or (stem if len(columns) == 1 else f"{stem} {column}")
-        spectra.append(_spectrum(name, wavelengths, values, _unit(heading, [row.cell(column) for row in rows])))
+        name = names.cell(column) or (stem if len(columns) == 1 else f"{stem} {column}")
+        unit = _unit(units.cell(column), [row.cell(column) for row in rows]) or _unit(names.cell(column), [])
+        spectra.append(_spectrum(name, wavelengths, values, unit))
     return spectra
 
 
@@ -169,6 +190,8 @@ def read_spectra(path: str) -> list[Spectrum]:
         spectra = _table(text, path, stem)
     if not spectra or len(spectra[0].wavelengths) < 2 or not np.isfinite(spectra[0].wavelengths).all():
         raise RequestError(f"{path}: no spectrum found. It needs values at two or more wavelengths, in nm.")
+    if not all((np.abs(each.values) < 1e100).all() for each in spectra):
+        raise RequestError(f"{path}: it holds a value too large for any spectrum. Correct it.")
     wavelengths = spectra[0].wavelengths
     if len(repeated := wavelengths[1:][np.diff(wavelengths) == 0]):
         raise RequestError(f"{path}: {repeated[0]:g} nm appears twice. Put each sample in a column of its own.")

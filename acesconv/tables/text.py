@@ -45,7 +45,14 @@ def _decode(content: bytes) -> str:
     except UnicodeDecodeError:
         # Digits are the same in every code page, so a wrong choice can only misspell a name.
         declared = re.match(rb"""\s*<\?xml[^>]*encoding=["'](?!(?i:utf))([\w-]+)""", content)
-        return content.decode(declared[1].decode() if declared else "cp1252", errors="replace")
+        if declared:
+            return content.decode(declared[1].decode(), errors="replace")
+        # Byte by byte, so that one pasted character does not garble the rest of a UTF-8 file.
+        return re.sub(
+            "[\udc80-\udcff]+",
+            lambda stray: stray[0].encode(errors="surrogateescape").decode("cp1252", errors="replace"),
+            content.decode(errors="surrogateescape"),
+        )
 
 
 def decode_text(content: bytes, path: str) -> str:
