@@ -17,6 +17,9 @@ from acesconv.pipeline.route import Route
 
 def refuse_unwritable_amf(request: Request, sequences: list[Sequence]) -> None:
     path = request.write_amf or ""
+    # Which also keeps it from replacing a frame, a grade or a LUT.
+    if not path.lower().endswith((".amf", ".xml")) or os.path.isdir(path):
+        raise RequestError(f"{path}: an AMF is written as a file that ends .amf or .xml. Name one.")
     if len(sequences) > 1:
         raise RequestError(f"{path}: an AMF describes one clip, not {len(sequences)}. Convert each by itself.")
     if os.path.exists(path):

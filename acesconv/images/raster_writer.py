@@ -1,8 +1,9 @@
 """Writes TIFF, PNG and JPEG through OpenImageIO."""
 
 import os
+import resource
 from contextlib import ExitStack
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 
@@ -19,20 +20,25 @@ from acesconv.images.raster_metadata import put_attributes
 from acesconv.pipeline.encodings import Encoding
 
 # By the first two words of an interop ID: the curve's gamma (None is sRGB's), and the primaries.
-_GAMMAS = {"srgb": None, "g22": 2.2, "g24": 2.4, "g26": 2.6}
+_GAMMAS = {"srgb": None, "g18": 1.8, "g22": 2.2, "g24": 2.4, "g26": 2.6}
 _GAMUTS = {
     "rec709": primaries.REC709,
     "p3d65": primaries.P3_D65,
     "rec2020": primaries.REC2020,
     "p3dci": primaries.P3_DCI,
+    "adobergb": primaries.ADOBE_RGB,
+    "ap1": primaries.AP1,
 }
+# Displays that have no interop ID.
+_BY_NAME = {"P3-DCI - Display": "g26_p3dci", "Rec.1886 Rec.2020 - Display": "g24_rec2020"}
 # ITU-T H.273 code points, for the HDR curves that an ICC profile cannot describe.
 _CICP_CURVES = {"pq": 16, "hlg": 18}
 _CICP_GAMUTS = {"rec2020": 9, "p3d65": 12}
 
 
 def _put_colour_tags(spec: Any, encoding: Encoding) -> None:
-    interop_id = "g26_p3dci" if "P3-DCI" in encoding.name else encoding.interop_id.rpartition(":")[2]
+    display = encoding.name.removeprefix("display:").partition("/")[0]
+    interop_id = encoding.interop_id.rpartition(":")[2] or _BY_NAME.get(display, "")
     curve, gamut, *_ = [*interop_id.split("_"), ""]
     if curve in _GAMMAS and gamut in _GAMUTS:
         profile = icc_profile(f"{curve} {gamut}", _GAMUTS[gamut], _GAMMAS[curve])
@@ -41,12 +47,20 @@ def _put_colour_tags(spec: Any, encoding: Encoding) -> None:
         spec.attribute("CICP", "int[4]", (_CICP_GAMUTS[gamut], _CICP_CURVES[curve], 0, 1))
 
 
+def _jpeg_scratch(part: Part) -> BinaryIO:
+    """The JPEG library ends the whole process when a write fails, so it writes only where none can."""
+    limit = resource.getrlimit(resource.RLIMIT_FSIZE)[0]
+    if limit != resource.RLIM_INFINITY and limit < 6 * part.data.width * part.data.height + (1 << 17):
+        raise FrameError("its JPEG might pass this process's limit on file size. Raise the limit, or write PNG.")
+    return oiio.scratch_file()
+
+
 class RasterWriter:
     chunk_rows = 16
 
     def __init__(self, file: AtomicFile, part: Part, form: Form, straight: bool, stack: ExitStack) -> None:
         """`stack` closes the library's file if the frame fails."""
-        self._file, self._part, self._depth, self._stack = file, part, form.depth, stack
+        self._file, self._part, self._depth = file, part, form.depth
         spec = oiio.library.ImageSpec(*part.data[2:], len(part.channels), oiio.native_type(form.depth))
         if bits := code_bits(form.depth):
             spec.attribute("oiio:BitsPerSample", bits)
@@ -60,10 +74,16 @@ class RasterWriter:
         elif form.format == "jpeg":
             spec.attribute("compression", "jpeg:95")
             spec.attribute("jpeg:subsampling", "4:4:4")
+        else:
+            spec.attribute("oiio:ColorSpace", "unknown")  # left unset, every PNG would claim to be sRGB
         put_attributes(spec, part.attributes)
         if not form.legal_range:
             _put_colour_tags(spec, form.encoding)
-        self._output = stack.enter_context(oiio.writing(form.format, file.path, file.descriptor, spec))
+        self._scratch = stack.enter_context(_jpeg_scratch(part)) if form.format == "jpeg" else None
+        descriptor = self._scratch.fileno() if self._scratch else file.descriptor
+        self._closing = stack.enter_context(ExitStack())
+        path = f"/dev/fd/{descriptor}" if self._scratch else file.path
+        self._output = self._closing.enter_context(oiio.writing(form.format, path, descriptor, spec))
 
     def canvas(self, part: int, rows: int) -> Canvas:
         dtype = SAMPLE_TYPES.get(self._depth) or oiio.native_type(self._depth)
@@ -76,7 +96,10 @@ class RasterWriter:
         oiio.ensure(self._output.write_scanlines(top, top + len(pixels), 0, pixels), self._output)
 
     def finish(self) -> None:
-        self._stack.close()
+        self._closing.close()
+        if self._scratch:
+            self._scratch.seek(0)
+            self._file.append(self._scratch.read())
         self._file.size = os.stat(self._file.path).st_size
         # The library reports success when only the tail of a file is lost.
         if not is_whole(self._file.path):

@@ -6,6 +6,7 @@ import os
 import re
 import time
 import uuid
+from collections.abc import Iterable
 from typing import NamedTuple
 from urllib.parse import quote, unquote, urlsplit
 from xml.etree.ElementTree import Element
@@ -18,8 +19,16 @@ from acesconv.tables.xml import add, descendants, parse_xml, serialise
 
 ID_PREFIX = "urn:ampas:aces:transformId:"
 _ROLES = ("input", "look", "output")
-# The schema refuses some real IDs, ACES 1's gamut compression among them. Those are written as a description.
-_SCHEMA_ID = re.compile(ID_PREFIX + r"(v2\.0:\S+\.a\d+\.v\d+|v1\.5:\S+\.a\d+\.(v\d+|\d+\.\d+))")
+# The kinds of ID that the schema takes in each element: ACES 1's, then ACES 2's.
+_ID_KINDS = {
+    "input": ("ACEScsc", "Input|CSC"),
+    "look": ("LMT", "Look"),
+    "output": ("RRTODT", "Output"),
+    "working space": ("ACEScsc", "CSC"),
+    "inverseOutputTransform": ("InvRRTODT", "InvOutput"),
+    "outputDeviceTransform": ("ODT", None),
+    "inverseOutputDeviceTransform": ("InvODT", None),
+}
 
 
 class AmfTransform(NamedTuple):
@@ -35,13 +44,19 @@ class AmfTransform(NamedTuple):
     from_working_space: str = ""
 
     @property
+    def identifier(self) -> str:
+        return " + ".join(self.ids) or (f"CDL {self.cdl.describe()}" if self.cdl else self.file)
+
+    @property
     def label(self) -> str:
-        what = " + ".join(self.ids) or (self.cdl and f"CDL {self.cdl.describe()}") or self.file or self.description
-        return f"{self.role} transform {what or 'without an ID or a file'}"
+        return " ".join(f"{self.role} transform {self.identifier or self.description or 'without an ID'}".split())
 
     def local_file(self, amf_path: str) -> str:
         """The file that it names, checked against its hash."""
-        address = urlsplit(self.file)
+        try:
+            address = urlsplit(self.file)
+        except ValueError:
+            raise RequestError(f"{amf_path}: {self.file!r} is not a file's address. Correct it.") from None
         if address.scheme not in ("", "file") or address.netloc not in ("", "localhost"):
             raise RequestError(
                 f"{amf_path}: {self.file} is not a local file. Copy it beside the AMF and name it there."
@@ -124,28 +139,46 @@ def _add_info(parent: Element, tag: str, identity: object) -> Element:
     return info
 
 
+def _allowed(ids: Iterable[str], place: str) -> str | None:
+    """The first ID that the schema takes there. It refuses some real ones, such as ACES 1's gamut compression."""
+    old, new = _ID_KINDS[place]
+    # Under ACES 1, a maker's transforms end a1.v1 and the Academy's a1.0.3; an input may be only a maker's IDT.
+    makers = "IDT" if place == "input" else old
+    forms = [rf"v1\.5:{makers}(\.\S+){{2}}\.a\d+\.v\d+", rf"v1\.5:{old}\.Academy\.\S+\.a\d+\.\d+\.\d+"]
+    forms += [rf"v2\.0:({new})(\.\S+){{2}}\.a\d+\.v\d+"] if new else []
+    return next((each for each in ids if re.fullmatch(f"{ID_PREFIX}({'|'.join(forms)})", each[:300])), None)
+
+
+def _id_elements(transform: AmfTransform) -> dict[str, str]:
+    """Its IDs, by the element that wraps each; nothing wraps a plain one."""
+    if found := _allowed(transform.ids, transform.role):
+        return {"": found}
+    if transform.role == "output" and (found := _allowed(transform.ids, tag := "outputDeviceTransform")):
+        return {"referenceRenderingTransform": f"{ID_PREFIX}v1.5:RRT.a1.0.3", tag: found}
+    if transform.role == "input" and (found := _allowed(transform.ids, tag := "inverseOutputTransform")):
+        return {tag: found}
+    if transform.role == "input" and (found := _allowed(transform.ids, tag := "inverseOutputDeviceTransform")):
+        return {tag: found, "inverseReferenceRenderingTransform": f"{ID_PREFIX}v1.5:InvRRT.a1.0.3"}
+    return {}
+
+
 def _add_transform(pipeline: Element, transform: AmfTransform) -> None:
     element = add(pipeline, f"{transform.role}Transform", applied=str(transform.applied).lower())
-    named = transform.ids and all(_SCHEMA_ID.fullmatch(each) for each in transform.ids)
-    if description := transform.description or ("" if named or transform.cdl else transform.label):
+    named = _id_elements(transform)
+    graded = transform.role == "look" and _allowed([transform.from_working_space], "working space") and transform.cdl
+    # What the schema has no place for is kept as words.
+    words = [transform.description, "" if named or graded else transform.identifier]
+    if description := "; ".join(dict.fromkeys(filter(None, words))):
         add(element, "description", description)
-    if transform.cdl and transform.from_working_space:
+    if graded:
         working = add(element, "cdlWorkingSpace")
-        if transform.to_working_space:
-            add(add(working, "toCdlWorkingSpace"), "transformId", transform.to_working_space)
+        if way_in := _allowed([transform.to_working_space], "working space"):
+            add(add(working, "toCdlWorkingSpace"), "transformId", way_in)
         add(add(working, "fromCdlWorkingSpace"), "transformId", transform.from_working_space)
-        add_cdl(element, transform.cdl, "cdl:")
-    elif named and transform.role == "output" and ":ODT." in transform.ids[-1]:
-        add(add(element, "referenceRenderingTransform"), "transformId", f"{ID_PREFIX}v1.5:RRT.a1.0.3")
-        add(add(element, "outputDeviceTransform"), "transformId", transform.ids[-1])
-    elif named and transform.role == "input" and ":Inv" in transform.ids[0]:
-        if len(transform.ids) == 1 and ":InvODT." not in transform.ids[0]:
-            add(add(element, "inverseOutputTransform"), "transformId", transform.ids[0])
-        else:
-            add(add(element, "inverseOutputDeviceTransform"), "transformId", transform.ids[0])
-            add(add(element, "inverseReferenceRenderingTransform"), "transformId", f"{ID_PREFIX}v1.5:InvRRT.a1.0.3")
+        add_cdl(element, graded, "cdl:")
     elif named:
-        add(element, "transformId", transform.ids[0])
+        for wrapper, transform_id in named.items():
+            add(add(element, wrapper) if wrapper else element, "transformId", transform_id)
     elif transform.file and not transform.from_working_space:
         if transform.digest and transform.digest[0] == "sha256":
             add(element, "hash", transform.digest[1], algorithm="http://www.w3.org/2001/04/xmlenc#sha256")

@@ -1,13 +1,34 @@
 """The ASC Color Decision List's ten numbers, and what they do."""
 
+import re
 from typing import NamedTuple
 
 from acesconv.colour.matrices import exact, vector
 from acesconv.colour.ops import Affine, Clamp, Line, Op, Transfer, Triple
 from acesconv.errors import RequestError
+from acesconv.tables.text import parse_number
 
 LUMA_WEIGHTS = (0.2126, 0.7152, 0.0722)
 _LARGEST = 1e6
+
+
+def _numbers(text: str, count: int, where: str) -> list[float]:
+    """Spaces part the numbers, so a comma within one is a decimal comma; failing that, commas part them."""
+    for words in (text.split(), re.split(r"\s*[,;]\s*", text.strip())):
+        numbers = [number for word in words if (number := parse_number(word)) is not None]
+        if len(numbers) == len(words) == count:
+            return numbers
+    wanted = "a finite number" if count == 1 else "three finite numbers"
+    raise RequestError(f"{where} {text[:80]!r} is not {wanted}. Correct the grade, or export it again.")
+
+
+def read_triple(text: str, where: str) -> Triple:
+    r, g, b = _numbers(text, 3, where)
+    return r, g, b
+
+
+def read_saturation(text: str, where: str) -> float:
+    return _numbers(text, 1, where)[0]
 
 
 class Cdl(NamedTuple):

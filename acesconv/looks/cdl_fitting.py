@@ -60,7 +60,10 @@ def fit_cdls(lut: Lut, count: int) -> CdlFit:
 
         numbers = np.empty(0)
         for _ in range(count):
-            numbers = _descend(errors_of, np.concatenate([numbers, _IDENTITY]))
+            # The descent finds only the nearest minimum, so the new CDL is tried at each end of the chain.
+            ends = {0, len(numbers)}
+            trials = [_descend(errors_of, np.insert(numbers, end, _IDENTITY)) for end in sorted(ends)]
+            numbers = min(trials, key=lambda trial: float((errors_of(trial) ** 2).sum()))
         numbers = numbers.round(6) + 0.0
         errors = errors_of(numbers)
         return CdlFit(_chain(numbers), clamps, float(np.sqrt((errors**2).mean())), float(np.abs(errors).max()))

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from xml.etree.ElementTree import Element
 
 from acesconv.errors import RequestError
-from acesconv.looks.cdl import Cdl
-from acesconv.tables.text import parse_numbers, parse_triple
+from acesconv.looks.cdl import Cdl, read_saturation, read_triple
 from acesconv.tables.xml import add, descendants, serialise
 
 NAMESPACE = "urn:ASC:CDL:v1.01"
@@ -25,11 +24,10 @@ def read_cdl(element: Element, where: str) -> Cdl | None:
             texts[name] = "".join(found[0].itertext()).strip()
     if not texts:
         return None
-    saturation = parse_numbers(texts.pop("saturation", "1").replace(",", "."), 1, f"{where}: Saturation")[0]
-    triples = [parse_triple(text, f"{where}: {name.title()}") for name, text in texts.items()]
-    return (
-        (Cdl(triples[0], triples[1], triples[2]) if triples else Cdl())._replace(saturation=saturation).checked(where)
-    )
+    saturation = read_saturation(texts.pop("saturation", "1"), f"{where}: Saturation")
+    triples = [read_triple(text, f"{where}: {name.title()}") for name, text in texts.items()]
+    cdl = Cdl(triples[0], triples[1], triples[2]) if triples else Cdl()
+    return cdl._replace(saturation=saturation).checked(where)
 
 
 def add_cdl(parent: Element, cdl: Cdl, prefix: str = "") -> None:

@@ -6,14 +6,15 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 
 from acesconv.errors import RequestError
-from acesconv.looks.cdl import Cdl
+from acesconv.looks.cdl import Cdl, read_saturation, read_triple
 from acesconv.looks.cdl_xml import read_cdl
-from acesconv.tables.text import parse_numbers, parse_triple, read_text
+from acesconv.tables.text import read_text
 from acesconv.tables.xml import descendants, parse_xml
 
 _ALE_NAME_COLUMNS = ("name", "tape", "source file", "scan filename", "reel", "reel name", "camroll")
-_EDL_EVENT = re.compile(r"([0-9]+)\s+(\S+)\s+\S+\s+(?i:C|D|W[0-9]*|K[BO]?)\s")
+_EDL_EVENT = re.compile(r"([0-9]+)\s+(\S+)\s+\S+\s+((?i:C|D|W[0-9]*|K[BO]?))\s")
 _EDL_NAME = re.compile(r"(?i)(FROM *CLIP *NAME|TO *CLIP *NAME|CLIP *NAME|SOURCE *FILE)\s*:?\s*(.+)")
+_SOP_VALUES = re.compile(r"(\([-+0-9.,eE ]+\)\s*){3}")
 _EDL_GRADE = re.compile(r"(?i)ASC[_ ]?(SOP|SAT)\s*:?")
 
 
@@ -33,9 +34,9 @@ class Shot:
         """Takes the text of an ASC_SOP or ASC_SAT entry."""
         cdl = self.cdl or Cdl()
         if part == "sat":
-            cdl = cdl._replace(saturation=parse_numbers(text.strip("() \t"), 1, f"{where}: ASC_SAT")[0])
+            cdl = cdl._replace(saturation=read_saturation(text.strip("() \t"), f"{where}: ASC_SAT"))
         elif groups := re.fullmatch(r"\(([^()]*)\)\s*" * 3, text):
-            slope, offset, power = (parse_triple(group, f"{where}: ASC_SOP") for group in groups.groups())
+            slope, offset, power = (read_triple(group, f"{where}: ASC_SOP") for group in groups.groups())
             cdl = Cdl(slope, offset, power, cdl.saturation)
         else:
             raise RequestError(f"{where}: ASC_SOP is not three bracketed sets of three numbers. Correct the line.")
@@ -52,6 +53,9 @@ def _xml_shots(text: str, path: str) -> list[Shot]:
         if element.tag == "colorcorrection" or (len(element) and element.find("colorcorrection") is None):
             where = f"{path}, grade {element.get('id') or number}"
             shots[element] = Shot(where, [element.get("id", "").strip()], cdl=read_cdl(element, where))
+    inside = {each for element in shots for each in element.iter()}
+    if any(each not in inside for each in descendants(root, "slope", "offset", "power", "saturation")):
+        raise RequestError(f"{path}: a grade stands outside any ColorCorrection. Export it as .cc, .ccc or .cdl.")
     by_id = {shot.names[0]: shot for shot in shots.values()}
     unresolved = []
     for decision in descendants(root, "colordecision"):
@@ -72,7 +76,9 @@ def _edl_shots(text: str, path: str) -> list[Shot]:
     for number, line in enumerate(text.split("\n"), 1):
         where, comment = f"{path}, line {number}", line.strip().lstrip("*").strip()
         if event := _EDL_EVENT.match(line.strip()):
-            shots.append(Shot(where, [event[2]], event[1]))
+            # A cut repeated for the sound tracks is still one shot.
+            if not (shots and event[3] in "Cc" and shots[-1].event == event[1] and event[2] in shots[-1].names):
+                shots.append(Shot(where, [event[2]], event[1]))
         elif len(entries := _EDL_GRADE.split(comment)) > 1 and not _EDL_NAME.match(comment):
             if not shots:
                 raise RequestError(f"{where}: a grade stands before any event. Export the EDL again as CMX 3600.")
@@ -82,7 +88,7 @@ def _edl_shots(text: str, path: str) -> list[Shot]:
             # A dissolve has two lines with one number: FROM names the first, and the grade is the second's.
             outgoing = name[1].upper().startswith("FROM") and len(shots) > 1 and shots[-2].event == shots[-1].event
             shots[-2 if outgoing else -1].names.insert(0, name[2].strip())
-        elif re.match(r"(?i)[0-9]+\s.*[0-9]{2}[:;][0-9]{2}[:;]|ASC[_ ]?S", comment):
+        elif re.match(r"(?i)[0-9]+\s.*[0-9]{2}[:;][0-9]{2}[:;]|ASC[_ ]?S", comment) or _SOP_VALUES.search(line):
             raise RequestError(f"{where}: neither an event nor a grade that can be read. Correct the line.")
     return shots
 
@@ -95,11 +101,15 @@ def _ale_shots(text: str, path: str) -> list[Shot]:
         if line.strip().lower() in ("heading", "column", "data"):
             section = line.strip().lower()
         elif section == "column" and any(cells):
-            headings = [cell.lower() for cell in cells]
+            headings = [_EDL_GRADE.sub(r"asc_\1", cell).lower() for cell in cells]
+            if max(map(headings.count, ("asc_sop", "asc_sat"))) > 1:
+                raise RequestError(f"{where}: two columns hold the same part of the grade. Remove one.")
         elif section == "data" and any(cells):
             if any(cells[len(headings) :]):
                 raise RequestError(f"{where}: more cells than the Column section names. Export the ALE again.")
             row = dict(zip(headings, cells, strict=False))
+            if not row.get("asc_sop") and any(map(_SOP_VALUES.fullmatch, cells)):
+                raise RequestError(f"{where}: a grade stands outside the ASC_SOP column. Export the ALE again.")
             shots.append(Shot(where, [row[column] for column in _ALE_NAME_COLUMNS if row.get(column)]))
             for part in ("sop", "sat"):
                 if row.get(f"asc_{part}"):
@@ -126,6 +136,15 @@ def _within(part: str, whole: str) -> bool:
     return bool(part) and re.search(rf"(?<![^\W_]){re.escape(part)}(?![^\W_])", whole) is not None
 
 
+def _extends(name: str, shot: Shot) -> bool:
+    """Whether `name` is one of the shot's with words added, as sh010_plate is of sh010.
+
+    A bare number says too little, and so does a roll, such as A001, that is only a part of its clip's name."""
+    stems = {_stem(own) for own in shot.names}
+    telling = (stem for stem in stems if not (stem.isdigit() or any(_within(stem, each) for each in stems - {stem})))
+    return any(_within(stem, name.casefold()) for stem in telling)
+
+
 def pick_shot(path: str, wanted: str | None, clip_names: Sequence[str]) -> Shot:
     """The shot that `wanted` names; else the only one; else the one that a name of the clip matches."""
     shots = _parse(read_text(path), path)
@@ -135,7 +154,7 @@ def pick_shot(path: str, wanted: str | None, clip_names: Sequence[str]) -> Shot:
         lambda shot, name: name.casefold() in [form for own in shot.names for form in (own.casefold(), _stem(own))],
         (lambda shot, name: bool(shot.event) and shot.event.lstrip("0") == name.lstrip("0"))
         if wanted
-        else (lambda shot, name: any(_within(_stem(own), name.casefold()) for own in shot.names)),
+        else (lambda shot, name: _extends(name, shot)),
     ]
     attempts = ([shot for shot in shots if test(shot, name)] for name in names if name for test in tests)
     matches = shots if len(shots) == 1 and not wanted else next(filter(None, attempts), [])

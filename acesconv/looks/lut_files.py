@@ -19,7 +19,13 @@ from acesconv.tables.xml import add, serialise, without_declaration
 Floats = NDArray[np.float64]
 MAX_LUT_BYTES = 128 << 20
 CUBE_SHAPER_SIZE = 65536  # the most that the format allows
+_CLF_DEPTHS = {"inBitDepth": "32f", "outBitDepth": "32f"}
 _BINARY = (".icc", ".icm", ".pf")
+_NUMBER = r"[-+]?+(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:e[-+]?[0-9]++)?+"
+# 1D, 3D and 3DMESH are keywords, and a bracket may close a table.
+_BAD_ROW = re.compile(
+    rf"(?im)^[ \t]*+(?![13]D)(?=[-+0-9.\u2212]|nan\b|inf\b)(?!(?:{_NUMBER}(?:[ \t]++|$|(?=}})))++(?:$|[#}}]))"
+)
 _GRADES = (".cc", ".ccc", ".cdl", ".edl", ".ale")
 
 
@@ -38,10 +44,12 @@ def _tidied(content: bytes, path: str) -> bytes:
     text = decode_text(content, path)
     if text.lstrip().startswith("<"):
         return ('<?xml version="1.0" encoding="UTF-8"?>' + without_declaration(text, path)).encode()
-    # OpenColorIO would read "0,5" as 0.
-    if found := re.search(r"(?m)^[ \t]*[-+0-9.][-+0-9.eE \t]*[,;]", text):
-        line = text.count("\n", 0, found.start()) + 1
-        raise RequestError(f"{path}, line {line}: a comma or semicolon among numbers. Use decimal points and spaces.")
+    # OpenColorIO reads a number only as far as it can: "0,5" as 0, and "0.5x7" as 0.5.
+    notes = re.search(r"(?s)BEGIN METADATA.*END METADATA", text)
+    for found in _BAD_ROW.finditer(text):
+        if not (notes and notes.start() < found.start() < notes.end()):
+            line = text.count("\n", 0, found.start()) + 1
+            raise RequestError(f"{path}, line {line}: not a row of finite numbers. Use decimal points and spaces.")
     return text.encode() + b"\n"
 
 
@@ -51,8 +59,9 @@ def parse_lut(content: bytes, path: str, inverse: bool = False) -> Lut:
         raise RequestError(f"{path}: this is a grade, not a LUT. Use the cdl stage.")
     content = content if extension in _BINARY else _tidied(content, path)
     lut = Lut(*ocio.lut_ops(content, path, inverse, xxhash.xxh3_128_hexdigest(content)))
-    has_nan = extension not in _BINARY and re.search(rb"(?im)^[-+0-9.eE \t]*\bnan\b[-+0-9.eEna \t]*$", content)
-    if has_nan or Program(lut.ops).on_array(lattice(9))[1].nonfinite:
+    # OpenColorIO puts finite numbers in their place, so they are sought in the text of a CLF's arrays.
+    arrays = re.findall(rb"<Array[^>]*>([^<]*)", content) if extension == ".clf" else []
+    if any(re.search(rb"(?i)nan|inf", array) for array in arrays) or Program(lut.ops).on_array(lattice(9))[1].nonfinite:
         raise RequestError(f"{path}: the LUT holds NaN or infinite values. Export it again.")
     return lut
 
@@ -76,24 +85,28 @@ def cube_file(table: Floats, shaper: Transfer | None, title: str) -> bytes:
     return f"{head}LUT_3D_SIZE {len(table)}\n{curve}{_rows(red_fastest)}".encode(errors="replace")
 
 
-def clf_file(table: Floats, shaper: Transfer | None, title: str) -> bytes:
-    """The Academy/ASC Common LUT Format, version 3 (S-2014-006)."""
+def _add_log(root: Element, style: str, curve: Transfer) -> None:
+    numbers = {
+        "base": 2,
+        "linSideSlope": curve.inner.slope,
+        "linSideOffset": curve.inner.intercept,
+        "logSideSlope": curve.outer.slope,
+        "logSideOffset": curve.outer.intercept,
+        "linSideBreak": curve.cut,
+        "linearSlope": curve.toe.slope,
+    }
+    log = add(root, "Log", None, style=style, **_CLF_DEPTHS)
+    add(log, "LogParams", None, **{name: repr(number) for name, number in numbers.items()})
+
+
+def clf_file(table: Floats, shaper: Transfer | None, title: str, table_curve: Transfer | None = None) -> bytes:
+    """The Academy/ASC Common LUT Format, version 3 (S-2014-006). `table_curve` is undone after the cube."""
     root = Element("ProcessList", id=xxhash.xxh3_128_hexdigest(table.tobytes()), compCLFversion="3.0")
     add(root, "Description", title)
-    depths = {"inBitDepth": "32f", "outBitDepth": "32f"}
     if shaper:
-        numbers = (2, *shaper.inner, *shaper.outer, shaper.cut, shaper.toe.slope)
-        names = (
-            "base",
-            "linSideSlope",
-            "linSideOffset",
-            "logSideSlope",
-            "logSideOffset",
-            "linSideBreak",
-            "linearSlope",
-        )
-        parameters = {name: repr(number) for name, number in zip(names, numbers, strict=True)}
-        add(add(root, "Log", None, style="cameraLinToLog", **depths), "LogParams", None, **parameters)
-    cube = add(root, "LUT3D", None, interpolation="tetrahedral", **depths)
+        _add_log(root, "cameraLinToLog", shaper)
+    cube = add(root, "LUT3D", None, interpolation="tetrahedral", **_CLF_DEPTHS)
     add(cube, "Array", "\n" + _rows(table), dim=" ".join(map(str, table.shape)))
+    if table_curve:
+        _add_log(root, "cameraLogToLin", table_curve)
     return serialise(root)

@@ -24,6 +24,16 @@ DISPLAY_ALIASES = {
     "p3-dci": "P3-DCI - Display",
     "rec2100-pq": "Rec.2100-PQ - Display",
 }
+# Configs older than OpenColorIO 2.5 have no interop IDs, and a display's frames are tagged from its ID.
+_INTEROP_IDS = {
+    "sRGB - Display": "srgb_rec709_display",
+    "Display P3 - Display": "srgb_p3d65_display",
+    "Rec.1886 Rec.709 - Display": "g24_rec709_display",
+    "Rec.2100-HLG - Display": "hlg_rec2020_display",
+    "Rec.2100-PQ - Display": "pq_rec2020_display",
+    "ST2084-P3-D65 - Display": "pq_p3d65_display",
+    "P3-D65 - Display": "g26_p3d65_display",
+}
 _FORWARD, _INVERSE = ocio.TRANSFORM_DIR_FORWARD, ocio.TRANSFORM_DIR_INVERSE
 _FLOAT32_LIMIT = 1e30
 
@@ -91,6 +101,11 @@ class Space(NamedTuple):
     transform_ids: list[str]
 
 
+def _space(found: Any, transform_ids: list[str]) -> Space:
+    name = found.getName()
+    return Space(name, found.getEncoding(), found.getInteropID() or _INTEROP_IDS.get(name, ""), transform_ids)
+
+
 class Config:
     """A config, seen from ACES2065-1."""
 
@@ -128,7 +143,7 @@ class Config:
             return None
         if found.isData():
             raise RequestError(f"{name!r} is data, not colour, so cannot be converted. Name a colour space.")
-        return Space(found.getName(), found.getEncoding(), found.getInteropID(), _transform_ids(found))
+        return _space(found, _transform_ids(found))
 
     def space_ops(self, name: str, to_aces: bool) -> list[Op]:
         source, target = (name, self._aces) if to_aces else (self._aces, name)
@@ -161,7 +176,7 @@ class Config:
             raise RequestError(f"{self.uri}: the view {view!r} names a colour space that is absent. Mend the config.")
         # An Output Transform's ID stands on both the display's colour space and the view's transform.
         ids = [each for each in _transform_ids(found) if rendering and each in _transform_ids(rendering)]
-        return Space(found.getName(), found.getEncoding(), found.getInteropID(), ids)
+        return _space(found, ids)
 
     def display_ops(self, display: str, view: str, to_aces: bool) -> list[Op]:
         return self._run(ocio.DisplayViewTransform(self._aces, display, view), to_aces, display)

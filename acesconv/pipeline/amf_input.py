@@ -34,6 +34,7 @@ class AmfInput:
         self.source, self.target = source, target
         self.looks: list[BoundStage] = []
         self._to_display = target.lower().partition(":")[0] == "display"
+        self._view_is_named = bool(settings.view) or "/" in target
         if not settings.config_uri and any(self._renders_with_aces_1(each) for each in self.transforms):
             from acesconv.looks.ocio import ACES_1_CONFIG
 
@@ -50,7 +51,9 @@ class AmfInput:
                 f"AMF: skipped {transform.label}: {skipped}" if skipped else f"AMF: used {transform.label}"
             )
         if self.target.lower() == "display":
-            raise RequestError(f"{path}: it has no output transform left to apply. Name one: --to display:srgb.")
+            raise RequestError(
+                f"{path}: it has no output transform to choose the display. Name one: --to display:srgb."
+            )
 
     @property
     def says_frames_are_aces(self) -> bool:
@@ -58,8 +61,8 @@ class AmfInput:
         return "input" in applied and "output" not in applied
 
     def _renders_with_aces_1(self, transform: AmfTransform) -> bool:
-        wanted = not transform.applied and (self._to_display or transform.role == "input")
-        return wanted and any("ODT." in each for each in transform.ids)
+        wanted = not self.source if transform.role == "input" else self._to_display and not self._view_is_named
+        return wanted and not transform.applied and any("ODT." in each for each in transform.ids)
 
     def _unknown(self, transform: AmfTransform, what: str = "") -> RequestError:
         remedy = {"input": "Name the encoding with --from", "output": "Name a view with --view"}.get(transform.role)
@@ -80,8 +83,9 @@ class AmfInput:
         """The encoding that this transform takes to ACES2065-1."""
         if own := _OWN_SPACE.match(_bare(transform_id)):
             return own[1]
-        if ".ACES_to_" in transform_id:
-            return None
+        return None if ".ACES_to_" in transform_id else self._listed_under(transform_id)
+
+    def _listed_under(self, transform_id: str) -> str | None:
         for catalogue in self._catalogues():
             for name in catalogue.config.space_names():
                 space = catalogue.config.space(name)
@@ -122,12 +126,15 @@ class AmfInput:
         if not (space := self._space(transform.from_working_space)):
             raise self._unknown(transform, f"CDL working space {transform.from_working_space}")
         if way_in := transform.to_working_space:
-            entered = self._space(re.sub(r"\.ACES_to_(.*?)\.a", r".\1_to_ACES.a", way_in))
-            if (entered or "").lower() != space.lower():
+            # A maker's two IDs need not mirror each other.
+            entered = self._space(re.sub(r"\.ACES_to_(.*?)\.a", r".\1_to_ACES.a", way_in)) or self._listed_under(way_in)
+            if ".ACES_to_" not in way_in or (entered or "").lower() != space.lower():
                 raise self._unknown(transform, f"pair {way_in} and {transform.from_working_space}")
         if cdl := transform.cdl:
             slope, offset, power, sat = cdl
             return Grade(slope=slope, offset=offset, power=power, sat=sat, space=space, context=context)
+        if not transform.file:
+            raise RequestError(f"{self.path}: a look has a working space but no grade or file. Export it again.")
         return Grade(transform.local_file(self.path), id=transform.cdl_id or None, space=space, context=context)
 
     def _named_look(self, transform: AmfTransform, context: StageContext) -> Stage:
@@ -146,15 +153,15 @@ class AmfInput:
 
     def _look(self, transform: AmfTransform) -> str:
         context = StageContext((), self.catalogue)
-        make = self._grade if transform.cdl or transform.from_working_space else self._named_look
+        make = self._grade if transform.cdl or transform.cdl_id or transform.from_working_space else self._named_look
         self.looks.append(bind(make(transform, context), transform.label, context))
         return ""
 
     def _output(self, transform: AmfTransform) -> str:
         if not self._to_display:
             return "the target is not a display"
-        if self.catalogue.settings.view:
-            return "--view overrides it"
+        if self._view_is_named:
+            return "the view that was asked for overrides it"
         if not (found := self._display(transform.ids)):
             raise self._unknown(transform)
         display, view = found

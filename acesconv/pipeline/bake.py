@@ -14,6 +14,7 @@ from acesconv.looks.lut_files import clf_file, cube_file, lattice, parse_lut
 from acesconv.pipeline.route import Route
 
 _TRIALS = 100_000
+_LOG = next(op for op in ACESCCT.encode if isinstance(op, Transfer))
 
 
 class Baked(NamedTuple):
@@ -27,22 +28,29 @@ class Baked(NamedTuple):
 
 def bake(route: Route, path: str, size: int) -> Baked:
     """Codes are scaled to 0…1 at both ends. Linear input goes through the ACEScct curve, so covers −0.007…222."""
-    write = {".cube": cube_file, ".clf": clf_file}.get(os.path.splitext(path)[1].lower())
-    if write is None:
+    if (extension := os.path.splitext(path)[1].lower()) not in (".cube", ".clf"):
         raise RequestError(f"{path}: a LUT is written as .cube or .clf. Use one of those extensions.")
     source, target = route.source, route.target
     assert source
     plan = route.plan(source)
-    shaper = next(op for op in ACESCCT.encode if isinstance(op, Transfer)) if source.kind == "linear" else None
+    shaper = _LOG if source.kind == "linear" else None
     unshape: list[Op] = [shaper.inverse()] if shaper else []
     legal: list[Op] = [Clamp(*target.code_range)] if target.bits else []
     exact = optimise([source.from_unit(), *plan.ops(), *legal, target.from_unit().inverse()])
     table = evaluate([*unshape, *exact, Clamp(-1e30, 1e30)], lattice(size))
-    content = write(table, shaper, f"{source.name} to {target.name}")
+    title = f"{source.name} to {target.name}"
+    contents = [(cube_file if extension == ".cube" else clf_file)(table, shaper, title)]
+    if extension == ".clf" and target.kind == "linear":
+        # Light interpolates far better as log, unless much of it is negative: so both are tried.
+        contents.append(clf_file(evaluate([_LOG], table), shaper, title, _LOG))
 
     trials = evaluate(unshape, np.random.default_rng(0).random((_TRIALS, 3)))
     wanted = evaluate(exact, trials)
-    errors = np.abs(evaluate(parse_lut(content, path).ops, trials) - wanted).max(axis=1)
-    errors /= np.maximum(np.abs(wanted).max(axis=1), 1.0)
-    worst = trials[errors.argmax()].tolist()
-    return Baked(content, shaper is not None, float(errors.max()), float(errors.mean()), worst, plan.warnings)
+
+    def measured(content: bytes) -> Baked:
+        errors = np.abs(evaluate(parse_lut(content, path).ops, trials) - wanted).max(axis=1)
+        errors /= np.maximum(np.abs(wanted).max(axis=1), 1.0)
+        worst = trials[errors.argmax()].tolist()
+        return Baked(content, shaper is not None, float(errors.max()), float(errors.mean()), worst, plan.warnings)
+
+    return min(map(measured, contents), key=lambda baked: baked.max_error)

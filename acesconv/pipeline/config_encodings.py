@@ -10,8 +10,8 @@ from acesconv.looks.ocio import Config, Space
 from acesconv.pipeline.encodings import ACES, ACESCG, Encoding, Kind
 
 _PREVIEW_NODES = 65
-# AP1, to which the Output Transforms first clamp, from 0 to 4096 in even stops above 2^−9.
-_PREVIEW_SHAPER = Transfer("log2", Line(1.0, 2.0**-9), Line(1 / 21, 9 / 21), cut=0.0, toe=Line(1.0))
+# The stops of AP1 that a display tells apart. ACES 2 clamps AP1 at 1024 for 100 nits, and at 4096 for 4000.
+_SDR_STOPS, _HDR_STOPS = (-6, 10), (-9, 12)
 
 
 def _kind(space: Space) -> Kind:
@@ -26,9 +26,11 @@ def space_encoding(config: Config, space: Space) -> Encoding:
     return Encoding(space.name, "from the config", _kind(space), ACES, edge, space.interop_id, transform_id=to_aces)
 
 
-def _baked(rendering: Sequence[Op]) -> list[Op]:
-    table = evaluate([_PREVIEW_SHAPER.inverse(), *ACESCG.edge(True), *rendering], lattice(_PREVIEW_NODES))
-    return [*ACESCG.edge(False), _PREVIEW_SHAPER, Cube(_PREVIEW_NODES, table.tobytes())]
+def _baked(rendering: Sequence[Op], low: int, high: int) -> list[Op]:
+    """The cube's nodes are even in light up to about 2^low, then even in stops up to 2^high."""
+    shaper = Transfer("log2", Line(1.0, 2.0**low), Line(1 / (high - low), -low / (high - low)), cut=0.0, toe=Line())
+    table = evaluate([shaper.inverse(), *ACESCG.edge(True), *rendering], lattice(_PREVIEW_NODES))
+    return [*ACESCG.edge(False), shaper, Cube(_PREVIEW_NODES, table.tobytes())]
 
 
 def display_encoding(config: Config, name: str, view: str | None, fast: bool) -> Encoding:
@@ -45,7 +47,7 @@ def display_encoding(config: Config, name: str, view: str | None, fast: bool) ->
             # The inverse means nothing for a signal that the display cannot show.
             shown = Clamp(0.0, HALF_MAX if space.encoding == "edr-video" else 1.0)
             return [shown, *ops, Clamp(-HALF_MAX, HALF_MAX)]
-        return _baked(ops) if fast else ops
+        return _baked(ops, *(_SDR_STOPS if space.encoding == "sdr-video" else _HDR_STOPS)) if fast else ops
 
     output_id = next((each for each in space.transform_ids if ":Inv" not in each), "")
     summary = "through a baked LUT" if fast else "the Output Transform"
