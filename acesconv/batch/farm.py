@@ -3,10 +3,10 @@
 import os
 import re
 import sys
+from fnmatch import fnmatchcase
 from typing import NamedTuple
 
 from acesconv.batch.conversion import Conversion
-from acesconv.batch.jobs import is_folder
 from acesconv.batch.ranges import format_spans, spans_of
 from acesconv.errors import RequestError
 
@@ -22,6 +22,15 @@ class FarmJob(NamedTuple):
     threads: int | None
 
 
+def _would_match(source: str, output: str) -> bool:
+    """Whether a folder or a wildcard would find this output, once it has been written."""
+    folder, name = os.path.split(output)
+    if os.path.isdir(source):
+        return os.path.realpath(source) == os.path.realpath(folder)
+    source_folder, wildcard = os.path.split(source)
+    return fnmatchcase(name, wildcard) and os.path.realpath(source_folder) == os.path.realpath(folder)
+
+
 def farm_job(
     conversion: Conversion, arguments: list[str], frames_per_task: int, most_tasks: int, program: str | None
 ) -> FarmJob:
@@ -31,11 +40,9 @@ def farm_job(
     for preview in conversion.previews:
         if preview.error:
             raise RequestError(preview.error)
-    outputs = os.path.realpath(
-        request.destination if is_folder(request.destination) else os.path.dirname(request.destination)
-    )
-    if any(os.path.isdir(source) and os.path.realpath(source) == outputs for source in request.sources):
-        raise RequestError(f"{outputs}: later tasks would take earlier outputs for sources. Write to another folder.")
+    output = conversion.jobs[0].output
+    if any(_would_match(source, output) for source in request.sources):
+        raise RequestError(f"{output}: later tasks would take this output for a source. Write to another folder.")
     added = ["--resume"]
     # With the frames named, one that vanishes fails the job, where it would have shifted every chunk.
     spans = spans_of(sequences[0].numbers)
@@ -52,7 +59,7 @@ def farm_job(
         request.threads,
     )
     for word in (*job.program, job.directory, *job.arguments):
-        if re.search("[\x00-\x1f\x7f\ud800-\udfff]", word):
+        if re.search("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]", word):
             raise RequestError(
                 f"{word!r}: a job file cannot safely hold newlines, control characters or non-UTF-8. Rename it."
             )

@@ -26,10 +26,12 @@ def most_tasks_on_cluster() -> int:
 
 def slurm_script(job: FarmJob, directives: Sequence[str]) -> str:
     for directive in directives:
-        if not re.fullmatch(r"--[a-z-]+(=[\w%.,:/@+=-]+)?", directive, re.ASCII):
+        if not re.fullmatch(r"--[a-z-]+(=[\w%.,:/@+=&|*\[\]-]+)?", directive, re.ASCII):
             raise RequestError(
                 f"--sbatch {directive!r} is not one plain sbatch option. Write it as --sbatch=--time=30."
             )
+        if directive.startswith("--ar"):  # sbatch takes abbreviations
+            raise RequestError(f"--sbatch {directive}: this would lose frames. Use --frames-per-task or --max-tasks.")
     own = ["--job-name=acesconv", f"--array=1-{job.tasks}", "--requeue", "--open-mode=append"]
     own += [f"--cpus-per-task={job.threads}"] if job.threads else []
     start = shlex.join([*job.program, "-C", job.directory, job.arguments[0]])

@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 import threading
 from collections.abc import Callable, Generator, Iterable, Sequence
 from queue import SimpleQueue
@@ -12,38 +13,44 @@ Result = TypeVar("Result")
 _ALLOCATIONS = ("SLURM_CPUS_PER_TASK", "CUE_THREADS")
 
 
-def _words(*path: str) -> list[str]:
+def _text(*path: str) -> str:
     try:
-        with open(os.path.join(*path)) as file:
-            return file.read().split()
-    except (OSError, ValueError):
-        return []
+        with open(os.path.join(*path), errors="surrogateescape") as file:
+            return file.read()
+    except OSError:
+        return ""
 
 
 def cgroup_cpus(root: str = "/") -> int | None:
     """The tightest CPU quota on this process's cgroup and those above it, in version 1 or 2."""
     quotas = []
-    for line in _words(root, "proc/self/cgroup"):
+    for line in _text(root, "proc/self/cgroup").splitlines():
         _, controllers, group = [*line.split(":", 2), "", ""][:3]
         if controllers and "cpu" not in controllers.split(","):
             continue
         names = group.strip("/").split("/")
         for depth in range(len(names) + 1):
             folder = os.path.join(root, "sys/fs/cgroup", controllers, *names[:depth])
-            limit = _words(folder, "cpu.max") or _words(folder, "cpu.cfs_quota_us") + _words(
-                folder, "cpu.cfs_period_us"
-            )
+            files = ("cpu.cfs_quota_us", "cpu.cfs_period_us") if controllers else ("cpu.max",)
+            limit = [word for name in files for word in _text(folder, name).split()]
             if len(limit) == 2 and all(word.isdecimal() and int(word) for word in limit):
                 quotas.append(math.ceil(int(limit[0]) / int(limit[1])))
     return min(quotas, default=None)
 
 
+def _allocation(name: str) -> int | None:
+    """Part of a core still runs one thread."""
+    text = os.environ.get(name, "").strip()
+    return max(1, int(float(text))) if re.fullmatch(r"[0-9]{1,6}(\.[0-9]*)?", text) and float(text) else None
+
+
 def allowed_threads() -> int:
     for name in _ALLOCATIONS:
-        if (allocation := os.environ.get(name, "").strip().partition(".")[0]).isdecimal() and int(allocation):
-            return int(allocation)
+        if allocation := _allocation(name):
+            return allocation
     cpus = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return min(cpus, cgroup_cpus() or cpus)
+    # Without --cpus-per-task, a Slurm that does not bind tasks tells the job's share only in this variable.
+    return min(cpus, cgroup_cpus() or cpus, _allocation("SLURM_CPUS_ON_NODE") or cpus)
 
 
 def in_parallel(

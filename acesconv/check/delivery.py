@@ -1,12 +1,13 @@
 """Checks a delivery: all its frames in parallel, then its sequences, then its manifest."""
 
+import os
 from collections.abc import Callable
 from typing import NamedTuple
 
 from acesconv.batch.ranges import MAX_FRAMES, parse_range
 from acesconv.batch.sequences import Sequence, SourceFrame, find_sequences
 from acesconv.batch.threads import in_parallel
-from acesconv.check.frame_rules import FrameReport, check_frame
+from acesconv.check.frame_rules import MISSING, FrameReport, check_frame
 from acesconv.check.manifest import manifest_faults, read_manifest
 from acesconv.check.rules import RULES, Fault
 from acesconv.check.sequence_rules import check_sequence
@@ -41,6 +42,10 @@ class Finding(NamedTuple):
     def message(self) -> str:
         return self.fault.message + (f" ({self.fault.detail})" if self.fault.detail else "")
 
+    @property
+    def remedy(self) -> str:
+        return self.fault.remedy or RULES[self.fault.rule].remedy
+
 
 class Verdict(NamedTuple):
     files: list[str]
@@ -62,20 +67,19 @@ def _absences(sequence: Sequence, ordered: set[int] | None) -> list[Finding]:
     def finding(number: int, fault: Fault) -> Finding:
         return Finding(SourceFrame(sequence.pattern.path(number), number, present=False), sequence, fault)
 
-    missing = Fault("missing-frame", "the frame is missing")
     if ordered is not None:
         extra = Fault("extra-frame", "it is outside the ordered frames")
-        extras = [Finding(frame, sequence, extra) for frame in sequence.frames if frame.number not in ordered]
-        return extras + [
-            finding(number, missing) for number in sorted(ordered - set(sequence.numbers)) if sequence.numbers
-        ]
-    found = []
+        present = (frame for frame in sequence.frames if frame.present)
+        found = [Finding(frame, sequence, extra) for frame in present if frame.number not in ordered]
+        return found + [finding(n, MISSING) for n in sorted(ordered - set(sequence.numbers)) if sequence.numbers]
+    absent = []
     for first, last in sequence.gaps():
         if last - first < _LONGEST_LISTED_GAP:
-            found += [finding(number, missing) for number in range(first, last + 1)]
+            absent += [finding(number, MISSING) for number in range(first, last + 1)]
         else:
-            found.append(finding(first, missing._replace(detail=f"as are all up to {last}")))
-    return found
+            absent.append(finding(first, MISSING._replace(detail=f"as are all up to {last}")))
+    # Someone who names two frames of a sequence has not lost those between.
+    return [each for each in absent if not os.path.exists(each.frame.path)]
 
 
 def check_delivery(
@@ -105,7 +109,7 @@ def check_delivery(
 
     checksums = {frame.path: checksum for frame in frames if (checksum := reports[frame.path].checksum)}
     findings, strays = [], []
-    for path, fault in manifest_faults(listed, checksums) if listed else []:
+    for path, fault in manifest_faults(order.manifest, listed, checksums) if order.manifest and listed else []:
         if path in reports:
             reports[path].faults.append(fault)
         else:
@@ -115,4 +119,7 @@ def check_delivery(
         own = [Finding(frame, sequence, fault) for frame in sequence.frames for fault in reports[frame.path].faults]
         findings += list({(each.frame.path, each.fault): each for each in own + _absences(sequence, ordered)}.values())
     kept = [finding for finding in findings + strays if finding.fault.rule not in order.ignored]
+    # A lost frame is one fault, though both its sequence and the manifest miss it.
+    lost = {os.path.abspath(each.frame.path) for each in kept if each.fault.rule == "manifest-missing"}
+    kept = [each for each in kept if each.fault != MISSING or not lost or os.path.abspath(each.frame.path) not in lost]
     return Verdict([frame.path for frame in frames if frame.present], kept, checksums, order.strict)

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
+from acesconv.check.outline import is_subsampled, parts_of
 from acesconv.check.rules import Fault
 from acesconv.colour.primaries import AP0, Primaries
 from acesconv.images.attributes import Attributes, numbers_of, text_of, texts_of
-from acesconv.images.exr_header import MULTI_PART, ExrHeader, channels_of, compression_of, window_of
-from acesconv.images.frame import Part
+from acesconv.images.exr_header import MULTI_PART, ExrHeader, channels_of, compression_of
 from acesconv.images.layers import classify
 from acesconv.images.standard_attributes import (
     CONTAINER_CHANNELS,
@@ -25,6 +25,9 @@ _REQUIRED = {
     "screenWindowWidth": "float",
 }
 _CONTAINER_TOLERANCE = 1e-6  # float32's own rounding
+_DEEP = Fault("deep", "it is a deep image, whose pixels are not checked")
+_SUBSAMPLED = Fault("channel-set", "it has subsampled channels, whose pixels are not checked", remedy="Save it as RGB.")
+NO_COLOUR = Fault("channel-set", "it has no R, G and B channels", remedy="Render it again with its colour.")
 
 
 def _chromaticity_faults(part: Attributes, strict: bool) -> Iterator[Fault]:
@@ -59,14 +62,20 @@ def container_faults(header: ExrHeader) -> Iterator[Fault]:
         yield Fault("half-float", f"it has {' and '.join(depths)} channels, not only half")
     if (compression := compression_of(part).name) != "none":
         yield Fault("uncompressed", f"it has {compression} compression")
-    if header.is_deep() or header.is_tiled(part):
-        yield Fault("scanline", "it is deep" if header.is_deep() else "it is tiled")
+    if header.is_deep():
+        yield _DEEP
+    elif header.is_tiled(part):
+        yield Fault("scanline", "it is tiled")
     if header.version & MULTI_PART:
-        yield Fault("single-part", f"it is a multi-part file, of {len(header.parts)}")
-    if names not in CONTAINER_CHANNELS:
-        yield Fault("channel-set", f"its channels are {', '.join(names[:12])}{', …' * (len(names) > 12)}")
-    elif any(channel.perceptually_linear or channel.sampling != (1, 1) for channel in channels):
-        yield Fault("channel-set", "a channel is subsampled or marked pLinear")
+        yield Fault("single-part", "it is a multi-part file", f"parts: {len(header.parts)}")
+    if is_subsampled(header):
+        yield _SUBSAMPLED
+    elif names not in CONTAINER_CHANNELS:
+        has_colour = any(layer.colour for layer in classify(parts_of(header)))
+        listed = f"its channels are {', '.join(names[:12])}{', …' * (len(names) > 12)}"
+        yield Fault("channel-set", listed, remedy="" if has_colour else NO_COLOUR.remedy)
+    elif any(channel.perceptually_linear for channel in channels):
+        yield Fault("channel-set", "a channel is marked pLinear")
     elif len(names) > 4 and not texts_of(part, "multiView"):
         yield Fault("channel-set", "it has a left view but no multiView attribute")
     yield from _attribute_faults(part)
@@ -75,18 +84,19 @@ def container_faults(header: ExrHeader) -> Iterator[Fault]:
 
 
 def vfx_faults(header: ExrHeader) -> Iterator[Fault]:
-    parts = []
-    for attributes in header.parts:
-        depths = {channel.name: channel.depth for channel in channels_of(attributes)}
-        parts.append(
-            Part(depths, window_of(attributes, "dataWindow"), window_of(attributes, "displayWindow"), attributes)
-        )
-        compression = compression_of(attributes)
-        if compression.lossy and (compression.name != "pxr24" or "float" in depths.values()):
+    parts = parts_of(header)
+    for part in parts:
+        compression = compression_of(part.attributes)
+        if compression.lossy and (compression.name != "pxr24" or "float" in part.channels.values()):
             yield Fault("lossy-compression", f"it has {compression.name} compression, which is lossy")
-    coloured = [layer for layer in classify(parts) if len(set(layer.colour)) == 3]
-    if not coloured:
-        yield Fault("channel-set", "it has no R, G and B channels")
+    if header.is_deep():
+        yield _DEEP
+    layers = classify(parts)
+    coloured = [layer for layer in layers if len(set(layer.colour)) == 3]
+    if is_subsampled(header):
+        yield _SUBSAMPLED
+    elif not coloured:
+        yield NO_COLOUR._replace(remedy="") if any(layer.colour for layer in layers) else NO_COLOUR
     if wide := [each.label for each in coloured if any(parts[each.part].channels[c] != "half" for c in each.colour)]:
         yield Fault("half-float", f"its colour is not half float in {', '.join(wide[:6])}")
     own = list(_chromaticity_faults(header.parts[0] | header.parts[coloured[0].part if coloured else 0], strict=False))

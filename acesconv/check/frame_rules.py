@@ -1,29 +1,37 @@
 """Checks one frame: its header, its tags and every pixel."""
 
+import os
+import re
+import sys
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import NDArray
 
 from acesconv.batch.sequences import SourceFrame
-from acesconv.check.exr_rules import container_faults, vfx_faults
+from acesconv.check.exr_rules import NO_COLOUR, container_faults, vfx_faults
 from acesconv.check.manifest import sha256_of
+from acesconv.check.outline import Outline, exr_header_in, format_label, outline_of
 from acesconv.check.rules import Fault
 from acesconv.check.survey import Survey, survey
 from acesconv.colour.transfers import PROXY_CODES
 from acesconv.errors import FrameError
-from acesconv.images import exr_header
 from acesconv.images.attributes import numbers_of
 from acesconv.images.dpx_reader import ADX_CODE
-from acesconv.images.formats import frame_in, open_file
+from acesconv.images.formats import open_file
 from acesconv.images.frame import Frame, SourceFile, Window, code_bits, depth_label
-from acesconv.images.layers import classify, main_layer
 from acesconv.images.tags import disagreement, evidence_in
 from acesconv.pipeline.catalogue import Catalogue
 
 _MOST_CLIPPED = 0.001
+_HIGHEST_LOG = 1.5  # ACEScct gives the largest half 1.47
+_FILM_BASE = {"10": 95, "16": 1520}  # the ADX code of unexposed film
 _DEPTHS = {"proxy": ("10", "12"), "adx": ("10", "16")}
 _NAMES = {"container": "aces", "vfx": "aces", "proxy": "acesproxy", "adx": "adx"}
+# A frame that breaks one of these is already known not to be in the profile's encoding.
+_ENCODING_RULES = ("file-format", "chromaticities", "proxy-depth", "adx-depth")
+MISSING = Fault("missing-frame", "the frame is missing")
 
 
 @dataclass
@@ -41,34 +49,50 @@ class FrameReport:
     checksum: str | None = None
 
 
+def _looks_log(values: NDArray[np.float64]) -> bool:
+    """Log curves put black at 0.07–0.1 (ACEScc below 0), mid grey at 0.28 or more, and next to nothing near 1."""
+    dark, tenth, middle, bright = np.quantile(values, [0.001, 0.1, 0.5, 0.999]).tolist()
+    no_shadows = dark > 0.05 and middle > 0.2
+    piled_on_black = 0.065 < dark <= tenth < 0.105
+    negative_shadows = dark > -0.37 and tenth < -0.03
+    return bool(dark + 0.1 < bright < 0.9) and (no_shadows or piled_on_black or negative_shadows)
+
+
 def _linear_faults(found: Survey) -> Iterator[Fault]:
+    if found.highest > _HIGHEST_LOG:
+        return
     values = np.concatenate(found.sparse)
-    dark, middle, bright = np.quantile(values, [0.001, 0.5, 0.999])
-    if found.lowest >= 0 and found.highest == 1 and (values == 1).mean() > 0.001 and len(np.unique(values)) > 32:
-        yield Fault("looks-clamped", "its values stop at exactly 1", f"about {(values == 1).mean():.1%} of samples")
-    # Log curves put black near 0.07, mid grey at 0.28 or more and nothing over 1; scenes have shadows below that.
-    elif found.highest < 1 and dark > 0.05 and middle > 0.2 and bright - dark > 0.1:
-        yield Fault(
-            "looks-log", "it has no shadows and no highlights, as log has", f"{dark:.2f} to {found.highest:.2f}"
-        )
+    at_one = np.count_nonzero(values == 1)
+    # Mattes and graphics reach exactly 1 too, but have few other values.
+    if found.highest == 1 and at_one > max(3, len(values) / 5000) and len(np.unique(values)) > 32:
+        yield Fault("looks-clamped", "its values stop at exactly 1", f"about {at_one / len(values):.2%} of samples")
+    elif _looks_log(values):
+        yield Fault("looks-log", "its values are spread as a log curve's", f"{found.lowest:.2f} to {found.highest:.2f}")
 
 
-def _pixel_faults(found: Survey, profile: str, codes: tuple[int, int] | None, is_linear: bool) -> Iterator[Fault]:
+def _code_range(profile: str, depth: str) -> tuple[int, int] | None:
+    """A proxy's legal codes, or the ADX codes that are not clipped."""
+    if depth not in _DEPTHS.get(profile, ()):
+        return None
+    return PROXY_CODES[int(depth)] if profile == "proxy" else (1, (1 << int(depth)) - 2)
+
+
+def _pixel_faults(found: Survey, profile: str, depth: str) -> Iterator[Fault]:
     if found.nonfinite:
-        yield Fault(
-            "nonfinite", "it has NaN or infinite samples", f"{found.nonfinite}, the first at {found.first_nonfinite}"
-        )
+        detail = f"{found.nonfinite}, the first at {found.first_nonfinite}"
+        yield Fault("nonfinite", "it has NaN or infinite samples", detail)
     if not found.samples:
         return
-    share = found.beyond / found.samples
+    codes, share = _code_range(profile, depth), found.beyond / found.samples
+    black = 0 if not codes else codes[0] if profile == "proxy" else _FILM_BASE[depth]
     if codes and profile == "proxy" and found.beyond:
         detail = f"{found.beyond}, the first at {found.first_beyond}"
         yield Fault("proxy-range", f"it has codes outside {codes[0]}–{codes[1]}", detail)
-    elif found.highest <= (codes[0] if codes and profile == "proxy" else 0) and not found.nonfinite:
+    elif found.highest <= black and not found.nonfinite:
         yield Fault("black-frame", "it is all black")
     elif share > _MOST_CLIPPED:
         yield Fault("adx-clipped", "it has clipped codes", f"{share:.2%} of them")
-    elif is_linear:
+    elif profile not in _DEPTHS and not code_bits(depth):
         yield from _linear_faults(found)
 
 
@@ -79,69 +103,71 @@ def _code_faults(frame: Frame, profile: str, depth: str) -> Iterator[Fault]:
         yield Fault("adx-header", "its transfer and colorimetric codes are {} and {}, not ADX's 13".format(*found))
 
 
-def _inspect(frame: Frame, profile: str, catalogue: Catalogue, report: FrameReport) -> None:
-    faults, layers = report.faults, classify(frame.parts)
-    main = main_layer(layers) if any(layer.colour for layer in layers) else None
-    part = frame.parts[main.part if main else 0]
-    depth = part.channels[main.colour[0]] if main else next(iter(part.channels.values()))
-    report.display, report.data = part.display, part.data
-    report.channels = ", ".join(
-        f"{name} ({each.channels[name]})" for each in frame.parts for name in sorted(each.channels)
+def _tag_faults(outline: Outline, profile: str, catalogue: Catalogue, broken: set[str]) -> Iterator[Fault]:
+    for index in sorted({layer.part for layer in outline.layers if layer.colour}):
+        evidence = evidence_in(outline.frame, index, outline.depth, catalogue)
+        # Wrong chromaticities beside the flag are one fault, which their own rule has reported.
+        if "chromaticities" in broken:
+            evidence = [each for each in evidence if "container flag" not in each.reason]
+        if conflict := disagreement(evidence):
+            yield Fault("conflicting-tags", conflict)
+        elif broken.isdisjoint(_ENCODING_RULES):
+            for each in evidence:
+                if not (each.encoding and each.encoding.name.rstrip("0123456789") == _NAMES[profile]):
+                    yield Fault("wrong-encoding", f"it is not {_NAMES[profile]}, by {each.reason}")
+                    break
+
+
+def _note_facts(outline: Outline, report: FrameReport) -> None:
+    part, parts = outline.part, outline.frame.parts
+    report.display, report.data, report.rate = part.display, part.data, outline.rate
+    # Interned, so that a long sequence of many-layered frames holds the list once.
+    report.channels = sys.intern(
+        ", ".join(f"{name} ({depth_label(each.channels[name])})" for each in parts for name in sorted(each.channels))
     )
     report.timecode = (numbers_of(part.attributes, "timeCode", "timecode") or [None])[0]
-    rate = numbers_of(part.attributes, "framesPerSecond", "rational")
-    report.rate = rate[0] / rate[1] if rate and rate[1] else None
-
-    wants_codes = profile in _DEPTHS
-    fits = frame.format in (("dpx", "tiff") if wants_codes else ("exr",))
-    if not fits:
-        faults.append(
-            Fault("file-format", f"it is {frame.format.upper()}, not {'DPX or TIFF' if wants_codes else 'EXR'}")
-        )
-    elif wants_codes:
-        faults += _code_faults(frame, profile, depth)
-    evidence = evidence_in(frame, main.part if main else 0, depth, catalogue)
-    # Wrong chromaticities beside the flag are one fault, which their own rule has reported.
-    if any(fault.rule == "chromaticities" for fault in faults):
-        evidence = [each for each in evidence if "container flag" not in each.reason]
-    stranger = next(
-        (each for each in evidence if not (each.encoding and each.encoding.name.rstrip("0126") == _NAMES[profile])),
-        None,
-    )
-    if conflict := disagreement(evidence):
-        faults.append(Fault("conflicting-tags", conflict))
-    elif stranger and not faults:
-        faults.append(Fault("conflicting-tags", f"it is not {_NAMES[profile]}, by {stranger.reason}"))
-
-    codes = None
-    if fits and depth in _DEPTHS.get(profile, ()):
-        codes = PROXY_CODES[int(depth)] if profile == "proxy" else (1, (1 << int(depth)) - 2)
-    found = survey(frame, layers, main, codes)
-    report.pixels = found.digest
-    faults += _pixel_faults(found, profile, codes, is_linear=fits and not wants_codes and not code_bits(depth))
 
 
 def _check_file(file: SourceFile, profile: str, catalogue: Catalogue, report: FrameReport) -> None:
+    faults, wants_codes = report.faults, profile in _DEPTHS
     if not file.size:
-        report.faults.append(Fault("empty-frame", "the file is empty"))
+        faults.append(Fault("empty-frame", "the file is empty"))
         return
-    if profile not in _DEPTHS and file.read(0, 4) == exr_header.MAGIC:
-        header = exr_header.read_exr_header(file)
-        report.faults += dict.fromkeys((container_faults if profile == "container" else vfx_faults)(header))
-    _inspect(frame_in(file), profile, catalogue, report)
+    if (header := exr_header_in(file)) and not wants_codes:
+        faults += dict.fromkeys((container_faults if profile == "container" else vfx_faults)(header))
+    outline = outline_of(file, header)
+    frame, depth = outline.frame, outline.depth
+    _note_facts(outline, report)
+    fits = frame.format in (("dpx", "tiff") if wants_codes else ("exr",))
+    if not fits:
+        wanted = "DPX or TIFF" if wants_codes else "EXR"
+        faults.append(Fault("file-format", f"it is {format_label(frame.format)}, not {wanted}"))
+    elif wants_codes:
+        faults += [*_code_faults(frame, profile, depth), *[NO_COLOUR] * (not outline.main)]
+    faults += dict.fromkeys(_tag_faults(outline, profile, catalogue, {fault.rule for fault in faults}))
+    if outline.decodable:
+        found = survey(frame, outline.layers, outline.main, _code_range(profile, depth) if fits else None)
+        report.pixels = found.digest
+        faults += _pixel_faults(found, profile, depth) if fits else []
+
+
+def _unreadable(error: Exception) -> Fault:
+    if not isinstance(error, FrameError):
+        cause = (error.strerror or str(error)) if isinstance(error, OSError) else "out of memory"
+        return Fault("unreadable", f"it cannot be read: {cause}", remedy="Check the disk and the memory limit.")
+    cause, _, remedy = str(error).rpartition(". ")
+    # The figures in brackets differ from frame to frame.
+    if bracketed := re.fullmatch(r"(.*?) \((.*)\)", cause, re.DOTALL):
+        return Fault("unreadable", bracketed[1], bracketed[2], remedy)
+    return Fault("unreadable", cause, remedy=remedy) if cause else Fault("unreadable", remedy.rstrip("."))
 
 
 def check_frame(source: SourceFrame, profile: str, catalogue: Catalogue, checksum: bool) -> FrameReport:
     report = FrameReport(source)
-    if not source.present:
-        report.faults.append(Fault("missing-frame", "the frame is missing"))
-        return report
     try:
         with open_file(source.path) as file:
             report.checksum = sha256_of(source.path) if checksum else None
             _check_file(file, profile, catalogue, report)
     except (FrameError, OSError, MemoryError) as error:
-        # The rule brings its own remedy; the figures in brackets differ from frame to frame.
-        cause, _, detail = (str(error) or "out of memory").rsplit(". ", 1)[0].partition(" (")
-        report.faults.append(Fault("unreadable", cause, detail.removesuffix(")")))
+        report.faults.append(_unreadable(error) if os.path.exists(source.path) else MISSING)
     return report

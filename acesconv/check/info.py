@@ -1,21 +1,24 @@
 """Answers "what is this?" for a file or a sequence."""
 
 import math
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from acesconv.batch.conversion import FRAME_FAILURES, failure_message
 from acesconv.batch.ranges import format_spans, spans_of
-from acesconv.batch.regions import Picture
+from acesconv.batch.regions import Floats, Picture
 from acesconv.batch.sequences import Sequence, SourceFrame
 from acesconv.batch.threads import in_parallel
+from acesconv.check.outline import Outline, exr_header_in, outline_of
+from acesconv.colour.planes import Plane
 from acesconv.colour.primaries import AP1, MID_GREY, rgb_to_xyz
 from acesconv.errors import FrameError
 from acesconv.images.attributes import numbers_of
-from acesconv.images.formats import open_frame
-from acesconv.images.frame import Frame
-from acesconv.images.layers import classify, main_layer
+from acesconv.images.formats import open_file
 from acesconv.images.standard_attributes import timecode_text
 from acesconv.images.tags import candidates, disagreement, evidence_in
 from acesconv.pipeline.route import Route
@@ -23,22 +26,20 @@ from acesconv.pipeline.route import Route
 _ROUNDING = 1e-3  # of a pixel's largest channel: a half's rounding can push a colour on AP1's edge this far out
 
 
-def _header_facts(frame: Frame, route: Route) -> dict[str, Any]:
-    layers = classify(frame.parts)
-    main = main_layer(layers) if any(layer.colour for layer in layers) else None
-    part = frame.parts[main.part if main else 0]
-    depth = part.channels[main.colour[0]] if main else next(iter(part.channels.values()))
+def _header_facts(outline: Outline, route: Route) -> dict[str, Any]:
+    frame, layers, main, part, depth = outline.frame, outline.layers, outline.main, outline.part, outline.depth
     evidence = evidence_in(frame, main.part if main else 0, depth, route.catalogue)
     encoding = evidence[0].encoding if evidence else None
-    rate = numbers_of(part.attributes, "framesPerSecond", "rational")
+    (aspect,) = numbers_of(part.attributes, "pixelAspectRatio", "float") or [1.0]
     return {
         "format": frame.format,
+        "storage": outline.storage,
         "compression": frame.compression,
         "width": part.display.width,
         "height": part.display.height,
         "display_window": part.display._asdict(),
         "data_window": part.data._asdict(),
-        "pixel_aspect": next(iter(numbers_of(part.attributes, "pixelAspectRatio", "float") or [1.0])),
+        "pixel_aspect": aspect if math.isfinite(aspect) else None,
         "depth": depth,
         "layers": [
             {
@@ -50,12 +51,30 @@ def _header_facts(frame: Frame, route: Route) -> dict[str, Any]:
             for layer in layers
         ],
         "encoding": encoding.name if encoding else None,
+        "assumed_encoding": route.source.name if route.source else None,
         "evidence": [each.reason for each in evidence],
         "conflict": disagreement(evidence),
         "candidates": [] if encoding or not main else candidates(frame, depth),
         "timecode": timecode_text(part.attributes),
-        "frame_rate": rate[0] / rate[1] if rate and rate[1] else None,
+        "frame_rate": outline.rate,
     }
+
+
+def _finite_pixels(outline: Outline, route: Route) -> Iterator[Floats]:
+    """The engine would make infinity 65504, so the stored samples say which pixels to leave out."""
+    if not (main := outline.main):
+        raise FrameError("it has no colour channels to measure. Leave out --stats.")
+    read, stored = outline.frame.reader(main.part), {}
+
+    def read_and_keep(top: int, rows: int) -> dict[str, Plane]:
+        stored.update(read(top, rows))
+        return stored
+
+    picture = Picture(replace(outline.frame, reader=lambda _: read_and_keep), route)
+    for strip in picture.strips(picture.window, route):
+        rows, width, _ = strip.shape
+        finite = np.all([np.isfinite(stored[name].array(width, rows)) for name in main.colour], axis=0)
+        yield strip.reshape(-1, 3) if finite.all() else strip[finite]
 
 
 def _statistics(frames: list[SourceFrame], route: Route, threads: int) -> dict[str, Any]:
@@ -65,13 +84,12 @@ def _statistics(frames: list[SourceFrame], route: Route, threads: int) -> dict[s
     def measure(source: SourceFrame) -> tuple[float, float, int, int] | str:
         lowest, highest, outside, count = math.inf, 0.0, 0, 0
         try:
-            with open_frame(source.path) as frame:
-                picture = Picture(frame, route)
-                for strip in picture.strips(picture.window, route):
-                    r, g, b = strip.reshape(-1, 3).T
+            with open_file(source.path) as file:
+                for pixels in _finite_pixels(outline_of(file, exr_header_in(file)), route):
+                    r, g, b = pixels.T
                     luminance = r * weights[0] + g * weights[1] + b * weights[2]
                     lowest = min(lowest, float(luminance.min(where=luminance > 0, initial=math.inf)))
-                    highest = max(highest, float(luminance.max()))
+                    highest = max(highest, float(luminance.max(initial=0)))
                     margin = -_ROUNDING * np.abs(np.maximum(np.maximum(r, g), b))
                     outside += int(np.count_nonzero(np.minimum(np.minimum(r, g), b) < margin))
                     count += len(luminance)
@@ -84,7 +102,14 @@ def _statistics(frames: list[SourceFrame], route: Route, threads: int) -> dict[s
         return {"error": errors[0]}
     lows, highs, outside, counts = zip(*results, strict=True)
     stops = [math.log2(float(end) / MID_GREY) if max(highs) else None for end in (min(lows), max(highs))]
-    return {"stats": {"min_stops": stops[0], "max_stops": stops[1], "outside_ap1_fraction": sum(outside) / sum(counts)}}
+    share = sum(outside) / max(1, sum(counts))
+    return {"stats": {"min_stops": stops[0], "max_stops": stops[1], "outside_ap1_fraction": share}}
+
+
+def _last_timecode(last: SourceFrame) -> str | None:
+    with suppress(FrameError, OSError), open_file(last.path) as file:
+        return timecode_text(outline_of(file, exr_header_in(file)).part.attributes)
+    return None
 
 
 def describe(sequence: Sequence, route: Route, stats: bool, threads: int) -> dict[str, Any]:
@@ -100,8 +125,9 @@ def describe(sequence: Sequence, route: Route, stats: bool, threads: int) -> dic
     }
     for source in present:
         try:
-            with open_frame(source.path) as frame:
-                facts |= _header_facts(frame, route)
+            with open_file(source.path) as file:
+                facts |= _header_facts(outline_of(file, exr_header_in(file)), route)
+            facts["last_timecode"] = _last_timecode(present[-1])
             return facts | (_statistics(present, route, threads) if stats else {})
         except (FrameError, OSError) as error:
             facts["error"] = facts["error"] or failure_message(source.path, error)

@@ -16,6 +16,8 @@ _TAGGED_LINE = re.compile(r"\s*(?P<escaped>\\?)SHA256 ?\((?P<name>.+)\) ?= (?P<s
 
 
 def sha256_of(path: str) -> str:
+    if not os.path.isfile(path):  # a pipe or a device might never end
+        raise OSError("not a regular file")
     with open(path, "rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
@@ -36,32 +38,41 @@ def manifest_content(checksums: dict[str, str], manifest: str) -> bytes:
 
 
 def read_manifest(manifest: str) -> dict[str, str]:
-    """The checksum of each path that it lists."""
+    """The checksum of each name that it lists."""
     content = read_bytes(manifest, _MAX_BYTES)
     # File names are bytes, so they are kept as they are unless the manifest was saved as wide characters.
     text = decode_text(content, manifest) if b"\0" in content else os.fsdecode(content).removeprefix("\ufeff")
-    listed = {}
+    listed: dict[str, str] = {}
     for number, line in enumerate(re.split(r"\r*\n|\r", text), 1):
         if match := _LINE.fullmatch(line) or _TAGGED_LINE.fullmatch(line):
             name = match["name"]
             if match["escaped"]:
                 name = re.sub(r"\\(.)", lambda escape: {"n": "\n", "r": "\r"}.get(escape[1], escape[1]), name)
-            listed[name] = match["sum"].lower()
+            if listed.setdefault(name, match["sum"].lower()) != match["sum"].lower():
+                raise RequestError(f"{manifest}, line {number}: a second checksum for {name}. Remove the wrong one.")
         elif line.strip() and not line.startswith("#"):
             raise RequestError(f"{manifest}, line {number}: not a SHA-256 and a name. Make it with --write-manifest.")
     if not listed:
         raise RequestError(f"{manifest}: it lists no files. Make it with --write-manifest.")
-    # `sha256sum folder/* > folder/sums` gives paths from where it ran instead.
-    folders = (os.path.dirname(manifest), "")
-    folder = max(folders, key=lambda each: sum(os.path.exists(os.path.join(each, name)) for name in listed))
-    return {os.path.join(folder, name): checksum for name, checksum in listed.items()}
+    return listed
 
 
-def manifest_faults(listed: dict[str, str], checksums: dict[str, str]) -> Iterator[tuple[str, Fault]]:
+def _path_of(name: str, folder: str) -> str:
+    """Windows writes backslashes, and an editor may leave spaces at the end of a line."""
+    literal = os.path.join(folder, name)
+    return literal if os.path.lexists(literal) else os.path.join(folder, name.rstrip().replace("\\", "/"))
+
+
+def manifest_faults(manifest: str, listed: dict[str, str], checksums: dict[str, str]) -> Iterator[tuple[str, Fault]]:
     """Every listed file is verified, whether or not it is among the frames that were checked."""
     unlisted = {_located(path): path for path in checksums}
     found = {location: checksums[path] for location, path in unlisted.items()}
-    for path, recorded in listed.items():
+    # `sha256sum folder/* > folder/sums` gives paths from where it ran: take those if they name more of the frames.
+    readings = (
+        [_path_of(name, folder) for name in listed] for folder in dict.fromkeys((os.path.dirname(manifest), ""))
+    )
+    paths = max(readings, key=lambda each: sum(_located(path) in found for path in each))
+    for path, recorded in zip(paths, listed.values(), strict=True):
         location = _located(path)
         path = unlisted.pop(location, path)
         try:

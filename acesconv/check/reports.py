@@ -8,7 +8,6 @@ from xml.etree.ElementTree import Element
 from acesconv.batch.patterns import Pattern, split_name
 from acesconv.batch.sequences import Sequence
 from acesconv.check.delivery import Finding, Verdict
-from acesconv.check.rules import RULES
 from acesconv.tables.xml import add, serialise
 
 
@@ -29,12 +28,12 @@ def lines_for_people(verdict: Verdict) -> Iterator[str]:
         where = str(sequence.pattern) if sequence and finding.frame.number is not None else finding.frame.path
         groups.setdefault((where, *finding.fault[:2]), (sequence, []))[1].append(finding)
     for sequence, findings in groups.values():
-        first, rule = findings[0], RULES[findings[0].fault.rule]
+        first = next((finding for finding in findings if finding.fault.detail), findings[0])
         where = sequence.label(finding.frame for finding in findings) if sequence else first.frame.path
         message = first.message
         if len({finding.fault.detail for finding in findings}) > 1:
             message = f"{first.fault.message} (frame {first.frame.number}: {first.fault.detail})"
-        yield f"{rule.severity}: {where}: {message} [{rule.name}]. {rule.remedy}"
+        yield f"{first.severity}: {where}: {message} [{first.fault.rule}]. {first.remedy}"
     errors = sum(finding.severity == "error" for finding in verdict.findings)
     counts = f"frames: {len(verdict.files)}, errors: {errors}, warnings: {len(verdict.findings) - errors}"
     yield f"{'Passed' if verdict.ok else 'Failed'} ({counts})."
@@ -48,7 +47,7 @@ def as_json(verdict: Verdict) -> dict[str, Any]:
             "rule": finding.fault.rule,
             "severity": finding.severity,
             "message": finding.message,
-            "remedy": RULES[finding.fault.rule].remedy,
+            "remedy": finding.remedy,
         }
         for finding in verdict.findings
     ]
@@ -56,9 +55,7 @@ def as_json(verdict: Verdict) -> dict[str, Any]:
 
 
 def _listed(findings: list[Finding]) -> str:
-    return "\n".join(
-        f"{each.severity}: {each.message} [{each.fault.rule}]. {RULES[each.fault.rule].remedy}" for each in findings
-    )
+    return "\n".join(f"{each.severity}: {each.message} [{each.fault.rule}]. {each.remedy}" for each in findings)
 
 
 def as_junit(verdict: Verdict, profile: str) -> bytes:

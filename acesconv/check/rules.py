@@ -21,6 +21,7 @@ class Fault(NamedTuple):
     rule: str
     message: str
     detail: str = ""  # what differs from frame to frame, such as a count
+    remedy: str = ""  # where the rule's own would not help
 
 
 def _error(name: str, profiles: tuple[str, ...], standard: str, demand: str, remedy: str = _REWRITE) -> Rule:
@@ -32,24 +33,30 @@ def _warning(name: str, profiles: tuple[str, ...], demand: str, remedy: str, sta
 
 
 _MAIN = "Rewrite it with `acesconv to-aces --layers main`."
+_CONVERT = "Convert it, or change --profile."
 _AGAIN = "Copy or render the frame again."
 _ALIKE = "Render the sequence again with one set of settings."
 RULES = {
     rule.name: rule
     for rule in (
         _error("unreadable", PROFILES, "the file's format", "Every pixel can be decoded", _AGAIN),
-        _error(
-            "file-format", PROFILES, _DELIVERY, "ACES is EXR; codes are DPX or TIFF", "Convert it, or change --profile."
-        ),
+        _error("file-format", PROFILES, _DELIVERY, "ACES is EXR; codes are DPX or TIFF", _CONVERT),
         _error("container-flag", _CONTAINER, "ST 2065-4 §8.2", "acesImageContainerFlag is the int 1"),
-        _error("chromaticities", _EXR, "ST 2065-4 §8", "The primaries are AP0", "Convert it with `acesconv to-aces`."),
+        _error(
+            "chromaticities",
+            _EXR,
+            "ST 2065-4 §8",
+            "The primaries are AP0",
+            "Convert it with `acesconv to-aces`, and --from if it is untagged.",
+        ),
         _error("half-float", _EXR, "ST 2065-4 §8.16", "Colour is half float"),
         _error("uncompressed", _CONTAINER, "ST 2065-4 §8.19", "There is no compression"),
-        _error("scanline", _CONTAINER, "ST 2065-4 §6.4", "Pixels are flat scanlines, not tiles or deep samples"),
+        _error("scanline", _CONTAINER, "ST 2065-4 §6.4", "Pixels are in scanlines, not tiles"),
+        _error("deep", _EXR, "ST 2065-4 §6.4", "There is one sample a pixel", "Flatten it (oiiotool --flatten)."),
         _error("single-part", _CONTAINER, "ST 2065-4 §6.4", "There is one part", _MAIN),
         _error(
             "channel-set",
-            _EXR,
+            PROFILES,
             "ST 2065-4 §4.2, §8.16",
             "There are R, G, B; in a container, only those, alpha and a left view",
             _MAIN,
@@ -68,29 +75,30 @@ RULES = {
         _error(
             "conflicting-tags",
             PROFILES,
-            "Color Interop Forum",
-            "The colour tags agree with each other and the profile",
+            _DELIVERY,
+            "The colour tags agree with each other",
             "Find which is right, and convert with --from.",
         ),
+        _error("wrong-encoding", PROFILES, _DELIVERY, "No tag names another encoding than the profile's", _CONVERT),
         _error(
             "proxy-depth",
             ("proxy",),
-            "S-2013-001 §4",
+            "S-2013-001 §4.3, §4.4",
             "ACESproxy is 10- or 12-bit",
             "Make it with `acesconv to-proxy`.",
         ),
         _error(
             "proxy-range",
             ("proxy",),
-            "S-2013-001 §4",
+            "S-2013-001 §4.3, §4.4",
             "Every code is in the legal range",
             "Make it with `acesconv to-proxy`.",
         ),
-        _error("adx-depth", ("adx",), "S-2008-002 §4", "ADX is 10- or 16-bit", "Make it with `acesconv to-adx`."),
+        _error("adx-depth", ("adx",), "S-2008-002 §4.2.2", "ADX is 10- or 16-bit", "Make it with `acesconv to-adx`."),
         _error(
             "adx-header",
             ("adx",),
-            "ST 268 Amendment 1",
+            "ST 268 Amendment 1:2012",
             "A DPX header has the ADX code, 13, as transfer and colorimetric",
             "Rewrite it with `acesconv to-adx --from adx10` or `--from adx16`.",
         ),
@@ -99,12 +107,11 @@ RULES = {
             ("adx",),
             "At most 0.1% of codes are the lowest or highest",
             "Check the scanner's Dmin, or scan as ADX16.",
-            "S-2008-002 §4",
         ),
         _error(
             "nonfinite",
             _EXR,
-            "ST 2065-1",
+            "ST 2065-1 §4.3.2.2",
             "No colour or alpha sample is NaN or infinite",
             "Render it again, or let `acesconv to-aces` replace them.",
         ),
@@ -122,7 +129,11 @@ RULES = {
             "If they are log, convert with --from naming the curve.",
         ),
         _warning(
-            "looks-clamped", _EXR, "Linear values do not look clamped to 0…1", "Render it again without the clamp."
+            "looks-clamped",
+            _EXR,
+            "Linear values do not look clamped to 0…1",
+            "Render it again without the clamp.",
+            "ST 2065-1 §4.3.2.2",
         ),
         _error(
             "missing-frame", PROFILES, _DELIVERY, "No frame is missing", "Deliver it, or state the range with --frames."
@@ -150,7 +161,6 @@ RULES = {
             PROFILES,
             "Timecode counts with the frames",
             "Check the frames' order and source.",
-            "ST 12-1",
         ),
         _error(
             "manifest-changed", PROFILES, "sha256sum", "Each file has its recorded checksum", "Copy the file again."

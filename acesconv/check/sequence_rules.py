@@ -34,8 +34,10 @@ def _frames_since_midnight(packed: int, rate: int) -> int | None:
     return (minutes * 60 + seconds) * rate + frames - dropped
 
 
-def _timecode_follows(before: FrameReport, after: FrameReport, step: int) -> bool:
-    assert before.timecode is not None and after.timecode is not None
+def _timecode_follows(before: FrameReport, after: FrameReport) -> bool:
+    if before.timecode is None or after.timecode is None:
+        return before.timecode == after.timecode
+    step = (after.source.number or 0) - (before.source.number or 0)
     for rate in [round(after.rate)] if after.rate and after.rate >= 1 else _USUAL_RATES:
         # Timecode has room for 30 frames a second; above that, frames share it in pairs or fours.
         sharing = -(-rate // 30)
@@ -47,6 +49,21 @@ def _timecode_follows(before: FrameReport, after: FrameReport, step: int) -> boo
     return False
 
 
+def _flag_timecode(reports: list[FrameReport]) -> None:
+    """A frame that rejoins the count, after some that left it, is not at fault."""
+    left_at = None
+    for before, after in pairwise(reports):
+        if _timecode_follows(before, after):
+            continue
+        if left_at and _timecode_follows(left_at, after):
+            left_at = None
+            continue
+        left_at = left_at or before
+        change = "starts" if before.timecode is None else "stops" if after.timecode is None else None
+        message = f"timecode {change} here" if change else "its timecode does not follow the frame before"
+        after.faults.append(Fault("timecode-jump", message))
+
+
 def _flag_padding(reports: list[FrameReport]) -> None:
     def fits(report: FrameReport, padding: int) -> bool:
         return fits_padding(f"{report.source.number:0{report.source.digits}}", padding)
@@ -55,7 +72,8 @@ def _flag_padding(reports: list[FrameReport]) -> None:
     usual = max(paddings, key=lambda padding: sum(fits(report, padding) for report in reports))
     for report in reports:
         if not fits(report, usual):
-            report.faults.append(Fault("padding-change", f"its number is not padded to {usual} digits like the rest"))
+            rest = f"have {usual} digits" if usual > 1 else "are not padded"
+            report.faults.append(Fault("padding-change", f"its padding differs: the other numbers {rest}"))
 
 
 def check_sequence(reports: list[FrameReport]) -> None:
@@ -67,12 +85,9 @@ def check_sequence(reports: list[FrameReport]) -> None:
     _flag_changes(same_size, "window-change", "its data window", lambda report: report.data)
     _flag_changes(present, "channel-change", "its channels", lambda report: report.channels)
     _flag_padding(present)
-    for before, after in pairwise(report for report in present if report.pixels):
-        step = (after.source.number or 0) - (before.source.number or 0)
+    decoded = [report for report in present if report.pixels]
+    _flag_timecode(decoded)
+    for before, after in pairwise(decoded):
         is_black = any(fault.rule == "black-frame" for fault in after.faults)
         if (before.pixels, before.data) == (after.pixels, after.data) and not is_black:
             after.faults.append(Fault("duplicate-frame", "its pixels are those of the frame before"))
-        if (before.timecode is None) != (after.timecode is None):
-            after.faults.append(Fault("timecode-jump", "timecode starts or stops here"))
-        elif after.timecode is not None and not _timecode_follows(before, after, step):
-            after.faults.append(Fault("timecode-jump", "its timecode does not follow the frame before"))

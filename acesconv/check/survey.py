@@ -1,4 +1,4 @@
-"""Decodes every pixel of a frame once, in strips, and keeps what the rules and `info --stats` need."""
+"""Decodes every pixel of a frame once, in strips, and keeps what the rules need."""
 
 from dataclasses import dataclass, field
 from typing import Any

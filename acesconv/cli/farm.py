@@ -31,10 +31,13 @@ _job_options = options.together(
 )
 
 
-def _planned(command: tuple[str, ...], frames_per_task: int, most_tasks: int, program: str | None) -> FarmJob:
+def _planned(
+    command: tuple[str, ...], frames_per_task: int, most_tasks: int, program: str | None, output: str | None
+) -> FarmJob:
     """Plans the whole conversion here, so that a wrong request never reaches the farm."""
     from acesconv.batch.conversion import Conversion
     from acesconv.batch.farm import farm_job
+    from acesconv.cli.rows import refuse_replacing
 
     name, *arguments = command[1:] if command[0] == "acesconv" and command[1:] else command
     root = click.get_current_context().find_root()
@@ -46,6 +49,7 @@ def _planned(command: tuple[str, ...], frames_per_task: int, most_tasks: int, pr
     if rest["dry_run"]:
         raise click.UsageError("A job with --dry-run would convert nothing")
     conversion = Conversion(request)
+    refuse_replacing(output, (job.source.path for job in conversion.jobs))
     warn(*conversion.warnings())
     return farm_job(conversion, [name, *arguments], frames_per_task, most_tasks, program)
 
@@ -104,7 +108,7 @@ def slurm(
 
     submit = submit or wait
     allowed = cluster.most_tasks_on_cluster() if submit else max_tasks or cluster.DEFAULT_MOST_TASKS
-    job = _planned(command, frames_per_task, min(allowed, max_tasks or allowed), program)
+    job = _planned(command, frames_per_task, min(allowed, max_tasks or allowed), program, output)
     script = cluster.slurm_script(job, directives)
     if output or not submit:
         _deliver(script, job, output)
@@ -135,5 +139,5 @@ def openjd(command: tuple[str, ...], frames_per_task: int, output: str | None, p
     """
     from acesconv.batch.openjd import MOST_TASKS, openjd_template
 
-    job = _planned(command, frames_per_task, MOST_TASKS, program)
+    job = _planned(command, frames_per_task, MOST_TASKS, program, output)
     _deliver(openjd_template(job), job, output)

@@ -7,33 +7,40 @@ from acesconv.cli import options
 
 
 def _lines(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
-    from acesconv.images.frame import Window
+    from acesconv.check.outline import format_label
+    from acesconv.images.frame import Window, depth_label
 
-    if facts["range"]:
+    if facts["frames"] > 1 or facts["gaps"]:
         yield "frames", f"{facts['frames']} ({facts['range']})"
     if facts["gaps"]:
         yield "gaps", facts["gaps"]
     if "format" not in facts:
         return
     display, data = (Window(**facts[f"{name}_window"]) for name in ("display", "data"))
-    aspect = f", pixel aspect {facts['pixel_aspect']:g}" if facts["pixel_aspect"] != 1 else ""
+    aspect = f", pixel aspect {facts['pixel_aspect']:g}" if facts["pixel_aspect"] not in (1, None) else ""
     yield "size", f"{display}{f', data window {data}' * (data != display)}{aspect}"
-    depth = facts["depth"] + "-bit" * facts["depth"].isdecimal()
-    yield "format", f"{facts['format'].upper()}, {depth}, compression {facts['compression']}"
+    storage = f", {facts['storage']}" * (facts["storage"] != "scanlines")
+    kind = f"{format_label(facts['format'])}, {depth_label(facts['depth'])}"
+    yield "format", f"{kind}{storage}, compression {facts['compression']}"
     for layer in facts["layers"]:
-        yield "layer", f"{layer['description']} [{', '.join(sorted(set(layer['channels'].values())))}]"
+        yield (
+            "layer",
+            f"{layer['description']} [{', '.join(sorted(set(map(depth_label, layer['channels'].values()))))}]",
+        )
     evidence = "; ".join(facts["evidence"])
     if facts["encoding"]:
         yield "encoding", f"{facts['encoding']}, by {(facts['conflict'] and facts['evidence'][0]) or evidence}"
-    elif facts["candidates"]:
+    elif facts["candidates"] and not facts["assumed_encoding"]:
         yield (
             "encoding",
             f"unknown ({evidence or 'no tags'}). Pass --from; likely choices are {', '.join(facts['candidates'])}",
         )
+    if facts["assumed_encoding"]:
+        yield "read as", f"{facts['assumed_encoding']}, by --from"
     if facts["conflict"]:
         yield "conflict", facts["conflict"]
     if facts["timecode"]:
-        yield "timecode", facts["timecode"]
+        yield "timecode", " to ".join(dict.fromkeys(filter(None, (facts["timecode"], facts["last_timecode"]))))
     if facts["frame_rate"]:
         yield "frame rate", f"{facts['frame_rate']:.5g}"
     if stats := facts.get("stats"):
@@ -79,4 +86,6 @@ def info(
             fail(facts["error"])
     if as_json:
         print_json({"sequences": described})
+    if stats and not source_encoding and all(facts.get("candidates") for facts in described):
+        return 2  # as for a conversion: the request lacks --from
     return int(any(facts["error"] for facts in described))
