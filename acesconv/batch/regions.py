@@ -68,4 +68,5 @@ def clean_pixels(pixels: Floats, code_step: float = 0.0) -> NDArray[np.bool_]:
 def robust_mean(pixels: Floats, kept: NDArray[np.bool_] | None = None) -> Measurement:
     kept = clean_pixels(pixels) if kept is None else kept
     samples = pixels.reshape(-1, 3)[kept]
-    return Measurement(samples.mean(axis=0), samples.std(axis=0), float(1 - kept.mean()))
+    offsets = samples - samples[0]  # so that a flat region has no spread from rounding
+    return Measurement(samples[0] + offsets.mean(axis=0), offsets.std(axis=0), float(1 - kept.mean()))

@@ -38,6 +38,8 @@ def rows_of(readings: Sequence[Reading], values: Iterable[Iterable[Any]]) -> lis
 
 
 def refuse_replacing(path: str | None, inputs: Iterable[str | None]) -> None:
+    if path and (path.endswith("/") or os.path.isdir(path)):
+        raise RequestError(f"{path}: this is a folder, and the result is one file. Give the file's name.")
     if (
         path
         and os.path.exists(path)

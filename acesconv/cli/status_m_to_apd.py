@@ -21,6 +21,8 @@ _READING = r"--.*|[-+0-9.,;eE\s]+|(?!.*\.[A-Za-z]{3,4}$)[^/]*[,;][^/]*"  # a mis
 def _show_residuals(stock: Stock) -> None:
     mean, worst = (" ".join(f"{n:.3f}" for n in stock.residuals[f"{kind} abs error (all)"]) for kind in ("mean", "max"))
     shown = f"{stock.maker} {stock.number}: published residual error in R G B is {mean} on average, {worst} at most"
+    if independent := stock.residuals.get("max abs error (large)"):
+        shown += f", and up to {' '.join(f'{n:.3f}' for n in independent)} on patches outside the fit"
     given = click.get_current_context().params
     say(f"{shown} (S-2008-002 Annex C).", sys.stderr if given["as_json"] or given["destination"] == "-" else sys.stdout)
 
@@ -108,7 +110,8 @@ def status_m_to_apd(table: str | None, aim: str | None, tolerance: float | None,
         if click.get_current_context().obj == "farm":
             raise click.UsageError("A farm job converts frames, not readings")
         return _convert_readings(stock, table, aim, tolerance or 0.0, plot, given)
-    if table or aim or not given["destination"]:
+    names_a_table = any(word.lower().endswith((".csv", ".tsv", ".txt", ".xlsx")) for word in given["sources"])
+    if table or aim or names_a_table or not given["destination"]:
         raise click.UsageError("Frames need -o DEST, and take neither --table nor --aim. For a table, use --table FILE")
     outcome = convert_frames(given, source_encoding="status-m")
     if isinstance(outcome, int):

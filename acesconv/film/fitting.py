@@ -1,6 +1,5 @@
 """Fits a scanner model to patches of known APD, and measures how well it does."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -36,8 +35,8 @@ def _bumps(points: Floats, centres: Floats, width: float) -> Floats:
     return bumps
 
 
-def _smooth_remainder(unit: Floats, remainder: Floats) -> Callable[[Floats], Floats]:
-    """Gaussian kernel ridge regression, with the width and ridge that best predict each patch from the others."""
+def _smooth_remainder(unit: Floats, remainder: Floats) -> tuple[float, Floats]:
+    """Gaussian kernel ridge regression: the width and weights that best predict each patch from the others."""
     candidates = []
     for width in (0.4, 0.8, 1.6):
         eigenvalues, vectors = np.linalg.eigh(_bumps(unit, unit, width))
@@ -47,20 +46,19 @@ def _smooth_remainder(unit: Floats, remainder: Floats) -> Callable[[Floats], Flo
             left_out = weights / (vectors**2 @ gains)[:, None]
             candidates.append((float((left_out**2).mean()), width, weights))
     _, width, weights = min(candidates, key=lambda candidate: candidate[0])
-    return lambda points: np.concatenate([_bumps(part, unit, width) @ weights for part in np.array_split(points, 64)])
+    return width, weights
 
 
 def _as_lut(fit: ScannerFit, densities: Floats, apd: Floats) -> ScannerFit:
-    remainder = _smooth_remainder(fit.to_unit(densities), apd - fit.polynomial(densities))
-
-    def model(points: Floats) -> Floats:
-        return fit.polynomial(points) + remainder(fit.to_unit(points))
+    centres = fit.to_unit(densities)
+    width, weights = _smooth_remainder(centres, apd - fit.polynomial(densities))
 
     # Each shaper follows its channel's response along the diagonal, which leaves the cube little to bend.
     ramp = np.linspace(fit.low, fit.high, 4 * _LUT_NODES - 3)
+    along_ramp = fit.polynomial(ramp) + _bumps(fit.to_unit(ramp), centres, width) @ weights
     positions = np.linspace(0, 1, _LUT_NODES + 2)
     shapers, axes = [], []
-    for inputs, response in zip(ramp.T, model(ramp).T, strict=True):
+    for inputs, response in zip(ramp.T, along_ramp.T, strict=True):
         steps = np.diff(response)
         response = response if steps.min() > 0.1 * abs(steps.mean()) else inputs
         xs = np.concatenate([[inputs[0] - _LUT_MARGIN], inputs, [inputs[-1] + _LUT_MARGIN]])
@@ -68,7 +66,11 @@ def _as_lut(fit: ScannerFit, densities: Floats, apd: Floats) -> ScannerFit:
         shapers.append(np.stack([xs, ys], axis=1).tolist())
         axes.append(np.interp(positions, ys, xs))
     nodes = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)
-    table: Floats = model(nodes.reshape(-1, 3)).reshape(nodes.shape).round(7)
+    # A Gaussian is a product of one for each axis, which spares an exponential for every node and patch.
+    unit_axes = fit.to_unit(np.stack(axes, axis=1))
+    r, g, b = (_bumps(unit_axes[:, [channel]], centres[:, [channel]], width) for channel in range(3))
+    remainder = np.tensordot(r[:, None] * g, b.T[:, :, None] * weights[:, None], axes=1)
+    table: Floats = (fit.polynomial(nodes.reshape(-1, 3)).reshape(nodes.shape) + remainder).round(7)
     return replace(fit, coefficients=[], shapers=shapers, table=table.tolist())
 
 

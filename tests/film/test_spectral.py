@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-
 from support import ROOT
 
 RESPONSIVITIES = np.loadtxt(ROOT / "acesconv" / "data" / "apd_responsivities.csv", delimiter=",", skiprows=1)

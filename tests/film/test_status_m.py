@@ -3,7 +3,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-
 from support import ROOT, read_exr, read_with_oiio, write_exr, write_with_oiio
 
 ANNEX_C = list(csv.reader((ROOT / "acesconv" / "data" / "status_m_to_apd.csv").read_text().splitlines()))[1:]
@@ -47,7 +46,7 @@ def test_every_stock_typed_tabled_and_as_a_frame(cli, stock):
 def test_5219_worked_from_the_printed_matrix_with_its_residuals(cli):
     result = cli(*COMMAND, "1,1,1")
     assert result.out.splitlines()[1].split()[1:] == ["1.036368", "1.000738", "0.987974"]
-    assert "0.003 0.006 0.002 on average, 0.013 0.032 0.009 at most" in result.out
+    assert "0.003 0.006 0.002 on average, 0.013 0.032 0.009 at most, and up to 0.019 0.048 0.013" in result.out
     assert cli(*COMMAND, "1,1,1", "--json").json["residuals"]["max abs error (all)"] == [0.013, 0.032, 0.009]
 
 
@@ -90,7 +89,8 @@ def test_stocks_are_found_as_people_name_them(cli, name):
         (("--table", "t.csv", "--aim", "t.csv", "--tolerance", "1", "--plot", "p.gif"), "png"),
         (("--table", "t.csv", "--aim", "short.csv", "--tolerance", "1"), "no aim for high"),
         (("--table", "short.csv", "--aim", "t.csv", "--tolerance", "1"), "no reading for high"),
-        (("t.csv",), "--table"),
+        (("t.csv", "-o", "apd.csv"), "--table"),
+        (("1,1,1", "-o", "out/"), "folder"),
         ((), "Give values"),
     ],
 )
