@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 import reference
-from support import AP0, ROOT, codes, read_exr, scene, write_dpx, write_exr
+from support import AP1, ROOT, codes, read_exr, scene, write_dpx, write_exr
 
 PLUG_IN = '''
 from dataclasses import dataclass
@@ -82,9 +82,10 @@ def test_a_plug_in_adds_a_stage(cli, monkeypatch):
     Path("tiny/pyproject.toml").write_text(PLUG_IN_PROJECT)
     pip("install", "--target", "site", "./tiny")
     monkeypatch.syspath_prepend("site")
-    write_exr("a.exr", source := scene(), chromaticities=AP0)
+    write_exr("a.exr", source := scene(), chromaticities=AP1)
     words = [
-        "to-aces",
+        "convert",
+        "--to=acescg",
         "a.exr",
         "-o",
         "b.exr",

@@ -6,9 +6,14 @@ import reference
 from support import AP0, read_exr, read_exr_parts, read_with_oiio
 
 
+@pytest.fixture
+def samples(shared):
+    return shared / "samples"
+
+
 @pytest.mark.parametrize("name", ["dpx_nuke_10bits_rgb.dpx", "dpx_nuke_16bits_rgba.dpx", "checker.cin"])
-def test_scans(cli, shared, engine, name):
-    path = shared / "openimageio" / name
+def test_scans(cli, samples, engine, name):
+    path = samples / "openimageio" / name
     cli("from-adx", path, "-o", "a.exr")
     codes, result = read_with_oiio(path)[0], read_exr("a.exr")
     assert (result[..., :3] == reference.half(reference.adx_to_aces(codes[..., :3]))).all()
@@ -16,14 +21,14 @@ def test_scans(cli, shared, engine, name):
     assert not read_exr_parts("a.exr")[0][0].keys() & {"timeCode", "keyCode", "framesPerSecond"}
 
 
-def test_an_8_bit_tiff(cli, shared):
-    cli("to-aces", path := shared / "openimageio/checker.tif", "-o", "a.exr", "--from", "srgb")
+def test_an_8_bit_tiff(cli, samples):
+    cli("to-aces", path := samples / "openimageio/checker.tif", "-o", "a.exr", "--from", "srgb")
     expected = reference.convert(reference.from_srgb(read_with_oiio(path)[0] / 255), reference.REC709)
     assert (read_exr("a.exr") == reference.half(expected)).all()
 
 
-def test_carrots_is_known_by_its_chromaticities(cli, shared, engine):
-    source = read_exr(path := shared / "openexr/Carrots.exr")
+def test_carrots_is_known_by_its_chromaticities(cli, samples, engine):
+    source = read_exr(path := samples / "openexr/Carrots.exr")
     cli("to-aces", path, "-o", "a.exr")
     cli("to-proxy", path, "-o", "a.dpx")
     assert read_exr("a.exr").tobytes() == source.tobytes()
@@ -32,26 +37,26 @@ def test_carrots_is_known_by_its_chromaticities(cli, shared, engine):
 
 
 @pytest.mark.parametrize("name", ["Cannon", "CandleGlass", "ColorCodedLevels", "t07", "t15", "BrightRingsNanInf"])
-def test_untagged_rec709(cli, shared, engine, name):
-    path = shared / f"openexr/{name}.exr"
+def test_untagged_rec709(cli, samples, engine, name):
+    path = samples / f"openexr/{name}.exr"
     assert "lin-rec709" in cli("to-aces", path, "-o", "a.exr", code=2).err
     cli("to-aces", path, "-o", "a.exr", "--from", "lin-rec709")
     source = np.nan_to_num(read_with_oiio(path)[0][..., :3])
     assert (read_exr("a.exr")[..., :3] == reference.half(reference.convert(source, reference.REC709))).all()
 
 
-def test_one_picture_in_two_sets_of_primaries(cli, shared):
-    cli("to-aces", shared / "openexr/Rec709.exr", "-o", "a.exr", "--adapt", "none", "--from", "lin-rec709")
-    cli("to-aces", shared / "openexr/XYZ.exr", "-o", "b.exr", "--adapt", "none")
+def test_one_picture_in_two_sets_of_primaries(cli, samples):
+    cli("to-aces", samples / "openexr/Rec709.exr", "-o", "a.exr", "--adapt", "none", "--from", "lin-rec709")
+    cli("to-aces", samples / "openexr/XYZ.exr", "-o", "b.exr", "--adapt", "none")
     first, second = read_exr("a.exr").astype(float), read_exr("b.exr").astype(float)
     assert (np.abs(first - second) <= 0.002 * first.max(axis=-1, keepdims=True)).all()
-    xyz = read_exr(shared / "openexr/XYZ.exr").astype(float)
+    xyz = read_exr(samples / "openexr/XYZ.exr").astype(float)
     assert (second == reference.half(xyz @ np.linalg.inv(reference.to_xyz(AP0)).T)).all()
 
 
 @pytest.mark.parametrize("name", ["singlepart.0001.exr", "multipart.0001.exr"])
-def test_stereo_renders(cli, shared, name):
-    cli("to-aces", path := shared / "openexr" / name, "-o", "a.exr", "--from", "lin-rec709")
+def test_stereo_renders(cli, samples, name):
+    cli("to-aces", path := samples / "openexr" / name, "-o", "a.exr", "--from", "lin-rec709")
     for (_, before), (_, after) in zip(read_exr_parts(path), read_exr_parts("a.exr"), strict=True):
         for view in ("", "left."):
             if view + "R" in before:
@@ -65,5 +70,5 @@ def test_stereo_renders(cli, shared, name):
 @pytest.mark.parametrize(
     ("name", "cause"), [("WideFloatRange", "no colour"), ("Trunks", "deep"), ("Rec709_YC", "subsampled")]
 )
-def test_what_cannot_be_converted_is_named(cli, shared, name, cause):
-    assert cause in cli("to-aces", shared / f"openexr/{name}.exr", "-o", "a.exr", "--from", "aces", code=1).err
+def test_what_cannot_be_converted_is_named(cli, samples, name, cause):
+    assert cause in cli("to-aces", samples / f"openexr/{name}.exr", "-o", "a.exr", "--from", "aces", code=1).err

@@ -18,7 +18,7 @@ from acesconv.colour.engine import engine_name
 from acesconv.errors import AcesconvError, FrameError, RequestError, UnknownEncodingError
 from acesconv.images.atomic import AtomicFile, clear_leftovers
 from acesconv.images.form import EXTENSIONS, choose_form, format_named_by
-from acesconv.images.formats import is_whole, open_frame
+from acesconv.images.formats import open_frame
 from acesconv.images.stamp import Stamp, read_stamp
 from acesconv.pipeline.route import Route
 
@@ -45,7 +45,7 @@ class Preview(NamedTuple):
 def _holds(path: str, stamp: Stamp) -> bool:
     try:
         with open_frame(path) as frame:
-            return read_stamp(frame.parts[0].attributes) == stamp and is_whole(path)
+            return read_stamp(frame.parts[0].attributes) == stamp
     except (FrameError, OSError):
         return False
 
@@ -104,6 +104,8 @@ class Conversion:
     def warnings(self) -> list[str]:
         gapped = [(each, gaps) for each in self.sequences if (gaps := each.gaps())]
         found = [f"{each.pattern}: there are gaps: {format_spans(gaps)} missing." for each, gaps in gapped]
+        if self.form.format == "tiff" and self.form.depth in ("10", "12"):
+            found.append(f"many programs cannot open {self.form.depth}-bit TIFF, and need DPX at that depth.")
         if len(self.sequences) > 1 and not is_folder(self.request.destination):
             found.append(f"{len(self.sequences)} sequences are merged into {self.request.destination}.")
         return found

@@ -16,7 +16,7 @@ def parse_range(text: str) -> list[int]:
     text = re.sub(r"\s*([,x-])\s*", r"\1", text.strip())
     if not re.fullmatch(f"{_SPAN}(,{_SPAN})*", text):
         raise RequestError(f"{text!r} is not a frame range. Write it as 1001-1100, 1-99x2 or 1,5,9-12.")
-    from fileseq.exceptions import FileSeqException
+    from fileseq.exceptions import MaxSizeException
     from fileseq.frameset import FrameSet
 
     frames: set[int] = set()
@@ -25,7 +25,7 @@ def parse_range(text: str) -> list[int]:
             if len(frames) + len(span) > MAX_FRAMES:
                 raise OverflowError
             frames.update(map(int, span))
-    except (OverflowError, FileSeqException):
+    except (OverflowError, MaxSizeException):
         raise RequestError(f"the range {text!r} is over the limit of {MAX_FRAMES:,} frames. Split the job.") from None
     return sorted(frames)
 

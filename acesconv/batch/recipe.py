@@ -95,6 +95,8 @@ class RecipeBook:
         identity = identify(frame, main, self._route, request.family)
         notes = [*identity.warnings, *frame.notes]
         stamp = read_stamp(frame.parts[0].attributes)
+        if stamp and frame.format == "exr" and stamp.encoding != identity.encoding.name:
+            stamp = None  # another program has converted it since
         depth = frame.parts[main.part].channels[main.colour[0]]
         legal, form = self._ranges(identity.encoding, depth, stamp, notes)
         # What we encoded as stored, we decode as stored, so that a round trip through log returns the picture.

@@ -81,7 +81,10 @@ class Program:
         self._kernels = [_kernel_for(run) for run in runs]
 
     def run(self, sources: Sequence[Plane], targets: Sequence[Plane], width: int, rows: int) -> Counts:
-        """Takes R, G, B and perhaps alpha to R, G, B; or one plane to one plane, as if it were red."""
+        """Takes R, G, B and perhaps alpha to R, G, B; or one plane to one plane, as if it were red.
+
+        Integer colour arrives as its codes, and integer alpha as 0…1.
+        """
         counts = Counts()
         for kernel, function in zip(self._kernels, self._functions, strict=False):
             import numpy as np

@@ -72,6 +72,8 @@ class NumpyKernel:
                 for index, plane in enumerate(sources):
                     fixed = _load(plane.at(0, top), block[index], width, count)
                     nonfinite += fixed if index < 3 else 0
+                    if index == 3 and plane.bits:
+                        block[3] /= (1 << plane.bits) - 1
                 for step in self._steps:
                     step(block[:3], block[3])
                 for index, plane in enumerate(targets):

@@ -4,10 +4,7 @@ OpenImageIO writes the strip as a small file of its own, in memory, and the chun
 compress in parallel, and the frame's header stays ours: every attribute keeps its name, type and bytes.
 """
 
-import os
 import struct
-import tempfile
-from typing import BinaryIO
 
 import numpy as np
 
@@ -17,10 +14,6 @@ from acesconv.images import oiio
 from acesconv.images.attributes import parse_attributes
 from acesconv.images.exr_header import Compression, compression_of
 from acesconv.images.frame import Window
-
-
-def _scratch_file() -> BinaryIO:
-    return open(os.memfd_create("strip"), "w+b") if hasattr(os, "memfd_create") else tempfile.TemporaryFile()
 
 
 def compress(planes: dict[str, Plane], strip: Window, compression: Compression) -> list[memoryview]:
@@ -38,7 +31,7 @@ def compress(planes: dict[str, Plane], strip: Window, compression: Compression) 
         raise FrameError("a channel's name is not UTF-8. Convert it with --compression none.") from None
     spec.channelformats = tuple(oiio.library.TypeDesc("half" if p.dtype == "<f2" else "float") for p in planes.values())
     spec.attribute("compression", compression.name)
-    with _scratch_file() as scratch:
+    with oiio.scratch_file() as scratch:
         with oiio.writing("openexr", f"/dev/fd/{scratch.fileno()}", scratch.fileno(), spec) as output:
             oiio.ensure(output.write_scanlines(strip.y, strip.y + strip.height, 0, pixels), output)
         scratch.seek(0)

@@ -49,11 +49,9 @@ def open_frame(path: str) -> Iterator[Frame]:
 
 
 def is_whole(path: str) -> bool:
-    """Whether the file has its end. Opening proves that of all but TIFF, whose last line must be read alone."""
+    """Opening a frame proves that the file has its end."""
     try:
-        with open_frame(path) as frame:
-            if frame.format == "tiff":
-                frame.reader(0)(frame.parts[0].data.height - 1, 1)
+        with open_frame(path):
+            return True
     except FrameError:
         return False
-    return True

@@ -1,8 +1,10 @@
 """OpenImageIO as a decoder and an encoder. Imported only for a file that needs it: it takes long to load."""
 
+import os
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 import OpenImageIO
@@ -92,6 +94,11 @@ def strip_reader(file: SourceFile, subimage: int, part: Part) -> StripReader:
         return found
 
     return read
+
+
+def scratch_file() -> BinaryIO:
+    """A file with no name, in memory where the system allows, for the library to write as /dev/fd/N."""
+    return open(os.memfd_create("scratch"), "w+b") if hasattr(os, "memfd_create") else tempfile.TemporaryFile()
 
 
 def ensure(succeeded: bool, output: Any) -> None:

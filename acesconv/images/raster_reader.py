@@ -6,8 +6,9 @@ from acesconv.errors import FrameError
 from acesconv.images import oiio
 from acesconv.images.frame import Alpha, Frame, Part, SourceFile, StripReader, Window, flipped, truncated
 from acesconv.images.raster_metadata import read_attributes
+from acesconv.images.tiff_extent import refuse_partial_tiff
 
-_ENDINGS = {"png": b"IEND", "jpeg": b"\xff\xd9"}
+_ENDINGS = {"png": b"IEND\xae\x42\x60\x82", "jpeg": b"\xff\xd9"}
 _FLIPS = {1: (False, False), 2: (True, False), 3: (True, True), 4: (False, True)}
 _RGB_PHOTOMETRICS = (0, 1, 2, 3, 6)  # grey, RGB, palette and YCbCr all arrive as grey or RGB
 _MOST_STRIP_ROWS = 256
@@ -34,6 +35,8 @@ def _refuse_if_cut(file: SourceFile, format_name: str, spec: Any) -> None:
 
 
 def open_raster(file: SourceFile, format_name: str) -> Frame:
+    if format_name == "tiff":
+        refuse_partial_tiff(file)
     source = oiio.open_input(file)
     spec = source.spec()
     if spec.get_int_attribute("tiff:PhotometricInterpretation", 2) not in _RGB_PHOTOMETRICS or spec.depth > 1:

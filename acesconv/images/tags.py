@@ -43,7 +43,7 @@ def evidence_in(frame: Frame, part: int, depth: str, catalogue: Catalogue) -> li
         found.append(Evidence(ACES, "the ACES container flag"))
     if (interop_id := text_of(attributes, INTEROP_ID)) not in ("", "unknown", "data"):
         reason = f"colorInteropID {interop_id}"
-        if ours and (not ours[0].encoding or ours[0].encoding.interop_id == interop_id):
+        if ours and ours[0].encoding and ours[0].encoding.interop_id == interop_id:
             found.append(Evidence(ours[0].encoding, reason))
         elif interop_id.endswith("_display"):
             found.append(Evidence(None, reason))  # it does not say how the picture was rendered
@@ -64,6 +64,9 @@ def evidence_in(frame: Frame, part: int, depth: str, catalogue: Catalogue) -> li
         found.append(
             Evidence(catalogue.find(f"adx{depth}") if depth in ("10", "16") else None, "the DPX header's ADX code")
         )
+    # Programs pass unknown EXR attributes on, so ours may be stale: it counts only where no standard tag could.
+    if frame.format == "exr" and (found or any(each.encoding and exr_tags(each.encoding) for each in ours)):
+        return found
     return found + ours
 
 

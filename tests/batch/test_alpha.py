@@ -58,3 +58,9 @@ def test_legal_range(cli, bits, black, white):
     assert read_exr("b.exr")[0, :, 0].tolist() == pytest.approx([0, 1, (1 + 9 / (white - black)) ** 2.4], rel=1e-3)
     cli("convert", "b.exr", "-o", "c.dpx", "--to", "rec1886", "--output-range", "legal", "--bits", bits)
     assert read_with_oiio("c.dpx")[0][0, :, 0].tolist() == [black, white, white]
+
+
+def test_associated_integer_alpha_is_divided_out_first(cli):
+    write_with_oiio("a.tif", np.array([[[100, 100, 100, 200]]], np.uint8))
+    cli("to-aces", "a.tif", "-o", "b.exr", "--from", "srgb")
+    assert read_exr("b.exr")[0, 0, 0] == np.float16(reference.from_srgb(0.5) * 200 / 255)

@@ -106,7 +106,8 @@ def test_what_we_write_is_read_exactly_by_others_and_by_us(cli, engine, command,
     if channels == 4:
         expected = np.dstack([expected, np.floor(np.minimum(aces[..., 3], 1).astype(float) * (2**bits - 1) + 0.5)])
     for name in ("b.dpx", "b.tif"):
-        cli(command, "a.exr", "-o", name, "--bits", bits)
+        note = cli(command, "a.exr", "-o", name, "--bits", bits).err
+        assert ("need DPX" in note) == (name == "b.tif" and bits < 16)
         pixels, spec = read_with_oiio(name)
         assert (pixels == expected).all() and spec["oiio:BitsPerSample"] == bits
         cli("to-aces", name, "-o", f"{name}.exr")

@@ -241,3 +241,14 @@ def test_we_recognise_what_we_write(cli, options):
     cli("convert", "source.exr", "-o", name, "--to", target, *rest)
     cli("to-aces", name, "-o", "back.exr")
     assert read_exr("back.exr").astype(float) == pytest.approx(source.astype(float), rel=0.004)
+
+
+def test_our_tag_is_not_believed_once_another_program_has_passed_it_on(cli):
+    write_exr("a.exr", scene(), chromaticities=AP0)
+    cli("convert", "a.exr", "-o", "b.exr", "--to", "acescg")
+    stale = read_exr_parts("b.exr")[0][0]["acesconv"]
+    write_exr("retagged.exr", scene(), chromaticities=AP0, acesconv=stale)
+    write_exr("untagged.exr", scene(), acesconv=stale)
+    assert cli("to-aces", "retagged.exr", "-o", "c.exr").err == ""
+    assert (read_exr("c.exr") == scene()).all()
+    assert "--from" in cli("to-aces", "untagged.exr", "-o", "d.exr", code=2).err

@@ -46,7 +46,7 @@ def test_dpx(cli, edits):
 def test_exr(cli, compression, edits):
     write_exr("a.exr", scene(5, 7, 4), chromaticities=AP0, compression=compression, owner="us", framesPerSecond=24.0)
     if converts_after(cli, Path("a.exr").read_bytes(), edits, "--from", "aces", "--layers", "main"):
-        result = read_exr("out.exr")
+        result = read_with_oiio("out.exr")[0]  # OpenEXR's own binding cannot show a name that is not UTF-8
         try:
             theirs = read_with_oiio("damaged")[0]
         except (AssertionError, UnicodeError, AttributeError):

@@ -17,6 +17,8 @@ void RUN(Job *job)
                 const Plane *plane = &job->sources[channel];
                 int fixed = load(&rgba[channel], plane, plane->first + y * plane->pitch + x * plane->step, &words, n);
                 job->nonfinite += channel < 3 ? fixed : 0;
+                if (channel == 3 && plane->bits)
+                    EACH_VECTOR(i, n) rgba[3].lanes[i] /= (double)((1 << plane->bits) - 1);
             }
             for (const double *op = job->program; op < job->program_end; op += 2 + (ptrdiff_t)op[1])
                 apply(rgba, op, &job->constants, n);
