@@ -11,7 +11,7 @@ from acesconv.tables.text import parse_number
 
 _SAMPLE_CHARACTERS = 200_000
 # "#1,…" is a patch, "#,R,G,B" a header and "#N/A,…" a spreadsheet's error; any other # starts a comment.
-COMMENT = r"#(?![0-9,;\t]|N/A|[A-Z/0]{3,}[!?](?:[,;\t]| +[-0-9#]))"
+COMMENT = r"#(?![0-9,;\t]|N/A|[A-Z/0]{3,}[!?](?:[,;\t]| +.*[0-9]))"
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
 
 

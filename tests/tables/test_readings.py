@@ -72,6 +72,7 @@ def test_rows_without_names_are_numbered(cli, text):
         *((CLEAN.replace("1.512", each), "line 3, column 2") for each in ("NaN", "inf", "", "#DIV/0!", "1e999", "1_0")),
         *((BARE.replace("1.512", each), "line 2, column 1") for each in ("#DIV/0!", "#N/A", "#VALUE!")),
         (BARE.replace("0.21", "#N/A"), "line 1"),
+        ("G Name R B\n#REF! base 0.2 0.8\n1 grey 1 1\n", "line 2, column 1"),
         (CLEAN.replace("0.21", "21%"), "line 2: '21%' is a percentage"),
         (CLEAN.replace(".", ","), "line 2: 7 cells"),
         (SEMICOLONS.replace("0,21", "0.21"), "decimals or thousands"),

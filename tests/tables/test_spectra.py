@@ -58,7 +58,7 @@ FORMS = {
     + "\nCRI Ra,95.1\n",
     "UPRtek": "Model Name\tCV600\nMemo\nLambdaP\t450\nR15\t95.5\n" + lines("{}nm\t{}", range(380, 781)),
     **{f"CGATS {each}": cgats(each) for each in ("SPEC_{}", "SPECTRAL_NM{}", "nm{}")},
-    "CGATS in percent": cgats(keywords='SPECTRAL_NORM "100.0"', scale=100),
+    "CGATS in percent": cgats(keywords='SPECTRAL_NORM "100"', scale=100),
     "CGATS over several lines": cgats(between="\n"),
     "CGATS with rounded names": cgats(
         keywords='SPECTRAL_BANDS "121"\nSPECTRAL_START_NM "380"\nSPECTRAL_END_NM "780"', grid=np.linspace(380, 780, 121)
