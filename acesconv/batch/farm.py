@@ -18,8 +18,18 @@ class FarmJob(NamedTuple):
     directory: str
     arguments: list[str]  # the command's name first; the tasks add --chunk
     tasks: int
-    frames: int
+    outputs: list[str]
     threads: int | None
+
+    @property
+    def frames(self) -> int:
+        return len(self.outputs)
+
+    def has_all_outputs(self) -> bool:
+        """Lists the folders, since a network file system may still remember that a name was absent."""
+        folders = {os.path.dirname(output) for output in self.outputs}
+        listings = {each: set(os.listdir(each or ".")) for each in folders if os.path.isdir(each or ".")}
+        return all(name in listings.get(folder, ()) for folder, name in map(os.path.split, self.outputs))
 
 
 def _would_match(source: str, output: str) -> bool:
@@ -55,7 +65,7 @@ def farm_job(
         os.getcwd(),
         [arguments[0], *added, *arguments[1:]],
         min(-(-len(conversion.jobs) // frames_per_task), most_tasks),
-        len(conversion.jobs),
+        [each.output for each in conversion.jobs],
         request.threads,
     )
     for word in (*job.program, job.directory, *job.arguments):

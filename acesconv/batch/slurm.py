@@ -43,10 +43,17 @@ def slurm_script(job: FarmJob, directives: Sequence[str]) -> str:
     return "\n".join(lines) + "\n"
 
 
+def _was_cancelled(number: str) -> bool:
+    """`sbatch --wait` exits 0 for tasks that were cancelled before they started."""
+    query = ["squeue", "--noheader", "--states=CANCELLED,DEADLINE", "--format=%i", f"--jobs={number}"]
+    return bool(shutil.which("squeue") and subprocess.run(query, capture_output=True).stdout.strip())
+
+
 def submit(script: str, wait: bool) -> tuple[str, bool]:
     """The job's number, and whether nothing has failed so far."""
     done = subprocess.run(["sbatch", "--parsable", *["--wait"] * wait], input=script.encode(), capture_output=True)
     if not (number := re.match(rb"[0-9]+", done.stdout)):
         cause = " ".join(done.stderr.decode(errors="replace").split())
         raise RequestError(f"sbatch did not take the job ({cause}). Check the cluster and any --sbatch options.")
-    return number[0].decode(), done.returncode == 0
+    job = number[0].decode()
+    return job, done.returncode == 0 and not (wait and _was_cancelled(job))

@@ -115,6 +115,8 @@ def slurm(
     if not submit:
         return 0
     number, succeeded = cluster.submit(script, wait)
+    # One waiting task that is cancelled leaves no record in Slurm, only frames that were never written.
+    succeeded = succeeded and (not wait or job.has_all_outputs())
     if succeeded:
         say(
             f"Slurm job {number} {'finished' if wait else 'submitted'}: "
@@ -122,7 +124,7 @@ def slurm(
         )
     else:
         fail(
-            f"Slurm job {number} failed. Its logs, slurm-{number}_*.out, name the frames; "
+            f"Slurm job {number} failed or was cancelled. Its logs, slurm-{number}_*.out, name the frames; "
             "mend them and submit it again with --resume."
         )
     return int(not succeeded)

@@ -4,10 +4,11 @@ import re
 import shutil
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
-from support import codes, write_dpx
+from support import ACESCONV, codes, write_dpx
 
 AWKWARD = "a b 'c' \"d\" $(touch ran) `touch ran` $HOME; é %j \\ {e}"
 NUMBERS = range(1001, 1008)
@@ -136,6 +137,21 @@ def test_a_failed_frame_fails_the_slurm_job_and_the_next_resumes(cluster, cli, l
     job = re.search(r"job (\d+) finished", cli(*words).out)[1]
     assert "1 converted, 2 skipped" in Path(f"slurm-{job}_1.out").read_text()
     assert contents("out") == local
+
+
+@pytest.mark.parametrize("tasks", ["", "_2"])
+def test_a_job_cancelled_before_it_starts_is_no_success(cluster, tasks):
+    name = f"held-{os.getpid()}"
+    options = ["--frames-per-task=4", "--wait", "--sbatch=--hold", f"--sbatch=--job-name={name}"]
+    process = subprocess.Popen(
+        [*ACESCONV, "farm", "slurm", *options, "--", *CONVERSION, "out/"], stderr=subprocess.PIPE
+    )
+    while not (jobs := subprocess.check_output(["squeue", "-h", "-o", "%F", "-n", name], text=True).split()):
+        assert process.poll() is None
+        time.sleep(0.1)
+    subprocess.run(["scancel", jobs[0] + tasks], check=True)
+    subprocess.run(["scontrol", "release", f"{jobs[0]}_1"], capture_output=True)
+    assert b"cancelled" in process.communicate(timeout=120)[1] and process.returncode == 1
 
 
 def test_a_job_that_slurm_refuses_is_one_line(cluster, cli):

@@ -8,6 +8,8 @@ import OpenEXR
 import pytest
 from support import ACESCONV, AP1, codes, scene, write_dpx, write_exr
 
+from acesconv.batch import threads
+
 # Runs acesconv, then counts the threads that Python started and those that a library's pool still holds.
 COUNTING = """
 import atexit, os, sys, threading
@@ -18,8 +20,6 @@ others = lambda: set(map(int, os.listdir("/proc/self/task"))) - workers - {os.ge
 atexit.register(lambda: print("workers:", len(workers), "others:", len(others())))
 main()
 """
-
-from acesconv.batch import threads
 
 
 @pytest.mark.parametrize(
