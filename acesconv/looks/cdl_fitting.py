@@ -7,9 +7,9 @@ import numpy as np
 
 from acesconv.colour.engine import evaluate
 from acesconv.looks.cdl import Cdl
-from acesconv.looks.lut_files import Floats, Lut
+from acesconv.looks.lut_files import Floats, Lut, lattice
 
-_SIDE = 11
+_SIDE = 9
 _IDENTITY = np.array([1.0] * 3 + [0.0] * 3 + [1.0] * 4)
 _LOWEST = np.array([0.0] * 3 + [-100.0] * 3 + [0.01] * 3 + [0.0])
 
@@ -46,26 +46,34 @@ def _descend(errors_of: Callable[[Floats], Floats], numbers: Floats) -> Floats:
 
 
 def fit_cdls(lut: Lut, count: int) -> CdlFit:
-    # On the cube's own nodes, interpolation adds no error of its own.
-    last = lut.size - 1 if lut.size >= 5 else _SIDE - 1
-    axis = np.unique(np.linspace(0, last, _SIDE).round()) / last
-    inputs = np.stack(np.meshgrid(axis, axis, axis), axis=-1).reshape(-1, 3)
-    wanted = evaluate(lut.ops, inputs).clip(-1e6, 1e6)
+    """Fits on some of the cube's own nodes, where interpolation adds no error, and measures on all of them."""
+    size = lut.size if lut.size >= 5 else 33
+    all_inputs = lattice(size)
+    all_wanted = evaluate(lut.ops, all_inputs).clip(-1e6, 1e6)
+    # Node 1 is always among them, since a power bends most near black.
+    some = np.ix_(*[np.unique([1, *np.linspace(0, size - 1, _SIDE).round().astype(int)])] * 3)
+    inputs, wanted = all_inputs[some], all_wanted[some]
 
     def fit(clamps: bool) -> CdlFit:
-        def errors_of(numbers: Floats) -> Floats:
+        def errors_of(numbers: Floats, inputs: Floats = inputs, wanted: Floats = wanted) -> Floats:
             ops = [op for cdl in _chain(numbers) for op in cdl.ops(clamps)]
             errors: Floats = evaluate(ops, inputs).clip(-1e9, 1e9) - wanted
             return errors.ravel()
+
+        def cost(numbers: Floats) -> float:
+            return float((errors_of(numbers) ** 2).sum())
 
         numbers = np.empty(0)
         for _ in range(count):
             # The descent finds only the nearest minimum, so the new CDL is tried at each end of the chain.
             ends = {0, len(numbers)}
             trials = [_descend(errors_of, np.insert(numbers, end, _IDENTITY)) for end in sorted(ends)]
-            numbers = min(trials, key=lambda trial: float((errors_of(trial) ** 2).sum()))
+            numbers = min(trials, key=cost)
+        # It can also stick on the kink where a negative offset makes values skip the power.
+        if (lifted := np.maximum(numbers, 0.0)).tolist() != numbers.tolist():
+            numbers = min(numbers, _descend(errors_of, lifted), key=cost)
         numbers = numbers.round(6) + 0.0
-        errors = errors_of(numbers)
+        errors = errors_of(numbers, all_inputs, all_wanted)
         return CdlFit(_chain(numbers), clamps, float(np.sqrt((errors**2).mean())), float(np.abs(errors).max()))
 
     return min(fit(False), fit(True), key=lambda candidate: round(candidate.rms_error, 6))

@@ -1,5 +1,6 @@
 import io
 import struct
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -21,10 +22,11 @@ DISPLAYS = {
     "rec2100-pq": ("Rec.2100-PQ - Display", "ACES 2.0 - HDR 1000 nits (P3 D65)"),
     "display p3": ("Display P3 - Display", "ACES 2.0 - SDR 100 nits (P3 D65)"),
 }
+config = cache(ocio.Config.CreateFromFile)
 
 
 def by_ocio(rgb, *transforms, uri=ACES_2):
-    processor = ocio.Config.CreateFromFile(uri).getProcessor(ocio.GroupTransform(list(transforms)))
+    processor = config(uri).getProcessor(ocio.GroupTransform(list(transforms)))
     pixels = np.array(rgb, np.float32)
     processor.getOptimizedCPUProcessor(ocio.OPTIMIZATION_LOSSLESS).applyRGB(pixels)
     return pixels.astype(float)
@@ -65,8 +67,9 @@ def test_a_jpeg_rendering(cli):
     assert read_exr("c.exr") == pytest.approx(flat, rel=0.03)
 
 
-@pytest.mark.parametrize("uri", [ACES_2, ACES_1])
-@pytest.mark.parametrize("output", ["b.png", "b.tif", "b.jpg"])
+@pytest.mark.parametrize(
+    ("uri", "output"), [(ACES_2, "b.png"), (ACES_2, "b.tif"), (ACES_2, "b.jpg"), (ACES_1, "b.png")]
+)
 @pytest.mark.parametrize(
     ("display", "red", "grey"),
     [

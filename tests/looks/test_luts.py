@@ -236,4 +236,7 @@ def test_a_chain_fits_what_one_cdl_cannot(cli):
     one = cli("lut", "fit-cdl", saved(cube(look)), "--json").json
     two = cli("lut", "fit-cdl", "look.cube", "--count", 2, "-o", "fit.cc", "--json").json
     assert two["rms_error"] < one["rms_error"] / 10 and two["files"] == ["fit.1.cc", "fit.2.cc"]
+    nodes = np.stack(np.meshgrid(*[np.linspace(0, 1, 17)] * 3), axis=-1).reshape(-1, 3)
+    error = np.abs(by_ocio("fit.2.cc", by_ocio("fit.1.cc", nodes)) - look(nodes)).max()
+    assert two["max_error"] == pytest.approx(error, abs=2e-5)
     assert values(cli, POINTS, "-s", "cdl fit.1.cc", "-s", "cdl fit.2.cc") == pytest.approx(look(POINTS), abs=2e-3)
