@@ -1,6 +1,7 @@
 """Writes the AMF that goes with converted frames."""
 
 import os
+from pathlib import Path
 
 from acesconv.batch.jobs import all_jobs
 from acesconv.batch.patterns import split_name
@@ -20,6 +21,9 @@ def refuse_unwritable_amf(request: Request, sequences: list[Sequence]) -> None:
     # Which also keeps it from replacing a frame, a grade or a LUT.
     if not path.lower().endswith((".amf", ".xml")) or os.path.isdir(path):
         raise RequestError(f"{path}: an AMF is written as a file that ends .amf or .xml. Name one.")
+    folder = next(each for each in Path(path).absolute().parents if os.path.exists(each))
+    if not (folder.is_dir() and os.access(folder, os.W_OK)):
+        raise RequestError(f"{path}: {folder} is not a folder that can be written to. Name another place.")
     if len(sequences) > 1:
         raise RequestError(f"{path}: an AMF describes one clip, not {len(sequences)}. Convert each by itself.")
     if os.path.exists(path):

@@ -60,7 +60,8 @@ def parse_lut(content: bytes, path: str, inverse: bool = False) -> Lut:
     content = content if extension in _BINARY else _tidied(content, path)
     lut = Lut(*ocio.lut_ops(content, path, inverse, xxhash.xxh3_128_hexdigest(content)))
     # OpenColorIO puts finite numbers in their place, so they are sought in the text of a CLF's arrays.
-    arrays = re.findall(rb"<Array[^>]*>([^<]*)", content) if extension == ".clf" else []
+    # A table with an entry for every half float has them by right.
+    arrays = re.findall(rb'<Array(?![^>]*"65536 [13]")[^>]*>([^<]*)', content) if extension == ".clf" else []
     if any(re.search(rb"(?i)nan|inf", array) for array in arrays) or Program(lut.ops).on_array(lattice(9))[1].nonfinite:
         raise RequestError(f"{path}: the LUT holds NaN or infinite values. Export it again.")
     return lut

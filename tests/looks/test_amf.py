@@ -253,7 +253,7 @@ def test_the_amf_names_the_whole_sequence_and_replaces_nothing(cli):
     assert "never replaced" in cli("to-aces", "in", "-o", "new/", *both, code=2).err
 
 
-@pytest.mark.parametrize("path", ["a.1001.dpx", "b.exr", "half.cube", "folder/"])
+@pytest.mark.parametrize("path", ["a.1001.dpx", "b.exr", "half.cube", "folder/", "half.cube/b.amf"])
 def test_the_amf_is_not_written_over_another_kind_of_file(convert, path):
     convert(V2, "b.exr", "aces", "--write-amf", path, "--overwrite", code=2)
     assert not Path("b.exr").exists()

@@ -73,6 +73,19 @@ def test_each_format_however_it_was_saved(cli, dialect, extension):
         assert values(cli, POINTS, "-s", f"lut {name} space=acescct") == pytest.approx(wanted, abs=1e-6)
 
 
+@pytest.mark.parametrize(("dialect", "name"), [("resolve_cube", "a.cube"), ("Academy/ASC Common LUT Format", "a.clf")])
+def test_another_programs_shaper_and_cube(cli, dialect, name):
+    baker = ocio.Baker()
+    baker.setConfig(ocio.Config.CreateFromFile("ocio://studio-config-v4.0.0_aces-v2.0_ocio-v2.5"))
+    baker.setFormat(dialect)
+    baker.setInputSpace("ACEScg")
+    baker.setShaperSpace("ACEScct")
+    baker.setTargetSpace("ARRI LogC4")
+    baker.setCubeSize(5)
+    wanted = by_ocio(saved(baker.bake(), name), POINTS * 20)
+    assert values(cli, POINTS * 20, "-s", f"lut {name} space=acescct") == pytest.approx(wanted, abs=1e-6)
+
+
 def test_interpolation_is_tetrahedral(cli):
     # Between the corners of r·g·b, tetrahedra give the least channel; trilinear would give the product.
     name = saved(cube(lambda rgb: np.repeat(rgb.prod(axis=1, keepdims=True), 3, axis=1), 2))
