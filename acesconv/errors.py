@@ -1,5 +1,6 @@
 """The exceptions that acesconv raises. Each message is one line: the file, the cause, the remedy."""
 
+import re
 from collections.abc import Iterable
 
 
@@ -31,8 +32,9 @@ def unknown_name(kind: str, name: str, known: Iterable[str], remedy: str = "") -
     import difflib
 
     spelling = {candidate.lower(): candidate for candidate in known}
-    words = name.lower().split()
-    near = [candidate for candidate in spelling if words and all(word in candidate for word in words)]
+    words = re.findall(r"[^\W_]+", name.lower())
+    bare = {candidate: re.sub(r"[\W_]", "", candidate) for candidate in spelling}
+    near = [candidate for candidate in spelling if words and all(word in bare[candidate] for word in words)]
     near += difflib.get_close_matches(name.lower(), spelling, cutoff=0.6)
     choices = [repr(spelling[candidate]) for candidate in dict.fromkeys(near)][:4]
     hint = f" Did you mean {' or '.join(choices)}?" if choices else ""

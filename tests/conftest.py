@@ -13,6 +13,7 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=60, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # the test processes already fill the CPUs
 SHARED = Path(os.environ["ACESCONV_SHARED"]).resolve() if os.environ.get("ACESCONV_SHARED") else None
 
 
@@ -34,7 +35,14 @@ class Result(NamedTuple):
 def scratch_folder(tmp_path, monkeypatch):
     """Every test runs in an empty folder, with none of the settings that a user's shell may have."""
     monkeypatch.chdir(tmp_path)
-    for name in ("OCIO", "ACESCONV_ENGINE", "ACESCONV_VECTORS", "SLURM_CPUS_PER_TASK", "CUE_THREADS"):
+    for name in (
+        "OCIO",
+        "ACESCONV_ENGINE",
+        "ACESCONV_VECTORS",
+        "SLURM_CPUS_PER_TASK",
+        "SLURM_CPUS_ON_NODE",
+        "CUE_THREADS",
+    ):
         monkeypatch.delenv(name, raising=False)
 
 

@@ -1,6 +1,7 @@
 """The standards' formulas, written out plainly in numpy and sharing nothing with acesconv."""
 
 import numpy as np
+
 from support import AP0, AP1
 
 REC709 = (0.64, 0.33, 0.30, 0.60, 0.15, 0.06, 0.3127, 0.3290)

@@ -1,10 +1,10 @@
 from pathlib import Path
 
 import pytest
-import reference
-from support import codes, read_exr, write_dpx
 
 import acesconv
+import reference
+from support import codes, read_exr, write_dpx
 
 
 def test_every_public_name_exists():

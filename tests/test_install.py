@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 
 import pytest
+
 import reference
 from support import AP1, ROOT, codes, read_exr, scene, write_dpx, write_exr
 

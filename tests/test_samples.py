@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+
 import reference
 from support import AP0, read_exr, read_exr_parts, read_with_oiio
 

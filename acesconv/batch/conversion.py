@@ -54,7 +54,7 @@ def failure_message(path: str, error: Exception) -> str:
     if isinstance(error, FrameError):
         return error.named(path)
     if isinstance(error, OSError):
-        return f"{path}: {error.strerror or error}. Check the disk's space, limits and permissions, then --resume."
+        return f"{path}: cannot be read ({error.strerror or error}). Check the file and its disk."
     if isinstance(error, MemoryError):
         return f"{path}: out of memory. Use fewer --threads, or allow more."
     return str(error) if str(error).startswith(path) else f"{path}: {error}"
@@ -133,6 +133,9 @@ class Conversion:
             try:
                 return self._convert(job, strip_threads)
             except FRAME_FAILURES as error:
+                if isinstance(error, OSError):
+                    cause = f"converting it to {job.output} failed ({error.strerror or error})"
+                    error = FrameError(f"{cause}. Check the disk's space, limits and permissions, then --resume.")
                 return FrameResult(job.source.path, job.output, "failed", error=failure_message(job.source.path, error))
 
         if self.request.resume or self.request.overwrite:

@@ -51,9 +51,11 @@ def identify(frame: Frame, layer: Layer, route: Route, family: str | None = None
     if route.source:
         differs = tagged and tagged.encoding and tagged.encoding.name != route.source.name
         warnings = (
-            [f"it is read as {route.source.name} as asked, despite {tagged.reason}."] if tagged and differs else []
+            [f"it is read as {route.source.name} {route.source_reason}, despite {tagged.reason}."]
+            if tagged and differs
+            else []
         )
-        return Identity(route.source, "as asked", warnings)
+        return Identity(route.source, route.source_reason, warnings)
     if family:
         return _member(family, depth, tagged, route)
     if tagged and tagged.encoding:

@@ -175,4 +175,6 @@ def _losses(frame: Frame, layers: list[Layer], main: Layer, form: Form, request:
         losses.append(f"{title} holds only the display window, so the overscan is cut.")
     if main.alpha and form.format == "jpeg" and request.alpha != "drop":
         losses.append("JPEG has no alpha, so it is left out.")
+    if main.alpha and form.format == "png" and frame.alpha == "premultiplied" and request.alpha != "drop":
+        losses.append("a PNG viewer hides any light where alpha is 0. --alpha drop shows the whole picture.")
     return losses

@@ -16,9 +16,13 @@ def progress(style: str, stream: TextIO) -> Iterator[Callable[[int, int], None]]
     if style == "auto":
         style = "bar" if sys.stderr.isatty() else "plain"
     if style == "bar":
+        import shutil
+
         from tqdm import tqdm
 
-        with tqdm(unit="frame", file=sys.stderr, dynamic_ncols=True) as bar:
+        # Left to itself, tqdm draws nothing on a terminal that reports no size.
+        columns, rows = shutil.get_terminal_size()
+        with tqdm(unit="frame", file=sys.stderr, ncols=columns - 1, nrows=rows) as bar:
 
             def draw(done: int, total: int) -> None:
                 bar.total = total

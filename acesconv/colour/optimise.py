@@ -4,6 +4,9 @@ from collections.abc import Iterable
 
 from acesconv.colour.matrices import IDENTITY, ZERO
 from acesconv.colour.ops import Affine, Op
+from acesconv.errors import RequestError
+
+_LARGEST = 10**300
 
 
 def optimise(ops: Iterable[Op]) -> list[Op]:
@@ -16,5 +19,9 @@ def optimise(ops: Iterable[Op]) -> list[Op]:
                 result.pop()
             if op.matrix == IDENTITY and op.offset == ZERO:
                 continue
+            if any(abs(entry) > _LARGEST for row in (*op.matrix, op.offset) for entry in row):
+                raise RequestError(
+                    "the conversion multiplies by more than float64 can hold. Check the stages' numbers."
+                )
         result.append(op)
     return result

@@ -85,9 +85,7 @@ class Form(NamedTuple):
 def format_named_by(path: str) -> str:
     if (extension := os.path.splitext(path)[1].lower()) not in _FORMATS:
         known = ", ".join(EXTENSIONS.values())
-        raise RequestError(
-            f"{path}: {extension or 'no extension'} is none of {known}. For a folder, end the name in /."
-        )
+        raise RequestError(f"{path}: its extension is none of {known}. For a folder, end the name in /.")
     return _FORMATS[extension]
 
 

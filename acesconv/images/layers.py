@@ -10,7 +10,7 @@ from acesconv.images.attributes import text_of
 from acesconv.images.frame import Part
 
 _DATA_WORDS = re.compile(
-    r"(z?depth|(world|obj|object|camera|shading|geo)?(normal|position|pos)|nrm|nor|pref|pworld|nworld|pcam|point|motion"
+    r"(z?depth|(world|obj|object|camera|shading|geo)?(normal|position|pos)|nrm|nor|pref|pworld|nworld|pcam|motion"
     r"|motionvector|velocity|vel|vector|mv|forward|backward|disparity[lr]?|\w*mask|\w*matte|(object|obj|material|mat)?id"
     r"|index|crypto\w*|uvw?|st|stmap|tangent|data|samplecount)s?"
 )
@@ -45,7 +45,10 @@ def _sounds_like_data(name: str) -> bool:
     """Judges the last dotted word that is not a view: `ViewLayer.Normal`, `normal.left`, `N_world`."""
     words = [word for word in name.split(".") if word not in ("left", "right", "main")] or [""]
     tokens = [token.lower() for token in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+", words[-1])]
-    return tokens[:1] in (["n"], ["p"], ["z"]) or any(_DATA_WORDS.fullmatch(token) for token in tokens)
+    if re.search("(?i)paint", words[-1]):  # a matte painting is colour
+        return False
+    is_letter = tokens[:1] in (["n"], ["p"], ["z"]) and not words[-1][1:2].isdigit()
+    return is_letter or tokens == ["point"] or any(_DATA_WORDS.fullmatch(token) for token in tokens)
 
 
 def _why_data(part: Part, own_name: str) -> str:

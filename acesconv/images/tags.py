@@ -91,6 +91,8 @@ def candidates(frame: Frame, depth: str) -> list[str]:
 def unknown_encoding(frame: Frame, depth: str, evidence: list[Evidence]) -> UnknownEncodingError:
     choices = candidates(frame, depth)
     cause = "no tag says how it is encoded"
+    if evidence and evidence[0].reason.startswith(("colorInteropID ocio:", "the acesconv tag")):
+        return UnknownEncodingError(f"{evidence[0].reason} is not in this config. Pass its own with --ocio, or --from.")
     if evidence:
         cause = f"{evidence[0].reason} does not identify an encoding that this {depth_label(depth)} file can have"
         choices = ["srgb", "display:srgb"] if evidence[0].reason.endswith("_display") else choices

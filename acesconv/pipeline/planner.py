@@ -12,6 +12,8 @@ from acesconv.pipeline.densities import CINEON_BASE
 from acesconv.pipeline.encodings import APD, Encoding
 from acesconv.pipeline.stages import BoundStage
 
+_PLAUSIBLE_BASE = (-1.0, 3.0)  # beyond this, the numbers are in some other unit
+
 
 class Step(NamedTuple):
     label: str
@@ -49,6 +51,11 @@ def _film_base(metric: Encoding, settings: Settings, warnings: list[str]) -> Ste
         warnings.append("no --dmin is given, so APD is taken as density above the film base.")
         dmin = (0.0, 0.0, 0.0)
     base = evaluate(to_apd, dmin).tolist()
+    if not all(_PLAUSIBLE_BASE[0] < density < _PLAUSIBLE_BASE[1] for density in base):
+        raise RequestError(
+            f"--dmin makes a film base of APD {','.join(f'{density:.3g}' for density in base)}, which no film has. "
+            f"Give it as {metric.name} values; `acesconv measure` prints them."
+        )
     label = f"Dmin {','.join(f'{density:.4f}' for density in base)} in APD"
     return Step(label, [Affine.per_channel((1, 1, 1), (-density for density in base))])
 

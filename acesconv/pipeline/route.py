@@ -22,6 +22,7 @@ class Route:
         self, source: str | None, target: str, stages: Sequence[str], settings: Settings, amf: str | None = None
     ) -> None:
         self.amf: AmfInput | None = None
+        self.source_reason = "as asked" if source else "as the AMF's input transform asks"
         if amf:
             from acesconv.pipeline.amf_input import AmfInput
 

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+
 import reference
 from support import AP1, read_exr, read_with_oiio, write_exr, write_with_oiio
 

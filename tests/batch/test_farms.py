@@ -8,6 +8,7 @@ import time
 from pathlib import Path
 
 import pytest
+
 from support import ACESCONV, codes, write_dpx
 
 AWKWARD = "a b 'c' \"d\" $(touch ran) `touch ran` $HOME; é %j \\ {e}"

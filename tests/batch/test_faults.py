@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 import OpenEXR
 import pytest
+
 from support import ACESCONV, AP1, codes, hidden_files, scene, write_dpx, write_exr, write_with_oiio
 
 FORMS = ["exr", "exr --compression zip", "dpx --bits 10", "tif", "tif --compression zip", "png", "jpg"]

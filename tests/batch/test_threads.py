@@ -6,9 +6,9 @@ from pathlib import Path
 
 import OpenEXR
 import pytest
-from support import ACESCONV, AP1, codes, scene, write_dpx, write_exr
 
 from acesconv.batch import threads
+from support import ACESCONV, AP1, codes, scene, write_dpx, write_exr
 
 # Runs acesconv, then counts the threads that Python started and those that a library's pool still holds.
 COUNTING = """

@@ -3,6 +3,7 @@ from pathlib import Path
 import numpy as np
 import OpenImageIO
 import pytest
+
 from support import AP0, fixture_rows, read_exr, read_with_oiio, write_exr
 
 PATCHES = np.array([[float(row[c]) for c in "rgb"] for row in fixture_rows("ricd_chart_2021_d60.csv")[2:]])

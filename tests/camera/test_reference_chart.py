@@ -3,9 +3,9 @@ from pathlib import Path
 import numpy as np
 import PyOpenColorIO as ocio
 import pytest
-from support import ROOT, fixture_rows, read_exr, read_exr_parts, read_with_oiio
 
 from acesconv.colour.difference import aces_to_lab, ciede2000
+from support import ROOT, fixture_rows, read_exr, read_exr_parts, read_with_oiio
 
 DATA = ROOT / "acesconv" / "data"
 ANNEX_C = ROOT / "fixtures" / "ricd_sensitivities_2008.csv"

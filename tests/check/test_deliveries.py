@@ -10,6 +10,7 @@ from xml.etree import ElementTree
 import numpy as np
 import PyOpenColorIO
 import pytest
+
 from support import ACESCONV, AP0, AP1, exr_channels, read_exr, scene, write_exr
 
 TAGS = {"acesImageContainerFlag": 1, "chromaticities": AP0}

@@ -3,6 +3,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+
 from support import AP0, AP1, codes, exr_channels, scene, write_dpx, write_exr
 
 AP0_LUMINANCE = [0.3439664498, 0.7281660966, -0.0721325464]  # ST 2065-1 §4.2.5

@@ -3,6 +3,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
+
 from support import AP0, scene, write_exr
 
 NAMES = ["a.1.exr", "a.2.exr", "a.3.exr", " é [x] *.exr", "back\\slash.exr", "new\nline.exr"]

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import OpenEXR
 import pytest
+
 from support import AP0, AP1, exr_channels, exr_header, scene, write_dpx, write_exr, write_with_oiio
 
 TAGS = {"acesImageContainerFlag": 1, "chromaticities": AP0}

@@ -1,11 +1,13 @@
+import os
+import pty
 import subprocess
 import sys
 
 import click
 import pytest
-from support import ACESCONV, codes, write_dpx
 
 from acesconv.cli.main import cli as group
+from support import ACESCONV, codes, write_dpx
 
 
 def command_names(command=group, path=()):
@@ -72,3 +74,10 @@ def test_start_up_imports_only_what_the_request_needs(engine, words):
     heavy = {"OpenImageIO", "PyOpenColorIO", "matplotlib", "tqdm", "fileseq", "numpy"}
     assert done.returncode == 0
     assert imported & heavy == ({"numpy"} if engine == "numpy" and len(words) > 1 else set())
+
+
+def test_a_terminal_gets_a_bar():
+    write_dpx("a.dpx", codes())
+    ours, theirs = pty.openpty()
+    subprocess.run([*ACESCONV, "from-adx", "a.dpx", "-o", "a.exr"], stdout=theirs, stderr=theirs, check=True)
+    assert b"100%|" in os.read(ours, 65536)

@@ -2,6 +2,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+
 from support import AP0, read_exr, read_with_oiio, write_dpx, write_exr, write_with_oiio
 
 REGION = ("--region", "10,5,40,30")

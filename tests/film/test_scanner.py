@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+
 from support import read_exr, read_with_oiio, write_dpx, write_exr, write_with_oiio
 
 # Kodak 5219 in S-2008-002 Annex C.

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+
 from support import ROOT
 
 RESPONSIVITIES = np.loadtxt(ROOT / "acesconv" / "data" / "apd_responsivities.csv", delimiter=",", skiprows=1)

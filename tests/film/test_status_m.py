@@ -3,6 +3,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+
 from support import ROOT, read_exr, read_with_oiio, write_exr, write_with_oiio
 
 ANNEX_C = list(csv.reader((ROOT / "acesconv" / "data" / "status_m_to_apd.csv").read_text().splitlines()))[1:]

@@ -4,9 +4,10 @@ from pathlib import Path
 import numpy as np
 import OpenEXR
 import pytest
-import reference
 from hypothesis import given
 from hypothesis import strategies as st
+
+import reference
 from support import (
     AP0,
     codes,

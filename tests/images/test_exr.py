@@ -4,6 +4,7 @@ from pathlib import Path
 import numpy as np
 import OpenEXR
 import pytest
+
 import reference
 from support import (
     AP0,

@@ -5,9 +5,10 @@ from pathlib import Path
 import numpy as np
 import OpenEXR
 import pytest
-import reference
 from hypothesis import given, settings
 from hypothesis import strategies as st
+
+import reference
 from support import AP0, codes, hidden_files, read_exr, read_with_oiio, scene, write_dpx, write_exr
 
 BYTES = st.sampled_from([0, 1, 2, 3, 0x20, 0x7F, 0x80, 0xFF]) | st.integers(0, 255)

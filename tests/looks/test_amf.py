@@ -8,10 +8,10 @@ import pytest
 import xmlschema
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import AP0, read_exr, read_with_oiio, write_dpx, write_exr
 
 from acesconv.errors import RequestError
 from acesconv.looks.amf import read_amf
+from support import AP0, read_exr, read_with_oiio, write_dpx, write_exr
 
 ACES_2 = "ocio://studio-config-v4.0.0_aces-v2.0_ocio-v2.5"
 ACES_1 = "ocio://studio-config-v2.2.0_aces-v1.3_ocio-v2.4"

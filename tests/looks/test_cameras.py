@@ -4,11 +4,11 @@ import sys
 import numpy as np
 import PyOpenColorIO as ocio
 import pytest
-from support import codes, fixture_rows, read_exr, write_dpx
 
 from acesconv.pipeline.catalogue import Settings
 from acesconv.pipeline.numbers import convert_numbers
 from acesconv.pipeline.route import Route
+from support import codes, fixture_rows, read_exr, write_dpx
 
 CONFIG = ocio.Config.CreateFromFile("ocio://studio-config-v4.0.0_aces-v2.0_ocio-v2.5")
 # Our own encodings take these names, and have tests of their own.

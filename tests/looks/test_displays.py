@@ -7,11 +7,11 @@ import numpy as np
 import PyOpenColorIO as ocio
 import pytest
 from PIL import Image, ImageCms
-from support import AP0, read_exr, read_with_oiio, scene, write_dpx, write_exr
 
 from acesconv.pipeline.catalogue import Settings
 from acesconv.pipeline.numbers import convert_numbers
 from acesconv.pipeline.route import Route
+from support import AP0, read_exr, read_with_oiio, scene, write_dpx, write_exr
 
 ACES_2 = "ocio://studio-config-v4.0.0_aces-v2.0_ocio-v2.5"
 ACES_1 = "ocio://studio-config-v2.2.0_aces-v1.3_ocio-v2.4"

@@ -5,10 +5,10 @@ import PyOpenColorIO as ocio
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import AP0, read_exr, write_exr
 
 from acesconv.errors import RequestError
 from acesconv.looks.grade_files import pick_shot
+from support import AP0, read_exr, write_exr
 
 GRADE = ((1.1, 1.0, 0.9), (0.0, 0.02, -0.01), (1.0, 1.2, 1.05), 0.95)
 TYPED = "slope=1.1,1,0.9 offset=0,0.02,-0.01 power=1,1.2,1.05 sat=0.95"

@@ -4,6 +4,7 @@ import numpy as np
 import PyOpenColorIO as ocio
 import pytest
 from PIL import Image
+
 from support import AP0, read_exr, write_exr
 
 POINTS = np.random.default_rng(0).random((30, 3))

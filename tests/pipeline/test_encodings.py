@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
-import reference
-from support import AP0, AP1, fixture_rows
 
+import reference
 from acesconv import RequestError, convert_array
+from support import AP0, AP1, fixture_rows
 
 pytestmark = pytest.mark.usefixtures("engine")
 PRINTED = {
@@ -165,3 +165,15 @@ def test_stages_in_order(stages, expected):
 def test_a_wrong_stage_is_refused(stage):
     with pytest.raises(RequestError, match="stage"):
         convert_array([1, 1, 1], "aces", "aces", stages=stage)
+
+
+def test_numbers_beyond_all_reason_are_refused():
+    with pytest.raises(RequestError, match="float64"):
+        convert_array([1, 1, 1], "aces", "aces", stages=["matrix 1e299 0 0 0 1 0 0 0 1", "exposure 60"])
+    with pytest.raises(RequestError, match="no film has"):
+        convert_array([1, 1, 1], "apd", "adx10", dmin=(95, 95, 95))
+
+
+def test_a_near_match_is_suggested_whatever_its_punctuation():
+    with pytest.raises(RequestError, match="Did you mean 'S-Log3"):
+        convert_array([1, 1, 1], "slog3", "aces")
