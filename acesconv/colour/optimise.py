@@ -20,8 +20,6 @@ def optimise(ops: Iterable[Op]) -> list[Op]:
             if op.matrix == IDENTITY and op.offset == ZERO:
                 continue
             if any(abs(entry) > _LARGEST for row in (*op.matrix, op.offset) for entry in row):
-                raise RequestError(
-                    "the conversion multiplies by more than float64 can hold. Check the stages' numbers."
-                )
+                raise RequestError("the conversion has a gain beyond float64. Check the stages' numbers.")
         result.append(op)
     return result
