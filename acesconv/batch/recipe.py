@@ -2,6 +2,7 @@
 
 import threading
 from functools import cache
+from itertools import groupby
 from typing import NamedTuple
 
 import xxhash
@@ -19,7 +20,8 @@ from acesconv.images.form import Form, has_range
 from acesconv.images.frame import Frame, Part, Window, code_bits
 from acesconv.images.layers import Layer, classify, coverage_of, main_layer
 from acesconv.images.output import Output, tagged_output
-from acesconv.images.stamp import Stamp, read_stamp
+from acesconv.images.stamp import Stamp
+from acesconv.images.tags import current_stamp, is_legal_range
 from acesconv.pipeline.encodings import Encoding
 from acesconv.pipeline.route import Route
 
@@ -71,75 +73,72 @@ class RecipeBook:
         self._request, self._route, self._form = request, route, form
         self._paths: dict[tuple[object, ...], ColourPath] = {}
         self._alpha_program = cache(_alpha_program)
+        self._main_only = request.layers == "main" or form.format != "exr"
         self._planning = threading.Lock()
 
-    def recipe(self, frame: Frame, clip_names: tuple[str, ...]) -> Recipe:
-        with self._planning:
-            return self._recipe(frame, clip_names)
-
-    def _ranges(self, source: Encoding, depth: str, stamp: Stamp | None, notes: list[str]) -> tuple[bool, Form]:
-        """Whether the source is in legal range, and the form of the output."""
+    def _output_form(self, source: Encoding, depth: str, notes: list[str]) -> Form:
         request, form = self._request, self._form
         ranged_in, ranged_out = has_range(source, depth), has_range(form.encoding, form.depth)
         if request.source_range == "legal" and not (ranged_in or ranged_out):
             notes.append(f"--range has no effect from {source.name} to {form.encoding.name} here.")
-        source_range = request.source_range or (stamp and stamp.range)
+        if request.output_range == "legal" and not ranged_out:
+            notes.append(f"--output-range has no effect on {form}.")
         # Where the source has no range, --range can only mean the output's.
         output_range = request.output_range or (None if ranged_in else request.source_range)
-        return ranged_in and source_range == "legal", form._replace(legal_range=ranged_out and output_range == "legal")
+        return form._replace(legal_range=ranged_out and output_range == "legal")
 
-    def _recipe(self, frame: Frame, clip_names: tuple[str, ...]) -> Recipe:
+    def _path(self, frame: Frame, layer: Layer, has_alpha: bool, form: Form, clip_names: tuple[str, ...]) -> ColourPath:
+        request = self._request
+        source = identify(frame, layer, self._route, request.family).encoding
+        depth, stamp = frame.parts[layer.part].channels[layer.colour[0]], current_stamp(frame, source)
+        # What we encoded as stored, we decode as stored, so that a round trip through log returns the picture.
+        state = "stored" if stamp and stamp.alpha == "stored" and frame.alpha != "straight" else frame.alpha
+        alpha = (state, request.alpha) if has_alpha else None
+        legal = is_legal_range(frame, source, depth, request.source_range)
+        clip = clip_names if request.stages else ()
+        with self._planning:
+            if (key := (clip, source.name, depth, legal, alpha)) not in self._paths:
+                self._paths[key] = ColourPath(self._route, clip, source, depth, legal, alpha, form)
+            return self._paths[key]
+
+    def _calculations(self, part: Part, layer: Layer, coverage: str | None, path: ColourPath) -> list[Calculation]:
+        sources = [*layer.colour, coverage] if coverage and path.needs_alpha else layer.colour
+        found = [Calculation(path.program, sources, ["R", "G", "B"] if self._main_only else _rgb_names(layer))]
+        if layer.alpha and self._request.alpha != "drop" and self._form.format != "jpeg":
+            program = self._alpha_program(part.channels[layer.alpha], self._form.depth)
+            found.append(Calculation(program, [layer.alpha], ["A" if self._main_only else layer.alpha]))
+        return found
+
+    def recipe(self, frame: Frame, clip_names: tuple[str, ...]) -> Recipe:
         request = self._request
         layers = classify(frame.parts, request.data_layers, request.colour_layers)
         main = main_layer(layers)
         identity = identify(frame, main, self._route, request.family)
         notes = [*identity.warnings, *frame.notes]
-        stamp = read_stamp(frame.parts[0].attributes)
-        if stamp and frame.format == "exr" and stamp.encoding != identity.encoding.name:
-            stamp = None  # another program has converted it since
-        depth = frame.parts[main.part].channels[main.colour[0]]
-        legal, form = self._ranges(identity.encoding, depth, stamp, notes)
-        # What we encoded as stored, we decode as stored, so that a round trip through log returns the picture.
-        alpha_state = "stored" if stamp and stamp.alpha == "stored" and frame.alpha != "straight" else frame.alpha
-        keeps_alpha = request.alpha != "drop" and form.format != "jpeg"
-        main_only = request.layers == "main" or form.format != "exr"
-
-        def path_for(layer: Layer) -> ColourPath:
-            own = identity if layer.part == main.part else identify(frame, layer, self._route, request.family)
-            alpha = (alpha_state, request.alpha) if coverage_of(layer, layers) else None
-            clip = clip_names if request.stages else ()
-            key = (clip, own.encoding.name, depth, legal, alpha)
-            if key not in self._paths:
-                self._paths[key] = ColourPath(self._route, clip, own.encoding, depth, legal, alpha, form)
-            return self._paths[key]
+        form = self._output_form(identity.encoding, frame.parts[main.part].channels[main.colour[0]], notes)
 
         recipes, parts, fingerprints = [], [], []
-        for index, part in enumerate(frame.parts):
-            chosen = [layer for layer in ([main] if main_only else layers) if layer.part == index]
-            if not chosen:
-                continue
-            calculations = []
-            for layer in (each for each in chosen if each.colour):
-                path, coverage = path_for(layer), coverage_of(layer, layers)
-                names = ["R", "G", "B"] if main_only else _rgb_names(layer)
-                sources = [*layer.colour, coverage] if coverage and path.needs_alpha else layer.colour
-                calculations.append(Calculation(path.program, sources, names))
-                fingerprints.append((path.fingerprint, sources))
-                if layer.alpha and keeps_alpha:
-                    program = self._alpha_program(part.channels[layer.alpha], form.depth)
-                    calculations.append(Calculation(program, [layer.alpha], ["A" if main_only else layer.alpha]))
-            copies = [] if main_only else [name for layer in chosen for name in layer.data]
+        for index, chosen in groupby([main] if self._main_only else layers, lambda layer: layer.part):
+            part, calculations, copies = frame.parts[index], [], []
+            for layer in chosen:
+                copies += [] if self._main_only else layer.data
+                if layer.colour:
+                    coverage = coverage_of(layer, layers)
+                    path = self._path(frame, layer, coverage is not None, form, clip_names)
+                    calculations += self._calculations(part, layer, coverage, path)
+                    fingerprints.append((path.fingerprint, layer.colour))
+                    if layer is main:
+                        main_path = path
             channels = {name: form.depth for calculation in calculations for name in calculation.targets}
             channels |= {name: _data_depth(part, name, form) for name in copies}
-            origin = part.data if form.format == "exr" else part.display
-            recipes.append(PartRecipe(index, origin, calculations, copies))
-            parts.append(_output_part(frame, part, channels, form, main_only))
+            recipes.append(PartRecipe(index, part.data if form.format == "exr" else part.display, calculations, copies))
+            parts.append(_output_part(frame, part, channels, form, self._main_only))
 
-        notes += path_for(main).warnings + _losses(frame, layers, main, form, request)
+        notes += main_path.warnings + _losses(frame, layers, main, form, request)
         output = tagged_output(parts, form, notes)
         layout = (_REVISION, fingerprints, [part.channels for part in parts], str(form), request.nonfinite)
         fingerprint = xxhash.xxh3_128_hexdigest(ascii(layout).encode())
-        return Recipe(identity, layers, path_for(main), recipes, output, fingerprint, list(dict.fromkeys(notes)))
+        return Recipe(identity, layers, main_path, recipes, output, fingerprint, list(dict.fromkeys(notes)))
 
 
 def _data_depth(part: Part, name: str, form: Form) -> str:

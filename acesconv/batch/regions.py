@@ -10,10 +10,10 @@ from acesconv.batch.identify import identify
 from acesconv.colour.engine import Program, evaluate
 from acesconv.colour.optimise import optimise
 from acesconv.colour.planes import planes_of
-from acesconv.images.form import has_range, samples_to_values
+from acesconv.images.form import samples_to_values
 from acesconv.images.frame import Frame, Window, code_bits
 from acesconv.images.layers import classify, main_layer
-from acesconv.images.stamp import read_stamp
+from acesconv.images.tags import is_legal_range
 from acesconv.pipeline.route import Route
 
 Floats = NDArray[np.float64]
@@ -30,8 +30,8 @@ class Picture:
         self._part = part = frame.parts[self._layer.part]
         self.encoding, _, self.warnings = identify(frame, self._layer, route)
         self.window = part.data._replace(x=part.data.x - part.display.x, y=part.data.y - part.display.y)
-        depth, stamp = part.channels[self._layer.colour[0]], read_stamp(frame.parts[0].attributes)
-        legal = has_range(self.encoding, depth) and (source_range or (stamp and stamp.range)) == "legal"
+        depth = part.channels[self._layer.colour[0]]
+        legal = is_legal_range(frame, self.encoding, depth, source_range)
         self._decode = samples_to_values(self.encoding, depth, legal)
         # One code of an integer file, in the encoding's values.
         self.code_step = float(np.ptp(evaluate([self._decode], [[0] * 3, [1] * 3]))) if code_bits(depth) else 0.0

@@ -6,8 +6,9 @@ from typing import NamedTuple
 from acesconv.colour.primaries import AP0, Primaries
 from acesconv.errors import RequestError, UnknownEncodingError
 from acesconv.images.attributes import Attribute, Attributes, numbers_of, text_of
+from acesconv.images.form import has_range
 from acesconv.images.frame import Frame, code_bits, depth_label
-from acesconv.images.stamp import STAMP, read_stamp
+from acesconv.images.stamp import STAMP, Stamp, read_stamp
 from acesconv.images.standard_attributes import CONTAINER_FLAG
 from acesconv.pipeline.catalogue import Catalogue
 from acesconv.pipeline.encodings import ACES, Encoding
@@ -24,13 +25,14 @@ _STALE = re.compile(
 class Evidence(NamedTuple):
     encoding: Encoding | None  # None where the tag names something that we cannot use
     reason: str
+    advice: str = ""  # why it cannot be used, and what to do
 
 
 def _named(name: str, reason: str, catalogue: Catalogue) -> Evidence:
     try:
         return Evidence(catalogue.find(name), reason)
     except RequestError:
-        return Evidence(None, reason)
+        return Evidence(None, reason, "is not in this config. Pass its own with --ocio, or name another with --from.")
 
 
 def evidence_in(frame: Frame, part: int, depth: str, catalogue: Catalogue) -> list[Evidence]:
@@ -46,7 +48,8 @@ def evidence_in(frame: Frame, part: int, depth: str, catalogue: Catalogue) -> li
         if ours and ours[0].encoding and ours[0].encoding.interop_id == interop_id:
             found.append(Evidence(ours[0].encoding, reason))
         elif interop_id.endswith("_display"):
-            found.append(Evidence(None, reason))  # it does not say how the picture was rendered
+            advice = "does not say how it was rendered. Pass --from, such as srgb or display:srgb."
+            found.append(Evidence(None, reason, advice))
         else:
             found.append(_named(interop_id, reason, catalogue))
     if chromaticities := numbers_of(attributes, "chromaticities", "chromaticities"):
@@ -54,20 +57,31 @@ def evidence_in(frame: Frame, part: int, depth: str, catalogue: Catalogue) -> li
         try:
             linear = catalogue.with_primaries(primaries)
         except RequestError:
-            found.append(Evidence(None, "chromaticities that make no colour space"))
+            found.append(Evidence(None, "its chromaticities attribute", "makes no colour space. Pass --from."))
         else:
             # Log and video encodings have primaries too: those of the linear space that they decode to.
             named = [each.encoding for each in found if each.encoding]
             same = [each for each in named if _could_have(each, primaries)]
             found.append(Evidence(same[0] if same else linear, f"the chromaticities of {linear.name}"))
     if frame.has_adx_code:
-        found.append(
-            Evidence(catalogue.find(f"adx{depth}") if depth in ("10", "16") else None, "the DPX header's ADX code")
-        )
+        adx = catalogue.find(f"adx{depth}") if depth in ("10", "16") else None
+        advice = f"cannot be right: ADX is never {depth_label(depth)}. Pass --from."
+        found.append(Evidence(adx, "the DPX header's ADX code", advice))
     # Programs pass unknown EXR attributes on, so ours may be stale: it counts only where no standard tag could.
     if frame.format == "exr" and (found or any(each.encoding and exr_tags(each.encoding) for each in ours)):
         return found
     return found + ours
+
+
+def current_stamp(frame: Frame, encoding: Encoding) -> Stamp | None:
+    """Our stamp, unless another program has since converted the frame to `encoding` and passed the stamp on."""
+    stamp = read_stamp(frame.parts[0].attributes)
+    return None if stamp and frame.format == "exr" and stamp.encoding != encoding.name else stamp
+
+
+def is_legal_range(frame: Frame, encoding: Encoding, depth: str, stated: str | None) -> bool:
+    stamp = current_stamp(frame, encoding)
+    return has_range(encoding, depth) and (stated or (stamp and stamp.range)) == "legal"
 
 
 def _could_have(encoding: Encoding, primaries: Primaries) -> bool:
@@ -89,14 +103,10 @@ def candidates(frame: Frame, depth: str) -> list[str]:
 
 
 def unknown_encoding(frame: Frame, depth: str, evidence: list[Evidence]) -> UnknownEncodingError:
-    choices = candidates(frame, depth)
-    cause = "no tag says how it is encoded"
-    if evidence and evidence[0].reason.startswith(("colorInteropID ocio:", "the acesconv tag")):
-        return UnknownEncodingError(f"{evidence[0].reason} is not in this config. Pass its own with --ocio, or --from.")
     if evidence:
-        cause = f"{evidence[0].reason} does not identify an encoding that this {depth_label(depth)} file can have"
-        choices = ["srgb", "display:srgb"] if evidence[0].reason.endswith("_display") else choices
-    return UnknownEncodingError(f"{cause}. Pass --from; likely choices are {', '.join(choices)}.")
+        return UnknownEncodingError(f"{evidence[0].reason} {evidence[0].advice}")
+    choices = ", ".join(candidates(frame, depth))
+    return UnknownEncodingError(f"no tag says how it is encoded. Pass --from; likely choices are {choices}.")
 
 
 def disagreement(evidence: list[Evidence]) -> str | None:

@@ -8,63 +8,66 @@ INLINE Lanes polynomial_times_x(const double *coefficients, int count, Lanes x)
     return result;
 }
 
-/* Each function makes two short passes, because one long chain of dependent steps would leave the CPU idle. */
-static void exp2_of(Channel *restrict x, const Constants *restrict c, int n)
+typedef struct {
+    double slope, intercept;
+} Line;
+
+/* outer(function(inner(x))), over a channel, in two short passes: one long chain of dependent steps would leave the
+   CPU idle. A line of {1, -0.0} changes no bit, and the compiler drops it. */
+#define SAME ((Line){1.0, -0.0})
+INLINE Lanes along(Line line, Lanes x) { return x * line.slope + line.intercept; }
+
+INLINE void exp2_of(Channel *out, const Channel *x, Line inner, Line outer, const Constants *restrict c, int n)
 {
     const double sixteenths = 0x1.8p48;
-    Channel rounded;
+    Channel rounded, rest;
     EACH_VECTOR(i, n) {
-        Lanes held = at_most(at_least(x->lanes[i], all(-c->exp2_limit)), all(c->exp2_limit));
+        Lanes held = at_most(at_least(along(inner, x->lanes[i]), all(-c->exp2_limit)), all(c->exp2_limit));
         rounded.lanes[i] = held + sixteenths;
-        x->lanes[i] = held - (rounded.lanes[i] - sixteenths);
+        rest.lanes[i] = held - (rounded.lanes[i] - sixteenths);
     }
     EACH_VECTOR(i, n) {
         Bits count = (Bits)rounded.lanes[i];
         Lanes power = look_up(c->powers, count);
-        Lanes result = polynomial_times_x(c->exp2_polynomial, 6, x->lanes[i]) * power + power;
-        x->lanes[i] = (Lanes)((Bits)result + (count >> 4 << 52));
+        Lanes result = polynomial_times_x(c->exp2_polynomial, 6, rest.lanes[i]) * power + power;
+        out->lanes[i] = along(outer, (Lanes)((Bits)result + (count >> 4 << 52)));
     }
 }
 
-static void log2_of(Channel *restrict x, const Constants *restrict c, int n)
+INLINE void log2_of(Channel *out, const Channel *x, Line inner, Line outer, const Constants *restrict c, int n)
 {
-    Channel coarse;
+    Channel coarse, rest;
     EACH_VECTOR(i, n) {
-        Bits bits = (Bits)at_most(at_least(x->lanes[i], all(c->log2_low)), all(c->log2_high));
+        Bits bits = (Bits)at_most(at_least(along(inner, x->lanes[i]), all(c->log2_low)), all(c->log2_high));
         Bits nearest = (bits + (1ull << 47)) & -(1ull << 48);
         Bits index = nearest >> 48, biased = nearest >> 52, scale = (biased - 1023) << 52;
         Lanes exponent = (Lanes)(biased | (Bits)all(0x1p52)) - (0x1p52 + 1023);
-        x->lanes[i] = ((Lanes)(bits - scale) - (Lanes)(nearest - scale)) * look_up(c->reciprocals, index);
+        rest.lanes[i] = ((Lanes)(bits - scale) - (Lanes)(nearest - scale)) * look_up(c->reciprocals, index);
         coarse.lanes[i] = exponent + look_up(c->logarithms, index);
     }
-    EACH_VECTOR(i, n) x->lanes[i] = coarse.lanes[i] + polynomial_times_x(c->log2_polynomial, 9, x->lanes[i]);
-}
-
-static void along(Channel *out, const Channel *x, double slope, double intercept, int n)
-{
-    EACH_VECTOR(i, n) out->lanes[i] = x->lanes[i] * slope + intercept;
+    EACH_VECTOR(i, n)
+        out->lanes[i] = along(outer, coarse.lanes[i] + polynomial_times_x(c->log2_polynomial, 9, rest.lanes[i]));
 }
 
 /* p: the inner line, the outer line, the cut, the toe, and three exponents. */
-static void transfer(Channel *restrict x, int opcode, const double *restrict p, double exponent, const Constants *c,
+static void transfer(Channel *x, int opcode, const double *restrict p, double exponent, const Constants *restrict c,
                      int n)
 {
-    Channel y;
-    along(&y, x, p[0], p[1], n);
+    const Line inner = {p[0], p[1]}, outer = {p[2], p[3]}, toe = {p[5], p[6]};
+    const Lanes cut = all(p[4]);
+    Channel above, *out = p[4] == -INFINITY ? x : &above;
     if (opcode == LOG2)
-        log2_of(&y, c, n);
+        log2_of(out, x, inner, outer, c, n);
     else if (opcode == EXP2)
-        exp2_of(&y, c, n);
-    else if (exponent != 1) {
-        log2_of(&y, c, n);
-        EACH_VECTOR(i, n) y.lanes[i] *= exponent;
-        exp2_of(&y, c, n);
+        exp2_of(out, x, inner, outer, c, n);
+    else if (exponent == 1)
+        EACH_VECTOR(i, n) out->lanes[i] = along(outer, along(inner, x->lanes[i]));
+    else {
+        log2_of(out, x, inner, (Line){exponent, -0.0}, c, n);
+        exp2_of(out, out, SAME, outer, c, n);
     }
-    if (p[4] == -INFINITY)
-        along(x, &y, p[2], p[3], n);
-    else
-        EACH_VECTOR(i, n)
-            x->lanes[i] = if_not_above(x->lanes[i], all(p[4]), x->lanes[i] * p[5] + p[6], y.lanes[i] * p[2] + p[3]);
+    if (out != x)
+        EACH_VECTOR(i, n) x->lanes[i] = if_not_above(x->lanes[i], cut, along(toe, x->lanes[i]), above.lanes[i]);
 }
 
 static void mix(Channel *restrict rgb, const double *restrict m, int n)
@@ -134,9 +137,11 @@ static void apply_to_channel(Channel *rgba, int channel, const double *instructi
     const int opcode = (int)instruction[0];
     const double *p = instruction + 2;
     switch (opcode) {
-    case SCALE:
-        along(x, x, p[channel], p[3 + channel], n);
+    case SCALE: {
+        const Line line = {p[channel], p[3 + channel]};
+        EACH_VECTOR(i, n) x->lanes[i] = along(line, x->lanes[i]);
         break;
+    }
     case CURVE:
         if (p[0] < 0 || p[0] == channel)
             curve(x, p + 1, (ptrdiff_t)instruction[1] / 3, n);
