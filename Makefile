@@ -14,7 +14,7 @@ $(INSTALLED): pyproject.toml $(KERNEL)
 	touch $@
 
 demo: $(INSTALLED)
-	$(BIN)/python tools/demo_frames.py demo/scan
+	$(BIN)/python fixtures/demo_frames.py demo/scan
 	$(BIN)/acesconv from-adx demo/scan/ -o demo/aces/ --overwrite
 	$(BIN)/acesconv check demo/aces/
 	$(BIN)/acesconv to-proxy demo/aces/ -o demo/proxy/ --overwrite
@@ -31,7 +31,7 @@ lint: $(INSTALLED)
 	$(BIN)/lint-imports
 
 sanitise: $(INSTALLED)
-	tools/sanitise $(BIN)/python
+	.ci/sanitise $(BIN)/python
 
 bench: $(INSTALLED)
-	$(BIN)/python tools/bench.py $(BENCH_OPTIONS)
+	$(BIN)/python tests/bench.py $(BENCH_OPTIONS)

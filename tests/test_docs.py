@@ -18,7 +18,7 @@ def blocks(page, language):
 
 
 def run_on_demo_frames(cli, command):
-    subprocess.run([sys.executable, ROOT / "tools/demo_frames.py", "scan"], check=True)
+    subprocess.run([sys.executable, ROOT / "fixtures/demo_frames.py", "scan"], check=True)
     cli("from-adx", "scan", "-o", "aces/")
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     done = subprocess.run(command, env=os.environ | {"PATH": path}, capture_output=True, text=True)

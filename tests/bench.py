@@ -15,7 +15,6 @@ from typing import NamedTuple
 import numpy as np
 import OpenImageIO as oiio
 
-sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
 import reference
 from support import AP0, AP1, read_with_oiio
 
