@@ -44,6 +44,7 @@ class PartRecipe(NamedTuple):
 class Recipe(NamedTuple):
     identity: Identity
     layers: list[Layer]
+    only_layer: Layer | None  # where the others are not kept
     main_path: ColourPath
     parts: list[PartRecipe]
     output: Output
@@ -109,12 +110,30 @@ class RecipeBook:
             found.append(Calculation(program, [layer.alpha], ["A" if self._main_only else layer.alpha]))
         return found
 
+    def _doubts(self, frame: Frame, layers: list[Layer], main: Layer, source: Encoding) -> list[str]:
+        """Where the request may not have done what was meant."""
+        request, stamp = self._request, current_stamp(frame, source)
+        globs = (*request.data_layers, *request.colour_layers)
+        doubts = [
+            f"no layer is named {glob!r}." for glob in globs if not any(each.is_named_by([glob]) for each in layers)
+        ]
+        rivals = [each for each in layers if each.colour and each is not main and (main.name or not each.name)]
+        if self._main_only and rivals and not (request.main_layer or main.is_plainly_main):
+            doubts.append(f"no layer is plainly the main one, so {main.label} is kept. --main-layer names another.")
+        depth = frame.parts[main.part].channels[main.colour[0]]
+        if stamp and has_range(source, depth) and request.source_range not in (None, stamp.range):
+            doubts.append(
+                f"it is read in {request.source_range} range as asked, despite its tag. "
+                "--output-range sets the output's."
+            )
+        return doubts
+
     def recipe(self, frame: Frame, clip_names: tuple[str, ...]) -> Recipe:
         request = self._request
         layers = classify(frame.parts, request.data_layers, request.colour_layers)
-        main = main_layer(layers)
+        main = main_layer(layers, request.main_layer)
         identity = identify(frame, main, self._route, request.family)
-        notes = [*identity.warnings, *frame.notes]
+        notes = [*identity.warnings, *frame.notes, *self._doubts(frame, layers, main, identity.encoding)]
         form = self._output_form(identity.encoding, frame.parts[main.part].channels[main.colour[0]], notes)
 
         recipes, parts, fingerprints = [], [], []
@@ -138,7 +157,16 @@ class RecipeBook:
         output = tagged_output(parts, form, notes)
         layout = (_REVISION, fingerprints, [part.channels for part in parts], str(form), request.nonfinite)
         fingerprint = xxhash.xxh3_128_hexdigest(ascii(layout).encode())
-        return Recipe(identity, layers, main_path, recipes, output, fingerprint, list(dict.fromkeys(notes)))
+        return Recipe(
+            identity,
+            layers,
+            main if self._main_only else None,
+            main_path,
+            recipes,
+            output,
+            fingerprint,
+            list(dict.fromkeys(notes)),
+        )
 
 
 def _data_depth(part: Part, name: str, form: Form) -> str:

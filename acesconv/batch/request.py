@@ -24,6 +24,7 @@ class Request(NamedTuple):
     overwrite: bool = False
     resume: bool = False
     layers: str = "all"
+    main_layer: str | None = None
     data_layers: tuple[str, ...] = ()
     colour_layers: tuple[str, ...] = ()
     alpha: str = "auto"

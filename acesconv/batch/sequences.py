@@ -9,8 +9,8 @@ from typing import NamedTuple
 from acesconv.batch.patterns import Pattern, parse_pattern, split_name
 from acesconv.batch.ranges import format_range, parse_range
 from acesconv.errors import RequestError
+from acesconv.images.atomic import FRAME_EXTENSIONS
 
-_FRAME_EXTENSIONS = (".exr", ".sxr", ".dpx", ".cin", ".tif", ".tiff")
 _PREVIEW_EXTENSIONS = (".png", ".jpg", ".jpeg")
 
 
@@ -65,7 +65,7 @@ def _listing(folder: str) -> list[str]:
 def _frames_in(folder: str) -> list[str]:
     """Hidden files, such as .DS_Store and ._*, are no frames; nor are previews that lie beside frames."""
     names = [name for name in _listing(folder) if not name.startswith(".")]
-    for extensions in (_FRAME_EXTENSIONS, _PREVIEW_EXTENSIONS):
+    for extensions in (FRAME_EXTENSIONS, _PREVIEW_EXTENSIONS):
         if found := [os.path.join(folder, name) for name in names if name.lower().endswith(extensions)]:
             return found
     raise RequestError(f"{folder}: no frames in this folder. Name the folder that holds them; subfolders are not read.")
@@ -140,7 +140,10 @@ def find_sequences(sources: Iterable[str], frames: str | None = None) -> list[Se
         sequence.frames.sort(key=lambda frame: (frame.number, frame.path))
         sequences.append(sequence)
     if not any(frame.present for sequence in sequences for frame in sequence.frames):
-        found = ", ".join(str(sequence.pattern) for sequence in list(finder.sequences.values())[:3])
+        found = ", ".join(
+            str(sequence.pattern) if sequence.numbers or sequence.ordered else sequence.frames[0].path
+            for sequence in list(finder.sequences.values())[:3]
+        )
         raise RequestError(
             f"{found or 'no source'}: nothing matches --frames {frames}. `acesconv info` shows the range."
         )

@@ -56,10 +56,11 @@ frame_options = options.together(
         show_default=True,
         help="main keeps only the main RGB(A).",
     ),
+    click.option("--main-layer", metavar="NAME", help="The layer to keep where only one is kept."),
     click.option(
-        "--data-layers", multiple=True, metavar="GLOB", help="Layers to carry unchanged, whatever they look like."
+        "--data-layers", multiple=True, metavar="GLOB,...", help="Layers to carry unchanged, whatever they look like."
     ),
-    click.option("--colour-layers", multiple=True, metavar="GLOB", help="Layers to convert, whatever their names."),
+    click.option("--colour-layers", multiple=True, metavar="GLOB,...", help="Layers to convert, whatever their names."),
     click.option(
         "--alpha",
         type=one_of("auto", "straight", "drop"),
@@ -91,5 +92,7 @@ def take_request(given: dict[str, Any]) -> Request:
     if (chunk := given["chunk"]) and not 1 <= chunk[0] <= chunk[1]:
         raise click.BadParameter("K counts from 1 up to N", param_hint="--chunk")
     given["compression"] = given["compression"] and given["compression"].lower()
+    for name in ("data_layers", "colour_layers"):
+        given[name] = tuple(glob.strip() for globs in given[name] for glob in globs.split(","))
     settings = options.take_settings(given)
     return Request(settings=settings, **{name: given.pop(name) for name in Request._fields if name in given})

@@ -23,7 +23,9 @@ def _plan_of(preview: Preview) -> dict[str, Any]:
         plan |= {
             "encoding": recipe.identity.encoding.name,
             "reason": recipe.identity.reason,
-            "layers": [layer.describe() for layer in recipe.layers],
+            "layers": [
+                layer.describe() + ", not kept" * (recipe.only_layer not in (None, layer)) for layer in recipe.layers
+            ],
             "steps": recipe.main_path.steps,
             "output": f"{recipe.output.form}{container}",
         }

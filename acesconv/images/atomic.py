@@ -13,6 +13,7 @@ import xxhash
 
 from acesconv.errors import FrameError, RequestError
 
+FRAME_EXTENSIONS = (".exr", ".sxr", ".dpx", ".cin", ".tif", ".tiff")
 _SUFFIX = ".acesconv-tmp"
 _unfinished: set[str] = set()
 _naming = threading.RLock()
@@ -83,6 +84,9 @@ class AtomicFile:
 
 def write_whole(path: str, content: bytes) -> None:
     """For the small files that a command writes: tables, reports, LUTs and job scripts."""
+    # As in `check --junit frames/*.exr`, where the shell supplies a frame for the name that was forgotten.
+    if path.lower().endswith(FRAME_EXTENSIONS):
+        raise RequestError(f"{path}: this is a frame's name, and a report never replaces a frame. Give it its own.")
     try:
         if os.path.exists(path) and not os.path.isfile(path):
             with open(path, "wb") as stream:  # such as /dev/stdout, which must not be renamed over

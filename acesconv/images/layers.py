@@ -10,12 +10,12 @@ from acesconv.images.attributes import text_of
 from acesconv.images.frame import Part
 
 _DATA_WORDS = re.compile(
-    r"(z?depth|(world|obj|object|camera|shading|geo)?(normal|position|pos)|nrm|nor|pref|pworld|nworld|pcam|motion"
+    r"(z?depth|(world|obj|object|camera|shading|geo)?(normal|position|pos)|nrm|nor|n[gns]|rest|pref|pworld|nworld|pcam|motion"
     r"|motionvector|velocity|vel|vector|mv|forward|backward|disparity[lr]?|\w*mask|\w*matte|(object|obj|material|mat)?id"
     r"|index|crypto\w*|uvw?|st|stmap|tangent|data|samplecount)s?"
 )
 _COMPONENTS = (("r", "g", "b"), ("red", "green", "blue"))
-_MAIN_NAMES = re.compile(r"(?i)(^|\.)(rgba?|beauty|combined|main)$")
+_MAIN_NAMES = re.compile(r"(?i)(^|[./_])(rgba?|beauty|combined|main|final(image)?|colou?r|ci?)([._](left|right))?$")
 
 
 class Layer(NamedTuple):
@@ -31,6 +31,14 @@ class Layer(NamedTuple):
     def data(self) -> list[str]:
         """Its channels that are carried bit for bit."""
         return [name for name in self.channels if name not in self.colour and not (self.colour and name == self.alpha)]
+
+    def is_named_by(self, globs: Sequence[str]) -> bool:
+        names = {self.name, self.label, self.label.partition("/")[0]} - {""}
+        return any(fnmatchcase(name.lower(), glob.lower()) for glob in globs for name in names)
+
+    @property
+    def is_plainly_main(self) -> bool:
+        return bool(_MAIN_NAMES.search(self.label))
 
     def describe(self) -> str:
         def short(names: Sequence[str | None]) -> str:
@@ -48,7 +56,11 @@ def _sounds_like_data(name: str) -> bool:
     if re.search("(?i)paint", words[-1]):  # a matte painting is colour
         return False
     is_letter = tokens[:1] in (["n"], ["p"], ["z"]) and not words[-1][1:2].isdigit()
-    return is_letter or tokens == ["point"] or any(_DATA_WORDS.fullmatch(token) for token in tokens)
+    return (
+        is_letter
+        or tokens in (["point"], ["w", "p"], ["w", "n"])
+        or any(_DATA_WORDS.fullmatch(token) for token in tokens)
+    )
 
 
 def _why_data(part: Part, own_name: str) -> str:
@@ -75,11 +87,7 @@ def _layer(
     own_name = name if name not in ("", "left", "right") else part.name
     label = "/".join(dict.fromkeys(filter(None, (part.name * (index > 0 or not name), name)))) or "main"
 
-    def named_by(globs: Sequence[str]) -> bool:
-        return any(
-            fnmatchcase(each.lower(), glob.lower()) for glob in globs for each in (name, part.name, label) if each
-        )
-
+    named_by = Layer(index, name, label, channels, colour, None, "").is_named_by
     if named_by(data):
         colour, reason = [], "by --data-layers"
     elif colour and named_by(colours):
@@ -102,13 +110,18 @@ def classify(parts: Sequence[Part], data: Sequence[str] = (), colours: Sequence[
     return layers
 
 
-def main_layer(layers: Sequence[Layer]) -> Layer:
-    """The first colour layer without a prefix; else one with a name such as `beauty`; else the first."""
+def main_layer(layers: Sequence[Layer], wanted: str | None = None) -> Layer:
+    """The colour layer that is wanted; else one with no name or one such as `beauty`; else the first."""
     coloured = [layer for layer in layers if layer.colour]
+    if wanted and coloured and not any(layer.is_named_by([wanted]) for layer in coloured):
+        names = ", ".join(layer.label for layer in coloured[:12])
+        raise FrameError(f"it has no colour layer {wanted!r}. Give --main-layer one of: {names}.")
+    coloured = [layer for layer in coloured if not wanted or layer.is_named_by([wanted])]
     if not coloured:
         found = "; ".join(layer.describe() for layer in layers[:6])
         raise FrameError(f"it has no colour channels, only {found}. If a layer is colour, name it in --colour-layers.")
-    return min(coloured, key=lambda layer: (bool(layer.name), not _MAIN_NAMES.search(layer.name)))
+    bare = [layer for layer in coloured if not layer.name]
+    return next((layer for layer in bare or coloured if layer.is_plainly_main), (bare or coloured)[0])
 
 
 def coverage_of(layer: Layer, layers: Sequence[Layer]) -> str | None:

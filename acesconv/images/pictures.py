@@ -1,5 +1,6 @@
 """Writes a picture that was made in memory, such as a chart."""
 
+import os
 from contextlib import ExitStack
 
 import numpy as np
@@ -7,15 +8,29 @@ from numpy.typing import NDArray
 
 from acesconv.colour.engine import Program
 from acesconv.colour.planes import planes_of
+from acesconv.errors import FrameError, RequestError
 from acesconv.images.atomic import AtomicFile
 from acesconv.images.form import Form
+from acesconv.images.formats import open_frame
 from acesconv.images.frame import Part, Window
 from acesconv.images.output import tagged_output
-from acesconv.images.stamp import Stamp
+from acesconv.images.stamp import Stamp, read_stamp
+
+
+def _is_ours(path: str) -> bool:
+    """Whether it is a picture written here, which has no source."""
+    try:
+        with open_frame(path) as frame:
+            stamp = read_stamp(frame.parts[0].attributes)
+    except FrameError:
+        return False
+    return stamp is not None and not stamp.source
 
 
 def write_picture(path: str, pixels: NDArray[np.float64], form: Form) -> None:
     """`pixels` are R, G, B in the form's encoding."""
+    if os.path.isfile(path) and os.path.getsize(path) and not _is_ours(path):
+        raise RequestError(f"{path}: it already exists and is not a chart. Remove it, or choose another name.")
     height, width, _ = pixels.shape
     window = Window(0, 0, width, height)
     output = tagged_output([Part(dict.fromkeys("RGB", form.depth), window, window, {})], form, [])

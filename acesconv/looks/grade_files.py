@@ -136,12 +136,20 @@ def _within(part: str, whole: str) -> bool:
     return bool(part) and re.search(rf"(?<![^\W_]){re.escape(part)}(?![^\W_])", whole) is not None
 
 
+def _is_roll_of(name: str, shot: Shot) -> bool:
+    """A camera roll holds many clips, so cannot stand for a shot that has a name of its own."""
+    return bool(re.fullmatch(r"(?i)[a-z]_?[0-9]{3,4}", name)) and any(
+        _stem(own) != name.casefold() for own in shot.names
+    )
+
+
 def _extends(name: str, shot: Shot) -> bool:
     """Whether `name` is one of the shot's with words added, as sh010_plate is of sh010.
 
     A bare number says too little, and so does a roll, such as A001, that is only a part of its clip's name."""
     stems = {_stem(own) for own in shot.names}
     telling = (stem for stem in stems if not (stem.isdigit() or any(_within(stem, each) for each in stems - {stem})))
+    telling = (stem for stem in telling if not _is_roll_of(stem, shot))
     return any(_within(stem, name.casefold()) for stem in telling)
 
 
@@ -156,7 +164,12 @@ def pick_shot(path: str, wanted: str | None, clip_names: Sequence[str]) -> Shot:
         if wanted
         else (lambda shot, name: _extends(name, shot)),
     ]
-    attempts = ([shot for shot in shots if test(shot, name)] for name in names if name for test in tests)
+    # A roll matches a sequence of just that name, but not the folder that all its clips lie in.
+    attempts = (
+        [shot for shot in shots if test(shot, name) and (name == names[0] or not _is_roll_of(name, shot))]
+        for name in filter(None, names)
+        for test in tests
+    )
     matches = shots if len(shots) == 1 and not wanted else next(filter(None, attempts), [])
     graded = [shot for shot in matches if shot.cdl]
     if len({shot.cdl for shot in graded}) == 1:

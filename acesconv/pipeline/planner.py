@@ -62,16 +62,15 @@ def _film_base(metric: Encoding, settings: Settings, warnings: list[str]) -> Ste
 
 def plan(source: Encoding, stages: Sequence[BoundStage], target: Encoding, settings: Settings) -> Plan:
     result = Plan([], [])
-    uses_dmin = False
+    crossed: set[str] = set()
 
     def travel(start: Encoding, end: Encoding) -> None:
-        nonlocal uses_dmin
         for encoding, upwards in _edges(start, end):
             assert encoding.parent
+            crossed.add(encoding.name)
             before, after = (encoding, encoding.parent) if upwards else (encoding.parent, encoding)
             label, ops = f"{before.name} → {after.name}", list(encoding.edge(upwards))
             if encoding.name == APD.name:
-                uses_dmin = True
                 metric = source if APD in source.lineage() else start if upwards else end
                 base, (subtract,) = _film_base(metric, settings, result.warnings)
                 assert isinstance(subtract, Affine)
@@ -89,6 +88,7 @@ def plan(source: Encoding, stages: Sequence[BoundStage], target: Encoding, setti
     travel(current, target)
     if (source.name, target.name) == ("adx16", "adx10") and current is source:
         result.steps.append(Step("ties to even (S-2008-002 Equation 4)", [ROUND_TO_EVEN]))
-    if settings.dmin and not uses_dmin:
-        result.warnings.append(f"--dmin has no effect from {source.name} to {target.name}.")
+    for option, user in (("dmin", APD.name), ("stock", "status-m"), ("scanner", "scanner")):
+        if getattr(settings, option) and user not in crossed:
+            result.warnings.append(f"--{option} has no effect from {source.name} to {target.name}.")
     return result

@@ -29,6 +29,7 @@ def look_figure(analysis: Analysis, title: str) -> Figure:
     for axis in range(3):
         for a, b in np.ndindex(2, 2):
             cube.plot(*np.roll([[0, 1], [a, a], [b, b]], axis, axis=0), color="0.5", linewidth=0.7)
+    cube.locator_params(nbins=4)
     cube.set_box_aspect((1, 1, 1), zoom=0.88)
 
     shifts = figure.add_subplot(1, 3, 3, title="Hue shift", xlabel="input hue (°)", ylabel="shift (°)", xlim=(0, 360))

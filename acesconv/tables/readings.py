@@ -31,6 +31,10 @@ def _words(heading: str) -> list[str]:
     return re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z](?![A-Z])(?:[a-z]{2}|$))", " ", heading).lower())
 
 
+def _spelling(heading: str) -> tuple[bool, bool, bool]:
+    return len(heading) == 1, heading[0].isupper(), heading.endswith("*")
+
+
 def _triples(row: Row, channels: dict[str, int], path: str) -> dict[str, list[int]]:
     """The columns of each set of R, G and B headings, by what else the headings say."""
     found: dict[str, list[list[int]]] = {}
@@ -41,8 +45,16 @@ def _triples(row: Row, channels: dict[str, int], path: str) -> dict[str, list[in
             label = " ".join(word for word in words if word not in channels and word not in _PLAIN_WORDS)
             found.setdefault(label, [[], [], []])[channels[named[0]]].append(column)
     complete = {label: columns for label, columns in found.items() if all(columns)}
-    if any(len(same) > 1 for columns in complete.values() for same in columns):
-        raise RequestError(f"{path}, line {row.line}: two columns name the same channel. Rename or remove one.")
+    for columns in complete.values():
+        # Beside R and G, the column B is blue, and CIELAB's b or b* is not.
+        spelling = _spelling(row.cells[columns[0][0]])
+        for same in columns:
+            alike = [column for column in same if _spelling(row.cells[column]) == spelling]
+            has_lab = {"l", "a"} <= {cell.lower().strip("*") for cell in row.cells}
+            same[:] = alike if has_lab and len(alike) == 1 else same
+            if len(same) > 1:
+                twins = " and ".join(repr(row.cells[column]) for column in same[:2])
+                raise RequestError(f"{path}, line {row.line}: two columns name the same channel, {twins}. Rename one.")
     return {label: [same[0] for same in columns] for label, columns in complete.items()}
 
 

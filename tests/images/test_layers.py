@@ -4,7 +4,8 @@ from acesconv.images.frame import Part, Window
 from acesconv.images.layers import classify
 
 COLOUR = "diffuse specular_direct pointLight p0 n2 matte_painting ViewLayer.Combined sss left zebra grid Emit.left"
-DATA = "N P Z Pref N_world point depth normals ViewLayer.Normal normal.left motionVectors objId hairMask uv crypto_00"
+DATA = "N P Z Pref N_world Ng wP rest "
+DATA += " point depth normals ViewLayer.Normal normal.left motionVectors objId hairMask uv crypto_00"
 
 
 @pytest.mark.parametrize("name", [*COLOUR.split(), *DATA.split()])
