@@ -8,6 +8,7 @@ from acesconv.batch.regions import Floats, Picture, robust_mean
 from acesconv.camera.layout import CELL, GAP, draw_chart, grid_shape, sample_points
 from acesconv.colour.engine import evaluate
 from acesconv.errors import RequestError
+from acesconv.images.atomic import unwritable
 from acesconv.images.form import choose_form
 from acesconv.images.formats import open_frame
 from acesconv.images.frame import Window
@@ -57,7 +58,7 @@ def write_chart(path: str, format_name: str, patches: Floats, names: list[str]) 
     try:
         write_picture(path, pixels, form)
     except OSError as error:
-        raise RequestError(f"{path}: cannot be written ({error.strerror}). Check the folder and its space.") from error
+        raise unwritable(path, error) from error
 
 
 def sample_chart(path: str, route: Route, corners: Floats, patches: int, source_range: str | None) -> Sampled:

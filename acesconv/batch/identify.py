@@ -45,7 +45,7 @@ def _scan(frame: Frame, depth: str, route: Route) -> Identity:
 
 
 def identify(frame: Frame, layer: Layer, route: Route, family: str | None = None) -> Identity:
-    depth = frame.parts[layer.part].channels[layer.colour[0]]
+    depth = layer.depth_in(frame.parts)
     evidence = evidence_in(frame, layer.part, depth, route.catalogue)
     tagged = next(iter(evidence), None)
     if route.source:

@@ -91,7 +91,7 @@ class RecipeBook:
     def _path(self, frame: Frame, layer: Layer, has_alpha: bool, form: Form, clip_names: tuple[str, ...]) -> ColourPath:
         request = self._request
         source = identify(frame, layer, self._route, request.family).encoding
-        depth, stamp = frame.parts[layer.part].channels[layer.colour[0]], current_stamp(frame, source)
+        depth, stamp = layer.depth_in(frame.parts), current_stamp(frame, source)
         # What we encoded as stored, we decode as stored, so that a round trip through log returns the picture.
         state = "stored" if stamp and stamp.alpha == "stored" and frame.alpha != "straight" else frame.alpha
         alpha = (state, request.alpha) if has_alpha else None
@@ -120,7 +120,7 @@ class RecipeBook:
         rivals = [each for each in layers if each.colour and each is not main and (main.name or not each.name)]
         if self._main_only and rivals and not (request.main_layer or main.is_plainly_main):
             doubts.append(f"no layer is plainly the main one, so {main.label} is kept. --main-layer names another.")
-        depth = frame.parts[main.part].channels[main.colour[0]]
+        depth = main.depth_in(frame.parts)
         if stamp and has_range(source, depth) and request.source_range not in (None, stamp.range):
             doubts.append(
                 f"it is read in {request.source_range} range as asked, despite its tag. "
@@ -134,7 +134,7 @@ class RecipeBook:
         main = main_layer(layers, request.main_layer)
         identity = identify(frame, main, self._route, request.family)
         notes = [*identity.warnings, *frame.notes, *self._doubts(frame, layers, main, identity.encoding)]
-        form = self._output_form(identity.encoding, frame.parts[main.part].channels[main.colour[0]], notes)
+        form = self._output_form(identity.encoding, main.depth_in(frame.parts), notes)
 
         recipes, parts, fingerprints = [], [], []
         for index, chosen in groupby([main] if self._main_only else layers, lambda layer: layer.part):

@@ -30,7 +30,7 @@ class Picture:
         self._part = part = frame.parts[self._layer.part]
         self.encoding, _, self.warnings = identify(frame, self._layer, route)
         self.window = part.data._replace(x=part.data.x - part.display.x, y=part.data.y - part.display.y)
-        depth = part.channels[self._layer.colour[0]]
+        depth = self._layer.depth_in(frame.parts)
         legal = is_legal_range(frame, self.encoding, depth, source_range)
         self._decode = samples_to_values(self.encoding, depth, legal)
         # One code of an integer file, in the encoding's values.

@@ -82,6 +82,10 @@ class AtomicFile:
             self._discard()
 
 
+def unwritable(path: str, error: OSError) -> RequestError:
+    return RequestError(f"{path}: cannot be written ({error.strerror}). Check the folder and its space.")
+
+
 def write_whole(path: str, content: bytes) -> None:
     """For the small files that a command writes: tables, reports, LUTs and job scripts."""
     # As in `check --junit frames/*.exr`, where the shell supplies a frame for the name that was forgotten.
@@ -95,7 +99,7 @@ def write_whole(path: str, content: bytes) -> None:
             with AtomicFile(os.path.realpath(path)) as file:
                 file.append(content)
     except OSError as error:
-        raise RequestError(f"{path}: cannot be written ({error.strerror}). Check the folder and its space.") from error
+        raise unwritable(path, error) from error
 
 
 def abandon_unfinished() -> None:

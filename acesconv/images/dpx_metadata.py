@@ -22,7 +22,7 @@ GENERIC_BYTES, HEADER_BYTES = 1664, 2048
 MAX_USER_BYTES = 1 << 20
 CREATOR = b"acesconv"
 _USER_ID = b"acesconv attributes 1".ljust(32, b"\0")  # the number is the version of this block's format
-_UNSET = 0xFFFFFFFF
+UNSET = 0xFFFFFFFF
 _LARGEST_COUNT = 10**8  # four spaces, which some writers leave, read as more
 
 # Offset and length. Names that start with dpx: have no standard EXR attribute, and are OpenImageIO's.
@@ -63,7 +63,7 @@ def _film_fields(header: bytes, order: str) -> Attributes:
     timecode, user_bits = struct.unpack_from(f"{order}2I", header, 1920)
     # Writers that have no timecode leave spaces, or zero and no frame rate either.
     if timecode_fields(timecode) and (timecode or rate) and not header[1920:1928].isspace():
-        found["timeCode"] = Attribute.of("timecode", timecode, 0 if user_bits == _UNSET else user_bits)
+        found["timeCode"] = Attribute.of("timecode", timecode, 0 if user_bits == UNSET else user_bits)
     digits = [_text(header, *place) for place in _KEYCODE]
     if all(re.fullmatch("[0-9]+", each) for each in digits) and any(map(int, digits)):
         gauge = _text(header, *_TEXTS["dpx:Format"]).lower()
@@ -83,7 +83,7 @@ def _fields(header: bytes, order: str) -> Attributes:
     if date := re.match(r"([12][0-9]{3})\D([01][0-9])\D([0-3][0-9])\D([0-9:]{8})", _text(header, 136, 24)):
         found["capDate"] = Attribute.of_text("{}:{}:{} {}".format(*date.groups()))
     across, down = struct.unpack_from(f"{order}2I", header, 1628)
-    if _UNSET not in (across, down) and down and 0.1 <= across / down <= 10:
+    if UNSET not in (across, down) and down and 0.1 <= across / down <= 10:
         found["pixelAspectRatio"] = Attribute.of("float", across / down)
     return found | (_film_fields(header, order) if len(header) >= HEADER_BYTES else {})
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from acesconv.colour.planes import Plane, interleaved, planes_of
 from acesconv.errors import FrameError
-from acesconv.images.dpx_metadata import GENERIC_BYTES, HEADER_BYTES, MAX_USER_BYTES, read_attributes
+from acesconv.images.dpx_metadata import GENERIC_BYTES, HEADER_BYTES, MAX_USER_BYTES, UNSET, read_attributes
 from acesconv.images.frame import Frame, Part, SourceFile, StripReader, Window, flipped, truncated
 
 MAGICS = {b"SDPX": ">", b"XPDS": "<"}
@@ -16,7 +16,6 @@ ADX_CODE = 13
 METHOD_A_SHIFTS = (22, 12, 2)
 DESCRIPTORS = {6: "Y", 50: "RGB", 51: "RGBA", 52: "ABGR"}
 _PACKED, _METHOD_A, _METHOD_B = range(3)
-_UNSET = 0xFFFFFFFF
 
 
 def _unsupported(what: str) -> FrameError:
@@ -58,8 +57,8 @@ def _place(file: SourceFile, header: bytes, samples: _Samples, height: int) -> t
     """Where the pixels start, and the bytes from line to line. Writers disagree on both, so the size decides."""
     order = samples.order
     main, stated_size = (struct.unpack_from(f"{order}I", header, offset)[0] for offset in (4, 16))
-    element, line_padding, image_padding = (n % _UNSET for n in struct.unpack_from(f"{order}3I", header, 808))
-    starts = {start for start in (element, main) if GENERIC_BYTES <= start < _UNSET}
+    element, line_padding, image_padding = (n % UNSET for n in struct.unpack_from(f"{order}3I", header, 808))
+    starts = {start for start in (element, main) if GENERIC_BYTES <= start < UNSET}
     if not starts:
         raise FrameError("its header is damaged: it does not say where the pixels start. Get the frame again.")
     bare = samples.line_bytes()

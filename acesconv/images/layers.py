@@ -32,6 +32,10 @@ class Layer(NamedTuple):
         """Its channels that are carried bit for bit."""
         return [name for name in self.channels if name not in self.colour and not (self.colour and name == self.alpha)]
 
+    def depth_in(self, parts: Sequence[Part]) -> str:
+        """The depth of its colour."""
+        return parts[self.part].channels[self.colour[0]]
+
     def is_named_by(self, globs: Sequence[str]) -> bool:
         names = {self.name, self.label, self.label.partition("/")[0]} - {""}
         return any(fnmatchcase(name.lower(), glob.lower()) for glob in globs for name in names)

@@ -14,7 +14,7 @@ from xml.etree.ElementTree import Element
 from acesconv.errors import RequestError
 from acesconv.looks.cdl import Cdl
 from acesconv.looks.cdl_xml import NAMESPACE, add_cdl, read_cdl
-from acesconv.tables.text import read_bytes, read_text
+from acesconv.tables.text import MAX_LUT_BYTES, read_bytes, read_text
 from acesconv.tables.xml import add, descendants, parse_xml, serialise
 
 ID_PREFIX = "urn:ampas:aces:transformId:"
@@ -68,7 +68,7 @@ class AmfTransform(NamedTuple):
             algorithm, stated = self.digest
             if algorithm not in ("sha256", "sha1", "md5"):
                 raise RequestError(f"{amf_path}: the hash algorithm {algorithm!r} is unknown. Use sha256, sha1 or md5.")
-            actual = hashlib.new(algorithm, read_bytes(path, 128 << 20)).digest()
+            actual = hashlib.new(algorithm, read_bytes(path, MAX_LUT_BYTES)).digest()
             if stated.lower() != actual.hex() and stated != base64.b64encode(actual).decode():
                 raise RequestError(f"{path}: its hash is not the one in {amf_path}. Get the file that the AMF means.")
         return path
@@ -121,7 +121,7 @@ def read_amf(path: str) -> list[AmfTransform]:
 
 
 def file_digest(path: str) -> tuple[str, str]:
-    return "sha256", base64.b64encode(hashlib.sha256(read_bytes(path, 128 << 20)).digest()).decode()
+    return "sha256", base64.b64encode(hashlib.sha256(read_bytes(path, MAX_LUT_BYTES)).digest()).decode()
 
 
 def _urn(content: object) -> str:

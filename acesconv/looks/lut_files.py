@@ -13,11 +13,10 @@ from acesconv.colour.engine import Program, evaluate
 from acesconv.colour.ops import Op, Transfer
 from acesconv.errors import RequestError
 from acesconv.looks import ocio
-from acesconv.tables.text import decode_text, read_bytes
+from acesconv.tables.text import MAX_LUT_BYTES, decode_text, read_bytes
 from acesconv.tables.xml import add, serialise, without_declaration
 
 Floats = NDArray[np.float64]
-MAX_LUT_BYTES = 128 << 20
 CUBE_SHAPER_SIZE = 65536  # the most that the format allows
 _CLF_DEPTHS = {"inBitDepth": "32f", "outBitDepth": "32f"}
 _BINARY = (".icc", ".icm", ".pf")

@@ -8,6 +8,7 @@ import sys
 from acesconv.errors import RequestError
 
 MAX_TEXT_BYTES = 32 << 20
+MAX_LUT_BYTES = 128 << 20
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
