@@ -15,7 +15,10 @@ _DATA_WORDS = re.compile(
     r"|index|crypto\w*|uvw?|st|stmap|tangent|data|samplecount)s?"
 )
 _COMPONENTS = (("r", "g", "b"), ("red", "green", "blue"))
-_MAIN_NAMES = re.compile(r"(?i)(^|[./_])(rgba?|beauty|combined|main|final(image)?|colou?r|ci?)([._](left|right))?$")
+# Only `beauty` may end a longer name: diffuse_color and spec_rgb are passes.
+_MAIN_NAMES = re.compile(
+    r"(?i)((^|[./])(rgba?|combined|main|final(image)?|colou?r|ci?)|(^|[./_])beauty)([._](left|right))?$"
+)
 
 
 class Layer(NamedTuple):

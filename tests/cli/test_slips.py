@@ -24,6 +24,7 @@ def test_a_report_or_chart_never_replaces_a_frame(cli, words):
     [
         ("diffuse beauty", [], 1, False),
         ("albedo C", [], 1, False),
+        ("diffuse_color sh010_beauty", [], 1, False),
         ("key fill", [], 0, True),
         ("key fill", ["--main-layer", "fill"], 1, False),
     ],
