@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
-KERNEL := $(wildcard acesconv/colour/kernel/*)
+KERNEL := $(wildcard acesconv/engine/kernel/*)
 
 .PHONY: install demo test lint sanitise bench
 
@@ -34,4 +34,4 @@ sanitise: $(INSTALLED)
 	.ci/sanitise $(BIN)/python
 
 bench: $(INSTALLED)
-	$(BIN)/python tests/bench.py $(BENCH_OPTIONS)
+	PYTHONPATH=tests $(BIN)/python benchmarks/bench.py $(BENCH_OPTIONS)

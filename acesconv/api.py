@@ -2,27 +2,29 @@
 
 import os
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from acesconv.batch.conversion import Conversion
-from acesconv.batch.conversion import FrameResult as FrameResult
-from acesconv.batch.request import Request
 from acesconv.colour.ops import Affine as Affine
 from acesconv.colour.ops import Clamp as Clamp
 from acesconv.colour.ops import Curve as Curve
 from acesconv.colour.ops import Function as Function
 from acesconv.colour.ops import Op as Op
+from acesconv.convert.plan import make_plan
+from acesconv.convert.request import Request
+from acesconv.convert.run import FrameResult as FrameResult
+from acesconv.convert.run import run_plan
 from acesconv.errors import AcesconvError as AcesconvError
 from acesconv.errors import FrameError as FrameError
 from acesconv.errors import RequestError as RequestError
-from acesconv.pipeline.catalogue import Settings
-from acesconv.pipeline.contract import Stage as Stage
-from acesconv.pipeline.contract import StageContext as StageContext
+from acesconv.formats.depths import Depth
+from acesconv.pipeline.encodings.catalogue import Settings
 from acesconv.pipeline.numbers import convert_numbers
 from acesconv.pipeline.route import Route
+from acesconv.pipeline.stages.contract import Stage as Stage
+from acesconv.pipeline.stages.contract import StageContext as StageContext
 
 PathLike = str | os.PathLike[str]
 
@@ -88,11 +90,11 @@ def convert_frames(
         source,
         stages=_texts(stages),
         settings=_settings(adapt, stock, dmin),
-        bits=None if bits is None else str(bits),
+        bits=None if bits is None else cast(Depth, str(bits)),
         compression=compression,
         frames=frames,
         overwrite=overwrite,
         resume=resume,
         threads=threads,
     )
-    return Conversion(request).run()
+    return run_plan(make_plan(request))

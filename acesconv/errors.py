@@ -1,5 +1,6 @@
 """The exceptions that acesconv raises. Each message is one line: the file, the cause, the remedy."""
 
+import difflib
 import re
 from collections.abc import Iterable
 
@@ -27,10 +28,24 @@ class UnknownEncodingError(FrameError):
     """Nothing in the file says how its colour is encoded."""
 
 
+FRAME_FAILURES = (AcesconvError, OSError, MemoryError)  # these fail one frame, and not the others
+
+
+def failure_message(path: str, error: Exception) -> str:
+    """The line for one of FRAME_FAILURES."""
+    if isinstance(error, FrameError):
+        return error.named(path)
+    if isinstance(error, OSError):
+        return f"{path}: cannot be read ({error.strerror or error}). Check the file and its disk."
+    if isinstance(error, MemoryError):
+        return f"{path}: out of memory. Use fewer --threads, or allow more."
+    if str(error).startswith(path):
+        return str(error)
+    return f"{path}: {error}"
+
+
 def unknown_name(kind: str, name: str, known: Iterable[str], remedy: str = "") -> RequestError:
     """The error for a name that is not among `known`, with near matches suggested."""
-    import difflib
-
     spelling = {candidate.lower(): candidate for candidate in known}
     words = re.findall(r"[^\W_]+", name.lower())
     bare = {candidate: re.sub(r"[\W_]", "", candidate) for candidate in spelling}

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from acesconv.cli import main
-from acesconv.colour.engine import native_vector_sets
+from acesconv.engine.program import native_vector_sets
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=60, suppress_health_check=list(HealthCheck)

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from acesconv.arrays import Floats
 from acesconv.colour.difference import aces_to_lab, ciede2000
 from acesconv.colour.primaries import AP0, rgb_to_xyz
 from acesconv.errors import FrameError
-from acesconv.tables.spectra import Floats
 
 _NEUTRAL_CHROMA = 5.0
 

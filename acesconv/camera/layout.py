@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from acesconv.arrays import Floats
 from acesconv.errors import RequestError
-from acesconv.tables.spectra import Floats
 
 CELL = 160  # pixels from patch to patch
 GAP = 8  # on each side of a patch, within its cell

@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from acesconv.arrays import Floats
 from acesconv.camera.illuminants import find_illuminant
 from acesconv.colour import matrices, primaries
 from acesconv.colour.primaries import AP0, MID_GREY
 from acesconv.errors import RequestError
-from acesconv.tables.spectra import Floats, Spectrum, Unit, published_spectra
+from acesconv.tables.spectra import Spectrum, Unit, published_spectra
 from acesconv.tables.spectral_files import read_spectra
 
 REFERENCES = {"18% grey": MID_GREY, "perfect diffuser": 1.0}  # the chart's first two rows

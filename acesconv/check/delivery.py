@@ -4,15 +4,15 @@ import os
 from collections.abc import Callable
 from typing import NamedTuple
 
-from acesconv.batch.ranges import MAX_FRAMES, parse_range
-from acesconv.batch.sequences import Sequence, SourceFrame, find_sequences
-from acesconv.batch.threads import in_parallel
 from acesconv.check.frame_rules import MISSING, FrameReport, check_frame
 from acesconv.check.manifest import manifest_faults, read_manifest
 from acesconv.check.rules import RULES, Fault
 from acesconv.check.sequence_rules import check_sequence
+from acesconv.engine.threads import in_parallel
 from acesconv.errors import unknown_name
-from acesconv.pipeline.catalogue import Catalogue, Settings
+from acesconv.pipeline.encodings.catalogue import Catalogue, Settings
+from acesconv.sequences.finding import Sequence, SourceFrame, find_sequences
+from acesconv.sequences.ranges import MAX_FRAMES, parse_range
 
 _LONGEST_LISTED_GAP = MAX_FRAMES // 100
 

@@ -5,17 +5,17 @@ from collections.abc import Iterator
 from acesconv.check.outline import is_subsampled, parts_of
 from acesconv.check.rules import Fault
 from acesconv.colour.primaries import AP0, Primaries
-from acesconv.images.attributes import Attributes, numbers_of, text_of, texts_of
-from acesconv.images.exr_header import MULTI_PART, ExrHeader, channels_of, compression_of
-from acesconv.images.layers import classify
-from acesconv.images.standard_attributes import (
+from acesconv.formats.attributes import Attributes, numbers_of, text_of, texts_of
+from acesconv.formats.exr.header import MULTI_PART, ExrHeader, channels_of, compression_of
+from acesconv.formats.standard_attributes import (
     CONTAINER_CHANNELS,
     CONTAINER_FLAG,
     MAX_CONTAINER_HEADER,
     attribute_fault,
 )
-from acesconv.images.tags import INTEROP_ID
-from acesconv.pipeline.encodings import ACES
+from acesconv.frames.layers import classify
+from acesconv.frames.tags import INTEROP_ID
+from acesconv.pipeline.encodings.own import ACES
 
 # The other required attributes have rules of their own, or no file can be read without them.
 _REQUIRED = {

@@ -9,7 +9,6 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from acesconv.batch.sequences import SourceFrame
 from acesconv.check.exr_rules import NO_COLOUR, container_faults, vfx_faults
 from acesconv.check.manifest import sha256_of
 from acesconv.check.outline import Outline, exr_header_in, format_label, outline_of
@@ -17,12 +16,16 @@ from acesconv.check.rules import Fault
 from acesconv.check.survey import Survey, survey
 from acesconv.colour.transfers import PROXY_CODES
 from acesconv.errors import FrameError
-from acesconv.images.attributes import numbers_of
-from acesconv.images.dpx_reader import ADX_CODE
-from acesconv.images.formats import open_file
-from acesconv.images.frame import Frame, SourceFile, Window, code_bits, depth_label
-from acesconv.images.tags import disagreement, evidence_in
-from acesconv.pipeline.catalogue import Catalogue
+from acesconv.formats.attributes import numbers_of
+from acesconv.formats.depths import Depth, code_bits, depth_label
+from acesconv.formats.dpx.reader import ADX_CODE
+from acesconv.formats.frame import Frame
+from acesconv.formats.opening import open_file
+from acesconv.formats.source_file import SourceFile
+from acesconv.formats.window import Window
+from acesconv.frames.tags import disagreement, evidence_in
+from acesconv.pipeline.encodings.catalogue import Catalogue
+from acesconv.sequences.finding import SourceFrame
 
 _MOST_CLIPPED = 0.001
 _HIGHEST_LOG = 1.5  # ACEScct gives the largest half 1.47
@@ -70,14 +73,14 @@ def _linear_faults(found: Survey) -> Iterator[Fault]:
         yield Fault("looks-log", "its values are spread as a log curve's", f"{found.lowest:.2f} to {found.highest:.2f}")
 
 
-def _code_range(profile: str, depth: str) -> tuple[int, int] | None:
+def _code_range(profile: str, depth: Depth) -> tuple[int, int] | None:
     """A proxy's legal codes, or the ADX codes that are not clipped."""
     if depth not in _DEPTHS.get(profile, ()):
         return None
     return PROXY_CODES[int(depth)] if profile == "proxy" else (1, (1 << int(depth)) - 2)
 
 
-def _pixel_faults(found: Survey, profile: str, depth: str) -> Iterator[Fault]:
+def _pixel_faults(found: Survey, profile: str, depth: Depth) -> Iterator[Fault]:
     if found.nonfinite:
         detail = f"{found.nonfinite}, the first at {found.first_nonfinite}"
         yield Fault("nonfinite", "it has NaN or infinite samples", detail)
@@ -96,7 +99,7 @@ def _pixel_faults(found: Survey, profile: str, depth: str) -> Iterator[Fault]:
         yield from _linear_faults(found)
 
 
-def _code_faults(frame: Frame, profile: str, depth: str) -> Iterator[Fault]:
+def _code_faults(frame: Frame, profile: str, depth: Depth) -> Iterator[Fault]:
     if depth not in _DEPTHS[profile]:
         yield Fault(f"{profile}-depth", f"it is {depth_label(depth)}, not {'- or '.join(_DEPTHS[profile])}-bit")
     if profile == "adx" and frame.format == "dpx" and (found := tuple(frame.file.read(801, 2))) != (ADX_CODE,) * 2:

@@ -8,20 +8,20 @@ from typing import Any
 
 import numpy as np
 
-from acesconv.batch.conversion import FRAME_FAILURES, failure_message
-from acesconv.batch.ranges import format_spans, spans_of
-from acesconv.batch.regions import Floats, Picture
-from acesconv.batch.sequences import Sequence, SourceFrame
-from acesconv.batch.threads import in_parallel
+from acesconv.arrays import Floats
 from acesconv.check.outline import Outline, exr_header_in, outline_of
-from acesconv.colour.planes import Plane
 from acesconv.colour.primaries import AP1, MID_GREY, rgb_to_xyz
-from acesconv.errors import FrameError
-from acesconv.images.attributes import numbers_of
-from acesconv.images.formats import open_file
-from acesconv.images.standard_attributes import timecode_text
-from acesconv.images.tags import candidates, disagreement, evidence_in
+from acesconv.engine.planes import Plane
+from acesconv.engine.threads import in_parallel
+from acesconv.errors import FRAME_FAILURES, FrameError, failure_message
+from acesconv.formats.attributes import numbers_of
+from acesconv.formats.opening import open_file
+from acesconv.formats.standard_attributes import timecode_text
+from acesconv.frames.tags import candidates, disagreement, evidence_in
+from acesconv.measure.regions import Picture
 from acesconv.pipeline.route import Route
+from acesconv.sequences.finding import Sequence, SourceFrame
+from acesconv.sequences.ranges import format_spans, spans_of
 
 _ROUNDING = 1e-3  # of a pixel's largest channel: a half's rounding can push a colour on AP1's edge this far out
 

@@ -3,11 +3,13 @@
 from typing import NamedTuple, NoReturn
 
 from acesconv.errors import FrameError
-from acesconv.images.attributes import numbers_of
-from acesconv.images.exr_header import MAGIC, ExrHeader, channels_of, compression_of, read_exr_header, window_of
-from acesconv.images.formats import frame_in
-from acesconv.images.frame import Frame, Part, SourceFile
-from acesconv.images.layers import Layer, classify, main_layer
+from acesconv.formats.attributes import numbers_of
+from acesconv.formats.depths import Depth
+from acesconv.formats.exr.header import MAGIC, ExrHeader, channels_of, compression_of, read_exr_header, window_of
+from acesconv.formats.frame import Frame, Part
+from acesconv.formats.opening import frame_in
+from acesconv.formats.source_file import SourceFile
+from acesconv.frames.layers import Layer, classify, main_layer
 
 
 class Outline(NamedTuple):
@@ -25,7 +27,7 @@ class Outline(NamedTuple):
         return self.frame.parts[self.main.part if self.main else 0]
 
     @property
-    def depth(self) -> str:
+    def depth(self) -> Depth:
         return self.part.channels[self.main.colour[0]] if self.main else next(iter(self.part.channels.values()))
 
     @property

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from typing import Any
 from xml.etree.ElementTree import Element
 
-from acesconv.batch.patterns import Pattern, split_name
-from acesconv.batch.sequences import Sequence
 from acesconv.check.delivery import Finding, Verdict
+from acesconv.sequences.finding import Sequence
+from acesconv.sequences.patterns import Pattern, split_name
 from acesconv.tables.xml import add, serialise
 
 

@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Callable
 from itertools import pairwise
 
-from acesconv.batch.patterns import fits_padding
 from acesconv.check.frame_rules import FrameReport
 from acesconv.check.rules import Fault
-from acesconv.images.standard_attributes import is_drop_frame, timecode_fields
+from acesconv.formats.standard_attributes import is_drop_frame, timecode_fields
+from acesconv.sequences.patterns import fits_padding
 
 _USUAL_RATES = (24, 25, 30)
 

@@ -7,9 +7,9 @@ import numpy as np
 import xxhash
 from numpy.typing import NDArray
 
-from acesconv.colour.planes import Plane
-from acesconv.images.frame import Frame, Part
-from acesconv.images.layers import Layer
+from acesconv.engine.planes import Plane
+from acesconv.formats.frame import Frame, Part
+from acesconv.frames.layers import Layer
 
 _SAMPLES_A_SIDE = 128
 _ROWS_TOGETHER = 4  # larger strips than a conversion's, since numpy holds the GIL between calls

@@ -3,6 +3,7 @@ import sys
 import click
 
 from acesconv.cli import options
+from acesconv.files.guard import refuse_replacing
 
 
 @click.command("check")
@@ -51,14 +52,13 @@ def check(
     Example:
       acesconv check aces/ --profile container --junit report.xml
     """
-    from acesconv.batch.threads import allowed_threads
     from acesconv.check import reports
     from acesconv.check.delivery import Order, check_delivery
     from acesconv.check.manifest import manifest_content
     from acesconv.cli import progress as progress_styles
     from acesconv.cli.console import print_json, say
-    from acesconv.cli.rows import refuse_replacing
-    from acesconv.images.atomic import write_whole
+    from acesconv.engine.threads import allowed_threads
+    from acesconv.files.atomic import write_whole
 
     if manifest and write_manifest:
         raise click.UsageError("--manifest and --write-manifest exclude each other")

@@ -7,9 +7,10 @@ import click
 
 from acesconv.cli import options
 from acesconv.cli.console import count_of, fail, say, warn
+from acesconv.files.guard import refuse_replacing
 
 if TYPE_CHECKING:
-    from acesconv.batch.farm import FarmJob
+    from acesconv.farm.job import FarmJob
 
 _CONVERTERS = ("to-aces", "to-proxy", "from-proxy", "from-adx", "to-adx", "convert", "status-m-to-apd")
 _job_options = options.together(
@@ -35,9 +36,8 @@ def _planned(
     command: tuple[str, ...], frames_per_task: int, most_tasks: int, program: str | None, output: str | None
 ) -> FarmJob:
     """Plans the whole conversion here, so that a wrong request never reaches the farm."""
-    from acesconv.batch.conversion import Conversion
-    from acesconv.batch.farm import farm_job
-    from acesconv.cli.rows import refuse_replacing
+    from acesconv.convert.plan import make_plan
+    from acesconv.farm.job import farm_job
 
     name, *arguments = command[1:] if command[0] == "acesconv" and command[1:] else command
     root = click.get_current_context().find_root()
@@ -48,14 +48,14 @@ def _planned(
         request, rest = converter.invoke(context)
     if rest["dry_run"]:
         raise click.UsageError("A job with --dry-run would convert nothing")
-    conversion = Conversion(request)
-    refuse_replacing(output, (job.source.path for job in conversion.jobs))
-    warn(*conversion.warnings())
-    return farm_job(conversion, [name, *arguments], frames_per_task, most_tasks, program)
+    plan = make_plan(request)
+    refuse_replacing(output, (job.source.path for job in plan.all_jobs))
+    warn(*plan.warnings)
+    return farm_job(plan, [name, *arguments], frames_per_task, most_tasks, program)
 
 
 def _deliver(text: str, job: FarmJob, output: str | None) -> None:
-    from acesconv.images.atomic import write_whole
+    from acesconv.files.atomic import write_whole
 
     if output:
         write_whole(output, text.encode())
@@ -104,7 +104,7 @@ def slurm(
     Example:
       acesconv farm slurm --frames-per-task 20 -o job.sh -- from-adx scan.####.dpx -o farmed/
     """
-    from acesconv.batch import slurm as cluster
+    from acesconv.farm import slurm as cluster
 
     submit = submit or wait
     allowed = cluster.most_tasks_on_cluster() if submit else max_tasks or cluster.DEFAULT_MOST_TASKS
@@ -139,7 +139,7 @@ def openjd(command: tuple[str, ...], frames_per_task: int, output: str | None, p
     Example:
       acesconv farm openjd -o job.json -- from-adx scan.####.dpx -o farmed/
     """
-    from acesconv.batch.openjd import MOST_TASKS, openjd_template
+    from acesconv.farm.openjd import MOST_TASKS, openjd_template
 
     job = _planned(command, frames_per_task, MOST_TASKS, program, output)
     _deliver(openjd_template(job), job, output)

@@ -1,6 +1,7 @@
 import click
 
 from acesconv.cli import options
+from acesconv.files.guard import refuse_replacing
 
 
 @click.command("fit-scanner")
@@ -27,9 +28,8 @@ def fit_scanner(table: str, output: str, model: str, as_json: bool) -> None:
     import numpy as np
 
     from acesconv.cli.console import print_json, print_table, say
-    from acesconv.cli.rows import refuse_replacing
+    from acesconv.files.atomic import write_whole
     from acesconv.film import fitting
-    from acesconv.images.atomic import write_whole
     from acesconv.tables.readings import read_readings
 
     refuse_replacing(output, [table])

@@ -8,9 +8,10 @@ import click
 
 from acesconv.cli import options
 from acesconv.cli.options import PATH, one_of
+from acesconv.sequences.jobs import Chunk
 
 if TYPE_CHECKING:
-    from acesconv.batch.request import Request
+    from acesconv.convert.request import Request
 
 destination = click.option(
     "-o",
@@ -87,11 +88,14 @@ frame_options = options.together(
 
 def take_request(given: dict[str, Any]) -> Request:
     """Takes all but --progress, --dry-run and --json out of a command's keyword arguments."""
-    from acesconv.batch.request import Request
+    from acesconv.convert.request import Request
 
-    if (chunk := given["chunk"]) and not 1 <= chunk[0] <= chunk[1]:
-        raise click.BadParameter("K counts from 1 up to N", param_hint="--chunk")
-    given["compression"] = given["compression"] and given["compression"].lower()
+    if given["chunk"]:
+        given["chunk"] = chunk = Chunk(*given["chunk"])
+        if not 1 <= chunk.number <= chunk.out_of:
+            raise click.BadParameter("K counts from 1 up to N", param_hint="--chunk")
+    if given["compression"]:
+        given["compression"] = given["compression"].lower()
     for name in ("data_layers", "colour_layers"):
         given[name] = tuple(glob.strip() for globs in given[name] for glob in globs.split(","))
     settings = options.take_settings(given)

@@ -8,7 +8,8 @@ from acesconv.cli import options
 
 def _lines(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
     from acesconv.check.outline import format_label
-    from acesconv.images.frame import Window, depth_label
+    from acesconv.formats.depths import depth_label
+    from acesconv.formats.window import Window
 
     if facts["frames"] > 1 or facts["gaps"]:
         yield "frames", f"{facts['frames']} ({facts['range']})"
@@ -68,11 +69,11 @@ def info(
     Example:
       acesconv info aces/ --stats
     """
-    from acesconv.batch.sequences import find_sequences
-    from acesconv.batch.threads import allowed_threads
     from acesconv.check.info import describe
     from acesconv.cli.console import fail, print_json, say
+    from acesconv.engine.threads import allowed_threads
     from acesconv.pipeline.route import Route
+    from acesconv.sequences.finding import find_sequences
 
     route = Route(source_encoding, "acescg", (), options.take_settings(given))
     described = []

@@ -9,8 +9,8 @@ Rows = list[dict[str, Any]]
 
 
 def _encodings(ocio: str | None) -> Rows:
-    from acesconv.looks.ocio import DISPLAY_ALIASES
-    from acesconv.pipeline.catalogue import Catalogue, Settings
+    from acesconv.looks.ocio.config import DISPLAY_ALIASES
+    from acesconv.pipeline.encodings.catalogue import Catalogue, Settings
 
     catalogue = Catalogue(Settings(ocio=ocio))
     config, rows = catalogue.config, {each.name: each.summary for each in catalogue.own}
@@ -23,7 +23,7 @@ def _encodings(ocio: str | None) -> Rows:
 
 def _stages() -> Rows:
     from acesconv.errors import RequestError
-    from acesconv.pipeline.stages import BUILT_IN, find_stage, plug_ins, usage
+    from acesconv.pipeline.stages.parsing import BUILT_IN, find_stage, plug_ins, usage
 
     rows = []
     warn(

@@ -6,6 +6,7 @@ import click
 
 from acesconv.cli import options
 from acesconv.cli.console import print_json, say, warn
+from acesconv.files.guard import refuse_replacing
 
 _file = click.argument("file", type=options.PATH)
 
@@ -50,9 +51,9 @@ def inspect(file: str, plot: str | None, as_json: bool) -> None:
     Example:
       acesconv lut inspect look.cube --plot look.png
     """
-    from acesconv.images.atomic import write_whole
-    from acesconv.looks.lut_analysis import analyse
-    from acesconv.looks.lut_files import read_lut
+    from acesconv.files.atomic import write_whole
+    from acesconv.looks.lut.analysis import analyse
+    from acesconv.looks.lut.files import read_lut
     from acesconv.plots.figures import figure_bytes, plot_format
 
     if plot:
@@ -93,8 +94,7 @@ def bake(
     Example:
       acesconv lut bake --from acescct --to display:srgb -o view.cube
     """
-    from acesconv.cli.rows import refuse_replacing
-    from acesconv.images.atomic import write_whole
+    from acesconv.files.atomic import write_whole
     from acesconv.pipeline import bake as baking
     from acesconv.pipeline.route import Route
 
@@ -130,10 +130,10 @@ def fit_cdl(file: str, output: str | None, count: int, as_json: bool) -> None:
     Example:
       acesconv lut fit-cdl look.cube -o look.cc
     """
-    from acesconv.images.atomic import write_whole
-    from acesconv.looks.cdl_fitting import fit_cdls
-    from acesconv.looks.cdl_xml import cdl_file
-    from acesconv.looks.lut_files import read_lut
+    from acesconv.files.atomic import write_whole
+    from acesconv.looks.cdl.fitting import fit_cdls
+    from acesconv.looks.cdl.xml import cdl_file
+    from acesconv.looks.lut.files import read_lut
 
     stem, extension = os.path.splitext(output or "")
     if output and extension.lower() not in (".cc", ".ccc"):

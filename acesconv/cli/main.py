@@ -39,7 +39,7 @@ class _LazyGroup(click.Group):
 
 def _show_version(context: click.Context, _: click.Parameter, wanted: bool) -> None:
     if wanted and not context.resilient_parsing:
-        from acesconv.colour.engine import engine_name, native_vector_sets, vector_set
+        from acesconv.engine.program import engine_name, native_vector_sets, vector_set
 
         why = "as ACESCONV_ENGINE asks" if native_vector_sets() else "installed without a C compiler"
         click.echo(
@@ -83,7 +83,7 @@ def cli(directory: str | None) -> None:
 
 
 def _die_by_signal(number: int, _: object) -> None:
-    if atomic := sys.modules.get("acesconv.images.atomic"):
+    if atomic := sys.modules.get("acesconv.files.atomic"):
         getattr(atomic, "abandon_unfinished", lambda: None)()
     signal.signal(number, signal.SIG_DFL)
     os.kill(os.getpid(), number)

@@ -3,6 +3,7 @@ from typing import Any
 import click
 
 from acesconv.cli import options
+from acesconv.files.guard import refuse_replacing
 
 
 @click.command("measure")
@@ -35,11 +36,11 @@ def measure(
     Example:
       acesconv measure aces/ --region 10,10,20,20
     """
-    from acesconv.batch.measuring import measure_frames
-    from acesconv.batch.sequences import find_sequences
     from acesconv.cli.console import fail, say, warn
-    from acesconv.cli.rows import emit_rows, refuse_replacing, triple
-    from acesconv.images.frame import Window
+    from acesconv.cli.rows import emit_rows, triple
+    from acesconv.formats.window import Window
+    from acesconv.measure.means import measure_frames
+    from acesconv.sequences.finding import find_sequences
 
     if min(region[2:]) < 1:
         raise click.BadParameter("its width and height must be 1 or more", param_hint="--region")

@@ -11,7 +11,7 @@ import click
 from acesconv.cli.progress import DIALECTS
 
 if TYPE_CHECKING:
-    from acesconv.pipeline.catalogue import Settings
+    from acesconv.pipeline.encodings.catalogue import Settings
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 Decorator = Callable[[Command], Command]
@@ -33,7 +33,7 @@ def together(*decorators: Decorator[Any]) -> Decorator[Any]:
 
 
 def _encoding_names(_: click.Context, __: click.Parameter, start: str) -> list[str]:
-    from acesconv.pipeline.catalogue import DISPLAY_NAMES, Catalogue, Settings
+    from acesconv.pipeline.encodings.catalogue import DISPLAY_NAMES, Catalogue, Settings
 
     names = [*(encoding.name for encoding in Catalogue(Settings()).own), *DISPLAY_NAMES]
     return [name for name in names if name.startswith(start.lower())]
@@ -138,7 +138,7 @@ settings = together(
 
 def take_settings(given: dict[str, Any]) -> Settings:
     """Takes the options of `settings` out of a command's keyword arguments."""
-    from acesconv.pipeline.catalogue import Settings
+    from acesconv.pipeline.encodings.catalogue import Settings
     from acesconv.tables.text import parse_triple
 
     taken = {name: given.pop(name) for name in Settings._fields if name in given}

@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from acesconv.arrays import Floats
 from acesconv.cli import options
 from acesconv.cli.console import fail, say, warn
+from acesconv.files.guard import refuse_replacing
 
 if TYPE_CHECKING:
     from acesconv.camera.ricd import Chart
-    from acesconv.tables.spectra import Floats
-
 _PICTURES = (".exr", ".png", ".jpg", ".jpeg", ".tif", ".tiff", ".dpx")
 
 
@@ -20,8 +20,8 @@ def _show(chart: Chart, aces: Floats, output: str | None, as_json: bool) -> int:
     from acesconv.cli.rows import emit_rows, table_format, triple
 
     if output and os.path.splitext(output)[1].lower() in _PICTURES:
-        from acesconv.batch.charts import write_chart
-        from acesconv.images.form import format_named_by
+        from acesconv.frames.output_form import format_named_by
+        from acesconv.measure.charts import write_chart
 
         first = len(REFERENCES)
         write_chart(output, format_named_by(output), aces[first:], chart.names[first:])
@@ -36,12 +36,12 @@ def _show(chart: Chart, aces: Floats, output: str | None, as_json: bool) -> int:
 def _compare(chart: Chart, reference: Floats, frame: str, given: dict[str, Any]) -> int:
     import numpy as np
 
-    from acesconv.batch.charts import sample_chart
     from acesconv.camera.comparison import compare
     from acesconv.camera.ricd import REFERENCES
     from acesconv.cli.rows import emit_rows, triple
     from acesconv.errors import FrameError, RequestError
-    from acesconv.images.atomic import write_whole
+    from acesconv.files.atomic import write_whole
+    from acesconv.measure.charts import sample_chart
     from acesconv.pipeline.route import Route
     from acesconv.plots.figures import figure_bytes, plot_format
     from acesconv.tables.text import parse_numbers
@@ -157,9 +157,9 @@ def ricd_chart(
       acesconv ricd-chart --illuminant 3200k -o chart.exr
     """
     from acesconv.camera import ricd
-    from acesconv.cli.rows import refuse_replacing, table_format, triple, write_rows
-    from acesconv.colour.engine import evaluate
-    from acesconv.pipeline.basic_stages import Flare
+    from acesconv.cli.rows import table_format, triple, write_rows
+    from acesconv.engine.program import evaluate
+    from acesconv.pipeline.stages.basic import Flare
 
     output = given["output"]
     if bool(frame) != bool(given["corners"]) or (not frame and (given["plot"] or given["max_delta_e"] is not None)):

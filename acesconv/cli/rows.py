@@ -11,7 +11,7 @@ import click
 
 from acesconv.cli.console import print_json, print_table
 from acesconv.errors import RequestError
-from acesconv.images.atomic import write_whole
+from acesconv.files.atomic import write_whole
 from acesconv.tables.readings import Reading, read_readings
 from acesconv.tables.text import parse_number, parse_triple
 
@@ -35,17 +35,6 @@ def triple(values: Iterable[Any], prefix: str = "") -> Row:
 
 def rows_of(readings: Sequence[Reading], values: Iterable[Iterable[Any]]) -> list[Row]:
     return [{"name": each.name, **triple(rgb), **each.extras} for each, rgb in zip(readings, values, strict=True)]
-
-
-def refuse_replacing(path: str | None, inputs: Iterable[str | None]) -> None:
-    if path and (path.endswith("/") or os.path.isdir(path)):
-        raise RequestError(f"{path}: this is a folder, and the result is one file. Give the file's name.")
-    if (
-        path
-        and os.path.exists(path)
-        and any(each and os.path.exists(each) and os.path.samefile(path, each) for each in inputs)
-    ):
-        raise RequestError(f"{path}: this is an input, and an input is never replaced. Choose another output.")
 
 
 def _as_text(cell: object) -> object:

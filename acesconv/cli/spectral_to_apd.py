@@ -1,6 +1,7 @@
 import click
 
 from acesconv.cli import options
+from acesconv.files.guard import refuse_replacing
 
 
 @click.command("spectral-to-apd")
@@ -17,7 +18,7 @@ def spectral_to_apd(files: tuple[str, ...], density: bool, percent: bool, output
       acesconv spectral-to-apd wedge.csv
     """
     from acesconv.cli.console import warn
-    from acesconv.cli.rows import emit_rows, refuse_replacing, triple
+    from acesconv.cli.rows import emit_rows, triple
     from acesconv.film.spectral import printing_densities
     from acesconv.tables.spectral_files import read_spectra
 

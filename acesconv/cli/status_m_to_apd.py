@@ -11,6 +11,7 @@ from acesconv.cli import options
 from acesconv.cli.console import fail, say, warn
 from acesconv.cli.convert import convert_frames
 from acesconv.cli.frame_options import any_bits, frame_options
+from acesconv.files.guard import refuse_replacing
 
 if TYPE_CHECKING:
     from acesconv.film.stocks import Stock
@@ -30,9 +31,9 @@ def _show_residuals(stock: Stock) -> None:
 def _convert_readings(
     stock: Stock, table: str | None, aim: str | None, tolerance: float, plot: str | None, given: dict[str, Any]
 ) -> int:
-    from acesconv.cli.rows import emit_rows, gather_readings, refuse_replacing, rows_of, triple
+    from acesconv.cli.rows import emit_rows, gather_readings, rows_of, triple
+    from acesconv.files.atomic import write_whole
     from acesconv.film.process import against_aims
-    from acesconv.images.atomic import write_whole
     from acesconv.pipeline.numbers import convert_numbers
     from acesconv.pipeline.route import Route
     from acesconv.plots.figures import figure_bytes, plot_format

@@ -3,6 +3,7 @@ from typing import Any
 import click
 
 from acesconv.cli import options
+from acesconv.files.guard import refuse_replacing
 
 
 @click.command("values", context_settings=options.TAKES_NEGATIVE_NUMBERS)
@@ -30,7 +31,7 @@ def values(
       acesconv values --from adx10 --to aces 445,445,445
     """
     from acesconv.cli.console import warn
-    from acesconv.cli.rows import emit_rows, gather_readings, refuse_replacing, rows_of
+    from acesconv.cli.rows import emit_rows, gather_readings, rows_of
     from acesconv.pipeline.numbers import convert_numbers
     from acesconv.pipeline.route import Route
 

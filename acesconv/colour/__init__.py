@@ -1,1 +1,1 @@
-"""Primaries, the primitive operations, their optimiser, and the two engines that run them."""
+"""Colour science, and the operations that describe a conversion."""

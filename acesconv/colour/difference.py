@@ -1,11 +1,9 @@
 """CIELAB and the CIEDE2000 colour difference (CIE 015; Sharma, Wu and Dalal, 2005)."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from acesconv.arrays import Floats
 from acesconv.colour.primaries import AP0, rgb_to_xyz
-
-Floats = NDArray[np.float64]
 
 
 def aces_to_lab(aces: Floats) -> Floats:

@@ -6,16 +6,11 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
+from acesconv.arrays import Floats
 from acesconv.colour import matrices
 from acesconv.colour.matrices import Matrix, Number, Vector, exact
-
-if TYPE_CHECKING:
-    import numpy as np
-    from numpy.typing import NDArray
-
-    Floats = NDArray[np.float64]
 
 Triple = tuple[float, float, float]
 HALF_MAX = 65504.0

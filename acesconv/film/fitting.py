@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from acesconv.colour.engine import evaluate
+from acesconv.arrays import Floats
+from acesconv.engine.program import evaluate
 from acesconv.errors import RequestError
-from acesconv.film.scanner import DEGREES, Floats, ScannerFit, monomials
+from acesconv.film.scanner import DEGREES, ScannerFit, monomials
 
 LEAST_PATCHES = {"matrix": 6, "poly2": 15, "poly3": 30, "lut": 60}  # half as many again as the unknowns, or more
 MOST_LUT_PATCHES = 3000  # the work grows with the cube of the count
@@ -19,7 +20,7 @@ _GREY_SPREAD = 0.1
 
 
 class _DegenerateError(Exception):
-    pass
+    """The patches do not determine the model."""
 
 
 def _least_squares(columns: list[Floats], wanted: Floats) -> Floats:

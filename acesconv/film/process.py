@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from acesconv.colour.engine import evaluate
+from acesconv.engine.program import evaluate
 from acesconv.errors import RequestError
 from acesconv.film.stocks import Stock
 from acesconv.tables.readings import Reading, read_readings

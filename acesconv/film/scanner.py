@@ -7,13 +7,12 @@ from typing import Any
 
 import numpy as np
 import xxhash
-from numpy.typing import NDArray
 
+from acesconv.arrays import Floats
 from acesconv.colour.ops import Affine, Cube, Curve, Function, Op
 from acesconv.errors import RequestError
 from acesconv.tables.text import read_text
 
-Floats = NDArray[np.float64]
 FORMAT = "acesconv scanner fit"
 VERSION = 1
 DEGREES = {"matrix": 1, "poly2": 2, "poly3": 3, "lut": 3}

@@ -1,1 +1,1 @@
-"""Grades, LUTs, OpenColorIO and ACES Metadata Files."""
+"""Grades, LUTs and OpenColorIO configs, as operations."""

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from acesconv.colour.engine import evaluate
 from acesconv.colour.ops import Clamp, Op, Transfer
 from acesconv.colour.optimise import optimise
 from acesconv.colour.transfers import ACESCCT
+from acesconv.engine.program import evaluate
 from acesconv.errors import RequestError
-from acesconv.looks.lut_files import clf_file, cube_file, lattice, parse_lut
+from acesconv.looks.lut.files import clf_file, cube_file, lattice, parse_lut
 from acesconv.pipeline.route import Route
 
 _TRIALS = 100_000
@@ -32,11 +32,11 @@ def bake(route: Route, path: str, size: int) -> Baked:
         raise RequestError(f"{path}: a LUT is written as .cube or .clf. Use one of those extensions.")
     source, target = route.source, route.target
     assert source
-    plan = route.plan(source)
+    steps = route.steps(source)
     shaper = _LOG if source.kind == "linear" else None
     unshape: list[Op] = [shaper.inverse()] if shaper else []
     legal: list[Op] = [Clamp(*target.code_range)] if target.bits else []
-    exact = optimise([source.from_unit(), *plan.ops(), *legal, target.from_unit().inverse()])
+    exact = optimise([source.from_unit(), *steps.ops, *legal, target.from_unit().inverse()])
     table = evaluate([*unshape, *exact, Clamp(-1e30, 1e30)], lattice(size))
     title = f"{source.name} to {target.name}"
     contents = [(cube_file if extension == ".cube" else clf_file)(table, shaper, title)]
@@ -51,6 +51,6 @@ def bake(route: Route, path: str, size: int) -> Baked:
         errors = np.abs(evaluate(parse_lut(content, path).ops, trials) - wanted).max(axis=1)
         errors /= np.maximum(np.abs(wanted).max(axis=1), 1.0)
         worst = trials[errors.argmax()].tolist()
-        return Baked(content, shaper is not None, float(errors.max()), float(errors.mean()), worst, plan.warnings)
+        return Baked(content, shaper is not None, float(errors.max()), float(errors.mean()), worst, steps.warnings)
 
     return min(map(measured, contents), key=lambda baked: baked.max_error)

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from acesconv.colour.engine import Program
 from acesconv.colour.optimise import optimise
+from acesconv.engine.program import Program
 from acesconv.errors import RequestError
 from acesconv.pipeline.route import Route
 
@@ -29,8 +29,8 @@ def convert_numbers(route: Route, rgb: ArrayLike, dtype: str = "<f8", typed: boo
         raise RequestError(
             f"{wrong[0]:g} is not an {source.name} code. Give whole numbers from 0 to {(1 << source.bits) - 1}."
         )
-    plan = route.plan(source)
-    ops = optimise(plan.ops())
+    steps = route.steps(source)
+    ops = optimise(steps.ops)
     if target.bits:
         if typed:
             # A reading such as 0.701 is a tie in ADX10 as a decimal, though not as the nearest float.
@@ -39,4 +39,4 @@ def convert_numbers(route: Route, rgb: ArrayLike, dtype: str = "<f8", typed: boo
     else:
         result, counts = Program(ops).on_array(values, dtype)
     clipped = [f"{counts.clipped} values were clipped to the range of {target.name}."] if counts.clipped else []
-    return Converted(result, plan.warnings + clipped)
+    return Converted(result, steps.warnings + clipped)

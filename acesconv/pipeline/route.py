@@ -1,35 +1,34 @@
-"""A request's colour choices, resolved once: its catalogue, its stages, its target and its AMF."""
+"""A request's colour choices, resolved once: its catalogue, its source, its stages and its target."""
 
 from __future__ import annotations
 
 import copy
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
 from acesconv.errors import RequestError
-from acesconv.pipeline.catalogue import Catalogue, Settings
-from acesconv.pipeline.contract import StageContext
-from acesconv.pipeline.encodings import Encoding
-from acesconv.pipeline.planner import Plan, plan
-from acesconv.pipeline.stages import BoundStage, parse_stage
+from acesconv.pipeline.encodings.catalogue import Catalogue, Settings
+from acesconv.pipeline.encodings.own import Encoding
+from acesconv.pipeline.planner import Steps, steps_between
+from acesconv.pipeline.stages.contract import StageContext
+from acesconv.pipeline.stages.parsing import BoundStage, parse_stage
 
-if TYPE_CHECKING:
-    from acesconv.pipeline.amf_input import AmfInput
+
+class Sidecar(NamedTuple):
+    """What a file that travels with the frames, such as an AMF, adds to a route."""
+
+    catalogue: Catalogue
+    looks: Sequence[BoundStage] = ()  # they come before the user's stages
+    source_reason: str = "as asked"
+    why_aces: str = ""  # why untagged float frames can be taken as ACES2065-1, if they can
 
 
 class Route:
     def __init__(
-        self, source: str | None, target: str, stages: Sequence[str], settings: Settings, amf: str | None = None
+        self, source: str | None, target: str, stages: Sequence[str], settings: Settings, sidecar: Sidecar | None = None
     ) -> None:
-        self.amf: AmfInput | None = None
-        self.source_reason = "as asked" if source else "as the AMF's input transform asks"
-        if amf:
-            from acesconv.pipeline.amf_input import AmfInput
-
-            self.amf = AmfInput(amf, source, target, settings)
-            self.catalogue, source, target = self.amf.catalogue, self.amf.source, self.amf.target
-        else:
-            self.catalogue = Catalogue(settings)
+        self.sidecar = sidecar or Sidecar(Catalogue(settings))
+        self.catalogue = self.sidecar.catalogue
         self.source = self.catalogue.find(source) if source else None
         self.target = self.catalogue.find(target)
         if settings.fast_preview and not self.target.is_display:
@@ -45,12 +44,13 @@ class Route:
         return other
 
     def stages(self, clip_names: tuple[str, ...] = ()) -> list[BoundStage]:
-        """The AMF's looks, then the user's stages. A grade may differ from clip to clip."""
+        """The sidecar's looks, then the user's stages. A grade may differ from clip to clip."""
         if clip_names not in self._stages:
             context = StageContext(clip_names, self.catalogue)
-            looks = self.amf.looks if self.amf else []
-            self._stages[clip_names] = [*looks, *(parse_stage(text, context) for text in self._texts)]
+            own = [parse_stage(text, context) for text in self._texts]
+            self._stages[clip_names] = [*self.sidecar.looks, *own]
         return self._stages[clip_names]
 
-    def plan(self, source: Encoding, clip_names: tuple[str, ...] = (), last: Sequence[BoundStage] = ()) -> Plan:
-        return plan(source, [*self.stages(clip_names), *last], self.target, self.catalogue.settings)
+    def steps(self, source: Encoding, clip_names: tuple[str, ...] = (), last: Sequence[BoundStage] = ()) -> Steps:
+        """From a source that may only be known once a frame is open. `last` follows the user's stages."""
+        return steps_between(source, [*self.stages(clip_names), *last], self.target, self.catalogue.settings)

@@ -4,10 +4,10 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import Polygon, Rectangle
 
-from acesconv.batch.charts import Sampled, render_for_srgb
-from acesconv.batch.regions import Floats
+from acesconv.arrays import Floats
 from acesconv.camera.comparison import Comparison
 from acesconv.camera.layout import grid_shape
+from acesconv.measure.charts import Sampled, render_for_srgb
 from acesconv.plots.figures import new_figure
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.colors import hsv_to_rgb
 from matplotlib.figure import Figure
 
-from acesconv.looks.lut_analysis import Analysis
+from acesconv.looks.lut.analysis import Analysis
 from acesconv.plots.figures import CHANNEL_COLOURS, new_figure
 
 _MOST_DOTS = 6000

@@ -3,12 +3,11 @@
 from typing import Literal, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from acesconv.arrays import Floats
 from acesconv.data import published_table
 from acesconv.errors import RequestError
 
-Floats = NDArray[np.float64]
 Unit = Literal["fraction", "percent", "density"]
 _LARGEST_FRACTION = 1.5  # leaves room for noise and fluorescence
 

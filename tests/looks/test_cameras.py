@@ -5,7 +5,7 @@ import numpy as np
 import PyOpenColorIO as ocio
 import pytest
 
-from acesconv.pipeline.catalogue import Settings
+from acesconv.pipeline.encodings.catalogue import Settings
 from acesconv.pipeline.numbers import convert_numbers
 from acesconv.pipeline.route import Route
 from support import codes, fixture_rows, read_exr, write_dpx

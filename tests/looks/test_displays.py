@@ -8,7 +8,7 @@ import PyOpenColorIO as ocio
 import pytest
 from PIL import Image, ImageCms
 
-from acesconv.pipeline.catalogue import Settings
+from acesconv.pipeline.encodings.catalogue import Settings
 from acesconv.pipeline.numbers import convert_numbers
 from acesconv.pipeline.route import Route
 from support import AP0, read_exr, read_with_oiio, scene, write_dpx, write_exr

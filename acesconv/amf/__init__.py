@@ -1,0 +1,1 @@
+"""ACES Metadata Files: reading one, applying it, and recording a conversion in one."""

@@ -1,0 +1,68 @@
+"""What a conversion did, as AMF transforms. Whatever is in the pixels is marked applied, so never applied again."""
+
+import os
+import re
+
+from acesconv.amf.applying import AmfInput
+from acesconv.amf.document import ID_PREFIX, AmfTransform, file_digest
+from acesconv.pipeline.encodings.catalogue import Catalogue
+from acesconv.pipeline.encodings.own import ACES, Encoding
+from acesconv.pipeline.route import Route
+from acesconv.pipeline.stages.grade import Grade
+from acesconv.pipeline.stages.looks import GamutCompress, Look, LutFile
+from acesconv.pipeline.stages.parsing import BoundStage
+
+
+def _input(source: Encoding) -> AmfTransform:
+    transform_id = source.transform_id
+    if source.is_display and transform_id:
+        prefix, _, name = transform_id.rpartition(":")
+        transform_id = f"{prefix}:Inv{name}"
+    return AmfTransform("input", True, f"{source.name} to ACES2065-1", tuple(filter(None, [transform_id])))
+
+
+def _working_space(space: Encoding, catalogue: Catalogue) -> tuple[str, str]:
+    """The IDs of the ways into a grade's space and out of it, where they exist."""
+    if any(space is each for each in catalogue.own):
+        way_in = re.sub(r"\.([^.]+)_to_ACES\.", r".ACES_to_\1.", space.transform_id)
+        return "" if space.kind == "density" else way_in, space.transform_id
+    listed = found.transform_ids if (found := catalogue.config.space(space.name)) else []
+    way_in, way_out = (next((each for each in listed if mark in each), "") for mark in (".ACES_to_", "_to_ACES."))
+    return way_in, way_out
+
+
+def _moved(transform: AmfTransform, amf_path: str, folder: str) -> AmfTransform:
+    """A file that the old AMF names is named again from the new one's folder."""
+    if not transform.file or re.match(r"/|\w+:", transform.file):
+        return transform
+    return transform._replace(file=os.path.relpath(os.path.join(os.path.dirname(amf_path), transform.file), folder))
+
+
+def _look(bound: BoundStage, catalogue: Catalogue, folder: str) -> AmfTransform:
+    look, stage = AmfTransform("look", True, f"{bound.label}, in {bound.space.name}"), bound.stage
+    if getattr(stage, "inverse", False):
+        return look
+    if isinstance(stage, Grade):
+        way_in, way_out = _working_space(bound.space, catalogue)
+        return look._replace(cdl=stage.cdl, to_working_space=way_in, from_working_space=way_out) if way_out else look
+    if isinstance(stage, GamutCompress):
+        return look._replace(ids=(f"{ID_PREFIX}v2.0:Look.Academy.ReferenceGamutCompress.a2.v1",))
+    if isinstance(stage, Look):
+        return look._replace(ids=tuple(each for each in stage.config.looks()[stage.name] if ":Inv" not in each)[:1])
+    if isinstance(stage, LutFile) and bound.space is bound.out is ACES:
+        return look._replace(file=os.path.relpath(stage.file, folder), digest=file_digest(stage.file))
+    return look
+
+
+def record(
+    route: Route, read: AmfInput | None, source: Encoding, clip_names: tuple[str, ...], folder: str
+) -> list[AmfTransform]:
+    """Carries over what the AMF that was read had applied already, and an output transform still to come."""
+    earlier = [_moved(each, read.path, folder) for each in read.transforms] if read else []
+    transforms = [each for each in earlier if each.applied and each.role != "output"]
+    if source is not ACES and not any(each.role == "input" for each in transforms):
+        transforms.append(_input(source))
+    transforms += [_look(stage, route.catalogue, folder) for stage in route.stages(clip_names)]
+    if (target := route.target).is_display:
+        return [*transforms, AmfTransform("output", True, target.name, tuple(filter(None, [target.transform_id])))]
+    return transforms + [each._replace(applied=False) for each in earlier if each.role == "output"]

@@ -1,1 +1,0 @@
-"""Sequences, the frame runner, resume, and farm job files."""

@@ -1,0 +1,1 @@
+"""A request's plan, and running it: recipes, strips and resume."""

@@ -1,0 +1,177 @@
+"""What to do with each channel of a frame, worked out from its header."""
+
+import threading
+from functools import cache
+from itertools import groupby
+from typing import NamedTuple
+
+import xxhash
+
+from acesconv.colour.matrices import exact
+from acesconv.colour.ops import Affine
+from acesconv.colour.optimise import optimise
+from acesconv.convert.layer_recipe import LayerRecipe, Samples, layer_recipe
+from acesconv.convert.links import ChannelProgram
+from acesconv.convert.notes import layer_notes, losses, range_notes
+from acesconv.convert.request import Request
+from acesconv.engine.program import Program
+from acesconv.formats.depths import Depth, largest_code
+from acesconv.formats.frame import Alpha, Frame, Part
+from acesconv.formats.window import Window
+from acesconv.frames.codes import CodeRange, has_range
+from acesconv.frames.identify import Identity, identify
+from acesconv.frames.layers import Layer, classify, coverage_of, main_layer
+from acesconv.frames.output import Output, data_depth, output_part, tagged_output
+from acesconv.frames.output_form import OutputForm
+from acesconv.frames.stamp import Stamp
+from acesconv.frames.tags import current_stamp, is_legal_range
+from acesconv.pipeline.encodings.own import ACES, Encoding
+from acesconv.pipeline.planner import edge_ops
+from acesconv.pipeline.route import Route
+
+_REVISION = 1  # raise it when the same operations would give other bytes, so that --resume redoes old frames
+
+
+class PartRecipe(NamedTuple):
+    source_part: int
+    area: Window  # of the source; the output's data window shows it
+    programs: list[ChannelProgram]
+    copies: list[str]  # channels that keep their bits
+    black: Program | None  # for where the source has no pixels, if the area has such places
+
+
+class Recipe(NamedTuple):
+    identity: Identity
+    layers: list[Layer]
+    kept_layers: list[Layer]
+    main: LayerRecipe
+    parts: list[PartRecipe]
+    output: Output
+    fingerprint: str
+    notes: list[str]
+
+    def stamp(self, source_hash: str) -> Stamp:
+        form = self.output.form
+        code_range: CodeRange = "legal" if form.legal_range else "full"
+        return Stamp(form.encoding.name, code_range, self.main.output_alpha, self.fingerprint, source_hash)
+
+
+def _alpha_program(depth: Depth, new_depth: Depth) -> Program:
+    """Alpha only changes its type."""
+    opaque = largest_code(depth) or 1
+    new_opaque = largest_code(new_depth) or 1
+    return Program(optimise([Affine.uniform(exact(new_opaque) / opaque)]), (0, largest_code(new_depth)))
+
+
+def _rgb_names(layer: Layer) -> list[str]:
+    """Luminance becomes R, G and B in the same layer."""
+    if len(set(layer.colour)) == 3:
+        return layer.colour
+    prefix = layer.colour[0].removesuffix("Y")
+    return [prefix + suffix for suffix in "RGB"]
+
+
+def _source_alpha(frame: Frame, source: Encoding) -> Alpha:
+    """What we encoded as stored, we decode as stored, so that a round trip through log returns the picture."""
+    stamp = current_stamp(frame, source)
+    if stamp and stamp.alpha == "stored" and frame.alpha != "straight":
+        return "stored"
+    return frame.alpha
+
+
+class RecipeMaker:
+    """Makes the recipes of one request's frames, from any thread. Frames that are alike share their programs."""
+
+    def __init__(self, request: Request, route: Route, form: OutputForm) -> None:
+        self._request = request
+        self._route = route
+        self._form = form
+        self._main_only = request.layers == "main" or form.format != "exr"
+        self._layer_recipes: dict[tuple[object, ...], LayerRecipe] = {}
+        self._planning = threading.Lock()
+        self._alpha_program = cache(_alpha_program)
+        self._black = cache(self._make_black)
+
+    def _form_for(self, source: Encoding, depth: Depth) -> OutputForm:
+        output_range = self._request.output_range
+        if output_range is None and not has_range(source, depth):
+            output_range = self._request.source_range  # which can then only mean the output's
+        is_legal = output_range == "legal" and has_range(self._form.encoding, self._form.depth)
+        return self._form._replace(legal_range=is_legal)
+
+    def _make_black(self, legal_range: bool) -> Program:
+        """The output encoding's black, which is what ACES 0 becomes."""
+        form = self._form._replace(legal_range=legal_range)
+        with self._planning:
+            return Program(optimise([*edge_ops(ACES, form.encoding), form.values_to_samples()]), form.codes)
+
+    def _layer_recipe(self, samples: Samples, form: OutputForm, clip_names: tuple[str, ...]) -> LayerRecipe:
+        if not self._request.stages:  # only a stage can tell clips apart
+            clip_names = ()
+        key = (clip_names, samples.encoding.name, samples.depth, samples.legal_range, samples.alpha, form.legal_range)
+        with self._planning:
+            if key not in self._layer_recipes:
+                self._layer_recipes[key] = layer_recipe(samples, self._route, clip_names, self._request.alpha, form)
+            return self._layer_recipes[key]
+
+    def _samples(self, frame: Frame, layer: Layer, source: Encoding, has_alpha: bool) -> Samples:
+        depth = layer.depth_in(frame.parts)
+        legal_range = is_legal_range(frame, source, depth, self._request.source_range)
+        return Samples(source, depth, legal_range, _source_alpha(frame, source) if has_alpha else "stored")
+
+    def _programs(self, part: Part, layer: Layer, coverage: str | None, recipe: LayerRecipe) -> list[ChannelProgram]:
+        sources = [*layer.colour, coverage] if coverage and recipe.needs_alpha else layer.colour
+        targets = ["R", "G", "B"] if self._main_only else _rgb_names(layer)
+        programs = [ChannelProgram(recipe.program, sources, targets)]
+        if layer.alpha and self._request.alpha != "drop" and self._form.format != "jpeg":
+            program = self._alpha_program(part.channels[layer.alpha], self._form.depth)
+            programs.append(ChannelProgram(program, [layer.alpha], ["A" if self._main_only else layer.alpha]))
+        return programs
+
+    def recipe(self, frame: Frame, clip_names: tuple[str, ...]) -> Recipe:
+        request = self._request
+        layers = classify(frame.parts, request.data_layers, request.colour_layers)
+        main = main_layer(layers, request.main_layer)
+        kept = [main] if self._main_only else layers
+        identity = identify(frame, main, self._route, request.family)
+        depth = main.depth_in(frame.parts)
+        form = self._form_for(identity.encoding, depth)
+
+        part_recipes, output_parts, fingerprints = [], [], []
+        for index, part_layers in groupby(kept, lambda layer: layer.part):
+            part = frame.parts[index]
+            programs: list[ChannelProgram] = []
+            copies: list[str] = []
+            for layer in part_layers:
+                if not self._main_only:
+                    copies += layer.data
+                if not layer.colour:
+                    continue
+                own_identity = identity if layer is main else identify(frame, layer, self._route, request.family)
+                coverage = coverage_of(layer, layers)
+                samples = self._samples(frame, layer, own_identity.encoding, has_alpha=coverage is not None)
+                recipe = self._layer_recipe(samples, form, clip_names)
+                programs += self._programs(part, layer, coverage, recipe)
+                fingerprints.append((recipe.fingerprint, layer.colour))
+                if layer is main:
+                    main_recipe = recipe
+            area = part.data if form.format == "exr" else part.display
+            black = None if part.data.contains(area) else self._black(form.legal_range)
+            part_recipes.append(PartRecipe(index, area, programs, copies, black))
+            channels = {name: form.depth for each in programs for name in each.targets}
+            channels |= {name: data_depth(part, name, form) for name in copies}
+            output_parts.append(output_part(frame, part, channels, form, self._main_only))
+
+        notes = [
+            *identity.warnings,
+            *frame.notes,
+            *layer_notes(request, layers, main, self._main_only),
+            *range_notes(request, frame, identity.encoding, depth, form),
+            *main_recipe.warnings,
+            *losses(request, frame, layers, main, form),
+        ]
+        output = tagged_output(output_parts, form, notes)
+        layout = (_REVISION, fingerprints, [part.channels for part in output_parts], str(form), request.nonfinite)
+        fingerprint = xxhash.xxh3_128_hexdigest(ascii(layout).encode())
+        notes = list(dict.fromkeys(notes))
+        return Recipe(identity, layers, kept, main_recipe, part_recipes, output, fingerprint, notes)

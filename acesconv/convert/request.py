@@ -1,0 +1,40 @@
+"""Everything that a conversion of frames can be asked."""
+
+from typing import Literal, NamedTuple
+
+from acesconv.formats.depths import Depth
+from acesconv.formats.frame import FormatName
+from acesconv.frames.alpha import AlphaMode
+from acesconv.frames.codes import CodeRange
+from acesconv.frames.identify import Family
+from acesconv.pipeline.encodings.catalogue import Settings
+from acesconv.sequences.jobs import Chunk
+
+
+class Request(NamedTuple):
+    sources: tuple[str, ...]
+    destination: str
+    target: str = "aces"
+    source_encoding: str | None = None
+    family: Family | None = None  # the source's depth picks the member
+    stages: tuple[str, ...] = ()
+    settings: Settings = Settings()
+    bits: Depth | None = None
+    format: FormatName | None = None
+    compression: str | None = None
+    source_range: CodeRange | None = None
+    output_range: CodeRange | None = None
+    frames: str | None = None
+    start_frame: int | None = None
+    chunk: Chunk | None = None
+    overwrite: bool = False
+    resume: bool = False
+    layers: Literal["all", "main"] = "all"
+    main_layer: str | None = None
+    data_layers: tuple[str, ...] = ()
+    colour_layers: tuple[str, ...] = ()
+    alpha: AlphaMode = "auto"
+    nonfinite: Literal["fix", "fail"] = "fix"
+    threads: int | None = None
+    amf: str | None = None
+    write_amf: str | None = None

@@ -1,0 +1,63 @@
+"""Moves a frame through its chain of links, strip by strip, and on to its writer."""
+
+from collections.abc import Callable
+from typing import Any
+
+from acesconv.convert.links import Colour, Decode, Link, Pad
+from acesconv.convert.recipe import PartRecipe, Recipe
+from acesconv.engine.program import Counts
+from acesconv.engine.threads import in_turns
+from acesconv.formats.frame import Frame
+from acesconv.formats.window import Window
+from acesconv.formats.writing import FrameWriter
+
+
+def _chain(frame: Frame, recipe: PartRecipe) -> Link:
+    rows = Decode(frame, recipe.source_part)
+    link: Link = Colour(rows, recipe.programs, recipe.copies)
+    if recipe.black:
+        link = Pad(link, rows.window, recipe.black)
+    return link
+
+
+def _strip_rows(frame: Frame, recipe: PartRecipe, writer: FrameWriter) -> int:
+    """As many rows as suit the wider of the source and the output."""
+    part = frame.parts[recipe.source_part]
+    if recipe.area.width > part.data.width:
+        part = part._replace(data=recipe.area)
+    return min(part.strip_rows(writer.chunk_rows), recipe.area.height)
+
+
+def _stream_part(frame: Frame, recipe: PartRecipe, index: int, writer: FrameWriter, threads: int) -> Counts:
+    whole = recipe.area
+    strip_rows = _strip_rows(frame, recipe, writer)
+    total = Counts()
+
+    def make_worker() -> Callable[[int], tuple[Any, Counts]]:
+        chain = _chain(frame, recipe)
+        canvas = writer.canvas(index, strip_rows)
+
+        def convert(top: int) -> tuple[Any, Counts]:
+            rows = min(strip_rows, whole.height - top)
+            counts = chain.fill(Window(whole.x, whole.y + top, whole.width, rows), canvas.planes)
+            return canvas.encode(top, rows), counts
+
+        return convert
+
+    def commit(result: tuple[Any, Counts]) -> None:
+        nonlocal total
+        encoded, counts = result
+        writer.append(encoded)
+        total = total.plus(counts)
+
+    in_turns(make_worker, commit, range(0, whole.height, strip_rows), threads)
+    return total
+
+
+def stream_frame(frame: Frame, recipe: Recipe, writer: FrameWriter, threads: int) -> Counts:
+    if frame.decodes_from_top:  # each thread would decode all of it
+        threads = 1
+    counts = Counts()
+    for index, part in enumerate(recipe.parts):
+        counts = counts.plus(_stream_part(frame, part, index, writer, threads))
+    return counts

@@ -1,0 +1,126 @@
+"""Runs a list of operations from planes to planes, on whichever engine is in use."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from acesconv.arrays import Floats
+from acesconv.colour.ops import Function, Op
+from acesconv.engine import bytecode
+from acesconv.engine.planes import Plane, planes_of
+from acesconv.errors import AcesconvError, FrameError, RequestError
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike, NDArray
+
+Kernel = Callable[[Sequence[Plane], Sequence[Plane], tuple[int, int], int, int], tuple[int, int]]
+
+
+class Counts(NamedTuple):
+    """Samples that were clamped on the way out, and NaN or infinite samples that were fixed on the way in."""
+
+    clipped: int = 0
+    nonfinite: int = 0
+
+    def plus(self, other: tuple[int, int]) -> Counts:
+        return Counts(self.clipped + other[0], self.nonfinite + other[1])
+
+
+def native_vector_sets() -> tuple[str, ...]:
+    """The instruction sets that the kernel can use on this CPU, fastest first; none if it was not built."""
+    try:
+        from acesconv.engine import _kernel
+    except ImportError:
+        return ()
+    return _kernel.vector_sets()
+
+
+def engine_name() -> str:
+    asked = os.environ.get("ACESCONV_ENGINE", "").lower()
+    if asked not in ("", "native", "numpy"):
+        raise RequestError(f"ACESCONV_ENGINE is {asked!r}. Set it to native or numpy, or unset it.")
+    if asked == "native" and not native_vector_sets():
+        raise RequestError("ACESCONV_ENGINE is native, but that engine was not built. Reinstall with a C compiler.")
+    return asked or ("native" if native_vector_sets() else "numpy")
+
+
+def vector_set() -> str:
+    available = native_vector_sets()
+    asked = os.environ.get("ACESCONV_VECTORS") or available[0]
+    if asked not in available:
+        raise RequestError(f"ACESCONV_VECTORS is {asked!r}. On this CPU it can be {', '.join(available)}.")
+    return asked
+
+
+def _kernel_for(ops: Sequence[Op]) -> Kernel:
+    if engine_name() == "numpy":
+        from acesconv.engine.numpy_engine import NumpyKernel
+
+        return NumpyKernel(ops)
+    from acesconv.engine import _kernel
+
+    return partial(_kernel.run, vector_set(), bytecode.CONSTANTS, bytecode.assemble(ops))
+
+
+class Program:
+    """Operations ready to run. Integer targets are rounded, ties up, and held to the range `codes`."""
+
+    def __init__(self, ops: Sequence[Op], codes: tuple[int, int] = (0, 0)) -> None:
+        self._codes = codes
+        self._functions = [op for op in ops if isinstance(op, Function)]
+        runs: list[list[Op]] = [[]]
+        for op in ops:
+            if isinstance(op, Function):
+                runs.append([])
+            else:
+                runs[-1].append(op)
+        self._kernels = [_kernel_for(run) for run in runs]
+
+    def run(self, sources: Sequence[Plane], targets: Sequence[Plane], width: int, rows: int) -> Counts:
+        """Takes R, G, B and perhaps alpha to R, G, B; or one plane to one plane, as if it were red.
+
+        Integer colour arrives as its codes, and integer alpha as 0…1.
+        """
+        counts = Counts()
+        for kernel, function in zip(self._kernels, self._functions, strict=False):
+            import numpy as np
+
+            pixels = np.empty((rows, width, 3))
+            counts = counts.plus(kernel(sources, planes_of(pixels), self._codes, width, rows))
+            result = _call(function, pixels.reshape(-1, 3)).reshape(pixels.shape)
+            sources = [*planes_of(result), *sources[3:]]
+        return counts.plus(self._kernels[-1](sources, targets, self._codes, width, rows))
+
+    def on_array(self, rgb: ArrayLike, dtype: str = "<f8", bits: int = 0) -> tuple[NDArray[Any], Counts]:
+        """Converts an array whose last axis is R, G, B."""
+        import numpy as np
+
+        source = np.ascontiguousarray(rgb, dtype=np.float64)
+        result = np.empty(source.shape, dtype)
+        if not source.size:
+            return result, Counts()
+        sources, targets = planes_of(source.reshape(1, -1, 3)), planes_of(result.reshape(1, -1, 3), bits)
+        return result, self.run(sources, targets, source.size // 3, 1)
+
+
+def _call(function: Function, pixels: Floats) -> Floats:
+    import numpy as np
+
+    try:
+        with np.errstate(all="ignore"):
+            result = np.ascontiguousarray(function.apply(pixels), dtype=np.float64)
+    except AcesconvError:
+        raise
+    except Exception as error:
+        raise FrameError(f"a stage failed ({type(error).__name__}: {error}). Report it to its author.") from error
+    if result.shape != pixels.shape:
+        raise FrameError(f"a stage turned shape {pixels.shape} into {result.shape}. Report it to its author.")
+    return result
+
+
+def evaluate(ops: Sequence[Op], rgb: ArrayLike) -> Floats:
+    """The unrounded result of `ops` on an array whose last axis is R, G, B."""
+    return Program(ops).on_array(rgb)[0]

@@ -1,0 +1,1 @@
+"""A conversion as a render-farm job."""

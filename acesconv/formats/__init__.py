@@ -1,0 +1,1 @@
+"""Bytes to planes and back. Nothing here knows an encoding."""

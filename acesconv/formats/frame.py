@@ -1,0 +1,99 @@
+"""A frame as every format sees it: parts with windows, channels and attributes, read in strips."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from acesconv.engine.planes import Plane, Planes
+from acesconv.errors import FrameError
+from acesconv.formats.attributes import Attributes, text_of
+from acesconv.formats.depths import Depth, sample_bytes
+from acesconv.formats.source_file import SourceFile
+from acesconv.formats.window import Window
+
+MAX_SIDE = 65_536
+MAX_CHANNELS = 2_048
+MAX_PIXELS = 1 << 30
+MAX_STRIP_BYTES = 1 << 30
+_STRIP_BYTES = 384 << 10  # a strip in and a strip out stay in the L2 cache
+
+FormatName = Literal["exr", "dpx", "cineon", "tiff", "png", "jpeg"]
+Alpha = Literal["premultiplied", "straight", "stored"]  # how colour relates to alpha. stored: nobody says, as in DPX
+
+
+class Part(NamedTuple):
+    channels: dict[str, Depth]
+    data: Window
+    display: Window
+    attributes: Attributes
+    chunk_rows: int = 1  # rows that are compressed together
+
+    @property
+    def name(self) -> str:
+        return text_of(self.attributes, "name")
+
+    def row_bytes(self) -> int:
+        return self.data.width * sum(sample_bytes(depth) for depth in self.channels.values())
+
+    def strip_rows(self, multiple_of: int = 1) -> int:
+        """How many rows to take at a time: whole chunks, of this part and of another."""
+        unit = math.ceil(self.chunk_rows / multiple_of) * multiple_of
+        return max(1, _STRIP_BYTES // (self.row_bytes() * unit)) * unit
+
+    def within_limits(self) -> Part:
+        for window in (self.data, self.display):
+            if min(window.width, window.height) < 1:
+                raise FrameError(f"its header gives the impossible size {window}. Get the frame again.")
+            if max(window.width, window.height) > MAX_SIDE or window.width * window.height > MAX_PIXELS:
+                raise _over_limit(f"{window.width}x{window.height} pixels", f"{MAX_SIDE} a side and 2^30 in all")
+        if len(self.channels) > MAX_CHANNELS:
+            raise _over_limit(f"{len(self.channels)} channels", str(MAX_CHANNELS))
+        if self.row_bytes() * min(self.chunk_rows, self.data.height) > MAX_STRIP_BYTES:
+            raise _over_limit("more pixels in one row of chunks", f"{MAX_STRIP_BYTES >> 30} GB")
+        return self
+
+
+def _over_limit(claim: str, limit: str) -> FrameError:
+    return FrameError(f"its header claims {claim}, over the limit of {limit}. It is probably damaged: get it again.")
+
+
+# Takes the first row, counted from the top of the data window, and a number of rows. The planes that it returns
+# last until its next call, so each thread needs a reader of its own.
+StripReader = Callable[[int, int], Planes]
+
+
+def flipped(read: StripReader, window: Window, across: bool, down: bool) -> StripReader:
+    """Reads a picture that is stored right to left, or bottom to top, the usual way round."""
+
+    def flip(plane: Plane, rows: int) -> Plane:
+        if across:
+            plane = plane.at(window.width - 1, 0)._replace(step=-plane.step)
+        if down:
+            plane = plane.at(0, rows - 1)._replace(pitch=-plane.pitch)
+        return plane
+
+    def read_flipped(top: int, rows: int) -> Planes:
+        stored = read(window.height - top - rows if down else top, rows)
+        return {name: flip(plane, rows) for name, plane in stored.items()}
+
+    return read_flipped if across or down else read
+
+
+@dataclass
+class Frame:
+    file: SourceFile
+    format: FormatName
+    parts: list[Part]
+    reader: Callable[[int], StripReader]  # makes a reader for a part
+    alpha: Alpha
+    compression: str = "none"
+    has_adx_code: bool = False
+    notes: list[str] = field(default_factory=list)  # what the file holds that a conversion leaves behind
+
+    @property
+    def decodes_from_top(self) -> bool:
+        """Whether a row can only be reached by decoding all those above it."""
+        return self.format in ("png", "jpeg")

@@ -1,0 +1,1 @@
+"""The formats that OpenImageIO reads and writes for us."""

@@ -1,0 +1,66 @@
+"""Opens TIFF, Cineon, PNG and JPEG frames through OpenImageIO."""
+
+from typing import Any, cast
+
+from acesconv.errors import FrameError
+from acesconv.formats import oiio
+from acesconv.formats.depths import Depth, code_depth
+from acesconv.formats.frame import Alpha, FormatName, Frame, Part, StripReader, flipped
+from acesconv.formats.raster.metadata import read_attributes
+from acesconv.formats.raster.tiff_extent import refuse_partial_tiff
+from acesconv.formats.source_file import SourceFile, truncated
+from acesconv.formats.window import Window
+
+_ENDINGS = {"png": b"IEND\xae\x42\x60\x82", "jpeg": b"\xff\xd9"}
+_FLIPS = {1: (False, False), 2: (True, False), 3: (True, True), 4: (False, True)}
+_RGB_PHOTOMETRICS = (0, 1, 2, 3, 6)  # grey, RGB, palette and YCbCr all arrive as grey or RGB
+_MOST_STRIP_ROWS = 256
+
+
+def _depth(spec: Any) -> Depth:
+    kind = str(spec.format)
+    if kind in ("half", "float", "double"):
+        return cast(Depth, kind)
+    bits = spec.get_int_attribute("oiio:BitsPerSample", 8 * spec.format.size())
+    if kind not in ("uint8", "uint16") or bits not in (8, 10, 12, 16):
+        raise FrameError(f"it has {bits}-bit samples ({kind}). Save it as 8-, 10-, 12- or 16-bit unsigned, or float.")
+    return code_depth(bits)
+
+
+def _refuse_if_cut(file: SourceFile, format_name: FormatName, spec: Any) -> None:
+    if format_name in _ENDINGS and _ENDINGS[format_name] not in file.read(max(0, file.size - 4096), 4096):
+        raise truncated(file.size)
+    if format_name == "cineon":
+        start = int.from_bytes(file.read(4, 4), "big" if file.read(0, 1) == b"\x80" else "little")
+        filled = spec.nchannels == 3 and "32-bit" in spec.get_string_attribute("cineon:Packing")
+        if filled and _depth(spec) == "10" and file.size < (needed := start + 4 * spec.width * spec.height):
+            raise truncated(file.size, needed)
+
+
+def open_raster(file: SourceFile, format_name: FormatName) -> Frame:
+    if format_name == "tiff":
+        refuse_partial_tiff(file)
+    source = oiio.open_input(file)
+    spec = source.spec()
+    if spec.get_int_attribute("tiff:PhotometricInterpretation", 2) not in _RGB_PHOTOMETRICS or spec.depth > 1:
+        raise FrameError("it is CMYK, Lab, raw or a volume. Save it as an RGB picture first.")
+    if (orientation := spec.get_int_attribute("Orientation", 1) or 1) not in _FLIPS:
+        raise FrameError(f"it is stored transposed (orientation {orientation}). Turn it first (oiiotool --reorient).")
+    window = Window(0, 0, spec.width, spec.height)
+    strip_rows = spec.get_int_attribute("tiff:RowsPerStrip", 1)
+    rows = spec.tile_height or (strip_rows if 0 < strip_rows <= _MOST_STRIP_ROWS else 1)
+    part = Part(
+        dict.fromkeys(spec.channelnames, _depth(spec)), window, window, read_attributes(spec), rows
+    ).within_limits()
+    _refuse_if_cut(file, format_name, spec)
+
+    def reader(_: int) -> StripReader:
+        return flipped(oiio.strip_reader(file, 0, part), window, *_FLIPS[orientation])
+
+    alpha: Alpha = "straight" if spec.get_int_attribute("oiio:UnassociatedAlpha") else "premultiplied"
+    compression = spec.get_string_attribute("compression", "none") if format_name == "tiff" else format_name
+    frame = Frame(file, format_name, [part], reader, alpha, "none" if format_name == "cineon" else compression)
+    if format_name == "tiff" and source.seek_subimage(1, 0):
+        frame.notes.append("only the first of its TIFF pages is converted.")
+    oiio.undecodable(source)  # clears whatever the look for a second page left
+    return frame

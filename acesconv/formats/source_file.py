@@ -1,0 +1,51 @@
+"""A frame's file, open for reading."""
+
+import os
+
+import xxhash
+
+from acesconv.errors import FrameError
+
+_BLOCK_BYTES = 384 << 10  # stays in the L2 cache
+
+
+def truncated(size: int, needed: int | None = None) -> FrameError:
+    amount = f"{size} of {needed} bytes" if needed else f"it ends after {size} bytes"
+    return FrameError(f"the file is truncated ({amount}). Copy or render the frame again.")
+
+
+class SourceFile:
+    """An open file that many threads can read."""
+
+    def __init__(self, path: str) -> None:
+        self.path = path
+        self.descriptor = os.open(path, os.O_RDONLY | os.O_NONBLOCK)  # a named pipe must not hang the job
+        self._status = os.fstat(self.descriptor)
+        self.size = self._status.st_size
+
+    def close(self) -> None:
+        os.close(self.descriptor)
+
+    def read(self, offset: int, count: int) -> bytes:
+        """Fewer bytes where the file ends."""
+        if not 0 <= offset < self.size:
+            return b""
+        return os.pread(self.descriptor, min(count, self.size - offset), offset)
+
+    def fill(self, buffer: memoryview, offset: int) -> None:
+        while buffer:
+            if not (count := os.preadv(self.descriptor, [buffer], offset)):
+                raise truncated(offset)
+            buffer, offset = buffer[count:], offset + count
+
+    def content_hash(self) -> str:
+        digest, block = xxhash.xxh3_128(), memoryview(bytearray(_BLOCK_BYTES))
+        for offset in range(0, self.size, len(block)):
+            part = block[: self.size - offset]
+            self.fill(part, offset)
+            digest.update(part)
+        return digest.hexdigest()
+
+    def has_changed(self) -> bool:
+        now = os.fstat(self.descriptor)
+        return (now.st_size, now.st_mtime_ns) != (self.size, self._status.st_mtime_ns)

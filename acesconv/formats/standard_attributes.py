@@ -1,0 +1,113 @@
+"""The attributes that SMPTE ST 2065-4 defines: their types, and the values that make sense."""
+
+import math
+from fractions import Fraction
+
+from acesconv.formats.attributes import Attribute, Attributes, numbers_of
+
+CONTAINER_FLAG = "acesImageContainerFlag"
+MAX_CONTAINER_HEADER = 1 << 20
+CONTAINER_CHANNELS = (
+    ["B", "G", "R"],
+    ["A", "B", "G", "R"],
+    ["B", "G", "R", "left.B", "left.G", "left.R"],
+    ["A", "B", "G", "R", "left.A", "left.B", "left.G", "left.R"],
+)
+STEREO_VIEWS = ["right", "left"]
+NEVER_EMPTY = (
+    *("cameraFirmwareVersion", "cameraIdentifier", "cameraLabel", "cameraMake", "cameraModel", "cameraSerialNumber"),
+    *("lensAttributes", "lensFirmwareVersion", "lensMake", "lensModel", "lensSerialNumber"),
+    *("recorderFirmwareVersion", "recorderMake", "recorderModel", "recorderSerialNumber"),
+    *("comments", "creator", "owner", "reelName", "storageMediaSerialNumber"),
+)
+_FLOATS = (
+    *("altitude", "aperture", "convergenceDistance", "expTime", "focalLength", "focus", "imageRotation"),
+    *("interocularDistance", "isoSpeed", "latitude", "longitude", "utcOffset"),
+)
+OPTIONAL_TYPES = {
+    **dict.fromkeys((*NEVER_EMPTY, "capDate", "uuid", "free", "headerChecksum", "imageChecksum"), "string"),
+    **dict.fromkeys(_FLOATS, "float"),
+    **dict.fromkeys(("imageCounter", "originalImageFlag", "timecodeRate"), "int"),
+    **dict.fromkeys(("cameraPosition", "cameraUpDirection", "cameraViewingDirection"), "v3f"),
+    **dict.fromkeys(("framesPerSecond", "captureRate"), "rational"),
+    "timeCode": "timecode",
+    "keyCode": "keycode",
+    "multiView": "stringvector",
+}
+# Maker, film type, prefix, count, perforation offset, perforations a frame, perforations a count.
+_KEYCODE_RANGES = ((0, 99), (0, 99), (0, 999_999), (0, 9999), (0, 119), (1, 15), (20, 120))
+
+
+def frame_rate(rate: float) -> Attribute | None:
+    """As a rational; 23.976 and its kin become n·1000/1001."""
+    if not 0.01 <= rate <= 100_000:
+        return None
+    nominal = round(rate * 1.001)
+    if abs(rate - nominal / 1.001) < 0.005 and nominal >= 12:
+        return Attribute.of("rational", nominal * 1000, 1001)
+    return Attribute.of("rational", *Fraction(rate).limit_denominator(1000).as_integer_ratio())
+
+
+def timecode_fields(packed: int) -> tuple[int, int, int, int] | None:
+    """Hours, minutes, seconds and frames from SMPTE 12M's binary-coded decimal; None if it is not a time."""
+    digits = f"{packed & 0x3F7F7F3F:08x}"
+    if not digits.isdecimal():
+        return None
+    hours, minutes, seconds, frames = (int(digits[at : at + 2]) for at in (0, 2, 4, 6))
+    return (hours, minutes, seconds, frames) if hours < 24 and minutes < 60 and seconds < 60 else None
+
+
+def is_drop_frame(packed: int) -> bool:
+    return bool(packed & 0x40)
+
+
+def timecode_text(attributes: Attributes) -> str | None:
+    packed = numbers_of(attributes, "timeCode", "timecode")
+    if not packed or not (fields := timecode_fields(packed[0])):
+        return None
+    return "{:02}:{:02}:{:02}{separator}{:02}".format(*fields, separator=";" if is_drop_frame(packed[0]) else ":")
+
+
+def attribute_fault(name: str, attribute: Attribute) -> str | None:
+    """What is wrong with an optional attribute, if anything."""
+    # The reference writer spells it stringVector.
+    if attribute.type.lower() != OPTIONAL_TYPES.get(name, attribute.type).lower():
+        return f"{name} has type {attribute.type}, not {OPTIONAL_TYPES[name]}"
+    if not attribute.is_whole():
+        return f"{name} has the wrong size for a {attribute.type}"
+    if name in NEVER_EMPTY and not attribute.value:
+        return f"{name} is empty"
+    keycode = numbers_of({name: attribute}, name, "keycode")
+    if keycode and not all(low <= n <= high for n, (low, high) in zip(keycode, _KEYCODE_RANGES, strict=True)):
+        return f"{name} has a field out of range"
+    return None
+
+
+def _retyped(name: str, attribute: Attribute) -> Attribute | None:
+    scalar = attribute.type in ("int", "float", "double") and numbers_of({name: attribute}, name, attribute.type)
+    wanted = OPTIONAL_TYPES.get(name)
+    if not scalar or not math.isfinite(number := scalar[0]) or abs(number) >= 1 << 31:
+        return None
+    if wanted == "rational":
+        return frame_rate(number)
+    if wanted == "string":
+        return Attribute.of_text(f"{number:.10g}")
+    if wanted == "int" and not number % 1:
+        return Attribute.of(wanted, int(number))
+    return Attribute.of(wanted, number) if wanted == "float" else None
+
+
+def standardised(attributes: Attributes, notes: list[str]) -> Attributes:
+    """Gives standard attributes their standard types. One that cannot have it is kept under another name."""
+    result = {}
+    for name, attribute in attributes.items():
+        if not (fault := attribute_fault(name, attribute)):
+            result[name] = attribute._replace(type="stringvector") if name == "multiView" else attribute
+        elif retyped := _retyped(name, attribute):
+            result[name] = retyped
+        elif attribute.value and attribute_fault("", attribute) is None:
+            result[f"original/{name}"] = attribute
+            notes.append(f"the attribute {fault}, so it is kept as original/{name}.")
+        elif attribute.value:
+            notes.append(f"the attribute {fault}, so it is left out.")
+    return result

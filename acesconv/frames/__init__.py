@@ -1,0 +1,1 @@
+"""What pixels mean: layers, colour tags, alpha, and the form of an output."""

@@ -1,0 +1,137 @@
+"""An output frame: its tags, whether it is an ACES container, and the writer for its format."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from typing import NamedTuple
+
+from acesconv.errors import FrameError
+from acesconv.files.atomic import AtomicFile
+from acesconv.formats.attributes import STAMP, Attribute, serialise_attributes, text_of, texts_of
+from acesconv.formats.depths import Depth, code_bits
+from acesconv.formats.dpx.metadata import MAX_USER_BYTES
+from acesconv.formats.dpx.writer import DpxWriter
+from acesconv.formats.exr.header import COMPRESSION_BY_NAME, in_file_order
+from acesconv.formats.exr.writer import ExrWriter, header_bytes
+from acesconv.formats.frame import Frame, Part
+from acesconv.formats.raster.writer import RasterWriter
+from acesconv.formats.standard_attributes import (
+    CONTAINER_CHANNELS,
+    CONTAINER_FLAG,
+    MAX_CONTAINER_HEADER,
+    STEREO_VIEWS,
+    standardised,
+)
+from acesconv.formats.window import Window
+from acesconv.formats.writing import FrameWriter
+from acesconv.frames.format_tags import dpx_colour, raster_options
+from acesconv.frames.output_form import OutputForm
+from acesconv.frames.stamp import Stamp
+from acesconv.frames.tags import INTEROP_ID, exr_tags, without_stale_tags
+from acesconv.pipeline.encodings.own import ACES
+
+_OF_OTHER_LAYERS = ("name", "view", "multiView", "cryptomatte")  # attributes that a lone main layer drops
+_STAMP_ROOM = 1024
+# What each format has room for. A JPEG comment ends at 64 kB, and ours is in base 64.
+_ATTRIBUTE_ROOM = {"dpx": MAX_USER_BYTES, "tiff": MAX_USER_BYTES, "png": 45_000, "jpeg": 20_000}
+
+
+class Output(NamedTuple):
+    form: OutputForm
+    parts: list[Part]
+    is_container: bool
+
+    @contextmanager
+    def writing(self, file: AtomicFile, stamp: Stamp) -> Iterator[FrameWriter]:
+        """Finishes the file if all goes well."""
+        first, *others = self.parts
+        first = first._replace(attributes=first.attributes | {STAMP: stamp.attribute()})
+        with ExitStack() as stack:
+            writer: FrameWriter
+            if self.form.format == "exr":
+                writer = ExrWriter(file, [first, *others], COMPRESSION_BY_NAME[self.form.compression])
+            elif self.form.format == "dpx":
+                writer = DpxWriter(file, first, dpx_colour(self.form))
+            else:
+                writer = RasterWriter(file, first, raster_options(self.form, stamp.alpha == "straight"), stack)
+            yield writer
+            writer.finish()
+
+
+def data_depth(part: Part, name: str, form: OutputForm) -> Depth:
+    """The EXR type that carries a data channel."""
+    if COMPRESSION_BY_NAME[form.compression].lossy:
+        raise FrameError(f"{form.compression} is lossy and would change the data in {name}. Use zip, or --layers main.")
+    depth = part.channels[name]
+    if code_bits(depth):
+        return "uint"
+    return "float" if depth == "double" else depth
+
+
+def output_part(frame: Frame, part: Part, channels: dict[str, Depth], form: OutputForm, main_only: bool) -> Part:
+    """What a part of a source becomes, still with the source's attributes."""
+    attributes = part.attributes
+    if main_only:
+        inherited = frame.parts[0].attributes | attributes
+        attributes = {name: each for name, each in inherited.items() if name.partition("/")[0] not in _OF_OTHER_LAYERS}
+    if form.format == "exr":
+        return Part(channels, part.data, part.display, attributes)
+    window = Window(0, 0, *part.display.size)
+    return Part(channels, window, window, attributes)
+
+
+def _why_no_container(parts: list[Part], form: OutputForm) -> str | None:
+    if len(parts) > 1:
+        return f"it has {len(parts)} parts. --layers main writes one"
+    names = list(in_file_order(parts[0].channels))
+    has_two_views = len(names) > 4
+    if names not in CONTAINER_CHANNELS or (
+        has_two_views and texts_of(parts[0].attributes, "multiView") != STEREO_VIEWS
+    ):
+        return "it has channels besides RGB(A). --layers main writes one"
+    if form.compression != "none":
+        return "it is compressed"
+    if set(parts[0].channels.values()) != {"half"}:
+        return "it is not half float"
+    if len(header_bytes(parts, COMPRESSION_BY_NAME["none"])) > MAX_CONTAINER_HEADER - _STAMP_ROOM:
+        return "its header is over 1 MB"
+    return None
+
+
+def _fitted(part: Part, form: OutputForm, notes: list[str]) -> Part:
+    """Leaves out the largest attributes until the rest fit."""
+    kept = dict(part.attributes)
+    excess = len(serialise_attributes(kept)) + _STAMP_ROOM - _ATTRIBUTE_ROOM[form.format]
+    dropped = []
+    for name in sorted(kept, key=lambda name: -len(kept[name].value)):
+        if excess > 0:
+            excess -= len(serialise_attributes({name: kept.pop(name)})) - 1
+            dropped.append(name)
+    if dropped:
+        notes.append(
+            f"{form.format.upper()} has no room for the attributes {', '.join(dropped[:5])}; they are left out."
+        )
+    return part._replace(attributes=kept)
+
+
+def tagged_output(parts: list[Part], form: OutputForm, notes: list[str]) -> Output:
+    """Takes the output's parts, still with the source's attributes."""
+    tagged = []
+    for part in parts:
+        attributes = standardised(without_stale_tags(part.attributes), notes)
+        if form.format == "exr":
+            attributes |= exr_tags(form.encoding)
+            if len(parts) > 1 and text_of(part.attributes, INTEROP_ID) == "data":
+                attributes[INTEROP_ID] = part.attributes[INTEROP_ID]
+        tagged.append(part._replace(attributes=attributes).within_limits())
+    if form.format != "exr":
+        return Output(form, [_fitted(tagged[0], form, notes)], False)
+    names = {part.name for part in tagged if part.name}
+    if len(tagged) > 1 and len(names) < len(tagged):
+        raise FrameError("its header is damaged: its parts do not have different names. Render the frame again.")
+    if form.encoding is not ACES:
+        return Output(form, tagged, False)
+    if reason := _why_no_container(tagged, form):
+        notes.append(f"the output is plain AP0 EXR, not an ACES container, because {reason}.")
+    else:
+        tagged[0].attributes[CONTAINER_FLAG] = Attribute.of("int", 1)
+    return Output(form, tagged, reason is None)

@@ -1,0 +1,104 @@
+"""The form that an output takes: its format, depth, compression and range, from the request and the defaults."""
+
+import os
+from typing import NamedTuple
+
+from acesconv.colour.ops import Affine
+from acesconv.errors import RequestError
+from acesconv.formats.depths import Depth, code_bits, code_depth, depth_label
+from acesconv.formats.frame import FormatName
+from acesconv.frames.codes import is_bare_density, lowest_and_highest, samples_to_values
+from acesconv.pipeline.encodings.own import ACES, Encoding
+
+EXTENSIONS: dict[FormatName, str] = {"exr": ".exr", "dpx": ".dpx", "tiff": ".tif", "png": ".png", "jpeg": ".jpg"}
+_FORMATS: dict[str, FormatName] = {
+    **{extension: name for name, extension in EXTENSIONS.items()},
+    ".tiff": "tiff",
+    ".jpeg": "jpeg",
+    ".sxr": "exr",
+}
+# The first of each is the default.
+_DEPTHS: dict[FormatName, tuple[Depth, ...]] = {
+    "exr": ("half", "float"),
+    "dpx": ("10", "8", "12", "16"),
+    "tiff": ("16", "8", "10", "12", "half", "float"),
+    "png": ("8", "16"),
+    "jpeg": ("8",),
+}
+_COMPRESSIONS = {
+    "exr": ("zip", "none", "rle", "zips", "piz", "pxr24", "b44", "b44a", "dwaa", "dwab"),
+    "tiff": ("none", "zip", "lzw"),
+}
+
+
+class OutputForm(NamedTuple):
+    encoding: Encoding
+    format: FormatName
+    depth: Depth
+    compression: str
+    legal_range: bool = False
+
+    @property
+    def codes(self) -> tuple[int, int]:
+        bits = code_bits(self.depth)
+        return lowest_and_highest(self.encoding, bits, self.legal_range) if bits else (0, 0)
+
+    def values_to_samples(self) -> Affine:
+        return samples_to_values(self.encoding, self.depth, self.legal_range).inverse()
+
+    def __str__(self) -> str:
+        text = f"{self.encoding.name} as {depth_label(self.depth)} {self.format.upper()}"
+        if self.format in _COMPRESSIONS:
+            text += f", compression {self.compression}"
+        if self.legal_range:
+            text += ", legal range"
+        return text
+
+
+def format_named_by(path: str) -> FormatName:
+    if (extension := os.path.splitext(path)[1].lower()) not in _FORMATS:
+        known = ", ".join(EXTENSIONS.values())
+        raise RequestError(f"{path}: its extension is none of {known}. For a folder, end the name in /.")
+    return _FORMATS[extension]
+
+
+def _usual_format(encoding: Encoding, depth: Depth | None) -> FormatName:
+    if depth and not code_bits(depth):
+        return "exr"
+    if depth:
+        return "tiff" if depth == "8" or encoding.kind == "video" else "dpx"
+    if encoding.kind == "linear" or is_bare_density(encoding) or encoding.name in ("acescc", "acescct"):
+        return "exr"
+    return "tiff" if encoding.kind == "video" else "dpx"
+
+
+def _usual_depth(encoding: Encoding, format_name: FormatName) -> Depth:
+    if encoding.bits:
+        return code_depth(encoding.bits)
+    if is_bare_density(encoding):
+        return "float"
+    if encoding.kind == "linear" and format_name != "exr":
+        raise RequestError(f"{encoding.name} is linear, and integers would clip it. Write EXR, or insist with --bits.")
+    if format_name == "png" and encoding.interop_id.startswith(("pq_", "hlg_")):
+        return "16"
+    # Studios take camera log at 16 bits.
+    camera_log = encoding.kind == "log" and encoding.parent is ACES
+    return "16" if format_name == "dpx" and camera_log else _DEPTHS[format_name][0]
+
+
+def choose_form(
+    encoding: Encoding, format_name: FormatName | None, depth: Depth | None, compression: str | None
+) -> OutputForm:
+    format_name = format_name or _usual_format(encoding, depth)
+    depth = depth or _usual_depth(encoding, format_name)
+    name, label = encoding.name, format_name.upper()
+    if encoding.bits and (depth != str(encoding.bits) or format_name not in ("dpx", "tiff")):
+        raise RequestError(f"{name} is written as {encoding.bits}-bit DPX or TIFF, not {depth_label(depth)} {label}.")
+    if (encoding is ACES or is_bare_density(encoding)) and code_bits(depth):
+        raise RequestError(f"{name} needs floating point, and {depth}-bit codes would clip it. Write EXR.")
+    if depth not in _DEPTHS[format_name]:
+        raise RequestError(f"{label} cannot be {depth_label(depth)}. Use --bits {'|'.join(_DEPTHS[format_name])}.")
+    choices = _COMPRESSIONS.get(format_name, ("none",))
+    if compression and compression not in choices:
+        raise RequestError(f"{label} has no {compression} compression. Use --compression {'|'.join(choices)}.")
+    return OutputForm(encoding, format_name, depth, compression or ("none" if encoding is ACES else choices[0]))

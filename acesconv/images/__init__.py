@@ -1,1 +1,0 @@
-"""Frames in and out: pixels, layers, tags, metadata and atomic writes."""

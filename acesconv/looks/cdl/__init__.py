@@ -1,0 +1,1 @@
+"""ASC CDL grades, and the files that hold them."""

@@ -1,0 +1,1 @@
+"""LUT files, and what a LUT does."""

@@ -1,0 +1,1 @@
+"""Measuring regions and charts in frames."""

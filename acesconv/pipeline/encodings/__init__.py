@@ -1,0 +1,1 @@
+"""The tree of encodings, and finding one by name."""

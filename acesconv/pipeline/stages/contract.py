@@ -1,0 +1,32 @@
+"""What a stage is. Built-in stages and plug-ins keep the same contract."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple, Protocol
+
+from acesconv.colour.ops import Op
+
+if TYPE_CHECKING:
+    from acesconv.pipeline.encodings.catalogue import Catalogue
+
+
+class Stage(Protocol):
+    """Made by calling a class or function with the words after the stage's name, converted by annotation.
+
+    It may also have `out`, the encoding of its result where that is not `space`, and `describe()`, its line in
+    the plan. A ValueError from it is shown to the user as a mistake in the request.
+    """
+
+    @property
+    def space(self) -> str:
+        """The encoding that it works in; the planner adds the conversions around it."""
+
+    def ops(self) -> Sequence[Op]: ...
+
+
+class StageContext(NamedTuple):
+    """Passed to a stage that has a keyword parameter named `context`. Only `clip_names` is public."""
+
+    clip_names: tuple[str, ...]  # the sequence's name, then its folder's; none for typed values
+    catalogue: Catalogue

@@ -1,0 +1,1 @@
+"""Which frames there are, and what their outputs are called."""
