@@ -2,9 +2,8 @@
 
 from typing import NamedTuple
 
-import xxhash
-
-from acesconv.colour.ops import Cube, Function, Op, is_linear
+from acesconv.colour.fingerprint import fingerprint
+from acesconv.colour.ops import is_linear
 from acesconv.colour.optimise import optimise
 from acesconv.engine.program import Program
 from acesconv.formats.depths import Depth
@@ -34,19 +33,6 @@ class LayerRecipe(NamedTuple):
     warnings: list[str]
 
 
-def _fingerprint(ops: list[Op]) -> str:
-    """The numbers themselves, so it follows the content of a grade or LUT and not its path."""
-    digest = xxhash.xxh3_128()
-    for op in ops:
-        if isinstance(op, Cube):
-            digest.update(op.table)
-        elif isinstance(op, Function):
-            digest.update(ascii(op.identity).encode())
-        else:
-            digest.update(ascii(op).encode())
-    return digest.hexdigest()
-
-
 def layer_recipe(
     samples: Samples, route: Route, clip_names: tuple[str, ...], alpha_mode: AlphaMode, form: OutputForm
 ) -> LayerRecipe:
@@ -66,4 +52,4 @@ def layer_recipe(
     if alpha.after:
         labels.append("multiply by alpha")
     needs_alpha = bool(alpha.before or alpha.last_stages)
-    return LayerRecipe(Program(ops, form.codes), needs_alpha, alpha.result, _fingerprint(ops), labels, steps.warnings)
+    return LayerRecipe(Program(ops, form.codes), needs_alpha, alpha.result, fingerprint(ops), labels, steps.warnings)
