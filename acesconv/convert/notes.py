@@ -14,7 +14,7 @@ from acesconv.pipeline.encodings.own import Encoding
 _MOST_NAMED = 6
 
 
-def layer_notes(request: Request, layers: list[Layer], main: Layer, main_only: bool) -> Iterator[str]:
+def layer_notes(request: Request, frame: Frame, layers: list[Layer], main: Layer, main_only: bool) -> Iterator[str]:
     for glob in (*request.data_layers, *request.colour_layers):
         if not any(layer.is_named_by([glob]) for layer in layers):
             yield f"no layer is named {glob!r}."

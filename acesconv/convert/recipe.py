@@ -138,6 +138,7 @@ class RecipeMaker:
         form = self._form_for(identity.encoding, depth)
 
         part_recipes, output_parts, fingerprints = [], [], []
+        colour_channels: list[list[str]] = []
         for index, part_layers in groupby(kept, lambda layer: layer.part):
             part = frame.parts[index]
             programs: list[ChannelProgram] = []
@@ -158,19 +159,20 @@ class RecipeMaker:
             area = part.data if form.format == "exr" else part.display
             black = None if part.data.contains(area) else self._black(form.legal_range)
             part_recipes.append(PartRecipe(index, area, programs, copies, black))
-            channels = {name: form.depth for each in programs for name in each.targets}
-            channels |= {name: data_depth(part, name, form) for name in copies}
+            converted = {name: form.depth for each in programs for name in each.targets}
+            channels = converted | {name: data_depth(part, name, form) for name in copies}
             output_parts.append(output_part(frame, part, channels, form, self._main_only))
+            colour_channels.append(list(converted))
 
         notes = [
             *identity.warnings,
             *frame.notes,
-            *layer_notes(request, layers, main, self._main_only),
+            *layer_notes(request, frame, layers, main, self._main_only),
             *range_notes(request, frame, identity.encoding, depth, form),
             *main_recipe.warnings,
             *losses(request, frame, layers, main, form),
         ]
-        output = tagged_output(output_parts, form, notes)
+        output = tagged_output(output_parts, form, notes, colour_channels)
         layout = (_REVISION, fingerprints, [part.channels for part in output_parts], str(form), request.nonfinite)
         fingerprint = xxhash.xxh3_128_hexdigest(ascii(layout).encode())
         notes = list(dict.fromkeys(notes))

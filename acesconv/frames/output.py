@@ -1,12 +1,12 @@
 """An output frame: its tags, whether it is an ACES container, and the writer for its format."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import NamedTuple
 
 from acesconv.errors import FrameError
 from acesconv.files.atomic import AtomicFile
-from acesconv.formats.attributes import STAMP, Attribute, serialise_attributes, text_of, texts_of
+from acesconv.formats.attributes import STAMP, Attribute, serialise_attributes, texts_of
 from acesconv.formats.depths import Depth, code_bits
 from acesconv.formats.dpx.metadata import MAX_USER_BYTES
 from acesconv.formats.dpx.writer import DpxWriter
@@ -25,8 +25,8 @@ from acesconv.formats.window import Window
 from acesconv.formats.writing import FrameWriter
 from acesconv.frames.format_tags import dpx_colour, raster_options
 from acesconv.frames.output_form import OutputForm
+from acesconv.frames.output_tags import retagged
 from acesconv.frames.stamp import Stamp
-from acesconv.frames.tags import INTEROP_ID, exr_tags, without_stale_tags
 from acesconv.pipeline.encodings.own import ACES
 
 _OF_OTHER_LAYERS = ("name", "view", "multiView", "cryptomatte")  # attributes that a lone main layer drops
@@ -113,15 +113,13 @@ def _fitted(part: Part, form: OutputForm, notes: list[str]) -> Part:
     return part._replace(attributes=kept)
 
 
-def tagged_output(parts: list[Part], form: OutputForm, notes: list[str]) -> Output:
-    """Takes the output's parts, still with the source's attributes."""
+def tagged_output(
+    parts: list[Part], form: OutputForm, notes: list[str], colour: Sequence[list[str]] = (["R", "G", "B"],)
+) -> Output:
+    """Takes the output's parts, still with the source's attributes, and the channels of each that are colour."""
     tagged = []
-    for part in parts:
-        attributes = standardised(without_stale_tags(part.attributes), notes)
-        if form.format == "exr":
-            attributes |= exr_tags(form.encoding)
-            if len(parts) > 1 and text_of(part.attributes, INTEROP_ID) == "data":
-                attributes[INTEROP_ID] = part.attributes[INTEROP_ID]
+    for part, colour_channels in zip(parts, colour, strict=True):
+        attributes = standardised(retagged(part, colour_channels, form), notes)
         tagged.append(part._replace(attributes=attributes).within_limits())
     if form.format != "exr":
         return Output(form, [_fitted(tagged[0], form, notes)], False)

@@ -1,11 +1,10 @@
 """What a frame's tags say its encoding is, and the tags that say so of a frame that we write."""
 
-import re
 from typing import NamedTuple
 
 from acesconv.colour.primaries import AP0, Primaries
 from acesconv.errors import RequestError, UnknownEncodingError
-from acesconv.formats.attributes import STAMP, Attribute, Attributes, numbers_of, text_of
+from acesconv.formats.attributes import Attribute, Attributes, numbers_of, text_of
 from acesconv.formats.depths import Depth, code_bits, depth_label
 from acesconv.formats.frame import Frame
 from acesconv.formats.standard_attributes import CONTAINER_FLAG
@@ -15,12 +14,7 @@ from acesconv.pipeline.encodings.catalogue import Catalogue
 from acesconv.pipeline.encodings.own import ACES, Encoding
 
 INTEROP_ID = "colorInteropID"
-# These describe the pixels as they were.
-_STALE = re.compile(
-    rf"{STAMP}|{CONTAINER_FLAG}|{INTEROP_ID}|chromaticities|adoptedNeutral|whiteLuminance|renderingTransform"
-    r"|lookModTransform|preview|[io]lut|(image|header)Checksum|dwaCompressionLevel|version|ICCProfile.*|CICP"
-    r"|oiio:.*|openexr:.*|(?i:.*colou?r_?space)|dpx:(Transfer|Colorimetric|Packing|(Low|High)(Data|Quantity)|UserData)"
-)
+DATA_ID = "data"  # the interop ID of what is not colour
 
 
 class Evidence(NamedTuple):
@@ -116,10 +110,6 @@ def disagreement(evidence: list[Evidence]) -> str | None:
         if other.encoding and named[0].encoding and other.encoding.name != named[0].encoding.name:
             return f"its tags disagree: {named[0].reason}, but {other.reason}"
     return None
-
-
-def without_stale_tags(attributes: Attributes) -> Attributes:
-    return {name: attribute for name, attribute in attributes.items() if not _STALE.fullmatch(name)}
 
 
 def exr_tags(encoding: Encoding) -> Attributes:
