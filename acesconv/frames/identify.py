@@ -12,7 +12,17 @@ from acesconv.pipeline.route import Route
 
 Family = Literal["adx", "acesproxy"]
 
-_FAMILIES = {"adx": ("ADX", ("10", "16"), "from-adx"), "acesproxy": ("ACESproxy", ("10", "12"), "from-proxy")}
+
+class _FamilyFacts(NamedTuple):
+    title: str
+    depths: tuple[Depth, Depth]
+    command: str
+
+
+_FAMILIES: dict[Family, _FamilyFacts] = {
+    "adx": _FamilyFacts("ADX", ("10", "16"), "from-adx"),
+    "acesproxy": _FamilyFacts("ACESproxy", ("10", "12"), "from-proxy"),
+}
 
 
 class Identity(NamedTuple):
@@ -21,26 +31,53 @@ class Identity(NamedTuple):
     warnings: list[str]
 
 
-def _member(family: Family, depth: Depth, tagged: Evidence | None, route: Route) -> Identity:
-    title, depths, command = _FAMILIES[family]
-    if depth not in depths:
-        other = next((each for each in _FAMILIES.values() if depth in each[1]), None)
-        remedy = f"If it is {other[0]}, use `acesconv {other[2]}`" if other else "Use `acesconv convert`"
-        raise FrameError(f"it is {depth_label(depth)}, but {title} is {depths[0]}- or {depths[1]}-bit. {remedy}.")
-    encoding = route.catalogue.find(family + depth)
-    if tagged and tagged.encoding and tagged.encoding.name != encoding.name:
+def _as_asked(source: Encoding, reason: str, tagged: Evidence | None) -> Identity:
+    warnings = []
+    if tagged and tagged.contradicts(source):
+        warnings.append(f"it is read as {source.name} {reason}, despite {tagged.reason}.")
+    return Identity(source, reason, warnings)
+
+
+def _remedy_for(depth: Depth) -> str:
+    for family in _FAMILIES.values():
+        if depth in family.depths:
+            return f"If it is {family.title}, use `acesconv {family.command}`"
+    return "Use `acesconv convert`"
+
+
+def _as_member(name: Family, depth: Depth, tagged: Evidence | None, route: Route) -> Identity:
+    family = _FAMILIES[name]
+    if depth not in family.depths:
+        fewer, more = family.depths
         raise FrameError(
-            f"it is {tagged.encoding.name}, not {title}, by {tagged.reason}. "
+            f"it is {depth_label(depth)}, but {family.title} is {fewer}- or {more}-bit. {_remedy_for(depth)}."
+        )
+    encoding = route.catalogue.find(name + depth)
+    if tagged and tagged.encoding and tagged.contradicts(encoding):
+        raise FrameError(
+            f"it is {tagged.encoding.name}, not {family.title}, by {tagged.reason}. "
             f"Use `acesconv convert`, or insist with --from {encoding.name}."
         )
-    return Identity(encoding, f"{command} on a {depth}-bit file", [])
+    return Identity(encoding, f"{family.command} on a {depth}-bit file", [])
 
 
-def _scan(frame: Frame, depth: Depth, route: Route) -> Identity:
+def _as_tagged(frame: Frame, encoding: Encoding, evidence: list[Evidence], route: Route) -> Identity:
+    is_scan = any(each.name == "scanner" for each in encoding.lineage())
+    if route.catalogue.settings.scanner and not is_scan:
+        raise RequestError(f"{frame.file.path}: it is {encoding.name}, not a scan. Pass --from with --scanner.")
+    warnings = []
+    if conflict := disagreement(evidence):
+        warnings.append(f"{conflict}. It is read as {encoding.name}.")
+    return Identity(encoding, evidence[0].reason, warnings)
+
+
+def _as_scan(frame: Frame, depth: Depth, route: Route) -> Identity:
     if not code_bits(depth):
         name = "scanner"
-    elif depth == "10" or (frame.format, depth) == ("tiff", "16"):
-        name = "cineon" if depth == "10" else "transmittance"
+    elif depth == "10":
+        name = "cineon"
+    elif depth == "16" and frame.format == "tiff":
+        name = "transmittance"
     else:
         raise FrameError(f"a {depth}-bit scan may be log or linear. Pass --from cineon or --from transmittance.")
     reason = f"--scanner on a {depth_label(depth)} {frame.format.upper()} file"
@@ -50,28 +87,15 @@ def _scan(frame: Frame, depth: Depth, route: Route) -> Identity:
 def identify(frame: Frame, layer: Layer, route: Route, family: Family | None = None) -> Identity:
     depth = layer.depth_in(frame.parts)
     evidence = evidence_in(frame, layer.part, depth, route.catalogue)
-    tagged = next(iter(evidence), None)
+    tagged = evidence[0] if evidence else None
     if route.source:
-        differs = tagged and tagged.encoding and tagged.encoding.name != route.source.name
-        warnings = (
-            [f"it is read as {route.source.name} {route.sidecar.source_reason}, despite {tagged.reason}."]
-            if tagged and differs
-            else []
-        )
-        return Identity(route.source, route.sidecar.source_reason, warnings)
+        return _as_asked(route.source, route.sidecar.source_reason, tagged)
     if family:
-        return _member(family, depth, tagged, route)
+        return _as_member(family, depth, tagged, route)
     if tagged and tagged.encoding:
-        if route.catalogue.settings.scanner and "scanner" not in [each.name for each in tagged.encoding.lineage()]:
-            raise RequestError(
-                f"{frame.file.path}: it is {tagged.encoding.name}, not a scan. Pass --from with --scanner."
-            )
-        conflict = disagreement(evidence)
-        return Identity(
-            tagged.encoding, tagged.reason, [f"{conflict}. It is read as {tagged.encoding.name}."] * bool(conflict)
-        )
+        return _as_tagged(frame, tagged.encoding, evidence, route)
     if route.catalogue.settings.scanner:
-        return _scan(frame, depth, route)
+        return _as_scan(frame, depth, route)
     if route.sidecar.why_aces and not code_bits(depth) and not tagged:
         return Identity(ACES, route.sidecar.why_aces, [])
     raise unknown_encoding(frame, depth, evidence)

@@ -9,17 +9,10 @@ from acesconv.errors import FrameError
 from acesconv.formats.attributes import text_of
 from acesconv.formats.depths import Depth
 from acesconv.formats.frame import Part
+from acesconv.frames.layer_names import sounds_like_data, sounds_like_main
+from acesconv.frames.tags import DATA_ID, INTEROP_ID
 
-_DATA_WORDS = re.compile(
-    r"(z?depth|(world|obj|object|camera|shading|geo)?(normal|position|pos)|nrm|nor|n[gns]|rest|pref|pworld|nworld|pcam|motion"
-    r"|motionvector|velocity|vel|vector|mv|forward|backward|disparity[lr]?|\w*mask|\w*matte|(object|obj|material|mat)?id"
-    r"|index|crypto\w*|uvw?|st|stmap|tangent|data|samplecount)s?"
-)
 _COMPONENTS = (("r", "g", "b"), ("red", "green", "blue"))
-# Only `beauty` may end a longer name: diffuse_color and spec_rgb are passes.
-_MAIN_NAMES = re.compile(
-    r"(?i)((^|[./])(rgba?|combined|main|final(image)?|colou?r|ci?)|(^|[./_])beauty)([._](left|right))?$"
-)
 
 
 class Layer(NamedTuple):
@@ -29,113 +22,146 @@ class Layer(NamedTuple):
     channels: list[str]
     colour: list[str]  # the channels that are R, G and B; Y three times for luminance; none for data
     alpha: str | None
-    reason: str
+    reason: str = ""  # for its class, where its channels alone did not decide it
+
+    @property
+    def colour_and_alpha(self) -> list[str]:
+        if self.colour and self.alpha:
+            return [*self.colour, self.alpha]
+        return self.colour
 
     @property
     def data(self) -> list[str]:
         """Its channels that are carried bit for bit."""
-        return [name for name in self.channels if name not in self.colour and not (self.colour and name == self.alpha)]
+        return [name for name in self.channels if name not in self.colour_and_alpha]
 
     def depth_in(self, parts: Sequence[Part]) -> Depth:
         """The depth of its colour."""
         return parts[self.part].channels[self.colour[0]]
 
     def is_named_by(self, globs: Sequence[str]) -> bool:
-        names = {self.name, self.label, self.label.partition("/")[0]} - {""}
+        part_name = self.label.partition("/")[0]
+        names = {self.name, self.label, part_name} - {""}
         return any(fnmatchcase(name.lower(), glob.lower()) for glob in globs for name in names)
 
     @property
     def is_plainly_main(self) -> bool:
-        return bool(_MAIN_NAMES.search(self.label))
+        return sounds_like_main(self.label)
 
     def describe(self) -> str:
-        def short(names: Sequence[str | None]) -> str:
-            return ", ".join(dict.fromkeys(name.rpartition(".")[2] for name in names if name))
-
-        kinds = [f"colour ({short([*self.colour, self.alpha])})"] if self.colour else []
-        kinds += [f"data ({short(self.data)})"] if self.data else []
-        return f"{self.label}: {' and '.join(kinds)}" + (f", {self.reason}" if self.reason else "")
-
-
-def _sounds_like_data(name: str) -> bool:
-    """Judges the last dotted word that is not a view: `ViewLayer.Normal`, `normal.left`, `N_world`."""
-    words = [word for word in name.split(".") if word not in ("left", "right", "main")] or [""]
-    tokens = [token.lower() for token in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+", words[-1])]
-    if re.search("(?i)paint", words[-1]):  # a matte painting is colour
-        return False
-    is_letter = tokens[:1] in (["n"], ["p"], ["z"]) and not words[-1][1:2].isdigit()
-    return (
-        is_letter
-        or tokens in (["point"], ["w", "p"], ["w", "n"])
-        or any(_DATA_WORDS.fullmatch(token) for token in tokens)
-    )
+        kinds = []
+        if self.colour:
+            kinds.append(f"colour ({_listed_suffixes(self.colour_and_alpha)})")
+        if self.data:
+            kinds.append(f"data ({_listed_suffixes(self.data)})")
+        description = f"{self.label}: {' and '.join(kinds)}"
+        return f"{description}, {self.reason}" if self.reason else description
 
 
-def _why_data(part: Part, own_name: str) -> str:
-    cryptomattes = [
-        text_of(part.attributes, key) for key in part.attributes if re.fullmatch("cryptomatte/.*/name", key)
-    ]
-    if text_of(part.attributes, "colorInteropID") == "data":
-        return "as its colorInteropID says"
-    if any(each and each in (own_name.rstrip("0123456789"), own_name) for each in cryptomattes):
-        return "as it is Cryptomatte"
-    return "by its name" if _sounds_like_data(own_name) else ""
+def _prefix(name: str) -> str:
+    return name.rpartition(".")[0]
 
 
-def _layer(
-    part: Part, index: int, name: str, channels: list[str], data: Sequence[str], colours: Sequence[str]
-) -> Layer:
-    by_suffix = {channel.rpartition(".")[2].lower(): channel for channel in reversed(channels)}
-    colour = next(([by_suffix[c] for c in names] for names in _COMPONENTS if by_suffix.keys() >= set(names)), [])
-    is_luminance = "y" in by_suffix and by_suffix["y"].endswith("Y") and not by_suffix.keys() & {"x", "r", "g", "b"}
-    if not colour and is_luminance:
-        colour = [by_suffix["y"]] * 3
+def _suffix(name: str) -> str:
+    return name.rpartition(".")[2]
+
+
+def _listed_suffixes(channels: Sequence[str]) -> str:
+    return ", ".join(dict.fromkeys(_suffix(channel) for channel in channels))
+
+
+def _colour_channels(by_suffix: dict[str, str]) -> list[str]:
+    for components in _COMPONENTS:
+        if all(component in by_suffix for component in components):
+            return [by_suffix[component] for component in components]
+    is_one_of_several = any(component in by_suffix for component in "xrgb")
+    luminance = by_suffix.get("y", "")
+    if luminance.endswith("Y") and not is_one_of_several:
+        return [luminance, luminance, luminance]
+    return []
+
+
+def _label(part: Part, index: int, name: str) -> str:
+    if not name:
+        return part.name or "main"
+    if index == 0 or part.name in ("", name):
+        return name
+    return f"{part.name}/{name}"
+
+
+def _layer_by_channels(part: Part, index: int, name: str, channels: list[str]) -> Layer:
+    by_suffix: dict[str, str] = {}
+    for channel in channels:
+        by_suffix.setdefault(_suffix(channel).lower(), channel)
+    colour = _colour_channels(by_suffix)
     if any(part.channels[channel] == "uint" for channel in colour):
         colour = []
-    own_name = name if name not in ("", "left", "right") else part.name
-    label = "/".join(dict.fromkeys(filter(None, (part.name * (index > 0 or not name), name)))) or "main"
-
-    named_by = Layer(index, name, label, channels, colour, None, "").is_named_by
-    if named_by(data):
-        colour, reason = [], "by --data-layers"
-    elif colour and named_by(colours):
-        reason = "by --colour-layers"
-    elif reason := _why_data(part, own_name) if colour else "":
-        colour = []
     alpha = by_suffix.get("a") or by_suffix.get("alpha")
-    return Layer(
-        index, name, label, channels, colour, alpha if alpha and part.channels[alpha] != "uint" else None, reason
-    )
+    if alpha and part.channels[alpha] == "uint":
+        alpha = None
+    return Layer(index, name, _label(part, index, name), channels, colour, alpha)
+
+
+def _is_cryptomatte(part: Part, name: str) -> bool:
+    """Its layers are named as its metadata says, with a rank after that."""
+    keys = [key for key in part.attributes if re.fullmatch("cryptomatte/.*/name", key)]
+    cryptomattes = {text_of(part.attributes, key) for key in keys} - {""}
+    return name in cryptomattes or name.rstrip("0123456789") in cryptomattes
+
+
+def _why_data(part: Part, layer: Layer) -> str | None:
+    name = part.name if layer.name in ("", "left", "right") else layer.name
+    if text_of(part.attributes, INTEROP_ID) == DATA_ID:
+        return f"as its {INTEROP_ID} says"
+    if _is_cryptomatte(part, name):
+        return "as it is Cryptomatte"
+    if sounds_like_data(name):
+        return "by its name"
+    return None
+
+
+def _classed(layer: Layer, part: Part, data: Sequence[str], colours: Sequence[str]) -> Layer:
+    if layer.is_named_by(data):
+        return layer._replace(colour=[], reason="by --data-layers")
+    if not layer.colour:
+        return layer
+    if layer.is_named_by(colours):
+        return layer._replace(reason="by --colour-layers")
+    if reason := _why_data(part, layer):
+        return layer._replace(colour=[], reason=reason)
+    return layer
 
 
 def classify(parts: Sequence[Part], data: Sequence[str] = (), colours: Sequence[str] = ()) -> list[Layer]:
+    """`data` and `colours` are the user's globs, which overrule what a layer's name and tags say."""
     layers = []
     for index, part in enumerate(parts):
         grouped: dict[str, list[str]] = {}
         for channel in part.channels:
-            grouped.setdefault(channel.rpartition(".")[0], []).append(channel)
-        layers += [_layer(part, index, name, channels, data, colours) for name, channels in sorted(grouped.items())]
+            grouped.setdefault(_prefix(channel), []).append(channel)
+        for name, channels in sorted(grouped.items()):
+            layers.append(_classed(_layer_by_channels(part, index, name, channels), part, data, colours))
     return layers
 
 
 def main_layer(layers: Sequence[Layer], wanted: str | None = None) -> Layer:
     """The colour layer that is wanted; else one with no name or one such as `beauty`; else the first."""
-    coloured = [layer for layer in layers if layer.colour]
-    if wanted and coloured and not any(layer.is_named_by([wanted]) for layer in coloured):
-        names = ", ".join(layer.label for layer in coloured[:12])
-        raise FrameError(f"it has no colour layer {wanted!r}. Give --main-layer one of: {names}.")
-    coloured = [layer for layer in coloured if not wanted or layer.is_named_by([wanted])]
-    if not coloured:
+    choices = [layer for layer in layers if layer.colour]
+    if not choices:
         found = "; ".join(layer.describe() for layer in layers[:6])
         raise FrameError(f"it has no colour channels, only {found}. If a layer is colour, name it in --colour-layers.")
-    bare = [layer for layer in coloured if not layer.name]
-    return next((layer for layer in bare or coloured if layer.is_plainly_main), (bare or coloured)[0])
+    if wanted:
+        names = ", ".join(layer.label for layer in choices[:12])
+        choices = [layer for layer in choices if layer.is_named_by([wanted])]
+        if not choices:
+            raise FrameError(f"it has no colour layer {wanted!r}. Give --main-layer one of: {names}.")
+    nameless = [layer for layer in choices if not layer.name]
+    choices = nameless or choices
+    return next((layer for layer in choices if layer.is_plainly_main), choices[0])
 
 
 def coverage_of(layer: Layer, layers: Sequence[Layer]) -> str | None:
     """The alpha that premultiplies a layer: its own, or else that of its view's main layer in the same part."""
-    view = layer.name.rpartition(".")[2]
-    owners = [
-        each for name in (layer.name, view, "") for each in layers if (each.part, each.name) == (layer.part, name)
-    ]
-    return next((owner.alpha for owner in owners if owner.alpha), None)
+    alphas = {each.name: each.alpha for each in layers if each.part == layer.part}
+    view = _suffix(layer.name)
+    return layer.alpha or alphas.get(view) or alphas.get("")

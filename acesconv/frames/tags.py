@@ -15,12 +15,16 @@ from acesconv.pipeline.encodings.own import ACES, Encoding
 
 INTEROP_ID = "colorInteropID"
 DATA_ID = "data"  # the interop ID of what is not colour
+_CODE_ENCODINGS = {"10": ("adx10", "cineon", "acesproxy10"), "12": ("acesproxy12",), "16": ("adx16",)}
 
 
 class Evidence(NamedTuple):
     encoding: Encoding | None  # None where the tag names something that we cannot use
     reason: str
     advice: str = ""  # why it cannot be used, and what to do
+
+    def contradicts(self, encoding: Encoding) -> bool:
+        return self.encoding is not None and self.encoding.name != encoding.name
 
 
 def _named(name: str, reason: str, catalogue: Catalogue) -> Evidence:
@@ -30,60 +34,83 @@ def _named(name: str, reason: str, catalogue: Catalogue) -> Evidence:
         return Evidence(None, reason, "is not in this config. Pass its own with --ocio, or name another with --from.")
 
 
+def _by_interop_id(interop_id: str, stamped: Encoding | None, catalogue: Catalogue) -> Evidence:
+    reason = f"{INTEROP_ID} {interop_id}"
+    if stamped and stamped.interop_id == interop_id:
+        return Evidence(stamped, reason)
+    if interop_id.endswith("_display"):
+        return Evidence(None, reason, "does not say how it was rendered. Pass --from, such as srgb or display:srgb.")
+    return _named(interop_id, reason, catalogue)
+
+
+def _could_have(encoding: Encoding, primaries: Primaries) -> bool:
+    """Log and video encodings have primaries too: those of the linear space that they decode to."""
+    if encoding.parent is ACES and not encoding.primaries:
+        return not AP0.matches(primaries)  # a config does not tell its primaries
+    own = next(each.primaries for each in encoding.lineage() if each.primaries)
+    return own.matches(primaries)
+
+
+def _by_chromaticities(primaries: Primaries, stronger: list[Evidence], catalogue: Catalogue) -> Evidence:
+    try:
+        linear = catalogue.with_primaries(primaries)
+    except RequestError:
+        return Evidence(None, "its chromaticities attribute", "makes no colour space. Pass --from.")
+    reason = f"the chromaticities of {linear.name}"
+    for each in stronger:
+        if each.encoding and _could_have(each.encoding, primaries):
+            return Evidence(each.encoding, reason)
+    return Evidence(linear, reason)
+
+
+def _by_adx_code(depth: Depth, catalogue: Catalogue) -> Evidence:
+    reason = "the DPX header's ADX code"
+    if depth in ("10", "16"):
+        return Evidence(catalogue.find(f"adx{depth}"), reason)
+    return Evidence(None, reason, f"cannot be right: ADX is never {depth_label(depth)}. Pass --from.")
+
+
 def evidence_in(frame: Frame, part: int, depth: Depth, catalogue: Catalogue) -> list[Evidence]:
     """Strongest first. A part's own tags stand before those of the first part."""
     attributes = frame.parts[0].attributes | frame.parts[part].attributes
     stamp = read_stamp(attributes)
-    ours = [_named(stamp.encoding, f"the acesconv tag {stamp.encoding}", catalogue)] if stamp else []
+    ours = _named(stamp.encoding, f"the acesconv tag {stamp.encoding}", catalogue) if stamp else None
+    stamped = ours.encoding if ours else None
+
     found = []
     if numbers_of(attributes, CONTAINER_FLAG, "int") == (1,):
         found.append(Evidence(ACES, "the ACES container flag"))
-    if (interop_id := text_of(attributes, INTEROP_ID)) not in ("", "unknown", "data"):
-        reason = f"colorInteropID {interop_id}"
-        if ours and ours[0].encoding and ours[0].encoding.interop_id == interop_id:
-            found.append(Evidence(ours[0].encoding, reason))
-        elif interop_id.endswith("_display"):
-            advice = "does not say how it was rendered. Pass --from, such as srgb or display:srgb."
-            found.append(Evidence(None, reason, advice))
-        else:
-            found.append(_named(interop_id, reason, catalogue))
+    interop_id = text_of(attributes, INTEROP_ID)
+    if interop_id not in ("", "unknown", DATA_ID):
+        found.append(_by_interop_id(interop_id, stamped, catalogue))
     if chromaticities := numbers_of(attributes, "chromaticities", "chromaticities"):
-        primaries = Primaries(*chromaticities)
-        try:
-            linear = catalogue.with_primaries(primaries)
-        except RequestError:
-            found.append(Evidence(None, "its chromaticities attribute", "makes no colour space. Pass --from."))
-        else:
-            # Log and video encodings have primaries too: those of the linear space that they decode to.
-            named = [each.encoding for each in found if each.encoding]
-            same = [each for each in named if _could_have(each, primaries)]
-            found.append(Evidence(same[0] if same else linear, f"the chromaticities of {linear.name}"))
+        found.append(_by_chromaticities(Primaries(*chromaticities), found, catalogue))
     if frame.has_adx_code:
-        adx = catalogue.find(f"adx{depth}") if depth in ("10", "16") else None
-        advice = f"cannot be right: ADX is never {depth_label(depth)}. Pass --from."
-        found.append(Evidence(adx, "the DPX header's ADX code", advice))
+        found.append(_by_adx_code(depth, catalogue))
+
     # Programs pass unknown EXR attributes on, so ours may be stale: it counts only where no standard tag could.
-    if frame.format == "exr" and (found or any(each.encoding and exr_tags(each.encoding) for each in ours)):
-        return found
-    return found + ours
+    has_lost_its_tags = stamped is not None and bool(exr_tags(stamped))
+    may_be_stale = frame.format == "exr" and (bool(found) or has_lost_its_tags)
+    if ours and not may_be_stale:
+        found.append(ours)
+    return found
 
 
 def current_stamp(frame: Frame, encoding: Encoding) -> Stamp | None:
     """Our stamp, unless another program has since converted the frame to `encoding` and passed the stamp on."""
     stamp = read_stamp(frame.parts[0].attributes)
-    return None if stamp and frame.format == "exr" and stamp.encoding != encoding.name else stamp
+    if stamp and frame.format == "exr" and stamp.encoding != encoding.name:
+        return None
+    return stamp
 
 
-def is_legal_range(frame: Frame, encoding: Encoding, depth: Depth, stated: str | None) -> bool:
+def is_legal_range(frame: Frame, encoding: Encoding, depth: Depth, asked: str | None) -> bool:
+    if not has_range(encoding, depth):
+        return False
+    if asked:
+        return asked == "legal"
     stamp = current_stamp(frame, encoding)
-    return has_range(encoding, depth) and (stated or (stamp and stamp.range)) == "legal"
-
-
-def _could_have(encoding: Encoding, primaries: Primaries) -> bool:
-    if encoding.parent is ACES and not encoding.primaries:
-        return not AP0.matches(primaries)  # a config does not tell its primaries
-    own = next(each.primaries for each in encoding.lineage() if each.primaries)
-    return own.matches(primaries)
+    return stamp is not None and stamp.range == "legal"
 
 
 def candidates(frame: Frame, depth: Depth) -> list[str]:
@@ -92,9 +119,12 @@ def candidates(frame: Frame, depth: Depth) -> list[str]:
         return ["cineon", "adx10"]
     if not code_bits(depth):
         return ["acescg", "lin-rec709", "aces"]
-    by_depth = {"10": ["adx10", "cineon", "acesproxy10"], "12": ["acesproxy12"], "16": ["adx16"]}.get(depth, [])
-    camera = ['"ARRI LogC4"'] if depth != "8" else []
-    return [*by_depth, *camera, "rec1886"] if frame.format == "dpx" else ["srgb", "display:srgb", *by_depth, *camera]
+    likely = list(_CODE_ENCODINGS.get(depth, ()))
+    if depth != "8":
+        likely.append('"ARRI LogC4"')
+    if frame.format == "dpx":
+        return [*likely, "rec1886"]
+    return ["srgb", "display:srgb", *likely]
 
 
 def unknown_encoding(frame: Frame, depth: Depth, evidence: list[Evidence]) -> UnknownEncodingError:
@@ -105,16 +135,19 @@ def unknown_encoding(frame: Frame, depth: Depth, evidence: list[Evidence]) -> Un
 
 
 def disagreement(evidence: list[Evidence]) -> str | None:
-    named = [each for each in evidence if each.encoding]
-    for other in named[1:]:
-        if other.encoding and named[0].encoding and other.encoding.name != named[0].encoding.name:
-            return f"its tags disagree: {named[0].reason}, but {other.reason}"
+    """Between the strongest tag that names an encoding and any other."""
+    for strongest in evidence:
+        if strongest.encoding:
+            others = [each for each in evidence if each.contradicts(strongest.encoding)]
+            return f"its tags disagree: {strongest.reason}, but {others[0].reason}" if others else None
     return None
 
 
 def exr_tags(encoding: Encoding) -> Attributes:
     """Only linear RGB gets chromaticities, since readers take them to mean linear."""
-    tags = {INTEROP_ID: Attribute.of_text(encoding.interop_id)} if encoding.interop_id else {}
-    return tags | (
-        {"chromaticities": Attribute.of("chromaticities", *encoding.primaries)} if encoding.primaries else {}
-    )
+    tags = {}
+    if encoding.interop_id:
+        tags[INTEROP_ID] = Attribute.of_text(encoding.interop_id)
+    if encoding.primaries:
+        tags["chromaticities"] = Attribute.of("chromaticities", *encoding.primaries)
+    return tags
