@@ -1,5 +1,6 @@
 """An OpenEXR file's header as its bytes have it, with nothing renamed, hidden or invented."""
 
+import math
 import struct
 from typing import NamedTuple
 
@@ -20,10 +21,16 @@ from acesconv.formats.source_file import SourceFile, truncated
 from acesconv.formats.window import Window
 
 MAGIC = b"\x76\x2f\x31\x01"
-TILED, LONG_NAMES, DEEP, MULTI_PART = 0x200, 0x400, 0x800, 0x1000
+FORMAT_VERSION = 2  # the low byte of the version field; the flags follow
+TILED = 0x200
+LONG_NAMES = 0x400
+DEEP = 0x800
+MULTI_PART = 0x1000
 MAX_HEADER_BYTES = 64 << 20
 MAX_PARTS = 1024
-_DEPTHS: tuple[Depth, ...] = ("uint", "half", "float")
+_LONGEST_SHORT_NAME = 31
+_DEPTHS: tuple[Depth, ...] = ("uint", "half", "float")  # in the order of a channel's type number
+_CHANNEL = struct.Struct("<IB3xii")  # what follows a channel's name: type, pLinear, sampling across and down
 
 
 class Compression(NamedTuple):
@@ -31,13 +38,26 @@ class Compression(NamedTuple):
     chunk_rows: int
     lossy: bool = False
 
+    def chunk_count(self, rows: int) -> int:
+        return math.ceil(rows / self.chunk_rows)
+
 
 # In the order of the header's byte. PXR24 loses nothing of a half.
 COMPRESSIONS = (
-    *(Compression("none", 1), Compression("rle", 1), Compression("zips", 1), Compression("zip", 16)),
-    *(Compression("piz", 32), Compression("pxr24", 16, True), Compression("b44", 32, True)),
-    *(Compression("b44a", 32, True), Compression("dwaa", 32, True), Compression("dwab", 256, True)),
-    *(Compression("htj2k256", 256), Compression("htj2k32", 32), Compression("lj2k", 256, True), Compression("zstd", 1)),
+    Compression("none", 1),
+    Compression("rle", 1),
+    Compression("zips", 1),
+    Compression("zip", 16),
+    Compression("piz", 32),
+    Compression("pxr24", 16, lossy=True),
+    Compression("b44", 32, lossy=True),
+    Compression("b44a", 32, lossy=True),
+    Compression("dwaa", 32, lossy=True),
+    Compression("dwab", 256, lossy=True),
+    Compression("htj2k256", 256),
+    Compression("htj2k32", 32),
+    Compression("lj2k", 256, lossy=True),
+    Compression("zstd", 1),
 )
 COMPRESSION_BY_NAME = {compression.name: compression for compression in COMPRESSIONS}
 
@@ -53,6 +73,12 @@ class ExrHeader(NamedTuple):
     version: int  # with its flags
     parts: list[Attributes]
     size: int  # where the offset tables start
+
+    def has_known_version(self) -> bool:
+        return self.version & ~(TILED | LONG_NAMES | DEEP | MULTI_PART) == FORMAT_VERSION
+
+    def is_multi_part(self) -> bool:
+        return bool(self.version & MULTI_PART)
 
     def is_tiled(self, part: Attributes) -> bool:
         return bool(self.version & TILED) or text_of(part, "type") == "tiledimage"
@@ -92,15 +118,17 @@ def read_exr_header(file: SourceFile) -> ExrHeader:
 
 
 def channels_of(part: Attributes) -> list[Channel]:
-    listed, channels, at = part.get("channels"), [], 0
+    listed = part.get("channels")
+    channels = []
+    at = 0
     try:
         while listed and listed.type == "chlist":
             name, at = read_name(listed.value, at)
             if not name:
                 break
-            kind, linear, across, down = struct.unpack_from("<IB3xii", listed.value, at)
+            kind, linear, across, down = _CHANNEL.unpack_from(listed.value, at)
             channels.append(Channel(name, _DEPTHS[kind], bool(linear), (across, down)))
-            at += 16
+            at += _CHANNEL.size
     except (ShortBlockError, struct.error, IndexError):
         raise damaged("its channel list cannot be read") from None
     if not channels or len({channel.name for channel in channels}) < len(channels):
@@ -109,40 +137,60 @@ def channels_of(part: Attributes) -> list[Channel]:
 
 
 def window_of(part: Attributes, name: str) -> Window:
-    if not (box := numbers_of(part, name, "box2i")):
+    box = numbers_of(part, name, "box2i")
+    if not box:
         raise damaged(f"it has no {name}")
-    return Window(box[0], box[1], box[2] - box[0] + 1, box[3] - box[1] + 1)
+    left, top, last_column, last_row = box
+    return Window(left, top, last_column - left + 1, last_row - top + 1)
 
 
 def compression_of(part: Attributes) -> Compression:
-    byte = numbers_of(part, "compression", "compression")
-    if not byte or byte[0] >= len(COMPRESSIONS):
+    numbers = numbers_of(part, "compression", "compression")
+    if not numbers or numbers[0] >= len(COMPRESSIONS):
         raise damaged("its compression is missing or unknown")
-    return COMPRESSIONS[byte[0]]
+    return COMPRESSIONS[numbers[0]]
 
 
 def in_file_order(channels: dict[str, Depth]) -> dict[str, Depth]:
     return {name: channels[name] for name in sorted(channels, key=encode_name)}
 
 
+def _channel_list(channels: dict[str, Depth]) -> Attribute:
+    entries = [
+        encode_name(name) + b"\0" + _CHANNEL.pack(_DEPTHS.index(depth), 0, 1, 1)
+        for name, depth in in_file_order(channels).items()
+    ]
+    return Attribute("chlist", b"".join(entries) + b"\0")
+
+
+def _box(window: Window) -> Attribute:
+    return Attribute.of("box2i", window.x, window.y, window.right - 1, window.bottom - 1)
+
+
 def structure(channels: dict[str, Depth], data: Window, display: Window, compression: Compression) -> Attributes:
     """The attributes that describe a scanline part's pixels."""
-    entries = (
-        encode_name(name) + struct.pack("<xiB3xii", _DEPTHS.index(depth), 0, 1, 1)
-        for name, depth in in_file_order(channels).items()
-    )
-    boxes = [Attribute.of("box2i", w.x, w.y, w.x + w.width - 1, w.y + w.height - 1) for w in (data, display)]
     return {
-        "channels": Attribute("chlist", b"".join(entries) + b"\0"),
+        "channels": _channel_list(channels),
         "compression": Attribute.of("compression", COMPRESSIONS.index(compression)),
-        "dataWindow": boxes[0],
-        "displayWindow": boxes[1],
+        "dataWindow": _box(data),
+        "displayWindow": _box(display),
         "lineOrder": Attribute.of("lineOrder", 0),
     }
 
 
+def _has_long_names(part: Attributes) -> bool:
+    names = list(part)
+    names += [attribute.type for attribute in part.values()]
+    names += [channel.name for channel in channels_of(part)]
+    return any(len(encode_name(name)) > _LONGEST_SHORT_NAME for name in names)
+
+
 def serialise_header(parts: list[Attributes]) -> bytes:
-    names = [name for part in parts for name in (*part, *(each.type for each in part.values()))]
-    names += [channel.name for part in parts for channel in channels_of(part)]
-    flags = LONG_NAMES * any(len(encode_name(name)) > 31 for name in names) | MULTI_PART * (len(parts) > 1)
-    return MAGIC + struct.pack("<I", 2 | flags) + b"".join(map(serialise_attributes, parts)) + b"\0" * (len(parts) > 1)
+    version = FORMAT_VERSION
+    if any(_has_long_names(part) for part in parts):
+        version |= LONG_NAMES
+    headers = b"".join(serialise_attributes(part) for part in parts)
+    if len(parts) > 1:
+        version |= MULTI_PART
+        headers += b"\0"  # an empty header ends the list
+    return MAGIC + struct.pack("<I", version) + headers

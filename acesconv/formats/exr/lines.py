@@ -2,27 +2,30 @@
 
 import struct
 
-from acesconv.engine.planes import Plane
-from acesconv.formats.depths import SAMPLE_TYPES
+from acesconv.engine.planes import Plane, Planes
+from acesconv.formats.depths import SAMPLE_TYPES, sample_bytes
 from acesconv.formats.exr.header import in_file_order
 from acesconv.formats.frame import Part
 
 
 class Lines:
     def __init__(self, part: Part, number: int | None) -> None:
+        """`number` is the part's, or None in a file of one part."""
         self._part = part
-        self._lead = b"" if number is None else struct.pack("<i", number)
-        self._row_bytes = part.row_bytes()
-        self.prefix_bytes = len(self._lead) + 8
-        self.pitch = self.prefix_bytes + self._row_bytes
+        self._part_number = b"" if number is None else struct.pack("<i", number)
+        self.row_bytes = part.row_bytes()
+        self.prefix_bytes = len(self._part_number) + 8
+        self.pitch = self.prefix_bytes + self.row_bytes
 
-    def prefix(self, row: int, size: int | None = None) -> bytes:
-        return self._lead + struct.pack("<ii", self._part.data.y + row, self._row_bytes if size is None else size)
+    def prefix(self, row: int, size: int) -> bytes:
+        """What comes before the `size` bytes of the chunk that starts at this row."""
+        return self._part_number + struct.pack("<ii", self._part.data.y + row, size)
 
-    def planes(self, buffer: memoryview) -> dict[str, Plane]:
-        planes, offset = {}, self.prefix_bytes
+    def planes(self, buffer: memoryview) -> Planes:
+        planes = {}
+        offset = self.prefix_bytes
         for name, depth in in_file_order(self._part.channels).items():
-            dtype = SAMPLE_TYPES[depth]
-            planes[name] = Plane(buffer, offset, int(dtype[2]), self.pitch, dtype)
-            offset += int(dtype[2]) * self._part.data.width
+            step = sample_bytes(depth)
+            planes[name] = Plane(buffer, offset, step, self.pitch, SAMPLE_TYPES[depth])
+            offset += step * self._part.data.width
         return planes

@@ -1,7 +1,7 @@
 """Writes scanline EXR, of one part or many."""
 
 from array import array
-from typing import Any
+from typing import NamedTuple
 
 from acesconv.files.atomic import AtomicFile
 from acesconv.formats.attributes import Attribute, Attributes, numbers_of
@@ -12,17 +12,21 @@ from acesconv.formats.frame import Part
 from acesconv.formats.writing import Canvas
 
 
+class Chunks(NamedTuple):
+    """A strip as the file has it."""
+
+    content: bytes | memoryview
+    sizes: list[int]  # of each chunk, with its prefix
+
+
 def _required(attributes: Attributes) -> Attributes:
     """The three required attributes that are not structure: the source's where they are valid."""
-    found = {"screenWindowCenter": Attribute.of("v2f", *numbers_of(attributes, "screenWindowCenter", "v2f") or (0, 0))}
+    centre = numbers_of(attributes, "screenWindowCenter", "v2f") or (0, 0)
+    found = {"screenWindowCenter": Attribute.of("v2f", *centre)}
     for name in ("pixelAspectRatio", "screenWindowWidth"):
         (value,) = numbers_of(attributes, name, "float") or (1.0,)
         found[name] = Attribute.of("float", value if 1e-6 <= value <= 1e6 else 1.0)
     return found
-
-
-def _chunk_count(part: Part, compression: Compression) -> int:
-    return -(-part.data.height // compression.chunk_rows)
 
 
 def header_bytes(parts: list[Part], compression: Compression) -> bytes:
@@ -35,45 +39,49 @@ def header_bytes(parts: list[Part], compression: Compression) -> bytes:
         )
         if len(parts) > 1:
             header["type"] = Attribute.of_text("scanlineimage")
-            header["chunkCount"] = Attribute.of("int", _chunk_count(part, compression))
+            header["chunkCount"] = Attribute.of("int", compression.chunk_count(part.data.height))
         headers.append(header)
     return serialise_header(headers)
 
 
 class ExrWriter:
     def __init__(self, file: AtomicFile, parts: list[Part], compression: Compression) -> None:
-        self._file, self._parts, self._compression = file, parts, compression
+        self._file = file
+        self._parts = parts
+        self._compression = compression
         self.chunk_rows = compression.chunk_rows
         self._offsets = array("Q")
         file.append(header_bytes(parts, compression))
         self._table_start = file.size
-        file.append(bytes(8 * sum(_chunk_count(part, compression) for part in parts)))
+        file.append(bytes(8 * sum(compression.chunk_count(part.data.height) for part in parts)))
 
     def canvas(self, part: int, rows: int) -> Canvas:
-        lines, data = Lines(self._parts[part], part if len(self._parts) > 1 else None), self._parts[part].data
+        data = self._parts[part].data
+        lines = Lines(self._parts[part], part if len(self._parts) > 1 else None)
         buffer = memoryview(bytearray(rows * lines.pitch))
         planes = lines.planes(buffer)
 
-        # Both give the chunks' bytes, and the size of each chunk.
-        def plain(top: int, rows: int) -> tuple[memoryview, list[int]]:
+        def plain(top: int, rows: int) -> Chunks:
             for row in range(rows):
-                buffer[row * lines.pitch : row * lines.pitch + lines.prefix_bytes] = lines.prefix(top + row)
-            return buffer[: rows * lines.pitch], [lines.pitch] * rows
+                at = row * lines.pitch
+                buffer[at : at + lines.prefix_bytes] = lines.prefix(top + row, lines.row_bytes)
+            return Chunks(buffer[: rows * lines.pitch], [lines.pitch] * rows)
 
-        def compressed(top: int, rows: int) -> tuple[bytes, list[int]]:
-            chunks = compress(planes, data._replace(y=data.y + top, height=rows), self._compression)
-            blocks = [lines.prefix(top + n * self.chunk_rows, len(chunk)) + chunk for n, chunk in enumerate(chunks)]
-            return b"".join(blocks), [len(block) for block in blocks]
+        def compressed(top: int, rows: int) -> Chunks:
+            strip = data._replace(y=data.y + top, height=rows)
+            blocks = []
+            for index, chunk in enumerate(compress(planes, strip, self._compression)):
+                blocks.append(lines.prefix(top + index * self.chunk_rows, len(chunk)) + chunk)
+            return Chunks(b"".join(blocks), [len(block) for block in blocks])
 
         return Canvas(planes, plain if self._compression.name == "none" else compressed)
 
-    def append(self, encoded: Any) -> None:
-        content, sizes = encoded
+    def append(self, encoded: Chunks) -> None:
         offset = self._file.size
-        for size in sizes:
+        for size in encoded.sizes:
             self._offsets.append(offset)
             offset += size
-        self._file.append(content)
+        self._file.append(encoded.content)
 
     def finish(self) -> None:
         self._file.write_at(self._table_start, self._offsets.tobytes())
