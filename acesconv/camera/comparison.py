@@ -22,15 +22,20 @@ class Comparison(NamedTuple):
 def compare(measured: Floats, reference: Floats, flareless: Floats) -> Comparison:
     """All three are ACES values, a row a patch. Only exposure is matched: a colour cast counts as error."""
     luminance = np.array(rgb_to_xyz(AP0)[1], dtype=float)
-    neutral = np.hypot(*aces_to_lab(flareless)[:, 1:].T) < _NEUTRAL_CHROMA
+    _, a, b = aces_to_lab(flareless).T
+    neutral = np.hypot(a, b) < _NEUTRAL_CHROMA
     judged = neutral if neutral.sum() >= 3 else np.ones_like(neutral)
-    seen, wanted, clean = (colours[judged] @ luminance for colours in (measured, reference, flareless))
-    if not (gain := float(np.median(seen / np.maximum(wanted, 1e-6)))) > 1e-9:
+    seen = measured[judged] @ luminance
+    wanted = reference[judged] @ luminance
+    clean = flareless[judged] @ luminance
+    gain = float(np.median(seen / np.maximum(wanted, 1e-6)))
+    if not gain > 1e-9:
         raise FrameError("the chart's neutral patches are black. Check --corners and --from.")
     matched = measured / gain
     # S-2008-001 §5.4.1, constant flare: seen = slope · (clean + flare). Dark patches say most about it.
     flare = None
     if np.ptp(clean) > 0.05:
         slope, intercept = np.polyfit(clean, seen, 1, w=1 / np.maximum(clean, 0.02))
-        flare = float(intercept / slope) if slope > 1e-3 * gain else None
+        if slope > 1e-3 * gain:
+            flare = float(intercept / slope)
     return Comparison(matched, ciede2000(aces_to_lab(matched), aces_to_lab(reference)), float(np.log2(gain)), flare)

@@ -20,14 +20,18 @@ def daylight(kelvin: float, round_weights: bool) -> Spectrum:
         raise RequestError(
             f"CIE daylight is defined from 4000 to 25000 K. For a Planckian radiator, write {kelvin:g}k."
         )
-    terms = (-4.6070e9, 2.9678e6, 0.09911e3, 0.244063) if kelvin <= 7000 else (-2.0064e9, 1.9018e6, 0.24748e3, 0.237040)
+    if kelvin <= 7000:
+        terms = (-4.6070e9, 2.9678e6, 0.09911e3, 0.244063)
+    else:
+        terms = (-2.0064e9, 1.9018e6, 0.24748e3, 0.237040)
     x = float(np.polyval(terms, 1 / kelvin))
     y = -3.000 * x * x + 2.870 * x - 0.275
     weights = np.array([-1.3515 - 1.7703 * x + 5.9114 * y, 0.0300 - 31.4424 * x + 30.0717 * y])
     weights /= 0.0241 + 0.2562 * x - 0.7341 * y
     m1, m2 = weights.round(3) if round_weights else weights
-    _, wavelengths, basis = published_spectra("cie_daylight_basis")
-    return Spectrum("daylight", wavelengths, basis[:, 0] + m1 * basis[:, 1] + m2 * basis[:, 2])
+    basis = published_spectra("cie_daylight_basis")
+    s0, s1, s2 = basis.values.T
+    return Spectrum("daylight", basis.wavelengths, s0 + m1 * s1 + m2 * s2)
 
 
 def planckian(kelvin: float) -> Spectrum:
@@ -44,9 +48,10 @@ def find_illuminant(name: str, round_weights: bool) -> Spectrum:
         return daylight(_DAYLIGHTS[key], round_weights)
     if key == "a":
         return planckian(_ILLUMINANT_A)
-    if temperature := re.fullmatch(r"(daylight:|planck(?:ian)?:)?([0-9]{1,7}(?:\.[0-9]+)?) ?k?", key):
-        kelvin = float(temperature[2])
-        return daylight(kelvin, round_weights) if temperature[1] == "daylight:" else planckian(kelvin)
+    temperature = re.fullmatch(r"(?P<kind>daylight:|planck(?:ian)?:)?(?P<kelvin>[0-9]{1,7}(?:\.[0-9]+)?) ?k?", key)
+    if temperature:
+        kelvin = float(temperature["kelvin"])
+        return daylight(kelvin, round_weights) if temperature["kind"] == "daylight:" else planckian(kelvin)
     if not os.path.exists(name):
         raise RequestError(
             f"{name!r} is no illuminant and no file. Use d50, d55, d60, d65, d75, a, 3200k or daylight:5500."

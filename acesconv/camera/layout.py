@@ -17,7 +17,7 @@ _LEAST_CELL = 2
 def grid_shape(patches: int) -> tuple[int, int]:
     """Columns and rows: 6 by 4 for 24."""
     columns = math.ceil(math.sqrt(patches * 1.5))
-    return columns, -(-patches // columns)
+    return columns, math.ceil(patches / columns)
 
 
 def draw_chart(colours: Floats) -> Floats:
@@ -25,29 +25,44 @@ def draw_chart(colours: Floats) -> Floats:
     columns, rows = grid_shape(len(colours))
     picture = np.zeros((rows * CELL, columns * CELL, 3))
     for index, colour in enumerate(colours):
-        y, x = (place * CELL for place in divmod(index, columns))
+        row, column = divmod(index, columns)
+        x, y = column * CELL, row * CELL
         picture[y + GAP : y + CELL - GAP, x + GAP : x + CELL - GAP] = colour
     return picture
 
 
-def sample_points(corners: Floats, patches: int) -> Floats:
-    """For each patch, a square of x, y positions in the photograph, whose chart has these four outer corners."""
+def _check_corners(corners: Floats, columns: int, rows: int) -> None:
     sides = np.roll(corners, -1, axis=0) - corners
-    turns = sides[:, 0] * np.roll(sides[:, 1], -1) - sides[:, 1] * np.roll(sides[:, 0], -1)
+    following = np.roll(sides, -1, axis=0)
+    turns = sides[:, 0] * following[:, 1] - sides[:, 1] * following[:, 0]
     if not ((turns > 0).all() or (turns < 0).all()):
         raise RequestError(
             "the corners cross or lie in a line. Give them in order: the first patch's, then along its row."
         )
-    columns, rows = grid_shape(patches)
-    if (np.hypot(*sides.T) < _LEAST_CELL * np.array([columns, rows] * 2)).any():
+    lengths = np.hypot(sides[:, 0], sides[:, 1])
+    if (lengths < _LEAST_CELL * np.array([columns, rows, columns, rows])).any():
         raise RequestError(f"the corners leave under {_LEAST_CELL} pixels for a patch. Give them in pixels.")
+
+
+def _homography(corners: Floats, columns: int, rows: int) -> Floats:
+    """From a position on the chart, counted in cells, to one in the photograph."""
     equations = []
     for (u, v), (x, y) in zip(((0, 0), (columns, 0), (columns, rows), (0, rows)), corners, strict=True):
-        equations += [(u, v, 1, 0, 0, 0, -u * x, -v * x), (0, 0, 0, u, v, 1, -u * y, -v * y)]
-    homography = np.append(np.linalg.solve(np.array(equations), corners.ravel()), 1).reshape(3, 3)
+        equations.append((u, v, 1, 0, 0, 0, -u * x, -v * x))
+        equations.append((0, 0, 0, u, v, 1, -u * y, -v * y))
+    return np.append(np.linalg.solve(np.array(equations), corners.ravel()), 1).reshape(3, 3)
+
+
+def sample_points(corners: Floats, patches: int) -> Floats:
+    """For each patch, a square of x, y positions in the photograph, whose chart has these four outer corners."""
+    columns, rows = grid_shape(patches)
+    _check_corners(corners, columns, rows)
     within = 0.5 + np.linspace(-_SAMPLED / 2, _SAMPLED / 2, _SAMPLES_A_SIDE)
-    row, column = (place[:, None, None] for place in np.divmod(np.arange(patches), columns))
-    cells = np.stack(np.broadcast_arrays(column + within, row + within[:, None], 1.0), axis=-1)
-    projected = cells @ homography.T
+    across, down = np.meshgrid(within, within)
+    squares = []
+    for index in range(patches):
+        row, column = divmod(index, columns)
+        squares.append(np.stack([column + across, row + down, np.ones_like(across)], axis=-1))
+    projected = np.array(squares) @ _homography(corners, columns, rows).T
     points: Floats = projected[..., :2] / projected[..., 2:]
     return points

@@ -13,6 +13,7 @@ from acesconv.tables.spectra import Spectrum, Unit, published_spectra
 from acesconv.tables.spectral_files import read_spectra
 
 REFERENCES = {"18% grey": MID_GREY, "perfect diffuser": 1.0}  # the chart's first two rows
+_DIFFUSER = 1  # its row
 
 
 class Chart(NamedTuple):
@@ -32,6 +33,16 @@ def sensitivities() -> tuple[Floats, Floats]:
     return wavelengths, rgb / rgb.sum(axis=0)
 
 
+def _white_balanced(xyz: Floats, edition: str) -> Floats:
+    """A chart's ACES values, in which the perfect diffuser is 1, 1, 1."""
+    if edition == "2021":
+        adaptation = primaries.adaptation(matrices.vector(xyz[_DIFFUSER].tolist()), AP0.white(), "cat02")
+        return xyz @ (_xyz_to_aces() @ np.array(adaptation, dtype=np.float64)).T
+    aces = xyz @ _xyz_to_aces().T
+    balanced: Floats = aces / aces[_DIFFUSER]
+    return balanced
+
+
 def capture_chart(illuminant: str, edition: str, reflectances: str | None = None, unit: Unit | None = None) -> Chart:
     names, grid, standard = published_spectra("iso_17321_1_reflectances")
     _, fine_grid, fine_observer = published_spectra("cie_1931_cmf")
@@ -49,10 +60,5 @@ def capture_chart(illuminant: str, edition: str, reflectances: str | None = None
     weights /= weights[:, 1].sum()
     flat = [np.full(len(grid), reflectance) for reflectance in REFERENCES.values()]
     xyz = np.array([*flat, *(patch.on_grid(grid) for patch in patches)]) @ weights
-    if edition == "2021":
-        adaptation = primaries.adaptation(matrices.vector(xyz[1].tolist()), AP0.white(), "cat02")
-        aces = xyz @ (_xyz_to_aces() @ np.array(adaptation, dtype=np.float64)).T
-    else:
-        aces = xyz @ _xyz_to_aces().T
-        aces /= aces[1].copy()
-    return Chart([*REFERENCES, *(patch.name for patch in patches)], aces, [each for each in warnings if each])
+    names = [*REFERENCES, *(patch.name for patch in patches)]
+    return Chart(names, _white_balanced(xyz, edition), [each for each in warnings if each])

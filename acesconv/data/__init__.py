@@ -2,10 +2,16 @@
 
 import csv
 import os
+from typing import NamedTuple
 
 
-def published_table(name: str) -> tuple[list[str], list[list[str]]]:
-    """The header and the rows of one of this folder's CSV files."""
+class Table(NamedTuple):
+    header: list[str]
+    rows: list[list[str]]
+
+
+def published_table(name: str) -> Table:
+    """One of this folder's CSV files."""
     with open(os.path.join(os.path.dirname(__file__), f"{name}.csv"), newline="", encoding="utf-8") as file:
         header, *rows = csv.reader(file)
-    return header, rows
+    return Table(header, rows)

@@ -1,10 +1,11 @@
 """Fits a scanner model to patches of known APD, and measures how well it does."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from acesconv.arrays import Floats
+from acesconv.arrays import Array, Floats
 from acesconv.engine.program import evaluate
 from acesconv.errors import RequestError
 from acesconv.film.scanner import DEGREES, ScannerFit, monomials
@@ -18,9 +19,17 @@ _LUT_NODES = 33
 _LUT_MARGIN = 6.0  # one more node this far out on each side carries the matrix beyond the fitted range
 _GREY_SPREAD = 0.1
 
+Statistics = dict[str, list[float]]  # errors in R, G and B, by the name of the measure
+
 
 class _DegenerateError(Exception):
     """The patches do not determine the model."""
+
+
+class _Smoothing(NamedTuple):
+    error: float
+    width: float
+    weights: Floats
 
 
 def _least_squares(columns: list[Floats], wanted: Floats) -> Floats:
@@ -36,7 +45,7 @@ def _bumps(points: Floats, centres: Floats, width: float) -> Floats:
     return bumps
 
 
-def _smooth_remainder(unit: Floats, remainder: Floats) -> tuple[float, Floats]:
+def _smooth_remainder(unit: Floats, remainder: Floats) -> _Smoothing:
     """Gaussian kernel ridge regression: the width and weights that best predict each patch from the others."""
     candidates = []
     for width in (0.4, 0.8, 1.6):
@@ -45,23 +54,25 @@ def _smooth_remainder(unit: Floats, remainder: Floats) -> tuple[float, Floats]:
             gains = 1 / (np.maximum(eigenvalues, 0) + ridge)
             weights = vectors @ (gains[:, None] * (vectors.T @ remainder))
             left_out = weights / (vectors**2 @ gains)[:, None]
-            candidates.append((float((left_out**2).mean()), width, weights))
-    _, width, weights = min(candidates, key=lambda candidate: candidate[0])
-    return width, weights
+            candidates.append(_Smoothing(float((left_out**2).mean()), width, weights))
+    return min(candidates, key=lambda candidate: candidate.error)
 
 
 def _as_lut(fit: ScannerFit, densities: Floats, apd: Floats) -> ScannerFit:
     centres = fit.to_unit(densities)
-    width, weights = _smooth_remainder(centres, apd - fit.polynomial(densities))
+    _, width, weights = _smooth_remainder(centres, apd - fit.polynomial(densities))
 
     # Each shaper follows its channel's response along the diagonal, which leaves the cube little to bend.
     ramp = np.linspace(fit.low, fit.high, 4 * _LUT_NODES - 3)
     along_ramp = fit.polynomial(ramp) + _bumps(fit.to_unit(ramp), centres, width) @ weights
     positions = np.linspace(0, 1, _LUT_NODES + 2)
-    shapers, axes = [], []
+    shapers = []
+    axes = []
     for inputs, response in zip(ramp.T, along_ramp.T, strict=True):
         steps = np.diff(response)
-        response = response if steps.min() > 0.1 * abs(steps.mean()) else inputs
+        rises_steadily = steps.min() > 0.1 * abs(steps.mean())
+        if not rises_steadily:
+            response = inputs
         xs = np.concatenate([[inputs[0] - _LUT_MARGIN], inputs, [inputs[-1] + _LUT_MARGIN]])
         ys = np.concatenate([[0], np.interp(response, response[[0, -1]], positions[[1, -2]]), [1]])
         shapers.append(np.stack([xs, ys], axis=1).tolist())
@@ -77,30 +88,49 @@ def _as_lut(fit: ScannerFit, densities: Floats, apd: Floats) -> ScannerFit:
 
 def _fit(densities: Floats, apd: Floats, model: str) -> ScannerFit:
     plane = _least_squares([*densities.T, np.ones(len(densities))], apd)
+    slopes, offset = plane[:3], plane[3]
     low, high = densities.min(axis=0).tolist(), densities.max(axis=0).tolist()
-    fit = ScannerFit(model, low, high, plane[:3].T.tolist(), plane[3].tolist())
+    fit = ScannerFit(model, low, high, slopes.T.tolist(), offset.tolist())
     if model == "matrix":
         return fit
-    remainder = apd - (densities @ plane[:3] + plane[3])
-    fit = replace(
-        fit, coefficients=_least_squares(monomials(fit.to_unit(densities), DEGREES[model]), remainder).tolist()
-    )
+    remainder = apd - (densities @ slopes + offset)
+    coefficients = _least_squares(monomials(fit.to_unit(densities), DEGREES[model]), remainder)
+    fit = replace(fit, coefficients=coefficients.tolist())
     return _as_lut(fit, densities, apd) if model == "lut" else fit
 
 
-def _statistics(errors: Floats, grey: np.typing.NDArray[np.bool_]) -> dict[str, list[float]]:
+def _held_out(densities: Floats, apd: Floats, model: str) -> Floats:
+    """What each patch is given by a fit to other patches."""
+    # Repeats of a patch are held out together, or they would vouch for each other.
+    distinct, patch = np.unique(densities, axis=0, return_inverse=True)
+    shuffled = np.random.default_rng(0).permutation(len(distinct))
+    folds = shuffled[patch.ravel()] % _FOLDS
+    predicted = np.empty_like(apd)
+    for fold in np.unique(folds):
+        left_out = folds == fold
+        fit = _fit(densities[~left_out], apd[~left_out], model)
+        predicted[left_out] = evaluate(fit.ops(), densities[left_out])
+    return predicted
+
+
+def _least_spread(points: Floats) -> float:
+    """The standard deviation in the direction in which it is least."""
+    singular_values = np.linalg.svd(points - points.mean(axis=0), compute_uv=False)
+    return float(singular_values[-1] / np.sqrt(len(points)))
+
+
+def _statistics(errors: Floats, grey: Array) -> Statistics:
     """Annex C's measures."""
     size = np.abs(errors)
     statistics = {"mean abs error (all)": size.mean(axis=0).tolist(), "max abs error (all)": size.max(axis=0).tolist()}
-    return statistics | ({"max abs error (gray)": size[grey].max(axis=0).tolist()} if grey.any() else {})
+    if grey.any():
+        statistics["max abs error (gray)"] = size[grey].max(axis=0).tolist()
+    return statistics
 
 
-def fit_scanner(
-    densities: Floats, apd: Floats, model: str, path: str
-) -> tuple[ScannerFit, dict[str, dict[str, list[float]]]]:
+def fit_scanner(densities: Floats, apd: Floats, model: str, path: str) -> tuple[ScannerFit, dict[str, Statistics]]:
     """The fit, and its residuals: on the patches as `fitted`, and on each when `held_out` of the fit."""
-    # Repeats of a patch are held out together, or they would vouch for each other.
-    distinct, patch = np.unique(densities, axis=0, return_inverse=True)
+    distinct = np.unique(densities, axis=0)
     if len(distinct) < LEAST_PATCHES[model]:
         raise RequestError(
             f"{path}: {len(distinct)} different patches are too few for {model}, which needs {LEAST_PATCHES[model]}. "
@@ -110,14 +140,11 @@ def fit_scanner(
         raise RequestError(f"{path}: more than the limit of {MOST_LUT_PATCHES} patches for lut. Use fewer, or poly3.")
     if max(np.abs(densities).max(), np.abs(apd).max()) > 10:
         raise RequestError(f"{path}: it holds values over 10, which are not densities. Convert codes to densities.")
-    fold = np.random.default_rng(0).permutation(len(distinct))[patch.ravel()] % _FOLDS
-    held_out = np.empty_like(apd)
     try:
-        if np.linalg.svd(distinct - distinct.mean(axis=0), compute_uv=False)[-1] < _LEAST_SPREAD * len(distinct) ** 0.5:
+        if _least_spread(distinct) < _LEAST_SPREAD:
             raise _DegenerateError
         fit = _fit(densities, apd, model)
-        for left_out in (fold == number for number in np.unique(fold)):
-            held_out[left_out] = evaluate(_fit(densities[~left_out], apd[~left_out], model).ops(), densities[left_out])
+        held_out = _held_out(densities, apd, model)
     except _DegenerateError:
         raise RequestError(
             f"{path}: the patches are degenerate: they do not vary enough in all three channels to fix a {model} fit. "

@@ -1,6 +1,7 @@
 """A scanner's transform to APD (S-2008-002 §5.2.2): its models, and the JSON file that holds one."""
 
 import json
+import math
 from dataclasses import asdict, dataclass, field
 from itertools import combinations_with_replacement
 from typing import Any
@@ -80,9 +81,11 @@ def _checked(content: dict[str, Any]) -> ScannerFit:
     shapes: dict[str, tuple[int, ...]] = {"low": (3,), "high": (3,), "matrix": (3, 3), "offset": (3,)}
     if model == "lut":
         size = min(max(len(content["table"]), 2), 129)
-        shapes |= {"shapers": (3, len(content["shapers"][0]), 2), "table": (size, size, size, 3)}
+        shapes["shapers"] = (3, len(content["shapers"][0]), 2)
+        shapes["table"] = (size, size, size, 3)
     elif model != "matrix":
-        shapes["coefficients"] = (len(monomials(np.zeros((1, 3)), DEGREES[model])), 3)
+        terms = math.comb(DEGREES[model] + 3, 3)
+        shapes["coefficients"] = (terms, 3)
     arrays = {key: np.array(content[key], dtype=np.float64) for key in shapes}
     for key, array in arrays.items():
         if array.shape != shapes[key] or not (np.abs(array) < 1e100).all():

@@ -15,5 +15,5 @@ def printing_densities(transmittances: list[Spectrum], path: str) -> tuple[list[
         passed = sample.on_grid(grid) @ responsivities / responsivities.sum(axis=0)
         if not (passed > 0).all():
             raise RequestError(f"{path}: {sample.name!r} passes no light, so has no density. Check its values.")
-        densities.append((0.0 - np.log10(passed)).tolist())
+        densities.append((0.0 - np.log10(passed)).tolist())  # clear film is 0.0, never −0.0
     return densities, warning

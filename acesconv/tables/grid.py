@@ -3,12 +3,13 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
 from acesconv.errors import RequestError
 from acesconv.tables.text import parse_number
 
+HEADER_ROWS = 100  # how far down a header is looked for
 _SAMPLE_CHARACTERS = 200_000
 # "#1,…" is a patch, "#,R,G,B" a header and "#N/A,…" a spreadsheet's error; any other # starts a comment.
 COMMENT = r"#(?![0-9,;\t]|N/A|[A-Z/0]{3,}[!?](?:[,;\t]| +.*[0-9]))"
@@ -26,6 +27,14 @@ class Row(NamedTuple):
         return sum(cell_number(cell) is not None for cell in self.cells)
 
 
+class _Yield(NamedTuple):
+    """What a separator makes of a text. The greater is the likelier."""
+
+    full_rows: int
+    numbers: int
+    cells: int
+
+
 def cell_number(cell: str) -> float | None:
     return parse_number(cell.removeprefix("'").removesuffix("%"))
 
@@ -37,6 +46,7 @@ def split_words(line: str) -> list[str]:
 
 def _split(text: str, separator: str) -> list[Row]:
     if separator == " ":
+        # The headings "Status M R" and "APD R" stay whole.
         lines = re.sub(r"(?i)\b(status) (m) |\b(apd) (?=[rgb])", r"\1\2\3_", text).split("\n")
         rows = [Row(number, split_words(line)) for number, line in enumerate(lines, 1)]
     else:
@@ -49,14 +59,26 @@ def _split(text: str, separator: str) -> list[Row]:
 
 
 def _separator(text: str, least_numbers: int) -> str:
-    def score(separator: str) -> tuple[int, int, int]:
+    def tried(separator: str) -> _Yield:
         rows = _split(text[:_SAMPLE_CHARACTERS], separator)
         counts = [row.count_numbers() for row in rows]
-        return sum(count >= least_numbers for count in counts), sum(counts), sum(len(row.cells) for row in rows)
+        return _Yield(
+            full_rows=sum(count >= least_numbers for count in counts),
+            numbers=sum(counts),
+            cells=sum(len(row.cells) for row in rows),
+        )
 
-    best = max("\t;,|", key=score)
+    best = max("\t;,|", key=tried)
     # Names hold spaces too, so spaces separate only where nothing else comes near.
-    return " " if score(" ")[0] > 2 * score(best)[0] else best
+    return " " if tried(" ").full_rows > 2 * tried(best).full_rows else best
+
+
+def _holds_rows(cell: str) -> bool:
+    return "\n" in cell and Row(0, re.split(r"[\s,;]", cell)).count_numbers() > 2
+
+
+def _indent(row: Row) -> int:
+    return next(column for column, cell in enumerate(row.cells) if cell)
 
 
 def read_grid(text: str, path: str, least_numbers: int) -> list[Row]:
@@ -67,32 +89,31 @@ def read_grid(text: str, path: str, least_numbers: int) -> list[Row]:
     except csv.Error as error:
         raise RequestError(f"{path}: not a table ({error}). Look for a stray quotation mark.") from error
     for row in rows:
-        if any(cell.count("\n") and Row(0, re.split(r"[\s,;]", cell)).count_numbers() > 2 for cell in row.cells):
+        if any(_holds_rows(cell) for cell in row.cells):
             raise RequestError(f"{path}, line {row.line}: a quotation mark has swallowed rows above. Remove it.")
-    margin = min(
-        (next(i for i, cell in enumerate(row.cells) if cell) for row in rows if row.count_numbers()), default=0
-    )
-    return [row if any(row.cells[:margin]) else Row(row.line, row.cells[margin:]) for row in rows]
-
-
-def numbers_in(rows: Sequence[Row], columns: Iterable[int], path: str) -> list[list[float]]:
-    """The numbers in these columns of every row; anything else there is an error."""
-    columns = list(columns)
-    has_points = any("." in row.cell(column) for row in rows for column in columns)
-    table = []
+    margin = min((_indent(row) for row in rows if row.count_numbers()), default=0)
     for row in rows:
-        numbers = []
-        for column in columns:
-            cell = row.cell(column)
-            where = f"{path}, line {row.line}, column {column + 1}"
-            if (number := cell_number(cell)) is None:
-                found = f"{cell[:40]!r} is not a finite number" if cell else "a number is missing"
-                raise RequestError(f"{where}: {found}. Correct or remove the row.")
-            if has_points and _MAYBE_THOUSANDS.fullmatch(cell):
-                raise RequestError(f"{where}: the comma in {cell!r} may mark decimals or thousands. Use points only.")
-            numbers.append(number)
-        table.append(numbers)
-    return table
+        if _indent(row) >= margin:
+            del row.cells[:margin]
+    return rows
+
+
+def _number_in(row: Row, column: int, has_points: bool, path: str) -> float:
+    cell = row.cell(column)
+    where = f"{path}, line {row.line}, column {column + 1}"
+    number = cell_number(cell)
+    if number is None:
+        found = f"{cell[:40]!r} is not a finite number" if cell else "a number is missing"
+        raise RequestError(f"{where}: {found}. Correct or remove the row.")
+    if has_points and _MAYBE_THOUSANDS.fullmatch(cell):
+        raise RequestError(f"{where}: the comma in {cell!r} may mark decimals or thousands. Use points only.")
+    return number
+
+
+def numbers_in(rows: Sequence[Row], columns: Collection[int], path: str) -> list[list[float]]:
+    """The numbers in these columns of every row; anything else there is an error."""
+    has_points = any("." in row.cell(column) for row in rows for column in columns)
+    return [[_number_in(row, column, has_points, path) for column in columns] for row in rows]
 
 
 def refuse_wide_rows(rows: Iterable[Row], width: int, path: str) -> None:

@@ -1,5 +1,6 @@
 """Spectra, and moving them between wavelength grids."""
 
+from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -41,27 +42,47 @@ class Spectrum(NamedTuple):
         unit = stated or self.unit
         if unit == "density":
             values = 10.0 ** -np.clip(self.values, -300, 300)
+        elif unit == "percent":
+            values = self.values / 100
         else:
-            values = self.values / 100 if unit == "percent" else self.values
-        if abs(extreme := values[np.abs(values).argmax()]) > _LARGEST_FRACTION:
-            shown = f"{self.values[np.abs(values).argmax()]:g}{'%' * (unit == 'percent')}"
-            remedy = remedy if extreme > 0 and not unit else "Check its values and their unit."
+            values = self.values
+        extreme = np.abs(values).argmax()
+        if abs(values[extreme]) > _LARGEST_FRACTION:
+            shown = f"{self.values[extreme]:g}"
+            if unit == "percent":
+                shown += "%"
+            if unit or values[extreme] < 0:
+                remedy = "Check its values and their unit."
             raise RequestError(f"{path}: {self.name!r} reaches {shown}, which is out of range. {remedy}")
         return self._replace(values=values, unit="fraction")
 
     def shortfall(self, grid: Floats, weights: Floats, path: str) -> str | None:
         """A warning if the weights, a column a channel, count wavelengths that were not measured."""
         low, high = self.wavelengths[[0, -1]]
-        missing = float((weights[(grid < low) | (grid > high)].sum(axis=0) / weights.sum(axis=0)).max())
+        unmeasured = (grid < low) | (grid > high)
+        missing = float((weights[unmeasured].sum(axis=0) / weights.sum(axis=0)).max())
         needed = grid[weights.any(axis=1)]
         cause = f"{path}: the data cover {low:g}–{high:g} nm, but {needed[0]:g}–{needed[-1]:g} nm are needed"
         if missing > 0.5:
             raise RequestError(f"{cause}. Measure the whole range.")
-        return f"{cause}; the end values stand in for {missing:.2%} of a channel's weight." if missing else None
+        if not missing:
+            return None
+        return f"{cause}; the end values stand in for {missing:.2%} of a channel's weight."
 
 
-def published_spectra(name: str) -> tuple[list[str], Floats, Floats]:
-    """The column names, the wavelengths and the values of a table in acesconv/data."""
+def sorted_spectrum(name: str, wavelengths: Sequence[float], values: Sequence[float], unit: Unit | None) -> Spectrum:
+    order = np.argsort(wavelengths)
+    return Spectrum(name, np.array(wavelengths, dtype=float)[order], np.array(values, dtype=float)[order], unit)
+
+
+class SpectralTable(NamedTuple):
+    names: list[str]
+    wavelengths: Floats
+    values: Floats  # a row a wavelength, a column a name
+
+
+def published_spectra(name: str) -> SpectralTable:
+    """A table in acesconv/data."""
     header, rows = published_table(name)
     table = np.array(rows, dtype=np.float64)
-    return header[1:], table[:, 0], table[:, 1:]
+    return SpectralTable(header[1:], table[:, 0], table[:, 1:])

@@ -40,7 +40,9 @@ def _decode(content: bytes) -> str:
             return content.decode(encoding)
     start = content[:400]
     if start.count(0) > len(start) // 4:
-        return content.decode("utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be")
+        # UTF-16 without its mark: a Latin letter's high byte is zero.
+        high_byte_is_second = start[1::2].count(0) > start[::2].count(0)
+        return content.decode("utf-16-le" if high_byte_is_second else "utf-16-be")
     try:
         return content.decode("utf-8")
     except UnicodeDecodeError:
@@ -60,12 +62,13 @@ def decode_text(content: bytes, path: str) -> str:
     """Text with \\n line ends and no byte-order mark."""
     if content.startswith(_WORKBOOK_SIGNATURES):
         raise RequestError(f"{path}: this is a spreadsheet workbook or an archive, not text. Save it as CSV.")
+    not_text = f"{path}: not text in any known encoding. Save it as UTF-8 text."
     try:
         text = _decode(content).rstrip("\0\x1a")
-    except (UnicodeError, LookupError):
-        text = "\0"
+    except (UnicodeError, LookupError) as error:
+        raise RequestError(not_text) from error
     if "\0" in text:
-        raise RequestError(f"{path}: not text in any known encoding. Save it as UTF-8 text.")
+        raise RequestError(not_text)
     return re.sub(r"\r+\n?", "\n", text).replace("\ufeff", "").replace("\xa0", " ")
 
 
@@ -84,8 +87,13 @@ def parse_number(text: str) -> float | None:
 
 def parse_numbers(text: str, count: int, what: str) -> tuple[float, ...]:
     """Numbers typed as `1,2,3`; also `1 2 3` and `1,5;2,5;3,5`."""
-    separator = ";" if ";" in text else "," if text.count(",") == count - 1 else None
-    numbers = [parse_number(word) for word in text.split(separator)]
+    if ";" in text:
+        words = text.split(";")
+    elif text.count(",") == count - 1:
+        words = text.split(",")
+    else:
+        words = text.split()
+    numbers = [parse_number(word) for word in words]
     if len(numbers) != count or None in numbers:
         raise RequestError(f"{what} {text!r} is not {count} finite numbers. Separate them by commas: 0.5,1,…")
     return tuple(number for number in numbers if number is not None)

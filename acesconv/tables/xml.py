@@ -28,7 +28,8 @@ class _LocalNameBuilder(ElementTree.TreeBuilder):
 
 
 def _local(name: str) -> str:
-    return name.rpartition("}")[2].lower()
+    _namespace, _, local_name = name.rpartition("}")
+    return local_name.lower()
 
 
 def without_declaration(text: str, path: str) -> str:
@@ -61,5 +62,6 @@ def add(parent: Element, tag: str, text: str | None = None, **attributes: str) -
 def serialise(root: Element) -> bytes:
     """UTF-8, with characters that XML cannot hold spelt out."""
     ElementTree.indent(root)
-    text = _NOT_ALLOWED_IN_XML.sub(lambda match: ascii(match[0])[1:-1], ElementTree.tostring(root, "unicode"))
+    text = ElementTree.tostring(root, "unicode")
+    text = _NOT_ALLOWED_IN_XML.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{text}\n'.encode()
