@@ -65,21 +65,26 @@ def _over_limit(claim: str, limit: str) -> FrameError:
 StripReader = Callable[[int, int], Planes]
 
 
-def flipped(read: StripReader, window: Window, across: bool, down: bool) -> StripReader:
+class Flip(NamedTuple):
+    across: bool = False  # stored right to left
+    down: bool = False  # stored bottom to top
+
+
+def flipped(read: StripReader, window: Window, flip: Flip) -> StripReader:
     """Reads a picture that is stored right to left, or bottom to top, the usual way round."""
 
-    def flip(plane: Plane, rows: int) -> Plane:
-        if across:
+    def turned(plane: Plane, rows: int) -> Plane:
+        if flip.across:
             plane = plane.at(window.width - 1, 0)._replace(step=-plane.step)
-        if down:
+        if flip.down:
             plane = plane.at(0, rows - 1)._replace(pitch=-plane.pitch)
         return plane
 
     def read_flipped(top: int, rows: int) -> Planes:
-        stored = read(window.height - top - rows if down else top, rows)
-        return {name: flip(plane, rows) for name, plane in stored.items()}
+        stored = read(window.height - top - rows if flip.down else top, rows)
+        return {name: turned(plane, rows) for name, plane in stored.items()}
 
-    return read_flipped if across or down else read
+    return read_flipped if flip.across or flip.down else read
 
 
 @dataclass

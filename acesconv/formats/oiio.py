@@ -1,12 +1,14 @@
 """OpenImageIO as a decoder and an encoder."""
 
+import math
 import os
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, BinaryIO
 
-from acesconv.engine.planes import Plane, planes_of
+from acesconv.arrays import Array
+from acesconv.engine.planes import Planes, planes_of
 from acesconv.errors import FrameError
 from acesconv.formats.depths import Depth, code_bits
 from acesconv.formats.frame import Part, StripReader
@@ -15,12 +17,17 @@ from acesconv.lazy import OpenImageIO, np
 
 
 def _error_of(source: Any) -> str:
-    """Fetching an error also stops the library from printing it to stdout at exit."""
     try:
         message = str(source.geterror())
     except UnicodeDecodeError as error:
         message = error.object.decode(errors="replace")
-    return (message.strip().splitlines() or ["no reason given"])[-1].strip(" .")[:200]
+    lines = message.strip().splitlines()
+    return lines[-1].strip(" .")[:200] if lines else "no reason given"
+
+
+def clear_error(source: Any) -> None:
+    """The library prints an error that nobody has fetched to stdout at exit."""
+    _error_of(source)
 
 
 def undecodable(source: Any) -> FrameError:
@@ -29,7 +36,11 @@ def undecodable(source: Any) -> FrameError:
 
 def _spelt(path: str, descriptor: int) -> str:
     """The library takes only UTF-8 names; a file with any other is reached through its descriptor."""
-    return f"/dev/fd/{descriptor}" if any("\ud800" <= letter <= "\udfff" for letter in path) else path
+    try:
+        path.encode()
+    except UnicodeEncodeError:
+        return f"/dev/fd/{descriptor}"
+    return path
 
 
 def open_input(file: SourceFile) -> Any:
@@ -43,7 +54,9 @@ def open_input(file: SourceFile) -> Any:
 
 def native_type(depth: Depth) -> str:
     bits = code_bits(depth)
-    return "uint16" if bits > 8 else "uint8" if bits else depth
+    if not bits:
+        return depth
+    return "uint16" if bits > 8 else "uint8"
 
 
 def code_shift(depth: Depth) -> int:
@@ -58,30 +71,36 @@ def strip_reader(file: SourceFile, subimage: int, part: Part) -> StripReader:
         names = list(spec.channelnames)
     except UnicodeDecodeError:
         names = []
-    if sorted(names) != sorted(part.channels) or (spec.width, spec.height) != part.data[2:]:
+    if sorted(names) != sorted(part.channels) or (spec.width, spec.height) != part.data.size:
         raise undecodable(source)
     # One read for each type, because the library converts all that it reads to one, and data must keep its bits.
     indices: dict[Depth, list[int]] = {}
     for index, name in enumerate(names):
         indices.setdefault(part.channels[name], []).append(index)
 
-    def decode(top: int, rows: int, first: int, end: int, kind: str) -> tuple[Any, int]:
-        if not spec.tile_width:
-            return source.read_scanlines(subimage, 0, spec.y + top, spec.y + top + rows, 0, first, end, kind), 0
-        skip = top % spec.tile_height
-        bottom = min(top + rows + -(top + rows) % spec.tile_height, spec.height)
-        box = (spec.x, spec.x + spec.width, spec.y + top - skip, spec.y + bottom, 0, 1)
-        return source.read_tiles(subimage, 0, *box, first, end, kind), skip
+    def decode(top: int, bottom: int, first: int, end: int, depth: Depth) -> Array:
+        """The rows from `top` up to `bottom`, of the channels from `first` up to `end`."""
+        rows = (spec.y + top, spec.y + bottom)
+        if spec.tile_width:
+            columns = (spec.x, spec.x + spec.width)
+            pixels = source.read_tiles(subimage, 0, *columns, *rows, 0, 1, first, end, native_type(depth))
+        else:
+            pixels = source.read_scanlines(subimage, 0, *rows, 0, first, end, native_type(depth))
+        if pixels is None:
+            raise undecodable(source)
+        return np.reshape(pixels, (-1, spec.width, end - first))
 
-    def read(top: int, rows: int) -> dict[str, Plane]:
-        found: dict[str, Plane] = {}
+    def read(top: int, rows: int) -> Planes:
+        tile_rows = spec.tile_height if spec.tile_width else 1  # tiles are read whole
+        skip = top % tile_rows
+        bottom = min(tile_rows * math.ceil((top + rows) / tile_rows), spec.height)
+        found: Planes = {}
         for depth, wanted in indices.items():
-            pixels, skip = decode(top, rows, wanted[0], wanted[-1] + 1, native_type(depth))
-            if pixels is None:
-                raise undecodable(source)
-            pixels = np.reshape(pixels, (-1, spec.width, wanted[-1] + 1 - wanted[0]))
+            first = wanted[0]
+            pixels = decode(top - skip, bottom, first, wanted[-1] + 1, depth)
             planes = planes_of(pixels, code_bits(depth), code_shift(depth))
-            found |= {names[index]: planes[index - wanted[0]].at(0, skip) for index in wanted}
+            for index in wanted:
+                found[names[index]] = planes[index - first].at(0, skip)
         return found
 
     return read
@@ -106,4 +125,4 @@ def writing(format_name: str, path: str, descriptor: int, spec: Any) -> Iterator
         ensure(output.close(), output)
     finally:
         output.close()
-        _error_of(output)
+        clear_error(output)

@@ -36,6 +36,8 @@ OPTIONAL_TYPES = {
 }
 # Maker, film type, prefix, count, perforation offset, perforations a frame, perforations a count.
 _KEYCODE_RANGES = ((0, 99), (0, 99), (0, 999_999), (0, 9999), (0, 119), (1, 15), (20, 120))
+_TIMECODE_DIGITS = 0x3F7F7F3F  # the other bits are flags
+_DROP_FRAME = 0x40
 
 
 def frame_rate(rate: float) -> Attribute | None:
@@ -48,9 +50,14 @@ def frame_rate(rate: float) -> Attribute | None:
     return Attribute.of("rational", *Fraction(rate).limit_denominator(1000).as_integer_ratio())
 
 
+def is_pixel_aspect(ratio: float) -> bool:
+    """Whether a picture could have it. Headers hold zeros and junk where they have none."""
+    return 0.1 <= ratio <= 10
+
+
 def timecode_fields(packed: int) -> tuple[int, int, int, int] | None:
     """Hours, minutes, seconds and frames from SMPTE 12M's binary-coded decimal; None if it is not a time."""
-    digits = f"{packed & 0x3F7F7F3F:08x}"
+    digits = f"{packed & _TIMECODE_DIGITS:08x}"
     if not digits.isdecimal():
         return None
     hours, minutes, seconds, frames = (int(digits[at : at + 2]) for at in (0, 2, 4, 6))
@@ -58,14 +65,20 @@ def timecode_fields(packed: int) -> tuple[int, int, int, int] | None:
 
 
 def is_drop_frame(packed: int) -> bool:
-    return bool(packed & 0x40)
+    return bool(packed & _DROP_FRAME)
 
 
 def timecode_text(attributes: Attributes) -> str | None:
-    packed = numbers_of(attributes, "timeCode", "timecode")
-    if not packed or not (fields := timecode_fields(packed[0])):
+    timecode = numbers_of(attributes, "timeCode", "timecode")
+    if not timecode:
         return None
-    return "{:02}:{:02}:{:02}{separator}{:02}".format(*fields, separator=";" if is_drop_frame(packed[0]) else ":")
+    packed, _ = timecode
+    fields = timecode_fields(packed)
+    if not fields:
+        return None
+    hours, minutes, seconds, frames = fields
+    separator = ";" if is_drop_frame(packed) else ":"
+    return f"{hours:02}:{minutes:02}:{seconds:02}{separator}{frames:02}"
 
 
 def attribute_fault(name: str, attribute: Attribute) -> str | None:
@@ -84,28 +97,36 @@ def attribute_fault(name: str, attribute: Attribute) -> str | None:
 
 
 def _retyped(name: str, attribute: Attribute) -> Attribute | None:
-    scalar = attribute.type in ("int", "float", "double") and numbers_of({name: attribute}, name, attribute.type)
-    wanted = OPTIONAL_TYPES.get(name)
-    if not scalar or not math.isfinite(number := scalar[0]) or abs(number) >= 1 << 31:
+    """A single number in the type that the standard gives this name, where it fits."""
+    if attribute.type not in ("int", "float", "double"):
         return None
+    (number,) = numbers_of({name: attribute}, name, attribute.type) or (math.nan,)
+    if not math.isfinite(number) or abs(number) >= 1 << 31:
+        return None
+    wanted = OPTIONAL_TYPES.get(name)
     if wanted == "rational":
         return frame_rate(number)
     if wanted == "string":
         return Attribute.of_text(f"{number:.10g}")
-    if wanted == "int" and not number % 1:
+    if wanted == "int" and number == int(number):
         return Attribute.of(wanted, int(number))
     return Attribute.of(wanted, number) if wanted == "float" else None
+
+
+def _is_valid_of_its_type(attribute: Attribute) -> bool:
+    return attribute_fault("any name that is not standard", attribute) is None
 
 
 def standardised(attributes: Attributes, notes: list[str]) -> Attributes:
     """Gives standard attributes their standard types. One that cannot have it is kept under another name."""
     result = {}
     for name, attribute in attributes.items():
-        if not (fault := attribute_fault(name, attribute)):
+        fault = attribute_fault(name, attribute)
+        if not fault:
             result[name] = attribute._replace(type="stringvector") if name == "multiView" else attribute
         elif retyped := _retyped(name, attribute):
             result[name] = retyped
-        elif attribute.value and attribute_fault("", attribute) is None:
+        elif attribute.value and _is_valid_of_its_type(attribute):
             result[f"original/{name}"] = attribute
             notes.append(f"the attribute {fault}, so it is kept as original/{name}.")
         elif attribute.value:
