@@ -4,7 +4,10 @@ import math
 import os
 import re
 import threading
+from collections import deque
 from collections.abc import Callable, Generator, Iterable, Sequence
+from contextvars import copy_context
+from functools import partial
 from queue import SimpleQueue
 from typing import TypeVar
 
@@ -25,7 +28,7 @@ def cgroup_cpus(root: str = "/") -> int | None:
     """The tightest CPU quota on this process's cgroup and those above it, in version 1 or 2."""
     quotas = []
     for line in _text(root, "proc/self/cgroup").splitlines():
-        _, controllers, group = [*line.split(":", 2), "", ""][:3]
+        controllers, _, group = line.partition(":")[2].partition(":")
         if controllers and "cpu" not in controllers.split(","):
             continue
         names = group.strip("/").split("/")
@@ -41,7 +44,9 @@ def cgroup_cpus(root: str = "/") -> int | None:
 def _allocation(name: str) -> int | None:
     """Part of a core still runs one thread."""
     text = os.environ.get(name, "").strip()
-    return max(1, int(float(text))) if re.fullmatch(r"[0-9]{1,6}(\.[0-9]*)?", text) and float(text) else None
+    if not re.fullmatch(r"[0-9]{1,6}(\.[0-9]*)?", text) or float(text) == 0:
+        return None
+    return max(1, int(float(text)))
 
 
 def allowed_threads() -> int:
@@ -53,17 +58,24 @@ def allowed_threads() -> int:
     return min(cpus, cgroup_cpus() or cpus, _allocation("SLURM_CPUS_ON_NODE") or cpus)
 
 
+def _started(work: Callable[[], None]) -> threading.Thread:
+    """It shares its caller's context variables, which hold the command's inputs."""
+    thread = threading.Thread(target=copy_context().run, args=(work,), daemon=True)
+    thread.start()
+    return thread
+
+
 def in_parallel(
     work: Callable[[Item], Result], items: Sequence[Item], threads: int
 ) -> Generator[tuple[int, Result], None, None]:
     """Yields each item's index and result as it finishes. Closing it lets the items under way finish first."""
-    waiting = list(enumerate(items))[::-1]
+    waiting = deque(enumerate(items))
     finished: SimpleQueue[tuple[int, Result] | BaseException] = SimpleQueue()
 
     def worker() -> None:
         while True:
             try:
-                index, item = waiting.pop()
+                index, item = waiting.popleft()
             except IndexError:
                 return
             try:
@@ -71,12 +83,11 @@ def in_parallel(
             except BaseException as error:
                 finished.put(error)
 
-    workers = [threading.Thread(target=worker, daemon=True) for _ in range(min(threads, len(items)))]
-    for thread in workers:
-        thread.start()
+    workers = [_started(worker) for _ in range(min(threads, len(items)))]
     try:
         for _ in items:
-            if isinstance(outcome := finished.get(), BaseException):
+            outcome = finished.get()
+            if isinstance(outcome, BaseException):
                 raise outcome
             yield outcome
     finally:
@@ -94,7 +105,8 @@ def in_turns(
     """Each thread makes a worker and takes every n-th item; the results are committed in the items' order."""
     items = list(items)
     threads = max(1, min(threads, len(items)))
-    turns = [threading.Semaphore(lane == 0) for lane in range(threads)]
+    turns = [threading.Semaphore(0) for _ in range(threads)]
+    turns[0].release()
     failures: list[BaseException] = []
 
     def run(lane: int) -> None:
@@ -112,11 +124,9 @@ def in_turns(
             for turn in turns:
                 turn.release()
 
-    helpers = [threading.Thread(target=run, args=(lane,), daemon=True) for lane in range(1, threads)]
-    for thread in helpers:
-        thread.start()
+    others = [_started(partial(run, lane)) for lane in range(1, threads)]
     run(0)
-    for thread in helpers:
+    for thread in others:
         thread.join()
     if failures:
         raise failures[0]

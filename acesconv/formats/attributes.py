@@ -58,11 +58,9 @@ def decode_name(raw: bytes) -> str:
 def numbers_of(attributes: Attributes, name: str, type_name: str) -> tuple[Any, ...] | None:
     """None unless the attribute is there, of this type, and whole."""
     found = attributes.get(name)
-    return (
-        struct.unpack(_LAYOUTS[type_name], found.value)
-        if found and found.type == type_name and found.is_whole()
-        else None
-    )
+    if found is None or found.type != type_name or not found.is_whole():
+        return None
+    return struct.unpack(_LAYOUTS[type_name], found.value)
 
 
 def text_of(attributes: Attributes, name: str) -> str:
@@ -71,8 +69,12 @@ def text_of(attributes: Attributes, name: str) -> str:
 
 
 def texts_of(attributes: Attributes, name: str) -> list[str]:
-    found, texts, at = attributes.get(name), [], 0
-    while found and found.type.lower() == "stringvector" and at + 4 <= len(found.value):
+    found = attributes.get(name)
+    if found is None or found.type.lower() != "stringvector":
+        return []
+    texts = []
+    at = 0
+    while at + 4 <= len(found.value):
         length = int.from_bytes(found.value[at : at + 4], "little")
         texts.append(decode_name(found.value[at + 4 : at + 4 + length]))
         at += 4 + length
@@ -82,8 +84,10 @@ def texts_of(attributes: Attributes, name: str) -> list[str]:
 def read_name(block: bytes, at: int) -> tuple[str, int]:
     """A name that ends in NUL, and where the next thing starts."""
     end = block.find(0, at, at + 256)
+    if end < 0 and len(block) < at + 256:
+        raise ShortBlockError
     if end < 0:
-        raise ShortBlockError if len(block) < at + 256 else FrameError("its header is damaged. Get the frame again.")
+        raise FrameError("its header is damaged. Get the frame again.")
     return decode_name(block[at:end]), end + 1
 
 
@@ -100,7 +104,8 @@ def parse_attributes(block: bytes, at: int) -> tuple[Attributes, int]:
             raise ShortBlockError
         if not type_name:
             raise FrameError(f"its header is damaged: {name!r} has no type. Get the frame again.")
-        attributes[name], at = Attribute(type_name, block[at + 4 : end]), end
+        attributes[name] = Attribute(type_name, block[at + 4 : end])
+        at = end
     raise FrameError(f"its header has more than the limit of {_MOST_ATTRIBUTES} attributes. Get the frame again.")
 
 
