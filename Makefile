@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
-KERNEL := $(wildcard acesconv/engine/kernel/*)
+KERNEL := $(shell find acesconv/*/kernel -type f)
 
 .PHONY: install demo test lint sanitise bench
 

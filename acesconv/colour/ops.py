@@ -13,8 +13,10 @@ from acesconv.colour import matrices
 from acesconv.colour.matrices import Matrix, Number, Vector, exact
 
 Triple = tuple[float, float, float]
+TransferFunction = Literal["log2", "exp2", "power"]
 HALF_MAX = 65504.0
 LOG2_OF_10 = 3.321928094887362
+_INVERSE_FUNCTIONS: dict[TransferFunction, TransferFunction] = {"log2": "exp2", "exp2": "log2", "power": "power"}
 
 
 @dataclass(frozen=True, init=False)
@@ -68,7 +70,8 @@ class Curve:
     channel: int | None = None  # None is all three
 
     def __post_init__(self) -> None:
-        if len(self.points) < 2 or any(not after[0] > before[0] for before, after in pairwise(self.points)):
+        rises = all(x1 > x0 for (x0, _), (x1, _) in pairwise(self.points))
+        if len(self.points) < 2 or not rises:
             raise ValueError("a curve needs two or more points with rising x")
 
     def segments(self) -> list[tuple[float, float, float]]:
@@ -83,7 +86,7 @@ class Curve:
 class Transfer(NamedTuple):
     """outer(function(inner(x))) above `cut`, and toe(x) up to it: the shape of every log and gamma curve."""
 
-    function: Literal["log2", "exp2", "power"]
+    function: TransferFunction
     inner: Line = Line()
     outer: Line = Line()
     cut: float = -math.inf
@@ -92,9 +95,7 @@ class Transfer(NamedTuple):
 
     def inverse(self) -> Transfer:
         """Holds for a curve whose toe rises and meets the rest at the cut."""
-        function: Literal["log2", "exp2", "power"] = (
-            "exp2" if self.function == "log2" else "log2" if self.function == "exp2" else "power"
-        )
+        function = _INVERSE_FUNCTIONS[self.function]
         r, g, b = self.exponents
         cut = self.cut * self.toe.slope + self.toe.intercept
         return Transfer(
@@ -128,7 +129,7 @@ class Function(NamedTuple):
 class Basic(NamedTuple):
     """An operation without parameters."""
 
-    name: str
+    name: Literal["round to even", "divide by alpha", "restore alpha", "multiply by alpha"]
 
 
 ROUND_TO_EVEN = Basic("round to even")

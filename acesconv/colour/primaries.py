@@ -63,7 +63,10 @@ def _xyz(x: float, y: float) -> Vector:
 
 @cache
 def rgb_to_xyz(primaries: Primaries) -> Matrix:
-    columns = transpose(tuple(_xyz(primaries[index], primaries[index + 1]) for index in (0, 2, 4)))
+    red = _xyz(primaries.red_x, primaries.red_y)
+    green = _xyz(primaries.green_x, primaries.green_y)
+    blue = _xyz(primaries.blue_x, primaries.blue_y)
+    columns = transpose((red, green, blue))
     return product(columns, diagonal(transform(inverse(columns), primaries.white())))
 
 
@@ -72,7 +75,8 @@ def adaptation(source_white: Vector, target_white: Vector, method: str) -> Matri
     if method == "none" or source_white == target_white:
         return IDENTITY
     cones = matrix(_CONE_RESPONSES[method])
-    source, target = transform(cones, source_white), transform(cones, target_white)
+    source = transform(cones, source_white)
+    target = transform(cones, target_white)
     gains = diagonal(after / before for before, after in zip(source, target, strict=True))
     return product(inverse(cones), product(gains, cones))
 

@@ -14,7 +14,8 @@ class Coding(NamedTuple):
 # S-2014-003 and S-2016-001: (log2 x + 9.72) / 17.52.
 _LOG_TO_STOPS = Line(17.52, -9.72)
 _STOPS_TO_LOG = _LOG_TO_STOPS.inverse()
-_TOE, _KNEE = Fraction(1, 2**16), Fraction(1, 2**15)
+_TOE = Fraction(1, 2**16)
+_KNEE = Fraction(1, 2**15)
 
 ACESCC = Coding(
     decode=(Transfer("exp2", _LOG_TO_STOPS), Curve(((_TOE, 0), (_KNEE, _KNEE), (1, 1))), Clamp(high=HALF_MAX)),
@@ -28,7 +29,8 @@ ACESCCT = Coding(
 )
 
 # IEC 61966-2-1.
-_SRGB_OFFSET, _SRGB_TOE = Line(1.055, -0.055), Line(12.92)
+_SRGB_OFFSET = Line(1.055, -0.055)
+_SRGB_TOE = Line(12.92)
 SRGB = Coding(
     decode=(Transfer("power", _SRGB_OFFSET.inverse(), cut=0.04045, toe=_SRGB_TOE.inverse(), exponents=(2.4,) * 3),),
     encode=(Transfer("power", outer=_SRGB_OFFSET, cut=0.0031308, toe=_SRGB_TOE, exponents=(1 / 2.4,) * 3),),

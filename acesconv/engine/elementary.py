@@ -1,8 +1,13 @@
-"""The constants of exp2 and log2.
+"""exp2 and log2.
 
 Both engines build these functions from this one set of numbers, in the same IEEE operations in the same order.
 A maths library would be as accurate, but its last bit varies with its version and the CPU.
 """
+
+from collections.abc import Sequence
+
+from acesconv.arrays import Floats
+from acesconv.lazy import np
 
 # 2^x = 2^n · POWERS[j] · (1 + r·P(r)), where x = n + j/16 + r and |r| ≤ 1/32.
 POWERS = (
@@ -33,3 +38,40 @@ LOG2_POLYNOMIAL = (
     *(0.4808983469629836, -0.721347520444477, 1.4426950408889634),
 )
 LOG2_DOMAIN = (2.0**-1000, 2.0**1000)  # arguments are clamped to this, so log2 of 0 or less is -1000
+
+_SIXTEENTHS = 1.5 * 2.0**48  # adding this rounds to a sixteenth, whose count lands in the low bits
+_SIXTEENTH_OF_MANTISSA = 1 << 48
+
+
+def _polynomial_times_x(coefficients: Sequence[float], x: Floats) -> Floats:
+    result = x * coefficients[0]
+    for coefficient in coefficients[1:]:
+        result += coefficient
+        result *= x
+    return result
+
+
+def exp2(x: Floats) -> Floats:
+    x = np.fmin(np.fmax(x, -EXP2_LIMIT), EXP2_LIMIT)
+    rounded = x + _SIXTEENTHS
+    x -= rounded - _SIXTEENTHS
+    count = rounded.view(np.int64)
+    power = np.take(POWERS, count & 15, mode="wrap")
+    result = _polynomial_times_x(EXP2_POLYNOMIAL, x)
+    result *= power
+    result += power
+    bits = result.view(np.int64)
+    bits += count >> 4 << 52  # the whole stops go straight into the exponent
+    return result
+
+
+def log2(x: Floats) -> Floats:
+    low, high = LOG2_DOMAIN
+    bits = np.fmin(np.fmax(x, low), high).view(np.int64)
+    nearest = (bits + _SIXTEENTH_OF_MANTISSA // 2) & ~(_SIXTEENTH_OF_MANTISSA - 1)
+    index = (nearest >> 48) & 15
+    exponent = (nearest >> 52) - 1023
+    scale = exponent << 52
+    z = ((bits - scale).view(np.float64) - (nearest - scale).view(np.float64)) * np.take(RECIPROCALS, index)
+    result: Floats = (exponent + np.take(LOGARITHMS, index)) + _polynomial_times_x(LOG2_POLYNOMIAL, z)
+    return result

@@ -1,18 +1,15 @@
 """The engine that defines the answer, and the fallback where no C compiler exists."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-
-import numpy as np
 
 from acesconv.arrays import Floats
 from acesconv.colour.ops import HALF_MAX, Op
-from acesconv.engine.numpy_ops import step_for
+from acesconv.engine.operations import step_for
 from acesconv.engine.planes import Plane
+from acesconv.lazy import np
 
 _BLOCK_PIXELS = 32768  # long enough that threads seldom wait for the GIL, short enough to stay in cache
-_LARGEST = {"f2": HALF_MAX, "f4": float(np.finfo(np.float32).max), "f8": float(np.finfo(np.float64).max)}
+_ALPHA = 3
 
 
 def _load(plane: Plane, out: Floats, width: int, rows: int) -> int:
@@ -40,7 +37,7 @@ def _confine(x: Floats, low: float, high: float) -> int:
 def _store(x: Floats, plane: Plane, codes: tuple[int, int], merge: bool, width: int, rows: int) -> int:
     words = plane.array(width, rows)
     if not plane.bits:
-        largest = _LARGEST[plane.dtype[1:]]
+        largest = float(np.finfo(plane.dtype).max)
         clipped = _confine(x, -largest, largest)
         words[:] = x.reshape(rows, width)
         return clipped
@@ -48,6 +45,28 @@ def _store(x: Floats, plane: Plane, codes: tuple[int, int], merge: bool, width: 
     clipped = _confine(rounded, *codes)
     shifted = rounded.astype(np.uint32).reshape(rows, width) << plane.shift
     words[:] = words | shifted if merge else shifted
+    return clipped
+
+
+def _load_block(sources: Sequence[Plane], block: Floats, width: int, rows: int) -> int:
+    """Returns how many colour samples were NaN or infinite. A channel without a plane is 1."""
+    block[len(sources) :] = 1.0
+    nonfinite = 0
+    for channel, plane in enumerate(sources):
+        fixed = _load(plane, block[channel], width, rows)
+        if channel != _ALPHA:
+            nonfinite += fixed
+        elif plane.bits:
+            block[_ALPHA] /= (1 << plane.bits) - 1
+    return nonfinite
+
+
+def _store_block(block: Floats, targets: Sequence[Plane], codes: tuple[int, int], width: int, rows: int) -> int:
+    """Returns how many samples were clamped."""
+    clipped = 0
+    for channel, plane in enumerate(targets):
+        shares_a_word = channel > 0 and plane.word_bytes == 4  # a 32-bit word holds all three codes
+        clipped += _store(block[channel], plane, codes, shares_a_word, width, rows)
     return clipped
 
 
@@ -59,20 +78,13 @@ class NumpyKernel:
         self, sources: Sequence[Plane], targets: Sequence[Plane], codes: tuple[int, int], width: int, rows: int
     ) -> tuple[int, int]:
         clipped = nonfinite = 0
-        shared_word = len(targets) == 3 and targets[0].bits > 0 and targets[0].dtype[2] == "4"
         block_rows = max(1, _BLOCK_PIXELS // width)
         with np.errstate(all="ignore"):
             for top in range(0, rows, block_rows):
                 count = min(block_rows, rows - top)
                 block = np.empty((4, count * width))
-                block[min(len(sources), 3) :] = 1.0
-                for index, plane in enumerate(sources):
-                    fixed = _load(plane.at(0, top), block[index], width, count)
-                    nonfinite += fixed if index < 3 else 0
-                    if index == 3 and plane.bits:
-                        block[3] /= (1 << plane.bits) - 1
+                nonfinite += _load_block([plane.at(0, top) for plane in sources], block, width, count)
                 for step in self._steps:
-                    step(block[:3], block[3])
-                for index, plane in enumerate(targets):
-                    clipped += _store(block[index], plane.at(0, top), codes, shared_word and index > 0, width, count)
+                    step(block[:_ALPHA], block[_ALPHA])
+                clipped += _store_block(block, [plane.at(0, top) for plane in targets], codes, width, count)
         return clipped, nonfinite

@@ -5,16 +5,25 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
-from acesconv.arrays import Floats
+from acesconv.arrays import Array, Floats
 from acesconv.colour.ops import Function, Op
 from acesconv.engine import bytecode
+from acesconv.engine.numpy_engine import NumpyKernel
 from acesconv.engine.planes import Plane, planes_of
 from acesconv.errors import AcesconvError, FrameError, RequestError
+from acesconv.lazy import np
 
 if TYPE_CHECKING:
-    from numpy.typing import ArrayLike, NDArray
+    from numpy.typing import ArrayLike
+
+try:
+    from acesconv.engine import _kernel
+except ImportError:  # installed without a C compiler
+    _KERNEL_IS_BUILT = False
+else:
+    _KERNEL_IS_BUILT = True
 
 Kernel = Callable[[Sequence[Plane], Sequence[Plane], tuple[int, int], int, int], tuple[int, int]]
 
@@ -26,25 +35,24 @@ class Counts(NamedTuple):
     nonfinite: int = 0
 
     def plus(self, other: tuple[int, int]) -> Counts:
-        return Counts(self.clipped + other[0], self.nonfinite + other[1])
+        clipped, nonfinite = other
+        return Counts(self.clipped + clipped, self.nonfinite + nonfinite)
 
 
 def native_vector_sets() -> tuple[str, ...]:
     """The instruction sets that the kernel can use on this CPU, fastest first; none if it was not built."""
-    try:
-        from acesconv.engine import _kernel
-    except ImportError:
-        return ()
-    return _kernel.vector_sets()
+    return _kernel.vector_sets() if _KERNEL_IS_BUILT else ()
 
 
-def engine_name() -> str:
+def engine_name() -> Literal["native", "numpy"]:
     asked = os.environ.get("ACESCONV_ENGINE", "").lower()
     if asked not in ("", "native", "numpy"):
         raise RequestError(f"ACESCONV_ENGINE is {asked!r}. Set it to native or numpy, or unset it.")
     if asked == "native" and not native_vector_sets():
         raise RequestError("ACESCONV_ENGINE is native, but that engine was not built. Reinstall with a C compiler.")
-    return asked or ("native" if native_vector_sets() else "numpy")
+    if asked == "numpy" or not native_vector_sets():
+        return "numpy"
+    return "native"
 
 
 def vector_set() -> str:
@@ -57,11 +65,7 @@ def vector_set() -> str:
 
 def _kernel_for(ops: Sequence[Op]) -> Kernel:
     if engine_name() == "numpy":
-        from acesconv.engine.numpy_engine import NumpyKernel
-
         return NumpyKernel(ops)
-    from acesconv.engine import _kernel
-
     return partial(_kernel.run, vector_set(), bytecode.CONSTANTS, bytecode.assemble(ops))
 
 
@@ -86,29 +90,24 @@ class Program:
         """
         counts = Counts()
         for kernel, function in zip(self._kernels, self._functions, strict=False):
-            import numpy as np
-
             pixels = np.empty((rows, width, 3))
             counts = counts.plus(kernel(sources, planes_of(pixels), self._codes, width, rows))
             result = _call(function, pixels.reshape(-1, 3)).reshape(pixels.shape)
             sources = [*planes_of(result), *sources[3:]]
         return counts.plus(self._kernels[-1](sources, targets, self._codes, width, rows))
 
-    def on_array(self, rgb: ArrayLike, dtype: str = "<f8", bits: int = 0) -> tuple[NDArray[Any], Counts]:
+    def on_array(self, rgb: ArrayLike, dtype: str = "<f8", bits: int = 0) -> tuple[Array, Counts]:
         """Converts an array whose last axis is R, G, B."""
-        import numpy as np
-
         source = np.ascontiguousarray(rgb, dtype=np.float64)
         result = np.empty(source.shape, dtype)
         if not source.size:
             return result, Counts()
-        sources, targets = planes_of(source.reshape(1, -1, 3)), planes_of(result.reshape(1, -1, 3), bits)
+        sources = planes_of(source.reshape(1, -1, 3))
+        targets = planes_of(result.reshape(1, -1, 3), bits)
         return result, self.run(sources, targets, source.size // 3, 1)
 
 
 def _call(function: Function, pixels: Floats) -> Floats:
-    import numpy as np
-
     try:
         with np.errstate(all="ignore"):
             result = np.ascontiguousarray(function.apply(pixels), dtype=np.float64)
@@ -123,4 +122,5 @@ def _call(function: Function, pixels: Floats) -> Floats:
 
 def evaluate(ops: Sequence[Op], rgb: ArrayLike) -> Floats:
     """The unrounded result of `ops` on an array whose last axis is R, G, B."""
-    return Program(ops).on_array(rgb)[0]
+    values, _ = Program(ops).on_array(rgb)
+    return values

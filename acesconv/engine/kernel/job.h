@@ -4,6 +4,7 @@
 
 #include <float.h>
 #include <math.h>
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 #include <string.h>
@@ -13,10 +14,9 @@
 #error "the kernel needs a little-endian CPU and strict float64 arithmetic"
 #endif
 
-enum { SCALE, MIX, CURVE, CLAMP, CUBE, LOG2, EXP2, POWER, ROUND_TO_EVEN, DIVIDE_BY_ALPHA, RESTORE_ALPHA,
-       MULTIPLY_BY_ALPHA };
-enum { SHORT_CURVE = 16 }; /* shorter curves are padded to this many segments */
+enum { COLOURS = 3, ALPHA = 3, CHANNELS = 4 };
 
+/* The numbers of elementary.py. */
 typedef struct {
     double powers[16], logarithms[16], reciprocals[16];
     double exp2_polynomial[6], log2_polynomial[9];
@@ -32,18 +32,19 @@ typedef struct {
 
 typedef struct {
     Constants constants;
-    const double *program, *program_end;
-    Plane sources[4], targets[3];
+    const char *program, *program_end;
+    Plane sources[CHANNELS], targets[COLOURS];
     int source_count, target_count;
     int low_code, high_code;
     ptrdiff_t width, rows;
     int64_t clipped, nonfinite;
 } Job;
 
-void run_plain(Job *job);
+/* A kernel returns false, and does nothing, if the program is malformed. */
+bool run_plain(Job *job);
 #ifdef __x86_64__
-void run_avx2(Job *job);
-void run_avx512(Job *job);
+bool run_avx2(Job *job);
+bool run_avx512(Job *job);
 #endif
 
 #endif

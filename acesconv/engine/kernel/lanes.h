@@ -1,7 +1,11 @@
 /* The few vector primitives that differ between instruction sets. Each gives the same bits in all of them. */
 
 #define INLINE static inline __attribute__((always_inline))
-enum { BLOCK = 256 }; /* pixels; four channels of them stay in the L1 cache */
+#define UNUSED __attribute__((unused))
+#define EACH_VECTOR(i, n) for (int i = 0, vectors_ = ((n) + LANES - 1) / LANES; i < vectors_; i++)
+
+enum { BLOCK = 256 };      /* pixels; four channels of them stay in the L1 cache */
+enum { SHORT_TABLE = 16 }; /* the entries that look_up and segment_of take */
 
 typedef double Lanes __attribute__((vector_size(8 * LANES), may_alias));
 typedef uint64_t Bits __attribute__((vector_size(8 * LANES), may_alias));
@@ -60,7 +64,7 @@ INLINE Lanes look_up(const double *table, Bits index)
 INLINE Bits segment_of(const double *starts, Lanes x)
 {
     Bits index = {0};
-    for (int k = 1; k < SHORT_CURVE; k++)
+    for (int k = 1; k < SHORT_TABLE; k++)
         index -= (Bits)(all(starts[k]) <= x);
     return index;
 }
@@ -76,6 +80,9 @@ INLINE Lanes at_most(Lanes x, Lanes high) { return choose((Bits)(x < high), x, h
 #endif
 
 #endif
+
+/* NaN becomes `low`. */
+INLINE Lanes within(Lanes x, double low, double high) { return at_most(at_least(x, all(low)), all(high)); }
 
 #if LANES > 2
 

@@ -1,4 +1,4 @@
-/* The kernel's door from Python. Every plane and instruction is checked here, so the kernel checks nothing. */
+/* The kernel's door from Python. Every plane is checked here, so the kernel reads and writes them freely. */
 #define Py_LIMITED_API 0x030B0000
 #define PY_SSIZE_T_CLEAN
 #include <Python.h>
@@ -21,7 +21,7 @@ static int has_avx512(void)
 static const struct Kernel {
     const char *name;
     int (*usable)(void);
-    void (*run)(Job *);
+    bool (*run)(Job *);
 } KERNELS[] = {
 #ifdef __x86_64__
     {"avx512", has_avx512, run_avx512},
@@ -32,7 +32,7 @@ static const struct Kernel {
 };
 
 typedef struct {
-    Py_buffer views[7];
+    Py_buffer views[CHANNELS + COLOURS];
     int count;
 } Held;
 
@@ -42,43 +42,16 @@ static int refuse(const char *why)
     return 0;
 }
 
-static int takes_parameters(double opcode, const double *p, double count)
-{
-    if (!(opcode >= SCALE && opcode <= MULTIPLY_BY_ALPHA) || opcode != (int)opcode)
-        return 0;
-    switch ((int)opcode) {
-    case SCALE:
-        return count == 6;
-    case MIX:
-        return count == 12;
-    case CURVE:
-        return count > 3 * SHORT_CURVE && (ptrdiff_t)count % 3 == 1;
-    case CLAMP:
-        return count == 2;
-    case CUBE:
-        return count > 1 && p[0] >= 2 && p[0] <= 256 && p[0] == (int)p[0] && count == 1 + 3 * p[0] * p[0] * p[0];
-    case LOG2:
-    case EXP2:
-    case POWER:
-        return count == 10;
-    default:
-        return count == 0;
-    }
-}
-
 static int take_program(Job *job, const char *bytes, Py_ssize_t length)
 {
-    if (length % sizeof(double) || (uintptr_t)bytes % _Alignof(double))
-        return refuse("the program is not an array of float64");
-    job->program = (const double *)bytes;
-    job->program_end = job->program + length / sizeof(double);
-    for (const double *op = job->program; op < job->program_end; op += 2 + (ptrdiff_t)op[1]) {
-        ptrdiff_t left = job->program_end - op - 2;
-        if (left < 0 || !(op[1] >= 0 && op[1] <= left) || !takes_parameters(op[0], op + 2, op[1]))
-            return refuse("the program has a malformed instruction");
-    }
+    if ((uintptr_t)bytes % _Alignof(double))
+        return refuse("the program is not aligned");
+    job->program = bytes;
+    job->program_end = bytes + length;
     return 1;
 }
+
+static int size_of(const char *dtype) { return dtype[2] - '0'; }
 
 static int is_known_type(const char *dtype, int bits, int shift)
 {
@@ -87,7 +60,7 @@ static int is_known_type(const char *dtype, int bits, int shift)
     if (dtype[1] == 'f')
         return bits == 0 && strstr("<f2 <f4 >f4 <f8", dtype);
     return dtype[1] == 'u' && strstr("|u1 <u2 >u2 <u4 >u4", dtype) && bits >= 1 && bits <= 16 && shift >= 0
-           && shift <= 8 * (dtype[2] - '0') - bits;
+           && shift <= 8 * size_of(dtype) - bits;
 }
 
 static int take_plane(Plane *plane, PyObject *description, const Job *job, int flags, Held *held)
@@ -106,8 +79,9 @@ static int take_plane(Plane *plane, PyObject *description, const Job *job, int f
         return 0;
     held->count++;
 
-    plane->size = dtype[2] - '0';
-    const __int128 across = (__int128)step * (job->width - 1), down = (__int128)pitch * (job->rows - 1);
+    plane->size = size_of(dtype);
+    const __int128 across = (__int128)step * (job->width - 1);
+    const __int128 down = (__int128)pitch * (job->rows - 1);
     const __int128 lowest = offset + (across < 0 ? across : 0) + (down < 0 ? down : 0);
     const __int128 highest = offset + (across > 0 ? across : 0) + (down > 0 ? down : 0);
     if (lowest < 0 || highest + plane->size > view->len)
@@ -122,8 +96,10 @@ static int take_plane(Plane *plane, PyObject *description, const Job *job, int f
 static int take_planes(Plane *planes, int *count, int most, PyObject *sequence, const Job *job, int flags, Held *held)
 {
     Py_ssize_t length = PySequence_Size(sequence);
+    if (length < 0)
+        return 0;
     if (length < 1 || length > most)
-        return length < 0 ? 0 : refuse("wrong number of planes");
+        return refuse("wrong number of planes");
     for (*count = 0; *count < length; ++*count) {
         PyObject *description = PySequence_GetItem(sequence, *count);
         int taken = description && take_plane(&planes[*count], description, job, flags, held);
@@ -157,12 +133,14 @@ static PyObject *run(PyObject *Py_UNUSED(module), PyObject *arguments)
 
     Held held = {.count = 0};
     int ready = take_program(&job, program, program_length)
-                && take_planes(job.sources, &job.source_count, 4, sources, &job, PyBUF_SIMPLE, &held)
-                && take_planes(job.targets, &job.target_count, 3, targets, &job, PyBUF_WRITABLE, &held);
+                && take_planes(job.sources, &job.source_count, CHANNELS, sources, &job, PyBUF_SIMPLE, &held)
+                && take_planes(job.targets, &job.target_count, COLOURS, targets, &job, PyBUF_WRITABLE, &held);
     if (ready) {
         Py_BEGIN_ALLOW_THREADS
-        kernel->run(&job);
+        ready = kernel->run(&job);
         Py_END_ALLOW_THREADS
+        if (!ready)
+            refuse("the program has a malformed instruction");
     }
     while (held.count)
         PyBuffer_Release(&held.views[--held.count]);
@@ -175,8 +153,11 @@ static PyObject *vector_sets(PyObject *Py_UNUSED(module), PyObject *Py_UNUSED(ar
     const struct Kernel *best = KERNELS;
     while (!best->usable())
         best++;
-    PyObject *names = PyTuple_New(KERNELS + sizeof KERNELS / sizeof *KERNELS - 1 - best);
-    for (int i = 0; names && best[i].name; i++) {
+    int count = 0;
+    while (best[count].name)
+        count++;
+    PyObject *names = PyTuple_New(count);
+    for (int i = 0; names && i < count; i++) {
         PyObject *name = PyUnicode_FromString(best[i].name);
         if (!name || PyTuple_SetItem(names, i, name) < 0)
             Py_CLEAR(names);

@@ -1,6 +1,6 @@
 /* Loading a block of samples from a plane, and rounding it into one. numpy_engine.py defines both. */
 
-#define EACH_VECTOR(i, n) for (int i = 0, vectors_ = ((n) + LANES - 1) / LANES; i < vectors_; i++)
+#define HALF_MAX 65504.0
 
 typedef union {
     uint8_t u8[BLOCK];
@@ -42,7 +42,7 @@ static void swap_bytes(Words *words, int size, int n)
 }
 
 /* Whether every lane is within ±limit. The sign of (limit − |x|), taken on the bits, also catches NaN. */
-static int all_within(const Channel *x, double limit, int n)
+static bool all_within(const Channel *x, double limit, int n)
 {
     Bits beyond = {0};
     EACH_VECTOR(i, n) beyond |= (Bits)all(limit) - ((Bits)x->lanes[i] & INT64_MAX);
@@ -57,14 +57,14 @@ static int fix_nonfinite(Channel *x, const Plane *plane, const Words *words, int
     int count = 0;
     for (int i = 0; i < n; i++)
         if (!isfinite(x->each[i])) {
-            int is_nan = plane->size == 2 ? words->u16[i] & 0x3FF : isnan(x->each[i]);
-            x->each[i] = is_nan ? 0.0 : x->each[i] > 0 ? 65504.0 : -65504.0;
+            const bool is_nan = plane->size == 2 ? words->u16[i] & 0x3FF : isnan(x->each[i]);
+            x->each[i] = is_nan ? 0.0 : copysign(HALF_MAX, x->each[i]);
             count++;
         }
     return count;
 }
 
-/* Returns how many samples were NaN or infinite. Lanes past n hold leftovers, which are never counted or stored. */
+/* Returns how many samples were NaN or infinite. */
 static int load(Channel *restrict x, const Plane *plane, const unsigned char *at, Words *restrict words, int n)
 {
     copy_samples(plane->size == 8 ? (void *)x : (void *)words, plane->size, at, plane->step, plane->size, n);
@@ -99,15 +99,22 @@ static void put_words(Words *words, const Plane *plane, unsigned char *at, int n
     copy_samples(at, plane->step, words, plane->size, plane->size, n);
 }
 
+static double largest_float(int size)
+{
+    if (size == 2)
+        return HALF_MAX;
+    return size == 4 ? FLT_MAX : DBL_MAX;
+}
+
 /* The stores return how many samples they clamped. */
 static int store_floats(Channel *restrict x, const Plane *plane, unsigned char *at, Words *restrict words, int n)
 {
-    const double largest = plane->size == 2 ? 65504.0 : plane->size == 4 ? FLT_MAX : DBL_MAX;
+    const double largest = largest_float(plane->size);
     int clipped = 0;
     if (!all_within(x, largest, n))
         for (int i = 0; i < n; i++)
             if (!(fabs(x->each[i]) <= largest)) {
-                x->each[i] = isnan(x->each[i]) ? 0.0 : x->each[i] > 0 ? largest : -largest;
+                x->each[i] = isnan(x->each[i]) ? 0.0 : copysign(largest, x->each[i]);
                 clipped++;
             }
     if (plane->size == 8) {
@@ -129,13 +136,14 @@ static int add_codes(Channel *restrict x, const Job *job, int shift, Words *rest
     const int32_t low = job->low_code, high = job->high_code;
     /* Held to one code outside the range, and to -1 if negative, every value truncates to its floor. */
     EACH_VECTOR(i, n) {
-        Lanes y = at_most(at_least(x->lanes[i] + 0.5, all(low - 1.0)), all(high + 1.0));
+        Lanes y = within(x->lanes[i] + 0.5, low - 1.0, high + 1.0);
         x->lanes[i] = if_not_above(all(0.0), y, y, all(-1.0));
     }
     int clipped = 0;
     for (int i = 0; i < n; i++) {
         int32_t code = (int32_t)x->each[i];
-        int32_t held = code < low ? low : code > high ? high : code;
+        int32_t raised = code < low ? low : code;
+        int32_t held = raised > high ? high : raised;
         clipped += held != code;
         packed->u32[i] |= (uint32_t)held << shift;
     }

@@ -1,0 +1,33 @@
+"""What an operation becomes: a step for numpy, or an instruction for the kernel (kernel/program.h)."""
+
+from array import array
+from collections.abc import Callable, Iterable
+from enum import IntEnum
+from typing import NamedTuple, SupportsFloat
+
+from acesconv.arrays import Floats
+
+# Changes colour of shape (3, pixels) in place; the second argument is alpha.
+Step = Callable[[Floats, Floats], None]
+
+
+class Opcode(IntEnum):
+    SCALE = 0
+    MIX = 1
+    CURVE = 2
+    CLAMP = 3
+    CUBE = 4
+    TRANSFER = 5
+    ROUND_TO_EVEN = 6
+    DIVIDE_BY_ALPHA = 7
+    RESTORE_ALPHA = 8
+    MULTIPLY_BY_ALPHA = 9
+
+
+class Instruction(NamedTuple):
+    opcode: Opcode
+    parameters: bytes = b""  # the operation's struct, in kernel/operations
+
+
+def doubles(numbers: Iterable[SupportsFloat]) -> bytes:
+    return array("d", map(float, numbers)).tobytes()
