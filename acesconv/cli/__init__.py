@@ -1,1 +1,1 @@
-"""The command line: a module a command. Each imports its work only when it runs, so that start-up is quick."""
+"""The command line: a module a command. Only the module of the command that runs is imported."""

@@ -2,7 +2,15 @@ import sys
 
 import click
 
+from acesconv.check import reports
+from acesconv.check.delivery import Order, check_delivery
+from acesconv.check.manifest import manifest_content
+from acesconv.check.rules import PROFILES
 from acesconv.cli import options
+from acesconv.cli import progress as progress_styles
+from acesconv.cli.console import print_json, say
+from acesconv.engine.threads import allowed_threads
+from acesconv.files.atomic import write_whole
 from acesconv.files.guard import refuse_replacing
 
 
@@ -10,7 +18,7 @@ from acesconv.files.guard import refuse_replacing
 @options.sources
 @click.option(
     "--profile",
-    type=options.one_of("container", "vfx", "proxy", "adx"),
+    type=options.one_of(*PROFILES),
     default="container",
     show_default=True,
     help="What the frames should be.",
@@ -41,7 +49,7 @@ def check(
     write_manifest: str | None,
     manifest: str | None,
     threads: int | None,
-    progress: str,
+    progress: progress_styles.Style,
     as_json: bool,
 ) -> int:
     """Check a delivery: headers, every pixel, and the sequence.
@@ -52,17 +60,9 @@ def check(
     Example:
       acesconv check aces/ --profile container --junit report.xml
     """
-    from acesconv.check import reports
-    from acesconv.check.delivery import Order, check_delivery
-    from acesconv.check.manifest import manifest_content
-    from acesconv.cli import progress as progress_styles
-    from acesconv.cli.console import print_json, say
-    from acesconv.engine.threads import allowed_threads
-    from acesconv.files.atomic import write_whole
-
     if manifest and write_manifest:
         raise click.UsageError("--manifest and --write-manifest exclude each other")
-    ignored = tuple(name.strip().lower() for names in ignore for name in names.split(","))
+    ignored = tuple(name.lower() for name in options.comma_separated(ignore))
     order = Order(profile, frames, size, ignored, strict, manifest, bool(write_manifest))
     # In a CI log the findings should stand alone.
     style = "none" if progress == "auto" and not sys.stderr.isatty() else progress
@@ -79,4 +79,4 @@ def check(
     else:
         for line in reports.lines_for_people(verdict):
             say(line)
-    return int(not verdict.ok)
+    return 0 if verdict.ok else 1

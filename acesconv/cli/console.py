@@ -8,12 +8,19 @@ from typing import TextIO
 
 def printable(text: str) -> str:
     """Names and header text cannot break a line or steer the terminal."""
-    return text if text.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+    if text.isprintable():
+        return text
+    return "".join(letter if letter.isprintable() else _escaped(letter) for letter in text)
+
+
+def _escaped(letter: str) -> str:
+    return letter.encode("unicode_escape").decode()
 
 
 def say(text: str = "", stream: TextIO | None = None) -> None:
     stream = stream or sys.stdout
-    if (bars := sys.modules.get("tqdm")) and stream.isatty():
+    bars = sys.modules.get("tqdm")  # loaded only if a bar is drawn, which a line must not break
+    if bars and stream.isatty():
         bars.tqdm.write(printable(text), file=stream)
     else:
         print(printable(text), file=stream, flush=True)
@@ -33,7 +40,7 @@ def print_json(content: object) -> None:
 
 
 def count_of(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
+    return f"1 {noun}" if count == 1 else f"{count} {noun}s"
 
 
 def print_table(rows: Iterable[Sequence[object]]) -> None:
@@ -43,7 +50,10 @@ def print_table(rows: Iterable[Sequence[object]]) -> None:
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     numeric = [isinstance(cell, int | float) for cell in table[-1]]
     for row in cells:
-        padded = (c.rjust(w) if right else c.ljust(w) for c, w, right in zip(row, widths, numeric, strict=True))
+        padded = [
+            cell.rjust(width) if is_number else cell.ljust(width)
+            for cell, width, is_number in zip(row, widths, numeric, strict=True)
+        ]
         say("  ".join(padded).rstrip())
 
 

@@ -5,25 +5,27 @@ from typing import Any
 import click
 
 from acesconv.cli import options
-from acesconv.cli.frame_options import any_bits, destination, frame_options, take_request
+from acesconv.cli.frame_options import any_bits, destination, frame_options, request_from
+from acesconv.cli.running import run_conversion
+from acesconv.convert.request import Request
 
 _ends = options.together(options.sources, destination)
 
 
-def convert_frames(given: dict[str, Any], **fixed: Any) -> Any:
-    """Under `farm`, the command is parsed but hands back its request instead of running."""
-    given |= fixed
-    request = take_request(given)
-    if click.get_current_context().obj == "farm":
-        return request, given
-    from acesconv.cli.running import run_conversion
+class Converter(click.Command):
+    """A command whose function only makes a request. Invoking the command runs it; `farm` makes a job of it."""
 
-    return run_conversion(request, **given)
+    def request(self, context: click.Context) -> Request:
+        request: Request = super().invoke(context)
+        return request
+
+    def invoke(self, ctx: click.Context) -> int:
+        return run_conversion(self.request(ctx), ctx.params["progress"], ctx.params["dry_run"], ctx.params["as_json"])
 
 
-@click.command("to-aces")
+@click.command("to-aces", cls=Converter)
 @options.together(_ends, options.source_encoding(), frame_options)
-def to_aces(**given: Any) -> Any:
+def to_aces(**typed: Any) -> Request:
     """Convert frames to ACES2065-1, as half-float EXR.
 
     RGB(A) frames become SMPTE ST 2065-4 containers.
@@ -32,13 +34,13 @@ def to_aces(**given: Any) -> Any:
     Example:
       acesconv to-aces render.####.exr -o aces/ --from acescg
     """
-    return convert_frames(given, target="aces")
+    return request_from(target="aces", **typed)
 
 
-@click.command("to-proxy")
+@click.command("to-proxy", cls=Converter)
 @click.option("--bits", type=options.one_of("10", "12"), default="10", show_default=True, help="The proxy's depth.")
 @options.together(_ends, options.source_encoding(), frame_options)
-def to_proxy(**given: Any) -> Any:
+def to_proxy(**typed: Any) -> Request:
     """Convert frames to ACESproxy, as DPX or TIFF.
 
     ACESproxy is for viewing and on-set grading, not for archiving.
@@ -47,12 +49,12 @@ def to_proxy(**given: Any) -> Any:
     Example:
       acesconv to-proxy aces/ -o proxy/shot.####.dpx
     """
-    return convert_frames(given, target=f"acesproxy{given['bits']}")
+    return request_from(target=f"acesproxy{typed['bits']}", **typed)
 
 
-@click.command("from-proxy")
+@click.command("from-proxy", cls=Converter)
 @options.together(_ends, options.target(default="aces"), any_bits, options.source_encoding(), frame_options)
-def from_proxy(**given: Any) -> Any:
+def from_proxy(**typed: Any) -> Request:
     """Convert ACESproxy frames, 10- or 12-bit by the file's depth.
 
     ACESproxy is for viewing and on-set grading, not for archiving: what it clipped does not come back.
@@ -61,43 +63,43 @@ def from_proxy(**given: Any) -> Any:
     Example:
       acesconv from-proxy proxy/ -o view/shot.####.png --to display:srgb
     """
-    return convert_frames(given, family="acesproxy")
+    return request_from(family="acesproxy", **typed)
 
 
-@click.command("from-adx")
+@click.command("from-adx", cls=Converter)
 @options.together(_ends, options.target(default="aces"), any_bits, options.source_encoding(), frame_options)
-def from_adx(**given: Any) -> Any:
+def from_adx(**typed: Any) -> Request:
     """Convert film scans, ADX10 or ADX16 by the file's depth.
 
     \b
     Example:
       acesconv from-adx scan.####.dpx -o aces/
     """
-    return convert_frames(given, family="adx")
+    return request_from(family="adx", **typed)
 
 
-@click.command("to-adx")
+@click.command("to-adx", cls=Converter)
 @click.option(
     "--bits", type=options.one_of("10", "16"), default="16", show_default=True, help="The depth of the codes."
 )
 @options.together(_ends, options.source_encoding(), frame_options)
-def to_adx(**given: Any) -> Any:
+def to_adx(**typed: Any) -> Request:
     """Convert frames to ADX film densities, as DPX or TIFF.
 
     \b
     Example:
       acesconv to-adx aces/ -o filmout/ --bits 10
     """
-    return convert_frames(given, target=f"adx{given['bits']}")
+    return request_from(target=f"adx{typed['bits']}", **typed)
 
 
-@click.command("convert")
+@click.command("convert", cls=Converter)
 @options.together(_ends, options.source_encoding(), options.target(required=True), any_bits, frame_options)
-def convert(**given: Any) -> Any:
+def convert(**typed: Any) -> Request:
     """Convert frames from any encoding to any other.
 
     \b
     Example:
       acesconv convert aces/ -o graded/ --to acescg -s "cdl slope=1.1,1,0.9"
     """
-    return convert_frames(given)
+    return request_from(**typed)

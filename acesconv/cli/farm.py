@@ -1,18 +1,26 @@
-from __future__ import annotations
-
 import sys
-from typing import TYPE_CHECKING
 
 import click
 
-from acesconv.cli import options
+from acesconv.cli import convert, options, status_m_to_apd
 from acesconv.cli.console import count_of, fail, say, warn
+from acesconv.convert.plan import make_plan
+from acesconv.convert.request import Request
+from acesconv.farm import slurm as cluster
+from acesconv.farm.job import FarmJob, farm_job
+from acesconv.farm.openjd import MOST_TASKS, openjd_template
+from acesconv.files.atomic import write_whole
 from acesconv.files.guard import refuse_replacing
 
-if TYPE_CHECKING:
-    from acesconv.farm.job import FarmJob
-
-_CONVERTERS = ("to-aces", "to-proxy", "from-proxy", "from-adx", "to-adx", "convert", "status-m-to-apd")
+_CONVERTERS: dict[str, click.Command] = {
+    "to-aces": convert.to_aces,
+    "to-proxy": convert.to_proxy,
+    "from-proxy": convert.from_proxy,
+    "from-adx": convert.from_adx,
+    "to-adx": convert.to_adx,
+    "convert": convert.convert,
+    "status-m-to-apd": status_m_to_apd.status_m_to_apd,
+}
 _job_options = options.together(
     click.option(
         "--frames-per-task",
@@ -32,34 +40,66 @@ _job_options = options.together(
 )
 
 
+def _request_in(name: str, arguments: list[str]) -> Request:
+    """What the command after -- asks for, parsed as it will be on the workers."""
+    if name not in _CONVERTERS:
+        raise click.UsageError(f"After -- comes a command that converts frames: {', '.join(_CONVERTERS)}")
+    command = _CONVERTERS[name]
+    root = click.get_current_context().find_root()
+    with command.make_context(name, list(arguments), parent=root) as context:
+        if isinstance(command, convert.Converter):
+            request = command.request(context)
+        else:
+            request = context.invoke(status_m_to_apd.request_for_farm, **context.params)
+    if context.params["dry_run"]:
+        raise click.UsageError("A job with --dry-run would convert nothing")
+    return request
+
+
 def _planned(
     command: tuple[str, ...], frames_per_task: int, most_tasks: int, program: str | None, output: str | None
 ) -> FarmJob:
     """Plans the whole conversion here, so that a wrong request never reaches the farm."""
-    from acesconv.convert.plan import make_plan
-    from acesconv.farm.job import farm_job
-
-    name, *arguments = command[1:] if command[0] == "acesconv" and command[1:] else command
-    root = click.get_current_context().find_root()
-    assert isinstance(root.command, click.Group)
-    if name not in _CONVERTERS or not (converter := root.command.get_command(root, name)):
-        raise click.UsageError(f"After -- comes a command that converts frames: {', '.join(_CONVERTERS)}")
-    with converter.make_context(name, list(arguments), parent=root, obj="farm") as context:
-        request, rest = converter.invoke(context)
-    if rest["dry_run"]:
-        raise click.UsageError("A job with --dry-run would convert nothing")
-    plan = make_plan(request)
+    if command[0] == "acesconv" and len(command) > 1:
+        command = command[1:]
+    name, *arguments = command
+    plan = make_plan(_request_in(name, arguments))
     refuse_replacing(output, (job.source.path for job in plan.all_jobs))
     warn(*plan.warnings)
     return farm_job(plan, [name, *arguments], frames_per_task, most_tasks, program)
 
 
-def _deliver(text: str, job: FarmJob, output: str | None) -> None:
-    from acesconv.files.atomic import write_whole
+def _extent(job: FarmJob) -> str:
+    return f"{count_of(job.frames, 'frame')} in {count_of(job.tasks, 'task')}"
 
+
+def _most_slurm_tasks(asked: int | None, submit: bool) -> int:
+    if not submit:
+        return asked or cluster.DEFAULT_MOST_TASKS
+    allowed = cluster.most_tasks_on_cluster()
+    return min(asked, allowed) if asked else allowed
+
+
+def _submit(script: str, job: FarmJob, wait: bool) -> int:
+    number, succeeded = cluster.submit(script, wait)
+    if succeeded and wait:
+        # One waiting task that is cancelled leaves no record in Slurm, only frames that were never written.
+        succeeded = job.has_all_outputs()
+    if not succeeded:
+        fail(
+            f"Slurm job {number} failed or was cancelled. Its logs, slurm-{number}_*.out, name the frames; "
+            "mend them and submit it again with --resume."
+        )
+        return 1
+    state = "finished" if wait else "submitted"
+    say(f"Slurm job {number} {state}: {_extent(job)}")
+    return 0
+
+
+def _deliver(text: str, job: FarmJob, output: str | None) -> None:
     if output:
         write_whole(output, text.encode())
-        say(f"{output}: {count_of(job.frames, 'frame')} in {count_of(job.tasks, 'task')}")
+        say(f"{output}: {_extent(job)}")
     else:
         sys.stdout.write(text)
 
@@ -104,30 +144,12 @@ def slurm(
     Example:
       acesconv farm slurm --frames-per-task 20 -o job.sh -- from-adx scan.####.dpx -o farmed/
     """
-    from acesconv.farm import slurm as cluster
-
     submit = submit or wait
-    allowed = cluster.most_tasks_on_cluster() if submit else max_tasks or cluster.DEFAULT_MOST_TASKS
-    job = _planned(command, frames_per_task, min(allowed, max_tasks or allowed), program, output)
+    job = _planned(command, frames_per_task, _most_slurm_tasks(max_tasks, submit), program, output)
     script = cluster.slurm_script(job, directives)
     if output or not submit:
         _deliver(script, job, output)
-    if not submit:
-        return 0
-    number, succeeded = cluster.submit(script, wait)
-    # One waiting task that is cancelled leaves no record in Slurm, only frames that were never written.
-    succeeded = succeeded and (not wait or job.has_all_outputs())
-    if succeeded:
-        say(
-            f"Slurm job {number} {'finished' if wait else 'submitted'}: "
-            f"{count_of(job.frames, 'frame')} in {count_of(job.tasks, 'task')}"
-        )
-    else:
-        fail(
-            f"Slurm job {number} failed or was cancelled. Its logs, slurm-{number}_*.out, name the frames; "
-            "mend them and submit it again with --resume."
-        )
-    return int(not succeeded)
+    return _submit(script, job, wait) if submit else 0
 
 
 @farm.command("openjd")
@@ -139,7 +161,5 @@ def openjd(command: tuple[str, ...], frames_per_task: int, output: str | None, p
     Example:
       acesconv farm openjd -o job.json -- from-adx scan.####.dpx -o farmed/
     """
-    from acesconv.farm.openjd import MOST_TASKS, openjd_template
-
     job = _planned(command, frames_per_task, MOST_TASKS, program, output)
     _deliver(openjd_template(job), job, output)

@@ -1,7 +1,14 @@
+from typing import Any
+
 import click
+import numpy as np
 
 from acesconv.cli import options
+from acesconv.cli.console import print_json, print_table, say
+from acesconv.files.atomic import write_whole
 from acesconv.files.guard import refuse_replacing
+from acesconv.film import fitting
+from acesconv.tables.readings import read_readings
 
 
 @click.command("fit-scanner")
@@ -25,25 +32,19 @@ def fit_scanner(table: str, output: str, model: str, as_json: bool) -> None:
     Example:
       acesconv fit-scanner patches.csv -o fit.json --model poly2
     """
-    import numpy as np
-
-    from acesconv.cli.console import print_json, print_table, say
-    from acesconv.files.atomic import write_whole
-    from acesconv.film import fitting
-    from acesconv.tables.readings import read_readings
-
     refuse_replacing(output, [table])
     patches = np.array([reading.values for reading in read_readings(table, second="apd")])
     fit, residuals = fitting.fit_scanner(patches[:, :3], patches[:, 3:], model, table)
     write_whole(output, fit.to_json(residuals))
     if as_json:
-        matrix = {"matrix": fit.matrix, "offset": fit.offset} if model == "matrix" else {}
-        print_json({"model": model, "patches": len(patches), "output": output, "residuals": residuals, **matrix})
+        report: dict[str, Any] = {"model": model, "patches": len(patches), "output": output, "residuals": residuals}
+        if model == "matrix":
+            report |= {"matrix": fit.matrix, "offset": fit.offset}
+        print_json(report)
         return
     say(f"{output}: {model} fit to {len(patches)} patches")
-    lines = [
-        [f"{group.replace('_', ' ')}: {name}", *errors]
-        for group, each in residuals.items()
-        for name, errors in each.items()
-    ]
-    print_table([["residual", "r", "g", "b"], *lines])
+    table_rows: list[list[Any]] = [["residual", "r", "g", "b"]]
+    for group, statistics in residuals.items():
+        for name, errors in statistics.items():
+            table_rows.append([f"{group.replace('_', ' ')}: {name}", *errors])
+    print_table(table_rows)

@@ -1,17 +1,16 @@
 """The options of every command that converts frames, and the request that they make."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from acesconv.cli import options
 from acesconv.cli.options import PATH, one_of
+from acesconv.convert.request import Request
+from acesconv.pipeline.encodings.catalogue import Settings
 from acesconv.sequences.jobs import Chunk
 
-if TYPE_CHECKING:
-    from acesconv.convert.request import Request
+_REPORTING = ("progress", "dry_run", "as_json")  # how a request is run, and no part of it
 
 destination = click.option(
     "-o",
@@ -86,17 +85,30 @@ frame_options = options.together(
 )
 
 
-def take_request(given: dict[str, Any]) -> Request:
-    """Takes all but --progress, --dry-run and --json out of a command's keyword arguments."""
-    from acesconv.convert.request import Request
+def _chunk_from(numbers: tuple[int, int] | None) -> Chunk | None:
+    if numbers is None:
+        return None
+    chunk = Chunk(*numbers)
+    if not 1 <= chunk.number <= chunk.out_of:
+        raise click.BadParameter("K counts from 1 up to N", param_hint="--chunk")
+    return chunk
 
-    if given["chunk"]:
-        given["chunk"] = chunk = Chunk(*given["chunk"])
-        if not 1 <= chunk.number <= chunk.out_of:
-            raise click.BadParameter("K counts from 1 up to N", param_hint="--chunk")
-    if given["compression"]:
-        given["compression"] = given["compression"].lower()
-    for name in ("data_layers", "colour_layers"):
-        given[name] = tuple(glob.strip() for globs in given[name] for glob in globs.split(","))
-    settings = options.take_settings(given)
-    return Request(settings=settings, **{name: given.pop(name) for name in Request._fields if name in given})
+
+def request_from(
+    chunk: tuple[int, int] | None,
+    compression: str | None,
+    data_layers: tuple[str, ...],
+    colour_layers: tuple[str, ...],
+    **as_typed: Any,
+) -> Request:
+    """Every other option is a field of the request or of its settings, as it was typed."""
+    for_settings = {name: value for name, value in as_typed.items() if name in Settings._fields}
+    for_request = {name: value for name, value in as_typed.items() if name not in (*Settings._fields, *_REPORTING)}
+    return Request(
+        chunk=_chunk_from(chunk),
+        compression=compression.lower() if compression else compression,
+        data_layers=options.comma_separated(data_layers),
+        colour_layers=options.comma_separated(colour_layers),
+        settings=options.settings_from(**for_settings),
+        **for_request,
+    )

@@ -3,55 +3,80 @@ from typing import Any
 
 import click
 
+from acesconv.check.info import describe
+from acesconv.check.outline import format_label
 from acesconv.cli import options
+from acesconv.cli.console import fail, print_json, say
+from acesconv.engine.threads import allowed_threads
+from acesconv.formats.depths import depth_label
+from acesconv.formats.window import Window
+from acesconv.pipeline.route import Route
+from acesconv.sequences.finding import find_sequences
+
+Facts = dict[str, Any]  # as --json prints them
+Lines = Iterator[tuple[str, str]]  # a label and its text
 
 
-def _lines(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
-    from acesconv.check.outline import format_label
-    from acesconv.formats.depths import depth_label
-    from acesconv.formats.window import Window
-
-    if facts["frames"] > 1 or facts["gaps"]:
-        yield "frames", f"{facts['frames']} ({facts['range']})"
-    if facts["gaps"]:
-        yield "gaps", facts["gaps"]
-    if "format" not in facts:
-        return
-    display, data = (Window(**facts[f"{name}_window"]) for name in ("display", "data"))
-    aspect = f", pixel aspect {facts['pixel_aspect']:g}" if facts["pixel_aspect"] not in (1, None) else ""
-    yield "size", f"{display}{f', data window {data}' * (data != display)}{aspect}"
-    storage = f", {facts['storage']}" * (facts["storage"] != "scanlines")
+def _picture_lines(facts: Facts) -> Lines:
+    display = Window(**facts["display_window"])
+    data = Window(**facts["data_window"])
+    size = str(display)
+    if data != display:
+        size += f", data window {data}"
+    if facts["pixel_aspect"] not in (1, None):
+        size += f", pixel aspect {facts['pixel_aspect']:g}"
+    yield "size", size
     kind = f"{format_label(facts['format'])}, {depth_label(facts['depth'])}"
-    yield "format", f"{kind}{storage}, compression {facts['compression']}"
+    if facts["storage"] != "scanlines":
+        kind += f", {facts['storage']}"
+    yield "format", f"{kind}, compression {facts['compression']}"
     for layer in facts["layers"]:
-        yield (
-            "layer",
-            f"{layer['description']} [{', '.join(sorted(set(map(depth_label, layer['channels'].values()))))}]",
-        )
+        depths = sorted({depth_label(depth) for depth in layer["channels"].values()})
+        yield "layer", f"{layer['description']} [{', '.join(depths)}]"
+
+
+def _encoding_lines(facts: Facts) -> Lines:
     evidence = "; ".join(facts["evidence"])
     if facts["encoding"]:
-        yield "encoding", f"{facts['encoding']}, by {(facts['conflict'] and facts['evidence'][0]) or evidence}"
+        reason = facts["evidence"][0] if facts["conflict"] else evidence
+        yield "encoding", f"{facts['encoding']}, by {reason}"
     elif facts["candidates"] and not facts["assumed_encoding"]:
-        yield (
-            "encoding",
-            f"unknown ({evidence or 'no tags'}). Pass --from; likely choices are {', '.join(facts['candidates'])}",
-        )
+        choices = ", ".join(facts["candidates"])
+        yield "encoding", f"unknown ({evidence or 'no tags'}). Pass --from; likely choices are {choices}"
     if facts["assumed_encoding"]:
         yield "read as", f"{facts['assumed_encoding']}, by --from"
     if facts["conflict"]:
         yield "conflict", facts["conflict"]
-    if facts["timecode"]:
-        yield "timecode", " to ".join(dict.fromkeys(filter(None, (facts["timecode"], facts["last_timecode"]))))
+
+
+def _time_lines(facts: Facts) -> Lines:
+    if first := facts["timecode"]:
+        last = facts["last_timecode"]
+        yield "timecode", f"{first} to {last}" if last and last != first else first
     if facts["frame_rate"]:
         yield "frame rate", f"{facts['frame_rate']:.5g}"
-    if stats := facts.get("stats"):
-        stops = (
-            "{min_stops:+.1f} to {max_stops:+.1f} stops about mid grey"
-            if stats["max_stops"] is not None
-            else "no light"
-        )
-        yield "range", stops.format(**stats)
-        yield "outside AP1", f"{stats['outside_ap1_fraction']:.2%} of pixels"
+
+
+def _statistics_lines(stats: Facts) -> Lines:
+    if stats["max_stops"] is None:
+        yield "range", "no light"
+    else:
+        yield "range", f"{stats['min_stops']:+.1f} to {stats['max_stops']:+.1f} stops about mid grey"
+    yield "outside AP1", f"{stats['outside_ap1_fraction']:.2%} of pixels"
+
+
+def _lines(facts: Facts) -> Lines:
+    if facts["frames"] > 1 or facts["gaps"]:
+        yield "frames", f"{facts['frames']} ({facts['range']})"
+    if facts["gaps"]:
+        yield "gaps", facts["gaps"]
+    if "format" not in facts:  # no frame could be opened
+        return
+    yield from _picture_lines(facts)
+    yield from _encoding_lines(facts)
+    yield from _time_lines(facts)
+    if "stats" in facts:
+        yield from _statistics_lines(facts["stats"])
 
 
 @click.command("info")
@@ -61,7 +86,12 @@ def _lines(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
     options.source_encoding("The encoding to assume for --stats."), options.ocio, options.threads, options.as_json
 )
 def info(
-    sources: tuple[str, ...], stats: bool, source_encoding: str | None, threads: int | None, as_json: bool, **given: Any
+    sources: tuple[str, ...],
+    stats: bool,
+    source_encoding: str | None,
+    ocio: str | None,
+    threads: int | None,
+    as_json: bool,
 ) -> int:
     """Say what a file or a sequence is.
 
@@ -69,16 +99,11 @@ def info(
     Example:
       acesconv info aces/ --stats
     """
-    from acesconv.check.info import describe
-    from acesconv.cli.console import fail, print_json, say
-    from acesconv.engine.threads import allowed_threads
-    from acesconv.pipeline.route import Route
-    from acesconv.sequences.finding import find_sequences
-
-    route = Route(source_encoding, "acescg", (), options.take_settings(given))
+    route = Route(source_encoding, "acescg", (), options.settings_from(ocio=ocio))
     described = []
     for sequence in find_sequences(sources):
-        described.append(facts := describe(sequence, route, stats, threads or allowed_threads()))
+        facts = describe(sequence, route, stats, threads or allowed_threads())
+        described.append(facts)
         if not as_json:
             say(facts["source"])
             for label, text in _lines(facts):
@@ -89,4 +114,4 @@ def info(
         print_json({"sequences": described})
     if stats and not source_encoding and all(facts.get("candidates") for facts in described):
         return 2  # as for a conversion: the request lacks --from
-    return int(any(facts["error"] for facts in described))
+    return 1 if any(facts["error"] for facts in described) else 0

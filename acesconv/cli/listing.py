@@ -1,19 +1,24 @@
+from collections.abc import Callable
 from typing import Any
 
 import click
 
+from acesconv.check.rules import RULES
 from acesconv.cli import options
 from acesconv.cli.console import print_json, print_table, warn
+from acesconv.errors import RequestError
+from acesconv.film.stocks import stocks
+from acesconv.looks.ocio.config import DISPLAY_ALIASES
+from acesconv.pipeline.encodings.catalogue import Catalogue, Settings
+from acesconv.pipeline.stages.parsing import BUILT_IN, find_stage, plug_ins, usage
 
 Rows = list[dict[str, Any]]
 
 
 def _encodings(ocio: str | None) -> Rows:
-    from acesconv.looks.ocio.config import DISPLAY_ALIASES
-    from acesconv.pipeline.encodings.catalogue import Catalogue, Settings
-
     catalogue = Catalogue(Settings(ocio=ocio))
-    config, rows = catalogue.config, {each.name: each.summary for each in catalogue.own}
+    config = catalogue.config
+    rows = {each.name: each.summary for each in catalogue.own}
     aliases = {display: alias for alias, display in DISPLAY_ALIASES.items()}
     for display in config.displays():
         rows[f"display:{aliases.get(display, display)}"] = f"views: {'; '.join(config.views(display))}"
@@ -22,17 +27,10 @@ def _encodings(ocio: str | None) -> Rows:
 
 
 def _stages() -> Rows:
-    from acesconv.errors import RequestError
-    from acesconv.pipeline.stages.parsing import BUILT_IN, find_stage, plug_ins, usage
-
     rows = []
-    warn(
-        *(
-            f"a plug-in's stage {name!r} is ignored: a built-in has that name."
-            for name in plug_ins()
-            if name in BUILT_IN
-        )
-    )
+    for name in plug_ins():
+        if name in BUILT_IN:
+            warn(f"a plug-in's stage {name!r} is ignored: a built-in has that name.")
     for name in dict.fromkeys([*BUILT_IN, *plug_ins()]):
         try:
             factory, package = find_stage(name)
@@ -43,19 +41,23 @@ def _stages() -> Rows:
 
 
 def _stocks() -> Rows:
-    from acesconv.film.stocks import stocks
-
     return [
-        {"name": stock.number, "maker": stock.maker}
-        | {f"{kind}_error": stock.residuals[f"{kind} abs error (all)"] for kind in ("mean", "max")}
+        {
+            "name": stock.number,
+            "maker": stock.maker,
+            "mean_error": stock.residuals["mean abs error (all)"],
+            "max_error": stock.residuals["max abs error (all)"],
+        }
         for stock in stocks().values()
     ]
 
 
 def _rules() -> Rows:
-    from acesconv.check.rules import RULES
-
     return [rule._asdict() for rule in RULES.values()]
+
+
+def _cell(value: object) -> object:
+    return " ".join(map(str, value)) if isinstance(value, list | tuple) else value
 
 
 @click.command("list")
@@ -68,12 +70,16 @@ def list_things(kind: str, ocio: str | None, as_json: bool) -> None:
     Example:
       acesconv list encodings
     """
-    rows = _encodings(ocio) if kind == "encodings" else {"stages": _stages, "stocks": _stocks, "rules": _rules}[kind]()
+    listers: dict[str, Callable[[], Rows]] = {
+        "encodings": lambda: _encodings(ocio),
+        "stages": _stages,
+        "stocks": _stocks,
+        "rules": _rules,
+    }
+    rows = listers[kind]()
     if as_json:
         print_json({kind: rows})
     else:
-        cells = (
-            [" ".join(map(str, cell)) if isinstance(cell, list | tuple) else cell for cell in row.values()]
-            for row in rows
-        )
-        print_table([list(rows[0]), *cells])
+        header = list(rows[0])
+        body = [[_cell(value) for value in row.values()] for row in rows]
+        print_table([header, *body])

@@ -6,7 +6,16 @@ import click
 
 from acesconv.cli import options
 from acesconv.cli.console import print_json, say, warn
+from acesconv.files.atomic import write_whole
 from acesconv.files.guard import refuse_replacing
+from acesconv.looks.cdl.fitting import fit_cdls
+from acesconv.looks.cdl.grade import Cdl
+from acesconv.looks.cdl.xml import cdl_file
+from acesconv.looks.lut.analysis import analyse
+from acesconv.looks.lut.files import read_lut
+from acesconv.pipeline import bake as baking
+from acesconv.pipeline.route import Route
+from acesconv.plots import door as plots
 
 _file = click.argument("file", type=options.PATH)
 
@@ -23,7 +32,10 @@ def lut() -> None:
 
 def _findings(report: dict[str, Any]) -> Iterator[tuple[str, str]]:
     if region := report["non_invertible_region"]:
-        spans = ", ".join(f"{c} {a:.2f}–{b:.2f}" for c, a, b in zip("RGB", region["from"], region["to"], strict=True))
+        spans = ", ".join(
+            f"{channel} {low:.2f}–{high:.2f}"
+            for channel, low, high in zip("RGB", region["from"], region["to"], strict=True)
+        )
         yield "invertible", f"no: {report['non_invertible_fraction']:.2%} of the cube is folded or flat, within {spans}"
     else:
         yield "invertible", "yes"
@@ -51,18 +63,11 @@ def inspect(file: str, plot: str | None, as_json: bool) -> None:
     Example:
       acesconv lut inspect look.cube --plot look.png
     """
-    from acesconv.files.atomic import write_whole
-    from acesconv.looks.lut.analysis import analyse
-    from acesconv.looks.lut.files import read_lut
-    from acesconv.plots.figures import figure_bytes, plot_format
-
     if plot:
-        plot_format(plot)
+        plots.plot_format(plot)
     analysis = analyse(read_lut(file))
     if plot:
-        from acesconv.plots.look import look_figure
-
-        write_whole(plot, figure_bytes(look_figure(analysis, os.path.basename(file)), plot))
+        plots.write_plot(plot, plots.look.look_figure(analysis, os.path.basename(file)))
     if as_json:
         print_json(analysis.report)
     else:
@@ -84,7 +89,7 @@ def inspect(file: str, plot: str | None, as_json: bool) -> None:
 )
 @options.together(options.settings, options.as_json)
 def bake(
-    source_encoding: str, target: str, stages: tuple[str, ...], output: str, size: int, as_json: bool, **given: Any
+    source_encoding: str, target: str, stages: tuple[str, ...], output: str, size: int, as_json: bool, **settings: Any
 ) -> None:
     """Write a conversion as a LUT, and report its error.
 
@@ -94,11 +99,7 @@ def bake(
     Example:
       acesconv lut bake --from acescct --to display:srgb -o view.cube
     """
-    from acesconv.files.atomic import write_whole
-    from acesconv.pipeline import bake as baking
-    from acesconv.pipeline.route import Route
-
-    route = Route(source_encoding, target, stages, options.take_settings(given))
+    route = Route(source_encoding, target, stages, options.settings_from(**settings))
     refuse_replacing(output, [getattr(each.stage, "file", None) for each in route.stages()])
     baked = baking.bake(route, output, size)
     warn(*baked.warnings)
@@ -108,8 +109,22 @@ def bake(
         print_json({"output": output, "size": size, "shaper": baked.has_shaper, **errors})
     else:
         worst = ",".join(f"{number:.4g}" for number in baked.worst_input)
-        say(f"{output}: a cube of {size} a side{', after a shaper' * baked.has_shaper}")
+        shaper = ", after a shaper" if baked.has_shaper else ""
+        say(f"{output}: a cube of {size} a side{shaper}")
         say(f"largest error {baked.max_error:.3g} (at {worst}), mean error {baked.mean_error:.3g}")
+
+
+def _write_grades(output: str, grades: list[tuple[str, Cdl]]) -> list[str]:
+    """Gives the files written. A .cc holds one grade, so a chain takes several."""
+    stem, extension = os.path.splitext(output)
+    is_collection = extension.lower() == ".ccc"
+    if is_collection or len(grades) == 1:
+        files = {output: grades}
+    else:
+        files = {f"{stem}.{number}{extension}": [grade] for number, grade in enumerate(grades, 1)}
+    for path, held in files.items():
+        write_whole(path, cdl_file(held, is_collection))
+    return list(files)
 
 
 @lut.command("fit-cdl")
@@ -130,22 +145,12 @@ def fit_cdl(file: str, output: str | None, count: int, as_json: bool) -> None:
     Example:
       acesconv lut fit-cdl look.cube -o look.cc
     """
-    from acesconv.files.atomic import write_whole
-    from acesconv.looks.cdl.fitting import fit_cdls
-    from acesconv.looks.cdl.xml import cdl_file
-    from acesconv.looks.lut.files import read_lut
-
-    stem, extension = os.path.splitext(output or "")
-    if output and extension.lower() not in (".cc", ".ccc"):
+    if output and os.path.splitext(output)[1].lower() not in (".cc", ".ccc"):
         raise click.BadParameter("a grade is written as .cc or .ccc", param_hint="--output")
-    fit, name = fit_cdls(read_lut(file), count), os.path.splitext(os.path.basename(file))[0]
+    fit = fit_cdls(read_lut(file), count)
+    name = os.path.splitext(os.path.basename(file))[0]
     grades = [(f"{name}.{number}" if count > 1 else name, cdl) for number, cdl in enumerate(fit.chain, 1)]
-    collection = extension.lower() == ".ccc"
-    files = {output: grades} if output else {}
-    if output and count > 1 and not collection:
-        files = {f"{stem}.{number}{extension}": [grade] for number, grade in enumerate(grades, 1)}
-    for path, held in files.items():
-        write_whole(path, cdl_file(held, collection))
+    files = _write_grades(output, grades) if output else []
     if as_json:
         chain = [{"id": grade_id, **cdl._asdict()} for grade_id, cdl in grades]
         print_json(
@@ -154,7 +159,7 @@ def fit_cdl(file: str, output: str | None, count: int, as_json: bool) -> None:
                 "clamps": fit.clamps,
                 "rms_error": fit.rms_error,
                 "max_error": fit.max_error,
-                "files": list(files),
+                "files": files,
             }
         )
         return

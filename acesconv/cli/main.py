@@ -5,47 +5,92 @@ import io
 import os
 import signal
 import sys
-from typing import NoReturn
+from typing import TYPE_CHECKING, NamedTuple, NoReturn
 
 import click
+from click.shell_completion import CompletionItem
 
 from acesconv import __version__
 from acesconv.cli.console import fail
-from acesconv.errors import AcesconvError
+from acesconv.errors import AcesconvError, unknown_name
+from acesconv.lazy import LazyModule
 
-# Where each command lives, in the order of --help.
-_COMMANDS = {
-    **dict.fromkeys(("to-aces", "to-proxy", "from-proxy", "from-adx", "to-adx", "convert"), "convert"),
-    **{name: name for name in ("check", "info", "values", "measure", "lut", "farm")},
-    **{name: name.replace("-", "_") for name in ("status-m-to-apd", "spectral-to-apd", "fit-scanner", "ricd-chart")},
-    "list": "listing",
+if TYPE_CHECKING:
+    from acesconv.engine import program
+else:
+    program = LazyModule("acesconv.engine.program")  # for --version alone
+
+
+class Entry(NamedTuple):
+    module: str
+    summary: str  # the first line of the command's docstring
+
+
+# In the order of --help.
+COMMANDS = {
+    "to-aces": Entry("convert", "Convert frames to ACES2065-1, as half-float EXR."),
+    "to-proxy": Entry("convert", "Convert frames to ACESproxy, as DPX or TIFF."),
+    "from-proxy": Entry("convert", "Convert ACESproxy frames, 10- or 12-bit by the file's depth."),
+    "from-adx": Entry("convert", "Convert film scans, ADX10 or ADX16 by the file's depth."),
+    "to-adx": Entry("convert", "Convert frames to ADX film densities, as DPX or TIFF."),
+    "convert": Entry("convert", "Convert frames from any encoding to any other."),
+    "check": Entry("check", "Check a delivery: headers, every pixel, and the sequence."),
+    "info": Entry("info", "Say what a file or a sequence is."),
+    "values": Entry("values", "Convert typed values or a table."),
+    "measure": Entry("measure", "Measure a region's mean and spread, leaving out dust."),
+    "lut": Entry("lut", "Bake a LUT, or analyse one."),
+    "farm": Entry("farm", "Write a conversion as a render-farm job."),
+    "status-m-to-apd": Entry("status_m_to_apd", "Convert Status M densities to Academy Printing Density."),
+    "spectral-to-apd": Entry("spectral_to_apd", "Compute Academy Printing Density from measured spectra."),
+    "fit-scanner": Entry("fit_scanner", "Fit a scanner's transform to APD, for one film stock."),
+    "ricd-chart": Entry("ricd_chart", "Compute what the ACES reference camera records of a chart."),
+    "list": Entry("listing", "List the encodings, stages, film stocks or check rules."),
 }
 
 
+def _listed(name: str) -> click.Command:
+    """Enough of a command to list it, without importing it."""
+    return click.Command(name, help=COMMANDS[name].summary)
+
+
 class _LazyGroup(click.Group):
+    """Imports a command's module, and so its work, only when that command is asked for."""
+
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(_COMMANDS)
+        return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in _COMMANDS:
+        if cmd_name not in COMMANDS:
             if ctx.resilient_parsing:
                 return None
-            from acesconv.errors import unknown_name
+            raise unknown_name("command", cmd_name, COMMANDS, "`acesconv --help` shows them all.")
+        module = importlib.import_module(f"acesconv.cli.{COMMANDS[cmd_name].module}")
+        commands = {each.name: each for each in vars(module).values() if isinstance(each, click.Command)}
+        return commands[cmd_name]
 
-            raise unknown_name("command", cmd_name, _COMMANDS, "`acesconv --help` shows them all.")
-        commands = vars(importlib.import_module(f"acesconv.cli.{_COMMANDS[cmd_name]}")).values()
-        return next(each for each in commands if isinstance(each, click.Command) and each.name == cmd_name)
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        room = formatter.width - 6 - max(map(len, COMMANDS))  # click's own margins
+        with formatter.section("Commands"):
+            formatter.write_dl([(name, _listed(name).get_short_help_str(room)) for name in COMMANDS])
+
+    def shell_complete(self, ctx: click.Context, incomplete: str) -> list[CompletionItem]:
+        names = [name for name in COMMANDS if name.startswith(incomplete)]
+        commands = [CompletionItem(name, help=_listed(name).get_short_help_str()) for name in names]
+        options = click.Command.shell_complete(self, ctx, incomplete)
+        return commands + options
+
+
+def _engine_description() -> str:
+    if program.engine_name() == "native":
+        return f"native, {program.vector_set()}"
+    if program.native_vector_sets():
+        return "numpy, as ACESCONV_ENGINE asks"
+    return "numpy, installed without a C compiler"
 
 
 def _show_version(context: click.Context, _: click.Parameter, wanted: bool) -> None:
     if wanted and not context.resilient_parsing:
-        from acesconv.engine.program import engine_name, native_vector_sets, vector_set
-
-        why = "as ACESCONV_ENGINE asks" if native_vector_sets() else "installed without a C compiler"
-        click.echo(
-            f"acesconv {__version__} (engine: "
-            f"{f'native, {vector_set()}' if engine_name() == 'native' else f'numpy, {why}'})"
-        )
+        click.echo(f"acesconv {__version__} (engine: {_engine_description()})")
         context.exit()
 
 
@@ -83,10 +128,21 @@ def cli(directory: str | None) -> None:
 
 
 def _die_by_signal(number: int, _: object) -> None:
-    if atomic := sys.modules.get("acesconv.files.atomic"):
-        getattr(atomic, "abandon_unfinished", lambda: None)()
+    # The module may be absent, or half imported: then nothing has been written yet.
+    atomic = sys.modules.get("acesconv.files.atomic")
+    if atomic and hasattr(atomic, "abandon_unfinished"):
+        atomic.abandon_unfinished()
     signal.signal(number, signal.SIG_DFL)
     os.kill(os.getpid(), number)
+
+
+def _usage_message(error: click.ClickException) -> str:
+    message = " ".join(error.format_message().split())
+    if not message.endswith((".", "?", ")")):
+        message += "."
+    context = getattr(error, "ctx", None)
+    command = context.command_path if context else "acesconv"
+    return f"{message} See `{command} --help`."
 
 
 def run(arguments: list[str]) -> int:
@@ -99,12 +155,7 @@ def run(arguments: list[str]) -> int:
         error.show()
         return error.exit_code
     except click.ClickException as error:
-        context = getattr(error, "ctx", None)
-        message = " ".join(error.format_message().split())
-        fail(
-            f"{message}{'.' * (message[-1] not in '.?)')} See `{context.command_path if context else 'acesconv'} "
-            "--help`."
-        )
+        fail(_usage_message(error))
         return 2
     except Exception as error:
         if debug:
@@ -126,7 +177,8 @@ def main() -> NoReturn:
     # Libraries would each start a thread for every CPU of the machine, whatever the farm allows.
     os.environ.update(dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "OPENIMAGEIO_THREADS"), "1"))
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # nohup must go on working
+        under_nohup = number == signal.SIGHUP and signal.getsignal(number) == signal.SIG_IGN
+        if not under_nohup:
             signal.signal(number, _die_by_signal)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

@@ -3,7 +3,13 @@ from typing import Any
 import click
 
 from acesconv.cli import options
+from acesconv.cli.console import fail, say, warn
+from acesconv.cli.rows import emit_rows, triple
 from acesconv.files.guard import refuse_replacing
+from acesconv.formats.window import Window
+from acesconv.frames.codes import CodeRange
+from acesconv.measure.means import measure_frames
+from acesconv.sequences.finding import find_sequences
 
 
 @click.command("measure")
@@ -23,10 +29,11 @@ def measure(
     source_encoding: str | None,
     target: str | None,
     frames: str | None,
-    source_range: str | None,
+    source_range: CodeRange | None,
     output: str | None,
     as_json: bool,
-    **given: Any,
+    scanner: str | None,
+    **other_settings: Any,
 ) -> int:
     """Measure a region's mean and spread, leaving out dust.
 
@@ -36,17 +43,13 @@ def measure(
     Example:
       acesconv measure aces/ --region 10,10,20,20
     """
-    from acesconv.cli.console import fail, say, warn
-    from acesconv.cli.rows import emit_rows, triple
-    from acesconv.formats.window import Window
-    from acesconv.measure.means import measure_frames
-    from acesconv.sequences.finding import find_sequences
-
-    if min(region[2:]) < 1:
+    window = Window(*region)
+    if window.width < 1 or window.height < 1:
         raise click.BadParameter("its width and height must be 1 or more", param_hint="--region")
     paths = [frame.path for sequence in find_sequences(sources, frames) for frame in sequence.frames]
-    refuse_replacing(output, [*paths, given["scanner"]])
-    found = measure_frames(paths, Window(*region), source_encoding, target, source_range, options.take_settings(given))
+    refuse_replacing(output, [*paths, scanner])
+    settings = options.settings_from(scanner=scanner, **other_settings)
+    found = measure_frames(paths, window, source_encoding, target, source_range, settings)
     warn(*found.warnings)
     for error in found.errors:
         fail(error)
@@ -61,9 +64,9 @@ def measure(
     ]
     if rows:
         emit_rows(rows, output, as_json, {"encoding": found.encoding, "dmin": found.dmin, "balance": found.balance})
-    hints = not as_json and output != "-"
-    if found.dmin and hints:
+    shows_hints = not as_json and output != "-"
+    if found.dmin and shows_hints:
         say(f"If this is clear film base: --dmin {found.dmin}")
-    if found.balance and hints:
+    if found.balance and shows_hints:
         say(f'If this is a grey card: -s "{found.balance}"')
-    return int(bool(found.errors))
+    return 1 if found.errors else 0

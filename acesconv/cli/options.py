@@ -1,17 +1,14 @@
 """Options that several commands share, each defined once."""
 
-from __future__ import annotations
-
 import re
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, TypeVar
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar, get_args
 
 import click
 
-from acesconv.cli.progress import DIALECTS
-
-if TYPE_CHECKING:
-    from acesconv.pipeline.encodings.catalogue import Settings
+from acesconv.cli.progress import Style
+from acesconv.pipeline.encodings.catalogue import DISPLAY_NAMES, Catalogue, Settings
+from acesconv.tables.text import parse_number, parse_triple
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 Decorator = Callable[[Command], Command]
@@ -33,8 +30,6 @@ def together(*decorators: Decorator[Any]) -> Decorator[Any]:
 
 
 def _encoding_names(_: click.Context, __: click.Parameter, start: str) -> list[str]:
-    from acesconv.pipeline.encodings.catalogue import DISPLAY_NAMES, Catalogue, Settings
-
     names = [*(encoding.name for encoding in Catalogue(Settings()).own), *DISPLAY_NAMES]
     return [name for name in names if name.startswith(start.lower())]
 
@@ -57,7 +52,8 @@ def whole_numbers(
     def parse(_: click.Context, __: click.Parameter, text: str | None) -> tuple[int, ...] | None:
         if text is None:
             return None
-        if not (match := re.fullmatch(pattern.replace("#", " *(-?[0-9]{1,9}) *"), text, re.IGNORECASE)):
+        match = re.fullmatch(pattern.replace("#", " *(-?[0-9]{1,9}) *"), text, re.IGNORECASE)
+        if not match:
             raise click.BadParameter(f"{text!r} is not of the form {example}")
         return tuple(map(int, match.groups()))
 
@@ -66,11 +62,17 @@ def whole_numbers(
 
 def finite(_: click.Context, __: click.Parameter, text: str | None) -> float | None:
     """A callback for a limit: a number of 0 or more, and never NaN, which every comparison would pass."""
-    from acesconv.tables.text import parse_number
-
-    if text is not None and ((number := parse_number(text)) is None or number < 0):
+    if text is None:
+        return None
+    number = parse_number(text)
+    if number is None or number < 0:
         raise click.BadParameter(f"{text!r} is not a number of 0 or more")
-    return None if text is None else number
+    return number
+
+
+def comma_separated(repeats: Iterable[str]) -> tuple[str, ...]:
+    """The items of an option that may be repeated, and may hold a list each time."""
+    return tuple(item.strip() for listed in repeats for item in listed.split(","))
 
 
 sources = click.argument("sources", metavar="SOURCE...", nargs=-1, required=True, type=PATH)
@@ -108,8 +110,8 @@ ocio = click.option(
 )
 
 
-def progress(default: str) -> Decorator[Any]:
-    styles = one_of("auto", "bar", *DIALECTS, "none")
+def progress(default: Style) -> Decorator[Any]:
+    styles = one_of(*get_args(Style))
     return click.option(
         "--progress", type=styles, default=default, help="auto is a bar on a terminal and plain elsewhere."
     )
@@ -136,12 +138,7 @@ settings = together(
 )
 
 
-def take_settings(given: dict[str, Any]) -> Settings:
-    """Takes the options of `settings` out of a command's keyword arguments."""
-    from acesconv.pipeline.encodings.catalogue import Settings
-    from acesconv.tables.text import parse_triple
-
-    taken = {name: given.pop(name) for name in Settings._fields if name in given}
-    if taken.get("dmin") is not None:
-        taken["dmin"] = parse_triple(taken["dmin"], "--dmin")
-    return Settings(**taken)
+def settings_from(dmin: str | None = None, **as_typed: Any) -> Settings:
+    """The options of `settings` have the names of the fields."""
+    film_base = None if dmin is None else parse_triple(dmin, "--dmin")
+    return Settings(dmin=film_base, **as_typed)

@@ -3,39 +3,53 @@
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TextIO
+from typing import Literal, TextIO
 
 from acesconv.cli.console import say
+from acesconv.lazy import LazyModule, tqdm
 
-DIALECTS = {"plain": "Progress: {}%", "tractor": "TR_PROGRESS {:03}%", "openjd": "openjd_progress: {}"}
+shutil = LazyModule("shutil")  # it loads three compressors, and only a bar needs it
+
+Style = Literal["auto", "bar", "plain", "tractor", "openjd", "none"]
+Advance = Callable[[int, int], None]  # is told the frames done, and the total
+_DIALECTS = {"plain": "Progress: {}%", "tractor": "TR_PROGRESS {:03}%", "openjd": "openjd_progress: {}"}
 
 
 @contextmanager
-def progress(style: str, stream: TextIO) -> Iterator[Callable[[int, int], None]]:
-    """Gives a function to call with the frames done and the total. A farm reads `stream`; a bar is on stderr."""
-    if style == "auto":
-        style = "bar" if sys.stderr.isatty() else "plain"
-    if style == "bar":
-        import shutil
+def _bar() -> Iterator[Advance]:
+    # Left to itself, tqdm draws nothing on a terminal that reports no size.
+    columns, rows = shutil.get_terminal_size()
+    with tqdm.tqdm(unit="frame", file=sys.stderr, ncols=columns - 1, nrows=rows) as bar:
 
-        from tqdm import tqdm
+        def draw(done: int, total: int) -> None:
+            bar.total = total
+            bar.update(done - bar.n)
 
-        # Left to itself, tqdm draws nothing on a terminal that reports no size.
-        columns, rows = shutil.get_terminal_size()
-        with tqdm(unit="frame", file=sys.stderr, ncols=columns - 1, nrows=rows) as bar:
+        yield draw
 
-            def draw(done: int, total: int) -> None:
-                bar.total = total
-                bar.update(done - bar.n)
 
-            yield draw
-        return
-    shown = -1
+def _lines(template: str, stream: TextIO) -> Advance:
+    shown = None
 
     def report(done: int, total: int) -> None:
         nonlocal shown
-        if style in DIALECTS and (percent := 100 * done // total) != shown:
+        percent = 100 * done // total
+        if percent != shown:
             shown = percent
-            say(DIALECTS[style].format(percent), stream)
+            say(template.format(percent), stream)
 
-    yield report
+    return report
+
+
+@contextmanager
+def progress(style: Style, stream: TextIO) -> Iterator[Advance]:
+    """A farm reads `stream`; a bar is on stderr."""
+    if style == "auto":
+        style = "bar" if sys.stderr.isatty() else "plain"
+    if style == "bar":
+        with _bar() as draw:
+            yield draw
+    elif style == "none":
+        yield lambda done, total: None
+    else:
+        yield _lines(_DIALECTS[style], stream)

@@ -1,94 +1,83 @@
-from __future__ import annotations
-
 import os
-from typing import TYPE_CHECKING, Any
 
 import click
 
 from acesconv.arrays import Floats
+from acesconv.camera import ricd
 from acesconv.cli import options
 from acesconv.cli.console import fail, say, warn
+from acesconv.cli.rows import emit_rows, table_format, triple, write_rows
+from acesconv.engine.program import evaluate
 from acesconv.files.guard import refuse_replacing
+from acesconv.frames.codes import CodeRange
+from acesconv.frames.output_form import format_named_by
+from acesconv.measure.charts import write_chart
+from acesconv.measure.photographs import Photograph, compare_photograph, parse_corners
+from acesconv.pipeline.route import Route
+from acesconv.pipeline.stages.basic import Flare
+from acesconv.plots import door as plots
 
-if TYPE_CHECKING:
-    from acesconv.camera.ricd import Chart
 _PICTURES = (".exr", ".png", ".jpg", ".jpeg", ".tif", ".tiff", ".dpx")
 
 
-def _show(chart: Chart, aces: Floats, output: str | None, as_json: bool) -> int:
-    from acesconv.camera.ricd import REFERENCES
-    from acesconv.cli.rows import emit_rows, table_format, triple
-
+def _show_chart(names: list[str], aces: Floats, output: str | None, as_json: bool) -> None:
     if output and os.path.splitext(output)[1].lower() in _PICTURES:
-        from acesconv.frames.output_form import format_named_by
-        from acesconv.measure.charts import write_chart
-
-        first = len(REFERENCES)
-        write_chart(output, format_named_by(output), aces[first:], chart.names[first:])
+        first_patch = len(ricd.REFERENCES)
+        write_chart(output, format_named_by(output), aces[first_patch:], names[first_patch:])
         output = None
     elif output:
         table_format(output, ", and a picture as .exr or .png")
-    rows = [{"name": name, **triple(rgb)} for name, rgb in zip(chart.names, aces.tolist(), strict=True)]
+    rows = [{"name": name, **triple(rgb)} for name, rgb in zip(names, aces.tolist(), strict=True)]
     emit_rows(rows, output, as_json)
-    return 0
 
 
-def _compare(chart: Chart, reference: Floats, frame: str, given: dict[str, Any]) -> int:
-    import numpy as np
-
-    from acesconv.camera.comparison import compare
-    from acesconv.camera.ricd import REFERENCES
-    from acesconv.cli.rows import emit_rows, triple
-    from acesconv.errors import FrameError, RequestError
-    from acesconv.files.atomic import write_whole
-    from acesconv.measure.charts import sample_chart
-    from acesconv.pipeline.route import Route
-    from acesconv.plots.figures import figure_bytes, plot_format
-    from acesconv.tables.text import parse_numbers
-
-    plot, limit, patches = given["plot"], given["max_delta_e"], slice(len(REFERENCES), None)
-    if plot:
-        plot_format(plot)
-    names, reference = chart.names[patches], reference[patches]
-    corners = np.reshape(parse_numbers(given["corners"], 8, "--corners"), (4, 2)).clip(-1e6, 1e6)
-    route = Route(given["source_encoding"], "aces", (), options.take_settings(given))
-    try:
-        sampled = sample_chart(frame, route, corners, len(names), given["source_range"])
-        result = compare(sampled.patches, reference, chart.aces[patches])
-    except FrameError as error:
-        raise RequestError(error.named(frame)) from error
-    warn(*sampled.warnings)
+def _show_comparison(
+    photograph: Photograph, limit: float | None, output: str | None, plot: str | None, as_json: bool
+) -> int:
+    result = photograph.comparison
     rows = [
         {"name": name, **triple(rgb), **triple(wanted, "reference_"), "delta_e": delta_e}
         for name, rgb, wanted, delta_e in zip(
-            names, result.matched.tolist(), reference.tolist(), result.delta_e.tolist(), strict=True
+            photograph.names,
+            result.matched.tolist(),
+            photograph.reference.tolist(),
+            result.delta_e.tolist(),
+            strict=True,
         )
     ]
-    mean, worst, worst_patch = float(result.delta_e.mean()), float(result.delta_e.max()), names[result.delta_e.argmax()]
+    mean = float(result.delta_e.mean())
+    worst = float(result.delta_e.max())
+    worst_patch = photograph.names[result.delta_e.argmax()]
     ok = limit is None or worst <= limit
-    summary = {"mean_delta_e": mean, "max_delta_e": worst, "worst_patch": worst_patch, "ok": ok}
-    emit_rows(
-        rows,
-        given["output"],
-        given["as_json"],
-        summary | {"exposure_stops": result.exposure_stops, "flare": result.flare},
-    )
+    summary = {
+        "mean_delta_e": mean,
+        "max_delta_e": worst,
+        "worst_patch": worst_patch,
+        "ok": ok,
+        "exposure_stops": result.exposure_stops,
+        "flare": result.flare,
+    }
+    emit_rows(rows, output, as_json, summary)
     verdict = f"CIEDE2000: mean {mean:.2f}, worst {worst:.2f} ({worst_patch})"
-    if not given["as_json"] and given["output"] != "-":
-        flare = (
-            "cannot be estimated" if result.flare is None else f"{result.flare:z.2%} (the reference camera has 0.50%)"
-        )
+    if not as_json and output != "-":
+        flare = "cannot be estimated"
+        if result.flare is not None:
+            flare = f"{result.flare:z.2%} (the reference camera has 0.50%)"
         say(f"{verdict}. Exposure {result.exposure_stops:+z.2f} stops. Flare {flare}.")
     if plot:
-        from acesconv.plots.chart import chart_figure
+        plots.write_plot(plot, plots.chart.chart_figure(photograph, f"{photograph.path}: {verdict}"))
+    if ok:
+        return 0
+    fail(
+        f"{photograph.path}: {worst_patch} is {worst:.2f} from the reference, over --max-delta-e {limit:g}. "
+        "Check the input transform."
+    )
+    return 1
 
-        write_whole(plot, figure_bytes(chart_figure(sampled, result, reference, f"{frame}: {verdict}"), plot))
-    if not ok:
-        fail(
-            f"{frame}: {worst_patch} is {worst:.2f} from the reference, over --max-delta-e {limit:g}. "
-            "Check the input transform."
-        )
-    return int(not ok)
+
+def _write_sensitivities(path: str) -> None:
+    wavelengths, responses = ricd.sensitivities()
+    write_rows(path, [{"nm": int(nm), **triple(rgb)} for nm, rgb in zip(wavelengths, responses.tolist(), strict=True)])
 
 
 @click.command("ricd-chart")
@@ -148,7 +137,14 @@ def ricd_chart(
     no_flare: bool,
     sensitivities: str | None,
     frame: str | None,
-    **given: Any,
+    corners: str | None,
+    max_delta_e: float | None,
+    output: str | None,
+    plot: str | None,
+    source_encoding: str | None,
+    source_range: CodeRange | None,
+    ocio: str | None,
+    as_json: bool,
 ) -> int:
     """Compute what the ACES reference camera records of a chart.
 
@@ -156,26 +152,27 @@ def ricd_chart(
     Example:
       acesconv ricd-chart --illuminant 3200k -o chart.exr
     """
-    from acesconv.camera import ricd
-    from acesconv.cli.rows import table_format, triple, write_rows
-    from acesconv.engine.program import evaluate
-    from acesconv.pipeline.stages.basic import Flare
-
-    output = given["output"]
-    if bool(frame) != bool(given["corners"]) or (not frame and (given["plot"] or given["max_delta_e"] is not None)):
+    needs_photograph = bool(plot) or max_delta_e is not None
+    if bool(frame) != bool(corners) or (needs_photograph and not frame):
         raise click.UsageError("--compare and --corners go together, and --plot and --max-delta-e need both")
-    for path in (output, sensitivities, given["plot"]):
+    for path in (output, sensitivities, plot):
         refuse_replacing(path, [illuminant, reflectances, frame])
     if sensitivities:
         table_format(sensitivities)
     chart = ricd.capture_chart(illuminant, edition, reflectances, "percent" if percent else None)
     warn(*chart.warnings)
     aces = chart.aces if no_flare else evaluate(Flare("add").ops(), chart.aces)
-    code = _compare(chart, aces, frame, given) if frame else _show(chart, aces, output, given["as_json"])
+    if frame and corners:
+        if plot:
+            plots.plot_format(plot)
+        corner_points = parse_corners(corners)
+        route = Route(source_encoding, "aces", (), options.settings_from(ocio=ocio))
+        photograph = compare_photograph(frame, route, source_range, corner_points, chart, aces)
+        warn(*photograph.sampled.warnings)
+        code = _show_comparison(photograph, max_delta_e, output, plot, as_json)
+    else:
+        _show_chart(chart.names, aces, output, as_json)
+        code = 0
     if sensitivities:
-        wavelengths, responses = ricd.sensitivities()
-        write_rows(
-            sensitivities,
-            [{"nm": int(nm), **triple(rgb)} for nm, rgb in zip(wavelengths, responses.tolist(), strict=True)],
-        )
+        _write_sensitivities(sensitivities)
     return code

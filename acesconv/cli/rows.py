@@ -5,7 +5,7 @@ import io
 import json
 import os
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, Literal
 
 import click
 
@@ -23,7 +23,8 @@ def gather_readings(typed: Sequence[str], table: str | None) -> list[Reading]:
         if word.startswith("--"):
             raise click.NoSuchOption(word, ctx=click.get_current_context())
     readings = [Reading(word, parse_triple(word, "the reading"), {}) for word in typed]
-    readings += read_readings(table) if table else []
+    if table:
+        readings += read_readings(table)
     if not readings:
         raise click.UsageError("Give values as R,G,B, or a --table", click.get_current_context())
     return readings
@@ -48,8 +49,9 @@ def _table(rows: list[Row]) -> list[list[Any]]:
     return [list(columns), *([row.get(column, "") for column in columns] for row in rows)]
 
 
-def table_format(path: str, other_choices: str = "") -> str:
-    if (extension := os.path.splitext(path)[1].lower()) not in (".json", ".csv", ".txt", ""):
+def table_format(path: str, other_choices: str = "") -> Literal["json", "csv"]:
+    extension = os.path.splitext(path)[1].lower()
+    if extension not in (".json", ".csv", ".txt", ""):
         raise RequestError(f"{path}: a table is written as .csv or .json{other_choices}. Use one of those extensions.")
     return "json" if extension == ".json" else "csv"
 

@@ -13,7 +13,7 @@ from acesconv.convert.run import FrameResult, run_plan
 from acesconv.sequences.jobs import Job
 
 
-def _run_aloud(plan: Plan, progress: str, commentary: TextIO) -> list[FrameResult]:
+def _run_aloud(plan: Plan, progress: progress_styles.Style, commentary: TextIO) -> list[FrameResult]:
     """Each frame's error is shown at once, and each warning once for its sequence."""
     total, done = len(plan.jobs), 0
     shown: set[tuple[int, str]] = set()
@@ -33,7 +33,7 @@ def _run_aloud(plan: Plan, progress: str, commentary: TextIO) -> list[FrameResul
         return run_plan(plan, on_frame)
 
 
-def run_conversion(request: Request, progress: str, dry_run: bool, as_json: bool) -> int:
+def run_conversion(request: Request, progress: progress_styles.Style, dry_run: bool, as_json: bool) -> int:
     plan = make_plan(request)
     commentary = sys.stderr if as_json else sys.stdout
     warn(*plan.warnings)

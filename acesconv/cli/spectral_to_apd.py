@@ -1,7 +1,12 @@
 import click
 
 from acesconv.cli import options
+from acesconv.cli.console import warn
+from acesconv.cli.rows import emit_rows, triple
 from acesconv.files.guard import refuse_replacing
+from acesconv.film.spectral import printing_densities
+from acesconv.tables.spectra import Unit
+from acesconv.tables.spectral_files import read_spectra
 
 
 @click.command("spectral-to-apd")
@@ -17,22 +22,20 @@ def spectral_to_apd(files: tuple[str, ...], density: bool, percent: bool, output
     Example:
       acesconv spectral-to-apd wedge.csv
     """
-    from acesconv.cli.console import warn
-    from acesconv.cli.rows import emit_rows, triple
-    from acesconv.film.spectral import printing_densities
-    from acesconv.tables.spectral_files import read_spectra
-
     if density and percent:
         raise click.UsageError("--density and --percent exclude each other")
     refuse_replacing(output, files)
+    unit: Unit | None = None
+    if density:
+        unit = "density"
+    elif percent:
+        unit = "percent"
     remedy = "If it is in percent, pass --percent; if it is density, --density."
     rows = []
     for path in files:
-        samples = [
-            sample.as_fraction("density" if density else "percent" if percent else None, path, remedy)
-            for sample in read_spectra(path)
-        ]
+        samples = [sample.as_fraction(unit, path, remedy) for sample in read_spectra(path)]
         densities, warning = printing_densities(samples, path)
-        warn(*filter(None, [warning]))
+        if warning:
+            warn(warning)
         rows += [{"name": sample.name, **triple(apd)} for sample, apd in zip(samples, densities, strict=True)]
     emit_rows(rows, output, as_json)

@@ -3,7 +3,11 @@ from typing import Any
 import click
 
 from acesconv.cli import options
+from acesconv.cli.console import warn
+from acesconv.cli.rows import emit_rows, gather_readings, rows_of
 from acesconv.files.guard import refuse_replacing
+from acesconv.pipeline.numbers import convert_numbers
+from acesconv.pipeline.route import Route
 
 
 @click.command("values", context_settings=options.TAKES_NEGATIVE_NUMBERS)
@@ -20,7 +24,8 @@ def values(
     output: str | None,
     as_json: bool,
     half: bool,
-    **given: Any,
+    scanner: str | None,
+    **other_settings: Any,
 ) -> None:
     """Convert typed values or a table.
 
@@ -30,14 +35,9 @@ def values(
     Example:
       acesconv values --from adx10 --to aces 445,445,445
     """
-    from acesconv.cli.console import warn
-    from acesconv.cli.rows import emit_rows, gather_readings, rows_of
-    from acesconv.pipeline.numbers import convert_numbers
-    from acesconv.pipeline.route import Route
-
-    refuse_replacing(output, [table, given["scanner"]])
+    refuse_replacing(output, [table, scanner])
     readings = gather_readings(typed, table)
-    route = Route(source_encoding, target, stages, options.take_settings(given))
+    route = Route(source_encoding, target, stages, options.settings_from(scanner=scanner, **other_settings))
     converted = convert_numbers(route, [each.values for each in readings], "<f2" if half else "<f8", typed=True)
     warn(*converted.warnings)
     emit_rows(rows_of(readings, converted.values.tolist()), output, as_json)

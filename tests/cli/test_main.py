@@ -6,6 +6,7 @@ import sys
 import click
 import pytest
 
+from acesconv.cli.main import COMMANDS
 from acesconv.cli.main import cli as group
 from support import ACESCONV, codes, write_dpx
 
@@ -74,6 +75,31 @@ def test_start_up_imports_only_what_the_request_needs(engine, words):
     heavy = {"OpenImageIO", "PyOpenColorIO", "matplotlib", "tqdm", "fileseq", "numpy"}
     assert done.returncode == 0
     assert imported & heavy == ({"numpy"} if engine == "numpy" and len(words) > 1 else set())
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_the_table_has_the_first_line_of_each_command(name):
+    command = group.get_command(click.Context(group), name)
+    assert COMMANDS[name].summary == command.help.splitlines()[0]
+
+
+def commands_imported_by(*words):
+    script = "import atexit, sys; atexit.register(lambda: print(*sys.modules)); import acesconv.cli.main as m; m.main()"
+    done = subprocess.run([sys.executable, "-c", script, *words], capture_output=True, text=True, check=True)
+    return {entry.module for entry in COMMANDS.values() if f"acesconv.cli.{entry.module}" in done.stdout.split()}
+
+
+def test_a_conversion_imports_no_other_command():
+    write_dpx("a.dpx", codes())
+    assert commands_imported_by("from-adx", "a.dpx", "-o", "a.exr") == {"convert"}
+
+
+def test_listing_the_commands_imports_none(monkeypatch):
+    assert commands_imported_by("--help") == set()
+    monkeypatch.setenv("_ACESCONV_COMPLETE", "bash_complete")
+    monkeypatch.setenv("COMP_WORDS", "acesconv ")
+    monkeypatch.setenv("COMP_CWORD", "1")
+    assert commands_imported_by() == set()
 
 
 def test_a_terminal_gets_a_bar():
