@@ -62,7 +62,8 @@ def test_a_container_from_oiiotool_passes(cli):
 
 @pytest.mark.parametrize("profile", ["container", "vfx", "proxy", "adx"])
 def test_every_sample_gets_a_report(cli, shared, profile):
-    paths = sorted(str(path) for path in shared.glob("samples/*/*"))
+    folders = [shared / "samples" / name for name in ("openexr", "openimageio")]
+    paths = sorted(str(path) for folder in folders for path in folder.iterdir())
     report = cli("check", *paths, "--profile", profile, "--json", code=1).json
     assert report["frames"] == len(paths) > 20
     unreadable = {Path(each["file"]).stem for each in report["findings"] if each["rule"] == "unreadable"}

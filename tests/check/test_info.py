@@ -88,7 +88,8 @@ def test_a_broken_first_frame_does_not_hide_the_sequence(cli):
 
 
 def test_every_sample_is_described(cli, shared):
-    paths = [path for path in shared.glob("samples/*/*") if path.stem != "LICENSE"]
+    folders = [shared / "samples" / name for name in ("openexr", "openimageio")]
+    paths = [path for folder in folders for path in folder.iterdir() if path.stem != "LICENSE"]
     found = {path.stem: facts(cli, path) for path in paths}
     unusual = {name: each["storage"] for name, each in found.items() if each["storage"] != "scanlines"}
     assert unusual == {

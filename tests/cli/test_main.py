@@ -67,13 +67,18 @@ def test_shell_completion(monkeypatch, line, expected):
     assert f"plain,{expected}" in subprocess.run(ACESCONV, capture_output=True, text=True).stdout.split()
 
 
+def modules_imported_by(*words):
+    """From sys.modules, since -X importtime does not list what importlib.import_module is asked for."""
+    script = "import atexit, sys; atexit.register(lambda: print(*sys.modules)); import acesconv.cli.main as m; m.main()"
+    done = subprocess.run([sys.executable, "-c", script, *words], capture_output=True, text=True, check=True)
+    return set(done.stdout.splitlines()[-1].split())
+
+
 @pytest.mark.parametrize("words", [["--help"], ["from-adx", "a.dpx", "-o", "a.exr"]], ids=" ".join)
 def test_start_up_imports_only_what_the_request_needs(engine, words):
     write_dpx("a.dpx", codes())
-    done = subprocess.run([sys.executable, "-X", "importtime", *ACESCONV[1:], *words], capture_output=True, text=True)
-    imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    imported = modules_imported_by(*words)
     heavy = {"OpenImageIO", "PyOpenColorIO", "matplotlib", "tqdm", "fileseq", "numpy"}
-    assert done.returncode == 0
     assert imported & heavy == ({"numpy"} if engine == "numpy" and len(words) > 1 else set())
 
 
@@ -84,9 +89,8 @@ def test_the_table_has_the_first_line_of_each_command(name):
 
 
 def commands_imported_by(*words):
-    script = "import atexit, sys; atexit.register(lambda: print(*sys.modules)); import acesconv.cli.main as m; m.main()"
-    done = subprocess.run([sys.executable, "-c", script, *words], capture_output=True, text=True, check=True)
-    return {entry.module for entry in COMMANDS.values() if f"acesconv.cli.{entry.module}" in done.stdout.split()}
+    imported = modules_imported_by(*words)
+    return {entry.module for entry in COMMANDS.values() if f"acesconv.cli.{entry.module}" in imported}
 
 
 def test_a_conversion_imports_no_other_command():
