@@ -25,6 +25,7 @@ _REQUIRED = {
     "screenWindowWidth": "float",
 }
 _CONTAINER_TOLERANCE = 1e-6  # float32's own rounding
+_MOST_NAMED = 12
 _DEEP = Fault("deep", "it is a deep image, whose pixels are not checked")
 _SUBSAMPLED = Fault("channel-set", "it has subsampled channels, whose pixels are not checked", remedy="Save it as RGB.")
 NO_COLOUR = Fault("channel-set", "it has no R, G and B channels", remedy="Render it again with its colour.")
@@ -33,7 +34,8 @@ NO_COLOUR = Fault("channel-set", "it has no R, G and B channels", remedy="Render
 def _chromaticity_faults(part: Attributes, strict: bool) -> Iterator[Fault]:
     if found := numbers_of(part, "chromaticities", "chromaticities"):
         close = all(abs(a - b) <= _CONTAINER_TOLERANCE for a, b in zip(found, AP0, strict=True))
-        if not (close if strict else AP0.matches(Primaries(*found))):
+        is_ap0 = close if strict else AP0.matches(Primaries(*found))
+        if not is_ap0:
             yield Fault("chromaticities", f"its chromaticities are {' '.join(f'{n:.6g}' for n in found)}, not AP0")
     elif strict or text_of(part, INTEROP_ID) != ACES.interop_id:
         yield Fault("chromaticities", "it has no chromaticities attribute that says it is AP0")
@@ -41,26 +43,47 @@ def _chromaticity_faults(part: Attributes, strict: bool) -> Iterator[Fault]:
 
 def _attribute_faults(part: Attributes) -> Iterator[Fault]:
     for name, type_name in _REQUIRED.items():
-        if not (numbers := numbers_of(part, name, type_name)):
+        numbers = numbers_of(part, name, type_name)
+        if not numbers:
             state = f"is not a valid {type_name} (its type is {part[name].type})" if name in part else "is missing"
             yield Fault("required-attribute", f"{name} {state}")
         elif (type_name == "float" and not numbers[0] > 0) or (name == "lineOrder" and numbers[0] > 1):
             yield Fault("required-attribute", f"{name} is {numbers[0]:g}, which is out of range")
     for name, attribute in part.items():
-        if name not in (*_REQUIRED, "chromaticities", CONTAINER_FLAG) and (fault := attribute_fault(name, attribute)):
+        if name in (*_REQUIRED, "chromaticities", CONTAINER_FLAG):
+            continue
+        if fault := attribute_fault(name, attribute):
             yield Fault("optional-attribute", fault)
+
+
+def _container_channel_faults(header: ExrHeader) -> Iterator[Fault]:
+    part = header.parts[0]
+    channels = channels_of(part)
+    names = [channel.name for channel in channels]
+    if is_subsampled(header):
+        yield _SUBSAMPLED
+    elif names not in CONTAINER_CHANNELS:
+        has_colour = any(layer.colour for layer in classify(parts_of(header)))
+        listed = ", ".join(names[:_MOST_NAMED])
+        if len(names) > _MOST_NAMED:
+            listed += ", …"
+        yield Fault("channel-set", f"its channels are {listed}", remedy="" if has_colour else NO_COLOUR.remedy)
+    elif any(channel.perceptually_linear for channel in channels):
+        yield Fault("channel-set", "a channel is marked pLinear")
+    elif len(names) > 4 and not texts_of(part, "multiView"):
+        yield Fault("channel-set", "it has a left view but no multiView attribute")
 
 
 def container_faults(header: ExrHeader) -> Iterator[Fault]:
     part = header.parts[0]
     channels = channels_of(part)
-    names = [channel.name for channel in channels]
     if numbers_of(part, CONTAINER_FLAG, "int") != (1,):
         yield Fault("container-flag", f"{CONTAINER_FLAG} is {'not the int 1' if CONTAINER_FLAG in part else 'missing'}")
     yield from _chromaticity_faults(part, strict=True)
     if depths := sorted({channel.depth for channel in channels} - {"half"}):
         yield Fault("half-float", f"it has {' and '.join(depths)} channels, not only half")
-    if (compression := compression_of(part).name) != "none":
+    compression = compression_of(part).name
+    if compression != "none":
         yield Fault("uncompressed", f"it has {compression} compression")
     if header.is_deep():
         yield _DEEP
@@ -68,16 +91,7 @@ def container_faults(header: ExrHeader) -> Iterator[Fault]:
         yield Fault("scanline", "it is tiled")
     if header.version & MULTI_PART:
         yield Fault("single-part", "it is a multi-part file", f"parts: {len(header.parts)}")
-    if is_subsampled(header):
-        yield _SUBSAMPLED
-    elif names not in CONTAINER_CHANNELS:
-        has_colour = any(layer.colour for layer in classify(parts_of(header)))
-        listed = f"its channels are {', '.join(names[:12])}{', …' * (len(names) > 12)}"
-        yield Fault("channel-set", listed, remedy="" if has_colour else NO_COLOUR.remedy)
-    elif any(channel.perceptually_linear for channel in channels):
-        yield Fault("channel-set", "a channel is marked pLinear")
-    elif len(names) > 4 and not texts_of(part, "multiView"):
-        yield Fault("channel-set", "it has a left view but no multiView attribute")
+    yield from _container_channel_faults(header)
     yield from _attribute_faults(part)
     if header.size > MAX_CONTAINER_HEADER:
         yield Fault("header-size", "its header is too large", f"{header.size} bytes")
@@ -87,7 +101,9 @@ def vfx_faults(header: ExrHeader) -> Iterator[Fault]:
     parts = parts_of(header)
     for part in parts:
         compression = compression_of(part.attributes)
-        if compression.lossy and (compression.name != "pxr24" or "float" in part.channels.values()):
+        # PXR24 loses only the low bits of 32-bit floats.
+        is_exact_pxr24 = compression.name == "pxr24" and "float" not in part.channels.values()
+        if compression.lossy and not is_exact_pxr24:
             yield Fault("lossy-compression", f"it has {compression.name} compression, which is lossy")
     if header.is_deep():
         yield _DEEP
@@ -96,12 +112,17 @@ def vfx_faults(header: ExrHeader) -> Iterator[Fault]:
     if is_subsampled(header):
         yield _SUBSAMPLED
     elif not coloured:
-        yield NO_COLOUR._replace(remedy="") if any(layer.colour for layer in layers) else NO_COLOUR
-    if wide := [each.label for each in coloured if any(parts[each.part].channels[c] != "half" for c in each.colour)]:
-        yield Fault("half-float", f"its colour is not half float in {', '.join(wide[:6])}")
-    own = list(_chromaticity_faults(header.parts[0] | header.parts[coloured[0].part if coloured else 0], strict=False))
-    yield from own
+        has_some_colour = any(layer.colour for layer in layers)
+        yield NO_COLOUR._replace(remedy="") if has_some_colour else NO_COLOUR
+    not_half = [
+        each.label for each in coloured if any(parts[each.part].channels[name] != "half" for name in each.colour)
+    ]
+    if not_half:
+        yield Fault("half-float", f"its colour is not half float in {', '.join(not_half[:6])}")
+    colour_part = header.parts[coloured[0].part if coloured else 0]
+    reported = list(_chromaticity_faults(header.parts[0] | colour_part, strict=False))
+    yield from reported
     if any(numbers_of(part, CONTAINER_FLAG, "int") not in (None, (0,)) for part in header.parts):
-        reasons = [fault.message for fault in container_faults(header) if fault not in own]
+        reasons = [fault.message for fault in container_faults(header) if fault not in reported]
         if reasons:
             yield Fault("false-container-flag", f"it carries the container flag, but {reasons[0]}")

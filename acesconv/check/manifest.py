@@ -29,11 +29,13 @@ def _located(path: str) -> str:
 
 
 def manifest_content(checksums: dict[str, str], manifest: str) -> bytes:
-    folder, lines = os.path.realpath(os.path.dirname(manifest)), []
+    folder = os.path.realpath(os.path.dirname(manifest))
+    lines = []
     for path, checksum in checksums.items():
         name = os.path.relpath(_located(path), folder)
         escaped = name.translate(str.maketrans(_ESCAPES))
-        lines.append("\\" * (escaped != name) + f"{checksum}  {escaped}\n")
+        mark = "" if escaped == name else "\\"  # says that the line's name is escaped
+        lines.append(f"{mark}{checksum}  {escaped}\n")
     return os.fsencode("".join(lines))
 
 
@@ -48,8 +50,10 @@ def read_manifest(manifest: str) -> dict[str, str]:
             name = match["name"]
             if match["escaped"]:
                 name = re.sub(r"\\(.)", lambda escape: {"n": "\n", "r": "\r"}.get(escape[1], escape[1]), name)
-            if listed.setdefault(name, match["sum"].lower()) != match["sum"].lower():
+            checksum = match["sum"].lower()
+            if listed.get(name, checksum) != checksum:
                 raise RequestError(f"{manifest}, line {number}: a second checksum for {name}. Remove the wrong one.")
+            listed[name] = checksum
         elif line.strip() and not line.startswith("#"):
             raise RequestError(f"{manifest}, line {number}: not a SHA-256 and a name. Make it with --write-manifest.")
     if not listed:
@@ -68,10 +72,9 @@ def manifest_faults(manifest: str, listed: dict[str, str], checksums: dict[str, 
     unlisted = {_located(path): path for path in checksums}
     found = {location: checksums[path] for location, path in unlisted.items()}
     # `sha256sum folder/* > folder/sums` gives paths from where it ran: take those if they name more of the frames.
-    readings = (
-        [_path_of(name, folder) for name in listed] for folder in dict.fromkeys((os.path.dirname(manifest), ""))
-    )
-    paths = max(readings, key=lambda each: sum(_located(path) in found for path in each))
+    from_manifest = [_path_of(name, os.path.dirname(manifest)) for name in listed]
+    from_here = [_path_of(name, "") for name in listed]
+    paths = max(from_manifest, from_here, key=lambda each: sum(_located(path) in found for path in each))
     for path, recorded in zip(paths, listed.values(), strict=True):
         location = _located(path)
         path = unlisted.pop(location, path)

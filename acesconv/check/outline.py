@@ -1,6 +1,6 @@
 """What a frame is by its header, even a deep or subsampled EXR, which is sound but which we cannot decode."""
 
-from typing import NamedTuple, NoReturn
+from typing import Literal, NamedTuple, NoReturn
 
 from acesconv.errors import FrameError
 from acesconv.formats.attributes import numbers_of
@@ -11,16 +11,21 @@ from acesconv.formats.opening import frame_in
 from acesconv.formats.source_file import SourceFile
 from acesconv.frames.layers import Layer, classify, main_layer
 
+Storage = Literal["scanlines", "tiled", "deep", "subsampled"]
+_UNDECODABLE = ("deep", "subsampled")
+
 
 class Outline(NamedTuple):
+    """What a frame's header says, before any pixel is read."""
+
     frame: Frame
-    storage: str  # scanlines, tiled, deep or subsampled
+    storage: Storage
     layers: list[Layer]
     main: Layer | None
 
     @property
     def decodable(self) -> bool:
-        return self.storage not in ("deep", "subsampled")
+        return self.storage not in _UNDECODABLE
 
     @property
     def part(self) -> Part:
@@ -28,7 +33,8 @@ class Outline(NamedTuple):
 
     @property
     def depth(self) -> Depth:
-        return self.part.channels[self.main.colour[0]] if self.main else next(iter(self.part.channels.values()))
+        channel = self.main.colour[0] if self.main else next(iter(self.part.channels))
+        return self.part.channels[channel]
 
     @property
     def rate(self) -> float | None:
@@ -61,15 +67,26 @@ def is_subsampled(header: ExrHeader) -> bool:
     return any(channel.sampling != (1, 1) or channel.name in ("RY", "BY") for channel in channels)
 
 
-def outline_of(file: SourceFile, header: ExrHeader | None) -> Outline:
+def _storage_of(header: ExrHeader) -> Storage:
+    if header.is_deep():
+        return "deep"
+    if is_subsampled(header):
+        return "subsampled"
+    if any(header.is_tiled(part) for part in header.parts):
+        return "tiled"
+    return "scanlines"
+
+
+def _header_only(file: SourceFile, header: ExrHeader, storage: Storage) -> Frame:
     def refuse(_: int) -> NoReturn:
         raise FrameError(f"it is {storage}, so its pixels cannot be read. Save it as flat RGB first.")
 
-    if header and (header.is_deep() or is_subsampled(header)):
-        storage = "deep" if header.is_deep() else "subsampled"
-        frame = Frame(file, "exr", parts_of(header), refuse, "premultiplied", compression_of(header.parts[0]).name)
-    else:
-        storage = "tiled" if header and any(map(header.is_tiled, header.parts)) else "scanlines"
-        frame = frame_in(file)
+    return Frame(file, "exr", parts_of(header), refuse, "premultiplied", compression_of(header.parts[0]).name)
+
+
+def outline_of(file: SourceFile, header: ExrHeader | None) -> Outline:
+    storage = _storage_of(header) if header else "scanlines"
+    frame = _header_only(file, header, storage) if header and storage in _UNDECODABLE else frame_in(file)
     layers = classify(frame.parts)
-    return Outline(frame, storage, layers, main_layer(layers) if any(layer.colour for layer in layers) else None)
+    main = main_layer(layers) if any(layer.colour for layer in layers) else None
+    return Outline(frame, storage, layers, main)

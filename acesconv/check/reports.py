@@ -5,35 +5,51 @@ from collections.abc import Iterator
 from typing import Any
 from xml.etree.ElementTree import Element
 
-from acesconv.check.delivery import Finding, Verdict
+from acesconv.check.profiles import ProfileName
+from acesconv.check.verdict import Finding, Verdict
 from acesconv.sequences.finding import Sequence
 from acesconv.sequences.patterns import Pattern, split_name
 from acesconv.tables.xml import add, serialise
 
 
-def _placed(finding: Finding) -> tuple[Finding, Sequence | None]:
+def _placed(finding: Finding) -> Finding:
     """A file that only the manifest knows still belongs to a sequence by its name."""
+    if finding.sequence:
+        return finding
     folder, name = os.path.split(finding.frame.path)
-    if finding.sequence or not (parts := split_name(name)):
-        return finding, finding.sequence
+    parts = split_name(name)
+    if not parts:
+        return finding
     head, digits, tail = parts
-    numbered = finding._replace(frame=finding.frame._replace(number=int(digits)))
-    return numbered, Sequence(Pattern(folder, head, tail, len(digits)))
+    sequence = Sequence(Pattern(folder, head, tail, len(digits)))
+    return Finding(finding.frame._replace(number=int(digits)), sequence, finding.fault)
+
+
+def _grouped(findings: list[Finding]) -> list[list[Finding]]:
+    """Findings go together if they are one fault in one sequence."""
+    groups: dict[tuple[str, str, str], list[Finding]] = {}
+    for finding in map(_placed, findings):
+        where = finding.frame.path
+        if finding.sequence and finding.frame.number is not None:
+            where = str(finding.sequence.pattern)
+        groups.setdefault((where, finding.fault.rule, finding.fault.message), []).append(finding)
+    return list(groups.values())
+
+
+def _line(group: list[Finding]) -> str:
+    sequence = group[0].sequence
+    example = next((finding for finding in group if finding.fault.detail), group[0])
+    where = sequence.label(finding.frame for finding in group) if sequence else example.frame.path
+    message = example.message
+    if len({finding.fault.detail for finding in group}) > 1:
+        message = f"{example.fault.message} (frame {example.frame.number}: {example.fault.detail})"
+    return f"{example.severity}: {where}: {message} [{example.fault.rule}]. {example.remedy}"
 
 
 def lines_for_people(verdict: Verdict) -> Iterator[str]:
     """One line for a fault, however many frames share it."""
-    groups: dict[tuple[str, str, str], tuple[Sequence | None, list[Finding]]] = {}
-    for finding, sequence in map(_placed, verdict.findings):
-        where = str(sequence.pattern) if sequence and finding.frame.number is not None else finding.frame.path
-        groups.setdefault((where, *finding.fault[:2]), (sequence, []))[1].append(finding)
-    for sequence, findings in groups.values():
-        first = next((finding for finding in findings if finding.fault.detail), findings[0])
-        where = sequence.label(finding.frame for finding in findings) if sequence else first.frame.path
-        message = first.message
-        if len({finding.fault.detail for finding in findings}) > 1:
-            message = f"{first.fault.message} (frame {first.frame.number}: {first.fault.detail})"
-        yield f"{first.severity}: {where}: {message} [{first.fault.rule}]. {first.remedy}"
+    for group in _grouped(verdict.findings):
+        yield _line(group)
     errors = sum(finding.severity == "error" for finding in verdict.findings)
     counts = f"frames: {len(verdict.files)}, errors: {errors}, warnings: {len(verdict.findings) - errors}"
     yield f"{'Passed' if verdict.ok else 'Failed'} ({counts})."
@@ -58,7 +74,7 @@ def _listed(findings: list[Finding]) -> str:
     return "\n".join(f"{each.severity}: {each.message} [{each.fault.rule}]. {each.remedy}" for each in findings)
 
 
-def as_junit(verdict: Verdict, profile: str) -> bytes:
+def as_junit(verdict: Verdict, profile: ProfileName) -> bytes:
     """A test case a file. Warnings are its output, unless they fail it."""
     by_file: dict[str, list[Finding]] = {path: [] for path in verdict.files}
     for finding in verdict.findings:

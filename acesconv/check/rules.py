@@ -1,34 +1,46 @@
 """Every rule of `acesconv check`. The names are stable: pipelines pass them to --ignore."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
-PROFILES = ("container", "vfx", "proxy", "adx")
-_CONTAINER, _VFX, _EXR = ("container",), ("vfx",), ("container", "vfx")
+from acesconv.check.profiles import PROFILE_NAMES, ProfileName
+
+Severity = Literal["error", "warning"]
+Profiles = tuple[ProfileName, ...]
+
+_CONTAINER: Profiles = ("container",)
+_VFX: Profiles = ("vfx",)
+_EXR: Profiles = ("container", "vfx")
+_ALL = PROFILE_NAMES
 _REWRITE = "Rewrite it with `acesconv to-aces`."
 _DELIVERY = "delivery practice"
 
 
 class Rule(NamedTuple):
     name: str
-    severity: str
-    profiles: tuple[str, ...]
+    severity: Severity
+    profiles: Profiles
     standard: str
     demand: str
     remedy: str
 
 
 class Fault(NamedTuple):
+    """One breach of a rule, in words that do not name the frame."""
+
     rule: str
     message: str
     detail: str = ""  # what differs from frame to frame, such as a count
     remedy: str = ""  # where the rule's own would not help
 
 
-def _error(name: str, profiles: tuple[str, ...], standard: str, demand: str, remedy: str = _REWRITE) -> Rule:
+MISSING = Fault("missing-frame", "the frame is missing")
+
+
+def _error(name: str, profiles: Profiles, standard: str, demand: str, remedy: str = _REWRITE) -> Rule:
     return Rule(name, "error", profiles, standard, demand, remedy)
 
 
-def _warning(name: str, profiles: tuple[str, ...], demand: str, remedy: str, standard: str = _DELIVERY) -> Rule:
+def _warning(name: str, profiles: Profiles, demand: str, remedy: str, standard: str = _DELIVERY) -> Rule:
     return Rule(name, "warning", profiles, standard, demand, remedy)
 
 
@@ -39,8 +51,8 @@ _ALIKE = "Render the sequence again with one set of settings."
 RULES = {
     rule.name: rule
     for rule in (
-        _error("unreadable", PROFILES, "the file's format", "Every pixel can be decoded", _AGAIN),
-        _error("file-format", PROFILES, _DELIVERY, "ACES is EXR; codes are DPX or TIFF", _CONVERT),
+        _error("unreadable", _ALL, "the file's format", "Every pixel can be decoded", _AGAIN),
+        _error("file-format", _ALL, _DELIVERY, "ACES is EXR; codes are DPX or TIFF", _CONVERT),
         _error("container-flag", _CONTAINER, "ST 2065-4 §8.2", "acesImageContainerFlag is the int 1"),
         _error(
             "chromaticities",
@@ -56,7 +68,7 @@ RULES = {
         _error("single-part", _CONTAINER, "ST 2065-4 §6.4", "There is one part", _MAIN),
         _error(
             "channel-set",
-            PROFILES,
+            _ALL,
             "ST 2065-4 §4.2, §8.16",
             "There are R, G, B; in a container, only those, alpha and a left view",
             _MAIN,
@@ -74,12 +86,12 @@ RULES = {
         _error("false-container-flag", _VFX, "ST 2065-4 §8.2", "Only a container carries the flag"),
         _error(
             "conflicting-tags",
-            PROFILES,
+            _ALL,
             _DELIVERY,
             "The colour tags agree with each other",
             "Find which is right, and convert with --from.",
         ),
-        _error("wrong-encoding", PROFILES, _DELIVERY, "No tag names another encoding than the profile's", _CONVERT),
+        _error("wrong-encoding", _ALL, _DELIVERY, "No tag names another encoding than the profile's", _CONVERT),
         _error(
             "proxy-depth",
             ("proxy",),
@@ -115,10 +127,10 @@ RULES = {
             "No colour or alpha sample is NaN or infinite",
             "Render it again, or let `acesconv to-aces` replace them.",
         ),
-        _warning("black-frame", PROFILES, "The frame is not all black", "Check the render."),
+        _warning("black-frame", _ALL, "The frame is not all black", "Check the render."),
         _warning(
             "duplicate-frame",
-            PROFILES,
+            _ALL,
             "The frame differs from the one before",
             "Check the render, unless it is a hold.",
         ),
@@ -136,38 +148,36 @@ RULES = {
             "ST 2065-1 §4.3.2.2",
         ),
         _error(
-            "missing-frame", PROFILES, _DELIVERY, "No frame is missing", "Deliver it, or state the range with --frames."
+            "missing-frame", _ALL, _DELIVERY, "No frame is missing", "Deliver it, or state the range with --frames."
         ),
-        _error("empty-frame", PROFILES, _DELIVERY, "No file is empty", _AGAIN),
-        _warning("extra-frame", PROFILES, "No frame lies outside --frames", "Remove it, or widen --frames."),
-        _error("ordered-size", PROFILES, _DELIVERY, "The display window is --size", "Render it at the ordered size."),
-        _error("size-change", PROFILES, _DELIVERY, "The display window is the same throughout", _ALIKE),
+        _error("empty-frame", _ALL, _DELIVERY, "No file is empty", _AGAIN),
+        _warning("extra-frame", _ALL, "No frame lies outside --frames", "Remove it, or widen --frames."),
+        _error("ordered-size", _ALL, _DELIVERY, "The display window is --size", "Render it at the ordered size."),
+        _error("size-change", _ALL, _DELIVERY, "The display window is the same throughout", _ALIKE),
         _warning(
             "window-change",
-            PROFILES,
+            _ALL,
             "The data window is the same throughout",
             "Ignore this rule if the box is meant to move.",
         ),
-        _error("channel-change", PROFILES, _DELIVERY, "The channels and their depths are the same throughout", _ALIKE),
+        _error("channel-change", _ALL, _DELIVERY, "The channels and their depths are the same throughout", _ALIKE),
         _error(
             "padding-change",
-            PROFILES,
+            _ALL,
             _DELIVERY,
             "Frame numbers have the same padding throughout",
             "Rename the frames.",
         ),
         _warning(
             "timecode-jump",
-            PROFILES,
+            _ALL,
             "Timecode counts with the frames",
             "Check the frames' order and source.",
         ),
+        _error("manifest-changed", _ALL, "sha256sum", "Each file has its recorded checksum", "Copy the file again."),
+        _error("manifest-missing", _ALL, "sha256sum", "Each recorded file exists", "Copy the file again."),
         _error(
-            "manifest-changed", PROFILES, "sha256sum", "Each file has its recorded checksum", "Copy the file again."
-        ),
-        _error("manifest-missing", PROFILES, "sha256sum", "Each recorded file exists", "Copy the file again."),
-        _error(
-            "manifest-extra", PROFILES, "sha256sum", "Each frame is recorded", "Remove it, or write the manifest again."
+            "manifest-extra", _ALL, "sha256sum", "Each frame is recorded", "Remove it, or write the manifest again."
         ),
     )
 }

@@ -1,32 +1,39 @@
 """The rules that compare a sequence's frames with each other."""
 
+import math
 from collections import Counter
 from collections.abc import Callable
 from itertools import pairwise
 
-from acesconv.check.frame_rules import FrameReport
+from acesconv.check.frame import CheckedFrame
 from acesconv.check.rules import Fault
 from acesconv.formats.standard_attributes import is_drop_frame, timecode_fields
 from acesconv.sequences.patterns import fits_padding
 
 _USUAL_RATES = (24, 25, 30)
+_LAST_SECOND = 0x23595900  # 23:59:59:00, packed
+_DROP_FRAME_FLAG = 0x40
 
 
 def _flag_changes(
-    reports: list[FrameReport], rule: str, what: str, fact: Callable[[FrameReport], object]
-) -> list[FrameReport]:
+    frames: list[CheckedFrame], rule: str, what: str, fact: Callable[[CheckedFrame], object]
+) -> list[CheckedFrame]:
     """Blames the frames that differ from the most; returns the others."""
-    known = [report for report in reports if fact(report) is not None]
-    usual = Counter(map(fact, known)).most_common(1)[0][0] if known else None
-    for report in known:
-        if fact(report) != usual:
-            detail = f"{str(fact(report))[:200]}, where most frames have {str(usual)[:200]}"
-            report.faults.append(Fault(rule, f"it differs in {what}", detail))
-    return [report for report in known if fact(report) == usual]
+    known = [frame for frame in frames if fact(frame) is not None]
+    if not known:
+        return []
+    counts = Counter(map(fact, known))
+    usual = max(counts, key=lambda value: counts[value])
+    for frame in known:
+        if fact(frame) != usual:
+            detail = f"{str(fact(frame))[:200]}, where most frames have {str(usual)[:200]}"
+            frame.faults.append(Fault(rule, f"it differs in {what}", detail))
+    return [frame for frame in known if fact(frame) == usual]
 
 
 def _frames_since_midnight(packed: int, rate: int) -> int | None:
-    if not (fields := timecode_fields(packed)):
+    fields = timecode_fields(packed)
+    if not fields:
         return None
     hours, minutes, seconds, frames = fields
     minutes += 60 * hours
@@ -34,60 +41,75 @@ def _frames_since_midnight(packed: int, rate: int) -> int | None:
     return (minutes * 60 + seconds) * rate + frames - dropped
 
 
-def _timecode_follows(before: FrameReport, after: FrameReport) -> bool:
+def _frames_between(before: int, after: int, rate: int) -> int | None:
+    """From one packed timecode to another, perhaps across midnight."""
+    start = _frames_since_midnight(before, rate)
+    end = _frames_since_midnight(after, rate)
+    if start is None or end is None:
+        return None
+    last_second = _LAST_SECOND | (before & _DROP_FRAME_FLAG)
+    day = (_frames_since_midnight(last_second, rate) or 0) + rate
+    return (end - start) % day
+
+
+def _timecode_follows(before: CheckedFrame, after: CheckedFrame) -> bool:
     if before.timecode is None or after.timecode is None:
         return before.timecode == after.timecode
     step = (after.source.number or 0) - (before.source.number or 0)
-    for rate in [round(after.rate)] if after.rate and after.rate >= 1 else _USUAL_RATES:
+    rates = [round(after.rate)] if after.rate and after.rate >= 1 else _USUAL_RATES
+    for rate in rates:
         # Timecode has room for 30 frames a second; above that, frames share it in pairs or fours.
-        sharing = -(-rate // 30)
+        sharing = math.ceil(rate / 30)
         for counted in {rate, rate // sharing}:
-            start, end = (_frames_since_midnight(each, counted) for each in (before.timecode, after.timecode))
-            day = (_frames_since_midnight(0x23595900 | before.timecode & 0x40, counted) or 0) + counted
-            if start is not None and end is not None and abs((end - start) % day - step * counted / rate) < 1:
+            elapsed = _frames_between(before.timecode, after.timecode, counted)
+            if elapsed is not None and abs(elapsed - step * counted / rate) < 1:
                 return True
     return False
 
 
-def _flag_timecode(reports: list[FrameReport]) -> None:
+def _flag_timecode(frames: list[CheckedFrame]) -> None:
     """A frame that rejoins the count, after some that left it, is not at fault."""
     left_at = None
-    for before, after in pairwise(reports):
+    for before, after in pairwise(frames):
         if _timecode_follows(before, after):
             continue
         if left_at and _timecode_follows(left_at, after):
             left_at = None
             continue
         left_at = left_at or before
-        change = "starts" if before.timecode is None else "stops" if after.timecode is None else None
-        message = f"timecode {change} here" if change else "its timecode does not follow the frame before"
+        if before.timecode is None:
+            message = "timecode starts here"
+        elif after.timecode is None:
+            message = "timecode stops here"
+        else:
+            message = "its timecode does not follow the frame before"
         after.faults.append(Fault("timecode-jump", message))
 
 
-def _flag_padding(reports: list[FrameReport]) -> None:
-    def fits(report: FrameReport, padding: int) -> bool:
-        return fits_padding(f"{report.source.number:0{report.source.digits}}", padding)
+def _flag_padding(frames: list[CheckedFrame]) -> None:
+    def fits(frame: CheckedFrame, padding: int) -> bool:
+        return fits_padding(f"{frame.source.number:0{frame.source.digits}}", padding)
 
-    paddings = sorted({report.source.digits for report in reports})
-    usual = max(paddings, key=lambda padding: sum(fits(report, padding) for report in reports))
-    for report in reports:
-        if not fits(report, usual):
+    paddings = sorted({frame.source.digits for frame in frames})
+    usual = max(paddings, key=lambda padding: sum(fits(frame, padding) for frame in frames))
+    for frame in frames:
+        if not fits(frame, usual):
             rest = f"have {usual} digits" if usual > 1 else "are not padded"
-            report.faults.append(Fault("padding-change", f"its padding differs: the other numbers {rest}"))
+            frame.faults.append(Fault("padding-change", f"its padding differs: the other numbers {rest}"))
 
 
-def check_sequence(reports: list[FrameReport]) -> None:
-    """Adds to the reports' faults."""
-    present = [report for report in reports if report.source.present and report.source.number is not None]
+def check_sequence(frames: list[CheckedFrame]) -> None:
+    """Adds to the frames' faults."""
+    present = [frame for frame in frames if frame.source.present and frame.source.number is not None]
     if len(present) < 2:
         return
-    same_size = _flag_changes(present, "size-change", "size", lambda report: report.display)
-    _flag_changes(same_size, "window-change", "its data window", lambda report: report.data)
-    _flag_changes(present, "channel-change", "its channels", lambda report: report.channels)
+    same_size = _flag_changes(present, "size-change", "size", lambda frame: frame.display)
+    _flag_changes(same_size, "window-change", "its data window", lambda frame: frame.data)
+    _flag_changes(present, "channel-change", "its channels", lambda frame: frame.channels)
     _flag_padding(present)
-    decoded = [report for report in present if report.pixels]
+    decoded = [frame for frame in present if frame.pixel_digest]
     _flag_timecode(decoded)
     for before, after in pairwise(decoded):
         is_black = any(fault.rule == "black-frame" for fault in after.faults)
-        if (before.pixels, before.data) == (after.pixels, after.data) and not is_black:
+        if (before.pixel_digest, before.data) == (after.pixel_digest, after.data) and not is_black:
             after.faults.append(Fault("duplicate-frame", "its pixels are those of the frame before"))

@@ -1,100 +1,149 @@
 """Decodes every pixel of a frame once, in strips, and keeps what the rules need."""
 
-from dataclasses import dataclass, field
-from typing import Any
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
 
-import numpy as np
 import xxhash
-from numpy.typing import NDArray
 
+from acesconv.arrays import Array, Floats
+from acesconv.check.outline import Outline
+from acesconv.check.profiles import CodeLimits
 from acesconv.engine.planes import Plane
 from acesconv.formats.frame import Frame, Part
-from acesconv.frames.layers import Layer
+from acesconv.lazy import np
 
 _SAMPLES_A_SIDE = 128
 _ROWS_TOGETHER = 4  # larger strips than a conversion's, since numpy holds the GIL between calls
+_HALF_SIGN = 0x8000
 
 
-@dataclass
-class Survey:
-    """All but `nonfinite` and `digest` are of the main layer's colour."""
+class _Strip(NamedTuple):
+    """Some rows of one channel."""
 
-    lowest: float = np.inf
-    highest: float = -np.inf
-    samples: int = 0
-    beyond: int = 0  # codes outside the range that was asked about
-    first_beyond: str = ""
-    nonfinite: int = 0  # in any colour or alpha channel
-    first_nonfinite: str = ""
-    digest: str = ""
-    sparse: list[NDArray[Any]] = field(default_factory=list)  # an even scatter of values
+    part_index: int
+    part: Part
+    top: int
+    channel: str
+    values: Array
 
 
-def _values(plane: Plane, width: int, rows: int) -> NDArray[Any]:
+class _Place(NamedTuple):
+    """Places sort in reading order."""
+
+    part_index: int
+    y: int
+    x: int
+    channel: str
+
+
+def _values(plane: Plane, width: int, rows: int) -> Array:
     words = plane.array(width, rows)
-    return ((words >> plane.shift) & ((1 << plane.bits) - 1)).astype(np.uint16) if plane.bits else words
+    if not plane.bits:
+        return words
+    mask = (1 << plane.bits) - 1
+    codes: Array = (words >> plane.shift) & mask
+    return codes.astype(np.uint16)
 
 
-def _extremes(values: NDArray[Any]) -> tuple[float, float]:
+def _extremes(values: Array) -> tuple[float, float]:
     """One is NaN or infinite if any sample is."""
     if values.dtype != np.float16:
         return float(values.min()), float(values.max())
     # numpy compares halves slowly; but their bits sort as their sizes do, negatives above positives.
     bits = values.view(np.uint16)
-    top, signed_top = int(bits.max()), int(values.view(np.int16).max())
-    ends = [top if top & 0x8000 else bits.min(), signed_top if signed_top >= 0 else bits.min()]
-    low, high = np.array(ends, np.uint16).view(np.float16).tolist()
+    unsigned_top = int(bits.max())
+    signed_top = int(values.view(np.int16).max())
+    has_negatives = unsigned_top & _HALF_SIGN
+    has_positives = signed_top >= 0
+    low_bits = unsigned_top if has_negatives else bits.min()
+    high_bits = signed_top if has_positives else bits.min()
+    low, high = np.array([low_bits, high_bits], np.uint16).view(np.float16).tolist()
     return low, high
 
 
-class _Tally:
+class Tally:
     """Counts samples, and remembers the first in reading order."""
 
     def __init__(self) -> None:
         self.count = 0
-        self._first: tuple[int, int, int, str] | None = None
+        self._first: _Place | None = None
 
-    def add(self, wrong: NDArray[np.bool_], index: int, part: Part, top: int, name: str) -> None:
-        if count := int(np.count_nonzero(wrong)):
-            y, x = divmod(int(wrong.argmax()), wrong.shape[1])
-            place = (index, part.data.y + top + y, part.data.x + x, name)
-            self.count, self._first = self.count + count, min(place, self._first or place)
+    def add(self, wrong: Array, strip: _Strip) -> None:
+        count = int(np.count_nonzero(wrong))
+        if not count:
+            return
+        self.count += count
+        row, column = divmod(int(wrong.argmax()), wrong.shape[1])
+        window = strip.part.data
+        place = _Place(strip.part_index, window.y + strip.top + row, window.x + column, strip.channel)
+        if self._first is None or place < self._first:
+            self._first = place
 
-    def first(self) -> str:
-        return f"x={self._first[2]}, y={self._first[1]} in {self._first[3]}" if self._first else ""
+    def describe(self) -> str:
+        assert self._first
+        return f"{self.count}, the first at x={self._first.x}, y={self._first.y} in {self._first.channel}"
 
 
-def survey(frame: Frame, layers: list[Layer], main: Layer | None, codes: tuple[int, int] | None) -> Survey:
-    result, digest, nonfinite, beyond = Survey(), xxhash.xxh3_128(), _Tally(), _Tally()
+def _strips(frame: Frame) -> Iterator[_Strip]:
     for index, part in enumerate(frame.parts):
-        read, (_, _, width, height) = frame.reader(index), part.data
-        pictured = {
-            name for each in layers if each.part == index and each.colour for name in (*each.colour, each.alpha)
-        }
-        step, across, down = (
-            part.strip_rows() * _ROWS_TOGETHER,
-            -(-width // _SAMPLES_A_SIDE),
-            -(-height // _SAMPLES_A_SIDE),
-        )
-        for top in range(0, height, step):
-            rows = min(step, height - top)
-            for name, plane in sorted(read(top, rows).items()):
-                values = np.ascontiguousarray(_values(plane, width, rows))
-                digest.update(values.view(np.uint8).data)
-                if name not in pictured:
-                    continue
-                low, high = _extremes(values)
-                if not np.isfinite([low, high]).all():
-                    finite = np.isfinite(values)
-                    nonfinite.add(~finite, index, part, top, name)
-                    values = np.where(finite, values, 0)
-                    low, high = _extremes(values)
-                if main and index == main.part and name in main.colour:
-                    result.lowest, result.highest = min(result.lowest, low), max(result.highest, high)
-                    result.samples += values.size
-                    result.sparse.append(values[-top % down :: down, ::across].astype(np.float64).ravel())
-                    if codes and (low < codes[0] or high > codes[1]):
-                        beyond.add((values < codes[0]) | (values > codes[1]), index, part, top, name)
-    result.nonfinite, result.first_nonfinite = nonfinite.count, nonfinite.first()
-    result.beyond, result.first_beyond, result.digest = beyond.count, beyond.first(), digest.hexdigest()
-    return result
+        read = frame.reader(index)
+        step = part.strip_rows() * _ROWS_TOGETHER
+        for top in range(0, part.data.height, step):
+            rows = min(step, part.data.height - top)
+            for channel, plane in sorted(read(top, rows).items()):
+                yield _Strip(index, part, top, channel, np.ascontiguousarray(_values(plane, part.data.width, rows)))
+
+
+def _scatter(values: Array, strip: _Strip) -> Floats:
+    """The strip's share of an even grid over the whole part."""
+    across = math.ceil(strip.part.data.width / _SAMPLES_A_SIDE)
+    down = math.ceil(strip.part.data.height / _SAMPLES_A_SIDE)
+    first_row = -strip.top % down
+    return values[first_row::down, ::across].astype(np.float64).ravel()
+
+
+class PixelSurvey:
+    """What a frame's pixels hold. All but `nonfinite` and `digest` are of the main layer's colour."""
+
+    def __init__(self) -> None:
+        self.lowest = math.inf
+        self.highest = -math.inf
+        self.samples = 0
+        self.beyond = Tally()  # codes outside the limits
+        self.nonfinite = Tally()  # in any colour or alpha channel
+        self.digest = ""
+        self.sparse: list[Floats] = []  # an even scatter of values
+
+    def add(self, strip: _Strip, is_main_colour: bool, limits: CodeLimits | None) -> None:
+        values = strip.values
+        low, high = _extremes(values)
+        if not (math.isfinite(low) and math.isfinite(high)):
+            finite = np.isfinite(values)
+            self.nonfinite.add(~finite, strip)
+            values = np.where(finite, values, 0)
+            low, high = _extremes(values)
+        if not is_main_colour:
+            return
+        self.lowest = min(self.lowest, low)
+        self.highest = max(self.highest, high)
+        self.samples += values.size
+        self.sparse.append(_scatter(values, strip))
+        if limits and (low < limits.lowest or high > limits.highest):
+            self.beyond.add((values < limits.lowest) | (values > limits.highest), strip)
+
+
+def survey_pixels(outline: Outline, limits: CodeLimits | None) -> PixelSurvey:
+    main = outline.main
+    main_colour = {(main.part, name) for name in main.colour} if main else set()
+    colour_layers = [layer for layer in outline.layers if layer.colour]
+    pictured = {(layer.part, name) for layer in colour_layers for name in (*layer.colour, layer.alpha)}
+    survey = PixelSurvey()
+    digest = xxhash.xxh3_128()
+    for strip in _strips(outline.frame):
+        digest.update(strip.values.view(np.uint8).data)
+        channel = (strip.part_index, strip.channel)
+        if channel in pictured:
+            survey.add(strip, channel in main_colour, limits)
+    survey.digest = digest.hexdigest()
+    return survey

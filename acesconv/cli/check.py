@@ -5,7 +5,7 @@ import click
 from acesconv.check import reports
 from acesconv.check.delivery import Order, check_delivery
 from acesconv.check.manifest import manifest_content
-from acesconv.check.rules import PROFILES
+from acesconv.check.profiles import PROFILE_NAMES, PROFILES, ProfileName
 from acesconv.cli import options
 from acesconv.cli import progress as progress_styles
 from acesconv.cli.console import print_json, say
@@ -18,7 +18,7 @@ from acesconv.files.guard import refuse_replacing
 @options.sources
 @click.option(
     "--profile",
-    type=options.one_of(*PROFILES),
+    type=options.one_of(*PROFILE_NAMES),
     default="container",
     show_default=True,
     help="What the frames should be.",
@@ -40,7 +40,7 @@ from acesconv.files.guard import refuse_replacing
 @options.together(options.threads, options.progress("auto"), options.as_json)
 def check(
     sources: tuple[str, ...],
-    profile: str,
+    profile: ProfileName,
     frames: str | None,
     size: tuple[int, int] | None,
     ignore: tuple[str, ...],
@@ -63,7 +63,7 @@ def check(
     if manifest and write_manifest:
         raise click.UsageError("--manifest and --write-manifest exclude each other")
     ignored = tuple(name.lower() for name in options.comma_separated(ignore))
-    order = Order(profile, frames, size, ignored, strict, manifest, bool(write_manifest))
+    order = Order(PROFILES[profile], frames, size, ignored, strict, manifest, wants_checksums=bool(write_manifest))
     # In a CI log the findings should stand alone.
     style = "none" if progress == "auto" and not sys.stderr.isatty() else progress
     with progress_styles.progress(style, sys.stderr if as_json else sys.stdout) as advance:

@@ -1,6 +1,7 @@
 """Measures one region in each of some frames."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from acesconv.arrays import Floats
 from acesconv.errors import FrameError, RequestError, UnknownEncodingError, failure_message
 from acesconv.formats.opening import open_frame
 from acesconv.formats.window import Window
+from acesconv.frames.codes import CodeRange
 from acesconv.measure.regions import Measurement, Picture, clean_pixels, robust_mean
 from acesconv.pipeline.encodings.catalogue import Settings
 from acesconv.pipeline.encodings.own import ACES, APD, Encoding
@@ -26,18 +28,47 @@ class Measured:
     errors: list[str] = field(default_factory=list)
 
 
-def _measure(picture: Picture, region: Window, routes: list[Route | None]) -> list[Measurement]:
-    """In each route's target; for None, in the frame's own encoding, which is also where dust is told from grain."""
-    own = np.concatenate(list(picture.strips(region, None)))
-    kept = clean_pixels(own, picture.code_step)
-    return [robust_mean(np.concatenate(list(picture.strips(region, way))) if way else own, kept) for way in routes]
+def _pixels(picture: Picture, region: Window, route: Route | None) -> Floats:
+    return np.concatenate(list(picture.strips(region, route)))
 
 
 def _overall(measurements: list[Measurement]) -> Measurement:
-    means, spreads, rejected = (np.array(column) for column in zip(*measurements, strict=True))
-    return Measurement(
-        means.mean(axis=0), np.sqrt((spreads**2).mean(axis=0) + means.var(axis=0)), float(rejected.mean())
-    )
+    means = np.array([each.mean for each in measurements])
+    spreads = np.array([each.spread for each in measurements])
+    spread = np.sqrt((spreads**2).mean(axis=0) + means.var(axis=0))
+    return Measurement(means.mean(axis=0), spread, float(np.mean([each.rejected for each in measurements])))
+
+
+def _refuse_misfit(picture: Picture, path: str, region: Window, expected: Encoding) -> None:
+    if picture.encoding.name != expected.name:
+        raise FrameError(f"it is {picture.encoding.name}, unlike the {expected.name} before it. Measure it by itself.")
+    if not picture.window.contains(region):
+        raise RequestError(f"{path}: the region {region} is not within its {picture.window} pixels. Check --region.")
+
+
+def _has_film_base(encoding: Encoding) -> bool:
+    return APD in encoding.lineage()
+
+
+def _reaches_aces(encoding: Encoding, settings: Settings) -> bool:
+    """Film reaches ACES only once its base is known; Cineon's is, by convention."""
+    return not _has_film_base(encoding) or bool(settings.dmin) or encoding.name == "cineon"
+
+
+class _FrameMeans(NamedTuple):
+    stored: Measurement
+    aces: Measurement | None
+    shown: Measurement  # in the target, if there is one
+
+
+def _measure(picture: Picture, region: Window, to_aces: Route | None, to_target: Route | None) -> _FrameMeans:
+    """Dust is told from grain in the frame's own encoding, and the same pixels are left out in every other."""
+    own = _pixels(picture, region, None)
+    kept = clean_pixels(own, picture.code_step)
+    stored = robust_mean(own, kept)
+    aces = robust_mean(_pixels(picture, region, to_aces), kept) if to_aces else None
+    shown = robust_mean(_pixels(picture, region, to_target), kept) if to_target else stored
+    return _FrameMeans(stored, aces, shown)
 
 
 def measure_frames(
@@ -45,14 +76,14 @@ def measure_frames(
     region: Window,
     source: str | None,
     target: str | None,
-    source_range: str | None,
+    source_range: CodeRange | None,
     settings: Settings,
 ) -> Measured:
     if region.width * region.height > _MOST_PIXELS:
         raise RequestError(f"the region {region} is over the limit of {_MOST_PIXELS:,} pixels. Choose a smaller one.")
     route = Route(source, target or ACES.name, (), settings)
-    to_aces = route.towards(ACES)
-    found, own = Measured(), None
+    found = Measured()
+    own = None  # the encoding of the first frame that opens
     as_stored: list[Floats] = []
     in_aces: list[Floats] = []
     for path in paths:
@@ -60,22 +91,16 @@ def measure_frames(
             with open_frame(path) as frame:
                 picture = Picture(frame, route, source_range)
                 own = own or picture.encoding
-                if picture.encoding.name != own.name:
-                    raise FrameError(
-                        f"it is {picture.encoding.name}, unlike the {own.name} before it. Measure it by itself."
-                    )
-                if region.overlap(picture.window) != region:
-                    raise RequestError(
-                        f"{path}: the region {region} is not within its {picture.window} pixels. Check --region."
-                    )
-                # Film reaches ACES only once its base is known; Cineon's is, by convention.
-                reaches_aces = bool(not _has_film_base(own) or settings.dmin or own.name == "cineon")
-                ways = [None, *[to_aces] * reaches_aces, *[route] * bool(target)]
-                results = _measure(picture, region, ways)
-                found.measurements[path] = results[-1 if target else 0]
-                as_stored.append(results[0].mean)
-                in_aces += [results[1].mean] if reaches_aces else []
-                found.warnings += picture.warnings + (route.steps(own).warnings if target else [])
+                _refuse_misfit(picture, path, region, own)
+                to_aces = route.towards(ACES) if _reaches_aces(own, settings) else None
+                means = _measure(picture, region, to_aces, route if target else None)
+                found.measurements[path] = means.shown
+                as_stored.append(means.stored.mean)
+                if means.aces:
+                    in_aces.append(means.aces.mean)
+                found.warnings += picture.warnings
+                if target:
+                    found.warnings += route.steps(own).warnings
         except (FrameError, OSError) as error:
             if isinstance(error, UnknownEncodingError) and not found.measurements:
                 raise RequestError(error.named(path)) from error
@@ -84,12 +109,10 @@ def measure_frames(
         found.encoding = route.target.name if target else own.name
         if _has_film_base(own) and not settings.dmin:
             found.dmin = ",".join(f"{number:.6g}" for number in np.mean(as_stored, axis=0))
-        if in_aces and ((grey := np.mean(in_aces, axis=0)) > 0).all():
+    if in_aces:
+        grey = np.mean(in_aces, axis=0)
+        if (grey > 0).all():
             found.balance = "balance " + " ".join(f"{number:.6g}" for number in grey)
     if len(found.measurements) > 1:
         found.measurements["all frames"] = _overall(list(found.measurements.values()))
     return found
-
-
-def _has_film_base(encoding: Encoding) -> bool:
-    return APD in encoding.lineage()

@@ -13,7 +13,7 @@ from acesconv.engine.program import Program, evaluate
 from acesconv.formats.depths import code_bits
 from acesconv.formats.frame import Frame
 from acesconv.formats.window import Window
-from acesconv.frames.codes import samples_to_values
+from acesconv.frames.codes import CodeRange, samples_to_values
 from acesconv.frames.identify import identify
 from acesconv.frames.layers import classify, main_layer
 from acesconv.frames.tags import is_legal_range
@@ -26,7 +26,7 @@ _MAD_TO_DEVIATION = 1.4826
 class Picture:
     """A frame's main layer. Positions count from the top left of its display window."""
 
-    def __init__(self, frame: Frame, route: Route, source_range: str | None = None) -> None:
+    def __init__(self, frame: Frame, route: Route, source_range: CodeRange | None = None) -> None:
         self._frame = frame
         self._layer = main_layer(classify(frame.parts))
         self._part = part = frame.parts[self._layer.part]
@@ -36,16 +36,20 @@ class Picture:
         legal = is_legal_range(frame, self.encoding, depth, source_range)
         self._decode = samples_to_values(self.encoding, depth, legal)
         # One code of an integer file, in the encoding's values.
-        self.code_step = float(np.ptp(evaluate([self._decode], [[0] * 3, [1] * 3]))) if code_bits(depth) else 0.0
+        self.code_step = 0.0
+        if code_bits(depth):
+            self.code_step = float(np.ptp(evaluate([self._decode], [[0, 0, 0], [1, 1, 1]])))
 
     def strips(self, region: Window, route: Route | None) -> Iterator[Floats]:
         """A region within `window`, converted to the route's target; without a route, in the frame's own encoding."""
         ops = route.steps(self.encoding).ops if route else []
-        program, read = Program(optimise([self._decode, *ops])), self._frame.reader(self._layer.part)
+        program = Program(optimise([self._decode, *ops]))
+        read = self._frame.reader(self._layer.part)
         step = self._part.strip_rows()
         for top in range(0, region.height, step):
             rows = min(step, region.height - top)
-            stored, pixels = read(region.y - self.window.y + top, rows), np.empty((rows, region.width, 3))
+            stored = read(region.y - self.window.y + top, rows)
+            pixels = np.empty((rows, region.width, 3))
             sources = [stored[name].at(region.x - self.window.x, 0) for name in self._layer.colour]
             program.run(sources, planes_of(pixels), region.width, rows)
             yield pixels
@@ -64,7 +68,7 @@ def clean_pixels(pixels: Floats, code_step: float = 0.0) -> NDArray[np.bool_]:
     # Neighbouring codes are grain, not dust, even where most samples share one code.
     reach = np.maximum(_OUTLIER * _MAD_TO_DEVIATION * np.median(distance, axis=0), 1.5 * code_step)
     kept: NDArray[np.bool_] = (distance <= reach).all(axis=1)
-    return kept if kept.any() else ~kept
+    return kept if kept.any() else np.ones_like(kept)
 
 
 def robust_mean(pixels: Floats, kept: NDArray[np.bool_] | None = None) -> Measurement:

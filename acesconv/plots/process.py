@@ -1,17 +1,17 @@
 """A measured ramp against its aims."""
 
+import math
+
 import numpy as np
 from matplotlib.figure import Figure
-from numpy.typing import NDArray
 
+from acesconv.arrays import Floats
 from acesconv.plots.figures import CHANNEL_COLOURS, new_figure, plain
 
 _MOST_LABELS = 40
 
 
-def process_figure(
-    names: list[str], apd: NDArray[np.float64], aims: NDArray[np.float64], tolerance: float, title: str
-) -> Figure:
+def process_figure(names: list[str], apd: Floats, aims: Floats, tolerance: float, title: str) -> Figure:
     figure = new_figure(9, 7, title)
     curves = figure.add_subplot(2, 1, 1, ylabel="APD")
     errors = figure.add_subplot(2, 1, 2, ylabel="measured − aim", sharex=curves)
@@ -23,7 +23,7 @@ def process_figure(
         errors.plot(steps, measured - aim, "o-", color=colour)
         outside = np.abs(measured - aim) > tolerance
         errors.plot(steps[outside], (measured - aim)[outside], "o", color="black", fillstyle="none", markersize=13)
-    every = -(-len(names) // _MOST_LABELS)
+    every = math.ceil(len(names) / _MOST_LABELS)
     errors.set_xticks(steps[::every], [plain(name) for name in names[::every]], rotation=45, ha="right")
     curves.tick_params(labelbottom=False)
     curves.legend(ncols=3)
