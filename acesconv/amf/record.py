@@ -4,13 +4,18 @@ import os
 import re
 
 from acesconv.amf.applying import AmfInput
-from acesconv.amf.document import ID_PREFIX, AmfTransform, file_digest
+from acesconv.amf.transform import ID_PREFIX, AmfTransform, file_digest
 from acesconv.pipeline.encodings.catalogue import Catalogue
-from acesconv.pipeline.encodings.own import ACES, Encoding
+from acesconv.pipeline.encodings.encoding import Encoding
+from acesconv.pipeline.encodings.own import ACES
 from acesconv.pipeline.route import Route
 from acesconv.pipeline.stages.grade import Grade
 from acesconv.pipeline.stages.looks import GamutCompress, Look, LutFile
 from acesconv.pipeline.stages.parsing import BoundStage
+
+
+def _as_ids(transform_id: str) -> tuple[str, ...]:
+    return (transform_id,) if transform_id else ()
 
 
 def _input(source: Encoding) -> AmfTransform:
@@ -18,16 +23,19 @@ def _input(source: Encoding) -> AmfTransform:
     if source.is_display and transform_id:
         prefix, _, name = transform_id.rpartition(":")
         transform_id = f"{prefix}:Inv{name}"
-    return AmfTransform("input", True, f"{source.name} to ACES2065-1", tuple(filter(None, [transform_id])))
+    return AmfTransform("input", True, f"{source.name} to ACES2065-1", _as_ids(transform_id))
 
 
 def _working_space(space: Encoding, catalogue: Catalogue) -> tuple[str, str]:
     """The IDs of the ways into a grade's space and out of it, where they exist."""
     if any(space is each for each in catalogue.own):
-        way_in = re.sub(r"\.([^.]+)_to_ACES\.", r".ACES_to_\1.", space.transform_id)
-        return "" if space.kind == "density" else way_in, space.transform_id
-    listed = found.transform_ids if (found := catalogue.config.space(space.name)) else []
-    way_in, way_out = (next((each for each in listed if mark in each), "") for mark in (".ACES_to_", "_to_ACES."))
+        if space.kind == "density":
+            return "", space.transform_id
+        return re.sub(r"\.([^.]+)_to_ACES\.", r".ACES_to_\1.", space.transform_id), space.transform_id
+    found = catalogue.config.space(space.name)
+    listed = found.transform_ids if found else []
+    way_in = next((each for each in listed if ".ACES_to_" in each), "")
+    way_out = next((each for each in listed if "_to_ACES." in each), "")
     return way_in, way_out
 
 
@@ -39,7 +47,8 @@ def _moved(transform: AmfTransform, amf_path: str, folder: str) -> AmfTransform:
 
 
 def _look(bound: BoundStage, catalogue: Catalogue, folder: str) -> AmfTransform:
-    look, stage = AmfTransform("look", True, f"{bound.label}, in {bound.space.name}"), bound.stage
+    look = AmfTransform("look", True, f"{bound.label}, in {bound.space.name}")
+    stage = bound.stage
     if getattr(stage, "inverse", False):
         return look
     if isinstance(stage, Grade):
@@ -48,8 +57,9 @@ def _look(bound: BoundStage, catalogue: Catalogue, folder: str) -> AmfTransform:
     if isinstance(stage, GamutCompress):
         return look._replace(ids=(f"{ID_PREFIX}v2.0:Look.Academy.ReferenceGamutCompress.a2.v1",))
     if isinstance(stage, Look):
-        return look._replace(ids=tuple(each for each in stage.config.looks()[stage.name] if ":Inv" not in each)[:1])
-    if isinstance(stage, LutFile) and bound.space is bound.out is ACES:
+        forward = next((each for each in stage.config.looks()[stage.name] if ":Inv" not in each), "")
+        return look._replace(ids=_as_ids(forward))
+    if isinstance(stage, LutFile) and bound.space is ACES and bound.out is ACES:
         return look._replace(file=os.path.relpath(stage.file, folder), digest=file_digest(stage.file))
     return look
 
@@ -63,6 +73,6 @@ def record(
     if source is not ACES and not any(each.role == "input" for each in transforms):
         transforms.append(_input(source))
     transforms += [_look(stage, route.catalogue, folder) for stage in route.stages(clip_names)]
-    if (target := route.target).is_display:
-        return [*transforms, AmfTransform("output", True, target.name, tuple(filter(None, [target.transform_id])))]
+    if route.target.is_display:
+        return [*transforms, AmfTransform("output", True, route.target.name, _as_ids(route.target.transform_id))]
     return transforms + [each._replace(applied=False) for each in earlier if each.role == "output"]

@@ -3,10 +3,10 @@
 import os
 
 from acesconv.amf.applying import AmfInput
-from acesconv.amf.document import amf_file
 from acesconv.amf.record import record
+from acesconv.amf.writing import amf_file
 from acesconv.files.atomic import write_whole
-from acesconv.pipeline.encodings.own import Encoding
+from acesconv.pipeline.encodings.encoding import Encoding
 from acesconv.pipeline.route import Route
 from acesconv.sequences.jobs import Job
 from acesconv.sequences.patterns import split_name
@@ -20,7 +20,8 @@ def write_amf(
     inside, name = os.path.split(os.path.relpath(first.output, folder))
     clip = os.path.splitext(name)[0]
     frames = None
-    if (parts := split_name(name)) and first.number is not None and last_number is not None:
+    parts = split_name(name)
+    if parts and first.number is not None and last_number is not None:
         head, digits, tail = parts
         clip = head.rstrip("._- ")
         name = head + "#" * len(digits) + tail

@@ -10,7 +10,8 @@ from acesconv.colour.optimise import optimise
 from acesconv.colour.transfers import ACESCCT
 from acesconv.engine.program import evaluate
 from acesconv.errors import RequestError
-from acesconv.looks.lut.files import clf_file, cube_file, lattice, parse_lut
+from acesconv.looks.lut.files import lattice, parse_lut
+from acesconv.looks.lut.writing import clf_file, cube_file
 from acesconv.pipeline.route import Route
 
 _TRIALS = 100_000
@@ -28,7 +29,8 @@ class Baked(NamedTuple):
 
 def bake(route: Route, path: str, size: int) -> Baked:
     """Codes are scaled to 0…1 at both ends. Linear input goes through the ACEScct curve, so covers −0.007…222."""
-    if (extension := os.path.splitext(path)[1].lower()) not in (".cube", ".clf"):
+    extension = os.path.splitext(path)[1].lower()
+    if extension not in (".cube", ".clf"):
         raise RequestError(f"{path}: a LUT is written as .cube or .clf. Use one of those extensions.")
     source, target = route.source, route.target
     assert source
@@ -39,7 +41,8 @@ def bake(route: Route, path: str, size: int) -> Baked:
     exact = optimise([source.from_unit(), *steps.ops, *legal, target.from_unit().inverse()])
     table = evaluate([*unshape, *exact, Clamp(-1e30, 1e30)], lattice(size))
     title = f"{source.name} to {target.name}"
-    contents = [(cube_file if extension == ".cube" else clf_file)(table, shaper, title)]
+    write = cube_file if extension == ".cube" else clf_file
+    contents = [write(table, shaper, title)]
     if extension == ".clf" and target.kind == "linear":
         # Light interpolates far better as log, unless much of it is negative: so both are tried.
         contents.append(clf_file(evaluate([_LOG], table), shaper, title, _LOG))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from acesconv.errors import RequestError
 from acesconv.pipeline.encodings.catalogue import Catalogue, Settings
-from acesconv.pipeline.encodings.own import Encoding
+from acesconv.pipeline.encodings.encoding import Encoding
 from acesconv.pipeline.planner import Steps, steps_between
 from acesconv.pipeline.stages.contract import StageContext
 from acesconv.pipeline.stages.parsing import BoundStage, parse_stage
@@ -33,7 +33,8 @@ class Route:
         self.target = self.catalogue.find(target)
         if settings.fast_preview and not self.target.is_display:
             raise RequestError("--fast-preview is for a display. Use it with --to display:…, or drop it.")
-        if settings.view and not (self.target.is_display or (self.source and self.source.is_display)):
+        from_display = self.source is not None and self.source.is_display
+        if settings.view and not (from_display or self.target.is_display):
             raise RequestError("--view is for a display. Use it with --to or --from display:…, or drop it.")
         self._texts = stages
         self._stages: dict[tuple[str, ...], list[BoundStage]] = {}

@@ -9,7 +9,7 @@ import xmlschema
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from acesconv.amf.document import read_amf
+from acesconv.amf.reading import read_amf
 from acesconv.errors import RequestError
 from support import AP0, read_exr, read_with_oiio, write_dpx, write_exr
 

@@ -1,6 +1,5 @@
 """The CDL, or short chain of CDLs, nearest to a LUT."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -10,9 +9,19 @@ from acesconv.engine.program import evaluate
 from acesconv.looks.cdl.grade import Cdl
 from acesconv.looks.lut.files import Lut, lattice
 
-_SIDE = 9
-_IDENTITY = np.array([1.0] * 3 + [0.0] * 3 + [1.0] * 4)
-_LOWEST = np.array([0.0] * 3 + [-100.0] * 3 + [0.01] * 3 + [0.0])
+_NODES_FITTED = 9  # along each side
+_NUMBERS_A_CDL = 10
+_NUDGE = 1e-6
+_MOST_STEPS = 80
+
+
+def _numbers_of(cdl: Cdl) -> Floats:
+    return np.array([*cdl.slope, *cdl.offset, *cdl.power, cdl.saturation])
+
+
+_IDENTITY = _numbers_of(Cdl())
+_LOWEST = _numbers_of(Cdl((0.0, 0.0, 0.0), (-100.0, -100.0, -100.0), (0.01, 0.01, 0.01), 0.0))
+_HIGHEST = 100.0
 
 
 class CdlFit(NamedTuple):
@@ -23,22 +32,47 @@ class CdlFit(NamedTuple):
 
 
 def _chain(numbers: Floats) -> list[Cdl]:
-    rows = numbers.reshape(-1, 10).tolist()
-    return [Cdl((n[0], n[1], n[2]), (n[3], n[4], n[5]), (n[6], n[7], n[8]), n[9]) for n in rows]
+    chain = []
+    for row in numbers.reshape(-1, _NUMBERS_A_CDL):
+        slope, offset, power = ((r, g, b) for r, g, b in row[:-1].reshape(3, 3).tolist())
+        chain.append(Cdl(slope, offset, power, saturation=float(row[-1])))
+    return chain
 
 
-def _descend(errors_of: Callable[[Floats], Floats], numbers: Floats) -> Floats:
+class _Goal(NamedTuple):
+    """What a chain should make of some inputs."""
+
+    inputs: Floats
+    wanted: Floats
+    clamps: bool
+
+    def errors(self, numbers: Floats) -> Floats:
+        ops = [op for cdl in _chain(numbers) for op in cdl.ops(self.clamps)]
+        errors: Floats = evaluate(ops, self.inputs).clip(-1e9, 1e9) - self.wanted
+        return errors.ravel()
+
+    def cost(self, numbers: Floats) -> float:
+        return float((self.errors(numbers) ** 2).sum())
+
+
+def _descend(goal: _Goal, numbers: Floats) -> Floats:
     """Levenberg–Marquardt, held to numbers that a CDL allows."""
-    lowest, damping, errors = np.tile(_LOWEST, len(numbers) // 10), 1e-3, errors_of(numbers)
-    for _ in range(80):
-        jacobian = np.stack([(errors_of(numbers + nudge) - errors) / 1e-6 for nudge in np.eye(len(numbers)) * 1e-6])
-        normal, gradient, cost = jacobian @ jacobian.T, jacobian @ errors, errors @ errors
+    lowest = np.tile(_LOWEST, len(numbers) // _NUMBERS_A_CDL)
+    nudges = np.eye(len(numbers)) * _NUDGE
+    damping = 1e-3
+    errors = goal.errors(numbers)
+    for _ in range(_MOST_STEPS):
+        jacobian = np.stack([(goal.errors(numbers + nudge) - errors) / _NUDGE for nudge in nudges])
+        normal = jacobian @ jacobian.T
+        gradient = jacobian @ errors
+        cost = errors @ errors
         while damping < 1e9:
             step = np.linalg.solve(normal + damping * np.diag(np.diag(normal) + 1e-3), gradient)
-            trial = np.clip(numbers - step, lowest, 100.0)
-            trial_errors = errors_of(trial)
+            trial = np.clip(numbers - step, lowest, _HIGHEST)
+            trial_errors = goal.errors(trial)
             if trial_errors @ trial_errors < cost:
-                numbers, errors, damping = trial, trial_errors, damping / 5
+                numbers, errors = trial, trial_errors
+                damping /= 5
                 break
             damping *= 5
         if errors @ errors >= cost * (1 - 1e-6):
@@ -46,35 +80,30 @@ def _descend(errors_of: Callable[[Floats], Floats], numbers: Floats) -> Floats:
     return numbers
 
 
+def _best_numbers(goal: _Goal, count: int) -> Floats:
+    numbers = _descend(goal, _IDENTITY)
+    for _ in range(count - 1):
+        # The descent finds only the nearest minimum, so the new CDL is tried at each end of the chain.
+        first = _descend(goal, np.concatenate([_IDENTITY, numbers]))
+        last = _descend(goal, np.concatenate([numbers, _IDENTITY]))
+        numbers = min(first, last, key=goal.cost)
+    # It can also stick on the kink where a negative offset makes values skip the power.
+    if (numbers < 0).any():
+        numbers = min(numbers, _descend(goal, np.maximum(numbers, 0.0)), key=goal.cost)
+    return numbers.round(6) + 0.0  # adding 0 turns -0.0 into 0.0
+
+
 def fit_cdls(lut: Lut, count: int) -> CdlFit:
     """Fits on some of the cube's own nodes, where interpolation adds no error, and measures on all of them."""
     size = lut.size if lut.size >= 5 else 33
-    all_inputs = lattice(size)
-    all_wanted = evaluate(lut.ops, all_inputs).clip(-1e6, 1e6)
+    inputs = lattice(size)
+    wanted = evaluate(lut.ops, inputs).clip(-1e6, 1e6)
     # Node 1 is always among them, since a power bends most near black.
-    some = np.ix_(*[np.unique([1, *np.linspace(0, size - 1, _SIDE).round().astype(int)])] * 3)
-    inputs, wanted = all_inputs[some], all_wanted[some]
-
-    def fit(clamps: bool) -> CdlFit:
-        def errors_of(numbers: Floats, inputs: Floats = inputs, wanted: Floats = wanted) -> Floats:
-            ops = [op for cdl in _chain(numbers) for op in cdl.ops(clamps)]
-            errors: Floats = evaluate(ops, inputs).clip(-1e9, 1e9) - wanted
-            return errors.ravel()
-
-        def cost(numbers: Floats) -> float:
-            return float((errors_of(numbers) ** 2).sum())
-
-        numbers = np.empty(0)
-        for _ in range(count):
-            # The descent finds only the nearest minimum, so the new CDL is tried at each end of the chain.
-            ends = {0, len(numbers)}
-            trials = [_descend(errors_of, np.insert(numbers, end, _IDENTITY)) for end in sorted(ends)]
-            numbers = min(trials, key=cost)
-        # It can also stick on the kink where a negative offset makes values skip the power.
-        if (lifted := np.maximum(numbers, 0.0)).tolist() != numbers.tolist():
-            numbers = min(numbers, _descend(errors_of, lifted), key=cost)
-        numbers = numbers.round(6) + 0.0
-        errors = errors_of(numbers, all_inputs, all_wanted)
-        return CdlFit(_chain(numbers), clamps, float(np.sqrt((errors**2).mean())), float(np.abs(errors).max()))
-
-    return min(fit(False), fit(True), key=lambda candidate: round(candidate.rms_error, 6))
+    nodes = np.unique([1, *np.linspace(0, size - 1, _NODES_FITTED).round().astype(int)])
+    some = np.ix_(nodes, nodes, nodes)
+    fits = []
+    for clamps in (False, True):
+        numbers = _best_numbers(_Goal(inputs[some], wanted[some], clamps), count)
+        errors = _Goal(inputs, wanted, clamps).errors(numbers)
+        fits.append(CdlFit(_chain(numbers), clamps, float(np.sqrt((errors**2).mean())), float(np.abs(errors).max())))
+    return min(fits, key=lambda fit: round(fit.rms_error, 6))

@@ -8,38 +8,50 @@ from acesconv.looks.cdl.grade import Cdl, read_saturation, read_triple
 from acesconv.tables.xml import add, descendants, serialise
 
 NAMESPACE = "urn:ASC:CDL:v1.01"
-_NODES = {("sopnode", "asc_sop"): ("slope", "offset", "power"), ("satnode", "asc_sat"): ("saturation",)}
+_SOP_PARTS = ("slope", "offset", "power")
+
+
+def _node_texts(element: Element, wrappers: Sequence[str], names: Sequence[str], where: str) -> dict[str, str]:
+    """The text of each of a node's parts, by name. A node is there whole, or not at all."""
+    if not list(descendants(element, *wrappers, *names)):
+        return {}
+    texts = {}
+    for name in names:
+        found = list(descendants(element, name))
+        if len(found) != 1:
+            raise RequestError(f"{where}: {len(found)} {name.title()} elements, not one. Export the grade again.")
+        texts[name] = "".join(found[0].itertext()).strip()
+    return texts
 
 
 def read_cdl(element: Element, where: str) -> Cdl | None:
     """The grade under this element, or None if it holds no part of one."""
-    texts: dict[str, str] = {}
-    for wrappers, names in _NODES.items():
-        if not list(descendants(element, *wrappers, *names)):
-            continue
-        for name in names:
-            found = list(descendants(element, name))
-            if len(found) != 1:
-                raise RequestError(f"{where}: {len(found)} {name.title()} elements, not one. Export the grade again.")
-            texts[name] = "".join(found[0].itertext()).strip()
-    if not texts:
+    sop = _node_texts(element, ("sopnode", "asc_sop"), _SOP_PARTS, where)
+    sat = _node_texts(element, ("satnode", "asc_sat"), ("saturation",), where)
+    if not sop and not sat:
         return None
-    saturation = read_saturation(texts.pop("saturation", "1"), f"{where}: Saturation")
-    triples = [read_triple(text, f"{where}: {name.title()}") for name, text in texts.items()]
-    cdl = Cdl(triples[0], triples[1], triples[2]) if triples else Cdl()
-    return cdl._replace(saturation=saturation).checked(where)
+    cdl = Cdl()
+    if sat:
+        cdl = Cdl(saturation=read_saturation(sat["saturation"], f"{where}: Saturation"))
+    if sop:
+        slope, offset, power = (read_triple(sop[name], f"{where}: {name.title()}") for name in _SOP_PARTS)
+        cdl = Cdl(slope, offset, power, cdl.saturation)
+    return cdl.checked(where)
 
 
 def add_cdl(parent: Element, cdl: Cdl, prefix: str = "") -> None:
     sop = add(parent, f"{prefix}SOPNode")
     for name, numbers in (("Slope", cdl.slope), ("Offset", cdl.offset), ("Power", cdl.power)):
         add(sop, prefix + name, " ".join(map(_decimal, numbers)))
-    add(add(parent, f"{prefix}SatNode"), f"{prefix}Saturation", _decimal(cdl.saturation))
+    sat = add(parent, f"{prefix}SatNode")
+    add(sat, f"{prefix}Saturation", _decimal(cdl.saturation))
 
 
 def _decimal(number: float) -> str:
     """The schema's decimals have no exponent."""
-    return f"{number:.20f}".rstrip("0").rstrip(".") if "e" in repr(number) else repr(number)
+    if "e" in repr(number):
+        return f"{number:.20f}".rstrip("0").rstrip(".")
+    return repr(number)
 
 
 def cdl_file(grades: Sequence[tuple[str, Cdl]], collection: bool) -> bytes:

@@ -17,28 +17,44 @@ _LEAST_CHROMA = 0.05  # nearer the neutral axis, hue is undefined
 
 def _hue_and_chroma(rgb: Floats) -> tuple[Floats, Floats]:
     r, g, b = np.moveaxis(rgb, -1, 0)
-    across, up = 2 * r - g - b, np.sqrt(3) * (g - b)
+    across = 2 * r - g - b
+    up = np.sqrt(3) * (g - b)
     return np.degrees(np.arctan2(up, across)), np.hypot(across, up) / 2
 
 
 def _determinants(outputs: Floats) -> Floats:
     """The Jacobian's determinant in each of the six tetrahedra of each cell."""
     cells = len(outputs) - 1
+
+    def at_corner(r: int, g: int, b: int) -> Floats:
+        return outputs[r : r + cells, g : g + cells, b : b + cells]
+
     found = []
     for order in permutations(range(3)):
-        corner, columns = [0, 0, 0], np.empty((cells, cells, cells, 3, 3))
+        corner = [0, 0, 0]
+        columns = np.empty((cells, cells, cells, 3, 3))
         for axis in order:
-            before = outputs[tuple(slice(start, start + cells) for start in corner)]
+            before = at_corner(*corner)
             corner[axis] = 1
-            columns[..., axis] = outputs[tuple(slice(start, start + cells) for start in corner)] - before
+            columns[..., axis] = at_corner(*corner) - before
         found.append(np.linalg.det(columns * cells))
     return np.stack(found, axis=-1)
+
+
+def _along_edges(field: Floats, axis: int) -> Floats:
+    """The field's component along an axis, midway between neighbouring nodes."""
+    component = field[..., axis]
+    return np.delete(component, 0, axis) / 2 + np.delete(component, -1, axis) / 2
+
+
+def _rms(components: list[Floats]) -> float:
+    return float(np.sqrt(sum((component**2).mean() for component in components)))
 
 
 def _helmholtz(displacement: Floats) -> tuple[float, float]:
     """The RMS of the field's curl-free part (its nearest gradient, by a cosine transform) and of the rest."""
     size = len(displacement)
-    edges = [np.delete(displacement[..., a], 0, a) / 2 + np.delete(displacement[..., a], -1, a) / 2 for a in range(3)]
+    edges = [_along_edges(displacement, axis) for axis in range(3)]
     divergence = sum(np.diff(edge, axis=axis, prepend=0, append=0) for axis, edge in enumerate(edges))
     steps = np.arange(size)
     cosines = np.cos(np.pi * np.outer(steps, steps + 0.5) / size)
@@ -53,12 +69,32 @@ def _helmholtz(displacement: Floats) -> tuple[float, float]:
     potential = along_each_axis(cosines.T, along_each_axis(cosines, divergence) / laplacian)
     tonal = [np.diff(potential, axis=axis) for axis in range(3)]
     rest = [edge - part for edge, part in zip(edges, tonal, strict=True)]
-    first, second = (float(np.sqrt(sum((part**2).mean() for part in parts))) for parts in (tonal, rest))
-    return first, second
+    return _rms(tonal), _rms(rest)
 
 
 def _box(points: Floats, cell: float) -> dict[str, list[float]] | None:
-    return {"from": points.min(axis=0).tolist(), "to": (points.max(axis=0) + cell).tolist()} if len(points) else None
+    if len(points) == 0:
+        return None
+    return {"from": points.min(axis=0).tolist(), "to": (points.max(axis=0) + cell).tolist()}
+
+
+def _neutral_ramp(cube: Floats) -> Floats:
+    ramp: Floats = np.einsum("iiic->ic", cube)
+    return ramp
+
+
+def _falling_curves(outputs: Floats, cell: float) -> list[dict[str, Any]]:
+    falling = []
+    for channel, name in enumerate("RGB"):
+        along_neutral = np.diff(_neutral_ramp(outputs)[:, channel])
+        own_steps = np.diff(outputs[..., channel], axis=channel)
+        least_along_own = np.moveaxis(own_steps, channel, 0).min(axis=(1, 2))
+        for along, steps in (("neutral", along_neutral), ("own axis", least_along_own)):
+            falls = np.flatnonzero(steps < -_NOISE)
+            if len(falls) > 0:
+                span = {"from": float(falls[0] * cell), "to": float((falls[-1] + 1) * cell)}
+                falling.append({"channel": name, "along": along, **span})
+    return falling
 
 
 @dataclass(frozen=True)
@@ -70,8 +106,7 @@ class Analysis:
     report: dict[str, Any]
 
     def neutral_ramp(self) -> Floats:
-        ramp: Floats = np.einsum("iiic->ic", self.outputs)
-        return ramp
+        return _neutral_ramp(self.outputs)
 
 
 def analyse(lut: Lut) -> Analysis:
@@ -84,17 +119,10 @@ def analyse(lut: Lut) -> Analysis:
     determinants = _determinants(outputs)
     usual_sign = 1 if (determinants > 0).sum() >= (determinants < 0).sum() else -1
     lost = (determinants * usual_sign <= _FLAT).any(axis=-1)
+    falling = _falling_curves(outputs, cell)
 
-    ramp = np.einsum("iiic->ic", outputs)
-    falling = []
-    for channel, name in enumerate("RGB"):
-        own = np.moveaxis(np.diff(outputs[..., channel], axis=channel), channel, 0).min(axis=(1, 2))
-        for along, steps in (("neutral", np.diff(ramp[:, channel])), ("own axis", own)):
-            if len(falls := np.flatnonzero(steps < -_NOISE)):
-                span = {"from": float(falls[0] * cell), "to": float((falls[-1] + 1) * cell)}
-                falling.append({"channel": name, "along": along, **span})
-
-    (hues, chroma), (new_hues, new_chroma) = _hue_and_chroma(inputs), _hue_and_chroma(outputs)
+    hues, chroma = _hue_and_chroma(inputs)
+    new_hues, new_chroma = _hue_and_chroma(outputs)
     coloured = chroma > _LEAST_CHROMA
     has_hue = coloured & (new_chroma > _LEAST_CHROMA)
     shifts = (new_hues - hues + 180)[has_hue] % 360 - 180
@@ -106,7 +134,7 @@ def analyse(lut: Lut) -> Analysis:
         "non_invertible_region": _box(inputs[:-1, :-1, :-1][lost], cell),
         "monotonic": not falling,
         "falling_curves": falling,
-        "max_neutral_drift": float(np.ptp(ramp, axis=1).max()),
+        "max_neutral_drift": float(np.ptp(_neutral_ramp(outputs), axis=1).max()),
         "max_hue_shift_degrees": float(np.abs(shifts).max(initial=0)),
         "mean_hue_shift_degrees": float(shifts.mean()) if len(shifts) else 0.0,
         "saturation_ratio": {"min": float(ratios.min()), "mean": float(ratios.mean()), "max": float(ratios.max())},

@@ -69,7 +69,7 @@ class Config:
         self._config.addColorSpace(space)
         self._config.addDisplaySharedView(name, "ACES 2.0 - SDR 100 nits (P3 D65)")
 
-    def _run(self, transform: Any, inverse: bool, subject: str) -> list[Op]:
+    def _run(self, transform: Any, subject: str, inverse: bool = False) -> list[Op]:
         with refusing(subject, f"Check the config {self.uri}."):
             return ops_of(self._config.getProcessor(transform, direction(inverse)))
 
@@ -86,8 +86,9 @@ class Config:
         return _space(found, _transform_ids(found))
 
     def space_ops(self, name: str, to_aces: bool) -> list[Op]:
-        source, target = (name, self._aces) if to_aces else (self._aces, name)
-        return self._run(ocio.ColorSpaceTransform(source, target), False, name)
+        if to_aces:
+            return self._run(ocio.ColorSpaceTransform(name, self._aces), name)
+        return self._run(ocio.ColorSpaceTransform(self._aces, name), name)
 
     def displays(self) -> list[str]:
         return list(self._config.getDisplaysAll())
@@ -110,20 +111,22 @@ class Config:
 
     def display_space(self, display: str, view: str) -> Space:
         name = self._config.getDisplayViewColorSpaceName(display, view)
-        found = self._config.getColorSpace(display if name == ocio.OCIO_VIEW_USE_DISPLAY_NAME else name)
+        if name == ocio.OCIO_VIEW_USE_DISPLAY_NAME:
+            name = display
+        found = self._config.getColorSpace(name)
         rendering = self._config.getViewTransform(self._config.getDisplayViewTransformName(display, view))
         if found is None:
             raise RequestError(f"{self.uri}: the view {view!r} names a colour space that is absent. Mend the config.")
         # An Output Transform's ID stands on both the display's colour space and the view's transform.
-        ids = [each for each in _transform_ids(found) if rendering and each in _transform_ids(rendering)]
-        return _space(found, ids)
+        of_rendering = _transform_ids(rendering) if rendering else []
+        return _space(found, [each for each in _transform_ids(found) if each in of_rendering])
 
     def display_ops(self, display: str, view: str, to_aces: bool) -> list[Op]:
-        return self._run(ocio.DisplayViewTransform(self._aces, display, view), to_aces, display)
+        return self._run(ocio.DisplayViewTransform(self._aces, display, view), display, inverse=to_aces)
 
     def looks(self) -> dict[str, list[str]]:
         """The transform IDs of each look, by name."""
         return {look.getName(): _transform_ids(look) for look in self._config.getLooks()}
 
     def look_ops(self, name: str, inverse: bool) -> list[Op]:
-        return self._run(ocio.LookTransform(self._aces, self._aces, name), inverse, name)
+        return self._run(ocio.LookTransform(self._aces, self._aces, name), name, inverse)

@@ -19,4 +19,5 @@ def lut_ops(content: bytes, path: str, inverse: bool, identity: str) -> tuple[li
             transform = ocio.FileTransform(copy, interpolation=ocio.INTERP_TETRAHEDRAL)
             processor = ocio.Config.CreateRaw().getProcessor(transform, direction(inverse))
             cubes = [step for step in processor.createGroupTransform() if isinstance(step, ocio.Lut3DTransform)]
-            return ops_of(processor, f"{identity} {inverse}"), cubes[0].getGridSize() if cubes else 0
+            size = cubes[0].getGridSize() if cubes else 0
+            return ops_of(processor, f"{identity} {inverse}"), size

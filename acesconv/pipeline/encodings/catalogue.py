@@ -9,12 +9,18 @@ from typing import TYPE_CHECKING, NamedTuple
 from acesconv.colour.ops import Triple
 from acesconv.colour.primaries import AP0, Primaries, rgb_to_rgb
 from acesconv.errors import RequestError, unknown_name
+from acesconv.lazy import LazyModule
 from acesconv.pipeline.encodings.densities import density_encodings
-from acesconv.pipeline.encodings.own import Encoding, fixed_encodings, linear_rgb
+from acesconv.pipeline.encodings.encoding import Encoding
+from acesconv.pipeline.encodings.own import fixed_encodings, linear_rgb
 from acesconv.tables.text import parse_numbers
 
 if TYPE_CHECKING:
-    from acesconv.looks.ocio.config import Config
+    from acesconv.looks.ocio import config as ocio_config
+    from acesconv.pipeline.encodings import from_config
+else:
+    ocio_config = LazyModule("acesconv.looks.ocio.config")
+    from_config = LazyModule("acesconv.pipeline.encodings.from_config")
 
 DISPLAY_NAMES = ("display:srgb", "display:rec709", "display:p3-dci", "display:rec2100-pq")
 _ALIASES = {"aces2065-1": "aces", "ap0": "aces", "ap1": "acescg"}
@@ -37,18 +43,27 @@ class Settings(NamedTuple):
         return self.ocio or os.environ.get("OCIO") or None
 
 
+def _make_a_space(primaries: Primaries, adapt: str) -> bool:
+    if not (all(abs(number) < 100 for number in primaries) and primaries.white_y > 1e-3):
+        return False
+    try:
+        rgb_to_rgb(AP0, primaries, adapt)
+    except (ZeroDivisionError, ValueError):
+        return False
+    return True
+
+
 class Catalogue:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self.own = [*fixed_encodings(settings.adapt), *density_encodings(settings.stock, settings.scanner)]
-        self._found = {key: each for each in self.own for key in (each.name, each.interop_id) if key}
+        self._found = {each.name: each for each in self.own}
+        self._found |= {each.interop_id: each for each in self.own if each.interop_id}
         self._found |= {alias: self._found[name] for alias, name in _ALIASES.items()}
 
     @cached_property
-    def config(self) -> Config:
-        from acesconv.looks.ocio.config import Config
-
-        return Config(self.settings.config_uri)
+    def config(self) -> ocio_config.Config:
+        return ocio_config.Config(self.settings.config_uri)
 
     def add(self, encoding: Encoding) -> None:
         self._found[encoding.name.lower()] = encoding
@@ -56,7 +71,8 @@ class Catalogue:
     def find(self, name: str) -> Encoding:
         """Our own names win over the config's."""
         name = name.strip()
-        if (key := name.lower()) not in self._found:
+        key = name.lower()
+        if key not in self._found:
             if key.startswith(_ANY_PRIMARIES):
                 numbers = parse_numbers(key.removeprefix(_ANY_PRIMARIES), 8, "the chromaticities")
                 self._found[key] = self.with_primaries(Primaries(*numbers))
@@ -71,23 +87,19 @@ class Catalogue:
                 return known
         name = _ANY_PRIMARIES + ",".join(f"{number:.7g}" for number in primaries)
         primaries = Primaries(*(float(f"{number:.7g}") for number in primaries))
-        try:
-            if not (all(abs(number) < 100 for number in primaries) and primaries.white_y > 1e-3):
-                raise ValueError
-            rgb_to_rgb(AP0, primaries, self.settings.adapt)
-        except (ZeroDivisionError, ValueError):
-            raise RequestError(f"the chromaticities of {name} make no colour space. Name one with --from.") from None
+        if not _make_a_space(primaries, self.settings.adapt):
+            raise RequestError(f"the chromaticities of {name} make no colour space. Name one with --from.")
         return linear_rgb(name, "linear RGB of these chromaticities", primaries, self.settings.adapt)
 
     def _from_config(self, name: str) -> Encoding:
-        from acesconv.pipeline.encodings.from_config import display_encoding, space_encoding
-
         if name.lower().startswith("display:"):
-            return display_encoding(self.config, name.partition(":")[2], self.settings.view, self.settings.fast_preview)
-        if (space := self.config.space(name)) is None:
+            display = name.partition(":")[2]
+            return from_config.display_encoding(self.config, display, self.settings.view, self.settings.fast_preview)
+        space = self.config.space(name)
+        if space is None:
             known = [*(each.name for each in self.own), *DISPLAY_NAMES, *self.config.space_names()]
             raise unknown_name("encoding", name, reversed(known), "`acesconv list encodings` shows them all.")
         if ours := self._found.get(space.name.lower()):
             return ours
         twin = self._found.get(space.interop_id)
-        return space_encoding(self.config, space)._replace(primaries=twin.primaries if twin else None)
+        return from_config.space_encoding(self.config, space)._replace(primaries=twin.primaries if twin else None)

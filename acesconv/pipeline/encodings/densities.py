@@ -2,31 +2,37 @@
 
 from collections.abc import Sequence
 from functools import cache
+from typing import TYPE_CHECKING
 
 from acesconv.colour.ops import Op
 from acesconv.errors import RequestError
 from acesconv.film import adx
-from acesconv.pipeline.encodings.own import APD, Encoding, coded, source_only
+from acesconv.lazy import LazyModule
+from acesconv.pipeline.encodings.encoding import Encoding, coded, source_only
+from acesconv.pipeline.encodings.own import APD
+
+if TYPE_CHECKING:
+    from acesconv.film import scanner as scanner_fits
+    from acesconv.film import stocks
+else:
+    scanner_fits = LazyModule("acesconv.film.scanner")
+    stocks = LazyModule("acesconv.film.stocks")
 
 CINEON_BASE = (95.0, 95.0, 95.0)
 
 
 def density_encodings(stock: str | None, scanner_fit: str | None) -> list[Encoding]:
     def status_m_edge(to_apd: bool) -> Sequence[Op]:
-        from acesconv.film.stocks import find_stock
-
         if not stock:
             raise RequestError("Status M depends on the film stock. Pass --stock; `acesconv list stocks` shows them.")
-        matrix = find_stock(stock).to_apd
+        matrix = stocks.find_stock(stock).to_apd
         return [matrix if to_apd else matrix.inverse()]
 
     @cache
     def fitted() -> Sequence[Op]:
-        from acesconv.film.scanner import read_scanner_ops
-
         if not scanner_fit:
             raise RequestError("a scan needs its scanner's fit. Pass --scanner FIT.json, from `acesconv fit-scanner`.")
-        return read_scanner_ops(scanner_fit)
+        return scanner_fits.read_scanner_ops(scanner_fit)
 
     scanner = Encoding("scanner", "scanner density; needs --scanner", "density", APD, source_only("scanner", fitted))
     approximate = "Cineon densities are taken as APD, which is an approximation. --scanner FIT.json makes it exact."

@@ -1,68 +1,15 @@
-"""Our own encodings. Each names its parent and the way there and back; ACES2065-1 is the root."""
+"""Our own encodings. ACES2065-1 is the root of the tree."""
 
-from __future__ import annotations
-
-from collections.abc import Callable, Sequence
 from functools import cache
-from typing import Literal, NamedTuple
 
 from acesconv.colour import matrices, primaries, transfers
-from acesconv.colour.ops import Affine, Op
+from acesconv.colour.ops import Affine
 from acesconv.colour.primaries import Primaries
 from acesconv.colour.transfers import Coding
-from acesconv.errors import RequestError
 from acesconv.film import adx
-
-Kind = Literal["linear", "log", "video", "density"]
-Edge = Callable[[bool], Sequence[Op]]  # the operations to the parent (True) or from it (False), made on demand
-
-
-class Encoding(NamedTuple):
-    name: str
-    summary: str
-    kind: Kind
-    parent: Encoding | None
-    edge: Edge
-    interop_id: str = ""
-    primaries: Primaries | None = None  # of linear RGB
-    bits: int = 0  # values are integer codes, and files must have this depth
-    legal_codes: tuple[int, int] | None = None
-    full_scale: int = 1  # the value that a file's largest code, or 1.0 in a float file, stands for
-    transform_id: str = ""  # of the way to ACES2065-1, or of a display's Output Transform, as AMF names it
-    caveat: str = ""  # said whenever the edge is used
-
-    def lineage(self) -> list[Encoding]:
-        """Itself, then its ancestors."""
-        return [self, *(self.parent.lineage() if self.parent else [])]
-
-    @property
-    def code_range(self) -> tuple[int, int]:
-        return self.legal_codes or (0, (1 << self.bits) - 1)
-
-    @property
-    def is_display(self) -> bool:
-        return self.name.startswith("display:")
-
-    def from_unit(self) -> Affine:
-        """From 0…1, as a LUT or a float file holds it, to this encoding's values."""
-        return Affine.uniform((1 << self.bits) - 1 if self.bits else self.full_scale)
-
-
-def coded(coding: Coding) -> Edge:
-    return lambda to_parent: coding.decode if to_parent else coding.encode
-
-
-def reversible(to_parent: Callable[[], Affine]) -> Edge:
-    return lambda upwards: [to_parent() if upwards else to_parent().inverse()]
-
-
-def source_only(name: str, to_parent: Callable[[], Sequence[Op]]) -> Edge:
-    def edge(upwards: bool) -> Sequence[Op]:
-        if not upwards:
-            raise RequestError(f"{name} can only be a source here: its transform has no inverse. Convert to apd.")
-        return to_parent()
-
-    return edge
+from acesconv.pipeline.encodings.encoding import Encoding as Encoding
+from acesconv.pipeline.encodings.encoding import Kind as Kind
+from acesconv.pipeline.encodings.encoding import coded, reversible
 
 
 def _academy(name: str) -> str:

@@ -1,5 +1,6 @@
 """The stages that are a matrix."""
 
+import math
 from dataclasses import KW_ONLY, dataclass
 from typing import ClassVar
 
@@ -21,10 +22,10 @@ class Exposure:
     def ops(self) -> list[Op]:
         if abs(self.stops) > 64:
             raise ValueError("more than 64 stops")
-        whole = int(self.stops // 1)
+        whole = math.floor(self.stops)
         fraction = self.stops - whole
         # Our own exp2, because the maths library's last bit depends on the machine.
-        gain = exact(float(evaluate([Transfer("exp2")], [fraction] * 3)[0])) if fraction else 1
+        gain = exact(float(evaluate([Transfer("exp2")], (fraction, fraction, fraction))[0])) if fraction else 1
         return [Affine.uniform(gain * exact(2) ** whole)]
 
 

@@ -1,6 +1,9 @@
 """The cdl stage."""
 
+from typing import Any
+
 from acesconv.colour.ops import Affine, Op, Triple
+from acesconv.looks.cdl.files import pick_shot
 from acesconv.looks.cdl.grade import Cdl
 from acesconv.pipeline.stages.contract import StageContext
 
@@ -21,29 +24,38 @@ class Grade:
         inverse: bool = False,
         context: StageContext,
     ) -> None:
-        typed = (slope, offset, power, sat) != (None,) * 4
-        if typed == (file is not None) or (typed and id):
+        numbers: dict[str, Any] = {"slope": slope, "offset": offset, "power": power, "saturation": sat}
+        typed = {name: value for name, value in numbers.items() if value is not None}
+        only_file = file is not None and not typed
+        only_numbers = typed and file is None and not id
+        if not (only_file or only_numbers):
             raise ValueError("it takes either a file or typed numbers")
-        self.space, self.inverse = space, inverse
+        self.space = space
+        self.inverse = inverse
         self.encoding = context.catalogue.find(space)
-        self.origin = ""
         if file is None:
-            same = Cdl()
-            cdl = Cdl(slope or same.slope, offset or same.offset, power or same.power, 1.0 if sat is None else sat)
-            self.cdl = cdl.checked("cdl")
+            self.cdl = Cdl(**typed).checked("cdl")
+            self.origin = ""
         else:
-            from acesconv.looks.cdl.files import pick_shot
-
             shot = pick_shot(file, id, context.clip_names)
             assert shot.cdl
-            self.cdl, self.origin = shot.cdl, f" ({shot.label} of {file})"
+            self.cdl = shot.cdl
+            self.origin = f" ({shot.label} of {file})"
 
     def describe(self) -> str:
-        return f"{'inverse ' if self.inverse else ''}cdl {self.cdl.describe()}{self.origin}"
+        name = "inverse cdl" if self.inverse else "cdl"
+        return f"{name} {self.cdl.describe()}{self.origin}"
+
+    def _from_unit(self) -> Affine:
+        if self.encoding.legal_codes:
+            # S-2013-001 Appendix C: an ACESproxy grade acts on the legal range.
+            lowest, highest = self.encoding.legal_codes
+            return Affine.uniform(highest - lowest, lowest)
+        return self.encoding.from_unit()
 
     def ops(self) -> list[Op]:
-        legal = self.encoding.legal_codes
-        ops = self.cdl.ops(clamp=bool(legal) or self.encoding.kind == "video", inverse=self.inverse)
-        # S-2013-001 Appendix C: an ACESproxy grade acts on the legal range.
-        from_unit = Affine.uniform(legal[1] - legal[0], legal[0]) if legal else self.encoding.from_unit()
-        return [from_unit.inverse(), *ops, from_unit] if ops else []
+        clamp = self.encoding.legal_codes is not None or self.encoding.kind == "video"
+        ops = self.cdl.ops(clamp, self.inverse)
+        if not ops:
+            return []
+        return [self._from_unit().inverse(), *ops, self._from_unit()]

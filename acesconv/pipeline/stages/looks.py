@@ -28,9 +28,11 @@ class Look:
     space = "aces"
 
     def __init__(self, *name: str, inverse: bool = False, context: StageContext) -> None:
-        self.config, self.inverse = context.catalogue.config, inverse
+        self.config = context.catalogue.config
+        self.inverse = inverse
         spellings = {look.lower(): look for look in self.config.looks()}
-        if (wanted := " ".join(name)).lower() not in spellings:
+        wanted = " ".join(name)
+        if wanted.lower() not in spellings:
             raise unknown_name("look", wanted, spellings.values())
         self.name = spellings[wanted.lower()]
 
@@ -44,9 +46,15 @@ class LutFile:
     def __init__(
         self, file: str, *, space: str, out: str | None = None, inverse: bool = False, context: StageContext
     ) -> None:
-        self.file, self.inverse, self.catalogue = file, inverse, context.catalogue
-        self.space, self.out = (out or space, space) if inverse else (space, out or space)
+        self.file = file
+        self.inverse = inverse
+        self.catalogue = context.catalogue
+        self.space = space
+        self.out = out or space
+        if inverse:
+            self.space, self.out = self.out, self.space
 
     def ops(self) -> list[Op]:
-        before, after = (self.catalogue.find(name).from_unit() for name in (self.space, self.out))
-        return [before.inverse(), *read_lut(self.file, self.inverse).ops, after]
+        to_unit = self.catalogue.find(self.space).from_unit().inverse()
+        from_unit = self.catalogue.find(self.out).from_unit()
+        return [to_unit, *read_lut(self.file, self.inverse).ops, from_unit]

@@ -1,0 +1,78 @@
+"""Reads ACES Metadata Files of versions 1 and 2."""
+
+from xml.etree.ElementTree import Element
+
+from acesconv.amf.transform import ROLES, AmfTransform, Digest, Role
+from acesconv.errors import RequestError
+from acesconv.looks.cdl.xml import read_cdl
+from acesconv.tables.text import read_text
+from acesconv.tables.xml import descendants, parse_xml
+
+_ROLE_OF_TAG = {f"{role}transform": role for role in ROLES}
+
+
+def _text(element: Element, path: str) -> str:
+    return (element.findtext(path) or "").strip()
+
+
+def _is_applied(element: Element, role: Role, path: str) -> bool:
+    # Version 1 gives an output transform no `applied`.
+    stated = element.get("applied", "false" if role == "output" else "").strip().lower()
+    if stated not in ("true", "1", "false", "0"):
+        raise RequestError(f"{path}: its {role} transform does not say whether it is applied. Set applied= on it.")
+    return stated in ("true", "1")
+
+
+def _own_ids(element: Element) -> tuple[str, ...]:
+    """Not those of a grade's working space."""
+    of_working_space = element.findall("cdlworkingspace//transformid")
+    own = [each for each in descendants(element, "transformid") if each not in of_working_space]
+    return tuple(_text(each, ".") for each in own)
+
+
+def _digest(element: Element) -> Digest | None:
+    stated = element.find("hash")
+    if stated is None:
+        return None
+    algorithm = stated.get("algorithm", "").rpartition("#")[2]
+    return Digest(algorithm, "".join(_text(stated, ".").split()))
+
+
+def _grade_reference(element: Element) -> str:
+    reference = element.find("colorcorrectionref")
+    if reference is None:
+        return ""
+    return reference.get("ref", _text(reference, "."))
+
+
+def _read_transform(element: Element, role: Role, path: str) -> AmfTransform:
+    return AmfTransform(
+        role,
+        applied=_is_applied(element, role, path),
+        description=_text(element, "description") or _text(element, "uuid"),
+        ids=_own_ids(element),
+        file=_text(element, "file"),
+        digest=_digest(element),
+        cdl=read_cdl(element, f"{path}, {role} transform"),
+        cdl_id=_grade_reference(element),
+        to_working_space=_text(element, "cdlworkingspace/tocdlworkingspace/transformid"),
+        from_working_space=_text(element, "cdlworkingspace/fromcdlworkingspace/transformid"),
+    )
+
+
+def read_amf(path: str) -> list[AmfTransform]:
+    """The transforms of the current pipeline, in order. Archived pipelines are history."""
+    root = parse_xml(read_text(path), path)
+    pipelines = root.findall("pipeline")
+    if root.tag != "acesmetadatafile" or len(pipelines) != 1:
+        raise RequestError(f"{path}: not an ACES Metadata File with one pipeline. Check that it is the right file.")
+    transforms = []
+    for element in pipelines[0]:
+        if element.tag in _ROLE_OF_TAG:
+            transforms.append(_read_transform(element, _ROLE_OF_TAG[element.tag], path))
+        elif element.tag not in ("pipelineinfo", "workinglocation"):
+            raise RequestError(f"{path}: its pipeline holds an unknown element, {element.tag}. Export it again.")
+    roles = [each.role for each in transforms]
+    if roles.count("input") > 1 or roles.count("output") > 1:
+        raise RequestError(f"{path}: it has more than one input or output transform. Export it again.")
+    return transforms

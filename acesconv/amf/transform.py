@@ -1,0 +1,75 @@
+"""One transform of an AMF's pipeline."""
+
+import base64
+import hashlib
+import os
+from typing import Literal, NamedTuple
+from urllib.parse import unquote, urlsplit
+
+from acesconv.errors import RequestError
+from acesconv.looks.cdl.grade import Cdl
+from acesconv.tables.text import MAX_LUT_BYTES, read_bytes
+
+ID_PREFIX = "urn:ampas:aces:transformId:"
+Role = Literal["input", "look", "output"]
+ROLES: tuple[Role, ...] = ("input", "look", "output")
+
+
+class Digest(NamedTuple):
+    algorithm: str
+    value: str  # base64 by the schema, but often hex
+
+
+def file_digest(path: str) -> Digest:
+    sha256 = hashlib.sha256(read_bytes(path, MAX_LUT_BYTES)).digest()
+    return Digest("sha256", base64.b64encode(sha256).decode())
+
+
+def _refuse_another_file(path: str, stated: Digest, amf_path: str) -> None:
+    if stated.algorithm not in ("sha256", "sha1", "md5"):
+        raise RequestError(f"{amf_path}: the hash algorithm {stated.algorithm!r} is unknown. Use sha256, sha1 or md5.")
+    actual = hashlib.new(stated.algorithm, read_bytes(path, MAX_LUT_BYTES)).digest()
+    if stated.value.lower() != actual.hex() and stated.value != base64.b64encode(actual).decode():
+        raise RequestError(f"{path}: its hash is not the one in {amf_path}. Get the file that the AMF means.")
+
+
+class AmfTransform(NamedTuple):
+    role: Role
+    applied: bool
+    description: str = ""
+    ids: tuple[str, ...] = ()  # an ACES 1 output has two: the RRT's and the ODT's
+    file: str = ""
+    digest: Digest | None = None  # of the file
+    cdl: Cdl | None = None
+    cdl_id: str = ""  # of a grade in `file`
+    to_working_space: str = ""  # the IDs around a grade
+    from_working_space: str = ""
+
+    @property
+    def identifier(self) -> str:
+        if self.ids:
+            return " + ".join(self.ids)
+        return f"CDL {self.cdl.describe()}" if self.cdl else self.file
+
+    @property
+    def label(self) -> str:
+        name = self.identifier or self.description or "without an ID"
+        return " ".join([self.role, "transform", *name.split()])
+
+    def local_file(self, amf_path: str) -> str:
+        """The file that it names, checked against its hash."""
+        try:
+            address = urlsplit(self.file)
+        except ValueError:
+            raise RequestError(f"{amf_path}: {self.file!r} is not a file's address. Correct it.") from None
+        if address.scheme not in ("", "file") or address.netloc not in ("", "localhost"):
+            raise RequestError(
+                f"{amf_path}: {self.file} is not a local file. Copy it beside the AMF and name it there."
+            )
+        folder = os.path.dirname(amf_path) or "."
+        path = os.path.join(folder, self.file)
+        if not os.path.exists(path):
+            path = os.path.join(folder, unquote(address.path).replace("\0", ""))
+        if self.digest:
+            _refuse_another_file(path, self.digest, amf_path)
+        return path

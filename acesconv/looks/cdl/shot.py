@@ -1,0 +1,44 @@
+"""A shot of a grade file: the names that it goes by, and its grade."""
+
+import re
+from dataclasses import dataclass, field
+from typing import Literal
+
+from acesconv.errors import RequestError
+from acesconv.looks.cdl.grade import Cdl, read_saturation, read_triple
+
+Part = Literal["sop", "sat"]  # slope, offset and power; or saturation
+PARTS: tuple[Part, ...] = ("sop", "sat")
+
+GRADE_KEYWORD = re.compile(r"(?i)ASC[_ ]?(SOP|SAT)\s*:?")
+LOOKS_LIKE_SOP = re.compile(r"(\([-+0-9.,eE ]+\)\s*){3}")
+_THREE_BRACKETS = re.compile(r"\(([^()]*)\)\s*\(([^()]*)\)\s*\(([^()]*)\)\s*")
+
+
+@dataclass
+class Shot:
+    where: str
+    names: list[str] = field(default_factory=list)  # id, clip, reel: any may match a sequence
+    event: str = ""  # an EDL's event number, which only id= can ask for
+    cdl: Cdl | None = None
+    parts_seen: set[Part] = field(default_factory=set)
+
+    @property
+    def label(self) -> str:
+        distinct_names = dict.fromkeys(name for name in self.names if name)
+        return "/".join(distinct_names) or self.event or "unnamed"
+
+    def take(self, part: Part, text: str, where: str) -> None:
+        """Takes the text of an ASC_SOP or ASC_SAT entry."""
+        cdl = self.cdl or Cdl()
+        if part == "sat":
+            cdl = cdl._replace(saturation=read_saturation(text.strip("() \t"), f"{where}: ASC_SAT"))
+        elif brackets := _THREE_BRACKETS.fullmatch(text):
+            slope, offset, power = (read_triple(each, f"{where}: ASC_SOP") for each in brackets.groups())
+            cdl = Cdl(slope, offset, power, cdl.saturation)
+        else:
+            raise RequestError(f"{where}: ASC_SOP is not three bracketed sets of three numbers. Correct the line.")
+        if part in self.parts_seen and cdl != self.cdl:
+            raise RequestError(f"{where}: a second, different ASC_{part.upper()} for one event. Remove one.")
+        self.parts_seen.add(part)
+        self.cdl = cdl.checked(where)
