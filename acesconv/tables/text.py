@@ -6,6 +6,7 @@ import re
 import sys
 
 from acesconv.errors import RequestError
+from acesconv.files.inputs import note_input
 
 MAX_TEXT_BYTES = 32 << 20
 MAX_LUT_BYTES = 128 << 20
@@ -21,6 +22,7 @@ _NUMBER = re.compile(r"[+-]?([0-9]+([.,][0-9]*)?(?<!,)|[.,][0-9]+)([eE][+-]?[0-9
 
 def read_bytes(path: str, limit: int = MAX_TEXT_BYTES) -> bytes:
     """The content of a file, or of standard input for `-`."""
+    note_input("/dev/stdin" if path == "-" else path)
     try:
         if path == "-":
             content = sys.stdin.buffer.read(limit + 1)
