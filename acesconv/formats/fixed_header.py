@@ -38,6 +38,9 @@ class FixedHeader(NamedTuple):
     content: bytes
     order: ByteOrder
 
+    def holds(self, field: Numbers) -> bool:
+        return field.offset + struct.calcsize(self.order + field.layout) <= len(self.content)
+
     def numbers(self, field: Numbers) -> tuple[Any, ...]:
         return struct.unpack_from(self.order + field.layout, self.content, field.offset)
 

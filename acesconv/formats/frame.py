@@ -22,6 +22,7 @@ _STRIP_BYTES = 384 << 10  # a strip in and a strip out stay in the L2 cache
 
 FormatName = Literal["exr", "dpx", "cineon", "tiff", "png", "jpeg"]
 Alpha = Literal["premultiplied", "straight", "stored"]  # how colour relates to alpha. stored: nobody says, as in DPX
+CodeRange = Literal["full", "legal"]
 
 
 class Part(NamedTuple):
@@ -96,6 +97,11 @@ class Frame:
     alpha: Alpha
     compression: str = "none"
     has_adx_code: bool = False
+    states_printing_density: bool = False  # in a DPX or Cineon header
+    stated_range: CodeRange | None = None  # None where nothing certain is stated
+    icc_profile: bytes | None = None
+    cicp: tuple[int, int, int, int] | None = None  # ITU-T H.273: primaries, transfer, matrix, full range
+    png_colour: str = ""  # what a PNG's sRGB, gAMA and cHRM chunks say, in words
     notes: list[str] = field(default_factory=list)  # what the file holds that a conversion leaves behind
 
     @property

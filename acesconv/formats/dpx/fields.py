@@ -24,6 +24,8 @@ SIZE = Numbers(772, "2I")
 MOST_ELEMENTS = 8
 ELEMENT_BYTES = 72
 SIGN = Numbers(780, "I")
+LOW_CODE = Numbers(784, "I")
+HIGH_CODE = Numbers(792, "I")
 DESCRIPTOR = Numbers(800, "B")
 TRANSFER = Numbers(801, "B")
 COLORIMETRIC = Numbers(802, "B")
@@ -56,5 +58,7 @@ SLATE = Text(1764, 100)
 # Television
 TIMECODE_AND_USER_BITS = Numbers(1920, "2I")
 TELEVISION_RATE = Numbers(1940, "f")
+BLACK_LEVEL = Numbers(1952, "f")
+WHITE_LEVEL = Numbers(1964, "f")
 
 RESERVED = (Text(664, 104), Text(1356, 52), Text(1644, 20), Text(1864, 56), Text(1931, 1), Text(1972, 76))

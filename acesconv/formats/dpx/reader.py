@@ -7,6 +7,7 @@ from acesconv.engine.planes import Planes
 from acesconv.errors import FrameError
 from acesconv.formats.depths import Depth, code_depth
 from acesconv.formats.dpx import fields
+from acesconv.formats.dpx.levels import stated_range
 from acesconv.formats.dpx.metadata import GENERIC_BYTES, HEADER_BYTES, MAX_USER_BYTES, read_attributes
 from acesconv.formats.dpx.placement import Placement, place
 from acesconv.formats.dpx.samples import METHOD_A_SHIFTS as METHOD_A_SHIFTS
@@ -18,6 +19,8 @@ from acesconv.formats.window import Window
 
 MAGICS: dict[bytes, ByteOrder] = {b"SDPX": ">", b"XPDS": "<"}
 ADX_CODE = 13
+_PRINTING_DENSITY = 1
+_FILM_AND_LOG_CODES = {_PRINTING_DENSITY, 3, ADX_CODE}
 _DESCRIPTORS = {6: "Y", 50: "RGB", 51: "RGBA", 52: "ABGR"}
 _YCBCR_DESCRIPTORS = range(100, 104)
 _SIGNED = 1
@@ -93,6 +96,10 @@ def open_dpx(file: SourceFile) -> Frame:
 
     colour_codes = (header.number(fields.TRANSFER), header.number(fields.COLORIMETRIC))
     frame = Frame(file, "dpx", [part], reader, "stored", has_adx_code=ADX_CODE in colour_codes)
+    frame.states_printing_density = _PRINTING_DENSITY in colour_codes
+    if samples.bits != 32:
+        is_film_or_log = not _FILM_AND_LOG_CODES.isdisjoint(colour_codes)
+        frame.stated_range = stated_range(FixedHeader(head, header.order), samples.bits, is_film_or_log, frame.notes)
     elements = header.number(fields.ELEMENT_COUNT)
     if 1 < elements <= fields.MOST_ELEMENTS:
         frame.notes.append(f"only the first of its {elements} DPX image elements is converted.")

@@ -7,6 +7,7 @@ from acesconv.formats import oiio
 from acesconv.formats.depths import Depth, code_depth
 from acesconv.formats.frame import Alpha, Flip, FormatName, Frame, Part, StripReader, flipped
 from acesconv.formats.raster.metadata import read_attributes
+from acesconv.formats.raster.png_chunks import png_colour
 from acesconv.formats.raster.tiff_extent import refuse_partial_tiff
 from acesconv.formats.source_file import SourceFile, truncated
 from acesconv.formats.window import Window
@@ -54,6 +55,19 @@ def _compression(format_name: FormatName, spec: Any) -> str:
     return "none" if format_name == "cineon" else format_name
 
 
+def _add_colour_tags(frame: Frame, spec: Any) -> None:
+    profile = spec.getattribute("ICCProfile")
+    if profile is not None:
+        frame.icc_profile = bytes(profile)
+    if code_points := spec.getattribute("CICP"):
+        primaries, transfer, matrix, is_full_range = code_points
+        frame.cicp = (primaries, transfer, matrix, is_full_range)
+        frame.stated_range = "full" if is_full_range else "legal"
+    if frame.format == "png":
+        frame.png_colour = png_colour(frame.file)
+    frame.states_printing_density = "printing density" in str(spec.getattribute("cineon:ImageDescriptor"))
+
+
 def open_raster(file: SourceFile, format_name: FormatName) -> Frame:
     if format_name == "tiff":
         refuse_partial_tiff(file)
@@ -74,6 +88,7 @@ def open_raster(file: SourceFile, format_name: FormatName) -> Frame:
 
     alpha: Alpha = "straight" if spec.get_int_attribute("oiio:UnassociatedAlpha") else "premultiplied"
     frame = Frame(file, format_name, [part], reader, alpha, _compression(format_name, spec))
+    _add_colour_tags(frame, spec)
     if format_name == "tiff" and source.seek_subimage(1, 0):
         frame.notes.append("only the first of its TIFF pages is converted.")
     oiio.clear_error(source)  # the look for a second page may leave one

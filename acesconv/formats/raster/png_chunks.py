@@ -1,0 +1,43 @@
+"""What a PNG's own chunks say of its colour. OpenImageIO reports sRGB whether or not a file says so."""
+
+import struct
+
+from acesconv.formats.source_file import SourceFile
+
+_SIGNATURE_BYTES = 8
+_CHUNK_HEAD = struct.Struct(">I4s")
+_CHECKSUM_BYTES = 4
+_MOST_CHUNKS = 10_000
+_LENGTHS = {b"sRGB": 1, b"gAMA": 4, b"cHRM": 32}
+_UNIT = 100_000  # gAMA and cHRM hold whole numbers of these
+
+
+def _colour_chunks(file: SourceFile) -> dict[bytes, bytes]:
+    """They all stand before the pixels."""
+    found = {}
+    offset = _SIGNATURE_BYTES
+    for _ in range(_MOST_CHUNKS):
+        head = file.read(offset, _CHUNK_HEAD.size)
+        if len(head) < _CHUNK_HEAD.size or head.endswith(b"IDAT"):
+            break
+        length, name = _CHUNK_HEAD.unpack(head)
+        offset += _CHUNK_HEAD.size
+        if _LENGTHS.get(name) == length and offset + length <= file.size:
+            found[name] = file.read(offset, length)
+        offset += length + _CHECKSUM_BYTES
+    return found
+
+
+def png_colour(file: SourceFile) -> str:
+    """Such as "sRGB", "gamma 2.2" or "gamma 1.8, red 0.64 0.33, green 0.3 0.6, blue 0.15 0.06, white 0.3127 0.329"."""
+    chunks = _colour_chunks(file)
+    if b"sRGB" in chunks:  # which overrules the other two
+        return "sRGB"
+    words = []
+    if inverse_gamma := int.from_bytes(chunks.get(b"gAMA", b""), "big"):
+        words.append(f"gamma {_UNIT / inverse_gamma:.3g}")
+    if b"cHRM" in chunks:
+        white, red, green, blue = struct.iter_unpack(">2I", chunks[b"cHRM"])
+        for name, (x, y) in {"red": red, "green": green, "blue": blue, "white": white}.items():
+            words.append(f"{name} {x / _UNIT:g} {y / _UNIT:g}")
+    return ", ".join(words)
