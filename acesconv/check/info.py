@@ -10,19 +10,42 @@ from acesconv.errors import FrameError, failure_message
 from acesconv.formats.attributes import numbers_of
 from acesconv.formats.opening import open_file
 from acesconv.formats.standard_attributes import timecode_text
-from acesconv.frames.tags import candidates, disagreement, evidence_in
+from acesconv.frames.adopted_neutral import neutral_in
+from acesconv.frames.hints import certain_among, hints_in
+from acesconv.frames.tags import Evidence, attributes_of, candidates, disagreement, evidence_in
 from acesconv.pipeline.route import Route
 from acesconv.sequences.finding import Sequence, SourceFrame
 from acesconv.sequences.ranges import format_spans, spans_of
 
 
+def _encoding_facts(outline: Outline, route: Route) -> dict[str, Any]:
+    frame = outline.frame
+    index = outline.main.part if outline.main else 0
+    attributes = attributes_of(frame, index)
+    evidence = evidence_in(frame, index, outline.depth, route.catalogue)
+    hints = hints_in(frame, attributes, route.catalogue)
+    if not evidence and (certain := certain_among(hints)):
+        evidence = [Evidence(certain.encoding, certain.reason)]
+        hints.remove(certain)
+    other_tags = [hint.reason for hint in hints]
+    if neutral := neutral_in(attributes):
+        other_tags.append(str(neutral))
+    if frame.stated_range == "legal":
+        other_tags.append("legal range")
+    encoding = evidence[0].encoding if evidence else None
+    return {
+        "encoding": encoding.name if encoding else None,
+        "assumed_encoding": route.source.name if route.source else None,
+        "evidence": [each.reason for each in evidence],
+        "other_tags": other_tags,
+        "conflict": disagreement(evidence),
+        "candidates": [] if encoding or not outline.main else candidates(frame, outline.depth, hints),
+    }
+
+
 def _header_facts(outline: Outline, route: Route) -> dict[str, Any]:
     frame = outline.frame
-    main = outline.main
     part = outline.part
-    depth = outline.depth
-    evidence = evidence_in(frame, main.part if main else 0, depth, route.catalogue)
-    encoding = evidence[0].encoding if evidence else None
     (aspect,) = numbers_of(part.attributes, "pixelAspectRatio", "float") or [1.0]
     return {
         "format": frame.format,
@@ -33,7 +56,7 @@ def _header_facts(outline: Outline, route: Route) -> dict[str, Any]:
         "display_window": part.display._asdict(),
         "data_window": part.data._asdict(),
         "pixel_aspect": aspect if math.isfinite(aspect) else None,
-        "depth": depth,
+        "depth": outline.depth,
         "layers": [
             {
                 "name": layer.label,
@@ -43,11 +66,7 @@ def _header_facts(outline: Outline, route: Route) -> dict[str, Any]:
             }
             for layer in outline.layers
         ],
-        "encoding": encoding.name if encoding else None,
-        "assumed_encoding": route.source.name if route.source else None,
-        "evidence": [each.reason for each in evidence],
-        "conflict": disagreement(evidence),
-        "candidates": [] if encoding or not main else candidates(frame, depth),
+        **_encoding_facts(outline, route),
         "timecode": timecode_text(part.attributes),
         "frame_rate": outline.rate,
     }

@@ -42,7 +42,10 @@ def _encoding_lines(facts: Facts) -> Lines:
         yield "encoding", f"{facts['encoding']}, by {reason}"
     elif facts["candidates"] and not facts["assumed_encoding"]:
         choices = ", ".join(facts["candidates"])
-        yield "encoding", f"unknown ({evidence or 'no tags'}). Pass --from; likely choices are {choices}"
+        absence = "no certain tag" if facts["other_tags"] else "no tags"
+        yield "encoding", f"unknown ({evidence or absence}). Pass --from; likely choices are {choices}"
+    if facts["other_tags"]:
+        yield "other tags", "; ".join(facts["other_tags"])
     if facts["assumed_encoding"]:
         yield "read as", f"{facts['assumed_encoding']}, by --from"
     if facts["conflict"]:

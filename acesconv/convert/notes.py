@@ -1,36 +1,97 @@
 """What to tell the user of one frame: where the request may not do what was meant, and what is left behind."""
 
+import os
 from collections.abc import Iterator
 
 from acesconv.convert.request import Request
 from acesconv.formats.depths import Depth
 from acesconv.formats.frame import Frame
 from acesconv.frames.codes import has_range
+from acesconv.frames.layer_names import VIEWS, data_pass_in
 from acesconv.frames.layers import Layer
 from acesconv.frames.output_form import OutputForm
-from acesconv.frames.tags import current_stamp
+from acesconv.frames.tags import current_stamp, tagged_range
 from acesconv.pipeline.encodings.own import Encoding
 
 _MOST_NAMED = 6
+
+
+def _listed(names: list[str]) -> str:
+    shown = ", ".join(names[:_MOST_NAMED])
+    return f"{shown}, …" if len(names) > _MOST_NAMED else shown
+
+
+def _choice_of_main(layers: list[Layer], main: Layer) -> Iterator[str]:
+    others = [layer for layer in layers if layer.colour and layer is not main]
+    # A layer with no name is rivalled only by another with none, in another part.
+    rivals = [layer for layer in others if main.name or not layer.name]
+    equals = [layer.label for layer in rivals if layer.is_plainly_main]
+    if rivals and not main.is_plainly_main:
+        yield f"no layer is plainly the main one, so {main.label} is kept. --main-layer names another."
+    elif equals:
+        yield f"{main.label} is kept, though {_listed(equals)} could be the main layer. --main-layer names another."
+
+
+def _classes(layers: list[Layer]) -> Iterator[str]:
+    """Names every layer, since any may have been classed wrongly."""
+    is_one_picture = all(layer.part == 0 and layer.name in ("", *VIEWS) for layer in layers)
+    if len(layers) == 1 or is_one_picture:
+        return
+    converted = [layer.label for layer in layers if layer.colour]
+    carried = []
+    for layer in layers:
+        carried += layer.data if layer.colour else [layer.label]
+    yield (
+        f"converted as colour: {', '.join(converted)}; carried as data: {', '.join(carried) or 'nothing'}. "
+        "--data-layers and --colour-layers overrule this."
+    )
+
+
+def _doubts(request: Request, frame: Frame, layers: list[Layer], main: Layer) -> Iterator[str]:
+    """Of a main layer that may be a data pass in a file of its own."""
+    if main.name or main.is_named_by(request.colour_layers):
+        return
+    is_alone = not any(layer.colour for layer in layers if layer is not main)
+    if is_alone:
+        remedy = f"If so, leave the file out; if not, pass --colour-layers {main.label}."
+    else:
+        remedy = f"Name {main.label} in --data-layers or --colour-layers."
+    data_pass = data_pass_in(os.path.basename(frame.file.path))
+    if data_pass and frame.format == "exr" and len(layers) == 1:
+        yield f"it is converted as colour, but {data_pass} in its name suggests data. {remedy}"
+    elif main.is_luminance and main.depth_in(frame.parts) in ("float", "double"):
+        yield f"its float Y channel is converted as luminance, but may be depth. {remedy}"
 
 
 def layer_notes(request: Request, frame: Frame, layers: list[Layer], main: Layer, main_only: bool) -> Iterator[str]:
     for glob in (*request.data_layers, *request.colour_layers):
         if not any(layer.is_named_by([glob]) for layer in layers):
             yield f"no layer is named {glob!r}."
-    others = [layer for layer in layers if layer.colour and layer is not main]
-    # A layer with no name is rivalled only by another with none, in another part.
-    has_rivals = any(main.name or not layer.name for layer in others)
-    if main_only and has_rivals and not request.main_layer and not main.is_plainly_main:
-        yield f"no layer is plainly the main one, so {main.label} is kept. --main-layer names another."
+    if not main_only:
+        yield from _classes(layers)
+    elif request.main_layer:  # a glob, which may fit several
+        yield from _choice_of_main([layer for layer in layers if layer.is_named_by([request.main_layer])], main)
+    else:
+        yield from _choice_of_main(layers, main)
+    yield from _doubts(request, frame, layers, main)
+
+
+def _source_range_notes(asked: str | None, frame: Frame, source: Encoding) -> Iterator[str]:
+    tagged = tagged_range(frame, source)
+    is_ours = current_stamp(frame, source) is not None
+    if asked and tagged and asked != tagged:
+        tag = "tag" if is_ours else "header"
+        yield f"it is read in {asked} range as asked, despite its {tag}. --output-range sets the output's."
+    # Log curves have their own place for black, and a header's codes may mean only that.
+    if not asked and tagged == "legal" and not is_ours and source.kind != "video":
+        yield "it is read in legal range, as its header says. --range full overrules that."
 
 
 def range_notes(request: Request, frame: Frame, source: Encoding, depth: Depth, form: OutputForm) -> Iterator[str]:
     source_has_range = has_range(source, depth)
     output_has_range = has_range(form.encoding, form.depth)
-    stamp = current_stamp(frame, source)
-    if stamp and source_has_range and request.source_range not in (None, stamp.range):
-        yield f"it is read in {request.source_range} range as asked, despite its tag. --output-range sets the output's."
+    if source_has_range:
+        yield from _source_range_notes(request.source_range, frame, source)
     if request.source_range == "legal" and not source_has_range and not output_has_range:
         yield f"--range has no effect from {source.name} to {form.encoding.name} here."
     if request.output_range == "legal" and not output_has_range:
@@ -44,10 +105,7 @@ def losses(request: Request, frame: Frame, layers: list[Layer], main: Layer, for
     title = form.format.upper()
     others = [*main.data, *(layer.label for layer in layers if layer is not main)]
     if others and request.layers != "main":
-        shown = ", ".join(others[:_MOST_NAMED])
-        if len(others) > _MOST_NAMED:
-            shown += ", …"
-        yield f"{title} holds one layer, so {shown} cannot be kept. --layers main says that this is meant."
+        yield f"{title} holds one layer, so {_listed(others)} cannot be kept. --layers main says that this is meant."
     part = frame.parts[main.part]
     if not part.display.contains(part.data):
         yield f"{title} holds only the display window, so the overscan is cut."

@@ -3,10 +3,13 @@
 from typing import Literal, NamedTuple
 
 from acesconv.errors import FrameError, RequestError
+from acesconv.formats.attributes import Attributes
 from acesconv.formats.depths import Depth, code_bits, depth_label
 from acesconv.formats.frame import Frame
+from acesconv.frames.adopted_neutral import adapted_from, neutral_in
+from acesconv.frames.hints import Hint, certain_among, hints_in, of_display_id
 from acesconv.frames.layers import Layer
-from acesconv.frames.tags import Evidence, disagreement, evidence_in, unknown_encoding
+from acesconv.frames.tags import Evidence, attributes_of, disagreement, evidence_in, unknown_encoding
 from acesconv.pipeline.encodings.own import ACES, Encoding
 from acesconv.pipeline.route import Route
 
@@ -45,7 +48,7 @@ def _remedy_for(depth: Depth) -> str:
     return "Use `acesconv convert`"
 
 
-def _as_member(name: Family, depth: Depth, tagged: Evidence | None, route: Route) -> Identity:
+def _as_member(name: Family, frame: Frame, depth: Depth, tagged: Evidence | None, route: Route) -> Identity:
     family = _FAMILIES[name]
     if depth not in family.depths:
         fewer, more = family.depths
@@ -58,7 +61,13 @@ def _as_member(name: Family, depth: Depth, tagged: Evidence | None, route: Route
             f"it is {tagged.encoding.name}, not {family.title}, by {tagged.reason}. "
             f"Use `acesconv convert`, or insist with --from {encoding.name}."
         )
-    return Identity(encoding, f"{family.command} on a {depth}-bit file", [])
+    warnings = []
+    if name == "adx" and frame.states_printing_density and not tagged:
+        warnings.append(
+            "its header says printing density, which is not ADX. For a Cineon-style scan, use `acesconv to-aces "
+            f"--from cineon`; --from {encoding.name} says that ADX is meant."
+        )
+    return Identity(encoding, f"{family.command} on a {depth}-bit file", warnings)
 
 
 def _as_tagged(frame: Frame, encoding: Encoding, evidence: list[Evidence], route: Route) -> Identity:
@@ -84,18 +93,59 @@ def _as_scan(frame: Frame, depth: Depth, route: Route) -> Identity:
     return Identity(route.catalogue.find(name), reason, [f"it is read as {name} ({reason}); --from overrides this."])
 
 
-def identify(frame: Frame, layer: Layer, route: Route, family: Family | None = None) -> Identity:
-    depth = layer.depth_in(frame.parts)
-    evidence = evidence_in(frame, layer.part, depth, route.catalogue)
+def _chosen(
+    frame: Frame, depth: Depth, evidence: list[Evidence], hints: list[Hint], route: Route, family: Family | None
+) -> Identity:
     tagged = evidence[0] if evidence else None
     if route.source:
         return _as_asked(route.source, route.sidecar.source_reason, tagged)
     if family:
-        return _as_member(family, depth, tagged, route)
+        return _as_member(family, frame, depth, tagged, route)
     if tagged and tagged.encoding:
         return _as_tagged(frame, tagged.encoding, evidence, route)
     if route.catalogue.settings.scanner:
         return _as_scan(frame, depth, route)
     if route.sidecar.why_aces and not code_bits(depth) and not tagged:
         return Identity(ACES, route.sidecar.why_aces, [])
-    raise unknown_encoding(frame, depth, evidence)
+    certain = certain_among(hints)
+    if certain and certain.encoding and not tagged:
+        return Identity(certain.encoding, certain.reason, [])
+    raise unknown_encoding(frame, depth, evidence, hints)
+
+
+def _held_against_hints(identity: Identity, hints: list[Hint]) -> Identity:
+    encoding = identity.encoding
+    contrary = " and ".join(hint.reason for hint in hints if hint.contradicts(encoding))
+    if not contrary:
+        return identity
+    warning = f"it is read as {encoding.name}, despite {contrary}."
+    return identity._replace(warnings=[*identity.warnings, warning])
+
+
+def _with_neutral(identity: Identity, attributes: Attributes, is_by_chromaticities: bool, method: str) -> Identity:
+    """A space that is named has its own white. Only chromaticities leave room for another."""
+    neutral = neutral_in(attributes)
+    encoding = identity.encoding
+    if neutral is None or neutral.is_white_of(encoding):
+        return identity
+    if not (is_by_chromaticities and encoding.primaries and neutral.is_plausible and method != "none"):
+        return identity._replace(warnings=[*identity.warnings, f"it is read as {encoding.name}, despite {neutral}."])
+    note = f"its white is adapted from its {neutral}. --from {encoding.name} leaves that out."
+    adapted = adapted_from(neutral, encoding.name, encoding.primaries, method)
+    return Identity(adapted, identity.reason, [*identity.warnings, note])
+
+
+def identify(frame: Frame, layer: Layer, route: Route, family: Family | None = None) -> Identity:
+    depth = layer.depth_in(frame.parts)
+    attributes = attributes_of(frame, layer.part)
+    evidence = evidence_in(frame, layer.part, depth, route.catalogue)
+    is_tagged = bool(evidence and evidence[0].encoding)
+    hints = hints_in(frame, attributes, route.catalogue, search_config=not is_tagged)
+    identity = _chosen(frame, depth, evidence, hints, route, family)
+    if is_tagged:  # only what is certain can stand up to a standard tag
+        hints = [hint for hint in hints if hint.is_certain]
+    elif display := of_display_id(attributes):
+        hints = [display, *hints]
+    identity = _held_against_hints(identity, hints)
+    is_by_chromaticities = not route.source and "chromaticities" in attributes and len(evidence) == 1
+    return _with_neutral(identity, attributes, is_by_chromaticities, route.catalogue.settings.adapt)

@@ -1,27 +1,72 @@
-"""What a layer's name says of it: that it holds data, or that it is the main picture."""
+"""What a layer's name says of it: that it holds data, that it is a light group, or that it is the main picture."""
 
 import re
+from collections.abc import Collection, Iterable
+from functools import cache
+from typing import Literal, NamedTuple
 
-_DATA_WORDS = re.compile(
-    r"(z?depth|(world|obj|object|camera|shading|geo)?(normal|position|pos)|nrm|nor|n[gns]|rest|pref|pworld|nworld|pcam|motion"
-    r"|motionvector|velocity|vel|vector|mv|forward|backward|disparity[lr]?|\w*mask|\w*matte|(object|obj|material|mat)?id"
-    r"|index|crypto\w*|uvw?|st|stmap|tangent|data|samplecount)s?"
-)
+from acesconv.frames.renderer_passes import PASSES
+
+_Kind = Literal["whole", "light", "data"]
+
+VIEWS = ("left", "right")
+# The patterns are compiled on first use, since most frames have no layer names.
+_SEPARATORS = "[-_ ]+"
+_RENDERER_PREFIX = "(?i)^(vray(re)?|(finalimage|pathtracer)(movierenderqueue)?)(?=.)"
+_DATA_WORD = r"""(?x)
+    ( \w*(normal|depth|mask|matte|vector|velocity|roughness|glossiness|variance) | \w*(?<!com)(?<!ex)position
+    | (world|obj|object|camera|cam|shading|geo)?pos | nrm | nor | n[gns] | rest | [pn](ref|world|cam|obj)
+    | motion | vel | mv | forward | backward | disparity[lr]? | (object|obj|material|mat|instance|prim)?id | index
+    | crypto\w* | uvw? | st | stmap | (bi)?tangent | data | samplecount | curvature | metalness | ior
+    )s?
+"""
+_POINT_OR_NORMAL = r"point|(w|world|obj|object|cam|camera|hit|ref|rest|local|shading|geo)(p|n|ng|z)\d*"
+_MOST_FIELDS = 6  # of a known pass
+_LIGHT_WORDS = ("light", "lights", "lgt", "lamp")
+# After a lobe's name, as in coat_normal, these name its data more often than a light group.
+_LOBES = "diffuse|spec(ular)?|coat|sheen|sss|transmission|emission|volume|shadows?|refle\\w+|refra\\w+|light"
+_LOBE_DATA = r"(mask|matte|normal|depth|id|roughness|gloss(iness)?|ior|[npz])s?\d*"
+_STATISTICS = ("mse", "var", "variance")  # of a pass, for a denoiser
 # Only `beauty` may end a longer name: diffuse_color and spec_rgb are passes.
-_MAIN_NAMES = re.compile(
-    r"(?i)((^|[./])(rgba?|combined|main|final(image)?|colou?r|ci?)|(^|[./_])beauty)([._](left|right))?$"
-)
-_VIEWS = ("left", "right", "main")
+_MAIN_NAME = r"(?i)((^|[./])(rgba?|combined|main|final(image)?|colou?r|ci?)|(^|[./_])beauty)([._](left|right))?$"
 
 
-def sounds_like_main(label: str) -> bool:
-    return bool(_MAIN_NAMES.search(label))
+class _KnownPass(NamedTuple):
+    kind: _Kind
+    key: str
+    rest: str  # what follows it in a layer's name, as a key
+
+
+def _key(name: str) -> str:
+    return re.sub(_SEPARATORS, "", name).lower()
+
+
+@cache
+def _kinds() -> dict[str, _Kind]:
+    kinds: dict[str, _Kind] = {}
+    for passes in PASSES.values():
+        kinds |= dict.fromkeys(map(_key, passes.whole.split()), "whole")
+        kinds |= dict.fromkeys(map(_key, passes.light.split()), "light")
+        kinds |= dict.fromkeys(map(_key, passes.data.split()), "data")
+    return kinds
 
 
 def _pass_name(name: str) -> str:
-    """The last dotted field that is not a view: `Normal` in `ViewLayer.Normal.left`."""
-    fields = [field for field in name.split(".") if field not in _VIEWS]
-    return fields[-1] if fields else ""
+    """The last dotted field that is not a view or a copy's number: `Normal` in `ViewLayer.Normal.left`."""
+    fields = [field for field in name.split(".") if field not in (*VIEWS, "main") and not field.isdecimal()]
+    return re.sub(_RENDERER_PREFIX, "", fields[-1]).strip("_") if fields else ""
+
+
+def _known_pass(pass_name: str) -> _KnownPass | None:
+    """The longest known pass that the name starts with, in whole fields."""
+    fields = re.split(_SEPARATORS, pass_name)
+    for count in range(min(len(fields), _MOST_FIELDS), 0, -1):
+        key = _key("".join(fields[:count]))
+        if len(key.rstrip("0123456789")) > 1:  # a second Tn is Tn1, but p0 is not P
+            key = key.rstrip("0123456789")
+        if key in _kinds():
+            return _KnownPass(_kinds()[key], key, _key("".join(fields[count:])))
+    return None
 
 
 def _words(name: str) -> list[str]:
@@ -29,14 +74,56 @@ def _words(name: str) -> list[str]:
     return [word.lower() for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+", name)]
 
 
-def sounds_like_data(name: str) -> bool:
-    pass_name = _pass_name(name)
+def _has_data_words(pass_name: str) -> bool:
     words = _words(pass_name)
-    if not words or "paint" in pass_name.lower():  # a matte painting is colour
-        return False
     is_numbered = pass_name[1:2].isdigit()
     if words[0] in ("n", "p", "z") and not is_numbered:
         return True
-    if words in (["point"], ["w", "p"], ["w", "n"]):
+    if re.fullmatch(_POINT_OR_NORMAL, _key(pass_name)):
         return True
-    return any(_DATA_WORDS.fullmatch(word) for word in words)
+    return any(re.fullmatch(_DATA_WORD, word) for word in words)
+
+
+def light_groups(names: Iterable[str]) -> set[str]:
+    """The groups that a frame's layers show it to have: `key`, if there is an `RGBA_key`."""
+    passes = [_known_pass(_pass_name(name)) for name in names if name]
+    return {known.rest for known in passes if known and known.kind == "whole"}
+
+
+def sounds_like_data(name: str, groups: Collection[str] = ()) -> bool:
+    """Renderers' own names decide first, and then the words of the name."""
+    if not name:
+        return False
+    pass_name = _pass_name(name)
+    words = _words(pass_name)
+    if not words:
+        return False
+    if words[-1] in _STATISTICS:
+        return True
+    known = _known_pass(pass_name)
+    if known and known.kind != "data":
+        is_of_lobe = re.fullmatch(_LOBES, known.key) and re.fullmatch(_LOBE_DATA, known.rest)
+        return bool(is_of_lobe) and known.rest not in groups
+    if known and not known.rest:
+        return True
+    is_light = words[-1] in _LIGHT_WORDS or _key(pass_name).startswith(("lightselect", "lightgroup"))
+    is_painting = "paint" in pass_name.lower() and words[-1] != "mask"  # a matte painting is colour
+    if is_light or is_painting:
+        return False
+    return known is not None or _has_data_words(pass_name)
+
+
+def data_pass_in(file_name: str) -> str | None:
+    """The data pass that ends a file's name, as where each pass has its own file: `N` in `sh010.N.1001.exr`."""
+    stem = file_name.rpartition(".")[0]
+    fields = [field for field in re.split("[-_. ]+", stem) if field and not field.isdecimal()]
+    if len(fields) < 2:
+        return None
+    last = fields[-1]
+    known = _known_pass(_pass_name(last))
+    is_small_letter = len(last) == 1 and last.islower()  # more likely a take or a version
+    return last if known and known.kind == "data" and not is_small_letter else None
+
+
+def sounds_like_main(label: str) -> bool:
+    return bool(re.search(_MAIN_NAME, label))

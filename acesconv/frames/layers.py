@@ -6,13 +6,15 @@ from fnmatch import fnmatchcase
 from typing import NamedTuple
 
 from acesconv.errors import FrameError
-from acesconv.formats.attributes import text_of
+from acesconv.formats.attributes import numbers_of, text_of
 from acesconv.formats.depths import Depth
 from acesconv.formats.frame import Part
-from acesconv.frames.layer_names import sounds_like_data, sounds_like_main
-from acesconv.frames.tags import DATA_ID, INTEROP_ID
+from acesconv.formats.standard_attributes import CONTAINER_FLAG
+from acesconv.frames.interop_ids import INTEROP_ID, says_data
+from acesconv.frames.layer_names import VIEWS, light_groups, sounds_like_data, sounds_like_main
 
 _COMPONENTS = (("r", "g", "b"), ("red", "green", "blue"))
+_BLENDER_COMPOSITE = "Composite.Combined"  # what Blender makes of all its view layers
 
 
 class Layer(NamedTuple):
@@ -43,6 +45,10 @@ class Layer(NamedTuple):
         part_name = self.label.partition("/")[0]
         names = {self.name, self.label, part_name} - {""}
         return any(fnmatchcase(name.lower(), glob.lower()) for glob in globs for name in names)
+
+    @property
+    def is_luminance(self) -> bool:
+        return len(set(self.colour)) == 1
 
     @property
     def is_plainly_main(self) -> bool:
@@ -109,27 +115,38 @@ def _is_cryptomatte(part: Part, name: str) -> bool:
     return name in cryptomattes or name.rstrip("0123456789") in cryptomattes
 
 
-def _why_data(part: Part, layer: Layer) -> str | None:
-    name = part.name if layer.name in ("", "left", "right") else layer.name
-    if text_of(part.attributes, INTEROP_ID) == DATA_ID:
+def _own_name(parts: Sequence[Part], layer: Layer) -> str:
+    """A layer that has no name, or only a view's, goes by its part's."""
+    return parts[layer.part].name if layer.name in ("", *VIEWS) else layer.name
+
+
+def _is_tagged_data(parts: Sequence[Part], index: int) -> bool:
+    """The first part's tags speak for any part that has none, and the container flag stands above the ID."""
+    attributes = parts[index].attributes if INTEROP_ID in parts[index].attributes else parts[0].attributes
+    return says_data(attributes) and numbers_of(attributes, CONTAINER_FLAG, "int") != (1,)
+
+
+def _is_mask(parts: Sequence[Part], layer: Layer) -> bool:
+    """Y is luminance only in a frame's own picture. Under a name, it is how programs store a pass of one channel."""
+    if not layer.is_luminance:
+        return False
+    if layer.name in ("", *VIEWS) and len(parts) == 1:
+        return False
+    name = _own_name(parts, layer)
+    return name not in ("", *VIEWS) and not sounds_like_main(name)
+
+
+def _why_data(parts: Sequence[Part], layer: Layer, groups: set[str]) -> str | None:
+    name = _own_name(parts, layer)
+    if _is_tagged_data(parts, layer.part):
         return f"as its {INTEROP_ID} says"
-    if _is_cryptomatte(part, name):
+    if _is_cryptomatte(parts[layer.part], name):
         return "as it is Cryptomatte"
-    if sounds_like_data(name):
+    if sounds_like_data(name, groups):
         return "by its name"
+    if _is_mask(parts, layer):
+        return "as a lone Y is a mask"
     return None
-
-
-def _classed(layer: Layer, part: Part, data: Sequence[str], colours: Sequence[str]) -> Layer:
-    if layer.is_named_by(data):
-        return layer._replace(colour=[], reason="by --data-layers")
-    if not layer.colour:
-        return layer
-    if layer.is_named_by(colours):
-        return layer._replace(reason="by --colour-layers")
-    if reason := _why_data(part, layer):
-        return layer._replace(colour=[], reason=reason)
-    return layer
 
 
 def classify(parts: Sequence[Part], data: Sequence[str] = (), colours: Sequence[str] = ()) -> list[Layer]:
@@ -139,9 +156,21 @@ def classify(parts: Sequence[Part], data: Sequence[str] = (), colours: Sequence[
         grouped: dict[str, list[str]] = {}
         for channel in part.channels:
             grouped.setdefault(_prefix(channel), []).append(channel)
-        for name, channels in sorted(grouped.items()):
-            layers.append(_classed(_layer_by_channels(part, index, name, channels), part, data, colours))
-    return layers
+        layers += [_layer_by_channels(part, index, name, channels) for name, channels in sorted(grouped.items())]
+    groups = light_groups(_own_name(parts, layer) for layer in layers)
+
+    def classed(layer: Layer) -> Layer:
+        if layer.is_named_by(data):
+            return layer._replace(colour=[], reason="by --data-layers")
+        if not layer.colour:
+            return layer
+        if layer.is_named_by(colours):
+            return layer._replace(reason="by --colour-layers")
+        if reason := _why_data(parts, layer, groups):
+            return layer._replace(colour=[], reason=reason)
+        return layer
+
+    return [classed(layer) for layer in layers]
 
 
 def main_layer(layers: Sequence[Layer], wanted: str | None = None) -> Layer:
@@ -157,7 +186,8 @@ def main_layer(layers: Sequence[Layer], wanted: str | None = None) -> Layer:
             raise FrameError(f"it has no colour layer {wanted!r}. Give --main-layer one of: {names}.")
     nameless = [layer for layer in choices if not layer.name]
     choices = nameless or choices
-    return next((layer for layer in choices if layer.is_plainly_main), choices[0])
+    choices = [layer for layer in choices if layer.is_plainly_main] or choices
+    return next((layer for layer in choices if _BLENDER_COMPOSITE in layer.label), choices[0])
 
 
 def coverage_of(layer: Layer, layers: Sequence[Layer]) -> str | None:

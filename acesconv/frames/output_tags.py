@@ -3,17 +3,19 @@
 import re
 from collections.abc import Collection
 
-from acesconv.formats.attributes import STAMP, Attribute, Attributes, text_of
+from acesconv.formats.attributes import STAMP, Attribute, Attributes
 from acesconv.formats.frame import Part
 from acesconv.formats.standard_attributes import CONTAINER_FLAG
+from acesconv.frames.interop_ids import DATA_ID, INTEROP_ID, says_data
 from acesconv.frames.output_form import OutputForm
-from acesconv.frames.tags import DATA_ID, INTEROP_ID, exr_tags
+from acesconv.frames.tags import exr_tags
 
-# These describe the pixels as they were.
+# These describe the pixels as they were, under whatever prefix a program has passed them on.
 _STALE = re.compile(
-    rf"{STAMP}|{CONTAINER_FLAG}|{INTEROP_ID}|chromaticities|adoptedNeutral|whiteLuminance|renderingTransform"
-    r"|lookModTransform|preview|[io]lut|(image|header)Checksum|dwaCompressionLevel|version|ICCProfile.*|CICP"
-    r"|oiio:.*|openexr:.*|(?i:.*colou?r_?space)|dpx:(Transfer|Colorimetric|Packing|(Low|High)(Data|Quantity)|UserData)"
+    rf"(.*/)?({STAMP}|{CONTAINER_FLAG}|{INTEROP_ID}|chromaticities|adoptedNeutral|whiteLuminance)"
+    r"|renderingTransform|lookModTransform|preview|[io]lut|(image|header)Checksum|dwaCompressionLevel|version"
+    r"|oiio:.*|openexr:.*|dpx:(Transfer|Colorimetric|Packing|(Low|High)(Data|Quantity)|UserData)"
+    r"|(?i:.*colou?r[-_ ]?space.*|icc_?profile.*|cicp|gamma|colou?r_?primaries|transfer_?(function|characteristics?))"
 )
 
 
@@ -21,11 +23,13 @@ def _without_stale_tags(attributes: Attributes) -> Attributes:
     return {name: attribute for name, attribute in attributes.items() if not _STALE.fullmatch(name)}
 
 
-def retagged(part: Part, colour: Collection[str], form: OutputForm) -> Attributes:
+def retagged(part: Part, colour: Collection[str], form: OutputForm, is_first: bool = False) -> Attributes:
     """Takes an output part that still has its source's attributes, and those of its channels that were converted."""
     attributes = _without_stale_tags(part.attributes)
-    if form.format == "exr":
-        attributes |= exr_tags(form.encoding)
-        if not colour and text_of(part.attributes, INTEROP_ID) == DATA_ID:
-            attributes[INTEROP_ID] = Attribute.of_text(DATA_ID)
+    if form.format != "exr":
+        return attributes
+    attributes |= exr_tags(form.encoding)  # even in a data part: OpenEXR wants all parts' chromaticities alike
+    # The first part's ID speaks for the whole file, so it says `data` only if the source's did.
+    if not colour and (not is_first or says_data(part.attributes)):
+        attributes[INTEROP_ID] = Attribute.of_text(DATA_ID)
     return attributes

@@ -1,5 +1,6 @@
 """What a frame's tags say its encoding is, and the tags that say so of a frame that we write."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from acesconv.colour.primaries import AP0, Primaries
@@ -9,12 +10,13 @@ from acesconv.formats.depths import Depth, code_bits, depth_label
 from acesconv.formats.frame import Frame
 from acesconv.formats.standard_attributes import CONTAINER_FLAG
 from acesconv.frames.codes import has_range
+from acesconv.frames.hints import Hint
+from acesconv.frames.interop_ids import DATA_ID, UNKNOWN_ID, base_of, encoding_of_id, find_first
+from acesconv.frames.interop_ids import INTEROP_ID as INTEROP_ID
 from acesconv.frames.stamp import Stamp, read_stamp
 from acesconv.pipeline.encodings.catalogue import Catalogue
 from acesconv.pipeline.encodings.own import ACES, Encoding
 
-INTEROP_ID = "colorInteropID"
-DATA_ID = "data"  # the interop ID of what is not colour
 _CODE_ENCODINGS = {"10": ("adx10", "cineon", "acesproxy10"), "12": ("acesproxy12",), "16": ("adx16",)}
 
 
@@ -27,20 +29,19 @@ class Evidence(NamedTuple):
         return self.encoding is not None and self.encoding.name != encoding.name
 
 
-def _named(name: str, reason: str, catalogue: Catalogue) -> Evidence:
-    try:
-        return Evidence(catalogue.find(name), reason)
-    except RequestError:
-        return Evidence(None, reason, "is not in this config. Pass its own with --ocio, or name another with --from.")
+def _named(encoding: Encoding | None, reason: str) -> Evidence:
+    if encoding:
+        return Evidence(encoding, reason)
+    return Evidence(None, reason, "is not in this config. Pass its own with --ocio, or name another with --from.")
 
 
 def _by_interop_id(interop_id: str, stamped: Encoding | None, catalogue: Catalogue) -> Evidence:
     reason = f"{INTEROP_ID} {interop_id}"
     if stamped and stamped.interop_id == interop_id:
         return Evidence(stamped, reason)
-    if interop_id.endswith("_display"):
+    if base_of(interop_id).endswith("_display"):
         return Evidence(None, reason, "does not say how it was rendered. Pass --from, such as srgb or display:srgb.")
-    return _named(interop_id, reason, catalogue)
+    return _named(encoding_of_id(interop_id, catalogue), reason)
 
 
 def _could_have(encoding: Encoding, primaries: Primaries) -> bool:
@@ -70,18 +71,23 @@ def _by_adx_code(depth: Depth, catalogue: Catalogue) -> Evidence:
     return Evidence(None, reason, f"cannot be right: ADX is never {depth_label(depth)}. Pass --from.")
 
 
+def attributes_of(frame: Frame, part: int) -> Attributes:
+    """A part's own stand before those of the first part, which speak for the file."""
+    return frame.parts[0].attributes | frame.parts[part].attributes
+
+
 def evidence_in(frame: Frame, part: int, depth: Depth, catalogue: Catalogue) -> list[Evidence]:
-    """Strongest first. A part's own tags stand before those of the first part."""
-    attributes = frame.parts[0].attributes | frame.parts[part].attributes
+    """The standard tags and our own, strongest first."""
+    attributes = attributes_of(frame, part)
     stamp = read_stamp(attributes)
-    ours = _named(stamp.encoding, f"the acesconv tag {stamp.encoding}", catalogue) if stamp else None
+    ours = _named(find_first([stamp.encoding], catalogue), f"the acesconv tag {stamp.encoding}") if stamp else None
     stamped = ours.encoding if ours else None
 
     found = []
     if numbers_of(attributes, CONTAINER_FLAG, "int") == (1,):
         found.append(Evidence(ACES, "the ACES container flag"))
     interop_id = text_of(attributes, INTEROP_ID)
-    if interop_id not in ("", "unknown", DATA_ID):
+    if base_of(interop_id) not in ("", UNKNOWN_ID, DATA_ID):
         found.append(_by_interop_id(interop_id, stamped, catalogue))
     if chromaticities := numbers_of(attributes, "chromaticities", "chromaticities"):
         found.append(_by_chromaticities(Primaries(*chromaticities), found, catalogue))
@@ -104,17 +110,16 @@ def current_stamp(frame: Frame, encoding: Encoding) -> Stamp | None:
     return stamp
 
 
-def is_legal_range(frame: Frame, encoding: Encoding, depth: Depth, asked: str | None) -> bool:
-    if not has_range(encoding, depth):
-        return False
-    if asked:
-        return asked == "legal"
+def tagged_range(frame: Frame, encoding: Encoding) -> str | None:
     stamp = current_stamp(frame, encoding)
-    return stamp is not None and stamp.range == "legal"
+    return stamp.range if stamp else frame.stated_range
 
 
-def candidates(frame: Frame, depth: Depth) -> list[str]:
-    """The likely encodings of a file that does not say."""
+def is_legal_range(frame: Frame, encoding: Encoding, depth: Depth, asked: str | None) -> bool:
+    return has_range(encoding, depth) and (asked or tagged_range(frame, encoding)) == "legal"
+
+
+def _usual_encodings(frame: Frame, depth: Depth) -> list[str]:
     if frame.format == "cineon":
         return ["cineon", "adx10"]
     if not code_bits(depth):
@@ -127,11 +132,20 @@ def candidates(frame: Frame, depth: Depth) -> list[str]:
     return ["srgb", "display:srgb", *likely]
 
 
-def unknown_encoding(frame: Frame, depth: Depth, evidence: list[Evidence]) -> UnknownEncodingError:
+def candidates(frame: Frame, depth: Depth, hints: Sequence[Hint] = ()) -> list[str]:
+    """The likely encodings of a file that does not say for certain, as they are typed."""
+    hinted = [f'"{name}"' if " " in name else name for hint in hints for name in hint.likely]
+    return list(dict.fromkeys([*hinted, *_usual_encodings(frame, depth)]))
+
+
+def unknown_encoding(frame: Frame, depth: Depth, evidence: list[Evidence], hints: list[Hint]) -> UnknownEncodingError:
+    hinted = " and ".join(hint.reason for hint in hints)
     if evidence:
-        return UnknownEncodingError(f"{evidence[0].reason} {evidence[0].advice}")
-    choices = ", ".join(candidates(frame, depth))
-    return UnknownEncodingError(f"no tag says how it is encoded. Pass --from; likely choices are {choices}.")
+        besides = f" (beside {hinted})" if hints else ""
+        return UnknownEncodingError(f"{evidence[0].reason}{besides} {evidence[0].advice}")
+    cause = f"it has {hinted}, but no tag says for certain" if hints else "no tag says"
+    choices = ", ".join(candidates(frame, depth, hints))
+    return UnknownEncodingError(f"{cause} how it is encoded. Pass --from; likely choices are {choices}.")
 
 
 def disagreement(evidence: list[Evidence]) -> str | None:
