@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from acesconv.arrays import Floats
+from acesconv.check.locus import count_impossible
 from acesconv.check.outline import Outline, exr_header_in, outline_of
 from acesconv.colour.primaries import AP1, MID_GREY, rgb_to_xyz
 from acesconv.engine.planes import Plane
@@ -27,6 +28,7 @@ class _Light(NamedTuple):
     lowest: float
     highest: float
     outside_ap1: int
+    outside_locus: int
     pixels: int
 
 
@@ -52,7 +54,7 @@ def _finite_pixels(outline: Outline, route: Route) -> Iterator[Floats]:
 def _light_in(path: str, route: Route) -> _Light:
     weights = np.array(rgb_to_xyz(AP1)[1], dtype=float)
     lowest, highest = math.inf, 0.0
-    outside = count = 0
+    outside = impossible = count = 0
     with open_file(path) as file:
         for pixels in _finite_pixels(outline_of(file, exr_header_in(file)), route):
             r, g, b = pixels.T
@@ -61,8 +63,9 @@ def _light_in(path: str, route: Route) -> _Light:
             highest = max(highest, float(luminance.max(initial=0)))
             margin = -_ROUNDING * np.abs(np.maximum(np.maximum(r, g), b))
             outside += int(np.count_nonzero(np.minimum(np.minimum(r, g), b) < margin))
+            impossible += count_impossible(pixels)
             count += len(luminance)
-    return _Light(lowest, highest, outside, count)
+    return _Light(lowest, highest, outside, impossible, count)
 
 
 def light_facts(frames: list[SourceFrame], route: Route, threads: int) -> dict[str, Any]:
@@ -86,5 +89,6 @@ def light_facts(frames: list[SourceFrame], route: Route, threads: int) -> dict[s
         "min_stops": math.log2(lowest / MID_GREY) if highest else None,
         "max_stops": math.log2(highest / MID_GREY) if highest else None,
         "outside_ap1_fraction": sum(each.outside_ap1 for each in measured) / max(1, pixels),
+        "outside_locus_fraction": sum(each.outside_locus for each in measured) / max(1, pixels),
     }
     return {"stats": stats}

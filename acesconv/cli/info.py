@@ -66,6 +66,7 @@ def _statistics_lines(stats: Facts) -> Lines:
     else:
         yield "range", f"{stats['min_stops']:+.1f} to {stats['max_stops']:+.1f} stops about mid grey"
     yield "outside AP1", f"{stats['outside_ap1_fraction']:.2%} of pixels"
+    yield "impossible", f"{stats['outside_locus_fraction']:.2%} of pixels are outside the spectral locus"
 
 
 def _lines(facts: Facts) -> Lines:
@@ -84,7 +85,11 @@ def _lines(facts: Facts) -> Lines:
 
 @click.command("info")
 @options.sources
-@click.option("--stats", is_flag=True, help="Read every pixel: the range in stops, and the share outside AP1.")
+@click.option(
+    "--stats",
+    is_flag=True,
+    help="Read every pixel: the range in stops, and the shares outside AP1 and the spectral locus.",
+)
 @options.together(
     options.source_encoding("The encoding to assume for --stats."), options.ocio, options.threads, options.as_json
 )

@@ -1,3 +1,4 @@
+import itertools
 import os
 from pathlib import Path
 
@@ -72,7 +73,30 @@ def test_statistics_match_a_separate_calculation(cli):
 def test_statistics_leave_out_nan_and_infinity(cli, engine):
     pixels = np.float32([[[0.045] * 3, [1.44] * 3, [1, -0.1, 0], [0] * 3, [np.nan] * 3, [np.inf, 0, 0]]])
     stats = facts(cli, write_exr("a.exr", pixels, chromaticities=AP1), "--stats")["stats"]
-    assert stats == pytest.approx({"min_stops": -2, "max_stops": 3, "outside_ap1_fraction": 1 / 4}, abs=1e-5)
+    shares = {"outside_ap1_fraction": 1 / 4, "outside_locus_fraction": 1 / 4}
+    assert stats == pytest.approx({"min_stops": -2, "max_stops": 3, **shares}, abs=1e-5)
+
+
+def xyz_frame(chromaticities):
+    pixels = np.float32([[(x, y, 1 - x - y) for x, y in chromaticities]])
+    return write_exr("a.exr", pixels, chromaticities=(1.0, 0.0, 0.0, 1.0, 0.0, 0.0, 1 / 3, 1 / 3))
+
+
+def test_the_spectral_locus_and_its_purple_line_bound_the_possible_colours(cli):
+    # CIE 015's chromaticities at 380, 470, 490, 500, 520, 550, 580 and 700 nm, and half way along the purple line.
+    edge = np.array([(0.1741, 0.0050), (0.1241, 0.0578), (0.0454, 0.2950), (0.0082, 0.5384), (0.0743, 0.8338),
+                     (0.3016, 0.6923), (0.5125, 0.4866), (0.7347, 0.2653), (0.4544, 0.1352)])  # fmt: skip
+    for scale, share in ((0.5, 0), (1, 0), (1.02, 1), (3, 1)):
+        stats = facts(cli, xyz_frame(1 / 3 + scale * (edge - 1 / 3)), "--stats")["stats"]
+        assert stats["outside_locus_fraction"] == share
+
+
+def test_the_primaries_of_ap1_and_negative_light_are_impossible(cli):
+    impossible = [(1, 0, 0), (0, 1, 0), (0, 0, 1), (-1, -1, -1)]
+    paler_corners = list(itertools.product((0.099, 1), repeat=3))
+    pixels = np.float32([impossible + paler_corners])
+    out = cli("info", write_exr("a.exr", pixels, chromaticities=AP1), "--stats").out
+    assert "33.33% of pixels are outside the spectral locus" in out
 
 
 def test_a_black_frame_has_no_stops(cli):
