@@ -44,6 +44,10 @@ def failure_message(path: str, error: Exception) -> str:
     return f"{path}: {error}"
 
 
+def system_failure(error: OSError) -> str:
+    return f"{error.filename or 'a file'}: {error.strerror or error}. Check the path, its permissions and the disk."
+
+
 def unknown_name(kind: str, name: str, known: Iterable[str], remedy: str = "") -> RequestError:
     """The error for a name that is not among `known`, with near matches suggested."""
     spelling = {candidate.lower(): candidate for candidate in known}

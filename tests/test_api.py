@@ -1,3 +1,5 @@
+import inspect
+import shutil
 from pathlib import Path
 
 import pytest
@@ -23,3 +25,35 @@ def test_convert_frames():
 def test_convert_array_refuses_a_shape_that_is_not_rgb():
     with pytest.raises(acesconv.RequestError, match="last axis"):
         acesconv.convert_array([[1, 1, 1, 1]] * 3, "aces", "acescg")
+
+
+WRONG = [None, 5219, 1.5, float("nan"), b"aces", "", "a\0b", range(2), [None], {"a": 1}, object(), [[1], [1, 2]], 1j]
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("function", [acesconv.convert_array, acesconv.convert_frames])
+def test_only_our_own_errors_are_raised(function):
+    write_dpx("a.dpx", codes())
+    right = {"rgb": [1, 1, 1], "sources": "a.dpx", "destination": "out/", "source": "adx10", "target": "aces"}
+    names = inspect.signature(function).parameters
+    for name in names:
+        refused = 0
+        for value in WRONG:
+            try:
+                function(**{each: right[each] for each in names if each in right} | {name: value})
+            except acesconv.RequestError:
+                refused += 1
+            shutil.rmtree("out", ignore_errors=True)
+        assert refused >= len(WRONG) - 3, name
+
+
+def test_nan_is_never_taken_for_zero_in_silence():
+    with pytest.raises(acesconv.RequestError, match="dmin"):
+        acesconv.convert_array([1, 1, 1], "status-m", "aces", stock="5219", dmin=[float("nan"), 0.6, 0.8])
+    with pytest.warns(UserWarning, match="1 values were NaN"):
+        assert acesconv.convert_array([float("nan"), 1, 2], "aces", "aces").tolist() == [0, 1, 2]
+
+
+def test_what_the_command_would_warn_of_is_a_python_warning():
+    with pytest.warns(UserWarning, match="clipped"):
+        acesconv.convert_array([1e6] * 3, "aces", "acesproxy10")

@@ -1,30 +1,67 @@
-"""Writes the AMF that goes with converted frames."""
+"""The AMF that goes with converted frames."""
 
 import os
+import re
+from typing import NamedTuple
 
 from acesconv.amf.applying import AmfInput
 from acesconv.amf.record import record
 from acesconv.amf.writing import amf_file
-from acesconv.files.atomic import write_whole
-from acesconv.pipeline.encodings.encoding import Encoding
+from acesconv.errors import RequestError
+from acesconv.files.atomic import TakenError, write_whole
+from acesconv.files.guard import guard_frames, guard_report
+from acesconv.files.inputs import own_inputs
+from acesconv.files.streams import is_stream
+from acesconv.pipeline.encodings.own import Encoding
 from acesconv.pipeline.route import Route
 from acesconv.sequences.jobs import Job
-from acesconv.sequences.patterns import split_name
+from acesconv.sequences.numbering import split_names
+from acesconv.tables.text import read_bytes
+
+_DATES = re.compile(rb"DateTime>[^<]*")
 
 
-def write_amf(
-    path: str, route: Route, read: AmfInput | None, source: Encoding, first: Job, last_number: int | None
-) -> None:
-    """`first` and `last_number` are of the whole clip, of which this run may have made only a chunk."""
-    folder = os.path.dirname(path) or "."
-    inside, name = os.path.split(os.path.relpath(first.output, folder))
-    clip = os.path.splitext(name)[0]
-    frames = None
-    parts = split_name(name)
-    if parts and first.number is not None and last_number is not None:
-        head, digits, tail = parts
-        clip = head.rstrip("._- ")
-        name = head + "#" * len(digits) + tail
-        frames = (first.number, last_number)
-    transforms = record(route, read, source, first.clip_names, folder)
-    write_whole(path, amf_file(transforms, clip, os.path.join(inside, name), frames))
+class AmfOutput(NamedTuple):
+    path: str
+    route: Route
+    read: AmfInput | None
+    first: Job  # these two are of the whole clip, of which a run may make only a chunk
+    last: Job
+    may_replace: bool
+    is_shared: bool  # by the chunks of one clip, which all write the same
+
+    def _content(self, source: Encoding) -> bytes:
+        folder = os.path.dirname(self.path) or "."
+        inside, name = os.path.split(os.path.relpath(self.first.output, folder))
+        head, digits, tail = split_names([name, os.path.basename(self.last.output)])[0]
+        clip = os.path.splitext(name)[0]
+        frames = None
+        if digits and self.first.number is not None and self.last.number is not None:
+            clip = head.rstrip("._- ")
+            name = head + "#" * len(digits) + tail
+            frames = (self.first.number, self.last.number)
+        transforms = record(self.route, self.read, source, self.first.clip_names, folder)
+        return amf_file(transforms, clip, os.path.join(inside, name), frames)
+
+    def _another_chunk_wrote_it(self, source: Encoding) -> bool:
+        if not self.is_shared or not os.path.isfile(self.path):
+            return False
+        with own_inputs():
+            existing = read_bytes(self.path)
+        return _DATES.sub(b"", existing) == _DATES.sub(b"", self._content(source))
+
+    def guard(self, source: Encoding | None) -> None:
+        """`source` is None where no frame of this chunk opens: then the AMF will not be written."""
+        if not self.path.lower().endswith((".amf", ".xml")) and not is_stream(self.path):
+            raise RequestError(f"{self.path}: an AMF is written as a file that ends .amf or .xml. Name one.")
+        guard_report(self.path)
+        if source is None and self.is_shared:
+            return
+        guard_frames([self.path], self.may_replace or (source is not None and self._another_chunk_wrote_it(source)))
+
+    def write(self, source: Encoding, sync: bool) -> None:
+        try:
+            write_whole(self.path, self._content(source), replace=self.may_replace, sync=sync)
+        except TakenError:
+            if not self._another_chunk_wrote_it(source):
+                raise

@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable
 from typing import NamedTuple
 
+from acesconv.check.absences import absences
 from acesconv.check.frame import CheckedFrame, check_frame
 from acesconv.check.manifest import manifest_faults, read_manifest
 from acesconv.check.profiles import Profile
@@ -13,10 +14,9 @@ from acesconv.check.verdict import Finding, Verdict
 from acesconv.engine.threads import in_parallel
 from acesconv.errors import unknown_name
 from acesconv.pipeline.encodings.catalogue import Catalogue, Settings
-from acesconv.sequences.finding import Sequence, SourceFrame, find_sequences
-from acesconv.sequences.ranges import MAX_FRAMES, parse_range
-
-_LONGEST_LISTED_GAP = MAX_FRAMES // 100
+from acesconv.sequences.finding import find_sequences
+from acesconv.sequences.ranges import parse_range
+from acesconv.sequences.sequence import Sequence, SourceFrame
 
 
 class Order(NamedTuple):
@@ -29,32 +29,6 @@ class Order(NamedTuple):
     strict: bool
     manifest: str | None
     wants_checksums: bool
-
-
-def _absent(sequence: Sequence, number: int, fault: Fault = MISSING) -> Finding:
-    return Finding(SourceFrame(sequence.pattern.path(number), number, present=False), sequence, fault)
-
-
-def _against_order(sequence: Sequence, ordered: set[int]) -> list[Finding]:
-    """The frames that were not ordered, and those that were and are absent."""
-    extra = Fault("extra-frame", "it is outside the ordered frames")
-    findings = [
-        Finding(each, sequence, extra) for each in sequence.frames if each.present and each.number not in ordered
-    ]
-    if sequence.numbers:
-        findings += [_absent(sequence, number) for number in sorted(ordered - set(sequence.numbers))]
-    return findings
-
-
-def _gaps(sequence: Sequence) -> list[Finding]:
-    absent = []
-    for first, last in sequence.gaps():
-        if last - first < _LONGEST_LISTED_GAP:
-            absent += [_absent(sequence, number) for number in range(first, last + 1)]
-        else:
-            absent.append(_absent(sequence, first, MISSING._replace(detail=f"as are all up to {last}")))
-    # Someone who names two frames of a sequence has not lost those between.
-    return [each for each in absent if not os.path.exists(each.frame.path)]
 
 
 def _check_frames(
@@ -78,10 +52,11 @@ def _check_frames(
     return checked
 
 
-def _sequence_findings(sequence: Sequence, checked: dict[str, CheckedFrame], ordered: set[int] | None) -> list[Finding]:
-    check_sequence([checked[frame.path] for frame in sequence.frames])
-    findings = [Finding(frame, sequence, fault) for frame in sequence.frames for fault in checked[frame.path].faults]
-    findings += _gaps(sequence) if ordered is None else _against_order(sequence, ordered)
+def _sequence_findings(sequence: Sequence, checked: dict[str, CheckedFrame], absent: list[Finding]) -> list[Finding]:
+    present = [frame for frame in sequence.frames if frame.present]
+    check_sequence([checked[frame.path] for frame in present])
+    findings = [Finding(frame, sequence, fault) for frame in present for fault in checked[frame.path].faults]
+    findings += absent
     distinct = {(each.frame.path, each.fault): each for each in findings}
     return list(distinct.values())
 
@@ -104,9 +79,9 @@ def check_delivery(
     ordered = None
     if order.frames is not None:
         find_sequences(sources, order.frames)  # refuses a range that matches nothing
-        ordered = set(parse_range(order.frames))
+        ordered = parse_range(order.frames)
     sequences = find_sequences(sources)
-    frames = [frame for sequence in sequences for frame in sequence.frames]
+    frames = [frame for sequence in sequences for frame in sequence.frames if frame.present]
 
     checked = _check_frames(frames, order, threads, advance)
     checksums = {}
@@ -121,8 +96,9 @@ def check_delivery(
             else:
                 strays.append(Finding(SourceFrame(path), None, fault))
     findings = []
-    for sequence in sequences:
-        findings += _sequence_findings(sequence, checked, ordered)
+    for sequence, absent in absences(sequences, ordered).items():
+        findings += _sequence_findings(sequence, checked, absent)
 
     wanted = [finding for finding in findings + strays if finding.fault.rule not in order.ignored]
-    return Verdict([frame.path for frame in frames if frame.present], _losses_once(wanted), checksums, order.strict)
+    notes = [note for sequence in sequences for note in sequence.notes]
+    return Verdict([frame.path for frame in frames], _losses_once(wanted), checksums, order.strict, notes)

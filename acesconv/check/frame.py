@@ -20,8 +20,9 @@ from acesconv.formats.depths import depth_label
 from acesconv.formats.opening import open_file
 from acesconv.formats.source_file import SourceFile
 from acesconv.formats.window import Window
+from acesconv.frames.stamp import has_broken_seal
 from acesconv.pipeline.encodings.catalogue import Catalogue
-from acesconv.sequences.finding import SourceFrame
+from acesconv.sequences.sequence import SourceFrame
 
 
 @dataclass
@@ -75,6 +76,8 @@ def _check_file(file: SourceFile, profile: Profile, catalogue: Catalogue, checke
     checked.add_distinct(tag_faults(outline, profile, catalogue, broken))
     if not outline.decodable:
         return
+    if has_broken_seal(outline.frame):
+        checked.faults.append(Fault("damaged", "its bytes are not those that acesconv wrote"))
     has_right_format = outline.frame.format in profile.formats
     limits = profile.code_limits.get(outline.depth) if has_right_format else None
     survey = survey_pixels(outline, limits)

@@ -14,8 +14,8 @@ from acesconv.frames.adopted_neutral import neutral_in
 from acesconv.frames.hints import certain_among, hints_in
 from acesconv.frames.tags import Evidence, attributes_of, candidates, disagreement, evidence_in
 from acesconv.pipeline.route import Route
-from acesconv.sequences.finding import Sequence, SourceFrame
-from acesconv.sequences.ranges import format_spans, spans_of
+from acesconv.sequences.ranges import format_spans
+from acesconv.sequences.sequence import Sequence, SourceFrame
 
 
 def _encoding_facts(outline: Outline, route: Route) -> dict[str, Any]:
@@ -81,11 +81,11 @@ def _last_timecode(last: SourceFrame) -> str | None:
 def describe(sequence: Sequence, route: Route, stats: bool, threads: int) -> dict[str, Any]:
     """The header facts are those of the first frame that opens."""
     present = [frame for frame in sequence.frames if frame.present]
-    absent = spans_of(frame.number for frame in sequence.frames if not frame.present and frame.number is not None)
+    absent = [span.numbers for span in sequence.spans if not span.present]
     facts: dict[str, Any] = {
         "source": str(sequence.pattern) if len(sequence.frames) > 1 else present[0].path,
         "frames": len(present),
-        "range": format_spans(spans_of(frame.number for frame in present if frame.number is not None), None) or None,
+        "range": format_spans((frame.numbers for frame in present), None) or None,
         "gaps": format_spans(sequence.gaps() or absent, None) or None,
         "error": None,
     }

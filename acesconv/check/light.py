@@ -17,7 +17,7 @@ from acesconv.errors import FRAME_FAILURES, FrameError, failure_message
 from acesconv.formats.opening import open_file
 from acesconv.measure.regions import Picture
 from acesconv.pipeline.route import Route
-from acesconv.sequences.finding import SourceFrame
+from acesconv.sequences.sequence import SourceFrame
 
 _ROUNDING = 1e-3  # of a pixel's largest channel: a half's rounding can push a colour on AP1's edge this far out
 

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 from acesconv.check.rules import Fault
 from acesconv.errors import RequestError
+from acesconv.files.inputs import note_input
 from acesconv.tables.text import decode_text, read_bytes
 
 _MAX_BYTES = 256 << 20
@@ -18,6 +19,7 @@ _TAGGED_LINE = re.compile(r"\s*(?P<escaped>\\?)SHA256 ?\((?P<name>.+)\) ?= (?P<s
 def sha256_of(path: str) -> str:
     if not os.path.isfile(path):  # a pipe or a device might never end
         raise OSError("not a regular file")
+    note_input(path)
     with open(path, "rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 

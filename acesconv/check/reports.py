@@ -6,9 +6,11 @@ from typing import Any
 from xml.etree.ElementTree import Element
 
 from acesconv.check.profiles import ProfileName
+from acesconv.check.rules import MISSING
 from acesconv.check.verdict import Finding, Verdict
-from acesconv.sequences.finding import Sequence
-from acesconv.sequences.patterns import Pattern, split_name
+from acesconv.sequences.numbering import split_name
+from acesconv.sequences.patterns import Pattern
+from acesconv.sequences.sequence import Sequence
 from acesconv.tables.xml import add, serialise
 
 
@@ -41,7 +43,9 @@ def _line(group: list[Finding]) -> str:
     example = next((finding for finding in group if finding.fault.detail), group[0])
     where = sequence.label(finding.frame for finding in group) if sequence else example.frame.path
     message = example.message
-    if len({finding.fault.detail for finding in group}) > 1:
+    if example.fault.rule == MISSING.rule:  # `where` has the whole of each gap
+        message = example.fault.message
+    elif len({finding.fault.detail for finding in group}) > 1:
         message = f"{example.fault.message} (frame {example.frame.number}: {example.fault.detail})"
     return f"{example.severity}: {where}: {message} [{example.fault.rule}]. {example.remedy}"
 

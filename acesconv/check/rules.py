@@ -52,6 +52,13 @@ RULES = {
     rule.name: rule
     for rule in (
         _error("unreadable", _ALL, "the file's format", "Every pixel can be decoded", _AGAIN),
+        _error(
+            "damaged",
+            _ALL,
+            "the frame's own hash",
+            "A frame that acesconv wrote has not changed by a bit",
+            "Copy it again, or convert it again with --resume.",
+        ),
         _error("file-format", _ALL, _DELIVERY, "ACES is EXR; codes are DPX or TIFF", _CONVERT),
         _error("container-flag", _CONTAINER, "ST 2065-4 §8.2", "acesImageContainerFlag is the int 1"),
         _error(

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from acesconv.check.rules import RULES, Fault, Severity
-from acesconv.sequences.finding import Sequence, SourceFrame
+from acesconv.sequences.sequence import Sequence, SourceFrame
 
 
 class Finding(NamedTuple):
@@ -33,6 +33,7 @@ class Verdict(NamedTuple):
     findings: list[Finding]
     checksums: dict[str, str]
     strict: bool
+    notes: list[str]  # of files that were left out, and so not checked
 
     def fails(self, finding: Finding) -> bool:
         return self.strict or finding.severity == "error"

@@ -8,10 +8,10 @@ from acesconv.check.manifest import manifest_content
 from acesconv.check.profiles import PROFILE_NAMES, PROFILES, ProfileName
 from acesconv.cli import options
 from acesconv.cli import progress as progress_styles
-from acesconv.cli.console import print_json, say
+from acesconv.cli.console import print_json, say, warn
 from acesconv.engine.threads import allowed_threads
 from acesconv.files.atomic import write_whole
-from acesconv.files.guard import refuse_replacing
+from acesconv.files.guard import guard_reports
 
 
 @click.command("check")
@@ -68,8 +68,8 @@ def check(
     style = "none" if progress == "auto" and not sys.stderr.isatty() else progress
     with progress_styles.progress(style, sys.stderr if as_json else sys.stdout) as advance:
         verdict = check_delivery(sources, order, threads or allowed_threads(), advance)
-    for path in (junit, write_manifest):
-        refuse_replacing(path, [*verdict.files, manifest])
+    warn(*verdict.notes)
+    guard_reports(junit, write_manifest)
     if junit:
         write_whole(junit, reports.as_junit(verdict, profile))
     if write_manifest:

@@ -18,17 +18,17 @@ def _facts(planned: SequencePlan) -> dict[str, Any]:
     }
     if not (recipe := planned.recipe):
         return facts
+    told = recipe.explanation
     output = str(recipe.output.form)
     if recipe.output.is_container:
         output += " (an ST 2065-4 container)"
     return facts | {
-        "encoding": recipe.identity.encoding.name,
-        "reason": recipe.identity.reason,
+        "encoding": told.identity.encoding.name,
+        "reason": told.identity.reason,
         "layers": [
-            layer.describe() if layer in recipe.kept_layers else f"{layer.describe()}, not kept"
-            for layer in recipe.layers
+            layer.describe() if layer in told.kept_layers else f"{layer.describe()}, not kept" for layer in told.layers
         ],
-        "steps": recipe.main.labels,
+        "steps": told.steps,
         "output": output,
     }
 
@@ -42,7 +42,7 @@ def _print_jobs(jobs: list[Job]) -> None:
 
 
 def _print_sequence(planned: SequencePlan, facts: dict[str, Any]) -> None:
-    say(f"{facts['source']}: {count_of(len(planned.jobs), 'frame')}")
+    say(f"{facts['source']}: {count_of(sum(job.source.frames for job in planned.jobs), 'frame')}")
     if planned.recipe:
         say(f"  encoding: {facts['encoding']} ({facts['reason']})")
         for layer in facts["layers"]:
@@ -60,7 +60,7 @@ def show_plan(plan: Plan, as_json: bool) -> int:
         facts = _facts(planned)
         described.append(facts)
         if planned.recipe:
-            warn(*(f"{facts['source']}: {note}" for note in planned.recipe.notes))
+            warn(*(f"{facts['source']}: {note}" for note in planned.recipe.explanation.notes))
         if not as_json:
             _print_sequence(planned, facts)
         if absent := [job.source for job in planned.jobs if not job.source.present]:

@@ -4,13 +4,14 @@ import click
 
 from acesconv.cli import convert, options, status_m_to_apd
 from acesconv.cli.console import count_of, fail, say, warn
+from acesconv.cli.slips import examine_options
 from acesconv.convert.plan import make_plan
 from acesconv.convert.request import Request
 from acesconv.farm import slurm as cluster
 from acesconv.farm.job import FarmJob, farm_job
 from acesconv.farm.openjd import MOST_TASKS, openjd_template
 from acesconv.files.atomic import write_whole
-from acesconv.files.guard import refuse_replacing
+from acesconv.files.guard import guard_reports
 
 _CONVERTERS: dict[str, click.Command] = {
     "to-aces": convert.to_aces,
@@ -46,6 +47,7 @@ def _request_in(name: str, arguments: list[str]) -> Request:
         raise click.UsageError(f"After -- comes a command that converts frames: {', '.join(_CONVERTERS)}")
     command = _CONVERTERS[name]
     root = click.get_current_context().find_root()
+    examine_options(command, arguments, root)
     with command.make_context(name, list(arguments), parent=root) as context:
         if isinstance(command, convert.Converter):
             request = command.request(context)
@@ -64,7 +66,7 @@ def _planned(
         command = command[1:]
     name, *arguments = command
     plan = make_plan(_request_in(name, arguments))
-    refuse_replacing(output, (job.source.path for job in plan.all_jobs))
+    guard_reports(output, plan.request.write_amf)
     warn(*plan.warnings)
     return farm_job(plan, [name, *arguments], frames_per_task, most_tasks, program)
 
@@ -80,11 +82,8 @@ def _most_slurm_tasks(asked: int | None, submit: bool) -> int:
     return min(asked, allowed) if asked else allowed
 
 
-def _submit(script: str, job: FarmJob, wait: bool) -> int:
-    number, succeeded = cluster.submit(script, wait)
-    if succeeded and wait:
-        # One waiting task that is cancelled leaves no record in Slurm, only frames that were never written.
-        succeeded = job.has_all_outputs()
+def _submit(job: FarmJob, directives: tuple[str, ...], wait: bool) -> int:
+    number, succeeded = cluster.submit_and_wait(job, directives) if wait else cluster.submit(job, directives)
     if not succeeded:
         fail(
             f"Slurm job {number} failed or was cancelled. Its logs, slurm-{number}_*.out, name the frames; "
@@ -149,7 +148,7 @@ def slurm(
     script = cluster.slurm_script(job, directives)
     if output or not submit:
         _deliver(script, job, output)
-    return _submit(script, job, wait) if submit else 0
+    return _submit(job, directives, wait) if submit else 0
 
 
 @farm.command("openjd")

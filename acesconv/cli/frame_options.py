@@ -9,6 +9,7 @@ from acesconv.cli.options import PATH, one_of
 from acesconv.convert.request import Request
 from acesconv.pipeline.encodings.catalogue import Settings
 from acesconv.sequences.jobs import Chunk
+from acesconv.sequences.pinned import read_pinned
 
 _REPORTING = ("progress", "dry_run", "as_json")  # how a request is run, and no part of it
 
@@ -39,6 +40,8 @@ frame_options = options.together(
     ),
     click.option("--overwrite", is_flag=True, help="Replace outputs that exist."),
     click.option("--resume", is_flag=True, help="Keep outputs that are whole and up to date; redo the rest."),
+    click.option("--sync", is_flag=True, help="Put each frame on the disk before it gets its name."),
+    click.option("--pinned", type=PATH, hidden=True, help="The frames of a farm job, which passes this to its tasks."),
     click.option(
         "--format", type=one_of("exr", "dpx", "tiff", "png", "jpeg"), help="The format of frames written to a folder."
     ),
@@ -97,6 +100,7 @@ def _chunk_from(numbers: tuple[int, int] | None) -> Chunk | None:
 def request_from(
     chunk: tuple[int, int] | None,
     compression: str | None,
+    pinned: str | None,
     data_layers: tuple[str, ...],
     colour_layers: tuple[str, ...],
     **as_typed: Any,
@@ -106,6 +110,7 @@ def request_from(
     for_request = {name: value for name, value in as_typed.items() if name not in (*Settings._fields, *_REPORTING)}
     return Request(
         chunk=_chunk_from(chunk),
+        pinned=read_pinned(pinned) if pinned else None,
         compression=compression.lower() if compression else compression,
         data_layers=options.comma_separated(data_layers),
         colour_layers=options.comma_separated(colour_layers),

@@ -1,7 +1,6 @@
 """The entry point, and the one place where an exception becomes a message and an exit code."""
 
 import importlib
-import io
 import os
 import signal
 import sys
@@ -12,7 +11,10 @@ from click.shell_completion import CompletionItem
 
 from acesconv import __version__
 from acesconv.cli.console import fail
-from acesconv.errors import AcesconvError, unknown_name
+from acesconv.cli.slips import examine_options
+from acesconv.cli.standard_streams import StandardStreams
+from acesconv.errors import AcesconvError, system_failure, unknown_name
+from acesconv.files.inputs import own_inputs
 from acesconv.lazy import LazyModule
 
 if TYPE_CHECKING:
@@ -67,6 +69,11 @@ class _LazyGroup(click.Group):
         module = importlib.import_module(f"acesconv.cli.{COMMANDS[cmd_name].module}")
         commands = {each.name: each for each in vars(module).values() if isinstance(each, click.Command)}
         return commands[cmd_name]
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        if not ctx.resilient_parsing:
+            examine_options(self, args, ctx)
+        return super().parse_args(ctx, args)
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         room = formatter.width - 6 - max(map(len, COMMANDS))  # click's own margins
@@ -129,9 +136,9 @@ def cli(directory: str | None) -> None:
 
 def _die_by_signal(number: int, _: object) -> None:
     # The module may be absent, or half imported: then nothing has been written yet.
-    atomic = sys.modules.get("acesconv.files.atomic")
-    if atomic and hasattr(atomic, "abandon_unfinished"):
-        atomic.abandon_unfinished()
+    hidden = sys.modules.get("acesconv.files.hidden")
+    if hidden and hasattr(hidden, "abandon_unfinished"):
+        hidden.abandon_unfinished()
     signal.signal(number, signal.SIG_DFL)
     os.kill(os.getpid(), number)
 
@@ -150,7 +157,8 @@ def run(arguments: list[str]) -> int:
     debug = "--debug" in arguments[:end]
     arguments = [word for word in arguments[:end] if word != "--debug"] + arguments[end:]
     try:
-        return int(cli.main(arguments, prog_name="acesconv", standalone_mode=False) or 0)
+        with own_inputs():
+            return int(cli.main(arguments, prog_name="acesconv", standalone_mode=False) or 0)
     except click.exceptions.NoArgsIsHelpError as error:
         error.show()
         return error.exit_code
@@ -164,10 +172,7 @@ def run(arguments: list[str]) -> int:
             fail(str(error))
             return error.exit_code
         if isinstance(error, OSError):
-            fail(
-                f"{error.filename or 'a file'}: {error.strerror or error}. "
-                "Check the path, its permissions and the disk."
-            )
+            fail(system_failure(error))
         else:
             fail(f"this is a bug in acesconv ({error!r}). Run it again with --debug, and report what that shows.")
         return 1
@@ -180,7 +185,9 @@ def main() -> NoReturn:
         under_nohup = number == signal.SIGHUP and signal.getsignal(number) == signal.SIG_IGN
         if not under_nohup:
             signal.signal(number, _die_by_signal)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
-    sys.exit(run(sys.argv[1:]))
+    streams = StandardStreams()
+    code = run(sys.argv[1:])
+    if error := streams.lost_results():
+        fail(f"standard output: cannot be written ({error.strerror}). Check its disk.")
+        code = code or 1
+    sys.exit(code)

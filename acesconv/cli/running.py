@@ -10,6 +10,8 @@ from acesconv.cli.summary import summary_of, warn_of_counts
 from acesconv.convert.plan import Plan, make_plan
 from acesconv.convert.request import Request
 from acesconv.convert.run import FrameResult, run_plan
+from acesconv.farm.task import leave_receipt, planned_environment
+from acesconv.files.streams import descriptor_named_by
 from acesconv.sequences.jobs import Job
 
 
@@ -33,9 +35,11 @@ def _run_aloud(plan: Plan, progress: progress_styles.Style, commentary: TextIO) 
         return run_plan(plan, on_frame)
 
 
-def run_conversion(request: Request, progress: progress_styles.Style, dry_run: bool, as_json: bool) -> int:
+def _run_or_show(request: Request, progress: progress_styles.Style, dry_run: bool, as_json: bool) -> int:
     plan = make_plan(request)
-    commentary = sys.stderr if as_json else sys.stdout
+    # What is said must not end up inside a result.
+    writes_stdout = any(path and descriptor_named_by(path) == 1 for path in (request.destination, request.write_amf))
+    commentary = sys.stderr if as_json or writes_stdout else sys.stdout
     warn(*plan.warnings)
     if plan.amf:
         for line in plan.amf.report:
@@ -48,5 +52,15 @@ def run_conversion(request: Request, progress: progress_styles.Style, dry_run: b
     if as_json:
         print_json(summary)
     else:
-        say("{converted} converted, {skipped} skipped, {failed} failed".format(**summary))
+        say("{converted} converted, {skipped} skipped, {failed} failed".format(**summary), commentary)
     return 1 if summary["failed"] else 0
+
+
+def run_conversion(request: Request, progress: progress_styles.Style, dry_run: bool, as_json: bool) -> int:
+    if not request.pinned:
+        return _run_or_show(request, progress, dry_run, as_json)
+    with planned_environment(request.pinned):
+        code = _run_or_show(request, progress, dry_run, as_json)
+    if code == 0 and request.pinned.receipts and request.chunk:
+        leave_receipt(request.pinned.receipts, request.chunk.number)
+    return code

@@ -14,7 +14,9 @@ _WHAT_BECAME_OF = {
 
 
 def summary_of(plan: Plan, results: list[FrameResult]) -> dict[str, Any]:
-    statuses = Counter(result.status for result in results)
+    statuses: Counter[str] = Counter()
+    for job, result in zip(plan.jobs, results, strict=True):
+        statuses[result.status] += job.source.frames
     return {
         "converted": statuses["converted"],
         "skipped": statuses["skipped"],

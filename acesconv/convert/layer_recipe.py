@@ -2,10 +2,9 @@
 
 from typing import NamedTuple
 
-from acesconv.colour.fingerprint import fingerprint
 from acesconv.colour.ops import is_linear
 from acesconv.colour.optimise import optimise
-from acesconv.engine.program import Program
+from acesconv.convert.fingerprint import HashedProgram
 from acesconv.formats.depths import Depth
 from acesconv.formats.frame import Alpha
 from acesconv.frames.alpha import AlphaMode, alpha_handling
@@ -25,10 +24,9 @@ class Samples(NamedTuple):
 
 
 class LayerRecipe(NamedTuple):
-    program: Program
+    program: HashedProgram
     needs_alpha: bool
     output_alpha: Alpha
-    fingerprint: str
     labels: list[str]
     warnings: list[str]
 
@@ -52,4 +50,4 @@ def layer_recipe(
     if alpha.after:
         labels.append("multiply by alpha")
     needs_alpha = bool(alpha.before or alpha.last_stages)
-    return LayerRecipe(Program(ops, form.codes), needs_alpha, alpha.result, fingerprint(ops), labels, steps.warnings)
+    return LayerRecipe(HashedProgram(ops, form.codes), needs_alpha, alpha.result, labels, steps.warnings)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from itertools import groupby
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -11,20 +10,24 @@ from acesconv.convert.request import Request
 from acesconv.engine.program import engine_name
 from acesconv.engine.threads import allowed_threads
 from acesconv.errors import FrameError, RequestError, UnknownEncodingError, failure_message
-from acesconv.files.guard import refuse_existing, refuse_unusable_folder
+from acesconv.files.guard import guard_frames
+from acesconv.files.streams import is_stream
 from acesconv.formats.opening import open_frame
 from acesconv.frames.output_form import EXTENSIONS, OutputForm, choose_form, format_named_by
 from acesconv.lazy import LazyModule
 from acesconv.pipeline.encodings.own import Encoding
 from acesconv.pipeline.route import Route
-from acesconv.sequences.finding import Sequence, find_sequences
-from acesconv.sequences.jobs import Job, is_folder, jobs_for
+from acesconv.sequences.finding import find_sequences
+from acesconv.sequences.jobs import Chunk, Job, Outputs, is_folder
 from acesconv.sequences.ranges import format_spans
+from acesconv.sequences.sequence import Sequence
 
 if TYPE_CHECKING:
     from acesconv.amf import applying as amf_applying
+    from acesconv.amf import sidecar as amf_sidecar
 else:
     amf_applying = LazyModule("acesconv.amf.applying")
+    amf_sidecar = LazyModule("acesconv.amf.sidecar")
 
 
 class SequencePlan(NamedTuple):
@@ -42,7 +45,7 @@ class Plan(NamedTuple):
     route: Route
     amf: amf_applying.AmfInput | None
     recipes: RecipeMaker
-    all_jobs: list[Job]  # of every chunk
+    amf_output: amf_sidecar.AmfOutput | None
     sequences: list[SequencePlan]  # of this chunk
     engine: str
     threads: int
@@ -52,9 +55,15 @@ class Plan(NamedTuple):
     def jobs(self) -> list[Job]:
         return [job for each in self.sequences for job in each.jobs]
 
+    @property
+    def first_encoding(self) -> Encoding | None:
+        """Of the first frame that can be converted."""
+        return next((each.recipe.explanation.identity.encoding for each in self.sequences if each.recipe), None)
+
 
 def _output_form(request: Request, target: Encoding) -> OutputForm:
-    named = None if is_folder(request.destination) else format_named_by(request.destination)
+    has_no_extension = is_folder(request.destination) or (request.format and is_stream(request.destination))
+    named = None if has_no_extension else format_named_by(request.destination)
     if named and request.format not in (None, named):
         raise RequestError(f"{request.destination}: its extension is not that of --format {request.format}. Drop one.")
     return choose_form(target, named or request.format, request.bits, request.compression)
@@ -83,21 +92,19 @@ def _refuse_if_no_encoding_is_known(planned: list[SequencePlan]) -> None:
             raise RequestError(each.lacks_encoding)
 
 
-def _refuse_unwritable_amf(path: str, request: Request, sequences: list[Sequence]) -> None:
-    # Which also keeps it from replacing a frame or a LUT.
-    if not path.lower().endswith((".amf", ".xml")) or os.path.isdir(path):
-        raise RequestError(f"{path}: an AMF is written as a file that ends .amf or .xml. Name one.")
-    refuse_unusable_folder(path)
-    if len(sequences) > 1:
-        raise RequestError(f"{path}: an AMF describes one clip, not {len(sequences)}. Convert each by itself.")
-    # The tasks of a farm job all write the same one.
-    may_replace = request.overwrite or request.resume or request.chunk is not None
-    refuse_existing([path], [request.amf] if request.amf else [], may_replace)
+def _amf_output(
+    path: str, request: Request, route: Route, read: amf_applying.AmfInput | None, outputs: Outputs
+) -> amf_sidecar.AmfOutput:
+    if len(outputs.sequences) > 1:
+        raise RequestError(f"{path}: an AMF describes one clip, not {len(outputs.sequences)}. Convert each by itself.")
+    first, last = outputs.ends(outputs.sequences[0])
+    return amf_sidecar.AmfOutput(path, route, read, first, last, request.may_replace, request.chunk is not None)
 
 
 def _warnings(request: Request, sequences: list[Sequence], form: OutputForm) -> list[str]:
     warnings = []
     for sequence in sequences:
+        warnings += sequence.notes
         if gaps := sequence.gaps():
             warnings.append(f"{sequence.pattern}: there are gaps: {format_spans(gaps)} missing.")
     if form.format == "tiff" and form.depth in ("10", "12"):
@@ -116,21 +123,21 @@ def make_plan(request: Request) -> Plan:
     else:
         route = Route(request.source_encoding, request.target, request.stages, request.settings)
     form = _output_form(request, route.target)
-    sequences = find_sequences(request.sources, request.frames)
-    if request.stages:
-        for sequence in sequences:  # so that a clip without its grade stops every chunk alike
-            route.stages(sequence.clip_names)
-
-    all_jobs = jobs_for(sequences, request.destination, request.start_frame, EXTENSIONS[form.format])
-    jobs = request.chunk.of(all_jobs) if request.chunk else all_jobs
-    refuse_unusable_folder(all_jobs[0].output)
-    sources = (job.source.path for job in all_jobs)
-    refuse_existing([job.output for job in jobs], sources, may_replace=request.overwrite or request.resume)
+    sequences = request.pinned.sequences if request.pinned else find_sequences(request.sources, request.frames)
+    outputs = Outputs(sequences, request.destination, request.start_frame, EXTENSIONS[form.format])
+    jobs = outputs.jobs(request.chunk or Chunk())
+    by_sequence = [list(group) for _, group in groupby(jobs, lambda job: job.sequence)]
+    for first, *_ in by_sequence:
+        route.stages(first.clip_names)  # a clip without its grade stops the job, even if its frames do not open
 
     recipes = RecipeMaker(request, route, form)
-    planned = [_plan_sequence(list(group), recipes) for _, group in groupby(jobs, lambda job: id(job.sequence))]
+    planned = [_plan_sequence(each, recipes) for each in by_sequence]
+    # Only now is all known that the conversion reads.
+    guard_frames((job.output for job in jobs), request.may_replace)
     _refuse_if_no_encoding_is_known(planned)
-    if request.write_amf:
-        _refuse_unwritable_amf(request.write_amf, request, sequences)
+    amf_output = _amf_output(request.write_amf, request, route, amf, outputs) if request.write_amf else None
     threads = request.threads or allowed_threads()
-    return Plan(request, route, amf, recipes, all_jobs, planned, engine, threads, _warnings(request, sequences, form))
+    plan = Plan(request, route, amf, recipes, amf_output, planned, engine, threads, _warnings(request, sequences, form))
+    if amf_output:
+        amf_output.guard(plan.first_encoding)
+    return plan

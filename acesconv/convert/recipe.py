@@ -5,11 +5,10 @@ from functools import cache
 from itertools import groupby
 from typing import NamedTuple
 
-import xxhash
-
 from acesconv.colour.matrices import exact
 from acesconv.colour.ops import Affine
 from acesconv.colour.optimise import optimise
+from acesconv.convert.fingerprint import HashedProgram, fingerprint
 from acesconv.convert.layer_recipe import LayerRecipe, Samples, layer_recipe
 from acesconv.convert.links import ChannelProgram
 from acesconv.convert.notes import layer_notes, losses, range_notes
@@ -29,8 +28,6 @@ from acesconv.pipeline.encodings.own import ACES, Encoding
 from acesconv.pipeline.planner import edge_ops
 from acesconv.pipeline.route import Route
 
-_REVISION = 1  # raise it when the same operations would give other bytes, so that --resume redoes old frames
-
 
 class PartRecipe(NamedTuple):
     source_part: int
@@ -40,27 +37,37 @@ class PartRecipe(NamedTuple):
     black: Program | None  # for where the source has no pixels, if the area has such places
 
 
-class Recipe(NamedTuple):
+class Explanation(NamedTuple):
+    """What the user is told of a recipe. None of it decides a byte."""
+
     identity: Identity
     layers: list[Layer]
     kept_layers: list[Layer]
-    main: LayerRecipe
+    steps: list[str]
+    notes: list[str]
+
+
+class Recipe(NamedTuple):
+    """A frame is made from its source and this alone, so --resume follows every field but the explanation."""
+
     parts: list[PartRecipe]
     output: Output
-    fingerprint: str
-    notes: list[str]
+    output_alpha: Alpha
+    refuses_nonfinite: bool
+    explanation: Explanation
 
     def stamp(self, source_hash: str) -> Stamp:
         form = self.output.form
         code_range: CodeRange = "legal" if form.legal_range else "full"
-        return Stamp(form.encoding.name, code_range, self.main.output_alpha, self.fingerprint, source_hash)
+        deciding = [value for value in self if value is not self.explanation]
+        return Stamp(form.encoding.name, code_range, self.output_alpha, fingerprint(deciding), source_hash)
 
 
 def _alpha_program(depth: Depth, new_depth: Depth) -> Program:
     """Alpha only changes its type."""
     opaque = largest_code(depth) or 1
     new_opaque = largest_code(new_depth) or 1
-    return Program(optimise([Affine.uniform(exact(new_opaque) / opaque)]), (0, largest_code(new_depth)))
+    return HashedProgram(optimise([Affine.uniform(exact(new_opaque) / opaque)]), (0, largest_code(new_depth)))
 
 
 def _rgb_names(layer: Layer) -> list[str]:
@@ -103,13 +110,12 @@ class RecipeMaker:
         """The output encoding's black, which is what ACES 0 becomes."""
         form = self._form._replace(legal_range=legal_range)
         with self._planning:
-            return Program(optimise([*edge_ops(ACES, form.encoding), form.values_to_samples()]), form.codes)
+            return HashedProgram(optimise([*edge_ops(ACES, form.encoding), form.values_to_samples()]), form.codes)
 
     def _layer_recipe(self, samples: Samples, form: OutputForm, clip_names: tuple[str, ...]) -> LayerRecipe:
-        if not self._request.stages:  # only a stage can tell clips apart
-            clip_names = ()
-        key = (clip_names, samples.encoding.name, samples.depth, samples.legal_range, samples.alpha, form.legal_range)
         with self._planning:
+            stages = tuple(map(id, self._route.stages(clip_names)))  # clips with the same grade share them
+            key = (stages, samples.encoding.name, samples.depth, samples.legal_range, samples.alpha, form.legal_range)
             if key not in self._layer_recipes:
                 self._layer_recipes[key] = layer_recipe(samples, self._route, clip_names, self._request.alpha, form)
             return self._layer_recipes[key]
@@ -137,7 +143,7 @@ class RecipeMaker:
         depth = main.depth_in(frame.parts)
         form = self._form_for(identity.encoding, depth)
 
-        part_recipes, output_parts, fingerprints = [], [], []
+        part_recipes, output_parts = [], []
         colour_channels: list[list[str]] = []
         for index, part_layers in groupby(kept, lambda layer: layer.part):
             part = frame.parts[index]
@@ -153,7 +159,6 @@ class RecipeMaker:
                 samples = self._samples(frame, layer, own_identity.encoding, has_alpha=coverage is not None)
                 recipe = self._layer_recipe(samples, form, clip_names)
                 programs += self._programs(part, layer, coverage, recipe)
-                fingerprints.append((recipe.fingerprint, layer.colour))
                 if layer is main:
                     main_recipe = recipe
             area = part.data if form.format == "exr" else part.display
@@ -173,7 +178,5 @@ class RecipeMaker:
             *losses(request, frame, layers, main, form),
         ]
         output = tagged_output(output_parts, form, notes, colour_channels)
-        layout = (_REVISION, fingerprints, [part.channels for part in output_parts], str(form), request.nonfinite)
-        fingerprint = xxhash.xxh3_128_hexdigest(ascii(layout).encode())
-        notes = list(dict.fromkeys(notes))
-        return Recipe(identity, layers, kept, main_recipe, part_recipes, output, fingerprint, notes)
+        explanation = Explanation(identity, layers, kept, main_recipe.labels, list(dict.fromkeys(notes)))
+        return Recipe(part_recipes, output, main_recipe.output_alpha, request.nonfinite == "fail", explanation)

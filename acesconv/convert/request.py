@@ -9,6 +9,7 @@ from acesconv.frames.codes import CodeRange
 from acesconv.frames.identify import Family
 from acesconv.pipeline.encodings.catalogue import Settings
 from acesconv.sequences.jobs import Chunk
+from acesconv.sequences.pinned import Pinned
 
 
 class Request(NamedTuple):
@@ -29,6 +30,7 @@ class Request(NamedTuple):
     chunk: Chunk | None = None
     overwrite: bool = False
     resume: bool = False
+    sync: bool = False
     layers: Literal["all", "main"] = "all"
     main_layer: str | None = None
     data_layers: tuple[str, ...] = ()
@@ -38,3 +40,8 @@ class Request(NamedTuple):
     threads: int | None = None
     amf: str | None = None
     write_amf: str | None = None
+    pinned: Pinned | None = None  # a farm job's frames, which then stand for `sources` and `frames`
+
+    @property
+    def may_replace(self) -> bool:
+        return self.overwrite or self.resume

@@ -1,13 +1,16 @@
 """A conversion as a Slurm array job."""
 
+import os
 import re
 import shlex
 import shutil
 import subprocess
+import tempfile
 from collections.abc import Sequence
 
 from acesconv.errors import RequestError
 from acesconv.farm.job import FarmJob
+from acesconv.sequences.pinned import pinned_text
 
 DEFAULT_MOST_TASKS = 1000  # MaxArraySize is 1001 unless a site changes it, and indices stay below it
 
@@ -34,28 +37,40 @@ def slurm_script(job: FarmJob, directives: Sequence[str]) -> str:
     if job.threads:
         own.append(f"--cpus-per-task={job.threads}")
     start = shlex.join([*job.program, "-C", job.directory, job.arguments[0]])
+    options = shlex.join(job.arguments[1:])
     lines = [
         "#!/bin/sh",
         *(f"#SBATCH {directive}" for directive in (*own, *directives)),
-        f'exec {start} --chunk "$SLURM_ARRAY_TASK_ID/{job.tasks}" {shlex.join(job.arguments[1:])}',
+        f'exec {start} --chunk "$SLURM_ARRAY_TASK_ID/{job.tasks}" --pinned - {options} <<"END"',
+        pinned_text(job.pinned),
+        "END",
     ]
     return "\n".join(lines) + "\n"
 
 
-def _was_cancelled(number: str) -> bool:
-    """`sbatch --wait` exits 0 for tasks that were cancelled before they started."""
-    query = ["squeue", "--noheader", "--states=CANCELLED,DEADLINE", "--format=%i", f"--jobs={number}"]
-    return bool(shutil.which("squeue") and subprocess.run(query, capture_output=True).stdout.strip())
-
-
-def submit(script: str, wait: bool) -> tuple[str, bool]:
-    """The job's number, and whether nothing has failed so far."""
-    command = ["sbatch", "--parsable"]
-    if wait:
-        command.append("--wait")
-    done = subprocess.run(command, input=script.encode(), capture_output=True)
+def _sbatch(script: str, *options: str) -> tuple[str, bool]:
+    """The job's number, and whether sbatch saw no failure."""
+    done = subprocess.run(["sbatch", "--parsable", *options], input=script.encode(), capture_output=True)
     if not (number := re.match(rb"[0-9]+", done.stdout)):
         cause = " ".join(done.stderr.decode(errors="replace").split())
         raise RequestError(f"sbatch did not take the job ({cause}). Check the cluster and any --sbatch options.")
-    job = number[0].decode()
-    return job, done.returncode == 0 and not (wait and _was_cancelled(job))
+    return number[0].decode(), done.returncode == 0
+
+
+def submit(job: FarmJob, directives: Sequence[str]) -> tuple[str, bool]:
+    return _sbatch(slurm_script(job, directives))
+
+
+def submit_and_wait(job: FarmJob, directives: Sequence[str]) -> tuple[str, bool]:
+    """The job's number, and whether every task ran and succeeded.
+
+    A task that is cancelled before it starts leaves no record in Slurm, and old outputs prove nothing. So each task
+    leaves a receipt, near the outputs, where workers can certainly write.
+    """
+    folder = os.path.realpath(job.output_folder)
+    while not os.path.isdir(folder):
+        folder = os.path.dirname(folder)
+    with tempfile.TemporaryDirectory(prefix=".acesconv-receipts-", dir=folder, ignore_cleanup_errors=True) as receipts:
+        job = job._replace(pinned=job.pinned._replace(receipts=receipts))
+        number, succeeded = _sbatch(slurm_script(job, directives), "--wait")
+        return number, succeeded and len(os.listdir(receipts)) == job.tasks

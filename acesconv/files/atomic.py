@@ -1,121 +1,131 @@
-"""Files that appear whole or not at all: written under a hidden name, checked for size, then renamed."""
+"""Files that appear whole or not at all: written under a hidden name, checked for size, then named."""
 
 from __future__ import annotations
 
-import fcntl
+import errno
 import os
-import threading
-from collections.abc import Iterable
-from contextlib import suppress
 from types import TracebackType
 
-import xxhash
-
 from acesconv.errors import FrameError, RequestError
-from acesconv.files.guard import refuse_frame_name
+from acesconv.files.content_hash import ContentHash
+from acesconv.files.guard import guard_report, refuse_input
+from acesconv.files.hidden import create_hidden, discard_hidden
+from acesconv.files.streams import is_stream, open_stream, write_to_stream
 
-_SUFFIX = ".acesconv-tmp"
-_unfinished: set[str] = set()
-_naming = threading.RLock()
-
-
-def _prefix(name: str) -> str:
-    """Says which output a temporary file is for, however long that output's name."""
-    return "." + xxhash.xxh3_64_hexdigest(os.fsencode(name))
+_COPY_BYTES = 1 << 20
 
 
-def _try_lock(descriptor: int) -> bool:
-    """A writer holds a lock while it lives, which is how a leftover is told from another job's work."""
+class TakenError(FrameError):
+    """Another job made the output first."""
+
+
+def _sync_folder(folder: str) -> None:
+    descriptor = os.open(folder, os.O_RDONLY)
     try:
-        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except BlockingIOError:
-        return False
-    except OSError:
-        pass  # a file system without locks
-    return True
+        os.fsync(descriptor)
+    except OSError as error:
+        if error.errno not in (errno.EINVAL, errno.ENOTSUP):  # some network file systems have no need of it
+            raise
+    finally:
+        os.close(descriptor)
+
+
+def _make_folder(folder: str, sync: bool) -> None:
+    new = []
+    above = os.path.realpath(folder) if sync else "/"
+    while not os.path.isdir(above):
+        new.append(above)
+        above = os.path.dirname(above)
+    os.makedirs(folder, exist_ok=True)
+    for each in new:
+        _sync_folder(os.path.dirname(each))
 
 
 class AtomicFile:
-    def __init__(self, path: str) -> None:
+    def __init__(self, path: str, *, replace: bool = True, sync: bool = False) -> None:
+        """With `sync`, the file is on the disk before it has its name, and so is the name before this ends."""
         self.final_path = path
         self.size = 0
+        self.hash = ContentHash()
+        self._replace = replace
+        self._sync = sync
 
     def __enter__(self) -> AtomicFile:
         folder, name = os.path.split(self.final_path)
-        os.makedirs(folder or ".", exist_ok=True)
-        while True:
-            self.path = os.path.join(folder, f"{_prefix(name)}-{os.urandom(6).hex()}{_SUFFIX}")
-            with _naming:
-                self.descriptor = os.open(self.path, os.O_RDWR | os.O_CREAT | os.O_EXCL, 0o666)
-                _unfinished.add(self.path)
-            # Another job may take it for a leftover in the instant before the lock.
-            if _try_lock(self.descriptor) and os.path.exists(self.path):
-                return self
-            self._discard()
+        self._to_stream = is_stream(self.final_path)
+        if self._to_stream:
+            folder = os.environ.get("TMPDIR") or "/tmp"
+        else:
+            _make_folder(folder or ".", self._sync)
+        self.path, self.descriptor = create_hidden(folder, name)
+        return self
 
     def append(self, data: bytes | memoryview) -> None:
         self.write_at(self.size, data)
 
     def write_at(self, offset: int, data: bytes | memoryview) -> None:
         rest = memoryview(data)
+        if not rest.nbytes:
+            return
+        rest = rest.cast("B")
+        self.hash.note_write(offset, rest)
         while rest:
             count = os.pwrite(self.descriptor, rest, offset)
-            rest, offset = rest[count:], offset + count
+            rest = rest[count:]
+            offset += count
         self.size = max(self.size, offset)
 
-    def _discard(self) -> None:
-        with suppress(OSError):
-            os.unlink(self.path)
-        with suppress(OSError):
-            os.close(self.descriptor)
-        _unfinished.discard(self.path)
+    def _name_unless_taken(self) -> None:
+        try:
+            os.link(self.path, self.final_path)  # which, unlike a rename, fails if the name exists
+        except OSError:
+            if os.path.lexists(self.final_path):
+                remedy = "Pass --overwrite or --resume to replace it."
+                raise TakenError(f"another job has just made {self.final_path}. {remedy}") from None
+            os.replace(self.path, self.final_path)  # on a file system without hard links
+
+    def _finish(self) -> None:
+        # A network file system reports a full disk only when a descriptor is closed.
+        os.close(os.dup(self.descriptor))
+        stored = os.stat(self.path).st_size
+        if stored != self.size:
+            raise FrameError(f"only {stored} of {self.size} bytes of its output were stored. Free some space.")
+        if os.path.exists(self.final_path):
+            refuse_input(self.final_path)
+        if self._to_stream:
+            with open_stream(self.final_path) as stream:
+                for offset in range(0, self.size, _COPY_BYTES):
+                    stream.write(os.pread(self.descriptor, _COPY_BYTES, offset))
+            return
+        if self._sync:
+            os.fsync(self.descriptor)
+        if self._replace:
+            os.replace(self.path, self.final_path)
+        else:
+            self._name_unless_taken()
+        if self._sync:
+            _sync_folder(os.path.dirname(self.final_path) or ".")
 
     def __exit__(self, kind: type[BaseException] | None, error: BaseException | None, _: TracebackType | None) -> None:
         try:
             if kind is None:
-                # A network file system reports a full disk only when a descriptor is closed.
-                os.close(os.dup(self.descriptor))
-                if (found := os.stat(self.path).st_size) != self.size:
-                    raise FrameError(f"only {found} of {self.size} bytes of its output were stored. Free some space.")
-                os.replace(self.path, self.final_path)
+                self._finish()
         finally:
-            self._discard()
+            discard_hidden(self.path, self.descriptor)
 
 
 def unwritable(path: str, error: OSError) -> RequestError:
     return RequestError(f"{path}: cannot be written ({error.strerror}). Check the folder and its space.")
 
 
-def write_whole(path: str, content: bytes) -> None:
-    """For the small files that a command writes: tables, reports, LUTs and job scripts."""
-    refuse_frame_name(path)
+def write_whole(path: str, content: bytes, *, replace: bool = True, sync: bool = False) -> None:
+    """For the small files that a command writes: tables, reports, plots, LUTs, AMF and job scripts."""
+    guard_report(path)
     try:
-        if os.path.exists(path) and not os.path.isfile(path):
-            with open(path, "wb") as stream:  # such as /dev/stdout, which must not be renamed over
-                stream.write(content)
+        if is_stream(path):
+            write_to_stream(path, content)
         else:
-            with AtomicFile(os.path.realpath(path)) as file:
+            with AtomicFile(os.path.realpath(path), replace=replace, sync=sync) as file:
                 file.append(content)
     except OSError as error:
         raise unwritable(path, error) from error
-
-
-def abandon_unfinished() -> None:
-    """For a process that is about to die: removes its temporary files, and lets no thread make another."""
-    _naming.acquire()
-    for path in list(_unfinished):
-        with suppress(OSError):
-            os.unlink(path)
-
-
-def clear_leftovers(outputs: Iterable[str]) -> None:
-    """Removes the temporary files of these outputs whose writers are dead."""
-    prefixes: dict[str, set[str]] = {}
-    for folder, name in map(os.path.split, outputs):
-        prefixes.setdefault(folder or ".", set()).add(_prefix(name))
-    for folder, ours in prefixes.items():
-        for name in os.listdir(folder) if os.path.isdir(folder) else []:
-            if name.endswith(_SUFFIX) and name.partition("-")[0] in ours:
-                with suppress(OSError), open(path := os.path.join(folder, name), "r+b") as file:
-                    if _try_lock(file.fileno()):
-                        os.unlink(path)

@@ -1,57 +1,101 @@
-"""The one place that decides whether a path may be written."""
+"""The one place that decides whether a path may be written.
+
+A command asks before its work, so that a slip costs nothing. Each write asks again, so that none can be forgotten.
+"""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable
+from functools import cache
 
 from acesconv.errors import RequestError
+from acesconv.files.inputs import file_id, is_input, note_inputs
+from acesconv.files.pictures import FRAME_EXTENSIONS, is_picture, is_plot
+from acesconv.files.streams import is_stream
 
-FRAME_EXTENSIONS = (".exr", ".sxr", ".dpx", ".cin", ".tif", ".tiff")
-
-
-def _identity(path: str) -> tuple[int, int] | None:
-    try:
-        status = os.stat(path)
-    except OSError:
-        return None
-    return status.st_dev, status.st_ino
+# Each takes a path as it is spelt. `new/../plates` names nothing until `new` is made, so what is looked at is where
+# the path will lead: os.path.realpath.
 
 
-def refuse_replacing(path: str | None, inputs: Iterable[str | None]) -> None:
-    """For a result that is one file."""
-    if not path:
-        return
-    if path.endswith("/") or os.path.isdir(path):
-        raise RequestError(f"{path}: this is a folder, and the result is one file. Give the file's name.")
-    found = _identity(path)
-    if found and any(_identity(each) == found for each in inputs if each):
+def refuse_input(path: str) -> None:
+    if is_input(os.path.realpath(path)):
         raise RequestError(f"{path}: this is an input, and an input is never replaced. Choose another output.")
 
 
-def refuse_frame_name(path: str) -> None:
-    """As in `check --junit frames/*.exr`, where the shell supplies a frame for the name that was forgotten."""
-    if path.lower().endswith(FRAME_EXTENSIONS):
-        raise RequestError(f"{path}: this is a frame's name, and a report never replaces a frame. Give it its own.")
-
-
-def refuse_unusable_folder(output: str) -> None:
-    folder = os.path.dirname(os.path.abspath(output))
+def _refuse_unusable_folder(path: str) -> None:
+    folder = os.path.realpath(os.path.dirname(path))
     while not os.path.lexists(folder):
         folder = os.path.dirname(folder)
     if not os.path.isdir(folder) or not os.access(folder, os.W_OK | os.X_OK):
         raise RequestError(f"{folder}: not a folder that can be written to. Choose another output.")
 
 
-def refuse_existing(outputs: Sequence[str], sources: Iterable[str], may_replace: bool) -> None:
+def _refuse_unless_one_file(path: str) -> None:
+    if path.endswith("/") or os.path.isdir(os.path.realpath(path)):
+        raise RequestError(f"{path}: this is a folder, and the result is one file. Give the file's name.")
+    refuse_input(path)
+
+
+def guard_report(path: str) -> None:
+    """For tables, reports, plots, LUTs and job scripts, which replace their earlier selves without being told to."""
+    _refuse_unless_one_file(path)
+    real = os.path.realpath(path)
+    # As in `check --junit frames/*.exr`, where the shell supplies a frame for the name that was forgotten.
+    if path.lower().endswith(FRAME_EXTENSIONS):
+        raise RequestError(f"{path}: this is a frame's name, and a report never replaces a frame. Give it its own.")
+    if file_id(real) and is_picture(real):
+        is_earlier_plot = path.lower().endswith((".png", ".jpg")) and is_plot(real)
+        if not is_earlier_plot:
+            raise RequestError(f"{path}: this is a picture, and a report never replaces one. Give it its own name.")
+    if not is_stream(path):
+        _refuse_unusable_folder(real)
+
+
+def guard_reports(*paths: str | None) -> None:
+    """For all of a command's reports together, of which no two may share a file."""
+    taken: set[object] = set()
+    for path in filter(None, paths):
+        if path == "-":
+            continue
+        guard_report(path)
+        real = os.path.realpath(path)
+        place = file_id(real) or real
+        if place in taken and not is_stream(path):
+            raise RequestError(f"{path}: two results would be written to this file. Give each its own.")
+        taken.add(place)
+
+
+def refuse_replacing(path: str | None, inputs: Iterable[str | None]) -> None:
+    note_inputs([each for each in inputs if each])
+    if path:
+        _refuse_unless_one_file(path)
+
+
+def guard_chart(path: str, is_earlier_chart: Callable[[str], bool]) -> None:
+    """For a picture that is drawn, not converted."""
+    _refuse_unless_one_file(path)
+    real = os.path.realpath(path)
+    if file_id(real) and os.path.getsize(real) and not is_earlier_chart(real):
+        raise RequestError(f"{path}: it already exists and is not a chart. Remove it, or choose another name.")
+
+
+def guard_frames(paths: Iterable[str], may_replace: bool) -> None:
     """For frames, and the AMF that goes with them."""
-    existing = [(output, found) for output in outputs if (found := _identity(output))]
-    if not existing:
-        return
-    read = {_identity(source) for source in sources}
-    for output, found in existing:
-        if found in read:
-            raise RequestError(f"{output}: this is a source, and a source is never replaced. Choose another output.")
-        if not os.path.isfile(output):
-            raise RequestError(f"{output}: it exists and is not a file. Choose another output.")
-    if not may_replace:
+    real_folder = cache(os.path.realpath)
+    existing, folders = [], {}
+    for path in paths:
+        folder, name = os.path.split(path)
+        real = os.path.join(real_folder(folder), name)
+        if not os.path.lexists(real):
+            folders[folder] = path
+            continue
+        refuse_input(path)
+        if os.path.isdir(real):
+            raise RequestError(f"{path}: it exists and is not a file. Choose another output.")
+        if not is_stream(real):
+            folders[folder] = path
+            existing.append(path)
+    for path in folders.values():
+        _refuse_unusable_folder(path)
+    if existing and not may_replace:
         others = f" (as do {len(existing) - 1} more outputs)" if len(existing) > 1 else ""
-        raise RequestError(f"{existing[0][0]}: it already exists{others}. Pass --overwrite or --resume.")
+        raise RequestError(f"{existing[0]}: it already exists{others}. Pass --overwrite or --resume.")

@@ -110,9 +110,9 @@ def parse_attributes(block: bytes, at: int) -> tuple[Attributes, int]:
 
 
 def serialise_attributes(attributes: Attributes) -> bytes:
-    """Sorted by name, as OpenEXR writes them, with the closing NUL."""
+    """Sorted by name, as OpenEXR writes them, but with ours last (see seal.py); and the closing NUL."""
     entries = (
         encode_name(f"{name}\0{attribute.type}\0") + struct.pack("<i", len(attribute.value)) + attribute.value
-        for name, attribute in sorted(attributes.items(), key=lambda item: encode_name(item[0]))
+        for name, attribute in sorted(attributes.items(), key=lambda item: (item[0] == STAMP, encode_name(item[0])))
     )
     return b"".join(entries) + b"\0"

@@ -2,11 +2,8 @@
 
 import os
 
-import xxhash
-
 from acesconv.errors import FrameError
-
-_BLOCK_BYTES = 384 << 10  # stays in the L2 cache
+from acesconv.files.inputs import note_input
 
 
 def truncated(size: int, needed: int | None = None) -> FrameError:
@@ -14,12 +11,20 @@ def truncated(size: int, needed: int | None = None) -> FrameError:
     return FrameError(f"the file is truncated ({amount}). Copy or render the frame again.")
 
 
+def _open(path: str) -> int:
+    try:
+        return os.open(path, os.O_RDONLY | os.O_NONBLOCK)  # a named pipe must not hang the job
+    except BlockingIOError:  # a file server holds a lease on it, and has now been asked to let go
+        return os.open(path, os.O_RDONLY)
+
+
 class SourceFile:
     """An open file that many threads can read."""
 
     def __init__(self, path: str) -> None:
         self.path = path
-        self.descriptor = os.open(path, os.O_RDONLY | os.O_NONBLOCK)  # a named pipe must not hang the job
+        self.descriptor = _open(path)
+        note_input(path)
         self._status = os.fstat(self.descriptor)
         self.size = self._status.st_size
 
@@ -37,14 +42,6 @@ class SourceFile:
             if not (count := os.preadv(self.descriptor, [buffer], offset)):
                 raise truncated(offset)
             buffer, offset = buffer[count:], offset + count
-
-    def content_hash(self) -> str:
-        digest, block = xxhash.xxh3_128(), memoryview(bytearray(_BLOCK_BYTES))
-        for offset in range(0, self.size, len(block)):
-            part = block[: self.size - offset]
-            self.fill(part, offset)
-            digest.update(part)
-        return digest.hexdigest()
 
     def has_changed(self) -> bool:
         now = os.fstat(self.descriptor)

@@ -14,6 +14,7 @@ from acesconv.formats.exr.header import COMPRESSION_BY_NAME, in_file_order
 from acesconv.formats.exr.writer import ExrWriter, header_bytes
 from acesconv.formats.frame import Frame, Part
 from acesconv.formats.raster.writer import RasterWriter
+from acesconv.formats.seal import apply_seal
 from acesconv.formats.standard_attributes import (
     CONTAINER_CHANNELS,
     CONTAINER_FLAG,
@@ -42,9 +43,11 @@ class Output(NamedTuple):
 
     @contextmanager
     def writing(self, file: AtomicFile, stamp: Stamp) -> Iterator[FrameWriter]:
-        """Finishes the file if all goes well."""
+        """Finishes and seals the file if all goes well."""
         first, *others = self.parts
-        first = first._replace(attributes=first.attributes | {STAMP: stamp.attribute()})
+        first = first._replace(
+            attributes=first.attributes | {STAMP: stamp.attribute(holds_seal=self.form.format == "exr")}
+        )
         with ExitStack() as stack:
             writer: FrameWriter
             if self.form.format == "exr":
@@ -55,6 +58,7 @@ class Output(NamedTuple):
                 writer = RasterWriter(file, first, raster_options(self.form, stamp.alpha == "straight"), stack)
             yield writer
             writer.finish()
+        apply_seal(file)
 
 
 def data_depth(part: Part, name: str, form: OutputForm) -> Depth:

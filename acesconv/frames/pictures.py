@@ -1,14 +1,14 @@
 """Writes a picture that was made in memory, such as a chart."""
 
-import os
-
 import numpy as np
 
 from acesconv.arrays import Floats
 from acesconv.engine.planes import planes_of
 from acesconv.engine.program import Program
-from acesconv.errors import FrameError, RequestError
+from acesconv.errors import FrameError
 from acesconv.files.atomic import AtomicFile
+from acesconv.files.guard import guard_chart
+from acesconv.files.inputs import own_inputs
 from acesconv.formats.frame import Part
 from acesconv.formats.opening import open_frame
 from acesconv.formats.window import Window
@@ -20,7 +20,7 @@ from acesconv.frames.stamp import Stamp, read_stamp
 def _is_ours(path: str) -> bool:
     """Whether it is a picture written here, which has no source."""
     try:
-        with open_frame(path) as frame:
+        with own_inputs(), open_frame(path) as frame:
             stamp = read_stamp(frame.parts[0].attributes)
     except FrameError:
         return False
@@ -29,8 +29,7 @@ def _is_ours(path: str) -> bool:
 
 def write_picture(path: str, pixels: Floats, form: OutputForm) -> None:
     """`pixels` are R, G, B in the form's encoding."""
-    if os.path.isfile(path) and os.path.getsize(path) and not _is_ours(path):
-        raise RequestError(f"{path}: it already exists and is not a chart. Remove it, or choose another name.")
+    guard_chart(path, _is_ours)
     height, width, _ = pixels.shape
     window = Window(0, 0, width, height)
     output = tagged_output([Part(dict.fromkeys("RGB", form.depth), window, window, {})], form, [])

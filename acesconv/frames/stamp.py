@@ -4,8 +4,11 @@ import json
 from typing import NamedTuple
 
 from acesconv.formats.attributes import STAMP, Attribute, Attributes, text_of
+from acesconv.formats.frame import Frame
+from acesconv.formats.seal import UNSEALED, Content, has_seal, read_content
 
-VERSION = 1
+VERSION = 2  # version 1 had the same fields, and its frames had no seal
+_READABLE_VERSIONS = (1, 2)
 
 
 class Stamp(NamedTuple):
@@ -15,13 +18,36 @@ class Stamp(NamedTuple):
     recipe: str  # a hash of all that decides the output, but for the source
     source: str  # a hash of the source's content
 
-    def attribute(self) -> Attribute:
-        return Attribute.of_text(json.dumps({STAMP: VERSION, **self._asdict()}, separators=(",", ":")))
+    def attribute(self, holds_seal: bool) -> Attribute:
+        content = {STAMP: VERSION, **self._asdict()}
+        if holds_seal:
+            content["seal"] = UNSEALED.decode()
+        return Attribute.of_text(json.dumps(content, separators=(",", ":")))
 
 
 def read_stamp(attributes: Attributes) -> Stamp | None:
     try:
         content = json.loads(text_of(attributes, STAMP) or "{}")
-        return Stamp(*(str(content[name]) for name in Stamp._fields)) if content.get(STAMP) == VERSION else None
+        if content.get(STAMP) not in _READABLE_VERSIONS:
+            return None
+        return Stamp(*(str(content[name]) for name in Stamp._fields))
     except (ValueError, KeyError, AttributeError, RecursionError):
         return None
+
+
+def _header_bytes(frame: Frame) -> int:
+    """At most, for the first part."""
+    attributes, channels = frame.parts[0].attributes, frame.parts[0].channels
+    framing = 64 * (len(attributes) + len(channels))
+    names = 4 * sum(map(len, [*attributes, *channels]))
+    return framing + names + sum(len(each.type) + len(each.value) for each in attributes.values())
+
+
+def content_of(frame: Frame) -> Content:
+    """The hash of its file, and whether that is the one that it was sealed with."""
+    return read_content(frame.file, _header_bytes(frame))
+
+
+def has_broken_seal(frame: Frame) -> bool:
+    """Reads no more than the header of a frame that has no seal."""
+    return has_seal(frame.file, _header_bytes(frame)) and content_of(frame).seal == "broken"

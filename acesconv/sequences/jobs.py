@@ -1,11 +1,13 @@
 """Gives each source frame its output."""
 
 import os
+import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from acesconv.errors import RequestError
-from acesconv.sequences.finding import Sequence, SourceFrame
-from acesconv.sequences.patterns import parse_pattern, split_name
+from acesconv.sequences.patterns import parse_pattern
+from acesconv.sequences.sequence import Sequence, SourceFrame
 
 
 class Job(NamedTuple):
@@ -19,32 +21,17 @@ class Job(NamedTuple):
 
 
 class Chunk(NamedTuple):
-    """One of several contiguous parts of the jobs, counted from 1."""
+    """One of several contiguous parts of the frames, counted from 1."""
 
-    number: int
-    out_of: int
-
-    def of(self, jobs: list[Job]) -> list[Job]:
-        start = len(jobs) * (self.number - 1) // self.out_of
-        end = len(jobs) * self.number // self.out_of
-        return jobs[start:end]
+    number: int = 1
+    out_of: int = 1
 
 
 def is_folder(destination: str) -> bool:
     return destination.endswith("/") or os.path.isdir(destination)
 
 
-def _name_in_folder(frame: SourceFrame, number: int | None, sequence: Sequence, extension: str) -> str:
-    name = os.path.basename(frame.path)
-    if number is not None and number != frame.number:
-        head, _, tail = split_name(name) or (f"{sequence.pattern.head}.", "", sequence.pattern.tail)
-        name = f"{head}{number:0{sequence.pattern.padding or 4}}{tail}"
-    stem, old_extension = os.path.splitext(name)
-    ends_in_its_number = old_extension[1:].isdecimal()
-    return (name if ends_in_its_number else stem) + extension
-
-
-def _refuse_clashes(jobs: list[Job]) -> None:
+def _refuse_clashes(jobs: Iterable[Job]) -> None:
     claimed: dict[str, Job] = {}
     for job in jobs:
         other = claimed.setdefault(job.output, job)
@@ -54,32 +41,76 @@ def _refuse_clashes(jobs: list[Job]) -> None:
             )
 
 
-def jobs_for(sequences: list[Sequence], destination: str, start_frame: int | None, extension: str) -> list[Job]:
-    to_folder = is_folder(destination)
-    pattern = None if to_folder or os.path.isfile(destination) else parse_pattern(destination)
-    count = sum(len(sequence.frames) for sequence in sequences)
-    if pattern and pattern.range:
-        raise RequestError(f"{destination}: an output pattern takes no range. Use --frames and --start-frame.")
-    if not to_folder and not pattern and count > 1:
-        raise RequestError(
-            f"{destination}: one file for {count} frames. Use a pattern (a.####{extension}) or a folder/."
-        )
+class Outputs:
+    """What the outputs of some sequences are called."""
 
-    def output_of(frame: SourceFrame, number: int | None, sequence: Sequence) -> str:
-        if to_folder:
-            return os.path.join(destination, _name_in_folder(frame, number, sequence, extension))
-        if not pattern:
-            return destination
+    def __init__(self, sequences: list[Sequence], destination: str, start_frame: int | None, extension: str) -> None:
+        self.sequences = sequences
+        self._destination = destination
+        self._start_frame = start_frame
+        self._extension = extension
+        self._to_folder = is_folder(destination)
+        self._pattern = None if self._to_folder or os.path.isfile(destination) else parse_pattern(destination)
+        self.count = sum(sequence.count for sequence in sequences)
+        if self._pattern and self._pattern.range:
+            raise RequestError(f"{destination}: an output pattern takes no range. Use --frames and --start-frame.")
+        if not self._to_folder and not self._pattern and self.count > 1:
+            raise RequestError(
+                f"{destination}: one file for {self.count} frames. Use a pattern (a.####{extension}) or a folder/."
+            )
+
+    def _name_in_folder(self, frame: SourceFrame, number: int | None, sequence: Sequence) -> str:
+        name = os.path.basename(frame.path)
+        if number is not None and number != frame.number:
+            pattern = frame.pattern or sequence.pattern._replace(head=f"{sequence.pattern.head}.")
+            name = f"{pattern.head}{number:0{sequence.pattern.padding or 4}}{pattern.tail}"
+        stem, old_extension = os.path.splitext(name)
+        ends_in_its_number = old_extension[1:].isdecimal()
+        return (name if ends_in_its_number else stem) + self._extension
+
+    def _path(self, frame: SourceFrame, number: int | None, sequence: Sequence) -> str:
+        if self._to_folder:
+            return os.path.join(self._destination, self._name_in_folder(frame, number, sequence))
+        if not self._pattern:
+            return self._destination
         if number is None:
-            raise RequestError(f"{frame.path}: it has no frame number for {destination}. Pass --start-frame.")
-        return pattern.path(number, sequence.pattern.padding or 1)
+            raise RequestError(f"{frame.path}: it has no frame number for {self._destination}. Pass --start-frame.")
+        return self._pattern.path(number, sequence.pattern.padding or 1)
 
-    jobs = []
-    for sequence in sequences:
-        first = sequence.frames[0].number or 0
+    def _jobs(self, sequence: Sequence, start: int, end: int) -> list[Job]:
+        first_number = sequence.spans[0].numbers.start if sequence.spans else 0
         clip_names = sequence.clip_names
-        for frame in sequence.frames:
-            number = frame.number if start_frame is None else (frame.number or 0) - first + start_frame
-            jobs.append(Job(frame, output_of(frame, number, sequence), number, sequence, clip_names))
-    _refuse_clashes(jobs)
-    return jobs
+        jobs = []
+        for frame in sequence.frames_between(start, end):
+            number = frame.number
+            if self._start_frame is not None:
+                number = (frame.number or 0) - first_number + self._start_frame
+            jobs.append(Job(frame, self._path(frame, number, sequence), number, sequence, clip_names))
+        return jobs
+
+    def ends(self, sequence: Sequence) -> tuple[Job, Job]:
+        """A whole sequence's first job and its last."""
+        return self._jobs(sequence, 0, 1)[0], self._jobs(sequence, sequence.count - 1, sequence.count)[0]
+
+    def _might_clash(self) -> list[Sequence]:
+        """Those that repeat a number, or whose outputs may be named as another's are."""
+        alike: dict[str, list[Sequence]] = {}
+        for sequence in self.sequences:
+            output = self._jobs(sequence, 0, 1)[0].output
+            alike.setdefault(re.sub(r"-?[0-9]+(?=\D*$)", "#", output), []).append(sequence)
+        return [each for group in alike.values() for each in group if len(group) > 1 or each.repeats_a_number]
+
+    def jobs(self, chunk: Chunk) -> list[Job]:
+        """Only this chunk's. A clash with another chunk's is refused too, or each would undo the other's work."""
+        start = self.count * (chunk.number - 1) // chunk.out_of
+        end = self.count * chunk.number // chunk.out_of
+        jobs: list[Job] = []
+        for sequence in self.sequences:
+            if start < sequence.count and end > 0:
+                jobs += self._jobs(sequence, start, end)
+            start -= sequence.count
+            end -= sequence.count
+        _refuse_clashes(jobs)
+        if chunk.out_of > 1:
+            _refuse_clashes(job for each in self._might_clash() for job in self._jobs(each, 0, each.count))
+        return jobs

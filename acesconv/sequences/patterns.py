@@ -1,33 +1,21 @@
-"""File names with a frame number in them, and the patterns that stand for many."""
+"""The patterns that stand for a sequence's file names."""
 
 import os
 import re
 from typing import NamedTuple
 
 _RANGE = r"(?:(?<![^._ -])-)?[0-9]+(?:[-,]-?[0-9]+(?:x[0-9]+)?)+"
+_NUMBER = re.compile(r"[0-9]{1,10}|-(?!0*$)[0-9]{1,10}")
 _TOKEN = re.compile(
     rf"(?:(?P<range>{_RANGE})?(?P<marks>#+|@+)|%(?P<printf>[0-9]{{0,2}})d|\$F(?P<houdini>[0-9]?)"
     rf"|\[(?P<listed>{_RANGE})\])(?![^\W_])"
 )
-_AT_END = re.compile(r"(.*?)([0-9]{1,10})(\.[^.]*)", re.DOTALL)
-_BETWEEN_DOTS = re.compile(r"(.*\.-?)([0-9]{1,10})(\..*)", re.DOTALL)
-
-
-def _signed(head: str, digits: str) -> tuple[str, str]:
-    """A hyphen is a sign only after a separator: `sh.-001` is frame −1, `sh-0001` is frame 1."""
-    is_sign = head.endswith("-") and head[-2:-1] in ("", ".", "_", "-") and int(digits) > 0
-    return (head[:-1], "-" + digits) if is_sign else (head, digits)
-
-
-def split_name(name: str) -> tuple[str, str, str] | None:
-    """What stands before the frame number, the number as written, and what follows."""
-    match = _AT_END.fullmatch(name) or _BETWEEN_DOTS.fullmatch(name)
-    return (*_signed(match[1], match[2]), match[3]) if match else None
 
 
 def fits_padding(written: str, padding: int) -> bool:
     """Programs disagree on whether a sign counts as a digit, so both are taken."""
-    return written in (f"{int(written):0{padding}}", f"{int(written):0{padding + written.startswith('-')}}")
+    number = int(written)
+    return written in (f"{number:0{padding}}", f"{number:0{padding + 1}}" if number < 0 else None)
 
 
 class Pattern(NamedTuple):
@@ -41,14 +29,15 @@ class Pattern(NamedTuple):
         return os.path.join(self.folder, f"{self.head}{number:0{self.padding or usual_padding}}{self.tail}")
 
     def number_in(self, name: str) -> str | None:
-        """The frame number of a name that matches. The extension's letter case is ignored."""
+        """The frame number, in any padding, of a name that matches. The extension's letter case is ignored."""
         written = name[len(self.head) : len(name) - len(self.tail)]
-        stem, extension = os.path.splitext("_" + self.tail)
-        if not (name.lower().endswith(extension.lower()) and name.startswith(self.head + written + stem[1:])):
+        before_extension, dot, extension = self.tail.rpartition(".")
+        if not name.lower().endswith((dot + extension).lower()):
             return None
-        if not re.fullmatch("-?[0-9]{1,10}", written) or (written[0] == "-" and self.head[-1:] not in "._- "):
+        if not name.startswith(self.head + written + before_extension) or not _NUMBER.fullmatch(written):
             return None
-        return written if self.padding is None or fits_padding(written, self.padding) else None
+        may_have_sign = not self.head or self.head.endswith((".", "_", "-", " "))
+        return written if may_have_sign or not written.startswith("-") else None
 
     def __str__(self) -> str:
         return os.path.join(self.folder, f"{self.head}{'#' * (self.padding or 1)}{self.tail}")

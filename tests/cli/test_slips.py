@@ -1,12 +1,13 @@
 """A slip on the command line loses nothing, and does not pass in silence."""
 
+import subprocess
 from pathlib import Path
 
 import numpy as np
 import OpenEXR
 import pytest
 
-from support import AP0, exr_channels, exr_header, read_exr, scene, write_exr
+from support import ACESCONV, AP0, exr_channels, exr_header, read_exr, scene, write_exr
 
 
 @pytest.mark.parametrize(
@@ -61,3 +62,54 @@ def test_a_clip_does_not_take_the_grade_of_another_on_its_roll(cli, frame):
 def test_cielab_columns_are_not_taken_for_blue(cli, table):
     Path("a.csv").write_text(table)
     assert cli("values", "--from", "aces", "--to", "aces", "--table", "a.csv", "--json").rgb == [[1, 2, 3]]
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "check a.exr --manifest",
+        "check a.exr --frames",
+        "check a.exr --size",
+        "status-m-to-apd --stock 5219 1,1,1 --tolerance 0.1 --aim",
+        "ricd-chart --compare",
+        "values --to aces 1,1,1 --from",
+        "to-aces a.exr -o",
+        "farm slurm -- to-aces a.exr -o out/ --frames",
+    ],
+)
+@pytest.mark.parametrize("nothing", ["", " "])
+def test_an_empty_gate_or_required_value_is_refused(cli, words, nothing):
+    write_exr("a.exr", scene(), chromaticities=AP0)
+    assert " is empty" in cli(*words.split(), nothing, code=2).err
+
+
+@pytest.mark.parametrize("option", ["--amf", "--write-amf", "--from", "--ocio", "--main-layer", "--compression"])
+def test_another_empty_value_warns_and_the_job_runs(cli, option):
+    write_exr("a.exr", scene(), chromaticities=AP0)
+    assert f"warning: {option} is empty" in cli("to-aces", "a.exr", "-o", "b.exr", f"{option}=").err
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "to-aces a.exr -o one/ -s exposure\t1 -s exposure\t1 --output=two/",
+        "lut bake --from aces --to aces -o one.clf -o two.clf",
+        "farm slurm -- to-aces a.exr -o one/ -o two/",
+    ],
+)
+def test_a_repeated_single_option_warns(cli, words):
+    write_exr("a.exr", scene(), chromaticities=AP0)
+    (warning,) = [line for line in cli(*words.split(" ")).err.splitlines() if "times" in line]
+    assert "--output is given 2 times; only the last, 'two" in warning
+
+
+@pytest.mark.parametrize(
+    ("ending", "code"), [(">&-", 0), ("2>&-", 0), ("<&- >&- 2>&-", 0), ("2>&1 | true", 0), (">/dev/full", 1)]
+)
+def test_a_closed_or_full_stream_does_not_stop_the_conversion(cli, ending, code):
+    for number in (1, 2, 3, 5):
+        write_exr(f"a.{number}.exr", scene(), chromaticities=AP0)
+    cli("to-aces", ".", "-o", "whole/")
+    done = subprocess.run(["bash", "-o", "pipefail", "-c", f'"$@" to-aces . -o out/ -j 1 {ending}', "-", *ACESCONV])
+    assert done.returncode == code
+    assert subprocess.run(["diff", "-r", "whole", "out"]).returncode == 0

@@ -153,11 +153,12 @@ def test_a_requeued_slurm_task_resumes(cluster, cli, local):
 
 
 @pytest.mark.parametrize("tasks", ["", "_2"])
-def test_a_job_cancelled_before_it_starts_is_no_success(cluster, tasks):
+def test_a_job_cancelled_before_it_starts_is_no_success(cluster, cli, tasks):
+    cli(*CONVERSION[:2], "-o", "out/")  # older outputs prove nothing
     name = f"held-{os.getpid()}"
     options = ["--frames-per-task=4", "--wait", "--sbatch=--hold", f"--sbatch=--job-name={name}"]
     process = subprocess.Popen(
-        [*ACESCONV, "farm", "slurm", *options, "--", *CONVERSION, "out/"], stderr=subprocess.PIPE
+        [*ACESCONV, "farm", "slurm", *options, "--", *CONVERSION, "out/", "--resume"], stderr=subprocess.PIPE
     )
     while not (jobs := subprocess.check_output(["squeue", "-h", "-o", "%F", "-n", name], text=True).split()):
         assert process.poll() is None
@@ -220,6 +221,48 @@ def test_a_failed_frame_fails_the_openjd_job_in_a_mapped_folder(cli):
     ],
 )
 def test_a_job_that_would_go_wrong_is_refused(cli, words, cause):
-    result = cli("farm", words[0], "-o", "job", *words[1:], code=2)
+    job_file = [] if words[1] == "-o" else ["-o", "job"]
+    result = cli("farm", words[0], *job_file, *words[1:], code=2)
     assert cause in result.err and result.err.count("\n") == 1
     assert os.listdir() == ["scan"]
+
+
+def test_each_tasks_frames_are_fixed_for_any_number_of_sequences(cli):
+    for name in ("b.8", "b.9", "b.10", "c.-02", "still", "{{odd}} \udce9\n.1"):
+        write_dpx(f"scan/{name}.dpx", codes())
+    cli("from-adx", "scan", "-o", "local/")
+    cli("farm", "slurm", "--frames-per-task", 4, "-o", "job.sh", "--", "from-adx", "scan", "-o", "out/")
+    os.remove("scan/a.1001.dpx")
+    write_dpx("scan/a.1000.dpx", codes())
+    assert [run_task("job.sh", number).returncode for number in (1, 2, 3, 4)] == [1, 0, 0, 0]
+    assert contents("out") == {name: each for name, each in contents("local").items() if name != "a.1001.exr"}
+    assert "{{odd" not in cli("farm", "openjd", "--", "from-adx", "scan", "-o", "other/").out
+
+
+def test_a_task_has_the_config_and_context_that_planning_had(cli, monkeypatch):
+    Path("c.ocio").write_text(
+        "ocio_profile_version: 2\nsearch_path: .\nenvironment: {SHOT: one}\n"
+        "roles: {aces_interchange: ACES2065-1, default: ACES2065-1}\n"
+        "displays: {d: [!<View> {name: v, colorspace: shot}]}\ncolorspaces:\n  - !<ColorSpace> {name: ACES2065-1}\n"
+        "  - !<ColorSpace> {name: shot, from_scene_reference: !<FileTransform> {src: $SHOT.spimtx}}\n"
+    )
+    for name, gain in ("one", 1), ("two", 2), ("three", 3):
+        Path(f"{name}.spimtx").write_text(f"{gain} 0 0 0\n0 1 0 0\n0 0 1 0\n")
+    words = ("from-adx", "scan/a.1001.dpx", "--to", "shot", "--bits", "float", "-o")
+    for planned in ("two", None):
+        with monkeypatch.context() as planning:
+            planning.setenv("OCIO", "c.ocio")
+            planning.setenv("SHOT", planned) if planned else planning.delenv("SHOT", raising=False)
+            cli(*words, f"local-{planned}/")
+            cli("farm", "slurm", "-o", "job.sh", "--", *words, f"farm-{planned}/")
+        monkeypatch.setenv("SHOT", "three")
+        monkeypatch.setenv("OCIO", "absent.ocio")
+        assert run_task("job.sh", 1).returncode == 0
+        assert contents(f"farm-{planned}") == contents(f"local-{planned}")
+    assert contents("farm-two") != contents("farm-None")
+
+
+def test_version_1_of_the_pinned_frames_opens(cli):
+    pinned = Path(__file__).parents[2] / "fixtures/released/pinned-1.json"
+    cli(*CONVERSION, "out/", "--pinned", pinned, "--chunk", "2/2")
+    assert sorted(os.listdir("out")) == ["a.1002.exr", "a.1003.exr"]

@@ -98,3 +98,45 @@ def test_an_existing_output_stops_the_job_before_any_work(cli):
     assert "--overwrite" in cli("from-adx", "a.#.dpx", "-o", "b.#.exr", code=2).err
     assert not Path("b.1.exr").exists() and Path("b.2.exr").read_text() == "precious"
     assert cli("from-adx", "a.#.dpx", "-o", "b.#.exr", "--overwrite", "--json").json["converted"] == 2
+
+
+@pytest.mark.parametrize(
+    ("names", "expected"),
+    [
+        ("sh.1001.light1 sh.1003.light1", {"sh.####.light1": "1001,1003"}),
+        ("sh.1001.light1", {"sh.1001.light1": "1001"}),
+        ("sh.1001.lgt1 sh.1001.lgt2 sh.1001.lgt3", {f"sh.1001.lgt{n}": "1001" for n in (1, 2, 3)}),
+        ("sh.1001.key_1 sh.1002.key_1 sh.1001.key_2", {"sh.####.key_1": "1001-1002", "sh.1001.key_2": "1001"}),
+        ("sh.1001.v002 sh.1001.v003", {"sh.1001.v002": "1001", "sh.1001.v003": "1001"}),
+        ("sh.1.light1 sh.2.light1", {"sh.#.light1": "1-2"}),
+        ("sh_1001_light1 sh_1002_light1", {"sh_####_light1": "1001-1002"}),
+        ("sh_1001_beauty sh_1003_beauty", {"sh_####_beauty": "1001,1003"}),
+        ("sh.0001.2048x1556 sh.0002.2048x1556", {"sh.####.2048x1556": "1-2"}),
+        ("sh.010.1001 sh.020.1001", {"sh.010.1001": "1001", "sh.020.1001": "1001"}),
+        ("sh.010.img0001 sh.010.img0002", {"sh.010.img####": "1-2"}),
+        ("sh.010.1 sh.010.2", {"sh.010.#": "1-2"}),
+        ("sh_010_v001 sh_020_v001", {"sh_010_v001": "1", "sh_020_v001": "1"}),
+        ("sh_010_bg sh_020_bg", {"sh_010_bg": None, "sh_020_bg": None}),
+    ],
+)
+def test_the_frame_number_is_the_field_that_counts(cli, names, expected):
+    paths = [f"in/{name}.dpx" for name in names.split()]
+    frames(*paths)
+    for sources in (["in"], paths):
+        found = cli("info", *sources, "--json").json["sequences"]
+        assert {each["source"][3:-4]: each["range"] for each in found} == expected
+
+
+@pytest.mark.parametrize(
+    ("words", "mentioned"),
+    [("in", "1 .png, 1 .mov"), ("in/a.###.dpx", "a.08.dpx"), ("in/a.007.dpx in/still.dpx --frames 7", "still.dpx")],
+)
+def test_files_that_are_left_out_are_mentioned(cli, words, mentioned):
+    frames("in/a.007.dpx", "in/a.08.dpx", "in/still.dpx", "in/b.png", "in/c.mov", "in/notes.txt")
+    warnings = cli("from-adx", *words.split(), "-o", "out/").err
+    assert mentioned in warnings and "txt" not in warnings
+
+
+def test_check_mentions_what_it_left_out(cli):
+    frames("in/a.1.dpx", "in/a.2.jpg")
+    assert "1 .jpg" in cli("check", "in", "--profile", "adx").err

@@ -13,6 +13,7 @@ from acesconv.formats.dpx.metadata import CREATOR, GENERIC_BYTES, HEADER_BYTES, 
 from acesconv.formats.dpx.reader import METHOD_A_SHIFTS
 from acesconv.formats.dpx.words import fill_words
 from acesconv.formats.frame import Part
+from acesconv.formats.seal import UNSEALED
 from acesconv.formats.writing import Canvas
 from acesconv.lazy import np
 
@@ -43,11 +44,11 @@ class DpxWriter:
         self._bits = code_bits(part.channels["R"])
         self._pitch = 4 * math.ceil(self._unpadded_line_bytes() / 4)
         user = user_data(part.attributes)
-        start = _BLOCK * math.ceil((HEADER_BYTES + len(user)) / _BLOCK)
+        start = _BLOCK * math.ceil((HEADER_BYTES + len(user) + len(UNSEALED)) / _BLOCK)
         self._size = start + self._pitch * part.data.height
         if self._size >= 1 << 32:
             raise FrameError("it is too large for DPX, which ends at 4 GB. Write EXR instead.")
-        head = self._header(part, colour, start, len(user)) + user
+        head = self._header(part, colour, start, len(user)) + user + UNSEALED
         file.append(head.ljust(start, b"\0"))
 
     def _unpadded_line_bytes(self) -> int:

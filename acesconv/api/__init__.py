@@ -1,12 +1,15 @@
 """The Python API, which `acesconv` exports."""
 
-import os
-from collections.abc import Iterable, Sequence
-from typing import Any, cast
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
+from acesconv.api import arguments
+from acesconv.api.arguments import PathLike
 from acesconv.colour.ops import Affine as Affine
 from acesconv.colour.ops import Clamp as Clamp
 from acesconv.colour.ops import Curve as Curve
@@ -19,26 +22,26 @@ from acesconv.convert.run import run_plan
 from acesconv.errors import AcesconvError as AcesconvError
 from acesconv.errors import FrameError as FrameError
 from acesconv.errors import RequestError as RequestError
-from acesconv.formats.depths import Depth
-from acesconv.pipeline.encodings.catalogue import Settings
+from acesconv.errors import system_failure
+from acesconv.files.inputs import own_inputs
 from acesconv.pipeline.numbers import convert_numbers
 from acesconv.pipeline.route import Route
 from acesconv.pipeline.stages.contract import Stage as Stage
 from acesconv.pipeline.stages.contract import StageContext as StageContext
 
-PathLike = str | os.PathLike[str]
+
+@contextmanager
+def _as_one_command() -> Iterator[None]:
+    try:
+        with own_inputs():
+            yield
+    except OSError as error:
+        raise AcesconvError(system_failure(error)) from error
 
 
-def _settings(adapt: str, stock: str | None, dmin: Sequence[float] | None) -> Settings:
-    if adapt not in ("bradford", "cat02", "none"):
-        raise RequestError(f"adapt is {adapt!r}. It can be bradford, cat02 or none.")
-    if dmin is not None and len(dmin) != 3:
-        raise RequestError(f"dmin is {dmin!r}. It takes three numbers.")
-    return Settings(adapt, stock, None if dmin is None else (float(dmin[0]), float(dmin[1]), float(dmin[2])))
-
-
-def _texts(stages: str | Iterable[str]) -> tuple[str, ...]:
-    return (stages,) if isinstance(stages, str) else tuple(stages)
+def _warn(messages: Iterable[str]) -> None:
+    for message in dict.fromkeys(messages):
+        warnings.warn(message, stacklevel=3)
 
 
 def convert_array(
@@ -56,10 +59,19 @@ def convert_array(
 
     ADX and ACESproxy are integer codes, in and out (uint16). Stages are written as on the command line.
     """
-    if np.dtype(dtype).str not in ("<f2", "<f4", "<f8"):
-        raise RequestError(f"dtype is {np.dtype(dtype)}. It can be float16, float32 or float64.")
-    route = Route(source, target, _texts(stages), _settings(adapt, stock, dmin))
-    return convert_numbers(route, rgb, np.dtype(dtype).str).values
+    values = arguments.real_array("rgb", rgb)
+    with _as_one_command():
+        route = Route(
+            arguments.name("source", source),
+            arguments.name("target", target),
+            arguments.texts("stages", stages),
+            arguments.settings(adapt, stock, dmin),
+        )
+        converted = convert_numbers(route, values, arguments.float_type("dtype", dtype))
+    if nonfinite := np.count_nonzero(~np.isfinite(values)):
+        _warn([f"{nonfinite} values were NaN or infinite, and were taken as 0 or ±65504."])
+    _warn(converted.warnings)
+    return converted.values
 
 
 def convert_frames(
@@ -74,27 +86,29 @@ def convert_frames(
     frames: str | None = None,
     overwrite: bool = False,
     resume: bool = False,
+    sync: bool = False,
     threads: int | None = None,
     adapt: str = "bradford",
     stock: str | None = None,
     dmin: Sequence[float] | None = None,
 ) -> list[FrameResult]:
     """Does what `acesconv convert` does. A wrong request raises RequestError; a bad frame is a failed result."""
-    if threads is not None and threads < 1:
-        raise RequestError(f"threads is {threads}. It must be 1 or more.")
-    paths = [sources] if isinstance(sources, str | os.PathLike) else sources
     request = Request(
-        tuple(os.fspath(path) for path in paths),
-        os.fspath(destination),
-        target,
-        source,
-        stages=_texts(stages),
-        settings=_settings(adapt, stock, dmin),
-        bits=None if bits is None else cast(Depth, str(bits)),
-        compression=compression,
-        frames=frames,
-        overwrite=overwrite,
-        resume=resume,
-        threads=threads,
+        arguments.paths("sources", sources),
+        arguments.path("destination", destination),
+        arguments.name("target", target),
+        arguments.optional_text("source", source),
+        stages=arguments.texts("stages", stages),
+        settings=arguments.settings(adapt, stock, dmin),
+        bits=arguments.depth("bits", bits),
+        compression=arguments.optional_text("compression", compression),
+        frames=arguments.optional_text("frames", frames),
+        overwrite=arguments.flag("overwrite", overwrite),
+        resume=arguments.flag("resume", resume),
+        sync=arguments.flag("sync", sync),
+        threads=arguments.optional_count("threads", threads),
     )
-    return run_plan(make_plan(request))
+    with _as_one_command():
+        plan = make_plan(request)
+        _warn(plan.warnings)
+        return run_plan(plan)

@@ -1,0 +1,113 @@
+"""Checks what a Python program passes, so that a wrong type is a RequestError that names the argument."""
+
+import math
+import numbers
+import os
+from collections.abc import Iterable
+from typing import Any, cast, get_args
+
+import numpy as np
+
+from acesconv.arrays import Floats
+from acesconv.errors import RequestError
+from acesconv.formats.depths import Depth
+from acesconv.pipeline.encodings.catalogue import Settings
+
+PathLike = str | os.PathLike[str]
+
+
+def _wrong(argument: str, value: object, wanted: str) -> RequestError:
+    return RequestError(f"{argument} is {repr(value)[:80]}. It must be {wanted}.")
+
+
+def text(argument: str, value: object) -> str:
+    if not isinstance(value, str) or "\0" in value:
+        raise _wrong(argument, value, "text")
+    return value
+
+
+def optional_text(argument: str, value: object) -> str | None:
+    return None if value is None else text(argument, value)
+
+
+def name(argument: str, value: object) -> str:
+    if not isinstance(value, str) or not value.strip():
+        raise _wrong(argument, value, "the name of an encoding")
+    return text(argument, value)
+
+
+def texts(argument: str, value: object) -> tuple[str, ...]:
+    if isinstance(value, str):
+        return (text(argument, value),)
+    if not isinstance(value, Iterable):
+        raise _wrong(argument, value, "text, or a list of texts")
+    return tuple(text(argument, each) for each in value)
+
+
+def path(argument: str, value: object) -> str:
+    spelt = os.fsdecode(value) if isinstance(value, str | bytes | os.PathLike) else ""
+    try:
+        if spelt and b"\0" not in os.fsencode(spelt):
+            return spelt
+    except UnicodeError:
+        pass
+    raise _wrong(argument, value, "a path")
+
+
+def paths(argument: str, value: object) -> tuple[str, ...]:
+    if isinstance(value, Iterable) and not isinstance(value, str | bytes):
+        return tuple(path(argument, each) for each in value)
+    return (path(argument, value),)
+
+
+def flag(argument: str, value: object) -> bool:
+    """Not any truthy thing: overwrite="no" must not overwrite."""
+    if value is not None and not isinstance(value, numbers.Integral | np.bool_):
+        raise _wrong(argument, value, "True or False")
+    return bool(value)
+
+
+def optional_count(argument: str, value: object) -> int | None:
+    if value is None:
+        return None
+    if not isinstance(value, numbers.Integral) or int(value) < 1:
+        raise _wrong(argument, value, "a whole number of 1 or more")
+    return int(value)
+
+
+def depth(argument: str, value: object) -> Depth | None:
+    if value is not None and str(value) not in get_args(Depth):
+        raise _wrong(argument, value, "8, 10, 12, 16, 'half' or 'float'")
+    return None if value is None else cast(Depth, str(value))
+
+
+def float_type(argument: str, value: Any) -> str:
+    """As numpy spells it."""
+    try:
+        spelt: str = np.dtype(value).str
+    except (TypeError, ValueError, SyntaxError):
+        spelt = ""
+    if spelt not in ("<f2", "<f4", "<f8"):
+        raise _wrong(argument, value, "float16, float32 or float64")
+    return spelt
+
+
+def real_array(argument: str, value: Any) -> Floats:
+    try:
+        if not np.iscomplexobj(value):
+            return np.asarray(value, dtype=np.float64)
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise _wrong(argument, value, "an array of real numbers")
+
+
+def settings(adapt: object, stock: object, dmin: object) -> Settings:
+    if not isinstance(adapt, str) or adapt not in ("bradford", "cat02", "none"):
+        raise _wrong("adapt", adapt, "bradford, cat02 or none")
+    film_base = None
+    if dmin is not None:
+        densities = real_array("dmin", dmin)
+        if densities.shape != (3,) or not all(map(math.isfinite, densities)):
+            raise _wrong("dmin", dmin, "three finite numbers")
+        film_base = (float(densities[0]), float(densities[1]), float(densities[2]))
+    return Settings(cast(Any, adapt), optional_text("stock", stock), film_base)

@@ -1,0 +1,52 @@
+"""The hash that --resume compares: of everything in a recipe that decides the output.
+
+It walks whatever it is given, and refuses a type that it does not know. So a new field of a recipe is either in the
+hash or stops every test.
+"""
+
+from collections.abc import Sequence
+from enum import Enum
+from fractions import Fraction
+
+import xxhash
+
+from acesconv.colour.fingerprint import fingerprint as fingerprint_of_ops
+from acesconv.colour.ops import Op
+from acesconv.engine.program import Program
+from acesconv.pipeline.encodings.own import Encoding
+
+_REVISION = 2  # raise it when the same recipe would give other bytes, so that --resume redoes old frames
+
+
+class HashedProgram(Program):
+    """A program that a recipe can hold. Its hash follows the numbers of a grade or LUT, and not the file's path."""
+
+    def __init__(self, ops: Sequence[Op], codes: tuple[int, int]) -> None:
+        super().__init__(ops, codes)
+        self.hash = f"{fingerprint_of_ops(ops)} {codes}"
+
+
+def _add(digest: xxhash.xxh3_128, value: object) -> None:
+    if value is None or isinstance(value, str | int | float | Fraction | Enum):
+        digest.update(f"{value!a},".encode())
+    elif isinstance(value, bytes):
+        _add(digest, len(value))
+        digest.update(value)
+    elif isinstance(value, HashedProgram):
+        _add(digest, value.hash)
+    elif isinstance(value, Encoding):  # its operations are in the programs
+        _add(digest, (value.name, value.kind, value.interop_id, value.primaries))
+    elif isinstance(value, dict):
+        _add(digest, list(value.items()))
+    elif isinstance(value, list | tuple):
+        _add(digest, len(value))
+        for item in value:
+            _add(digest, item)
+    else:
+        raise TypeError(f"a recipe's fingerprint cannot follow a {type(value).__name__}")
+
+
+def fingerprint(value: object) -> str:
+    digest = xxhash.xxh3_128()
+    _add(digest, (_REVISION, value))
+    return digest.hexdigest()

@@ -1,0 +1,48 @@
+"""Devices, pipes and open descriptors, such as /dev/stdout. They are written to, and never renamed over."""
+
+import os
+import re
+import stat
+from typing import BinaryIO
+
+_MOST_LINKS = 40
+_CONTROLS = re.compile(rb"[\x00-\x08\x0b-\x1f\x7f]|\xc2[\x80-\x9f]")
+
+
+def descriptor_named_by(path: str) -> int | None:
+    """/dev/stdout is descriptor 1, even where the shell has pointed that at an ordinary file."""
+    own_folders = (os.path.realpath("/dev/fd"), f"/proc/{os.getpid()}/fd")
+    for _ in range(_MOST_LINKS):
+        folder, name = os.path.split(path)
+        if name.isdecimal() and os.path.realpath(folder) in own_folders:
+            return int(name)
+        if not os.path.islink(path):
+            break
+        path = os.path.join(folder, os.readlink(path))
+    return None
+
+
+def is_stream(path: str) -> bool:
+    try:
+        mode = os.lstat(path).st_mode
+        if stat.S_ISREG(mode):
+            return False
+        if descriptor_named_by(path) is not None:
+            return True
+        mode = os.stat(path).st_mode
+    except OSError:
+        return False
+    return not stat.S_ISREG(mode) and not stat.S_ISDIR(mode)
+
+
+def open_stream(path: str) -> BinaryIO:
+    """A descriptor is shared, not opened afresh, so that what the shell has put in its file stays."""
+    descriptor = descriptor_named_by(path)
+    return open(path if descriptor is None else os.dup(descriptor), "wb")
+
+
+def write_to_stream(path: str, content: bytes) -> None:
+    with open_stream(path) as stream:
+        if stream.isatty():  # which names and header text must not steer
+            content = _CONTROLS.sub(lambda control: b"\\x%02x" % control[0][-1], content)
+        stream.write(content)

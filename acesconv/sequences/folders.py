@@ -1,0 +1,49 @@
+"""Which files of a folder are frames."""
+
+import os
+from collections import Counter
+
+from acesconv.errors import RequestError
+from acesconv.files.pictures import FRAME_EXTENSIONS
+
+_PREVIEW_EXTENSIONS = (".png", ".jpg", ".jpeg")
+# What lies beside frames as a matter of course, and would not be missed.
+_SIDECAR_EXTENSIONS = (
+    *(".amf", ".xml", ".xmp", ".cc", ".ccc", ".cdl", ".edl", ".ale", ".cube", ".clf", ".ocio", ".toml"),
+    *(".md5", ".sha256", ".xxh128", ".mhl", ".txt", ".csv", ".json", ".log", ".out", ".sh", ".html", ".db", ".ini"),
+)
+_MOST_KINDS = 4
+
+
+def listing(folder: str) -> list[str]:
+    try:
+        with os.scandir(folder or ".") as entries:
+            return sorted(entry.name for entry in entries if not entry.is_dir())
+    except (FileNotFoundError, NotADirectoryError):
+        return []
+    except OSError as error:
+        raise RequestError(f"{folder}: cannot be listed ({error.strerror}). Check its permissions.") from error
+
+
+def _left_out_note(folder: str, names: list[str]) -> str:
+    kinds = Counter(os.path.splitext(name)[1].lower() or "with no extension" for name in names)
+    counted = ", ".join(f"{count} {kind}" for kind, count in kinds.most_common(_MOST_KINDS))
+    if len(kinds) > _MOST_KINDS:
+        counted += ", …"
+    return f"{folder}: other files are left out ({counted}), such as {names[0]}. Name them to have them read."
+
+
+def frames_in(folder: str) -> tuple[list[str], list[str]]:
+    """The frames' names, and a note if other files were left out.
+
+    Hidden files, such as .DS_Store and ._*, are no frames; nor are previews that lie beside frames.
+    """
+    names = [name for name in listing(folder) if not name.startswith(".")]
+    for extensions in (FRAME_EXTENSIONS, _PREVIEW_EXTENSIONS):
+        if frames := [name for name in names if name.lower().endswith(extensions)]:
+            expected = extensions + _SIDECAR_EXTENSIONS
+            others = [name for name in names if not name.lower().endswith(expected)]
+            return frames, [_left_out_note(folder, others)] if others else []
+    if others := [name for name in names if not name.lower().endswith(_SIDECAR_EXTENSIONS)]:
+        raise RequestError(f"{folder}: no frames in this folder. To read files such as {others[0]}, name them.")
+    raise RequestError(f"{folder}: no frames in this folder. Name the folder that holds them; subfolders are not read.")

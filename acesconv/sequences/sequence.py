@@ -1,0 +1,115 @@
+"""A sequence: its files, and those that it lacks, held as spans of numbers."""
+
+import os
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
+
+from acesconv.sequences.patterns import Pattern
+from acesconv.sequences.ranges import FrameRange, format_spans
+
+LONGEST_LISTED_GAP = 100
+
+
+class SourceFrame(NamedTuple):
+    path: str
+    number: int | None = None
+    pattern: Pattern | None = None  # of just this name: its own padding and letter case
+    present: bool = True
+    gap: range | None = None  # where it stands for more absent frames than are worth a line each
+
+    @property
+    def digits(self) -> int:
+        """As its number is written."""
+        return (self.pattern.padding or 0) if self.pattern else 0
+
+    @property
+    def frames(self) -> int:
+        """How many it stands for."""
+        return len(self.gap) if self.gap else 1
+
+    @property
+    def numbers(self) -> range:
+        if self.number is None:
+            return range(0)
+        return self.gap or range(self.number, self.number + 1)
+
+
+class Span(NamedTuple):
+    """Frames whose names one pattern gives."""
+
+    pattern: Pattern
+    numbers: range
+    present: bool = True
+
+    def frames(self) -> Iterator[SourceFrame]:
+        if not self.present and len(self.numbers) > LONGEST_LISTED_GAP:
+            first = self.numbers.start
+            yield SourceFrame(self.pattern.path(first), first, self.pattern, present=False, gap=self.numbers)
+            return
+        for number in self.numbers:
+            yield SourceFrame(self.pattern.path(number), number, self.pattern, self.present)
+
+
+@dataclass(eq=False)
+class Sequence:
+    """Files that differ only in their number; or one file that has none, and so no spans."""
+
+    pattern: Pattern
+    spans: list[Span] = field(default_factory=list)  # rising
+    ordered: FrameRange | None = None  # the numbers that a range asked for
+    notes: list[str] = field(default_factory=list)  # of files beside it that were left out
+
+    @property
+    def count(self) -> int:
+        """Of its frames, present or not."""
+        return sum(len(span.numbers) for span in self.spans) or 1
+
+    @property
+    def repeats_a_number(self) -> bool:
+        return any(before.numbers[-1] == after.numbers.start for before, after in pairwise(self.spans))
+
+    def frames_between(self, start: int, end: int) -> Iterator[SourceFrame]:
+        """By their places in it, from 0."""
+        if not self.spans and start <= 0 < end:
+            yield SourceFrame(os.path.join(self.pattern.folder, self.pattern.head + self.pattern.tail))
+        for span in self.spans:
+            if start < len(span.numbers) and end > 0:
+                yield from span._replace(numbers=span.numbers[max(start, 0) : end]).frames()
+            start -= len(span.numbers)
+            end -= len(span.numbers)
+
+    def frame_at(self, place: int) -> SourceFrame:
+        return next(self.frames_between(place, place + 1))
+
+    @cached_property
+    def frames(self) -> list[SourceFrame]:
+        return list(self.frames_between(0, self.count))
+
+    def present_paths(self) -> Iterator[str]:
+        yield from (frame.path for frame in self.frames_between(0, self.count) if frame.present)
+
+    @property
+    def clip_names(self) -> tuple[str, ...]:
+        """What a grade may call it: its own name, with its number if it stands alone, then its folder's."""
+        names = [self.pattern.head.rstrip("._- ")]
+        if self.count == 1:
+            names.append(os.path.splitext(os.path.basename(self.frame_at(0).path))[0])
+        names.append(os.path.basename(os.path.abspath(self.pattern.folder)))
+        return tuple(dict.fromkeys(name for name in names if name))
+
+    def gaps(self) -> list[range]:
+        """The runs of numbers missing between its ends, unless a range said which to expect."""
+        if self.ordered is not None:
+            return []
+        between = (range(before.numbers[-1] + 1, after.numbers.start) for before, after in pairwise(self.spans))
+        return [gap for gap in between if gap]
+
+    def label(self, frames: Iterable[SourceFrame]) -> str:
+        """Names some of its frames, for people."""
+        frames = list(frames)
+        if len(frames) == 1 and not frames[0].gap:
+            return frames[0].path
+        return f"{self.pattern} [{format_spans(frame.numbers for frame in frames)}]"

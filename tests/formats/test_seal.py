@@ -1,0 +1,136 @@
+"""A frame vouches for its own bytes."""
+
+import json
+import os
+import shutil
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import OpenEXR
+import OpenImageIO
+import pytest
+
+import reference
+from acesconv.errors import FrameError
+from acesconv.formats.opening import open_frame
+from acesconv.frames.stamp import content_of
+from support import AP1, ROOT, exr_channels, exr_header, read_exr, read_exr_parts, read_with_oiio, scene, write_exr
+
+FORMS = ["exr --compression none", "exr --compression zip", "dpx", "tif", "tif --compression zip", "png", "jpg"]
+RELEASED = ROOT / "fixtures/released"
+
+
+def convert(cli, form, *options):
+    extension, *more = form.split()
+    result = cli("convert", "a.exr", "-o", f"b.{extension}", "--to", "srgb", "--json", *more, *options)
+    return Path(f"b.{extension}"), result.json["frames"][0]["status"]
+
+
+def broken_rules(cli, path):
+    return {finding["rule"] for finding in cli("check", path, "--json", code=None).json["findings"]}
+
+
+def seal_of(path):
+    try:
+        with open_frame(str(path)) as frame:
+            return content_of(frame).seal
+    except FrameError:
+        return "unreadable"
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_one_flipped_bit_anywhere_is_seen(cli, form):
+    write_exr("a.exr", scene(3, 4), chromaticities=AP1)
+    path, _ = convert(cli, form)
+    whole = path.read_bytes()
+    assert seal_of(path) == "whole"
+    seal = whole.index(b"<acesconv-seal")
+    for offset in {*range(0, len(whole), len(whole) // 150), *range(seal - 8, min(seal + 100, len(whole)))}:
+        path.write_bytes(whole[:offset] + bytes([whole[offset] ^ 1 << offset % 8]) + whole[offset + 1 :])
+        assert seal_of(path) in ("broken", "unreadable"), offset
+
+
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize("damage", ["zeros", "bit"])
+def test_damage_is_named_by_check_and_redone_by_resume(cli, form, damage):
+    write_exr("a.exr", scene(300, 700), chromaticities=AP1)
+    path, _ = convert(cli, form, "-j", 2)
+    whole = path.read_bytes()
+    assert "damaged" not in broken_rules(cli, path) and convert(cli, form, "--resume")[1] == "skipped"
+    at = len(whole) * 4 // 5
+    wrong = bytes(512) if damage == "zeros" else bytes([whole[at] ^ 1])
+    path.write_bytes(whole[:at] + wrong + whole[at + len(wrong) :])
+    assert "damaged" in broken_rules(cli, path)
+    assert convert(cli, form, "--resume")[1] == "converted" and path.read_bytes() == whole
+
+
+@pytest.mark.parametrize("extension", ["exr", "dpx"])
+def test_a_seal_is_found_behind_a_large_header(cli, extension):
+    write_exr("a.exr", scene(300, 700), chromaticities=AP1, notes="n" * 600_000)
+    path, _ = convert(cli, extension)
+    assert seal_of(path) == "whole"
+
+
+def test_converting_a_damaged_frame_warns(cli):
+    write_exr("a.exr", scene(), chromaticities=AP1)
+    path, _ = convert(cli, "dpx")
+    assert "damaged" not in cli("to-aces", path, "-o", "c.exr").err
+    path.write_bytes(path.read_bytes()[:-8] + bytes(8))
+    assert "may be damaged" in cli("to-aces", path, "-o", "d.exr").err
+
+
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize("program", ["oiiotool", "library"])
+def test_a_frame_that_openimageio_rewrote_is_not_damaged_and_not_current(cli, form, program):
+    write_exr("a.exr", scene(), chromaticities=AP1)
+    path, _ = convert(cli, form)
+    if program == "oiiotool":
+        oiiotool = Path(OpenImageIO.__file__).parent / "bin/oiiotool"
+        subprocess.run([oiiotool, path, "--mulc", "0.5", "-o", f"c{path.suffix}"], check=True)
+    else:
+        picture = OpenImageIO.ImageBuf(str(path))
+        picture.make_writable(True)
+        picture.setpixel(1, 1, (0.5, 0.5, 0.5))
+        assert picture.write(f"c{path.suffix}")
+    os.replace(f"c{path.suffix}", path)
+    assert "damaged" not in broken_rules(cli, path)
+    assert convert(cli, form, "--resume")[1] == "converted"
+
+
+def test_a_frame_that_openexr_rewrote_with_the_very_same_header_is_not_damaged(cli):
+    write_exr("a.exr", scene(), chromaticities=AP1)
+    cli("to-aces", "a.exr", "-o", "b.exr")
+    ((header, _),) = read_exr_parts("b.exr")
+    OpenEXR.File(exr_header(**header), exr_channels(scene(seed=1))).write("c.exr")
+    assert b"<acesconv-seal" in Path("c.exr").read_bytes()
+    assert "damaged" not in broken_rules(cli, "c.exr")
+
+
+@pytest.mark.parametrize("extension", ["tif", "png", "jpg", "dpx", "exr"])
+def test_ffmpeg_reads_a_sealed_frame_without_complaint(cli, extension):
+    if not shutil.which("ffmpeg"):
+        pytest.skip("ffmpeg is not installed")
+    write_exr("a.exr", scene(), chromaticities=AP1)
+    path, _ = convert(cli, extension)
+    strict = ["-v", "error", "-err_detect", "crccheck"]
+    done = subprocess.run(["ffmpeg", *strict, "-i", path, "-f", "null", "-"], capture_output=True)
+    assert (done.returncode, done.stderr) == (0, b"")
+
+
+@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize(
+    ("extension", "encoding"),
+    [("exr", "ARRI LogC4"), ("dpx", "acescct"), ("tif", "srgb"), ("png", "srgb"), ("jpg", "srgb")],
+)
+def test_each_released_version_of_the_tag_opens_whole(cli, version, extension, encoding):
+    path = RELEASED / f"tag-{version}.{extension}"
+    assert cli("info", path, "--json").json["sequences"][0]["encoding"] == encoding
+    assert seal_of(path) == {1: "absent", 2: "whole"}[version] and "damaged" not in broken_rules(cli, path)
+    cli("convert", path, "-o", "a.exr", "--to", "acescg")
+    ((header, _),) = read_exr_parts("a.exr")
+    assert (header["reelName"], header["shotNote"]) == ("A001", "kept whole")
+    assert json.loads(header["acesconv"])["acesconv"] == 2
+    if extension == "dpx":  # its tag alone says that its range is legal
+        wanted = reference.from_cct((read_with_oiio(path)[0] - 64.0) / 876)
+        assert np.array_equal(read_exr("a.exr"), reference.half(wanted))
