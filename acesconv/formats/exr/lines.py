@@ -3,9 +3,24 @@
 import struct
 
 from acesconv.engine.planes import Plane, Planes
+from acesconv.errors import FrameError
 from acesconv.formats.depths import SAMPLE_TYPES, sample_bytes
 from acesconv.formats.exr.header import in_file_order
 from acesconv.formats.frame import Part
+
+
+def damaged_at(row: int) -> FrameError:
+    return FrameError(f"the file is damaged at row {row}. Copy or render the frame again.")
+
+
+def row_planes(part: Part, buffer: memoryview, offset: int, pitch: int) -> Planes:
+    """The planes of rows that hold one channel after another, in the file's order."""
+    planes = {}
+    for name, depth in in_file_order(part.channels).items():
+        step = sample_bytes(depth)
+        planes[name] = Plane(buffer, offset, step, pitch, SAMPLE_TYPES[depth])
+        offset += step * part.data.width
+    return planes
 
 
 class Lines:
@@ -22,10 +37,4 @@ class Lines:
         return self._part_number + struct.pack("<ii", self._part.data.y + row, size)
 
     def planes(self, buffer: memoryview) -> Planes:
-        planes = {}
-        offset = self.prefix_bytes
-        for name, depth in in_file_order(self._part.channels).items():
-            step = sample_bytes(depth)
-            planes[name] = Plane(buffer, offset, step, self.pitch, SAMPLE_TYPES[depth])
-            offset += step * self._part.data.width
-        return planes
+        return row_planes(self._part, buffer, self.prefix_bytes, self.pitch)

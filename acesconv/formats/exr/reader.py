@@ -1,12 +1,14 @@
-"""Opens EXR frames. Plain scanlines come straight from the file; OpenImageIO decodes everything else."""
+"""Opens EXR frames. Plain scanlines come straight from the file; everything else is decoded a chunk at a time."""
 
 from __future__ import annotations
 
 from array import array
+from typing import TYPE_CHECKING
 
 from acesconv.engine.planes import Planes
 from acesconv.errors import FrameError
 from acesconv.formats.attributes import Attributes
+from acesconv.formats.exr.decoded_rows import DecodedRows
 from acesconv.formats.exr.header import (
     ExrHeader,
     channels_of,
@@ -16,12 +18,19 @@ from acesconv.formats.exr.header import (
     read_exr_header,
     window_of,
 )
-from acesconv.formats.exr.lines import Lines
+from acesconv.formats.exr.lines import Lines, damaged_at
 from acesconv.formats.exr.tiles import tiles_of
+from acesconv.formats.exr.unzip import ZipDecoder
 from acesconv.formats.frame import Frame, Part, StripReader
 from acesconv.formats.oiio import strip_reader
 from acesconv.formats.source_file import SourceFile, truncated
 from acesconv.formats.window import Window
+from acesconv.lazy import LazyModule
+
+if TYPE_CHECKING:
+    from acesconv.formats.exr import core_decoder
+else:
+    core_decoder = LazyModule("acesconv.formats.exr.core_decoder")  # it loads ctypes
 
 _STRUCTURE = ("channels", "compression", "dataWindow", "displayWindow", "lineOrder", "tiles", "type", "chunkCount")
 _MOST_CHUNKS = 1 << 24
@@ -99,10 +108,26 @@ def _plain_reader(file: SourceFile, lines: Lines, start: int) -> StripReader:
         for row in range(rows):
             at = row * lines.pitch
             if buffer[at : at + lines.prefix_bytes] != lines.prefix(top + row, lines.row_bytes):
-                raise FrameError(f"the file is damaged at row {top + row}. Copy or render the frame again.")
+                raise damaged_at(top + row)
         return planes
 
     return read
+
+
+def _part_reader(file: SourceFile, header: ExrHeader, index: int, part: Part, table: array[int]) -> StripReader:
+    """The quickest way that can read this part."""
+    attributes = header.parts[index]
+    compression = compression_of(attributes).name
+    tiles = tiles_of(attributes) if header.is_tiled(attributes) else None
+    if tiles is None:
+        lines = Lines(part, index if header.is_multi_part() else None)
+        if compression == "none" and _is_evenly_spaced(table, lines.pitch):
+            return _plain_reader(file, lines, table[0])
+        if compression in ("zip", "zips"):
+            return DecodedRows(part, ZipDecoder(file, part, lines, table).decode).read
+    if decoder := core_decoder.open_decoder(file, index, part, tiles):
+        return DecodedRows(part, decoder.decode).read
+    return strip_reader(file, index, part)
 
 
 def open_exr(file: SourceFile) -> Frame:
@@ -115,12 +140,7 @@ def open_exr(file: SourceFile) -> Frame:
     tables = _offset_tables(file, header)
 
     def reader(index: int) -> StripReader:
-        attributes = header.parts[index]
-        if compression_of(attributes).name == "none" and not header.is_tiled(attributes):
-            lines = Lines(parts[index], index if header.is_multi_part() else None)
-            if _is_evenly_spaced(tables[index], lines.pitch):
-                return _plain_reader(file, lines, tables[index][0])
-        return strip_reader(file, index, parts[index])
+        return _part_reader(file, header, index, parts[index], tables[index])
 
     frame = Frame(file, "exr", list(parts), reader, "premultiplied", compression_of(header.parts[0]).name)
     if any(header.is_tiled(part) and tiles_of(part).has_smaller_levels() for part in header.parts):

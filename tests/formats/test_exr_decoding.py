@@ -1,0 +1,153 @@
+"""What the OpenEXR library compresses, as we read it."""
+
+import os
+import struct
+import zlib
+from pathlib import Path
+
+import numpy as np
+import OpenEXR
+import pytest
+
+from acesconv.formats.exr import core, unzip
+from acesconv.formats.opening import open_frame
+from support import AP1, read_exr, read_exr_parts, scene, write_exr
+
+CODECS = ["NO", "RLE", "ZIPS", "ZIP", "PIZ", "PXR24", "B44", "B44A", "DWAA", "DWAB", "HTJ2K32", "HTJ2K256", "ZSTD"]
+WIDTH, HEIGHT = 75, 70
+# Strips in order, then overlapping, within the last, backwards, and the whole.
+STRIPS = [(0, 32), (32, 5), (30, 30), (55, 15), (60, 2), (3, 1), (1, 40), (0, HEIGHT)]
+
+
+def write_mixed(codec, **storage):
+    """Three types in rows of an odd width, in runs so that every codec shrinks them."""
+    runs = scene(HEIGHT // 5, WIDTH // 5).repeat(5, axis=0).repeat(5, axis=1)
+    channels = {"R": runs[..., 0], "G": runs[..., 1], "B": runs[..., 2], "Z": runs[..., 0].astype("f4") / 3}
+    channels["id"] = channels["Z"].view("u4")
+    corners = (np.array([-4, 9], np.int32), np.array([WIDTH - 5, HEIGHT + 8], np.int32))
+    write_exr("a.exr", channels, dataWindow=corners, compression=getattr(OpenEXR, f"{codec}_COMPRESSION"), **storage)
+
+
+def assert_strips_match_the_library():
+    expected = read_exr_parts("a.exr")[0][1]
+    with open_frame("a.exr") as frame:
+        read = frame.reader(0)
+        for top, rows in STRIPS:
+            found = {name: plane.array(WIDTH, rows).tobytes() for name, plane in read(top, rows).items()}
+            assert found == {name: samples[top : top + rows].tobytes() for name, samples in expected.items()}
+
+
+def tiled():
+    tiles = OpenEXR.TileDescription()
+    tiles.xSize, tiles.ySize = 32, 24
+    return {"type": OpenEXR.tiledimage, "tiles": tiles}
+
+
+@pytest.mark.parametrize("storage", [{}, {"lineOrder": OpenEXR.DECREASING_Y}, tiled()], ids=["down", "up", "tiled"])
+@pytest.mark.parametrize("codec", CODECS)
+def test_any_rows_of_any_compression(codec, storage):
+    write_mixed(codec, **storage)
+    assert_strips_match_the_library()
+
+
+def test_zip_without_the_kernel(monkeypatch):
+    monkeypatch.setenv("ACESCONV_ENGINE", "numpy")
+    write_mixed("ZIP")
+    assert_strips_match_the_library()
+
+
+@pytest.mark.parametrize("storage", [{}, tiled()])
+def test_openimageio_stands_in_where_the_c_interface_is_hidden(monkeypatch, storage):
+    monkeypatch.setattr(core, "load_core", lambda: None)
+    write_mixed("PIZ", **storage)
+    assert_strips_match_the_library()
+
+
+def test_overlapping_strips_decode_each_chunk_once(monkeypatch):
+    write_mixed("ZIP")
+    inflate, calls = unzip.deflate.zlib_decompress, []
+    monkeypatch.setattr(unzip.deflate, "zlib_decompress", lambda *words: calls.append(1) or inflate(*words))
+    with open_frame("a.exr") as frame:
+        read = frame.reader(0)
+        for top in range(0, HEIGHT - 10, 4):
+            read(top, 10)
+    assert len(calls) == 5
+
+
+def test_no_descriptor_is_left_open(cli):
+    write_mixed("PIZ", chromaticities=AP1)
+    cli("to-aces", "a.exr", "-o", "first.exr")
+    before = len(os.listdir("/dev/fd"))
+    cli("to-aces", "a.exr", "-o", "second.exr")
+    assert len(os.listdir("/dev/fd")) == before
+
+
+def write_one_chunk(codec, change):
+    """A frame of one chunk, whose y and content go through `change`."""
+    source = np.full((1 if codec in ("RLE", "ZIPS") else 16, 200, 3), 0.3, np.float16)
+    write_exr("a.exr", source, chromaticities=AP1, compression=getattr(OpenEXR, f"{codec}_COMPRESSION"))
+    content = Path("a.exr").read_bytes()
+    start = next(at for at in range(8, len(content)) if content[at - 8 : at] == struct.pack("<Q", at))
+    y, chunk = change(0, content[start + 8 :])
+    Path("a.exr").write_bytes(content[:start] + struct.pack("<ii", y, len(chunk)) + chunk)
+    return source
+
+
+def assert_refused(cli):
+    result = cli("to-aces", "a.exr", "-o", "b.exr", code=1)
+    (line,) = result.err.splitlines()
+    assert line.endswith("a.exr: the file is damaged at row 0. Copy or render the frame again.")
+    assert not Path("b.exr").exists()
+
+
+DAMAGE = {
+    "another row": lambda y, chunk: (y + 64, chunk),
+    "empty": lambda y, chunk: (y, b""),
+    "cut": lambda y, chunk: (y, chunk[: len(chunk) // 2]),
+    "overwritten": lambda y, chunk: (y, b"\xfe" * len(chunk)),
+}
+ZIP_DAMAGE = {
+    "one bit": lambda y, chunk: (y, chunk[:-1] + bytes([chunk[-1] ^ 1])),
+    "too few samples": lambda y, chunk: (y, zlib.compress(zlib.decompress(chunk)[:-2])),
+    "no samples": lambda y, chunk: (y, zlib.compress(b"")),
+    "too many samples": lambda y, chunk: (y, zlib.compress(zlib.decompress(chunk) + b"ab")),
+}
+
+
+@pytest.mark.parametrize("damage", DAMAGE)
+@pytest.mark.parametrize("codec", ["RLE", "ZIPS", "ZIP", "PIZ", "PXR24", "DWAA"])
+def test_a_damaged_chunk_is_one_clear_line(cli, codec, damage):
+    write_one_chunk(codec, DAMAGE[damage])
+    assert_refused(cli)
+
+
+@pytest.mark.parametrize("codec", ["B44", "HTJ2K32"])
+def test_a_cut_chunk_fails_its_frame(cli, codec):
+    """B44 takes any bytes of the right length, and HTJ2K's library prints a line of its own."""
+    write_one_chunk(codec, DAMAGE["cut"])
+    assert "a.exr: the file is damaged at row 0." in cli("to-aces", "a.exr", "-o", "b.exr", code=1).err
+
+
+@pytest.mark.parametrize("damage", ZIP_DAMAGE)
+def test_zip_is_held_to_its_checksum_and_size(cli, damage):
+    write_one_chunk("ZIP", ZIP_DAMAGE[damage])
+    assert_refused(cli)
+
+
+def test_a_zip_chunk_that_grew_is_still_read(cli):
+    source = write_one_chunk("ZIP", lambda y, chunk: (y, zlib.compress(zlib.decompress(chunk), 0)))
+    cli("convert", "a.exr", "-o", "b.exr", "--to", "acescg")
+    assert (read_exr("b.exr") == source).all()
+
+
+def test_a_header_with_two_sizes_never_overruns_our_rows(cli):
+    """We believe the last of two attributes, and the library the first."""
+    write_exr("a.exr", np.ones((16, 4000, 3), np.float16), chromaticities=AP1, dataWindoX=(np.zeros(2, "i4"),) * 2,
+              compression=OpenEXR.PIZ_COMPRESSION)  # fmt: skip
+    content = Path("a.exr").read_bytes()
+    wide, lone = (b"\0box2i\0" + struct.pack("<5i", 16, 0, 0, *corner) for corner in ((3999, 15), (0, 0)))
+    content = content.replace(b"dataWindow" + wide, b"dataWindow" + lone).replace(
+        b"dataWindoX" + lone, b"dataWindow" + wide
+    )
+    Path("a.exr").write_bytes(content)
+    assert "damaged" in cli("to-aces", "a.exr", "-o", "b.exr", code=1).err
