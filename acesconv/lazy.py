@@ -39,6 +39,7 @@ def _prepare_opencolorio(library: Any) -> None:
 
 
 OpenImageIO: Any = LazyModule("OpenImageIO", _prepare_openimageio)
+OpenEXR: Any = LazyModule("OpenEXR")
 ocio: Any = LazyModule("PyOpenColorIO", _prepare_opencolorio)
 
 if TYPE_CHECKING:
