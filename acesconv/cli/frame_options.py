@@ -46,7 +46,10 @@ frame_options = options.together(
         "--format", type=one_of("exr", "dpx", "tiff", "png", "jpeg"), help="The format of frames written to a folder."
     ),
     click.option(
-        "--compression", metavar="none|zip|zips|piz|…", help="Default: none for ACES2065-1 and TIFF, zip for other EXR."
+        "--compression",
+        metavar="NAME[:LEVEL]",
+        help="Such as none, zip, zips, piz, htj2k32, dwab:45 or jpeg:85. Default: none for ACES2065-1 and TIFF, "
+        "zip for other EXR.",
     ),
     options.source_range,
     click.option(

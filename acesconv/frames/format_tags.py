@@ -30,7 +30,7 @@ def dpx_colour(form: OutputForm) -> dpx.DpxColour:
 
 
 def raster_options(form: OutputForm, straight_alpha: bool) -> RasterOptions:
-    options = RasterOptions(form.format, form.compression, straight_alpha)
+    options = RasterOptions(form.format, form.compression, form.compression_level, straight_alpha)
     curve, gamut = words_of_id(interop_id_of(form.encoding))
     if curve in GAMMAS and gamut in GAMUTS and not form.legal_range:  # a profile cannot describe legal range
         options = options._replace(icc_profile=icc_profile(f"{curve} {gamut}", GAMUTS[gamut], GAMMAS[curve]))

@@ -11,8 +11,10 @@ from acesconv.formats.depths import Depth, code_bits
 from acesconv.formats.dpx.metadata import MAX_USER_BYTES
 from acesconv.formats.dpx.writer import DpxWriter
 from acesconv.formats.exr.header import COMPRESSION_BY_NAME, in_file_order
+from acesconv.formats.exr.losses import changes_samples
 from acesconv.formats.exr.writer import ExrWriter, header_bytes
 from acesconv.formats.frame import Frame, Part
+from acesconv.formats.raster.png_writer import PngWriter
 from acesconv.formats.raster.writer import RasterWriter
 from acesconv.formats.seal import apply_seal
 from acesconv.formats.standard_attributes import (
@@ -51,9 +53,12 @@ class Output(NamedTuple):
         with ExitStack() as stack:
             writer: FrameWriter
             if self.form.format == "exr":
-                writer = ExrWriter(file, [first, *others], COMPRESSION_BY_NAME[self.form.compression])
+                compression = COMPRESSION_BY_NAME[self.form.compression]
+                writer = ExrWriter(file, [first, *others], compression, self.form.compression_level)
             elif self.form.format == "dpx":
                 writer = DpxWriter(file, first, dpx_colour(self.form))
+            elif self.form.format == "png":
+                writer = PngWriter(file, first, raster_options(self.form, straight_alpha=True))
             else:
                 writer = RasterWriter(file, first, raster_options(self.form, stamp.alpha == "straight"), stack)
             yield writer
@@ -63,12 +68,14 @@ class Output(NamedTuple):
 
 def data_depth(part: Part, name: str, form: OutputForm) -> Depth:
     """The EXR type that carries a data channel."""
-    if COMPRESSION_BY_NAME[form.compression].lossy:
-        raise FrameError(f"{form.compression} is lossy and would change the data in {name}. Use zip, or --layers main.")
     depth = part.channels[name]
     if code_bits(depth):
-        return "uint"
-    return "float" if depth == "double" else depth
+        depth = "uint"
+    elif depth == "double":
+        depth = "float"
+    if changes_samples(COMPRESSION_BY_NAME[form.compression], name, depth):
+        raise FrameError(f"{form.compression} is lossy and would change the data in {name}. Use zip, or --layers main.")
+    return depth
 
 
 def output_part(frame: Frame, part: Part, channels: dict[str, Depth], form: OutputForm, main_only: bool) -> Part:
@@ -125,6 +132,8 @@ def tagged_output(
     for part, colour_channels in zip(parts, colour, strict=True):
         attributes = standardised(retagged(part, colour_channels, form), notes)
         tagged.append(part._replace(attributes=attributes).within_limits())
+    if form.format == "jpeg" and form.compression == "none":
+        notes.append("a JPEG is always compressed, and lossy. --compression jpeg:100 loses least, and PNG nothing.")
     if form.format != "exr":
         return Output(form, [_fitted(tagged[0], form, notes)], False)
     names = {part.name for part in tagged if part.name}

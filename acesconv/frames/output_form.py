@@ -8,6 +8,7 @@ from acesconv.errors import RequestError
 from acesconv.formats.depths import Depth, code_bits, code_depth, depth_label
 from acesconv.formats.frame import FormatName
 from acesconv.frames.codes import is_bare_density, lowest_and_highest, samples_to_values
+from acesconv.frames.compression import choose_compression, compression_label
 from acesconv.pipeline.encodings.own import ACES, Encoding
 
 EXTENSIONS: dict[FormatName, str] = {"exr": ".exr", "dpx": ".dpx", "tiff": ".tif", "png": ".png", "jpeg": ".jpg"}
@@ -25,10 +26,6 @@ _DEPTHS: dict[FormatName, tuple[Depth, ...]] = {
     "png": ("8", "16"),
     "jpeg": ("8",),
 }
-_COMPRESSIONS = {
-    "exr": ("zip", "none", "rle", "zips", "piz", "pxr24", "b44", "b44a", "dwaa", "dwab"),
-    "tiff": ("none", "zip", "lzw"),
-}
 
 
 class OutputForm(NamedTuple):
@@ -37,6 +34,7 @@ class OutputForm(NamedTuple):
     depth: Depth
     compression: str
     legal_range: bool = False
+    compression_level: int | None = None
 
     @property
     def codes(self) -> tuple[int, int]:
@@ -48,8 +46,8 @@ class OutputForm(NamedTuple):
 
     def __str__(self) -> str:
         text = f"{self.encoding.name} as {depth_label(self.depth)} {self.format.upper()}"
-        if self.format in _COMPRESSIONS:
-            text += f", compression {self.compression}"
+        if label := compression_label(self.format, self.compression, self.compression_level):
+            text += f", compression {label}"
         if self.legal_range:
             text += ", legal range"
         return text
@@ -98,7 +96,7 @@ def choose_form(
         raise RequestError(f"{name} needs floating point, and {depth}-bit codes would clip it. Write EXR.")
     if depth not in _DEPTHS[format_name]:
         raise RequestError(f"{label} cannot be {depth_label(depth)}. Use --bits {'|'.join(_DEPTHS[format_name])}.")
-    choices = _COMPRESSIONS.get(format_name, ("none",))
-    if compression and compression not in choices:
-        raise RequestError(f"{label} has no {compression} compression. Use --compression {'|'.join(choices)}.")
-    return OutputForm(encoding, format_name, depth, compression or ("none" if encoding is ACES else choices[0]))
+    if encoding is ACES and not compression:
+        compression = "none"
+    compression, level = choose_compression(format_name, compression)
+    return OutputForm(encoding, format_name, depth, compression, compression_level=level)

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 from acesconv.files.atomic import AtomicFile
 from acesconv.formats.attributes import Attribute, Attributes, numbers_of
-from acesconv.formats.exr.codec import compress
 from acesconv.formats.exr.header import Compression, serialise_header, structure
+from acesconv.formats.exr.library_encoder import LibraryEncoder
 from acesconv.formats.exr.lines import Lines
+from acesconv.formats.exr.zip import BAND_ROWS, ZipEncoder
 from acesconv.formats.frame import Part
 from acesconv.formats.writing import Canvas
 
@@ -29,7 +30,7 @@ def _required(attributes: Attributes) -> Attributes:
     return found
 
 
-def header_bytes(parts: list[Part], compression: Compression) -> bytes:
+def header_bytes(parts: list[Part], compression: Compression, level: int | None = None) -> bytes:
     headers = []
     for part in parts:
         header = (
@@ -37,6 +38,8 @@ def header_bytes(parts: list[Part], compression: Compression) -> bytes:
             | _required(part.attributes)
             | structure(part.channels, part.data, part.display, compression)
         )
+        if level is not None and compression.name in ("dwaa", "dwab"):
+            header["dwaCompressionLevel"] = Attribute.of("float", level)
         if len(parts) > 1:
             header["type"] = Attribute.of_text("scanlineimage")
             header["chunkCount"] = Attribute.of("int", compression.chunk_count(part.data.height))
@@ -44,37 +47,54 @@ def header_bytes(parts: list[Part], compression: Compression) -> bytes:
     return serialise_header(headers)
 
 
+def _plain_canvas(lines: Lines, rows: int) -> Canvas:
+    buffer = memoryview(bytearray(rows * lines.pitch))
+
+    def encode(top: int, rows: int) -> Chunks:
+        for row in range(rows):
+            at = row * lines.pitch
+            buffer[at : at + lines.prefix_bytes] = lines.prefix(top + row, lines.row_bytes)
+        return Chunks(buffer[: rows * lines.pitch], [lines.pitch] * rows)
+
+    return Canvas(lines.planes(buffer), encode)
+
+
+def _compressed_canvas(lines: Lines, encoder: ZipEncoder | LibraryEncoder, chunk_rows: int) -> Canvas:
+    def encode(top: int, rows: int) -> Chunks:
+        pieces: list[bytes | bytearray | memoryview] = []
+        sizes = []
+        for index, chunk in enumerate(encoder.chunks(rows)):
+            pieces += [lines.prefix(top + index * chunk_rows, len(chunk)), chunk]
+            sizes.append(lines.prefix_bytes + len(chunk))
+        return Chunks(b"".join(pieces), sizes)
+
+    return Canvas(encoder.planes, encode)
+
+
 class ExrWriter:
-    def __init__(self, file: AtomicFile, parts: list[Part], compression: Compression) -> None:
+    def __init__(self, file: AtomicFile, parts: list[Part], compression: Compression, level: int | None = None) -> None:
         self._file = file
         self._parts = parts
         self._compression = compression
-        self.chunk_rows = compression.chunk_rows
+        self._level = level
+        self._is_zip = compression.name in ("zip", "zips")
+        self.chunk_rows = BAND_ROWS if self._is_zip else compression.chunk_rows
         self._offsets = array("Q")
-        file.append(header_bytes(parts, compression))
+        file.append(header_bytes(parts, compression, level))
         self._table_start = file.size
         file.append(bytes(8 * sum(compression.chunk_count(part.data.height) for part in parts)))
 
     def canvas(self, part: int, rows: int) -> Canvas:
-        data = self._parts[part].data
         lines = Lines(self._parts[part], part if len(self._parts) > 1 else None)
-        buffer = memoryview(bytearray(rows * lines.pitch))
-        planes = lines.planes(buffer)
-
-        def plain(top: int, rows: int) -> Chunks:
-            for row in range(rows):
-                at = row * lines.pitch
-                buffer[at : at + lines.prefix_bytes] = lines.prefix(top + row, lines.row_bytes)
-            return Chunks(buffer[: rows * lines.pitch], [lines.pitch] * rows)
-
-        def compressed(top: int, rows: int) -> Chunks:
-            strip = data._replace(y=data.y + top, height=rows)
-            blocks = []
-            for index, chunk in enumerate(compress(planes, strip, self._compression)):
-                blocks.append(lines.prefix(top + index * self.chunk_rows, len(chunk)) + chunk)
-            return Chunks(b"".join(blocks), [len(block) for block in blocks])
-
-        return Canvas(planes, plain if self._compression.name == "none" else compressed)
+        if self._compression.name == "none":
+            return _plain_canvas(lines, rows)
+        chunk_rows = self._compression.chunk_rows
+        encoder: ZipEncoder | LibraryEncoder
+        if self._is_zip:
+            encoder = ZipEncoder(self._parts[part], rows, chunk_rows, self._level)
+        else:
+            encoder = LibraryEncoder(self._parts[part], rows, self._compression, self._level)
+        return _compressed_canvas(lines, encoder, chunk_rows)
 
     def append(self, encoded: Chunks) -> None:
         offset = self._file.size

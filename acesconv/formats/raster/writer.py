@@ -1,4 +1,4 @@
-"""Writes TIFF, PNG and JPEG through OpenImageIO."""
+"""Writes TIFF and JPEG through OpenImageIO."""
 
 import os
 import resource
@@ -17,6 +17,8 @@ from acesconv.formats.raster.metadata import put_attributes
 from acesconv.formats.writing import Canvas
 from acesconv.lazy import OpenImageIO, np
 
+_USUAL_JPEG_QUALITY = 95
+
 
 def _jpeg_scratch(part: Part) -> BinaryIO:
     """The JPEG library ends the whole process when a write fails, so it writes only where none can."""
@@ -29,6 +31,7 @@ def _jpeg_scratch(part: Part) -> BinaryIO:
 class RasterOptions(NamedTuple):
     format: FormatName
     compression: str
+    level: int | None  # of the compression, if one was asked for
     straight_alpha: bool
     icc_profile: bytes | None = None
     cicp: tuple[int, int, int, int] | None = None  # ITU-T H.273: primaries, transfer, matrix, full range
@@ -46,16 +49,12 @@ def _spec(part: Part, options: RasterOptions) -> Any:
         spec.attribute("tiff:write_exif", 0)
         spec.attribute("tiff:half", 1)
         spec.attribute("tiff:RowsPerStrip", RasterWriter.chunk_rows)
-    elif options.format == "jpeg":
-        spec.attribute("compression", "jpeg:95")
-        spec.attribute("jpeg:subsampling", "4:4:4")
     else:
-        spec.attribute("oiio:ColorSpace", "unknown")  # left unset, every PNG would claim to be sRGB
+        spec.attribute("compression", f"jpeg:{options.level or _USUAL_JPEG_QUALITY}")
+        spec.attribute("jpeg:subsampling", "4:4:4")
     put_attributes(spec, part.attributes)
     if profile := options.icc_profile:
         spec.attribute("ICCProfile", f"uint8[{len(profile)}]", np.frombuffer(profile, np.uint8))
-    if options.cicp:
-        spec.attribute("CICP", "int[4]", options.cicp)
     return spec
 
 
