@@ -42,7 +42,7 @@ def planckian(kelvin: float) -> Spectrum:
     return Spectrum("planckian", wavelengths, metres**-5 / np.expm1(_SECOND_RADIATION_CONSTANT / (metres * kelvin)))
 
 
-def find_illuminant(name: str, round_weights: bool) -> Spectrum:
+def find_illuminant(name: str, round_weights: bool, warnings: list[str]) -> Spectrum:
     key = name.strip().lower()
     if key in _DAYLIGHTS:
         return daylight(_DAYLIGHTS[key], round_weights)
@@ -56,7 +56,7 @@ def find_illuminant(name: str, round_weights: bool) -> Spectrum:
         raise RequestError(
             f"{name!r} is no illuminant and no file. Use d50, d55, d60, d65, d75, a, 3200k or daylight:5500."
         )
-    spectra = read_spectra(name)
+    spectra = read_spectra(name, warnings)
     if len(spectra) > 1:
         raise RequestError(f"{name}: it holds {len(spectra)} spectra, and an illuminant is one. Keep only the light's.")
     return spectra[0]

@@ -4,7 +4,7 @@ import click
 import numpy as np
 
 from acesconv.cli import options
-from acesconv.cli.console import print_json, print_table, say
+from acesconv.cli.console import print_json, print_table, say, warn
 from acesconv.files.atomic import write_whole
 from acesconv.files.guard import refuse_replacing
 from acesconv.film import fitting
@@ -33,7 +33,9 @@ def fit_scanner(table: str, output: str, model: str, as_json: bool) -> None:
       acesconv fit-scanner patches.csv -o fit.json --model poly2
     """
     refuse_replacing(output, [table])
-    patches = np.array([reading.values for reading in read_readings(table, second="apd")])
+    warnings: list[str] = []
+    patches = np.array([reading.values for reading in read_readings(table, warnings, seconds=["apd"])])
+    warn(*warnings)
     fit, residuals = fitting.fit_scanner(patches[:, :3], patches[:, 3:], model, table)
     write_whole(output, fit.to_json(residuals))
     if as_json:

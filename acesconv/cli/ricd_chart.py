@@ -22,8 +22,7 @@ _PICTURES = (".exr", ".png", ".jpg", ".jpeg", ".tif", ".tiff", ".dpx")
 
 def _show_chart(names: list[str], aces: Floats, output: str | None, as_json: bool) -> None:
     if output and os.path.splitext(output)[1].lower() in _PICTURES:
-        first_patch = len(ricd.REFERENCES)
-        write_chart(output, format_named_by(output), aces[first_patch:], names[first_patch:])
+        write_chart(output, format_named_by(output), aces[ricd.PATCHES], names[ricd.PATCHES])
         output = None
     elif output:
         table_format(output, ", and a picture as .exr or .png")
@@ -131,7 +130,7 @@ def _write_sensitivities(path: str) -> None:
 )
 def ricd_chart(
     illuminant: str,
-    edition: str,
+    edition: ricd.Edition,
     reflectances: str | None,
     percent: bool,
     no_flare: bool,
@@ -159,8 +158,9 @@ def ricd_chart(
         refuse_replacing(path, [illuminant, reflectances, frame])
     if sensitivities:
         table_format(sensitivities)
-    chart = ricd.capture_chart(illuminant, edition, reflectances, "percent" if percent else None)
-    warn(*chart.warnings)
+    scene = ricd.light_scene(illuminant, reflectances, "percent" if percent else None, edition)
+    warn(*scene.warnings)
+    chart = ricd.capture_chart(scene, edition)
     aces = chart.aces if no_flare else evaluate(Flare("add").ops(), chart.aces)
     if frame and corners:
         if plot:

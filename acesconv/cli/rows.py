@@ -1,21 +1,24 @@
 """Rows of R, G, B: from what was typed or tabled, and out to the terminal, CSV or JSON."""
 
-import csv
-import io
 import json
 import os
+import re
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 from typing import Any, Literal
 
 import click
 
-from acesconv.cli.console import print_json, print_table
+from acesconv.cli.console import print_json, print_table, printable, warn
 from acesconv.errors import RequestError
 from acesconv.files.atomic import write_whole
+from acesconv.tables.own_csv import csv_text
 from acesconv.tables.readings import Reading, read_readings
-from acesconv.tables.text import parse_number, parse_triple
+from acesconv.tables.text import parse_triple
 
 Row = dict[str, Any]
+# Control characters other than tab and line feed, and the marks that reorder a line.
+_STEERS_A_TERMINAL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
 def gather_readings(typed: Sequence[str], table: str | None) -> list[Reading]:
@@ -24,7 +27,9 @@ def gather_readings(typed: Sequence[str], table: str | None) -> list[Reading]:
             raise click.NoSuchOption(word, ctx=click.get_current_context())
     readings = [Reading(word, parse_triple(word, "the reading"), {}) for word in typed]
     if table:
-        readings += read_readings(table)
+        warnings: list[str] = []
+        readings += read_readings(table, warnings)
+        warn(*warnings)
     if not readings:
         raise click.UsageError("Give values as R,G,B, or a --table", click.get_current_context())
     return readings
@@ -36,12 +41,6 @@ def triple(values: Iterable[Any], prefix: str = "") -> Row:
 
 def rows_of(readings: Sequence[Reading], values: Iterable[Iterable[Any]]) -> list[Row]:
     return [{"name": each.name, **triple(rgb), **each.extras} for each, rgb in zip(readings, values, strict=True)]
-
-
-def _as_text(cell: object) -> object:
-    """A spreadsheet would run text that starts like a formula; an apostrophe keeps it text."""
-    runs = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) and parse_number(cell) is None
-    return f"'{cell}" if runs else cell
 
 
 def _table(rows: list[Row]) -> list[list[Any]]:
@@ -57,12 +56,10 @@ def table_format(path: str, other_choices: str = "") -> Literal["json", "csv"]:
 
 
 def write_rows(path: str, rows: list[Row], more: Row | None = None) -> None:
-    if table_format(path) == "json":
-        text = json.dumps({"rows": rows, **(more or {})}) + "\n"
-    else:
-        lines = io.StringIO()
-        csv.writer(lines, lineterminator="\n").writerows(map(_as_text, row) for row in _table(rows))
-        text = lines.getvalue()
+    is_json = table_format(path) == "json"
+    text = json.dumps({"rows": rows, **(more or {})}) + "\n" if is_json else csv_text(_table(rows))
+    if path == "-" or Path(path).is_char_device():
+        text = _STEERS_A_TERMINAL.sub(lambda found: printable(found[0]), text)
     if path == "-":
         click.echo(text, nl=False)
     else:

@@ -2,21 +2,29 @@ import click
 
 from acesconv.cli import options
 from acesconv.cli.console import warn
-from acesconv.cli.rows import emit_rows, triple
+from acesconv.cli.rows import Row, emit_rows, triple
 from acesconv.files.guard import refuse_replacing
-from acesconv.film.spectral import printing_densities
+from acesconv.film.spectral import density_of, find_responsivities, printing_responsivities
 from acesconv.tables.spectra import Unit
-from acesconv.tables.spectral_files import read_spectra
+from acesconv.tables.spectral_files import read_samples
 
 
 @click.command("spectral-to-apd")
 @click.argument("files", metavar="FILE...", nargs=-1, required=True, type=options.PATH)
 @click.option("--density", is_flag=True, help="The spectra are densities, not transmittances.")
+@click.option(
+    "--responsivities",
+    metavar="status-m|FILE",
+    type=options.PATH,
+    help="Give r, g, b in Status M, or by a scanner's R, G, B spectra, beside APD: a table for fit-scanner.",
+)
 @options.together(options.percent, options.csv_output, options.as_json)
-def spectral_to_apd(files: tuple[str, ...], density: bool, percent: bool, output: str | None, as_json: bool) -> None:
+def spectral_to_apd(
+    files: tuple[str, ...], density: bool, responsivities: str | None, percent: bool, output: str | None, as_json: bool
+) -> None:
     """Compute Academy Printing Density from measured spectra.
 
-    Reads plain tables and Sekonic, UPRtek, CGATS and rawtoaces files, with any number of samples.
+    Reads plain tables and Sekonic, UPRtek, CGATS, IES TM-27 and rawtoaces files, with any number of samples.
 
     \b
     Example:
@@ -24,18 +32,23 @@ def spectral_to_apd(files: tuple[str, ...], density: bool, percent: bool, output
     """
     if density and percent:
         raise click.UsageError("--density and --percent exclude each other")
-    refuse_replacing(output, files)
+    refuse_replacing(output, [*files, responsivities])
     unit: Unit | None = None
     if density:
         unit = "density"
     elif percent:
         unit = "percent"
     remedy = "If it is in percent, pass --percent; if it is density, --density."
+    warnings: list[str] = []
+    metrics = {"": printing_responsivities()}  # by the prefix of their columns
+    if responsivities is not None:
+        metrics = {"": find_responsivities(responsivities, warnings), "apd_": printing_responsivities()}
     rows = []
     for path in files:
-        samples = [sample.as_fraction(unit, path, remedy) for sample in read_spectra(path)]
-        densities, warning = printing_densities(samples, path)
-        if warning:
-            warn(warning)
-        rows += [{"name": sample.name, **triple(apd)} for sample, apd in zip(samples, densities, strict=True)]
+        for sample in read_samples(path, unit, remedy, warnings):
+            row: Row = {"name": sample.name}
+            for prefix, metric in metrics.items():
+                row |= triple(density_of(sample, metric, path, warnings), prefix)
+            rows.append(row)
+    warn(*warnings)
     emit_rows(rows, output, as_json)

@@ -16,6 +16,7 @@ class Control(NamedTuple):
     apd: Floats
     aims: Floats
     within: list[bool]
+    warnings: list[str]
 
 
 def _key(step: Reading) -> str:
@@ -41,10 +42,11 @@ def _paired(readings: list[Reading], aims: list[Reading], path: str) -> list[Rea
 
 def against_aims(readings: list[Reading], stock: Stock, path: str, tolerance: float) -> Control:
     """Aims are APD, unless their headings say Status M."""
-    aims = _paired(readings, read_readings(path, prefer=("aim", "target", "apd")), path)
+    warnings: list[str] = []
+    aims = _paired(readings, read_readings(path, warnings, prefer=("aim", "target", "apd")), path)
     apd = evaluate([stock.to_apd], [reading.values for reading in readings])
     wanted = np.array([aim.values for aim in aims])
     if aims[0].is_status_m:
         wanted = evaluate([stock.to_apd], wanted)
     worst_errors = np.abs(apd - wanted).max(axis=1)
-    return Control(apd, wanted, (worst_errors <= tolerance + 1e-12).tolist())
+    return Control(apd, wanted, (worst_errors <= tolerance + 1e-12).tolist(), warnings)

@@ -8,7 +8,7 @@ import numpy as np
 from acesconv.arrays import Floats
 from acesconv.camera.comparison import Comparison, compare
 from acesconv.camera.layout import sample_points
-from acesconv.camera.ricd import REFERENCES, Chart
+from acesconv.camera.ricd import PATCHES, Chart
 from acesconv.errors import FrameError, RequestError
 from acesconv.formats.opening import open_frame
 from acesconv.formats.window import Window
@@ -68,11 +68,10 @@ def compare_photograph(
     path: str, route: Route, source_range: CodeRange | None, corners: Floats, chart: Chart, recorded: Floats
 ) -> Photograph:
     """`recorded` is the chart's values with whatever flare the reference camera is given."""
-    patches = slice(len(REFERENCES), None)
-    names = chart.names[patches]
+    names = chart.names[PATCHES]
     try:
         sampled = _sample_chart(path, route, corners, len(names), source_range)
-        comparison = compare(sampled.patches, recorded[patches], chart.aces[patches])
+        comparison = compare(sampled.patches, recorded[PATCHES], chart.aces[PATCHES])
     except FrameError as error:
         raise RequestError(error.named(path)) from error
-    return Photograph(path, names, recorded[patches], sampled, comparison)
+    return Photograph(path, names, recorded[PATCHES], sampled, comparison)

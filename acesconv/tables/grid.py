@@ -1,9 +1,8 @@
 """Splits text into rows of cells, finding the separator from the numbers that it yields."""
 
 import csv
-import io
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 from acesconv.errors import RequestError
@@ -11,8 +10,11 @@ from acesconv.tables.text import parse_number
 
 HEADER_ROWS = 100  # how far down a header is looked for
 _SAMPLE_CHARACTERS = 200_000
+_MOST_CELLS = 16_000_000  # no file within the size limit fills more
 # "#1,…" is a patch, "#,R,G,B" a header and "#N/A,…" a spreadsheet's error; any other # starts a comment.
-COMMENT = r"#(?![0-9,;\t]|N/A|[A-Z/0]{3,}[!?](?:[,;\t]| +.*[0-9]))"
+COMMENT = r"#(?![0-9,;\t]|N/A|[A-Z/0]{3,}[!?](?:[,;\t]| .*[0-9]))"
+_NOT_A_ROW = re.compile(rf' *({COMMENT}.*|"?sep=."?)')  # a comment, or Excel's hint
+_OUR_HEADER = "name,r,g,b"
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
 
 
@@ -39,19 +41,33 @@ def cell_number(cell: str) -> float | None:
     return parse_number(cell.removeprefix("'").removesuffix("%"))
 
 
-def split_words(line: str) -> list[str]:
-    """Splits on white space, keeping quoted text whole."""
-    return [word.strip('"') for word in re.findall(r'"[^"]*"|\S+', line)]
+def _records(text: str, separator: str) -> Iterator[Row]:
+    """As CSV. A line within quotation marks is never a comment."""
+    within_record = False
+
+    def lines() -> Iterator[str]:
+        nonlocal within_record
+        for line in text.split("\n"):
+            is_skipped = not within_record and _NOT_A_ROW.fullmatch(line)
+            within_record = True
+            yield "\n" if is_skipped else line + "\n"
+
+    reader = csv.reader(lines(), delimiter=separator, skipinitialspace=True)
+    for cells in reader:
+        within_record = False
+        yield Row(reader.line_num, [cell.strip() for cell in cells])
+
+
+def _lines_of_words(text: str) -> Iterator[Row]:
+    """Split on white space. Quoted text stays whole, and so do the headings "Status M R" and "APD R"."""
+    joined = re.sub(r"(?i)\b(status) (m) |\b(apd|aces) (?=[rgb])", r"\1\2\3_", text)
+    for number, line in enumerate(joined.split("\n"), 1):
+        if not _NOT_A_ROW.fullmatch(line):
+            yield Row(number, [word.strip('"') for word in re.findall(r'"[^"]*"|\S+', line)])
 
 
 def _split(text: str, separator: str) -> list[Row]:
-    if separator == " ":
-        # The headings "Status M R" and "APD R" stay whole.
-        lines = re.sub(r"(?i)\b(status) (m) |\b(apd) (?=[rgb])", r"\1\2\3_", text).split("\n")
-        rows = [Row(number, split_words(line)) for number, line in enumerate(lines, 1)]
-    else:
-        reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-        rows = [Row(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
+    rows = list(_lines_of_words(text) if separator == " " else _records(text, separator))
     for row in rows:
         while row.cells and not row.cells[-1]:
             row.cells.pop()
@@ -59,8 +75,15 @@ def _split(text: str, separator: str) -> list[Row]:
 
 
 def _separator(text: str, least_numbers: int) -> str:
+    if text.startswith(_OUR_HEADER):  # whatever numbers its names and notes hold
+        return ","
+    sample = re.sub(rf"(?m)^ *{COMMENT}[^\"\n]*$", "", text)[:_SAMPLE_CHARACTERS]
+
     def tried(separator: str) -> _Yield:
-        rows = _split(text[:_SAMPLE_CHARACTERS], separator)
+        try:
+            rows = _split(sample, separator)
+        except csv.Error:  # the wrong separator makes one huge cell of a long line
+            rows = []
         counts = [row.count_numbers() for row in rows]
         return _Yield(
             full_rows=sum(count >= least_numbers for count in counts),
@@ -73,25 +96,36 @@ def _separator(text: str, least_numbers: int) -> str:
     return " " if tried(" ").full_rows > 2 * tried(best).full_rows else best
 
 
-def _holds_rows(cell: str) -> bool:
-    return "\n" in cell and Row(0, re.split(r"[\s,;]", cell)).count_numbers() > 2
+def looks_like_rows(cell: str) -> bool:
+    """Whether a stray quotation mark could have made this cell. An apostrophe in front says that it is text."""
+    if "\n" not in cell or cell.startswith("'"):
+        return False
+    return Row(0, re.split(r"[\n\t,;|]", cell)).count_numbers() > 2
 
 
 def _indent(row: Row) -> int:
     return next(column for column, cell in enumerate(row.cells) if cell)
 
 
+def _margin(rows: list[Row]) -> int:
+    """The empty columns on the left of the numbers and their header. A title may stand in them."""
+    numeric = [row for row in rows if row.count_numbers()]
+    if not numeric:
+        return 0
+    as_wide = [row for row in rows if len(row.cells) >= len(numeric[0].cells)]
+    return min(_indent(row) for row in numeric + as_wide)
+
+
 def read_grid(text: str, path: str, least_numbers: int) -> list[Row]:
     """The rows that hold something, less any empty columns on their left."""
-    text = re.sub(rf'(?m)^ *({COMMENT}.*|"?sep=."?)$', "", text)
     try:
         rows = _split(text, _separator(text, least_numbers))
     except csv.Error as error:
         raise RequestError(f"{path}: not a table ({error}). Look for a stray quotation mark.") from error
     for row in rows:
-        if any(_holds_rows(cell) for cell in row.cells):
+        if any(looks_like_rows(cell) for cell in row.cells):
             raise RequestError(f"{path}, line {row.line}: a quotation mark has swallowed rows above. Remove it.")
-    margin = min((_indent(row) for row in rows if row.count_numbers()), default=0)
+    margin = _margin(rows)
     for row in rows:
         if _indent(row) >= margin:
             del row.cells[:margin]
@@ -116,7 +150,9 @@ def numbers_in(rows: Sequence[Row], columns: Collection[int], path: str) -> list
     return [[_number_in(row, column, has_points, path) for column in columns] for row in rows]
 
 
-def refuse_wide_rows(rows: Iterable[Row], width: int, path: str) -> None:
+def refuse_wide_rows(rows: Sequence[Row], width: int, path: str) -> None:
+    if len(rows) * width > _MOST_CELLS:
+        raise RequestError(f"{path}: {len(rows)} rows of {width} columns are over {_MOST_CELLS:,} cells. Split it.")
     for row in rows:
         if len(row.cells) > width:
             raise RequestError(

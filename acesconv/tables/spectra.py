@@ -1,6 +1,5 @@
 """Spectra, and moving them between wavelength grids."""
 
-from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -18,10 +17,11 @@ class Spectrum(NamedTuple):
     wavelengths: Floats  # rising, in nm
     values: Floats
     unit: Unit | None = None  # where the file says
+    quantity: str = ""  # where the file says that it is no transmittance or reflectance: "radiance"
 
-    def on_grid(self, grid: Floats) -> Floats:
+    def on_grid(self, grid: Floats, beyond: float | None = None) -> Floats:
         """Coarser data are interpolated; finer data are averaged under a triangle about each point, so that a
-        narrow line keeps its energy. The end values stand for what was not measured."""
+        narrow line keeps its energy. `beyond`, or else the end values, stand for what was not measured."""
         inside = self.wavelengths[(self.wavelengths > grid[0]) & (self.wavelengths < grid[-1])]
         points = np.union1d(grid, inside)
         widths = np.gradient(points)
@@ -33,7 +33,8 @@ class Spectrum(NamedTuple):
             below = np.bincount(cell, amounts * (1 - share), len(grid))
             return np.asarray(below + np.bincount(cell + 1, amounts * share, len(grid)), dtype=np.float64)
 
-        return spread(np.interp(points, self.wavelengths, self.values) * widths) / spread(widths)
+        values = np.interp(points, self.wavelengths, self.values, left=beyond, right=beyond)
+        return spread(values * widths) / spread(widths)
 
     def as_fraction(self, stated: Unit | None, path: str, remedy: str) -> "Spectrum":
         """As a transmittance or reflectance of 0…1. `stated` is the user's word on the unit."""
@@ -56,8 +57,10 @@ class Spectrum(NamedTuple):
             raise RequestError(f"{path}: {self.name!r} reaches {shown}, which is out of range. {remedy}")
         return self._replace(values=values, unit="fraction")
 
-    def shortfall(self, grid: Floats, weights: Floats, path: str) -> str | None:
-        """A warning if the weights, a column a channel, count wavelengths that were not measured."""
+    def warn_if_short(
+        self, grid: Floats, weights: Floats, path: str, warnings: list[str], negligible: float = 0
+    ) -> None:
+        """Warns if the weights, a column a channel, count wavelengths that were not measured."""
         low, high = self.wavelengths[[0, -1]]
         unmeasured = (grid < low) | (grid > high)
         missing = float((weights[unmeasured].sum(axis=0) / weights.sum(axis=0)).max())
@@ -65,14 +68,8 @@ class Spectrum(NamedTuple):
         cause = f"{path}: the data cover {low:g}–{high:g} nm, but {needed[0]:g}–{needed[-1]:g} nm are needed"
         if missing > 0.5:
             raise RequestError(f"{cause}. Measure the whole range.")
-        if not missing:
-            return None
-        return f"{cause}; the end values stand in for {missing:.2%} of a channel's weight."
-
-
-def sorted_spectrum(name: str, wavelengths: Sequence[float], values: Sequence[float], unit: Unit | None) -> Spectrum:
-    order = np.argsort(wavelengths)
-    return Spectrum(name, np.array(wavelengths, dtype=float)[order], np.array(values, dtype=float)[order], unit)
+        if missing > negligible:
+            warnings.append(f"{cause}; the end values stand in for {missing:.2%} of a channel's weight.")
 
 
 class SpectralTable(NamedTuple):

@@ -7,15 +7,19 @@ import numpy as np
 
 from acesconv.errors import RequestError
 from acesconv.tables.grid import HEADER_ROWS, Row, cell_number, numbers_in, read_grid, refuse_wide_rows
-from acesconv.tables.spectra import Spectrum, Unit, sorted_spectrum
+from acesconv.tables.own_csv import unguarded
+from acesconv.tables.spectra import Spectrum, Unit
+from acesconv.tables.summaries import without_summaries
 from acesconv.tables.text import parse_number
 
 _SHORTEST_NM = 100
 _LONGEST_NM = 3000
 _LEAST_BANDS = 8  # for a row to be taken as the wavelengths
 # Sekonic's "Spectral Data 380[nm]", UPRtek's "380nm", and CGATS field names such as SPEC_380.
-_LABELLED = r"(?i:spectral data |spec_?|spectral_(?:nm_?)?|nm_?)?([0-9]{3,4}(?:[.,][0-9]+)?) *(?i:\[nm\]|nm)?"
-_WAVELENGTH_HEADING = r"(?i)(nm|wavelength|lambda|λ)\W*(nm)?\W*"
+_LABELLED = (
+    r"(?i:spectral data |spec_?|spectral_(?:nm_?)?|spectrum_|nm_?|r_)?([0-9]{3,4}(?:[.,][0-9]+)?) *(?i:\[nm\]|nm)?"
+)
+_WAVELENGTH_HEADING = r"(?i)(nm|wavelength|lambda|λ)\W*+(nm)?\W*+"
 _ONLY_A_UNIT = r"(?i)[\[(]?(-*|%|percent|od|density|a\.?u\.?)[\])]?"
 _NO_ROW = Row(0, [])
 
@@ -43,15 +47,17 @@ def stated_unit(heading: str, cells: Sequence[str] = ()) -> Unit | None:
     return "density" if re.fullmatch(density, heading) else None
 
 
-def samples_in_rows(header: Row, rows: list[Row], path: str, stem: str) -> list[Spectrum]:
+def samples_in_rows(header: Row, rows: list[Row], path: str, stem: str, warnings: list[str]) -> list[Spectrum]:
     bands = _bands(header)
+    wavelengths = np.array(list(bands.values()))
+    rows = without_summaries(rows, bands, path, warnings)
     others = [column for column in range(len(header.cells)) if column not in bands]
     name_columns = [column for column in others if "name" in header.cells[column].lower()] or others
     refuse_wide_rows(rows, len(header.cells), path)
     spectra = []
     for row, values in zip(rows, numbers_in(rows, bands, path), strict=True):
-        name = row.cell(name_columns[0]) if name_columns else stem
-        spectra.append(sorted_spectrum(name, list(bands.values()), values, stated_unit("", row.cells[1:])))
+        name = unguarded(row.cell(name_columns[0])) if name_columns else stem
+        spectra.append(Spectrum(name, wavelengths, np.array(values), stated_unit("", row.cells[1:])))
     return spectra
 
 
@@ -139,20 +145,19 @@ def _samples_in_columns(grid: list[Row], path: str, stem: str) -> list[Spectrum]
     header = _header(above, nm_column)
     width = len(header.cells if header else rows[0].cells)
     refuse_wide_rows(rows, width, path)
-    wavelengths = _wavelengths(rows, nm_column, path)
+    wavelengths = np.array(_wavelengths(rows, nm_column, path))
     columns = _sample_columns(rows, nm_column)
 
     names = units = header or _NO_ROW
     has_two_headers = header and len(above) > 1 and len(above[-2].cells) == width
     if has_two_headers and all(re.fullmatch(_ONLY_A_UNIT, units.cell(column)) for column in columns):
         names = above[-2]
-    table = numbers_in(rows, columns, path)
+    table = np.array(numbers_in(rows, columns, path))
     spectra = []
     for index, column in enumerate(columns):
         numbered_name = stem if len(columns) == 1 else f"{stem} {column}"
         unit = stated_unit(units.cell(column), [row.cell(column) for row in rows]) or stated_unit(names.cell(column))
-        values = [numbers[index] for numbers in table]
-        spectra.append(sorted_spectrum(names.cell(column) or numbered_name, wavelengths, values, unit))
+        spectra.append(Spectrum(unguarded(names.cell(column)) or numbered_name, wavelengths, table[:, index], unit))
     return spectra
 
 
@@ -161,10 +166,11 @@ def _lists_wavelengths(row: Row) -> bool:
     if len(bands) < _LEAST_BANDS:
         return False
     steps = np.diff(bands)
-    return bool((steps > 0).all() or (steps < 0).all()) and max(bands) - min(bands) >= 100
+    return bool((steps >= 0).all() or (steps <= 0).all()) and max(bands) - min(bands) >= 100
 
 
-def table_spectra(text: str, path: str, stem: str) -> list[Spectrum]:
+def table_spectra(text: str, path: str, stem: str, warnings: list[str]) -> list[Spectrum]:
+    """With the wavelengths in the file's order."""
     # A label such as "380nm" must count as a number while the separator is being found.
     bare = re.sub(r"(?m)^(\"?[0-9.]{3,}) *(?i:nm)", r"\1", text)
     grid = read_grid(bare, path, least_numbers=1 if "[nm]" in text else 2)
@@ -173,6 +179,6 @@ def table_spectra(text: str, path: str, stem: str) -> list[Spectrum]:
             below = grid[index + 1 :]
             led_by_a_wavelength = [each for each in below if _wavelength(each.cells[0])]
             if len(led_by_a_wavelength) < _LEAST_BANDS:
-                return samples_in_rows(row, below, path, stem)
+                return samples_in_rows(row, below, path, stem, warnings)
             break
     return _samples_in_columns(grid, path, stem)

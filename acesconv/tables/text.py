@@ -23,6 +23,8 @@ _NUMBER = re.compile(r"[+-]?([0-9]+([.,][0-9]*)?(?<!,)|[.,][0-9]+)([eE][+-]?[0-9
 def read_bytes(path: str, limit: int = MAX_TEXT_BYTES) -> bytes:
     """The content of a file, or of standard input for `-`."""
     note_input("/dev/stdin" if path == "-" else path)
+    if path == "-" and (sys.stdin is None or sys.stdin.closed):
+        raise RequestError("-: standard input is closed. Pipe the text in, or name a file.")
     try:
         if path == "-":
             content = sys.stdin.buffer.read(limit + 1)

@@ -1,0 +1,122 @@
+"""Finds where a table's readings lie: under a header, under a comment, in CGATS, or with no header at all."""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from acesconv.errors import RequestError
+from acesconv.tables.cgats import full_scale, is_cgats, parse_cgats
+from acesconv.tables.grid import COMMENT, HEADER_ROWS, Row, cell_number, read_grid
+from acesconv.tables.headings import Columns, Wanted, named_columns
+from acesconv.tables.summaries import without_summaries
+
+
+class Layout(NamedTuple):
+    headings: list[str]
+    columns: Columns
+    rows: list[Row]
+    full_scales: Sequence[int] = ()  # what stands for 1 in each of the columns, where the format says
+
+
+def _header_remedy(wanted: Wanted) -> str:
+    sets = ["X, Y, Z" if word == "xyz" else f"{word}_r, {word}_g, {word}_b" for word in wanted.seconds]
+    if not sets:
+        return "Give it a header with the columns r, g, b."
+    return f"Give it a header with the columns r, g, b, and {'; or '.join(sets)}."
+
+
+def _are_numbered(rows: Sequence[Row]) -> bool:
+    """Whether the first column counts the rows, from 0 or from 1."""
+    first_cells = [row.cell(0) for row in rows]
+    counting = [str(number) for number in range(len(rows) + 1)]
+    return len(rows) > 1 and first_cells in (counting[:-1], counting[1:])
+
+
+def _headed_layout(rows: list[Row], wanted: Wanted, path: str) -> Layout | None:
+    for index, header in enumerate(rows[:HEADER_ROWS]):
+        columns = named_columns(header, wanted, path)
+        if columns:
+            below = [row for row in rows[index + 1 :] if row.cells != header.cells]
+            return Layout(header.cells, columns, below)
+    return None
+
+
+def _bare_layout(rows: list[Row], wanted: Wanted, path: str, warnings: list[str]) -> Layout:
+    count = 6 if wanted.seconds else 3
+    remedy = _header_remedy(wanted)
+    start = next((index for index, row in enumerate(rows) if row.count_numbers() >= count), None)
+    if start is None:
+        raise RequestError(f"{path}: no row holds {count} numbers. {remedy}")
+    first = rows[start]
+    for row in rows[:start]:
+        has_a_rows_shape = len(row.cells) == len(first.cells) and all(row.cells[1:])
+        if has_a_rows_shape or row.count_numbers() >= 2:
+            shown = ", ".join(row.cells)[:60]
+            raise RequestError(f"{path}, line {row.line}: {shown!r} is neither readings nor a known header. {remedy}")
+    numeric = [column for column, cell in enumerate(first.cells) if cell_number(cell) is not None]
+    rows = without_summaries(rows[start:], numeric[-count:], path, warnings)
+    if len(numeric) == count + 1 and _are_numbered(rows):
+        numeric = numeric[1:]
+    if len(numeric) != count:
+        raise RequestError(f"{path}, line {first.line}: {len(numeric)} numbers in a row, not {count}. {remedy}")
+    return Layout([""] * len(first.cells), Columns(numeric, wanted.seconds[:1]), rows)
+
+
+def _uncomment_header(text: str) -> str | None:
+    """With the last line of the opening comment as a header, as numpy and gnuplot have it."""
+    for mark in re.finditer(rf"(?m)^ *{COMMENT}", text):
+        comment_goes_on = re.compile(r".*\n *#").match(text, mark.end())
+        if not comment_goes_on:
+            return text[: mark.start()] + text[mark.end() :].lstrip(" ")
+    return None
+
+
+def _rewritings(text: str) -> Iterator[str]:
+    """Other ways to read a text, which count only if they give a header that fits every row."""
+    if not re.search(r"[\t;]", text):
+        yield "\n".join(re.sub("  +", "\t", line.strip()) for line in text.split("\n"))  # aligned, as we print tables
+    uncommented = _uncomment_header(text)
+    if uncommented:
+        yield uncommented
+
+
+def _best_headed_layout(text: str, rows: list[Row], wanted: Wanted, path: str) -> Layout | None:
+    layout = _headed_layout(rows, wanted, path)
+    if layout and all(len(row.cells) <= len(layout.headings) for row in layout.rows):
+        return layout
+    for rewritten in _rewritings(text):
+        other = _headed_layout(read_grid(rewritten, path, least_numbers=3), wanted, path)
+        if other and other.rows and all(len(row.cells) == len(other.headings) for row in other.rows):
+            return other
+    return layout
+
+
+def _cgats_layout(text: str, wanted: Wanted, path: str, warnings: list[str]) -> Layout:
+    table = parse_cgats(text, path, warnings)
+    fields = table.header.cells
+    columns = named_columns(table.header, wanted, path)
+    if not columns:
+        remedy = _header_remedy(wanted) if wanted.seconds else "Export D_RED, D_GREEN and D_BLUE, or RGB or XYZ."
+        raise RequestError(f"{path}: this CGATS file lacks the fields to read. {remedy}")
+    read = [fields[column] for column in columns.numbers]
+    full_scales = [full_scale(table, field) for field in read]
+    if read[0].upper().startswith("RGB_") and wanted.seconds:
+        raise RequestError(f"{path}: RGB_R, RGB_G and RGB_B are device values. Give densities, as D_RED and so on.")
+    for first in range(0, len(read), 3):
+        if read[first].upper().startswith(("RGB_", "XYZ_")):
+            how = "as they stand" if full_scales[first] == 1 else f"and divided by {full_scales[first]}"
+            warnings.append(f"{path}: the fields {', '.join(read[first : first + 3])} are read, {how}.")
+    return Layout(fields, columns, table.rows, full_scales)
+
+
+def find_layout(text: str, wanted: Wanted, path: str, warnings: list[str]) -> Layout:
+    """Its rows are readings: totals and averages are left out."""
+    layout: Layout | None
+    if is_cgats(text):
+        layout = _cgats_layout(text, wanted, path, warnings)
+    else:
+        rows = read_grid(text, path, least_numbers=3)
+        layout = _best_headed_layout(text, rows, wanted, path)
+        if not layout:
+            return _bare_layout(rows, wanted, path, warnings)
+    return layout._replace(rows=without_summaries(layout.rows, layout.columns.numbers, path, warnings))

@@ -1,0 +1,80 @@
+"""Rows of totals and averages, which a spreadsheet puts below the readings."""
+
+import re
+import statistics
+from collections.abc import Callable, Collection, Sequence
+
+from acesconv.tables.grid import Row, cell_number
+
+Statistic = Callable[[list[float]], float]
+
+_TOTAL = r"(grand |sub-? ?)?totals?|sums?|summe|gesamt|somme|totale|totaal|suma|soma|合計|Σ"
+_STATISTICS: dict[str, Sequence[Statistic]] = {
+    _TOTAL: [sum],
+    r"average|avg|mean|mittelwert|moyenne|media|promedio|平均": [statistics.fmean],
+    r"median": [statistics.median],
+    r"min|minimum": [min],
+    r"max|maximum": [max],
+    r"sd|std|std? ?dev|deviation": [statistics.stdev, statistics.pstdev],
+}
+_ANY_STATISTIC = re.compile(rf"(?i)\b({'|'.join(_STATISTICS)})\b")
+_MOST_CHECKED = 100  # each check reads every row above
+
+
+def _labels(row: Row, columns: Collection[int]) -> list[str]:
+    """The cells that name a statistic."""
+    return [cell for column, cell in enumerate(row.cells) if column not in columns and _ANY_STATISTIC.search(cell)]
+
+
+def _rounding(cell: str) -> float:
+    """How far the number may be from what was calculated: one unit of its last decimal."""
+    decimals = re.search(r"[.,]([0-9]+)", cell)
+    return max(10.0 ** -len(decimals[1]), 1e-9) if decimals else 1e-9
+
+
+def _summarises(row: Row, above: list[Row], columns: Collection[int], statistic: Statistic) -> bool:
+    if len(above) < 2:
+        return False
+    for column in columns:
+        stated = cell_number(row.cell(column))
+        cells = [cell_number(each.cell(column)) for each in above]
+        numbers = [number for number in cells if number is not None and abs(number) < 1e100]
+        if stated is None or len(numbers) < len(above):
+            return False
+        if abs(statistic(numbers) - stated) > _rounding(row.cell(column)):
+            return False
+    return True
+
+
+def _claimed_statistics(labels: list[str]) -> list[Statistic]:
+    claimed: list[Statistic] = []
+    for words, functions in _STATISTICS.items():
+        if any(re.search(rf"(?i)\b({words})\b", label) for label in labels):
+            claimed.extend(functions)
+    return claimed
+
+
+def without_summaries(rows: list[Row], columns: Collection[int], path: str, warnings: list[str]) -> list[Row]:
+    """A row that is called just "Total" is left out. So is one called "Mean" or "Roll 2 total", if its numbers say
+    so too: "max" may be the name of a step."""
+    kept: list[Row] = []
+    group_start = 0  # the rows since the last summary may have a summary of their own
+    group_ended = False
+    checked = 0
+    for row in rows:
+        labels = _labels(row, columns)
+        is_summary = bool(kept) and any(re.fullmatch(rf"(?i)({_TOTAL}) ?:?", label) for label in labels)
+        if labels and not is_summary and checked < _MOST_CHECKED:
+            claimed = _claimed_statistics(labels)
+            checked += 1
+            groups = (kept, kept[group_start:])
+            is_summary = any(_summarises(row, group, columns, statistic) for group in groups for statistic in claimed)
+        if is_summary:
+            warnings.append(f"{path}, line {row.line}: {labels[0][:40]!r} sums up the rows above, so it is left out.")
+            group_ended = True
+            continue
+        if group_ended:
+            group_start = len(kept)
+            group_ended = False
+        kept.append(row)
+    return kept
