@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from acesconv.arrays import Floats
+from acesconv.arrays import Array, Floats
 from acesconv.colour.difference import aces_to_lab, ciede2000
 from acesconv.colour.primaries import AP0, rgb_to_xyz
 from acesconv.errors import FrameError
@@ -19,12 +19,17 @@ class Comparison(NamedTuple):
     flare: float | None  # as a share of the diffuser's light; the reference camera's is 0.005
 
 
+def neutral_patches(aces: Floats) -> Array:
+    """Which patches are grey; all of them, if fewer than three are."""
+    _, a, b = aces_to_lab(aces).T
+    neutral = np.hypot(a, b) < _NEUTRAL_CHROMA
+    return np.asarray(neutral if neutral.sum() >= 3 else np.ones_like(neutral))
+
+
 def compare(measured: Floats, reference: Floats, flareless: Floats) -> Comparison:
     """All three are ACES values, a row a patch. Only exposure is matched: a colour cast counts as error."""
     luminance = np.array(rgb_to_xyz(AP0)[1], dtype=float)
-    _, a, b = aces_to_lab(flareless).T
-    neutral = np.hypot(a, b) < _NEUTRAL_CHROMA
-    judged = neutral if neutral.sum() >= 3 else np.ones_like(neutral)
+    judged = neutral_patches(flareless)
     seen = measured[judged] @ luminance
     wanted = reference[judged] @ luminance
     clean = flareless[judged] @ luminance

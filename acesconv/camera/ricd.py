@@ -62,6 +62,8 @@ def light_scene(
     if reflectances:
         patches = read_samples(reflectances, unit, "If it is in percent, pass --percent.", warnings)
     else:
+        if unit:
+            warnings.append(f"--{unit} has no effect without --reflectances.")
         patches = [Spectrum(name, grid, column) for name, column in zip(names, standard.T, strict=True)]
     observer = _observer(grid)
     light.warn_if_short(grid, observer, illuminant, warnings)

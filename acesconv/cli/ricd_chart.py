@@ -19,6 +19,18 @@ from acesconv.plots import door as plots
 
 _PICTURES = (".exr", ".png", ".jpg", ".jpeg", ".tif", ".tiff", ".dpx")
 
+illuminant_option = click.option(
+    "--illuminant",
+    default="d60",
+    show_default=True,
+    metavar="NAME|FILE",
+    type=options.PATH,
+    help="d50, d55, d60, d65, d75, a, 3200k, daylight:5500, or a spectrum.",
+)
+corners_option = click.option(
+    "--corners", metavar="X,Y,X,Y,X,Y,X,Y", help="The chart's outer corners at patches 1, 6, 24 and 19, in pixels."
+)
+
 
 def _show_chart(names: list[str], aces: Floats, output: str | None, as_json: bool) -> None:
     if output and os.path.splitext(output)[1].lower() in _PICTURES:
@@ -80,14 +92,7 @@ def _write_sensitivities(path: str) -> None:
 
 
 @click.command("ricd-chart")
-@click.option(
-    "--illuminant",
-    default="d60",
-    show_default=True,
-    metavar="NAME|FILE",
-    type=options.PATH,
-    help="d50, d55, d60, d65, d75, a, 3200k, daylight:5500, or a spectrum.",
-)
+@illuminant_option
 @click.option(
     "--edition",
     type=options.one_of("2021", "2008"),
@@ -117,9 +122,7 @@ def _write_sensitivities(path: str) -> None:
     type=options.PATH,
     help="A photograph of the chart, to hold against the reference camera.",
 )
-@click.option(
-    "--corners", metavar="X,Y,X,Y,X,Y,X,Y", help="The chart's outer corners at patches 1, 6, 24 and 19, in pixels."
-)
+@corners_option
 @click.option("--max-delta-e", metavar="N", callback=options.finite, help="Exit 1 if any patch differs by more.")
 @options.together(
     options.plot,

@@ -21,7 +21,9 @@ _THUMBNAIL_WIDTH = 900
 
 
 class Sampled(NamedTuple):
-    patches: Floats  # ACES
+    patches: Floats  # each one's mean, in the route's target
+    samples: Floats  # indexed [patch][sample][channel]
+    is_integer: bool
     points: Floats
     thumbnail: Floats
     window: Window
@@ -40,7 +42,7 @@ def parse_corners(text: str) -> Floats:
     return np.reshape(parse_numbers(text, 8, "--corners"), (4, 2)).clip(-1e6, 1e6)
 
 
-def _sample_chart(path: str, route: Route, corners: Floats, patches: int, source_range: CodeRange | None) -> Sampled:
+def sample_chart(path: str, route: Route, corners: Floats, patches: int, source_range: CodeRange | None) -> Sampled:
     points = sample_points(corners, patches)
     with open_frame(path) as frame:
         picture = Picture(frame, route, source_range)
@@ -61,7 +63,9 @@ def _sample_chart(path: str, route: Route, corners: Floats, patches: int, source
             thumbnail_strips.append(strip[first_row::step, ::step].copy())
             top += len(strip)
     means = np.array([robust_mean(patch).mean for patch in samples])
-    return Sampled(means, points, np.concatenate(thumbnail_strips), window, picture.warnings)
+    by_patch = samples.reshape(patches, -1, 3)
+    thumbnail = np.concatenate(thumbnail_strips)
+    return Sampled(means, by_patch, picture.code_step > 0, points, thumbnail, window, picture.warnings)
 
 
 def compare_photograph(
@@ -70,7 +74,7 @@ def compare_photograph(
     """`recorded` is the chart's values with whatever flare the reference camera is given."""
     names = chart.names[PATCHES]
     try:
-        sampled = _sample_chart(path, route, corners, len(names), source_range)
+        sampled = sample_chart(path, route, corners, len(names), source_range)
         comparison = compare(sampled.patches, recorded[PATCHES], chart.aces[PATCHES])
     except FrameError as error:
         raise RequestError(error.named(path)) from error

@@ -15,10 +15,12 @@ from acesconv.lazy import LazyModule
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from acesconv.plots import camera as camera
     from acesconv.plots import chart as chart
     from acesconv.plots import look as look
     from acesconv.plots import process as process
 else:
+    camera = LazyModule("acesconv.plots.camera")
     chart = LazyModule("acesconv.plots.chart")
     look = LazyModule("acesconv.plots.look")
     process = LazyModule("acesconv.plots.process")

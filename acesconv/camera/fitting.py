@@ -1,0 +1,169 @@
+"""Fits a camera's Input Transform, to its spectral sensitivities or to a chart that it photographed."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from acesconv.arrays import Array, Floats
+from acesconv.camera.comparison import neutral_patches
+from acesconv.camera.input_transform import InputTransform
+from acesconv.camera.ricd import DIFFUSER, PATCHES, Scene, capture_chart
+from acesconv.colour.difference import aces_to_lab, ciede2000
+from acesconv.colour.fitting import held_out, keeping_greys, least_spread, least_squares
+from acesconv.colour.primaries import MID_GREY
+from acesconv.errors import RequestError
+from acesconv.tables.spectral_files import read_channels, warn_if_cut_short
+
+LEAST_PATCHES = 8
+MOST_PATCHES = 20_000
+_LEAST_COLOUR = 0.004  # the spread of chromaticities, in the direction in which it is least; a chart's is over 0.03
+_REFERENCE_FLARE = 0.005
+
+
+class Patches(NamedTuple):
+    names: list[str]
+    camera: Floats  # linear RGB, a row a patch
+    aces: Floats  # the reference camera's, without flare
+
+    def only(self, chosen: Array) -> "Patches":
+        names = [name for name, is_chosen in zip(self.names, chosen, strict=True) if is_chosen]
+        return Patches(names, self.camera[chosen], self.aces[chosen])
+
+
+class _Solution(NamedTuple):
+    transform: InputTransform
+    flare: float = 0.0
+
+
+class CameraFit(NamedTuple):
+    """The three sets of colours are ACES values, a row a patch."""
+
+    names: list[str]
+    transform: InputTransform
+    flare: float  # in the photograph, as a share of the diffuser's light
+    reference: Floats  # with that flare
+    before: Floats  # by the white balance alone
+    after: Floats
+    held_out: Floats  # by a fit to other patches
+
+    def delta_e(self, aces: Floats) -> Floats:
+        return ciede2000(aces_to_lab(aces), aces_to_lab(self.reference))
+
+
+def _with_flare(aces: Floats, flare: float) -> Floats:
+    """As ST 2065-1 adds it: mid grey stays as it is."""
+    return (aces + flare) * MID_GREY / (MID_GREY + flare)
+
+
+def _solve_for_white(patches: Patches, camera_white: Floats) -> _Solution:
+    balanced = patches.camera / camera_white
+    wanted = aces_to_lab(patches.aces)
+    unknowns = least_squares(lambda entries: aces_to_lab(balanced @ keeping_greys(entries).T) - wanted, np.zeros(6))
+    return _Solution(InputTransform(1 / camera_white, keeping_greys(unknowns)))
+
+
+def _solve_for_chart(patches: Patches) -> _Solution:
+    """A chart's greys are not quite neutral, so their mean is held to the reference camera's. Flare is a seventh
+    unknown: it is in every photograph, and would else be taken for a want of saturation."""
+    greys = neutral_patches(patches.aces)
+    camera_grey = patches.camera[greys].mean(axis=0)
+    aces_grey = patches.aces[greys].mean(axis=0)
+
+    def camera_to_aces(entries: Floats, flare: float) -> Floats:
+        matrix: Floats = np.diag(_with_flare(aces_grey, flare)) @ keeping_greys(entries) @ np.diag(1 / camera_grey)
+        return matrix
+
+    def errors(unknowns: Floats) -> Floats:
+        # Judged with the flare taken off, or the best fit would be the one that washed everything out.
+        entries, flare = unknowns[:6], unknowns[6]
+        flared = patches.camera @ camera_to_aces(entries, flare).T
+        return aces_to_lab(flared * (MID_GREY + flare) / MID_GREY - flare) - aces_to_lab(patches.aces)
+
+    unknowns = least_squares(errors, np.array([0, 0, 0, 0, 0, 0, _REFERENCE_FLARE]))
+    flare = float(unknowns[6])
+    return _Solution(InputTransform.from_matrix(camera_to_aces(unknowns[:6], flare)), flare)
+
+
+def _varies_in_colour(rgb: Floats) -> bool:
+    lit = rgb[rgb.sum(axis=1) > 0]
+    if len(lit) < 3 or not (lit.mean(axis=0) > 0).all():
+        return False
+    balanced = lit / lit.mean(axis=0)
+    chromaticities = balanced[:, :2] / np.abs(balanced).sum(axis=1, keepdims=True)
+    return least_spread(chromaticities) >= _LEAST_COLOUR
+
+
+def _check(patches: Patches, path: str, patches_path: str) -> None:
+    distinct = len(np.unique(patches.aces, axis=0))
+    if distinct < LEAST_PATCHES:
+        raise RequestError(f"{patches_path}: {distinct} different patches are too few. A fit needs {LEAST_PATCHES}.")
+    if len(patches.names) > MOST_PATCHES:
+        raise RequestError(f"{patches_path}: more than the limit of {MOST_PATCHES:,} patches. Use fewer.")
+    if not _varies_in_colour(patches.aces):
+        raise RequestError(
+            f"{patches_path}: the patches are degenerate: under this light they do not vary enough in colour to fix a "
+            "matrix. Use coloured patches and a white light."
+        )
+    if not _varies_in_colour(patches.camera):
+        raise RequestError(
+            f"{path}: the patches are degenerate: the camera's three channels do not tell their colours apart. "
+            "Check that it is a colour camera's own RGB."
+        )
+
+
+def _fit(patches: Patches, solve: Callable[[Patches], _Solution]) -> CameraFit:
+    def predict(left_out: Array) -> Floats:
+        return solve(patches.only(~left_out)).transform.apply(patches.camera[left_out])
+
+    transform, flare = solve(patches)
+    return CameraFit(
+        patches.names,
+        transform,
+        flare,
+        reference=_with_flare(patches.aces, flare),
+        before=patches.camera * transform.white_balance,
+        after=transform.apply(patches.camera),
+        held_out=held_out(patches.aces, predict),
+    )
+
+
+def fit_sensitivities(path: str, scene: Scene, patches_path: str, warnings: list[str]) -> CameraFit:
+    """The white balance leaves green as it is."""
+    channels = read_channels(path, warnings)
+    warn_if_cut_short(channels, scene.wavelengths, path, warnings)
+    # Sensitivities are smooth, so they are sampled at the working wavelengths, as the CIE observer is.
+    sampled = [np.interp(scene.wavelengths, each.wavelengths, each.values, left=0, right=0) for each in channels]
+    camera = (scene.reflectances * scene.light) @ np.transpose(sampled)
+    if not (camera[DIFFUSER] > 1e-6 * np.abs(camera[DIFFUSER]).max()).all():
+        raise RequestError(
+            f"{path}: a channel sees none of this light, so there is no white balance. Check its values."
+        )
+    camera = camera / camera[DIFFUSER, 1]
+    patches = Patches(scene.names[PATCHES], camera[PATCHES], capture_chart(scene).aces[PATCHES])
+    _check(patches, path, patches_path)
+    return _fit(patches, lambda some: _solve_for_white(some, camera[DIFFUSER]))
+
+
+def _worst_patches(fit: CameraFit, over: float) -> str:
+    errors = fit.delta_e(fit.held_out)
+    worst_first = [index for index in np.argsort(-errors) if errors[index] > over]
+    return ", ".join(f"{fit.names[index]} ({errors[index]:.0f})" for index in worst_first[:6])
+
+
+def fit_chart(patches: Patches, path: str, patches_path: str, warnings: list[str]) -> CameraFit:
+    """The white balance also brings the chart to the reference camera's exposure."""
+    _check(patches, path, patches_path)
+    fit = _fit(patches, _solve_for_chart)
+    typical = float(np.median(fit.delta_e(fit.held_out)))
+    if not (typical < 8 and (fit.transform.white_balance > 0).all()):
+        raise RequestError(
+            f"{path}: the patches are not the chart's: the typical one stays {typical:.0f} CIEDE2000 out. "
+            "Check the order of --corners, and that the frame is linear."
+        )
+    strays = _worst_patches(fit, over=max(8, 4 * typical))
+    if strays:
+        warnings.append(f"{path}: far from the rest, in CIEDE2000: {strays}. If spoilt, leave them out with --skip.")
+    if not -0.005 < fit.flare < 0.03:
+        warnings.append(f"{path}: its flare of {fit.flare:.1%} suggests glare, a wrong black level or a tone curve.")
+    return fit
