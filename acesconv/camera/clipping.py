@@ -3,27 +3,36 @@
 import numpy as np
 
 from acesconv.arrays import Array, Floats
+from acesconv.camera.comparison import neutral_patches
 
 _STRAY_SHARE = 0.02  # hot pixels and dust: so many samples at the largest code do not make a patch clipped
 _FLAT_SHARE = 0.9
 _NOISY_SHARE = 0.25
-_LEAST_SHORTFALL = 0.02
 
 
-def _falls_short(levels: Floats, aces: Floats, brightest: Array) -> bool:
-    """Whether the other patches say that one of the brightest should have been brighter still."""
-    terms = np.column_stack([aces, np.ones(len(aces))])
+def _falls_short(levels: Floats, causes: Floats, brightest: Array, least: float) -> bool:
+    """Whether the other patches, as a linear function of `causes`, say that one of the brightest should be brighter."""
+    terms = np.column_stack([causes, np.ones(len(levels))])
     others = ~brightest
-    if others.sum() < 2 * terms.shape[1]:
-        return bool(brightest.sum() > 1)
+    if not brightest.any() or others.sum() < 2 * terms.shape[1]:
+        return False
     expected = terms @ np.linalg.lstsq(terms[others], levels[others])[0]
-    shortfall = (expected - levels) / levels.max()
-    # A bright patch is predicted less well than a dim one, in proportion.
-    usual = np.median(np.abs(expected - levels)[others] / np.maximum(np.abs(levels[others]), 1e-3 * levels.max()))
-    return bool(shortfall[brightest].max() > max(_LEAST_SHORTFALL, 5 * usual))
+    scale = np.maximum(np.abs(levels), 1e-3 * levels.max())
+    shortfall = (expected - levels) / scale
+    usual = np.median(np.abs(shortfall[others]))
+    return bool(shortfall[brightest].max() > max(least, 5 * usual))
 
 
-def _clipped_in_channel(samples: Floats, aces: Floats, ceiling: float | None) -> Array:
+def _too_dim(levels: Floats, aces: Floats, channel: int, brightest: Array) -> bool:
+    """The greys foretell the white well, even for a camera whose colours no matrix explains."""
+    if brightest.mean() > 0.5:
+        return not brightest.all()  # a picture of one colour has another fault
+    greys = neutral_patches(aces)
+    by_greys = _falls_short(levels[greys], aces[greys, channel], brightest[greys], least=0.05)
+    return by_greys or _falls_short(levels, aces, brightest, least=0.02)
+
+
+def _clipped_in_channel(samples: Floats, aces: Floats, channel: int, ceiling: float | None) -> Array:
     clipped = np.zeros(len(samples), dtype=bool)
     if ceiling is not None:
         clipped |= (samples >= ceiling).mean(axis=1) > _STRAY_SHARE
@@ -31,14 +40,14 @@ def _clipped_in_channel(samples: Floats, aces: Floats, ceiling: float | None) ->
     levels = np.median(samples, axis=1)
     flatness = (samples == levels[:, None]).mean(axis=1)
     brightest = (levels == levels.max()) & (flatness > _FLAT_SHARE)
-    if brightest.any() and (np.median(flatness) < _NOISY_SHARE or _falls_short(levels, aces, brightest)):
+    if levels.max() > 0 and (np.median(flatness) < _NOISY_SHARE or _too_dim(levels, aces, channel, brightest)):
         clipped |= brightest
     return clipped
 
 
 def clipped_patches(samples: Floats, aces: Floats, ceiling: float | None) -> Array:
     """`samples` is indexed [patch][sample][channel]. `ceiling` is the value of an integer file's largest code."""
-    by_channel = [_clipped_in_channel(samples[..., channel], aces, ceiling) for channel in range(3)]
+    by_channel = [_clipped_in_channel(samples[..., channel], aces, channel, ceiling) for channel in range(3)]
     return np.asarray(np.any(by_channel, axis=0))
 
 

@@ -8,9 +8,10 @@ import numpy as np
 from acesconv.arrays import Array, Floats
 from acesconv.camera.comparison import neutral_patches
 from acesconv.camera.input_transform import InputTransform
+from acesconv.camera.least_squares import least_squares
 from acesconv.camera.ricd import DIFFUSER, PATCHES, Scene, capture_chart
 from acesconv.colour.difference import aces_to_lab, ciede2000
-from acesconv.colour.fitting import held_out, keeping_greys, least_spread, least_squares
+from acesconv.colour.fitting import held_out, least_spread
 from acesconv.colour.primaries import MID_GREY
 from acesconv.errors import RequestError
 from acesconv.tables.spectral_files import read_channels, warn_if_cut_short
@@ -56,11 +57,19 @@ def _with_flare(aces: Floats, flare: float) -> Floats:
     return (aces + flare) * MID_GREY / (MID_GREY + flare)
 
 
+def _keeping_greys(off_diagonal: Floats) -> Floats:
+    """The 3×3 matrix with these six entries, row by row, whose rows sum to 1. Six zeros give the identity."""
+    matrix = np.zeros((3, 3))
+    matrix[~np.eye(3, dtype=bool)] = off_diagonal
+    np.fill_diagonal(matrix, 1 - matrix.sum(axis=1))
+    return matrix
+
+
 def _solve_for_white(patches: Patches, camera_white: Floats) -> _Solution:
     balanced = patches.camera / camera_white
     wanted = aces_to_lab(patches.aces)
-    unknowns = least_squares(lambda entries: aces_to_lab(balanced @ keeping_greys(entries).T) - wanted, np.zeros(6))
-    return _Solution(InputTransform(1 / camera_white, keeping_greys(unknowns)))
+    unknowns = least_squares(lambda entries: aces_to_lab(balanced @ _keeping_greys(entries).T) - wanted, np.zeros(6))
+    return _Solution(InputTransform(1 / camera_white, _keeping_greys(unknowns)))
 
 
 def _solve_for_chart(patches: Patches) -> _Solution:
@@ -71,7 +80,7 @@ def _solve_for_chart(patches: Patches) -> _Solution:
     aces_grey = patches.aces[greys].mean(axis=0)
 
     def camera_to_aces(entries: Floats, flare: float) -> Floats:
-        matrix: Floats = np.diag(_with_flare(aces_grey, flare)) @ keeping_greys(entries) @ np.diag(1 / camera_grey)
+        matrix: Floats = np.diag(_with_flare(aces_grey, flare)) @ _keeping_greys(entries) @ np.diag(1 / camera_grey)
         return matrix
 
     def errors(unknowns: Floats) -> Floats:

@@ -44,7 +44,7 @@ COMMANDS = {
     "farm": Entry("farm", "Write a conversion as a render-farm job."),
     "status-m-to-apd": Entry("status_m_to_apd", "Convert Status M densities to Academy Printing Density."),
     "spectral-to-apd": Entry("spectral_to_apd", "Compute Academy Printing Density from measured spectra."),
-    "fit-scanner": Entry("fit_scanner", "Fit a scanner's transform to APD, for one film stock."),
+    "fit-scanner": Entry("fit_scanner", "Fit a scanner's transform to APD or ACES, for one film stock."),
     "fit-camera": Entry("fit_camera", "Fit a camera's Input Transform, from its spectra or a chart."),
     "ricd-chart": Entry("ricd_chart", "Compute what the ACES reference camera records of a chart."),
     "list": Entry("listing", "List the encodings, stages, film stocks or check rules."),

@@ -44,9 +44,9 @@ def against_aims(readings: list[Reading], stock: Stock, path: str, tolerance: fl
     """Aims are APD, unless their headings say Status M."""
     warnings: list[str] = []
     aims = _paired(readings, read_readings(path, warnings, prefer=("aim", "target", "apd")), path)
-    apd = evaluate([stock.to_apd], [reading.values for reading in readings])
+    apd = evaluate(stock.to_apd, [reading.values for reading in readings])
     wanted = np.array([aim.values for aim in aims])
     if aims[0].is_status_m:
-        wanted = evaluate([stock.to_apd], wanted)
+        wanted = evaluate(stock.to_apd, wanted)
     worst_errors = np.abs(apd - wanted).max(axis=1)
     return Control(apd, wanted, (worst_errors <= tolerance + 1e-12).tolist(), warnings)

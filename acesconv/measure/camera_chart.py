@@ -59,5 +59,5 @@ def photographed_patches(
     clipped = np.zeros_like(used)
     if used.any():
         clipped[used] = clipped_patches(sampled.samples[used], aces[used], 1.0 if sampled.is_integer else None)
-    _refuse(names, clipped, "clipped", "Expose the chart less", path)
+    _refuse(names, clipped, "clipped", "Use a linear frame with less exposure", path)
     return Patches(names, sampled.patches, aces).only(used)

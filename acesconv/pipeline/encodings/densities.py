@@ -1,40 +1,70 @@
-"""The densities that reach APD through a stock's matrix or a scanner's fit."""
+"""The densities that reach APD through a stock's matrix, and APD or ACES through a scanner's fit."""
 
 from collections.abc import Sequence
 from functools import cache
 from typing import TYPE_CHECKING
 
-from acesconv.colour.ops import Op
+from acesconv.colour.ops import HALF_MAX, Clamp, Op
 from acesconv.errors import RequestError
 from acesconv.film import adx
-from acesconv.lazy import LazyModule
+from acesconv.lazy import LazyModule, ocio
 from acesconv.pipeline.encodings.encoding import Encoding, coded, source_only
-from acesconv.pipeline.encodings.own import APD
+from acesconv.pipeline.encodings.own import ACES, APD
 
 if TYPE_CHECKING:
-    from acesconv.film import scanner as scanner_fits
-    from acesconv.film import stocks
+    from acesconv.film import fit_files, prints, stocks
+    from acesconv.looks.ocio import translate
 else:
-    scanner_fits = LazyModule("acesconv.film.scanner")
+    fit_files = LazyModule("acesconv.film.fit_files")
+    prints = LazyModule("acesconv.film.prints")
     stocks = LazyModule("acesconv.film.stocks")
+    translate = LazyModule("acesconv.looks.ocio.translate")
 
 CINEON_BASE = (95.0, 95.0, 95.0)
 
 
-def density_encodings(stock: str | None, scanner_fit: str | None) -> list[Encoding]:
-    def status_m_edge(to_apd: bool) -> Sequence[Op]:
-        if not stock:
-            raise RequestError("Status M depends on the film stock. Pass --stock; `acesconv list stocks` shows them.")
-        matrix = stocks.find_stock(stock).to_apd
-        return [matrix if to_apd else matrix.inverse()]
+def cinema_rendering(inverse: bool) -> list[Op]:
+    """From ACES to the XYZ on a cinema's screen, whatever the config."""
+    transform = ocio.BuiltinTransform(prints.CINEMA_RENDERING)
+    return translate.ops_of(ocio.Config.CreateRaw().getProcessor(transform, translate.direction(inverse)))
+
+
+def print_to_aces() -> list[Op]:
+    """From a print's projected XYZ to the ACES values that are rendered as it (S-2008-001 §5.5.5)."""
+    return [*prints.within_the_rendering(), *cinema_rendering(inverse=True), Clamp(-HALF_MAX, HALF_MAX)]
+
+
+def _scanner_encoding(path: str | None) -> Encoding:
+    """The fit says whether a scan leads to APD or, for film that has no printing density, straight to ACES."""
+    fit = None
+    refusal = RequestError("a scan needs its scanner's fit. Pass --scanner FIT.json, from `acesconv fit-scanner`.")
+    if path:
+        try:
+            fit = fit_files.read_fit(path).fit
+        except RequestError as error:
+            refusal = error  # only if the fit is used
 
     @cache
     def fitted() -> Sequence[Op]:
-        if not scanner_fit:
-            raise RequestError("a scan needs its scanner's fit. Pass --scanner FIT.json, from `acesconv fit-scanner`.")
-        return scanner_fits.read_scanner_ops(scanner_fit)
+        if fit is None:
+            raise refusal
+        if fit.known == "xyz":
+            return [*fit.ops(), *print_to_aces()]
+        return fit.ops()
 
-    scanner = Encoding("scanner", "scanner density; needs --scanner", "density", APD, source_only("scanner", fitted))
+    parent = ACES if fit and fit.known != "apd" else APD
+    return Encoding("scanner", "scanner density; needs --scanner", "density", parent, source_only("scanner", fitted))
+
+
+def density_encodings(stock: str | None, scanner_fit: str | None) -> list[Encoding]:
+    @cache
+    def status_m_edge(to_apd: bool) -> Sequence[Op]:
+        if not stock:
+            raise RequestError("Status M depends on the film stock. Pass --stock; `acesconv list stocks` shows them.")
+        found = stocks.find_stock(stock)
+        return found.to_apd if to_apd else [found.from_apd()]
+
+    scanner = _scanner_encoding(scanner_fit)
     approximate = "Cineon densities are taken as APD, which is an approximation. --scanner FIT.json makes it exact."
     return [
         Encoding("status-m", "ISO Status M density; needs --stock", "density", APD, status_m_edge),
