@@ -9,7 +9,7 @@ from acesconv.arrays import Array, Floats
 from acesconv.camera.comparison import neutral_patches
 from acesconv.camera.input_transform import InputTransform
 from acesconv.camera.least_squares import least_squares
-from acesconv.camera.ricd import DIFFUSER, PATCHES, Scene, capture_chart
+from acesconv.camera.ricd import DIFFUSER, PATCHES, Scene, record
 from acesconv.colour.difference import aces_to_lab, ciede2000
 from acesconv.colour.fitting import held_out, least_spread
 from acesconv.colour.primaries import MID_GREY
@@ -149,7 +149,7 @@ def fit_sensitivities(path: str, scene: Scene, patches_path: str, warnings: list
             f"{path}: a channel sees none of this light, so there is no white balance. Check its values."
         )
     camera = camera / camera[DIFFUSER, 1]
-    patches = Patches(scene.names[PATCHES], camera[PATCHES], capture_chart(scene).aces[PATCHES])
+    patches = Patches(scene.names[PATCHES], camera[PATCHES], record(scene).aces[PATCHES])
     _check(patches, path, patches_path)
     return _fit(patches, lambda some: _solve_for_white(some, camera[DIFFUSER]))
 

@@ -24,6 +24,7 @@ PATCHES = slice(len(REFERENCES), None)  # the other rows
 class Chart(NamedTuple):
     names: list[str]
     aces: Floats  # without flare
+    warnings: list[str]
 
 
 def _xyz_to_aces() -> Floats:
@@ -87,7 +88,13 @@ def _white_balanced(xyz: Floats, edition: Edition) -> Floats:
     return balanced
 
 
-def capture_chart(scene: Scene, edition: Edition = "2021") -> Chart:
+def record(scene: Scene, edition: Edition = "2021") -> Chart:
     weights = scene.light[:, None] * _observer(scene.wavelengths)
     weights /= weights[:, 1].sum()
-    return Chart(scene.names, _white_balanced(scene.reflectances @ weights, edition))
+    return Chart(scene.names, _white_balanced(scene.reflectances @ weights, edition), scene.warnings)
+
+
+def capture_chart(
+    illuminant: str, edition: Edition, reflectances: str | None = None, unit: Unit | None = None
+) -> Chart:
+    return record(light_scene(illuminant, reflectances, unit, edition), edition)

@@ -119,7 +119,7 @@ def fit_camera(
     warnings = scene.warnings
     try:
         if corners:
-            patches = photographed_patches(source, parse_corners(corners), ricd.capture_chart(scene), skip, warnings)
+            patches = photographed_patches(source, parse_corners(corners), ricd.record(scene), skip, warnings)
             fit = fit_chart(patches, source, reflectances or source, warnings)
         else:
             fit = fit_sensitivities(source, scene, reflectances or source, warnings)

@@ -161,9 +161,8 @@ def ricd_chart(
         refuse_replacing(path, [illuminant, reflectances, frame])
     if sensitivities:
         table_format(sensitivities)
-    scene = ricd.light_scene(illuminant, reflectances, "percent" if percent else None, edition)
-    warn(*scene.warnings)
-    chart = ricd.capture_chart(scene, edition)
+    chart = ricd.capture_chart(illuminant, edition, reflectances, "percent" if percent else None)
+    warn(*chart.warnings)
     aces = chart.aces if no_flare else evaluate(Flare("add").ops(), chart.aces)
     if frame and corners:
         if plot:

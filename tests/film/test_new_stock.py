@@ -3,9 +3,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from simulated_film import NM, PRINTER, SCANNER, bell, densities, transmittances
 
 from acesconv.film.stocks import find_stock
+from simulated_film import NM, PRINTER, SCANNER, bell, densities, transmittances
 from support import ROOT, read_exr, write_exr
 
 LOG_PRODUCTS = np.loadtxt(ROOT / "acesconv" / "data" / "status_m_log_products.csv", delimiter=",", skiprows=1)

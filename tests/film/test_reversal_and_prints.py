@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 import PyOpenColorIO as ocio
 import pytest
-from simulated_film import densities, print_patches, projected, reversal, scene_colours, transmittances
 
 from acesconv.colour.difference import aces_to_lab, ciede2000
+from simulated_film import densities, print_patches, projected, reversal, scene_colours, transmittances
 from support import read_exr, write_with_oiio
 
 ACES, XYZ = "aces_r,aces_g,aces_b", "X,Y,Z"
