@@ -40,6 +40,7 @@ def _prepare_opencolorio(library: Any) -> None:
 
 OpenImageIO: Any = LazyModule("OpenImageIO", _prepare_openimageio)
 OpenEXR: Any = LazyModule("OpenEXR")
+av: Any = LazyModule("av")  # PyAV, of the extra `movie`
 ocio: Any = LazyModule("PyOpenColorIO", _prepare_opencolorio)
 
 if TYPE_CHECKING:
