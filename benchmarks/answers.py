@@ -29,7 +29,7 @@ def from_logc4(codes):
 
 
 def acescc_codes(aces):
-    acescc = (np.log2(reference.convert(aces, AP0, AP1)) + 9.72) / 17.52
+    acescc = (np.log2(np.maximum(reference.convert(aces, AP0, AP1), 1e-9)) + 9.72) / 17.52
     return np.floor(acescc.clip(0, 1) * 1023 + 0.5)
 
 

@@ -5,28 +5,60 @@ import os
 import tempfile
 from pathlib import Path
 
-from comparison import compare
+from comparison import compare_all
 from figures import other_figures
+from meter import Meter
+from pictures import photograph_paths, read_photograph
 from report import draw
-from sources import make_grade, make_sources
-from work import FRAMES
+from sources import make_looks
+from work import WORK
+
+FIGURES = "figures"  # the second table's name, for --only
+
+
+def absolute(path):
+    return Path(path).resolve()
+
+
+def positive(text):
+    if int(text) < 1:
+        raise ValueError(text)
+    return int(text)
+
+
+def parse_options():
+    names = [*(work.name for work in WORK), FIGURES]
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=names, default=names, metavar="ROW", help=", ".join(names))
+    parser.add_argument("--photographs", type=absolute, help="a folder of EXRs, instead of $ACESCONV_SHARED's")
+    parser.add_argument("--threads", type=positive, default=2)
+    parser.add_argument("--frames", type=positive, help="instead of each row's own number")
+    parser.add_argument("--repeats", type=positive, default=1, help="the fewest runs of each command")
+    parser.add_argument("--cpu", action="store_true", help="count CPU time, for a machine that is busy")
+    parser.add_argument("--folder", default="/dev/shm" if os.path.isdir("/dev/shm") else None, help="needs 7 GB")
+    parser.add_argument("--chart", type=absolute, help="a PNG to draw")
+    return parser.parse_args()
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--threads", type=int, default=2)
-    parser.add_argument("--repeats", type=int, default=2)
-    parser.add_argument("--folder", default="/dev/shm" if os.path.isdir("/dev/shm") else None, help="needs 10 GB")
-    parser.add_argument("--chart", type=lambda path: Path(path).resolve(), help="a PNG to draw")
-    options = parser.parse_args()
+    options = parse_options()
+    paths = photograph_paths(options.photographs)
+    photographs = [read_photograph(path) for path in paths]
+    if photographs:
+        print(f"The picture is a mosaic of {', '.join(path.name for path in paths)}.\n")
+    else:
+        print("The picture is synthetic, so the codecs' rows are not typical. --photographs names real ones.\n")
+    works = [work._replace(frames=options.frames or work.frames) for work in WORK if work.name in options.only]
+    meter = Meter(options.repeats, options.cpu)
     with tempfile.TemporaryDirectory(dir=options.folder) as folder:
         os.chdir(folder)
-        make_grade()
-        make_sources(4096, 2160, FRAMES, ["adx.dpx", "cg.exr", "zip.exr"])
-        results = compare(options.threads, options.repeats)
-        if options.chart:
-            draw(results, options.chart)
-        other_figures(options.threads, options.repeats)
+        make_looks()
+        if works:
+            results = compare_all(works, meter, options.threads, photographs)
+            if options.chart:
+                draw(results, options.chart)
+        if FIGURES in options.only:
+            other_figures(meter, options.threads, photographs)
 
 
 if __name__ == "__main__":

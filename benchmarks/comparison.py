@@ -1,4 +1,4 @@
-"""Times each kind of work in acesconv and in oiiotool."""
+"""Times each kind of work in acesconv and in oiiotool, and looks at what both wrote."""
 
 import os
 import shutil
@@ -6,27 +6,17 @@ import shutil
 import numpy as np
 
 import reference
-from meter import ACESCONV, OIIOTOOL, measure
+from meter import ACESCONV, OIIOTOOL
 from report import row
+from sources import make_frames, numbered
 from support import read_with_oiio
-from work import WORK
 
-CONFIG = "ocio://studio-config-v4.0.0_aces-v2.0_ocio-v2.5"
-
-
-def share_correct(work, answer):
-    expected = answer(read_with_oiio(work.source.replace(".", ".0001."))[0])
-    if work.output == "exr":
-        expected = reference.half(expected)
-    found = read_with_oiio(f"out/a.0001.{work.output}")[0]
-    wrong = np.count_nonzero(found != expected)
-    if not wrong:
-        return "100%"
-    return f"{np.floor((1 - wrong / found.size) * 1e4) / 100:.2f}%"
+ROW_STEP = 9  # every ninth row is checked: 2.9 million samples
+HEADINGS = ("Work", "Frames", "acesconv", "oiiotool", "Ratio", "`cp`", "Memory (MB)", "Frame (MB)", "Samples")
 
 
 def our_command(work, threads):
-    source = work.source.replace(".", f".[0001-{work.frames:04}].")
+    source = numbered(work.source, f"[0001-{work.frames:04}]")
     return f"{ACESCONV} {work.ours} {source} -o out/a.####.{work.output} -j {threads}"
 
 
@@ -36,30 +26,69 @@ def their_command(work, threads):
     if work.frames > 1:
         options += f" --parallel-frames --frames 1-{work.frames}"
         number = "#"
-    source = work.source.replace(".", f".{number}.")
-    return f"{OIIOTOOL} {options} {source} {work.theirs} -o out/a.{number}.{work.output}"
+    return f"{OIIOTOOL} {options} {numbered(work.source, number)} {work.theirs} -o out/a.{number}.{work.output}"
 
 
-def compare(threads, repeats):
-    row("Work", "acesconv", "oiiotool", "Ratio", "`cp`", "Memory (MB)", "Correctly rounded")
-    row(*["---"] * 7)
+def samples_of(path):
+    return read_with_oiio(path)[0][::ROW_STEP, :, :3].copy()
+
+
+def percentage(matches):
+    """Rounded down, so that 100% means all."""
+    return "100%" if matches.all() else f"{np.floor(matches.mean() * 1e4) / 100:.2f}%"
+
+
+def correctly_rounded(work, ours, theirs):
+    source = samples_of(numbered(work.source, 1))
+    shares = []
+    for found, answer in ((ours, work.answer), (theirs, work.their_answer or work.answer)):
+        expected = reference.half(answer(source)) if work.output == "exr" else answer(source)
+        shares.append(percentage(found == expected))
+    return f"{' / '.join(shares)} exact"
+
+
+def agreement(work, ours, theirs):
+    """Within one 10-bit code or, in EXR, within 1%. It shows that both did the same work."""
+    if work.output == "exr":
+        matches = np.isclose(ours.astype(float), theirs.astype(float), rtol=0.01, atol=1e-4)
+    else:
+        one_code = 64 if work.output == "png" else 1
+        matches = np.abs(ours.astype(int) - theirs) <= one_code
+    return f"{percentage(matches)} agree"
+
+
+def compare(work, meter, threads):
+    """Prints a row, and gives both times."""
+    first_output = f"out/a.0001.{work.output}"
+    ours = meter.measure(our_command(work, threads), ACESCONV_ENGINE=work.engine, OCIO=work.config)
+    our_samples = samples_of(first_output)
+    our_size = os.path.getsize(first_output)
+
+    os.rename("out", "copied")
+    copying = meter.once("cp -r copied out")
+    shutil.rmtree("copied")
+
+    theirs = meter.measure(their_command(work, threads), OCIO=work.config)
+    judge = correctly_rounded if work.answer else agreement
+    row(
+        work.label,
+        work.frames,
+        f"{ours.seconds:.2f} s",
+        f"{theirs.seconds:.2f} s",
+        f"{theirs.seconds / ours.seconds:.1f}×",
+        f"{copying.seconds:.2f} s",
+        f"{ours.megabytes:.0f} / {theirs.megabytes:.0f}",
+        f"{our_size / 1e6:.1f} / {os.path.getsize(first_output) / 1e6:.1f}",
+        judge(work, our_samples, samples_of(first_output)),
+    )
+    return ours.seconds, theirs.seconds
+
+
+def compare_all(works, meter, threads, photographs):
+    row(*HEADINGS)
+    row(*["---"] * len(HEADINGS))
     results = {}
-    for work in WORK:
-        ours = measure(our_command(work, threads), repeats + 2, ACESCONV_ENGINE=work.engine)
-        our_share = share_correct(work, work.answer)
-        shutil.rmtree("copied", ignore_errors=True)
-        os.rename("out", "copied")
-        copying = measure("cp -r copied out", repeats)
-        theirs = measure(their_command(work, threads), repeats, OCIO=CONFIG)
-        their_share = share_correct(work, work.their_answer or work.answer)
-        row(
-            work.label,
-            f"{ours.seconds:.2f} s",
-            f"{theirs.seconds:.2f} s",
-            f"{theirs.seconds / ours.seconds:.1f}×",
-            f"{copying.seconds:.2f} s",
-            f"{ours.megabytes:.0f} / {theirs.megabytes:.0f}",
-            f"{our_share} / {their_share}",
-        )
-        results[work.label] = (ours.seconds, theirs.seconds)
+    for work in works:
+        make_frames(work.source, work.frames, photographs)
+        results[work.label] = compare(work, meter, threads)
     return results

@@ -4,33 +4,39 @@ import os
 import shlex
 from pathlib import Path
 
-from meter import ACESCONV, OIIOTOOL, measure, peak_while_draining
+import numpy as np
+
+from meter import ACESCONV, OIIOTOOL
 from report import row
-from sources import make_sources
+from sources import make_frames, write_scan
+from support import read_with_oiio
+
+SHORT_JOB = 12
+LONG_JOB = 120
 
 
-def start_up():
-    cost = measure(f"{ACESCONV} --help", 5)
+def start_up(meter):
+    cost = meter.measure(f"{ACESCONV} --help")
     row("`--help`", f"{cost.seconds:.2f} s")
 
 
-def preview(threads):
-    command = f"{ACESCONV} convert cg.####.exr --frames 1-4 --from aces --to display:srgb -o out/ -j {threads}"
-    exact = measure(command, 1).seconds
-    fast = measure(f"{command} --fast-preview", 1).seconds
+def preview(meter, threads):
+    command = f"{ACESCONV} convert none.####.exr --frames 1-4 --from acescg --to display:srgb -o out/ -j {threads}"
+    exact = meter.measure(command).seconds
+    fast = meter.measure(f"{command} --fast-preview").seconds
     row(
         "Four frames for an sRGB display, exact and `--fast-preview`",
-        f"{exact:.1f} s, {fast:.2f} s: {exact / fast:.1f}×",
+        f"{exact:.2f} s, {fast:.2f} s: {exact / fast:.1f}×",
     )
 
 
-def checking(threads, repeats):
-    measure(f"{ACESCONV} from-adx adx.####.dpx -o out/", 1)
+def checking(meter, threads):
+    meter.once(f"{ACESCONV} from-adx adx.####.dpx --frames 1-{SHORT_JOB} -o out/")
     frames = shlex.join(str(path) for path in Path("out").iterdir())
-    ours = measure(f"{ACESCONV} check out -j {threads}", repeats, keep=True)
-    theirs = measure(f"{OIIOTOOL} --threads {threads} --stats {frames}", repeats, keep=True).seconds
+    ours = meter.measure(f"{ACESCONV} check out -j {threads}", keep=True)
+    theirs = meter.measure(f"{OIIOTOOL} --threads {threads} --stats {frames}", keep=True).seconds
     row(
-        "`check` and `oiiotool --stats`, 12 frames",
+        f"`check` and `oiiotool --stats`, {SHORT_JOB} frames",
         f"{ours.seconds:.2f} s in {ours.megabytes:.0f} MB, {theirs:.2f} s: {theirs / ours.seconds:.1f}×",
     )
 
@@ -39,27 +45,29 @@ def long_command(size, count, threads):
     return f"{ACESCONV} from-adx long{size}.####.dpx --frames 1-{count} -o out/ -j {threads}"
 
 
-def growth(repeats):
-    make_sources(8192, 4320, 1, ["adx.dpx"], "8k")
-    for frame in range(1, 121):
+def growth(meter):
+    write_scan("8K.dpx", np.tile(read_with_oiio("adx.0001.dpx")[0], (2, 2, 1)))
+    for frame in range(1, LONG_JOB + 1):
         os.link("adx.0001.dpx", f"long4K.{frame:04}.dpx")
-        os.link("8kadx.0001.dpx", f"long8K.{frame:04}.dpx")
-    for size, count in (("4K", 12), ("4K", 120), ("8K", 12)):
-        one = measure(long_command(size, count, 1), repeats)
-        two = measure(long_command(size, count, 2), repeats)
+        os.link("8K.dpx", f"long8K.{frame:04}.dpx")
+    for size in ("4K", "8K"):
+        one = meter.measure(long_command(size, SHORT_JOB, 1))
+        two = meter.measure(long_command(size, SHORT_JOB, 2))
         row(
-            f"ADX10 → ACES, {count} frames of {size}, one and two threads",
+            f"ADX10 → ACES, {SHORT_JOB} frames of {size}, one and two threads",
             f"{one.seconds:.2f} s, {two.seconds:.2f} s: {one.seconds / two.seconds:.2f}×; {two.megabytes:.0f} MB",
         )
-    megabytes = peak_while_draining(long_command("8K", 120, 2))
-    row("ADX10 → ACES, 120 frames of 8K, two threads", f"{megabytes:.0f} MB")
+        long = meter.while_draining(long_command(size, LONG_JOB, 2))
+        row(f"ADX10 → ACES, {LONG_JOB} frames of {size}, two threads", f"{long.seconds:.2f} s; {long.megabytes:.0f} MB")
 
 
-def other_figures(threads, repeats):
+def other_figures(meter, threads, photographs):
+    make_frames("none.exr", 4, photographs)
+    make_frames("adx.dpx", SHORT_JOB, photographs)
     print()
     row("Measure", "Result")
     row("---", "---")
-    start_up()
-    preview(threads)
-    checking(threads, repeats)
-    growth(repeats)
+    start_up(meter)
+    preview(meter, threads)
+    checking(meter, threads)
+    growth(meter)

@@ -16,7 +16,10 @@ TILE_HEIGHT = 360
 def photograph_paths(folder):
     """Every EXR in the folder or, if none is named, the photographs among the shared samples."""
     if folder:
-        return sorted(path for path in folder.iterdir() if path.suffix.lower() == ".exr")
+        paths = sorted(folder.glob("*.[eE][xX][rR]"))
+        if not paths:
+            raise SystemExit(f"{folder}: it holds no EXR photographs.")
+        return paths
     if "ACESCONV_SHARED" in os.environ:
         samples = Path(os.environ["ACESCONV_SHARED"]).resolve() / "samples/openexr"
         return [samples / name for name in SAMPLE_PHOTOGRAPHS if (samples / name).exists()]

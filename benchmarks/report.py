@@ -9,7 +9,7 @@ def row(*cells):
 
 
 def draw(results, path):
-    figure = Figure(figsize=(9, 4.6), dpi=100, layout="constrained")
+    figure = Figure(figsize=(9, 1 + 0.45 * len(results)), dpi=100, layout="constrained")
     axes = figure.add_subplot(xlabel="seconds (shorter is better)")
     places = np.arange(len(results))
     ours, theirs = np.transpose(list(results.values()))

@@ -1,4 +1,4 @@
-"""The rows of the comparison with oiiotool."""
+"""The rows of the comparison with oiiotool. To add one, add a `Work` to the list."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -6,64 +6,156 @@ from typing import NamedTuple
 import reference
 from answers import acescc_codes, acescg_to_aces, from_logc4, graded
 
-FRAMES = 12
+ACES_2 = "ocio://studio-config-v4.0.0_aces-v2.0_ocio-v2.5"
+ACES_1 = "ocio://studio-config-v2.2.0_aces-v1.3_ocio-v2.4"
 
 
 class Work(NamedTuple):
+    name: str  # for --only
     label: str
-    source: str
+    source: str  # one of those in sources.py
     ours: str
     theirs: str
-    answer: Callable
-    their_answer: Callable | None = None
+    frames: int = 12  # fewer where oiiotool is slow
     output: str = "exr"
-    frames: int = FRAMES
+    answer: Callable | None = None  # without one, the two outputs are compared with each other
+    their_answer: Callable | None = None
+    config: str = ACES_2
     engine: str = "native"
 
 
-HALF = "ACES2065-1 -d half --compression"
-ADX = Work(
-    "ADX10 DPX → ACES container", "adx.dpx", "from-adx", f"--colorconvert ADX10 {HALF} none", reference.adx_to_aces
-)
-WORK = [
+def to_aces(space, compression="none"):
+    return f"--colorconvert {space} ACES2065-1 -d half --compression {compression}"
+
+
+def to_display(display, view):
+    return f"--ociodisplay:from=ACEScg '{display}' '{view}' -d uint10"
+
+
+def recompression(source, compression, frames=8):
+    """ACEScg to ACES, from one compression to another."""
+    return Work(
+        f"{source}-{compression}",
+        f"ACEScg → ACES, {source.upper()} in and {compression.upper()} out",
+        f"{source}.exr",
+        f"to-aces --from acescg --compression {compression}",
+        to_aces("ACEScg", compression),
+        frames,
+        answer=acescg_to_aces,
+    )
+
+
+ADX = Work("adx", "ADX10 DPX → ACES container", "adx.dpx", "from-adx", to_aces("ADX10"), answer=reference.adx_to_aces)
+UNCOMPRESSED = [
     ADX,
+    ADX._replace(name="single", label="The first, on a single frame", frames=1),
+    ADX._replace(name="numpy", label="The first, on the numpy engine", frames=4, engine="numpy"),
     Work(
+        "acescg",
         "ACEScg EXR → ACES container",
-        "cg.exr",
+        "none.exr",
         "to-aces --from acescg",
-        f"--colorconvert ACEScg {HALF} none",
-        acescg_to_aces,
+        to_aces("ACEScg"),
+        answer=acescg_to_aces,
     ),
     Work(
+        "proxy",
         "ACES → 10-bit log DPX",
-        "cg.exr",
+        "none.exr",
         "to-proxy --from aces",
         "--colorconvert ACES2065-1 ACEScc -d uint10",
-        reference.aces_to_proxy,
-        acescc_codes,
-        "dpx",
-    ),
-    ADX._replace(label="The first, on a single frame", frames=1),
-    Work(
-        "ACEScg with a CDL in ACEScct → ACES",
-        "cg.exr",
-        "to-aces --from acescg -s 'cdl grade.cc'",
-        f"--colorconvert ACEScg ACEScct --ociofiletransform grade.cc --colorconvert ACEScct {HALF} none",
-        graded,
+        output="dpx",
+        answer=reference.aces_to_proxy,
+        their_answer=acescc_codes,
     ),
     Work(
+        "logc4",
         "ARRI LogC4 DPX → ACES",
         "adx.dpx",
         "to-aces --from 'ARRI LogC4'",
-        f"--colorconvert 'ARRI LogC4' {HALF} none",
-        from_logc4,
+        to_aces("'ARRI LogC4'"),
+        answer=from_logc4,
+    ),
+]
+COLOUR = [
+    Work(
+        "cdl",
+        "ACEScg with a CDL in ACEScct → ACES",
+        "none.exr",
+        "to-aces --from acescg -s 'cdl grade.cc'",
+        f"--colorconvert ACEScg ACEScct --ociofiletransform grade.cc {to_aces('ACEScct')}",
+        frames=8,
+        answer=graded,
     ),
     Work(
-        "ACEScg → ACES, ZIP in and PIZ out",
-        "zip.exr",
-        "to-aces --from acescg --compression piz",
-        f"--colorconvert ACEScg {HALF} piz",
-        acescg_to_aces,
+        "lut",
+        "ACEScg with a 33³ LUT in ACEScct → ACES",
+        "none.exr",
+        "to-aces --from acescg -s 'lut look.cube space=acescct'",
+        f"--colorconvert ACEScg ACEScct --ociofiletransform look.cube {to_aces('ACEScct')}",
+        frames=8,
     ),
-    ADX._replace(label="The first, on the numpy engine", engine="numpy"),
+    Work(
+        "gamut",
+        "ACEScg with gamut compression → ACES",
+        "none.exr",
+        "to-aces --from acescg -s gamut-compress",
+        "--ociolook:from=ACEScg:to=ACES2065-1 'ACES 1.3 Reference Gamut Compression' -d half --compression none",
+        frames=8,
+    ),
+    Work(
+        "display",
+        "ACEScg → sRGB display, 10-bit DPX",
+        "none.exr",
+        "convert --from acescg --to display:srgb --bits 10",
+        to_display("sRGB - Display", "ACES 2.0 - SDR 100 nits (Rec.709)"),
+        frames=4,
+        output="dpx",
+    ),
+    Work(
+        "aces1",
+        "ACEScg → sRGB display by ACES 1.3, 10-bit DPX",
+        "none.exr",
+        f"convert --from acescg --to display:srgb --bits 10 --ocio {ACES_1}",
+        to_display("sRGB - Display", "ACES 1.0 - SDR Video"),
+        frames=4,
+        output="dpx",
+        config=ACES_1,
+    ),
+    Work(
+        "pq",
+        "ACEScg → PQ display at 1000 nits, 10-bit DPX",
+        "none.exr",
+        "convert --from acescg --to display:rec2100-pq --bits 10",
+        to_display("Rec.2100-PQ - Display", "ACES 2.0 - HDR 1000 nits (P3 D65)"),
+        frames=4,
+        output="dpx",
+    ),
 ]
+COMPRESSED = [
+    recompression("zips", "none", frames=12)._replace(label="ACEScg → ACES container, ZIPS in"),
+    recompression("zip", "zip"),
+    recompression("zips", "piz"),
+    recompression("zip", "piz", frames=4),
+    recompression("piz", "dwaa")._replace(answer=None),
+    Work(
+        "png",
+        "ACEScg → sRGB curve, 16-bit PNG",
+        "none.exr",
+        "convert --from acescg --to srgb --bits 16",
+        # Unless it is told, oiiotool gives the PNG the source's compression, which is none.
+        "--colorconvert ACEScg 'sRGB Encoded Rec.709 (sRGB)' -d uint16 --compression zip",
+        frames=4,
+        output="png",
+    ),
+    Work(
+        "render",
+        "A render of 40 channels in 14 parts → ACES, ZIPS in and out",
+        "render.exr",
+        "to-aces --from acescg --compression zips",
+        "-a --colorconvert:subimages=-N,-depth,-motion ACEScg ACES2065-1 --compression zips",
+        frames=2,
+        answer=acescg_to_aces,
+    ),
+]
+WORK = [*UNCOMPRESSED, *COLOUR, *COMPRESSED]
