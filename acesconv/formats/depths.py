@@ -4,7 +4,7 @@ from typing import Literal, cast
 
 from acesconv.engine.planes import word_bytes
 
-Depth = Literal["8", "10", "12", "16", "half", "float", "double", "uint"]  # uint is EXR's 32 bits, for IDs
+Depth = Literal["8", "10", "12", "14", "16", "half", "float", "double", "uint"]  # uint is EXR's 32 bits, for IDs
 
 SAMPLE_TYPES: dict[Depth, str] = {"half": "<f2", "float": "<f4", "double": "<f8", "uint": "<u4"}
 

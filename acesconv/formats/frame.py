@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from acesconv.engine.planes import Plane, Planes
+from acesconv.engine.planes import Planes
 from acesconv.errors import FrameError
 from acesconv.formats.attributes import Attributes, text_of
 from acesconv.formats.depths import Depth, sample_bytes
@@ -66,32 +66,10 @@ def _over_limit(claim: str, limit: str) -> FrameError:
 StripReader = Callable[[int, int], Planes]
 
 
-class Flip(NamedTuple):
-    across: bool = False  # stored right to left
-    down: bool = False  # stored bottom to top
-
-
-def flipped(read: StripReader, window: Window, flip: Flip) -> StripReader:
-    """Reads a picture that is stored right to left, or bottom to top, the usual way round."""
-
-    def turned(plane: Plane, rows: int) -> Plane:
-        if flip.across:
-            plane = plane.at(window.width - 1, 0)._replace(step=-plane.step)
-        if flip.down:
-            plane = plane.at(0, rows - 1)._replace(pitch=-plane.pitch)
-        return plane
-
-    def read_flipped(top: int, rows: int) -> Planes:
-        stored = read(window.height - top - rows if flip.down else top, rows)
-        return {name: turned(plane, rows) for name, plane in stored.items()}
-
-    return read_flipped if flip.across or flip.down else read
-
-
 @dataclass
 class Frame:
     file: SourceFile
-    format: FormatName
+    format: str  # a FormatName, or OpenImageIO's name for another format
     parts: list[Part]
     reader: Callable[[int], StripReader]  # makes a reader for a part
     alpha: Alpha
@@ -103,8 +81,4 @@ class Frame:
     cicp: tuple[int, int, int, int] | None = None  # ITU-T H.273: primaries, transfer, matrix, full range
     png_colour: str = ""  # what a PNG's sRGB, gAMA and cHRM chunks say, in words
     notes: list[str] = field(default_factory=list)  # what the file holds that a conversion leaves behind
-
-    @property
-    def decodes_from_top(self) -> bool:
-        """Whether a row can only be reached by decoding all those above it."""
-        return self.format in ("png", "jpeg")
+    decodes_from_top: bool = False  # a row can only be reached by decoding all those above it

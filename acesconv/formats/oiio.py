@@ -15,6 +15,9 @@ from acesconv.formats.frame import Part, StripReader
 from acesconv.formats.source_file import SourceFile
 from acesconv.lazy import OpenImageIO, np
 
+_JPEG_XL_SIGNATURES = (b"\xff\x0a", b"\0\0\0\x0cJXL ")
+_SMALLEST_JPEG_XL = 128  # the library takes a shorter one, such as a black frame, for damaged
+
 
 def _error_of(source: Any) -> str:
     try:
@@ -30,8 +33,21 @@ def clear_error(source: Any) -> None:
     _error_of(source)
 
 
+def _damaged(reason: str) -> FrameError:
+    return FrameError(f"the file is truncated or damaged ({reason}). Copy or render the frame again.")
+
+
 def undecodable(source: Any) -> FrameError:
-    return FrameError(f"the file is truncated or damaged ({_error_of(source)}). Copy or render the frame again.")
+    return _damaged(_error_of(source))
+
+
+@contextmanager
+def _as_frame_error() -> Iterator[None]:
+    """The library's rarer decoders raise, where the others return nothing."""
+    try:
+        yield
+    except (RuntimeError, ValueError) as error:
+        raise _damaged(" ".join(str(error).split())[:200]) from None
 
 
 def _spelt(path: str, descriptor: int) -> str:
@@ -43,13 +59,34 @@ def _spelt(path: str, descriptor: int) -> str:
     return path
 
 
-def open_input(file: SourceFile) -> Any:
+def _opened(path: str) -> Any:
     config = OpenImageIO.ImageSpec()
     config.attribute("oiio:UnassociatedAlpha", 1)
-    opened = OpenImageIO.ImageInput.open(_spelt(file.path, file.descriptor), config)
+    with _as_frame_error():
+        opened = OpenImageIO.ImageInput.open(path, config)
     if opened is None:
         raise undecodable(OpenImageIO)
     return opened
+
+
+def open_content(content: bytes | bytearray) -> Any:
+    with scratch_file() as scratch:
+        scratch.write(content)
+        scratch.flush()
+        return _opened(f"/dev/fd/{scratch.fileno()}")
+
+
+def open_input(file: SourceFile) -> Any:
+    if file.size < _SMALLEST_JPEG_XL and file.read(0, 8).startswith(_JPEG_XL_SIGNATURES):
+        return open_content(file.read(0, file.size).ljust(_SMALLEST_JPEG_XL, b"\0"))
+    return _opened(_spelt(file.path, file.descriptor))
+
+
+def has_second_picture(source: Any) -> bool:
+    with _as_frame_error():
+        found = bool(source.seek_subimage(1, 0))
+    clear_error(source)
+    return found
 
 
 def native_type(depth: Depth) -> str:
@@ -60,17 +97,22 @@ def native_type(depth: Depth) -> str:
 
 
 def code_shift(depth: Depth) -> int:
-    """The library stretches 10- and 12-bit codes to 16 bits; the top bits are the code."""
+    """The library stretches 10-, 12- and 14-bit codes to 16 bits; the top bits are the code."""
     return -code_bits(depth) % 8
 
 
 def strip_reader(file: SourceFile, subimage: int, part: Part) -> StripReader:
     source = open_input(file)
-    spec = source.spec(subimage, 0)
     try:
-        names = list(spec.channelnames)
+        names = list(source.spec(subimage, 0).channelnames)
     except UnicodeDecodeError:
         names = []
+    return reader_of(source, subimage, part, names)
+
+
+def reader_of(source: Any, subimage: int, part: Part, names: list[str]) -> StripReader:
+    """`names` are the part's channels, in the library's order."""
+    spec = source.spec(subimage, 0)
     if sorted(names) != sorted(part.channels) or (spec.width, spec.height) != part.data.size:
         raise undecodable(source)
     # One read for each type, because the library converts all that it reads to one, and data must keep its bits.
@@ -81,11 +123,12 @@ def strip_reader(file: SourceFile, subimage: int, part: Part) -> StripReader:
     def decode(top: int, bottom: int, first: int, end: int, depth: Depth) -> Array:
         """The rows from `top` up to `bottom`, of the channels from `first` up to `end`."""
         rows = (spec.y + top, spec.y + bottom)
-        if spec.tile_width:
-            columns = (spec.x, spec.x + spec.width)
-            pixels = source.read_tiles(subimage, 0, *columns, *rows, 0, 1, first, end, native_type(depth))
-        else:
-            pixels = source.read_scanlines(subimage, 0, *rows, 0, first, end, native_type(depth))
+        columns = (spec.x, spec.x + spec.width)
+        with _as_frame_error():
+            if spec.tile_width:
+                pixels = source.read_tiles(subimage, 0, *columns, *rows, 0, 1, first, end, native_type(depth))
+            else:
+                pixels = source.read_scanlines(subimage, 0, *rows, 0, first, end, native_type(depth))
         if pixels is None:
             raise undecodable(source)
         return np.reshape(pixels, (-1, spec.width, end - first))

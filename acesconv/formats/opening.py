@@ -2,21 +2,24 @@
 
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from typing import TYPE_CHECKING
 
 from acesconv.errors import FrameError
+from acesconv.formats.cineon import fields as cineon_fields
 from acesconv.formats.dpx import reader as dpx_reader
 from acesconv.formats.exr import header as exr_header
 from acesconv.formats.exr import reader as exr_reader
-from acesconv.formats.frame import FormatName, Frame
-from acesconv.formats.raster.reader import open_raster
+from acesconv.formats.frame import Frame
 from acesconv.formats.source_file import SourceFile
+from acesconv.lazy import LazyModule
 
-_RASTER_SIGNATURES: dict[FormatName, tuple[bytes, ...]] = {
-    "tiff": (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"),
-    "cineon": (b"\x80\x2a\x5f\xd7", b"\xd7\x5f\x2a\x80"),
-    "png": (b"\x89PNG",),
-    "jpeg": (b"\xff\xd8\xff",),
-}
+# Doors, which a DPX or EXR conversion leaves shut.
+if TYPE_CHECKING:
+    from acesconv.formats.cineon import reader as cineon_reader
+    from acesconv.formats.raster import reader as raster_reader
+else:
+    cineon_reader = LazyModule("acesconv.formats.cineon.reader")
+    raster_reader = LazyModule("acesconv.formats.raster.reader")
 
 
 @contextmanager
@@ -37,11 +40,11 @@ def frame_in(file: SourceFile) -> Frame:
         return exr_reader.open_exr(file)
     if signature in dpx_reader.MAGICS:
         return dpx_reader.open_dpx(file)
-    for format_name, signatures in _RASTER_SIGNATURES.items():
-        if signature.startswith(signatures):
-            return open_raster(file, format_name)
-    cause = "not an image in EXR, DPX, Cineon, TIFF, PNG or JPEG" if file.size else "the file is empty"
-    raise FrameError(f"{cause}. Copy or render the frame again.")
+    if signature in cineon_fields.MAGICS:
+        return cineon_reader.open_cineon(file)
+    if not file.size:
+        raise FrameError("the file is empty. Copy or render the frame again.")
+    return raster_reader.open_raster(file)
 
 
 @contextmanager

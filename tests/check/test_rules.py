@@ -301,7 +301,7 @@ def test_every_strip_of_a_large_frame_is_read(findings):
 
 
 def test_an_unsupported_file_is_not_sent_to_be_copied_again(findings):
-    dpx(fields=[(800, "B", 100)])
+    dpx(fields=[(800, "B", 104)])
     (found,) = findings("adx")
     assert "YCbCr" in found["message"] and "Copy" not in found["remedy"]
 

@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import reference
+from reading import stored_codes
 from support import (
     AP0,
     codes,
@@ -23,12 +24,6 @@ from support import (
 
 UNSET = 0xFFFFFFFF
 LAYOUTS = [(8, 0), (10, 0), (10, 1), (10, 2), (12, 0), (12, 1), (12, 2), (16, 0)]
-
-
-def stored_codes(cli, path, bits):
-    """What acesconv reads, by way of a conversion that changes nothing."""
-    cli("convert", path, "-o", "same.tif", "--from", "srgb", "--to", "srgb", "--bits", bits, "--overwrite")
-    return read_with_oiio("same.tif")[0]
 
 
 @pytest.mark.parametrize("order", "<>")
@@ -71,8 +66,8 @@ def test_unset_offsets(cli, fields):
 @pytest.mark.parametrize(
     ("field", "cause"),
     [
-        ((768, "H", 5), "transposed"),
-        ((800, "B", 100), "YCbCr"),
+        ((800, "B", 9), "composite video"),
+        ((800, "B", 104), "4:2:0 YCbCr"),
         ((806, "H", 1), "run-length"),
         ((780, "I", 1), "signed"),
         ((803, "B", 14), "14-bit"),

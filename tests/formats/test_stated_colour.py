@@ -8,15 +8,10 @@ import numpy as np
 import pytest
 from PIL import Image, ImageCms
 
-from acesconv.formats.opening import open_frame
+from reading import frame_of
 from support import codes, write_dpx
 
 UNSET = 0xFFFFFFFF
-
-
-def frame_of(path):
-    with open_frame(str(path)) as frame:
-        return frame
 
 
 def levels(element=(UNSET, UNSET), television=(0, 0)):
@@ -55,10 +50,6 @@ def test_dpx_printing_density():
     frame = frame_of(write_dpx("a.dpx", codes(), transfer=1, fields=levels((95, 685))))
     assert (frame.states_printing_density, frame.stated_range, frame.notes) == (True, None, [])
     assert not frame_of(write_dpx("a.dpx", codes(), transfer=13)).states_printing_density
-
-
-def test_cineon_printing_density(shared):
-    assert frame_of(shared / "samples/openimageio/checker.cin").states_printing_density
 
 
 @pytest.mark.parametrize("name", ["a.tif", "a.png", "a.jpg"])

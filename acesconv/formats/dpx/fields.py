@@ -9,11 +9,14 @@ UNSET_SHORT = 0xFFFF
 PIXELS_START = Numbers(4, "I")
 VERSION = Text(8, 8)
 FILE_SIZE = Numbers(16, "I")
+USER_BYTES = Numbers(32, "I")
 FILE_NAME = Text(36, 100)
 CREATION_TIME = Text(136, 24)
 CREATOR = Text(160, 100)
 PROJECT = Text(260, 200)
 COPYRIGHT = Text(460, 200)
+ENCRYPTION_KEY = Numbers(660, "I")
+DATUM_DIRECTION = Numbers(668, "B")  # ST 268-2
 
 # The picture
 ORIENTATION = Numbers(768, "H")
@@ -38,6 +41,7 @@ IMAGE_PADDING = Numbers(816, "I")
 DESCRIPTION = Text(820, 32)
 
 # The source
+OFFSET = Numbers(1408, "2I")
 SOURCE_NAME = Text(1432, 100)
 SOURCE_TIME = Text(1532, 24)
 INPUT_DEVICE = Text(1556, 32)
@@ -57,8 +61,11 @@ SLATE = Text(1764, 100)
 
 # Television
 TIMECODE_AND_USER_BITS = Numbers(1920, "2I")
+INTERLACE = Numbers(1928, "B")
 TELEVISION_RATE = Numbers(1940, "f")
 BLACK_LEVEL = Numbers(1952, "f")
 WHITE_LEVEL = Numbers(1964, "f")
+
+USER_ID = Text(2048, 32)
 
 RESERVED = (Text(664, 104), Text(1356, 52), Text(1644, 20), Text(1864, 56), Text(1931, 1), Text(1972, 76))

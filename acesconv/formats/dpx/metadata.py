@@ -5,6 +5,7 @@ from contextlib import suppress
 from fractions import Fraction
 
 from acesconv.errors import FrameError
+from acesconv.formats import film_fields
 from acesconv.formats.attributes import (
     Attribute,
     Attributes,
@@ -15,7 +16,7 @@ from acesconv.formats.attributes import (
     text_of,
 )
 from acesconv.formats.dpx import fields
-from acesconv.formats.fixed_header import ByteOrder, FixedHeader
+from acesconv.formats.fixed_header import FixedHeader
 from acesconv.formats.standard_attributes import frame_rate, is_pixel_aspect, timecode_fields
 
 GENERIC_BYTES = 1664
@@ -44,8 +45,7 @@ _COUNTS = {
     "dpx:SequenceLength": fields.SEQUENCE_LENGTH,
     "dpx:HeldCount": fields.HELD_COUNT,
 }
-_NAMES_AN_ENCODING = re.compile(r"(?i)adx|aces|cineon|density|\b(log|linear|s?rgb|rec[. ]?[0-9]+)")
-_DATE_AND_TIME = re.compile(r"([12][0-9]{3})\D([01][0-9])\D([0-3][0-9])\D([0-9:]{8})")
+_TELEVISION_RATE = "dpx:TemporalFrameRate"
 
 
 def _timecode(header: FixedHeader, has_rate: bool) -> Attribute | None:
@@ -56,34 +56,35 @@ def _timecode(header: FixedHeader, has_rate: bool) -> Attribute | None:
     return Attribute.of("timecode", timecode, 0 if user_bits == fields.UNSET else user_bits)
 
 
-def _key_code(header: FixedHeader) -> Attribute | None:
+def _key_code(header: FixedHeader, notes: list[str]) -> Attribute | None:
     texts = [header.text(field) for field in fields.KEY_CODE]
     if not all(re.fullmatch("[0-9]+", text) for text in texts):
         return None
-    numbers = [int(text) for text in texts]
-    if not any(numbers):
-        return None
-    gauge = header.text(fields.FILM_FORMAT).lower()
-    if re.search("vista|vv", gauge):
-        perfs_per_frame = 8
-    elif re.search("3.?perf", gauge):
-        perfs_per_frame = 3
-    else:
-        perfs_per_frame = 4
-    return Attribute.of("keycode", *numbers, perfs_per_frame, 64)
+    return film_fields.key_code([int(text) for text in texts], header.text(fields.FILM_FORMAT), notes)
 
 
-def _film_fields(header: FixedHeader) -> Attributes:
+def _rates(header: FixedHeader) -> Attributes:
+    """The film's rate is the frame's, as in FFmpeg. A television rate that differs is kept beside it."""
+    television_hertz = header.number(fields.TELEVISION_RATE)
+    film, television = frame_rate(header.number(fields.FILM_RATE)), frame_rate(television_hertz)
     found = {}
-    rate = frame_rate(header.number(fields.FILM_RATE)) or frame_rate(header.number(fields.TELEVISION_RATE))
-    if rate:
+    if rate := film or television:
         found["framesPerSecond"] = rate
+    if film and television and film != television:
+        found[_TELEVISION_RATE] = Attribute.of("float", television_hertz)
+    return found
+
+
+def _film_fields(header: FixedHeader, notes: list[str]) -> Attributes:
+    found = _rates(header)
     shutter = header.number(fields.SHUTTER_ANGLE)
     if 0.01 <= shutter <= 360:
         found["dpx:ShutterAngle"] = Attribute.of("float", shutter)
-    if timecode := _timecode(header, has_rate=rate is not None):
+    if timecode := _timecode(header, has_rate="framesPerSecond" in found):
         found["timeCode"] = timecode
-    if key_code := _key_code(header):
+        if _TELEVISION_RATE in found:
+            found["timecodeRate"] = Attribute.of("int", round(header.number(fields.TELEVISION_RATE)))
+    if key_code := _key_code(header, notes):
         found["keyCode"] = key_code
     for name, field in _COUNTS.items():
         count = header.number(field)
@@ -92,22 +93,34 @@ def _film_fields(header: FixedHeader) -> Attributes:
     return found
 
 
-def _stated(header: FixedHeader) -> Attributes:
+def _stated(header: FixedHeader, notes: list[str]) -> Attributes:
     """`header` stops short of the film and television fields where the file has none."""
     found = {}
     for name, field in _TEXTS.items():
         if text := header.text(field):
             found[name] = Attribute.of_text(text)
-    if _NAMES_AN_ENCODING.search(text_of(found, "comments")):
+    if film_fields.only_names_an_encoding(text_of(found, "comments")):
         del found["comments"]
-    if date := _DATE_AND_TIME.match(header.text(fields.CREATION_TIME)):
-        found["capDate"] = Attribute.of_text("{}:{}:{} {}".format(*date.groups()))
+    if date := film_fields.capture_date(header.text(fields.CREATION_TIME)):
+        found["capDate"] = date
     across, down = header.numbers(fields.PIXEL_ASPECT)
     if fields.UNSET not in (across, down) and down and is_pixel_aspect(across / down):
         found["pixelAspectRatio"] = Attribute.of("float", across / down)
     if len(header.content) >= HEADER_BYTES:
-        found |= _film_fields(header)
+        found |= _film_fields(header, notes)
     return found
+
+
+def _put_key_code(header: bytearray, attributes: Attributes) -> None:
+    key_code = numbers_of(attributes, "keyCode", "keycode")
+    if not key_code:
+        return
+    *numbers, perfs_per_frame, perfs_per_count = key_code
+    for digits, number in zip(fields.KEY_CODE, numbers, strict=True):
+        if number < 10**digits.length:
+            digits.put(header, f"{number:0{digits.length}}")
+    if not text_of(attributes, "dpx:Format"):  # DPX has no other place for the gauge
+        fields.FILM_FORMAT.put(header, film_fields.gauge_name(film_fields.Gauge(perfs_per_frame, perfs_per_count)))
 
 
 def put_fields(header: bytearray, attributes: Attributes) -> None:
@@ -122,14 +135,13 @@ def put_fields(header: bytearray, attributes: Attributes) -> None:
     if seconds:
         fields.FILM_RATE.put(header, frames / seconds)
         fields.TELEVISION_RATE.put(header, frames / seconds)
+    if television_rate := numbers_of(attributes, _TELEVISION_RATE, "float"):
+        fields.TELEVISION_RATE.put(header, *television_rate)
     if shutter := numbers_of(attributes, "dpx:ShutterAngle", "float"):
         fields.SHUTTER_ANGLE.put(header, *shutter)
     if timecode := numbers_of(attributes, "timeCode", "timecode"):
         fields.TIMECODE_AND_USER_BITS.put(header, *timecode)
-    if key_code := numbers_of(attributes, "keyCode", "keycode"):
-        for digits, number in zip(fields.KEY_CODE, key_code, strict=False):
-            if number < 10**digits.length:
-                digits.put(header, f"{number:0{digits.length}}")
+    _put_key_code(header, attributes)
     for name, field in _COUNTS.items():
         if count := numbers_of(attributes, name, "int"):
             field.put(header, *count)
@@ -160,17 +172,18 @@ def _our_user_data(head: bytes) -> Attributes:
     return {}
 
 
-def read_attributes(head: bytes, order: ByteOrder) -> Attributes:
-    """`head` is the file up to its pixels."""
-    header_bytes = HEADER_BYTES if len(head) >= HEADER_BYTES else GENERIC_BYTES
-    stated = _stated(FixedHeader(head[:header_bytes], order))
-    ours = _our_user_data(head)
+def read_attributes(header: FixedHeader, notes: list[str]) -> Attributes:
+    """`header` is the file up to its pixels."""
+    ours = _our_user_data(header.content)
     if not ours:
-        return stated
+        return _stated(header, notes)
+    stated = _stated(header, notes=[])
     if "comments" not in ours:
         stated.pop("comments", None)  # the description then names the encoding
     # The user area has more detail, but a field that was edited since has the last word.
     as_written = unset_header()
     put_fields(as_written, ours)
-    unedited = _stated(FixedHeader(bytes(as_written), ">"))
+    if not header.text(fields.FILM_FORMAT):  # version 0.1 named no gauge
+        fields.FILM_FORMAT.clear(as_written)
+    unedited = _stated(FixedHeader(bytes(as_written), ">"), notes=[])
     return ours | {name: attribute for name, attribute in stated.items() if attribute != unedited.get(name)}

@@ -1,106 +1,79 @@
 """Opens DPX frames (SMPTE ST 268). A layout gives its exact codes or is refused by name.
 
-OpenImageIO is not used, because it reads odd-width files with padded lines skewed, and without an error.
+OpenImageIO is not used. With no error, it shears padded lines of odd width and lines that run on, and ignores
+ST 268-2's packing direction. It cannot decode run-length data either.
 """
 
-from acesconv.engine.planes import Planes
-from acesconv.errors import FrameError
-from acesconv.formats.depths import Depth, code_depth
+from acesconv.formats import orientation
+from acesconv.formats.depths import Depth
 from acesconv.formats.dpx import fields
+from acesconv.formats.dpx.elements import picture_elements
 from acesconv.formats.dpx.levels import stated_range
+from acesconv.formats.dpx.lines import lines_reader
 from acesconv.formats.dpx.metadata import GENERIC_BYTES, HEADER_BYTES, MAX_USER_BYTES, read_attributes
-from acesconv.formats.dpx.placement import Placement, place
+from acesconv.formats.dpx.placement import place
+from acesconv.formats.dpx.samples import FLOAT_DEPTHS
 from acesconv.formats.dpx.samples import METHOD_A_SHIFTS as METHOD_A_SHIFTS
-from acesconv.formats.dpx.samples import METHOD_B, Samples
+from acesconv.formats.dpx.unused import unused_statements
+from acesconv.formats.dpx.ycbcr import ycbcr_of
 from acesconv.formats.fixed_header import ByteOrder, FixedHeader
-from acesconv.formats.frame import Flip, Frame, Part, StripReader, flipped
+from acesconv.formats.frame import Frame, Part, StripReader
 from acesconv.formats.source_file import SourceFile, truncated
 from acesconv.formats.window import Window
 
 MAGICS: dict[bytes, ByteOrder] = {b"SDPX": ">", b"XPDS": "<"}
 ADX_CODE = 13
-_PRINTING_DENSITY = 1
-_FILM_AND_LOG_CODES = {_PRINTING_DENSITY, 3, ADX_CODE}
-_DESCRIPTORS = {6: "Y", 50: "RGB", 51: "RGBA", 52: "ABGR"}
-_YCBCR_DESCRIPTORS = range(100, 104)
-_SIGNED = 1
-_FLIPS = {
-    0: Flip(),
-    1: Flip(across=True),
-    2: Flip(down=True),
-    3: Flip(across=True, down=True),
-    fields.UNSET_SHORT: Flip(),
+_PRINTING_DENSITY_CODE = 1
+_LOGARITHMIC_CODE = 3
+_ORIENTATIONS = {
+    0: orientation.UPRIGHT,
+    1: orientation.ACROSS,
+    2: orientation.DOWN,
+    3: orientation.HALF_TURN,
+    4: orientation.TRANSPOSE,
+    5: orientation.CLOCKWISE,
+    6: orientation.ANTICLOCKWISE,
+    7: orientation.TRANSVERSE,
+    fields.UNSET_SHORT: orientation.UPRIGHT,
 }
 
 
-def _unsupported(what: str) -> FrameError:
-    return FrameError(f"{what} DPX is not supported. Save it as plain, uncompressed RGB first.")
-
-
-def _samples(header: FixedHeader, width: int) -> Samples:
-    descriptor = header.number(fields.DESCRIPTOR)
-    bits = header.number(fields.BITS)
-    packing = header.number(fields.PACKING)
-    if descriptor in _YCBCR_DESCRIPTORS:
-        raise _unsupported("YCbCr")
-    if descriptor not in _DESCRIPTORS:
-        raise _unsupported(f"descriptor {descriptor}")
-    if bits not in (8, 10, 12, 16, 32):
-        raise _unsupported(f"{bits}-bit")
-    if bits in (10, 12) and packing > METHOD_B:
-        raise _unsupported(f"packing {packing}")
-    if header.number(fields.RUN_LENGTH) not in (0, fields.UNSET_SHORT):
-        raise _unsupported("run-length encoded")
-    if header.number(fields.SIGN) == _SIGNED and bits != 32:
-        raise _unsupported("signed")
-    return Samples(header.order, width, _DESCRIPTORS[descriptor], bits, packing)
-
-
-def _flip(header: FixedHeader) -> Flip:
-    orientation = header.number(fields.ORIENTATION)
-    if orientation not in _FLIPS:
-        raise _unsupported(f"transposed (orientation {orientation})")
-    return _FLIPS[orientation]
-
-
-def _reader(file: SourceFile, samples: Samples, placement: Placement) -> StripReader:
-    buffer = memoryview(bytearray())
-
-    def read(top: int, rows: int) -> Planes:
-        nonlocal buffer
-        size = rows * placement.pitch
-        if len(buffer) < size:
-            buffer = memoryview(bytearray(size))
-        file.fill(buffer[:size], placement.start + top * placement.pitch)
-        return dict(zip(samples.names, samples.planes(buffer, rows, placement.pitch), strict=True))
-
-    return read
+def _header_up_to_pixels(file: SourceFile, generic: FixedHeader, start: int) -> FixedHeader:
+    """Where the pixels start at once, there are no film and television fields."""
+    if start < HEADER_BYTES:
+        return generic
+    return generic._replace(content=file.read(0, min(start, HEADER_BYTES + MAX_USER_BYTES)))
 
 
 def open_dpx(file: SourceFile) -> Frame:
     content = file.read(0, GENERIC_BYTES)
     if len(content) < GENERIC_BYTES:
         raise truncated(file.size)
-    header = FixedHeader(content, MAGICS[content[:4]])
-    window = Window(0, 0, *header.numbers(fields.SIZE))
-    samples = _samples(header, window.width)
-    flip = _flip(header)
-    depth: Depth = "float" if samples.bits == 32 else code_depth(samples.bits)
-    part = Part(dict.fromkeys(samples.names, depth), window, window, {}).within_limits()
-    placement = place(file, header, samples, window.height)
-    head = file.read(0, min(placement.start, HEADER_BYTES + MAX_USER_BYTES))
-    part = part._replace(attributes=read_attributes(head, header.order))
+    generic = FixedHeader(content, MAGICS[content[:4]])
+    notes: list[str] = []
+    elements = picture_elements(generic, notes)
+    window = Window(0, 0, *generic.numbers(fields.SIZE))
+    channels: dict[str, Depth] = {name: samples.depth for _, samples in elements for name in samples.names}
+    Part(channels, window, window, {}).within_limits()
+    lines = [place(file, element, samples, window.height, notes) for element, samples in elements]
+    header = _header_up_to_pixels(file, generic, min(each.start for each in lines))
+    samples = lines[0].samples
+    ycbcr = ycbcr_of(header, samples, notes)
+    if ycbcr:
+        alpha = {name: depth for name, depth in channels.items() if name == "A"}
+        channels = {"R": "double", "G": "double", "B": "double", **alpha}
+    part = Part(channels, window, window, read_attributes(header, notes))
 
     def reader(_: int) -> StripReader:
-        return flipped(_reader(file, samples, placement), window, flip)
+        read = lines_reader(file, lines)
+        return ycbcr.reader(read) if ycbcr else read
 
-    colour_codes = (header.number(fields.TRANSFER), header.number(fields.COLORIMETRIC))
-    frame = Frame(file, "dpx", [part], reader, "stored", has_adx_code=ADX_CODE in colour_codes)
-    frame.states_printing_density = _PRINTING_DENSITY in colour_codes
-    if samples.bits != 32:
-        is_film_or_log = not _FILM_AND_LOG_CODES.isdisjoint(colour_codes)
-        frame.stated_range = stated_range(FixedHeader(head, header.order), samples.bits, is_film_or_log, frame.notes)
-    elements = header.number(fields.ELEMENT_COUNT)
-    if 1 < elements <= fields.MOST_ELEMENTS:
-        frame.notes.append(f"only the first of its {elements} DPX image elements is converted.")
-    return frame
+    frame = Frame(file, "dpx", [part], reader, "stored", notes=notes)
+    colour_codes = {header.number(fields.TRANSFER), header.number(fields.COLORIMETRIC)}
+    frame.has_adx_code = ADX_CODE in colour_codes
+    frame.states_printing_density = _PRINTING_DENSITY_CODE in colour_codes
+    if not ycbcr and samples.bits not in FLOAT_DEPTHS:
+        is_film_or_log = bool(colour_codes & {ADX_CODE, _PRINTING_DENSITY_CODE, _LOGARITHMIC_CODE})
+        frame.stated_range = stated_range(header, samples.bits, is_film_or_log, notes)
+    notes.extend(unused_statements(header))
+    return orientation.upright(frame, orientation.by_code(header.number(fields.ORIENTATION), _ORIENTATIONS, notes))

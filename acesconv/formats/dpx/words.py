@@ -8,19 +8,21 @@ def _codes(samples: Array, bits: int) -> Array:
     return np.ascontiguousarray(samples & ((1 << bits) - 1), dtype=np.uint16)
 
 
-def unfill(words: Array, count: int, shifts: tuple[int, ...]) -> Array:
-    """The first `count` samples of each row of 32-bit words, which hold 10-bit samples at these shifts."""
+def unfill(words: Array, wanted: slice, bits: int, shifts: tuple[int, ...]) -> Array:
+    """Some of the samples of each row of 32-bit words, which hold samples at these shifts."""
     samples = np.stack([words >> shift for shift in shifts], axis=-1).reshape(len(words), -1)
-    return _codes(samples[:, :count], 10)
+    return _codes(samples[:, wanted], bits)
 
 
-def unpack(words: Array, count: int, bits: int) -> Array:
-    """The first `count` samples of each row of 32-bit words, which hold samples with no bits between."""
-    # The first sample has the lowest bits, and the overflow goes into the low bits of the next word.
-    word, shift = np.divmod(np.arange(count, dtype=np.uint64) * bits, 32)
+def unpack(words: Array, count: int, bits: int, first_is_highest: bool) -> Array:
+    """The first `count` samples of each row of 32-bit words, in which a sample may overflow into the next word."""
+    word, bits_before = np.divmod(np.arange(count, dtype=np.uint64) * bits, 32)
     wide = np.pad(words.astype(np.uint64), ((0, 0), (0, 1)))
+    if first_is_highest:
+        pairs = (wide[:, word] << 32) | wide[:, word + 1]
+        return _codes(pairs >> (64 - bits - bits_before), bits)
     pairs = wide[:, word] | (wide[:, word + 1] << 32)
-    return _codes(pairs >> shift, bits)
+    return _codes(pairs >> bits_before, bits)
 
 
 def fill_words(samples: Array) -> bytes:

@@ -1,4 +1,4 @@
-"""The metadata of TIFF, Cineon, PNG and JPEG, as OpenImageIO names it, to attributes and back."""
+"""The metadata of TIFF, PNG, JPEG and the like, as OpenImageIO names it, to attributes and back."""
 
 import base64
 from contextlib import suppress

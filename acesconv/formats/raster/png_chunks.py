@@ -8,12 +8,12 @@ _SIGNATURE_BYTES = 8
 _CHUNK_HEAD = struct.Struct(">I4s")
 _CHECKSUM_BYTES = 4
 _MOST_CHUNKS = 10_000
-_LENGTHS = {b"sRGB": 1, b"gAMA": 4, b"cHRM": 32}
+_LENGTHS = {b"sRGB": 1, b"gAMA": 4, b"cHRM": 32, b"acTL": 8}
 _UNIT = 100_000  # gAMA and cHRM hold whole numbers of these
 
 
-def _colour_chunks(file: SourceFile) -> dict[bytes, bytes]:
-    """They all stand before the pixels."""
+def _early_chunks(file: SourceFile) -> dict[bytes, bytes]:
+    """The wanted ones all stand before the pixels."""
     found = {}
     offset = _SIGNATURE_BYTES
     for _ in range(_MOST_CHUNKS):
@@ -28,9 +28,13 @@ def _colour_chunks(file: SourceFile) -> dict[bytes, bytes]:
     return found
 
 
+def is_animated(file: SourceFile) -> bool:
+    return b"acTL" in _early_chunks(file)
+
+
 def png_colour(file: SourceFile) -> str:
     """Such as "sRGB", "gamma 2.2" or "gamma 1.8, red 0.64 0.33, green 0.3 0.6, blue 0.15 0.06, white 0.3127 0.329"."""
-    chunks = _colour_chunks(file)
+    chunks = _early_chunks(file)
     if b"sRGB" in chunks:  # which overrules the other two
         return "sRGB"
     words = []

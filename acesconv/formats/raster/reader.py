@@ -1,22 +1,32 @@
-"""Opens TIFF, Cineon, PNG and JPEG frames through OpenImageIO."""
+"""Opens frames through OpenImageIO: TIFF, PNG, JPEG, and whatever else it can read."""
 
 from typing import Any, cast
 
 from acesconv.errors import FrameError
-from acesconv.formats import oiio
+from acesconv.formats import oiio, orientation
 from acesconv.formats.depths import Depth, code_depth
-from acesconv.formats.frame import Alpha, Flip, FormatName, Frame, Part, StripReader, flipped
+from acesconv.formats.frame import Alpha, Frame, Part, StripReader
+from acesconv.formats.raster import radiance, tiff
 from acesconv.formats.raster.metadata import read_attributes
-from acesconv.formats.raster.png_chunks import png_colour
-from acesconv.formats.raster.tiff_extent import refuse_partial_tiff
-from acesconv.formats.source_file import SourceFile, truncated
+from acesconv.formats.raster.png_chunks import is_animated, png_colour
+from acesconv.formats.raster.recognising import open_with_library
+from acesconv.formats.raster.tiff_directory import content_marked_upright
+from acesconv.formats.source_file import SourceFile
 from acesconv.formats.window import Window
 
-_ENDINGS = {"png": b"IEND\xae\x42\x60\x82", "jpeg": b"\xff\xd9"}
-_FLIPS = {1: Flip(), 2: Flip(across=True), 3: Flip(across=True, down=True), 4: Flip(down=True)}
-_RGB_PHOTOMETRICS = (0, 1, 2, 3, 6)  # grey, RGB, palette and YCbCr all arrive as grey or RGB
+_ORIENTATIONS = {  # TIFF's and Exif's
+    0: orientation.UPRIGHT,
+    1: orientation.UPRIGHT,
+    2: orientation.ACROSS,
+    3: orientation.HALF_TURN,
+    4: orientation.DOWN,
+    5: orientation.TRANSPOSE,
+    6: orientation.CLOCKWISE,
+    7: orientation.TRANSVERSE,
+    8: orientation.ANTICLOCKWISE,
+}
 _MOST_STRIP_ROWS = 256
-_TAIL_BYTES = 4096  # in which a file's ending must stand
+_STRAIGHT_ALPHA_FORMATS = ("bmp", "gif", "jpeg2000", "jpegxl", "sgi")  # of which the library does not say so
 
 
 def _depth(spec: Any) -> Depth:
@@ -24,22 +34,18 @@ def _depth(spec: Any) -> Depth:
     if kind in ("half", "float", "double"):
         return cast(Depth, kind)
     bits = spec.get_int_attribute("oiio:BitsPerSample", 8 * spec.format.size())
-    if kind not in ("uint8", "uint16") or bits not in (8, 10, 12, 16):
-        raise FrameError(f"it has {bits}-bit samples ({kind}). Save it as 8-, 10-, 12- or 16-bit unsigned, or float.")
-    return code_depth(bits)
+    if kind == "uint8":  # the library stretches fewer bits to these
+        return "8"
+    if kind == "uint16":
+        return code_depth(bits) if bits in (10, 12, 14) else "16"
+    raise FrameError(f"it has {bits}-bit samples ({kind}). Save it as unsigned, of up to 16 bits, or as float.")
 
 
-def _refuse_if_cut(file: SourceFile, format_name: FormatName, spec: Any) -> None:
-    if format_name in _ENDINGS:
-        tail = file.read(max(0, file.size - _TAIL_BYTES), _TAIL_BYTES)
-        if _ENDINGS[format_name] not in tail:
-            raise truncated(file.size)
-    if format_name == "cineon":
-        start = int.from_bytes(file.read(4, 4), "big" if file.read(0, 1) == b"\x80" else "little")
-        needed = start + 4 * spec.width * spec.height
-        filled = spec.nchannels == 3 and "32-bit" in spec.get_string_attribute("cineon:Packing")
-        if filled and _depth(spec) == "10" and file.size < needed:
-            raise truncated(file.size, needed)
+def _channel_names(spec: Any, format_name: str) -> list[str]:
+    names = list(spec.channelnames)
+    if format_name != "tiff" and len(names) <= 2:  # some of the library's readers call these R and G
+        return ["Y", "A"][: len(names)]
+    return names
 
 
 def _chunk_rows(spec: Any) -> int:
@@ -49,10 +55,9 @@ def _chunk_rows(spec: Any) -> int:
     return strip_rows if 0 < strip_rows <= _MOST_STRIP_ROWS else 1
 
 
-def _compression(format_name: FormatName, spec: Any) -> str:
-    if format_name == "tiff":
-        return str(spec.get_string_attribute("compression", "none"))
-    return "none" if format_name == "cineon" else format_name
+def _alpha(spec: Any, format_name: str) -> Alpha:
+    is_straight = spec.get_int_attribute("oiio:UnassociatedAlpha") or format_name in _STRAIGHT_ALPHA_FORMATS
+    return "straight" if is_straight else "premultiplied"
 
 
 def _add_colour_tags(frame: Frame, spec: Any) -> None:
@@ -65,31 +70,46 @@ def _add_colour_tags(frame: Frame, spec: Any) -> None:
         frame.stated_range = "full" if is_full_range else "legal"
     if frame.format == "png":
         frame.png_colour = png_colour(frame.file)
-    frame.states_printing_density = "printing density" in str(spec.getattribute("cineon:ImageDescriptor"))
 
 
-def open_raster(file: SourceFile, format_name: FormatName) -> Frame:
-    if format_name == "tiff":
-        refuse_partial_tiff(file)
-    source = oiio.open_input(file)
+def _add_notes(frame: Frame, source: Any) -> None:
+    has_more = is_animated(frame.file) if frame.format == "png" else oiio.has_second_picture(source)
+    if has_more:
+        pictures = {"tiff": "TIFF pages", "psd": "pictures, the flattened one,"}.get(frame.format, "pictures")
+        frame.notes.append(f"only the first of its {pictures} is converted.")
+    if frame.format == "hdr":
+        frame.notes.extend(radiance.unused_statements(frame.file))
+
+
+def open_raster(file: SourceFile) -> Frame:
+    source = open_with_library(file)
+    format_name = source.format_name()
     spec = source.spec()
-    if spec.get_int_attribute("tiff:PhotometricInterpretation", 2) not in _RGB_PHOTOMETRICS or spec.depth > 1:
-        raise FrameError("it is CMYK, Lab, raw or a volume. Save it as an RGB picture first.")
-    orientation = spec.get_int_attribute("Orientation", 1) or 1
-    if orientation not in _FLIPS:
-        raise FrameError(f"it is stored transposed (orientation {orientation}). Turn it first (oiiotool --reorient).")
+    tiff.refuse_other_colour_models(spec)
+    if spec.depth > 1:
+        raise FrameError("it is a volume. Save it as a flat RGB picture first.")
     window = Window(0, 0, spec.width, spec.height)
-    channels = dict.fromkeys(spec.channelnames, _depth(spec))
+    names = _channel_names(spec, format_name)
+    channels = dict.fromkeys(names, _depth(spec))
     part = Part(channels, window, window, read_attributes(spec), _chunk_rows(spec)).within_limits()
-    _refuse_if_cut(file, format_name, spec)
+    hides_orientation = tiff.is_half_turned_by_libtiff(spec)
+    unused_sources = [source]  # some formats are decoded whole on opening, so the first reader takes this over
 
     def reader(_: int) -> StripReader:
-        return flipped(oiio.strip_reader(file, 0, part), window, _FLIPS[orientation])
+        if hides_orientation:
+            return oiio.reader_of(oiio.open_content(content_marked_upright(file)), 0, part, names)
+        try:
+            own_source = unused_sources.pop()
+        except IndexError:
+            own_source = oiio.open_input(file)
+        return oiio.reader_of(own_source, 0, part, names)
 
-    alpha: Alpha = "straight" if spec.get_int_attribute("oiio:UnassociatedAlpha") else "premultiplied"
-    frame = Frame(file, format_name, [part], reader, alpha, _compression(format_name, spec))
+    frame = Frame(file, format_name, [part], reader, _alpha(spec, format_name), format_name)
     _add_colour_tags(frame, spec)
-    if format_name == "tiff" and source.seek_subimage(1, 0):
-        frame.notes.append("only the first of its TIFF pages is converted.")
-    oiio.clear_error(source)  # the look for a second page may leave one
-    return frame
+    _add_notes(frame, source)
+    turn = orientation.by_code(spec.get_int_attribute("Orientation", 1), _ORIENTATIONS, frame.notes)
+    if format_name == "tiff":
+        frame.compression = spec.get_string_attribute("compression", "none")
+        tiff.make_black_zero(frame, spec)
+    frame.decodes_from_top = format_name != "tiff" or hides_orientation
+    return orientation.upright(frame, turn)

@@ -1,0 +1,1 @@
+"""Cineon (Kodak's image file format, draft 4.5)."""

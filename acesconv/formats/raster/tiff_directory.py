@@ -1,0 +1,114 @@
+"""Whether a TIFF file starts with its picture, and is all there.
+
+With no error, OpenImageIO reads a raw file as its thumbnail, and a truncated file with wrong last lines.
+"""
+
+import struct
+from typing import NamedTuple
+
+from acesconv.errors import FrameError
+from acesconv.formats.frame import Part
+from acesconv.formats.not_frames import camera_raw
+from acesconv.formats.source_file import SourceFile, truncated
+from acesconv.formats.window import Window
+
+_TYPE_SIZES = {1: 1, 2: 1, 3: 2, 4: 4, 5: 8, 6: 1, 7: 1, 8: 2, 9: 4, 10: 8, 11: 4, 12: 8, 13: 4, 16: 8, 17: 8, 18: 8}
+_INTEGERS = {1: "B", 3: "H", 4: "I", 13: "I", 16: "Q", 18: "Q"}
+_SUBFILE_TYPE, _WIDTH, _HEIGHT, _PHOTOMETRIC, _SUB_DIRECTORIES, _DNG_VERSION = 254, 256, 257, 262, 330, 50706
+_ORIENTATION = 274
+_STRIP_OFFSETS, _STRIP_BYTE_COUNTS = 273, 279
+_TILE_OFFSETS, _TILE_BYTE_COUNTS = 324, 325
+_WANTED = (
+    *(_SUBFILE_TYPE, _WIDTH, _HEIGHT, _PHOTOMETRIC, _SUB_DIRECTORIES, _DNG_VERSION),
+    *(_STRIP_OFFSETS, _STRIP_BYTE_COUNTS, _TILE_OFFSETS, _TILE_BYTE_COUNTS),
+)
+_REDUCED_RESOLUTION = 1  # a flag of the subfile type
+_RAW_PHOTOMETRICS = (32803, 34892)  # a colour filter array, and linear raw
+_MOST_ENTRIES = 1 << 16
+_MOST_VALUES = 1 << 22
+
+
+class _Directory(NamedTuple):
+    tags: dict[int, tuple[int, ...]]  # the numbers of the wanted ones
+    has_next: bool
+    orientation_bytes: slice  # where that tag's value stands in the file; empty if it has none
+
+    def first(self, tag: int) -> int:
+        return self.tags.get(tag, (0,))[0]
+
+
+def _read_whole(file: SourceFile, offset: int, count: int) -> bytes:
+    content = file.read(offset, count)
+    if len(content) < count:
+        raise truncated(file.size)
+    return content
+
+
+def _number_at(file: SourceFile, offset: int, layout: struct.Struct) -> int:
+    (number,) = layout.unpack(_read_whole(file, offset, layout.size))
+    return int(number)
+
+
+def _first_directory(file: SourceFile) -> _Directory:
+    """Refuses a directory that points to anything beyond the file."""
+    signature = file.read(0, 4)
+    order = "<" if signature.startswith(b"II") else ">"
+    is_big_tiff = b"+" in signature
+    pointer = struct.Struct(order + ("Q" if is_big_tiff else "I"))
+    counter = struct.Struct(order + ("Q" if is_big_tiff else "H"))
+    entry = struct.Struct(order + ("2HQ8s" if is_big_tiff else "2HI4s"))
+    start = _number_at(file, 8 if is_big_tiff else 4, pointer)
+    if not start:
+        raise truncated(file.size)
+    entries_bytes = entry.size * min(_number_at(file, start, counter), _MOST_ENTRIES)
+    entries_and_link = _read_whole(file, start + counter.size, entries_bytes + pointer.size)
+    found = {}
+    orientation_bytes = slice(0, 0)
+    for index, (tag, kind, count, content) in enumerate(entry.iter_unpack(entries_and_link[:entries_bytes])):
+        length = count * _TYPE_SIZES.get(kind, 0)
+        is_elsewhere = length > pointer.size
+        (offset,) = pointer.unpack(content)
+        if is_elsewhere and offset + length > file.size:
+            raise truncated(file.size)
+        if tag == _ORIENTATION and not is_elsewhere:
+            value_start = start + counter.size + (index + 1) * entry.size - pointer.size
+            orientation_bytes = slice(value_start, value_start + length)
+        if tag in _WANTED and kind in _INTEGERS and 0 < count <= _MOST_VALUES:
+            values = _read_whole(file, offset, length) if is_elsewhere else content
+            found[tag] = struct.unpack_from(f"{order}{count}{_INTEGERS[kind]}", values)
+    return _Directory(found, any(entries_and_link[entries_bytes:]), orientation_bytes)
+
+
+def content_marked_upright(file: SourceFile) -> bytearray:
+    """The whole file, with its orientation tag set to 1."""
+    content = bytearray(file.size)
+    file.fill(memoryview(content), 0)
+    place = _first_directory(file).orientation_bytes
+    if length := len(content[place]):
+        content[place] = (1).to_bytes(length, "little" if content.startswith(b"II") else "big")
+    return content
+
+
+def _refuse_raw_or_thumbnail(directory: _Directory) -> None:
+    has_sub_directories = _SUB_DIRECTORIES in directory.tags
+    is_reduced = directory.first(_SUBFILE_TYPE) & _REDUCED_RESOLUTION
+    is_thumbnail = is_reduced and (has_sub_directories or directory.has_next)
+    is_dng = _DNG_VERSION in directory.tags
+    if directory.first(_PHOTOMETRIC) in _RAW_PHOTOMETRICS or (is_dng and (is_reduced or has_sub_directories)):
+        raise camera_raw("DNG" if is_dng else "laid out as TIFF")
+    if is_thumbnail:
+        raise FrameError("it starts with a thumbnail, as camera raw files do. Develop or save its main picture first.")
+
+
+def refuse_raw_or_partial_tiff(file: SourceFile) -> None:
+    directory = _first_directory(file)
+    _refuse_raw_or_thumbnail(directory)
+    tags = directory.tags
+    if _WIDTH not in tags or _HEIGHT not in tags:
+        raise FrameError("its header is damaged: it gives no size. Copy or render the frame again.")
+    window = Window(0, 0, directory.first(_WIDTH), directory.first(_HEIGHT))
+    Part({}, window, window, {}).within_limits()
+    for offsets, counts in ((_STRIP_OFFSETS, _STRIP_BYTE_COUNTS), (_TILE_OFFSETS, _TILE_BYTE_COUNTS)):
+        for offset, count in zip(tags.get(offsets, ()), tags.get(counts, ()), strict=False):
+            if not offset or not count or offset + count > file.size:
+                raise truncated(file.size)
