@@ -1,21 +1,24 @@
 """What an AMF asks for: the transforms that are not yet in the pixels, as an encoding, stages and a display."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cache
 
 from acesconv.amf import ids
 from acesconv.amf.reading import read_amf
-from acesconv.amf.transform import AmfTransform
+from acesconv.amf.transform import ROLES, AmfTransform
 from acesconv.errors import RequestError
+from acesconv.files.inputs import note_input
 from acesconv.looks.lut.files import read_lut
 from acesconv.looks.ocio.config import ACES_1_CONFIG
+from acesconv.looks.ocio.views import display_called
 from acesconv.pipeline.encodings.catalogue import Catalogue, Settings
 from acesconv.pipeline.encodings.encoding import Encoding, source_only
 from acesconv.pipeline.encodings.own import ACES
 from acesconv.pipeline.route import Route, Sidecar
 from acesconv.pipeline.stages.contract import Stage, StageContext
 from acesconv.pipeline.stages.grade import Grade
-from acesconv.pipeline.stages.looks import GamutCompress, Look, LutFile
+from acesconv.pipeline.stages.looks import LutFile
 from acesconv.pipeline.stages.parsing import BoundStage, bind
 
 _REMEDIES = {
@@ -28,8 +31,10 @@ _REMEDIES = {
 class AmfInput:
     def __init__(self, path: str, source: str | None, target: str, settings: Settings) -> None:
         self.path = path
-        self.transforms = read_amf(path)
+        self.clip, self.transforms = read_amf(path)
+        self._note_files()
         self.report: list[str] = []
+        self.used: list[AmfTransform] = []
         self.source = source
         self.target = target
         self.looks: list[BoundStage] = []
@@ -43,6 +48,7 @@ class AmfInput:
             if why_skipped := self._take_up(transform):
                 self.report.append(f"AMF: skipped {transform.label}: {why_skipped}")
             else:
+                self.used.append(transform)
                 self.report.append(f"AMF: used {transform.label}")
         if self.target.lower() == "display":
             raise RequestError(
@@ -58,8 +64,35 @@ class AmfInput:
             self.looks,
             source_reason="as asked" if self._source_is_named else "as the AMF's input transform asks",
             why_aces="the AMF, whose input transform is applied" if frames_are_aces else "",
+            warnings=self._order_warnings(),
         )
         return Route(self.source, self.target, stages, self.catalogue.settings, sidecar)
+
+    def warnings_for(self, paths: list[str]) -> list[str]:
+        """`paths` are the first frame of each sequence."""
+        return [
+            f"{path}: the AMF {self.path} is for {self.clip.label}. Check that it is the right one."
+            for path in paths
+            if not self.clip.covers(path)
+        ]
+
+    def _note_files(self) -> None:
+        """Also those that are not needed now: the AMF is of no use without them."""
+        for transform in self.transforms:
+            if transform.file:
+                with suppress(RequestError):
+                    note_input(transform.path(self.path))
+
+    def _order_warnings(self) -> list[str]:
+        in_order = sorted(self.transforms, key=lambda each: ROLES.index(each.role))
+        for index, transform in enumerate(in_order):
+            later_applied = [each for each in in_order[index:] if each.applied]
+            if transform in self.used and later_applied:
+                return [
+                    f"{self.path}: its {transform.label} is still to be applied, but the later "
+                    f"{later_applied[0].label} is already in the pixels, so they run out of order. Check the AMF."
+                ]
+        return []
 
     def _renders_with_aces_1(self, transform: AmfTransform) -> bool:
         if transform.applied or not any("ODT." in each for each in transform.ids):
@@ -84,6 +117,12 @@ class AmfInput:
             return self._look(transform)
         return self._output(transform)
 
+    def _known(self, view: ids.View) -> str:
+        """The name under which our catalogue now has it, whichever config it is from."""
+        encoding = view.encoding()
+        self.catalogue.add(encoding)
+        return encoding.name
+
     def _input_from_file(self, transform: AmfTransform) -> str:
         path = transform.local_file(self.path)
         name = f"amf:{transform.file}"
@@ -97,10 +136,10 @@ class AmfInput:
         if transform.file:
             self.source = self._input_from_file(transform)
         elif transform.ids and ids.is_inverse(transform.ids[0]):
-            if found := ids.view_named_by(transform.ids, self.catalogue.config):
-                self.source = "display:" + "/".join(found)
-        elif transform.ids:
-            self.source = ids.space_left_by(transform.ids[0], self.catalogue)
+            if view := ids.view_of(transform.ids, self.catalogue):
+                self.source = self._known(view)
+        elif transform.ids and not ids.leaves_aces(transform.ids[0]):
+            self.source = ids.space_of(transform.ids[0], self.catalogue)
         if not self.source:
             raise self._unknown(transform)
         return ""
@@ -109,11 +148,11 @@ class AmfInput:
         way_in, way_out = transform.to_working_space, transform.from_working_space
         if not way_out:
             raise RequestError(f"{self.path}: a CDL names no working space, so cannot be applied. Add cdlWorkingSpace.")
-        space = ids.space_left_by(way_out, self.catalogue)
+        space = None if ids.leaves_aces(way_out) else ids.space_of(way_out, self.catalogue)
         if not space:
             raise self._unknown(transform, f"CDL working space {way_out}")
         if way_in:
-            entered = ids.space_entered_by(way_in, self.catalogue)
+            entered = ids.space_of(way_in, self.catalogue) if ids.leaves_aces(way_in) else None
             if entered is None or entered.lower() != space.lower():
                 raise self._unknown(transform, f"pair {way_in} and {way_out}")
         return space
@@ -132,16 +171,14 @@ class AmfInput:
             return self._grade(transform, context)
         if transform.file:
             return LutFile(transform.local_file(self.path), space=ACES.name, context=context)
-        if transform.ids:
-            transform_id = transform.ids[0]
-            inverse = ids.is_inverse(transform_id)
-            if ids.is_gamut_compression(transform_id):
-                return GamutCompress(inverse=inverse)
-            if name := ids.look_named_by(transform_id, self.catalogue.config):
-                return Look(name, inverse=inverse, context=context)
-        raise self._unknown(transform)
+        stage = ids.look_of(transform.ids[0], context) if transform.ids else None
+        if stage is None:
+            raise self._unknown(transform)
+        return stage
 
     def _look(self, transform: AmfTransform) -> str:
+        if transform.for_viewing and not (self._to_display or self.catalogue.find(self.target).kind == "video"):
+            return "it follows the workingLocation, so is for viewing, and the target is not a display"
         context = StageContext((), self.catalogue)
         self.looks.append(bind(self._look_stage(transform, context), transform.label, context))
         return ""
@@ -151,13 +188,14 @@ class AmfInput:
             return "the target is not a display"
         if self._view_is_named:
             return "the view that was asked for overrides it"
-        found = ids.view_named_by(transform.ids, self.catalogue.config)
-        if not found:
+        view = ids.view_of(transform.ids, self.catalogue)
+        if not view:
             raise self._unknown(transform)
-        display, view = found
         if asked := self.target.partition(":")[2]:
-            display = self.catalogue.config.find_display(asked, None)[0]
-            if view not in self.catalogue.config.views(display):
-                return f"{display} has no view {view!r}"
-        self.target = f"display:{display}/{view}"
+            config = view.catalogue.config
+            display = display_called(asked, config.displays()) or asked
+            if display not in config.displays() or view.name not in config.views(display):
+                return f"{display} has no view {view.name!r}"
+            view = view._replace(display=display)
+        self.target = self._known(view)
         return ""

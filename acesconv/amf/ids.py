@@ -1,75 +1,158 @@
 """What a transform ID means: an encoding, a look, or a display and view."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple, TypeVar
 
-from acesconv.looks.ocio.config import ACES_1_CONFIG, PINNED_CONFIG, Config
+from acesconv.colour.ops import Op
+from acesconv.errors import RequestError
+from acesconv.looks.ocio.academy import builtin_ops
+from acesconv.looks.ocio.config import ACES_1_CONFIG, PINNED_CONFIG
 from acesconv.pipeline.encodings.catalogue import Catalogue
+from acesconv.pipeline.encodings.encoding import Encoding
+from acesconv.pipeline.encodings.logc3 import LOGC3_AT_800, OTHER_LOGC3, logc3_name
+from acesconv.pipeline.stages.contract import Stage, StageContext
+from acesconv.pipeline.stages.looks import GamutCompress, Look
 
-_OWN_SPACE = re.compile(
-    r"(?i)(?:CSC|ACEScsc|IDT)\.(?:Academy\.)?(ADX1[06]|ACESproxy1[02]|ACEScct?|ACEScg)i?(_to_ACES)?\.a"
-)
-_GAMUT_COMPRESSION = re.compile(r"(Inv)?(Look|LMT)\.Academy\.ReferenceGamutCompress\.a")
+Thing = TypeVar("Thing")
+
+_NEWEST_CONFIG = "ocio://studio-config-latest"
+_ID = re.compile(r"(?P<inverse>Inv)?(?P<kind>\w+)\.(?:(?P<maker>[^.]+)\.)?(?P<name>.+?)\.a[0-9][.v0-9]*")
+_OWN_SPACE = re.compile(r"(?i)(ADX1[06]|ACESproxy1[02]|ACEScct?|ACEScg)i?")
+_LOGC3 = re.compile(r"(?i)(?:Alexa-v3-logC|LogC_?v?3)[-_]EI([0-9]+)")
+# The names that a transform has also had, and the one that the built-in configs list.
+_OTHER_NAMES = {
+    "CanonLog2_CinemaGamut_D55": "CLog2_CGamut",
+    "CanonLog3_CinemaGamut_D55": "CLog3_CGamut",
+    "GamutCompress": "ReferenceGamutCompress",
+    "sRGB_100nits_dim": "RGBmonitor_100nits_dim",
+    "sRGB_D60sim_100nits_dim": "RGBmonitor_D60sim_100nits_dim",
+    "P3DCI_D60sim_48nits": "P3DCI_48nits",
+    "P3D65_108nits_7.2nits_ST2084": "P3D65_108nits_7point2nits_ST2084",
+}
+
+
+class _Meaning(NamedTuple):
+    """An ID without its version or direction. The Academy has issued one transform under several."""
+
+    maker: str
+    name: str
+
+    def is_like(self, other: "_Meaning") -> bool:
+        return self.name == other.name and (self.maker == other.maker or "academy" in (self.maker, other.maker))
 
 
 def _bare(transform_id: str) -> str:
-    return transform_id.rpartition(":")[2]
+    return transform_id.rpartition(":")[2][:300]
 
 
-def _is_among(transform_id: str, listed: list[str]) -> bool:
-    return _bare(transform_id) in map(_bare, listed)
+def _meaning(transform_id: str) -> _Meaning:
+    found = _ID.fullmatch(_bare(transform_id))
+    if not found:
+        return _Meaning("", _bare(transform_id))
+    name = found["name"].removeprefix("ACES_to_").removesuffix("_to_ACES")
+    return _Meaning((found["maker"] or "Academy").lower(), _OTHER_NAMES.get(name, name))
+
+
+def _best_listed(ids: Sequence[str], listed: Iterable[tuple[Thing, list[str]]]) -> Thing | None:
+    """What lists one of the very IDs, or else one that means the same."""
+    wanted = set(map(_bare, ids))
+    meanings = [_meaning(each) for each in ids]
+    alike = []
+    for thing, its_ids in listed:
+        if wanted.intersection(map(_bare, its_ids)):
+            return thing
+        if any(_meaning(each).is_like(meaning) for each in its_ids for meaning in meanings):
+            alike.append(thing)
+    return alike[0] if alike else None
 
 
 def is_inverse(transform_id: str) -> bool:
     return _bare(transform_id).startswith("Inv")
 
 
+def leaves_aces(transform_id: str) -> bool:
+    return ".ACES_to_" in transform_id
+
+
 def is_gamut_compression(transform_id: str) -> bool:
-    return _GAMUT_COMPRESSION.match(_bare(transform_id)) is not None
+    return _meaning(transform_id) == _Meaning("academy", "ReferenceGamutCompress")
 
 
-def _configs(catalogue: Catalogue) -> Iterator[Config]:
-    """The pinned config lists only ACES 2's IDs; the ACES 1.3 config has the same spaces under the old."""
-    yield catalogue.config
-    yield Config(ACES_1_CONFIG)
-    yield Config(PINNED_CONFIG)
+def _catalogues(catalogue: Catalogue) -> Iterator[Catalogue]:
+    """The request's, then the built-in ones: each lists only its own version's IDs, and older configs list none."""
+    yield catalogue
+    for uri in (ACES_1_CONFIG, PINNED_CONFIG, _NEWEST_CONFIG):
+        yield catalogue.once(Catalogue, catalogue.settings._replace(ocio=uri))
 
 
-def _space_listing(transform_id: str, catalogue: Catalogue) -> str | None:
-    for config in _configs(catalogue):
-        for name in config.space_names():
-            space = config.space(name)
-            if space and not space.name.endswith("- Display") and _is_among(transform_id, space.transform_ids):
-                return name
-    return None
-
-
-def space_left_by(transform_id: str, catalogue: Catalogue) -> str | None:
-    """The encoding that this transform takes to ACES2065-1."""
-    if own := _OWN_SPACE.match(_bare(transform_id)):
+def _own_space(meaning: _Meaning) -> str | None:
+    if meaning == _Meaning("academy", "Unity"):
+        return "aces"
+    own = _OWN_SPACE.fullmatch(meaning.name)
+    if own and meaning.maker == "academy":
         return own[1]
-    if ".ACES_to_" in transform_id:
-        return None
-    return _space_listing(transform_id, catalogue)
-
-
-def space_entered_by(transform_id: str, catalogue: Catalogue) -> str | None:
-    """The encoding that this transform takes ACES2065-1 to."""
-    if ".ACES_to_" not in transform_id:
-        return None
-    mirrored = re.sub(r"\.ACES_to_(.*?)\.a", r".\1_to_ACES.a", transform_id)
-    # A maker's two IDs need not mirror each other.
-    return space_left_by(mirrored, catalogue) or _space_listing(transform_id, catalogue)
-
-
-def look_named_by(transform_id: str, config: Config) -> str | None:
-    return next((name for name, listed in config.looks().items() if _is_among(transform_id, listed)), None)
-
-
-def view_named_by(ids: Sequence[str], config: Config) -> tuple[str, str] | None:
-    """A display and one of its views."""
-    for display in config.displays():
-        for view in config.views(display):
-            if any(_is_among(each, config.display_space(display, view).transform_ids) for each in ids):
-                return display, view
+    logc3 = _LOGC3.fullmatch(meaning.name)
+    if logc3 and logc3_name(logc3[1]) in [each.name for each in (LOGC3_AT_800, *OTHER_LOGC3)]:
+        return logc3_name(logc3[1])
     return None
+
+
+def space_of(transform_id: str, catalogue: Catalogue) -> str | None:
+    """The encoding that this transform joins to ACES2065-1, by a name that the catalogue then knows."""
+    if own := _own_space(_meaning(transform_id)):
+        return own
+    for each in _catalogues(catalogue):
+        spaces = [space for space in map(each.config.space, each.config.space_names()) if space]
+        listed = [(space.name, space.transform_ids) for space in spaces if not space.is_display_referred]
+        if name := _best_listed([transform_id], listed):
+            with suppress(RequestError):
+                return catalogue.find(name).name
+            catalogue.add(each.find(name))
+            return name
+    return None
+
+
+class View(NamedTuple):
+    catalogue: Catalogue  # of the config that has it
+    display: str
+    name: str
+
+    def encoding(self) -> Encoding:
+        return self.catalogue.find(f"display:{self.display}/{self.name}")
+
+
+def view_of(ids: Sequence[str], catalogue: Catalogue) -> View | None:
+    for each in _catalogues(catalogue):
+        config = each.config
+        views = [View(each, display, view) for display in config.displays() for view in config.views(display)]
+        if found := _best_listed(ids, ((view, config.output_ids(view.display, view.name)) for view in views)):
+            return found
+        for meaning in map(_meaning, ids):
+            if meaning.maker == "academy" and (display := config.add_academy_output(meaning.name)):
+                return View(each, display, meaning.name)
+    return None
+
+
+@dataclass(frozen=True)
+class BlueLightFix:
+    """The look that ACES 1.1 had for saturated blues, before the gamut compression."""
+
+    inverse: bool
+    space: ClassVar[str] = "aces"
+    transform_id: ClassVar[str] = "urn:ampas:aces:transformId:v1.5:LMT.Academy.BlueLightArtifactFix.a1.1.0"
+
+    def ops(self) -> list[Op]:
+        return builtin_ops("ACES-LMT - BLUE_LIGHT_ARTIFACT_FIX", self.inverse)
+
+
+def look_of(transform_id: str, context: StageContext) -> Stage | None:
+    inverse = is_inverse(transform_id)
+    if is_gamut_compression(transform_id):
+        return GamutCompress(inverse=inverse)
+    if _meaning(transform_id) == _meaning(BlueLightFix.transform_id):
+        return BlueLightFix(inverse)
+    name = _best_listed([transform_id], context.catalogue.config.looks().items())
+    return Look(name, inverse=inverse, context=context) if name else None

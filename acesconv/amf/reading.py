@@ -1,7 +1,11 @@
 """Reads ACES Metadata Files of versions 1 and 2."""
 
+import re
+from typing import NamedTuple
+from urllib.parse import unquote
 from xml.etree.ElementTree import Element
 
+from acesconv.amf.clip import ClipId
 from acesconv.amf.transform import ROLES, AmfTransform, Digest, Role
 from acesconv.errors import RequestError
 from acesconv.looks.cdl.xml import read_cdl
@@ -9,6 +13,17 @@ from acesconv.tables.text import read_text
 from acesconv.tables.xml import descendants, parse_xml
 
 _ROLE_OF_TAG = {f"{role}transform": role for role in ROLES}
+# Programs of 2020 wrote these, from a draft of version 1.
+_EARLY_NAMES = {
+    "looktransformworkingspace": "cdlworkingspace",
+    "tolooktransformworkingspace": "tocdlworkingspace",
+    "fromlooktransformworkingspace": "fromcdlworkingspace",
+}
+
+
+class Amf(NamedTuple):
+    clip: ClipId
+    transforms: list[AmfTransform]  # of the current pipeline, in order. Archived pipelines are history
 
 
 def _text(element: Element, path: str) -> str:
@@ -60,19 +75,41 @@ def _read_transform(element: Element, role: Role, path: str) -> AmfTransform:
     )
 
 
-def read_amf(path: str) -> list[AmfTransform]:
-    """The transforms of the current pipeline, in order. Archived pipelines are history."""
-    root = parse_xml(read_text(path), path)
-    pipelines = root.findall("pipeline")
-    if root.tag != "acesmetadatafile" or len(pipelines) != 1:
-        raise RequestError(f"{path}: not an ACES Metadata File with one pipeline. Check that it is the right file.")
+def _clip_id(root: Element) -> ClipId:
+    name = _text(root, "clipid/clipname")
+    sequence = root.find("clipid/sequence")
+    if sequence is None:
+        return ClipId(name, unquote(_text(root, "clipid/file"), errors="surrogateescape"))
+    pattern = _text(sequence, ".")
+    if digit := sequence.get("idx"):
+        pattern = pattern.replace(digit, "#")
+    first, last = sequence.get("min", "").strip(), sequence.get("max", "").strip()
+    has_frames = all(re.fullmatch(r"[0-9]{1,18}", number) for number in (first, last))
+    return ClipId(name, pattern, range(int(first), int(last) + 1) if has_frames else None)
+
+
+def _transforms(pipeline: Element, path: str) -> list[AmfTransform]:
     transforms = []
-    for element in pipelines[0]:
+    past_working_location = False
+    for element in pipeline:
         if element.tag in _ROLE_OF_TAG:
-            transforms.append(_read_transform(element, _ROLE_OF_TAG[element.tag], path))
-        elif element.tag not in ("pipelineinfo", "workinglocation"):
+            transform = _read_transform(element, _ROLE_OF_TAG[element.tag], path)
+            transforms.append(transform._replace(for_viewing=past_working_location and transform.role == "look"))
+        elif element.tag == "workinglocation":
+            past_working_location = True
+        elif element.tag != "pipelineinfo":
             raise RequestError(f"{path}: its pipeline holds an unknown element, {element.tag}. Export it again.")
     roles = [each.role for each in transforms]
     if roles.count("input") > 1 or roles.count("output") > 1:
         raise RequestError(f"{path}: it has more than one input or output transform. Export it again.")
     return transforms
+
+
+def read_amf(path: str) -> Amf:
+    root = parse_xml(read_text(path), path)
+    for element in root.iter():
+        element.tag = _EARLY_NAMES.get(element.tag, element.tag)
+    pipelines = root.findall("pipeline")
+    if root.tag != "acesmetadatafile" or len(pipelines) != 1:
+        raise RequestError(f"{path}: not an ACES Metadata File with one pipeline. Check that it is the right file.")
+    return Amf(_clip_id(root), _transforms(pipelines[0], path))

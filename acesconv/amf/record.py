@@ -1,10 +1,10 @@
 """What a conversion did, as AMF transforms. Whatever is in the pixels is marked applied, so never applied again."""
 
-import os
 import re
 
 from acesconv.amf.applying import AmfInput
-from acesconv.amf.transform import ID_PREFIX, AmfTransform, file_digest
+from acesconv.amf.ids import BlueLightFix, is_gamut_compression, is_inverse
+from acesconv.amf.transform import ID_PREFIX, AmfTransform, address_of, file_digest
 from acesconv.pipeline.encodings.catalogue import Catalogue
 from acesconv.pipeline.encodings.encoding import Encoding
 from acesconv.pipeline.encodings.own import ACES
@@ -12,6 +12,8 @@ from acesconv.pipeline.route import Route
 from acesconv.pipeline.stages.grade import Grade
 from acesconv.pipeline.stages.looks import GamutCompress, Look, LutFile
 from acesconv.pipeline.stages.parsing import BoundStage
+
+_GAMUT_COMPRESSION = f"{ID_PREFIX}v2.0:Look.Academy.ReferenceGamutCompress.a2.v1"
 
 
 def _as_ids(transform_id: str) -> tuple[str, ...]:
@@ -43,31 +45,40 @@ def _moved(transform: AmfTransform, amf_path: str, folder: str) -> AmfTransform:
     """A file that the old AMF names is named again from the new one's folder."""
     if not transform.file or re.match(r"/|\w+:", transform.file):
         return transform
-    return transform._replace(file=os.path.relpath(os.path.join(os.path.dirname(amf_path), transform.file), folder))
+    return transform._replace(file=address_of(transform.path(amf_path), folder))
 
 
 def _look(bound: BoundStage, catalogue: Catalogue, folder: str) -> AmfTransform:
     look = AmfTransform("look", True, f"{bound.label}, in {bound.space.name}")
     stage = bound.stage
-    if getattr(stage, "inverse", False):
+    if getattr(stage, "inverse", False) or getattr(stage, "keep_hue", False):
         return look
     if isinstance(stage, Grade):
         way_in, way_out = _working_space(bound.space, catalogue)
         return look._replace(cdl=stage.cdl, to_working_space=way_in, from_working_space=way_out) if way_out else look
     if isinstance(stage, GamutCompress):
-        return look._replace(ids=(f"{ID_PREFIX}v2.0:Look.Academy.ReferenceGamutCompress.a2.v1",))
+        return look._replace(ids=(_GAMUT_COMPRESSION,))
+    if isinstance(stage, BlueLightFix):
+        return look._replace(ids=(stage.transform_id,))
     if isinstance(stage, Look):
         forward = next((each for each in stage.config.looks()[stage.name] if ":Inv" not in each), "")
         return look._replace(ids=_as_ids(forward))
     if isinstance(stage, LutFile) and bound.space is ACES and bound.out is ACES:
-        return look._replace(file=os.path.relpath(stage.file, folder), digest=file_digest(stage.file))
+        return look._replace(file=address_of(stage.file, folder), digest=file_digest(stage.file))
+    return look
+
+
+def _still_to_come(look: AmfTransform) -> AmfTransform:
+    """The schema refuses ACES 1's IDs for the gamut compression."""
+    if any(is_gamut_compression(each) and not is_inverse(each) for each in look.ids):
+        return look._replace(ids=(_GAMUT_COMPRESSION,))
     return look
 
 
 def record(
     route: Route, read: AmfInput | None, source: Encoding, clip_names: tuple[str, ...], folder: str
 ) -> list[AmfTransform]:
-    """Carries over what the AMF that was read had applied already, and an output transform still to come."""
+    """Carries over what the AMF that was read had applied already, and what is still to come for viewing."""
     earlier = [_moved(each, read.path, folder) for each in read.transforms] if read else []
     transforms = [each for each in earlier if each.applied and each.role != "output"]
     if source is not ACES and not any(each.role == "input" for each in transforms):
@@ -75,4 +86,7 @@ def record(
     transforms += [_look(stage, route.catalogue, folder) for stage in route.stages(clip_names)]
     if route.target.is_display:
         return [*transforms, AmfTransform("output", True, route.target.name, _as_ids(route.target.transform_id))]
+    if read:
+        left_out = [each for each in read.transforms if each.for_viewing and not each.applied and each not in read.used]
+        transforms += [_still_to_come(_moved(each, read.path, folder)) for each in left_out]
     return transforms + [each._replace(applied=False) for each in earlier if each.role == "output"]

@@ -4,7 +4,7 @@ import base64
 import hashlib
 import os
 from typing import Literal, NamedTuple
-from urllib.parse import unquote, urlsplit
+from urllib.parse import quote, unquote, urlsplit
 
 from acesconv.errors import RequestError
 from acesconv.looks.cdl.grade import Cdl
@@ -25,6 +25,11 @@ def file_digest(path: str) -> Digest:
     return Digest("sha256", base64.b64encode(sha256).decode())
 
 
+def address_of(path: str, folder: str) -> str:
+    """How an AMF in `folder` names this file."""
+    return quote(os.path.relpath(path, folder), errors="surrogateescape")
+
+
 def _refuse_another_file(path: str, stated: Digest, amf_path: str) -> None:
     if stated.algorithm not in ("sha256", "sha1", "md5"):
         raise RequestError(f"{amf_path}: the hash algorithm {stated.algorithm!r} is unknown. Use sha256, sha1 or md5.")
@@ -38,12 +43,13 @@ class AmfTransform(NamedTuple):
     applied: bool
     description: str = ""
     ids: tuple[str, ...] = ()  # an ACES 1 output has two: the RRT's and the ODT's
-    file: str = ""
+    file: str = ""  # an address, as the AMF gives it
     digest: Digest | None = None  # of the file
     cdl: Cdl | None = None
     cdl_id: str = ""  # of a grade in `file`
     to_working_space: str = ""  # the IDs around a grade
     from_working_space: str = ""
+    for_viewing: bool = False  # a look after workingLocation
 
     @property
     def identifier(self) -> str:
@@ -56,20 +62,27 @@ class AmfTransform(NamedTuple):
         name = self.identifier or self.description or "without an ID"
         return " ".join([self.role, "transform", *name.split()])
 
-    def local_file(self, amf_path: str) -> str:
-        """The file that it names, checked against its hash."""
+    def path(self, amf_path: str) -> str:
+        """Of the file that it names. The schema wants an address, but some programs write a bare path."""
         try:
             address = urlsplit(self.file)
         except ValueError:
             raise RequestError(f"{amf_path}: {self.file!r} is not a file's address. Correct it.") from None
+        folder = os.path.dirname(amf_path) or "."
+        escaped = address.path if address.scheme == "file" else self.file
+        as_address = os.path.join(folder, unquote(escaped, errors="surrogateescape").replace("\0", ""))
+        as_written = os.path.join(folder, self.file)
+        if os.path.isfile(as_written) and not os.path.isfile(as_address):
+            return as_written
         if address.scheme not in ("", "file") or address.netloc not in ("", "localhost"):
             raise RequestError(
                 f"{amf_path}: {self.file} is not a local file. Copy it beside the AMF and name it there."
             )
-        folder = os.path.dirname(amf_path) or "."
-        path = os.path.join(folder, self.file)
-        if not os.path.exists(path):
-            path = os.path.join(folder, unquote(address.path).replace("\0", ""))
+        return as_address
+
+    def local_file(self, amf_path: str) -> str:
+        """The file that it names, checked against its hash."""
+        path = self.path(amf_path)
         if self.digest:
             _refuse_another_file(path, self.digest, amf_path)
         return path

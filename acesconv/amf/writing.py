@@ -86,29 +86,41 @@ def _add_id(parent: Element, wrapper: str, transform_id: str) -> None:
     add(holder, "transformId", transform_id)
 
 
+def _add_file(element: Element, transform: AmfTransform) -> None:
+    add(element, "file", quote(transform.file, safe="/:%", errors="surrogateescape"))
+
+
+def _add_grade(element: Element, transform: AmfTransform) -> None:
+    working = add(element, "cdlWorkingSpace")
+    if way_in := _allowed([transform.to_working_space], "working space"):
+        _add_id(working, "toCdlWorkingSpace", way_in)
+    _add_id(working, "fromCdlWorkingSpace", transform.from_working_space)
+    if transform.cdl:
+        add_cdl(element, transform.cdl, "cdl:")
+    else:
+        add(element, "cdl:ColorCorrectionRef", ref=transform.cdl_id)
+        _add_file(element, transform)
+
+
 def _add_transform(pipeline: Element, transform: AmfTransform) -> None:
     element = add(pipeline, f"{transform.role}Transform", applied=str(transform.applied).lower())
     ids = _id_elements(transform)
     may_hold_a_grade = transform.role == "look" and _allowed([transform.from_working_space], "working space")
-    grade = transform.cdl if may_hold_a_grade else None
+    is_grade = may_hold_a_grade and (transform.cdl or transform.file)
     words = [transform.description]
-    if not ids and not grade:
+    if not ids and not is_grade:
         words.append(transform.identifier)  # what the schema has no place for is kept as words
     if description := "; ".join(dict.fromkeys(filter(None, words))):
         add(element, "description", description)
-    if grade:
-        working = add(element, "cdlWorkingSpace")
-        if way_in := _allowed([transform.to_working_space], "working space"):
-            _add_id(working, "toCdlWorkingSpace", way_in)
-        _add_id(working, "fromCdlWorkingSpace", transform.from_working_space)
-        add_cdl(element, grade, "cdl:")
+    if is_grade:
+        _add_grade(element, transform)
     elif ids:
         for wrapper, transform_id in ids.items():
             _add_id(element, wrapper, transform_id)
     elif transform.file and not transform.from_working_space:
         if transform.digest and transform.digest.algorithm == "sha256":
             add(element, "hash", transform.digest.value, algorithm="http://www.w3.org/2001/04/xmlenc#sha256")
-        add(element, "file", quote(transform.file, safe="/:%", errors="surrogateescape"))
+        _add_file(element, transform)
     else:
         add(element, "uuid", _urn(transform))
 
@@ -136,5 +148,7 @@ def amf_file(transforms: list[AmfTransform], clip: str, pattern: str, frames: tu
     pipeline = add(root, "pipeline")
     _add_system_version(_add_info(pipeline, "pipelineInfo", identity), transforms)
     for transform in sorted(transforms, key=lambda each: ROLES.index(each.role)):
+        if transform.for_viewing and not transform.applied and pipeline.find("workingLocation") is None:
+            add(pipeline, "workingLocation")
         _add_transform(pipeline, transform)
     return serialise(root)

@@ -8,21 +8,33 @@ from acesconv.cli import options
 from acesconv.cli.console import print_json, print_table, warn
 from acesconv.errors import RequestError
 from acesconv.film.stocks import stocks
-from acesconv.looks.ocio.config import DISPLAY_ALIASES
+from acesconv.looks.ocio.views import DISPLAY_ALIASES
 from acesconv.pipeline.encodings.catalogue import Catalogue, Settings
 from acesconv.pipeline.stages.parsing import BUILT_IN, find_stage, plug_ins, usage
 
 Rows = list[dict[str, Any]]
 
 
-def _encodings(ocio: str | None) -> Rows:
-    catalogue = Catalogue(Settings(ocio=ocio))
+def _config_encodings(catalogue: Catalogue) -> dict[str, str]:
     config = catalogue.config
-    rows = {each.name: each.summary for each in catalogue.own}
     aliases = {display: alias for alias, display in DISPLAY_ALIASES.items()}
+    rows = {}
     for display in config.displays():
         rows[f"display:{aliases.get(display, display)}"] = f"views: {'; '.join(config.views(display))}"
-    rows |= {name: "from the OpenColorIO config" for name in config.space_names() if catalogue.find(name).name == name}
+    return rows | {
+        name: "from the OpenColorIO config" for name in config.space_names() if not catalogue.in_place_of(name)
+    }
+
+
+def _encodings(ocio: str | None) -> Rows:
+    catalogue = Catalogue(Settings(ocio=ocio))
+    rows = {each.name: each.summary for each in catalogue.own}
+    try:
+        rows |= _config_encodings(catalogue)
+    except RequestError as error:
+        if ocio:
+            raise
+        warn(f"only acesconv's own encodings are listed, as $OCIO cannot be used. {error}")
     return [{"name": name, "description": description} for name, description in rows.items()]
 
 

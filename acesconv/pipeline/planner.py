@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from acesconv.colour.ops import ROUND_TO_EVEN, Affine, Op
+from acesconv.colour.ops import ROUND_TO_EVEN, Affine, Function, Op
 from acesconv.colour.optimise import optimise
 from acesconv.engine.program import evaluate
 from acesconv.errors import RequestError
@@ -26,6 +26,8 @@ class Steps:
     warnings: list[str] = field(default_factory=list)
 
     def add(self, label: str, ops: Sequence[Op]) -> None:
+        if any(isinstance(op, Function) and op.identity.startswith("OpenColorIO") for op in ops):
+            label += " (partly through OpenColorIO)"
         self.labels.append(label)
         self.ops.extend(ops)
 
@@ -124,6 +126,7 @@ class _Journey:
             self.go_to(stage.space)
             self.here = stage.out
         self.steps.add(f"{stage.label}, in {stage.space.name}", stage.ops)
+        self.steps.warnings += stage.warnings
 
 
 def steps_between(source: Encoding, stages: Sequence[BoundStage], target: Encoding, settings: Settings) -> Steps:

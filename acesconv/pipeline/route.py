@@ -10,8 +10,8 @@ from acesconv.errors import RequestError
 from acesconv.pipeline.encodings.catalogue import Catalogue, Settings
 from acesconv.pipeline.encodings.encoding import Encoding
 from acesconv.pipeline.planner import Steps, steps_between
-from acesconv.pipeline.stages.contract import StageContext
-from acesconv.pipeline.stages.parsing import BoundStage, parse_stage
+from acesconv.pipeline.slips import rendering_slips
+from acesconv.pipeline.stages.parsing import BoundStage, StageMaker
 
 
 class Sidecar(NamedTuple):
@@ -21,6 +21,7 @@ class Sidecar(NamedTuple):
     looks: Sequence[BoundStage] = ()  # they come before the user's stages
     source_reason: str = "as asked"
     why_aces: str = ""  # why untagged float frames can be taken as ACES2065-1, if they can
+    warnings: Sequence[str] = ()
 
 
 class Route:
@@ -36,7 +37,7 @@ class Route:
         from_display = self.source is not None and self.source.is_display
         if settings.view and not (from_display or self.target.is_display):
             raise RequestError("--view is for a display. Use it with --to or --from display:…, or drop it.")
-        self._texts = stages
+        self._makers = [StageMaker(text, self.catalogue) for text in stages]
         self._stages: dict[tuple[str, ...], list[BoundStage]] = {}
 
     def towards(self, target: Encoding) -> Route:
@@ -47,11 +48,13 @@ class Route:
     def stages(self, clip_names: tuple[str, ...] = ()) -> list[BoundStage]:
         """The sidecar's looks, then the user's stages. A grade may differ from clip to clip."""
         if clip_names not in self._stages:
-            context = StageContext(clip_names, self.catalogue)
-            own = [parse_stage(text, context) for text in self._texts]
+            own = [maker.for_clip(clip_names) for maker in self._makers]
             self._stages[clip_names] = [*self.sidecar.looks, *own]
         return self._stages[clip_names]
 
     def steps(self, source: Encoding, clip_names: tuple[str, ...] = (), last: Sequence[BoundStage] = ()) -> Steps:
         """From a source that may only be known once a frame is open. `last` follows the user's stages."""
-        return steps_between(source, [*self.stages(clip_names), *last], self.target, self.catalogue.settings)
+        stages = self.stages(clip_names)
+        steps = steps_between(source, [*stages, *last], self.target, self.catalogue.settings)
+        steps.warnings += [*self.sidecar.warnings, *rendering_slips(source, stages, self.target)]
+        return steps

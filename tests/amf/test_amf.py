@@ -48,8 +48,8 @@ CAMERA = step("input", named("v2.0:CSC.Arri.LogC4_to_ACES.a2.v1"))
 V2 = amf(
     CAMERA,
     step("look", named("v2.0:Look.Academy.ReferenceGamutCompress.a2.v1")),
-    "<workingLocation/>",
     step("look", CCT + NODES),
+    "<workingLocation/>",
     step("output", named("v2.0:Output.Academy.Rec709-D65_100nit_in_Rec709-D65_BT1886.a2.v1")),
 )
 V1 = amf(
@@ -223,14 +223,14 @@ def test_what_is_written_is_valid(cli, convert, shared, words):
         Path(f"{name}.amf").write_text(text)
     cli("convert", "a.1001.dpx", "-o", "out & é/", *words, "--write-amf", "out.amf")
     schema(shared).validate("out.amf")
-    assert all(each.applied for each in read_amf("out.amf") if each.role != "output")
+    assert all(each.applied for each in read_amf("out.amf").transforms if each.role != "output")
 
 
 def test_a_written_amf_never_applies_a_grade_twice_and_keeps_its_history(cli, convert):
     convert(V2, "b.exr", "aces", "-s", "lut half.cube space=aces", "--write-amf", "b.amf")
     cli("to-aces", "b.exr", "-o", "c/c.exr", "--amf", "b.amf", "--write-amf", "c/c.amf")
     assert np.array_equal(read_exr("c/c.exr"), read_exr("b.exr"))
-    history = read_amf("c/c.amf")
+    history = read_amf("c/c.amf").transforms
     assert [each.applied for each in history] == [True, True, True, True, False]
     assert history[2].cdl == ((1.1, 1, 0.9), (0, 0, 0.01), (1, 1, 1), 0.95)
     assert Path(history[3].local_file("c/c.amf")).samefile("half.cube")

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from acesconv.errors import RequestError
-from acesconv.looks.cdl.files import pick_shot
+from acesconv.looks.cdl.files import GradeFile
 from support import AP0, read_exr, write_exr
 
 GRADE = ((1.1, 1.0, 0.9), (0.0, 0.02, -0.01), (1.0, 1.2, 1.05), 0.95)
@@ -71,7 +71,7 @@ FORMS = {
 
 def read(text, wanted="sh010", clip=(), encoding="utf-8"):
     Path("grade").write_bytes(text.encode(encoding))
-    return pick_shot("grade", wanted, clip).cdl
+    return GradeFile("grade").pick(wanted, clip).cdl
 
 
 def graded(cli, stage, *rgb, space="aces"):

@@ -6,7 +6,8 @@ from acesconv.errors import RequestError
 from acesconv.looks.cdl.shot import GRADE_KEYWORD, LOOKS_LIKE_SOP, PARTS, Shot
 
 _SECTIONS = ("heading", "column", "data")
-_NAME_COLUMNS = ("name", "tape", "source file", "scan filename", "reel", "reel name", "camroll")
+_NAME_COLUMNS = ("name", "clip name", "source file", "scan filename", "file name", "filename")
+_REEL_COLUMNS = ("tape", "reel", "reel name", "camroll")
 
 
 def is_ale(text: str) -> bool:
@@ -21,12 +22,14 @@ def _headings(cells: list[str], where: str) -> list[str]:
 
 
 def _shot(headings: list[str], cells: list[str], where: str) -> Shot:
-    if any(cells[len(headings) :]):
-        raise RequestError(f"{where}: more cells than the Column section names. Export the ALE again.")
     row = dict(zip(headings, cells, strict=False))
+    names = [row[column] for column in _NAME_COLUMNS if row.get(column)]
+    reels = [row[column] for column in _REEL_COLUMNS if row.get(column)]
+    shot = Shot(where, names, reels)
+    if any(cells[len(headings) :]):
+        shot.spoil(f"{where}: more cells than the Column section names. Export the ALE again.")
     if not row.get("asc_sop") and any(LOOKS_LIKE_SOP.fullmatch(cell) for cell in cells):
-        raise RequestError(f"{where}: a grade stands outside the ASC_SOP column. Export the ALE again.")
-    shot = Shot(where, [row[column] for column in _NAME_COLUMNS if row.get(column)])
+        shot.spoil(f"{where}: a grade stands outside the ASC_SOP column. Export the ALE again.")
     for part in PARTS:
         if values := row.get(f"asc_{part}"):
             shot.take(part, values, where)
@@ -34,7 +37,8 @@ def _shot(headings: list[str], cells: list[str], where: str) -> Shot:
 
 
 def ale_shots(text: str, path: str) -> list[Shot]:
-    shots = []
+    shots: list[Shot] = []
+    last_was_short = False
     section = ""
     headings: list[str] = []
     for number, line in enumerate(text.split("\n"), 1):
@@ -45,5 +49,10 @@ def ale_shots(text: str, path: str) -> list[Shot]:
         elif section == "column" and any(cells):
             headings = _headings(cells, where)
         elif section == "data" and any(cells):
-            shots.append(_shot(headings, cells, where))
+            shot = _shot(headings, cells, where)
+            # A line break within a cell leaves a short row, and the rest of its grade on the next line.
+            if shot.error and last_was_short and len(cells) < len(headings):
+                shots[-1].spoil(shot.error)
+            shots.append(shot)
+            last_was_short = len(cells) < len(headings)
     return shots

@@ -1,5 +1,6 @@
 """The shots of a .cc, .ccc or .cdl file."""
 
+from collections.abc import Iterable
 from xml.etree.ElementTree import Element
 
 from acesconv.errors import RequestError
@@ -18,11 +19,19 @@ def _corrections(root: Element, path: str) -> dict[Element, Shot]:
     for number, element in enumerate(descendants(root, "colorcorrection", "asc_cc_xml"), 1):
         if _holds_a_grade(element):
             where = f"{path}, grade {element.get('id') or number}"
-            shots[element] = Shot(where, [element.get("id", "").strip()], cdl=read_cdl(element, where))
-    inside = {each for element in shots for each in element.iter()}
-    if any(each not in inside for each in descendants(root, "slope", "offset", "power", "saturation")):
-        raise RequestError(f"{path}: a grade stands outside any ColorCorrection. Export it as .cc, .ccc or .cdl.")
+            shot = shots[element] = Shot(where, [element.get("id", "").strip()])
+            try:
+                shot.cdl = read_cdl(element, where)
+            except RequestError as error:
+                shot.spoil(str(error))
     return shots
+
+
+def _strays(root: Element, corrections: Iterable[Element], path: str) -> list[Shot]:
+    inside = {each for element in corrections for each in element.iter()}
+    if all(each in inside for each in descendants(root, "slope", "offset", "power", "saturation")):
+        return []
+    return [Shot(path, error=f"{path}: a grade stands outside any ColorCorrection. Export it as .cc, .ccc or .cdl.")]
 
 
 def collection_shots(text: str, path: str) -> list[Shot]:
@@ -41,4 +50,4 @@ def collection_shots(text: str, path: str) -> list[Shot]:
                     by_id[reference].names += media
                 else:
                     unresolved.append(Shot(f"{path}, reference to {reference!r} in another file", [reference, *media]))
-    return [*shots.values(), *unresolved]
+    return [*shots.values(), *unresolved, *_strays(root, shots, path)]

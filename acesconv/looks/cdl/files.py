@@ -1,30 +1,24 @@
 """Reads a grade file of any kind, and picks one of its shots."""
 
 from collections.abc import Sequence
-from functools import lru_cache
+from typing import NamedTuple
 
 from acesconv.errors import RequestError
 from acesconv.looks.cdl.ale import ale_shots, is_ale
 from acesconv.looks.cdl.collection import collection_shots
 from acesconv.looks.cdl.edl import edl_shots
-from acesconv.looks.cdl.matching import shots_of_clip, shots_with_id
+from acesconv.looks.cdl.grade import Cdl
+from acesconv.looks.cdl.matching import Match, ShotIndex
 from acesconv.looks.cdl.shot import Shot
 from acesconv.tables.text import read_text
 
 _MOST_LISTED = 30
 
 
-@lru_cache(maxsize=8)
-def _parse(text: str, path: str) -> list[Shot]:
-    if text.lstrip().startswith("<"):
-        shots = collection_shots(text, path)
-    elif is_ale(text):
-        shots = ale_shots(text, path)
-    else:
-        shots = edl_shots(text, path)
-    if not any(shot.cdl for shot in shots):
-        raise RequestError(f"{path}: no ASC CDL grade found. Give a .cc, .ccc, .cdl, EDL or ALE file that holds one.")
-    return shots
+class Picked(NamedTuple):
+    cdl: Cdl
+    label: str
+    warnings: list[str]
 
 
 def _listed(shots: Sequence[Shot]) -> str:
@@ -34,17 +28,59 @@ def _listed(shots: Sequence[Shot]) -> str:
     return ", ".join(labels)
 
 
-def pick_shot(path: str, wanted: str | None, clip_names: Sequence[str]) -> Shot:
-    """The shot that `wanted` names; else the only one; else the one that a name of the clip matches."""
-    shots = _parse(read_text(path), path)
-    matches = shots_with_id(shots, wanted) if wanted else shots_of_clip(shots, clip_names)
-    graded = [shot for shot in matches if shot.cdl]
-    if len({shot.cdl for shot in graded}) == 1:
-        return graded[0]
-    if matches and not graded:
-        raise RequestError(f"{matches[0].where}: {matches[0].label} has no grade here. Add one, or pick another id=.")
-    remedy = f"Pick one with id=: {_listed(graded or shots)}."
-    if not wanted and not clip_names:
-        raise RequestError(f"{path}: it holds several grades. {remedy}")
-    cause = "several grades match" if graded else "no grade matches"
-    raise RequestError(f"{path}: {cause} {wanted or clip_names[0]!r}. {remedy}")
+class GradeFile:
+    def __init__(self, path: str) -> None:
+        self._path = path
+        text = read_text(path)
+        self._is_xml = text.lstrip().startswith("<")
+        if self._is_xml:
+            self._shots = collection_shots(text, path)
+        elif is_ale(text):
+            self._shots = ale_shots(text, path)
+        else:
+            self._shots = edl_shots(text, path)
+        if not any(shot.cdl or shot.error for shot in self._shots):
+            raise RequestError(
+                f"{path}: no ASC CDL grade found. Give a .cc, .ccc, .cdl, EDL or ALE file that holds one."
+            )
+        self._index = ShotIndex(self._shots)
+
+    def _match(self, wanted: str | None, clip_names: Sequence[str]) -> Match:
+        if wanted:
+            return self._index.with_id(wanted)
+        match = self._index.of_clip(clip_names)
+        if match.shots or len(self._shots) > 1:
+            return match
+        # The id of a .cc may be anything, but a list's shots are clips.
+        is_doubtful = clip_names and not self._is_xml
+        return Match(self._shots, "it is the file's only shot, though no name matches" if is_doubtful else "")
+
+    def _no_one_grade(self, graded: list[Shot], name: str | None) -> RequestError:
+        # What cannot be read may be the very shot that is wanted.
+        lost = next((shot.error for shot in self._shots if shot.error and not shot.names and not shot.reels), None)
+        if lost and not graded:
+            return RequestError(lost)
+        remedy = f"Pick one with id=: {_listed(graded or self._shots)}."
+        if name is None:
+            return RequestError(f"{self._path}: it holds several grades. {remedy}")
+        cause = "several grades match" if graded else "no grade matches"
+        return RequestError(f"{self._path}: {cause} {name!r}. {remedy}")
+
+    def pick(self, wanted: str | None, clip_names: Sequence[str]) -> Picked:
+        """The shot that `wanted` names; else the one that a name of the clip matches; else the only one."""
+        matches, doubt = self._match(wanted, clip_names)
+        for shot in matches:
+            if shot.error:
+                raise RequestError(shot.error)
+        graded = [shot for shot in matches if shot.cdl]
+        if matches and not graded:
+            first = matches[0]
+            raise RequestError(f"{first.where}: {first.label} has no grade here. Add one, or pick another id=.")
+        if len({shot.cdl for shot in graded}) != 1:
+            raise self._no_one_grade(graded, wanted or next(iter(clip_names), None))
+        shot = graded[0]
+        assert shot.cdl
+        warnings = []
+        if doubt:
+            warnings.append(f"it gets the grade of {shot.label} in {self._path}: {doubt}. id= says that this is meant.")
+        return Picked(shot.cdl, shot.label, warnings)

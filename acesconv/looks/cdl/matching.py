@@ -1,74 +1,143 @@
-"""Which of a file's shots a name means."""
+"""Which of a file's shots a name means. A clip without a grade must never get another's."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 from acesconv.looks.cdl.shot import Shot
 
-_FRAME_AND_EXTENSION = re.compile(r"([._][0-9]{4,}(?=\.)|[._]?(#+|%[0-9]*d|\[[0-9-]+\]))?\.[a-z][a-z0-9]{1,3}$")
-_ROLL = re.compile(r"(?i)[a-z]_?[0-9]{3,4}")
+_FRAME_AND_EXTENSION = re.compile(
+    r"([._][0-9]{4,}(?=\.)|[._]?(#+|@+|%[0-9]*d|\[[0-9-]+\]))?\.[a-z][a-z0-9]{1,3}$",
+)
+_LONGEST_NAME = 255
+# As cameras number them: A001C003, A001_C003, A_0001C003, and Blackmagic's A001_08211230_C003.
+_CAMERA_CLIP = re.compile(r"(?<![a-z0-9])([a-z]{1,2})_?([0-9]{3,4})_?(?:[0-9]{8}_)?[clr]([0-9]{3,4})(?![0-9])")
+# A001, alone or with a date or the camera's code; and the reels that stand for any source, or for black.
+_ROLL = re.compile(r"[a-z]_?[0-9]{3,4}(_?[a-z0-9]{4}|_[a-z0-9]{6})?|ax|aux|bl|blk|black")
+_SHOT_IN_MARKER = re.compile(r"(?:(?:vfx|shot|id)[ :=-]+)*+(\w[\w.-]*)")
 
-_Test = Callable[[str, Shot], bool]
 
-
-def _stem(name: str) -> str:
-    """A clip's name without folder, frame pattern or extension."""
+def stem(name: str) -> str:
+    """A clip's name without folder, frame pattern, extension or letter case."""
     base = re.split(r"[/\\]", name.strip())[-1]
-    return _FRAME_AND_EXTENSION.sub("", base.casefold())
+    return _FRAME_AND_EXTENSION.sub("", base.casefold()[:_LONGEST_NAME])
 
 
-def _within(part: str, whole: str) -> bool:
-    """Whether `part` stands in `whole` as whole words."""
-    return bool(part) and re.search(rf"(?<![^\W_]){re.escape(part)}(?![^\W_])", whole) is not None
+def word_runs(name: str) -> set[str]:
+    """Every run of whole words in a name: sh010, plate and sh010_plate."""
+    name = name.casefold()[:_LONGEST_NAME]
+    words = list(re.finditer(r"[^\W_]+", name))
+    return {name[first.start() : last.end()] for index, first in enumerate(words) for last in words[index:]}
 
 
-def _is_roll_of(name: str, shot: Shot) -> bool:
-    """A camera roll holds many clips, so cannot stand for a shot that has a name of its own."""
-    return _ROLL.fullmatch(name) is not None and any(_stem(own) != name.casefold() for own in shot.names)
+def _camera_clips(names: Iterable[str]) -> set[tuple[str, ...]]:
+    return {found for name in names for found in _CAMERA_CLIP.findall(stem(name))}
 
 
-def _is_exactly(name: str, shot: Shot) -> bool:
-    return name in shot.names
+def is_same_clip(name: str, shot: Shot) -> bool:
+    own = [*shot.names, *shot.reels]
+    return stem(name) in map(stem, own) or bool(_camera_clips([name]) & _camera_clips(own))
 
 
-def _is_loosely(name: str, shot: Shot) -> bool:
-    return any(name.casefold() in (own.casefold(), _stem(own)) for own in shot.names)
+def _has_digit(name: str) -> bool:
+    return any(letter.isdigit() for letter in name)
 
 
-def _is_event_of(name: str, shot: Shot) -> bool:
-    return bool(shot.event) and shot.event.lstrip("0") == name.lstrip("0")
+def _marked_names(shot: Shot) -> list[str]:
+    """A marker names a shot by all its words, or by a first word such as sh010. Its other words may be of anything."""
+    names = []
+    for words in shot.markers:
+        names.append(words.strip().casefold())
+        first = _SHOT_IN_MARKER.match(words.strip().casefold())
+        if first and _has_digit(first[1]):
+            names.append(first[1].rstrip(".-"))
+    return names
 
 
-def _extends(name: str, shot: Shot) -> bool:
-    """Whether `name` is one of the shot's with words added, as sh010_plate is of sh010.
-
-    A bare number says too little, and so does a roll, such as A001, that is only a part of its clip's name."""
-    stems = {_stem(own) for own in shot.names}
-    for stem in stems:
-        is_part_of_another = any(_within(stem, other) for other in stems - {stem})
-        if stem.isdigit() or is_part_of_another or _is_roll_of(stem, shot):
-            continue
-        if _within(stem, name.casefold()):
-            return True
-    return False
+class Match(NamedTuple):
+    shots: list[Shot]
+    doubt: str = ""  # why they may be another clip's
 
 
-def _first_matches(shots: Sequence[Shot], names: Sequence[str], tests: Sequence[_Test]) -> list[Shot]:
-    for name in filter(None, names):
-        # A roll matches a sequence of just that name, but not the folder that all its clips lie in.
-        candidates = [shot for shot in shots if name == names[0] or not _is_roll_of(name, shot)]
-        for test in tests:
-            if matches := [shot for shot in candidates if test(name, shot)]:
-                return matches
-    return []
+class ShotIndex:
+    def __init__(self, shots: Sequence[Shot]) -> None:
+        self._shots = shots
+        self._clips_of_reel: dict[str, set[str]] = defaultdict(set)
+        for shot in shots:
+            for reel in shot.reels:
+                self._clips_of_reel[stem(reel)].update(map(stem, shot.names[:1]))
+        # Each holds the shots' places in the file, by one form of their names.
+        self._exact: dict[str, list[int]] = defaultdict(list)
+        self._loose: dict[str, list[int]] = defaultdict(list)
+        self._marked: dict[str, list[int]] = defaultdict(list)
+        self._telling: dict[str, list[int]] = defaultdict(list)
+        for place, shot in enumerate(shots):
+            for name in [*shot.names, *shot.reels]:
+                self._exact[name].append(place)
+                self._loose[name.casefold()].append(place)
+                self._loose[stem(name)].append(place)
+            for name in _marked_names(shot):
+                self._marked[name].append(place)
+            for name in self._telling_names(shot):
+                self._telling[name].append(place)
 
+    def _is_roll_of(self, name: str, shot: Shot) -> bool:
+        """A roll holds many clips, so cannot stand for a shot that has a name of its own."""
+        name = name.casefold()
+        if all(stem(own) == name for own in [*shot.names, *shot.reels]) or _camera_clips([name]):
+            return False
+        if name in map(stem, shot.reels) and name not in map(stem, shot.names):
+            return _ROLL.fullmatch(name) is not None or len(self._clips_of_reel[name]) > 1
+        return False
 
-def shots_with_id(shots: Sequence[Shot], wanted: str) -> list[Shot]:
-    return _first_matches(shots, [wanted], (_is_exactly, _is_loosely, _is_event_of))
+    def _telling_names(self, shot: Shot) -> list[str]:
+        """Those that still mean the shot with words added. A bare number says too little, and so does a roll."""
+        stems = {stem(own) for own in [*shot.names, *shot.reels]}
+        parts_of_others = {run for own in stems for run in word_runs(own) - {own}}
+        telling = [own for own in stems - parts_of_others if not self._is_roll_of(own, shot)]
+        telling += [name for name in _marked_names(shot) if _has_digit(name)]
+        return [name for name in telling if not name.isdigit()]
 
+    def _at(self, places: Iterable[int]) -> list[Shot]:
+        return [self._shots[place] for place in sorted(set(places))]
 
-def shots_of_clip(shots: Sequence[Shot], clip_names: Sequence[str]) -> list[Shot]:
-    """A file's only shot serves every clip."""
-    if len(shots) == 1:
-        return list(shots)
-    return _first_matches(shots, clip_names, (_is_exactly, _is_loosely, _extends))
+    def _called(self, name: str) -> list[Shot]:
+        key = name.casefold()
+        return self._at(self._exact.get(name) or self._loose.get(key) or self._marked.get(key, []))
+
+    def _extended_by(self, name: str) -> list[Shot]:
+        return self._at(place for run in word_runs(name) for place in self._telling.get(run, []))
+
+    def with_id(self, wanted: str) -> Match:
+        numbered = [shot for shot in self._shots if shot.event and shot.event.lstrip("0") == wanted.lstrip("0")]
+        return Match(self._called(wanted) or numbered)
+
+    def _of_folder(self, folder: str, sequence: str) -> Match:
+        """A folder may be a roll's, or a shot's that holds other clips too."""
+        named = [shot for shot in self._called(folder) if not self._is_roll_of(folder, shot)]
+        own_clips = _camera_clips([sequence])
+        shots = []
+        for shot in named or self._extended_by(folder):
+            its_clips = _camera_clips([*shot.names, *shot.reels])
+            if not (own_clips and its_clips) or own_clips & its_clips:
+                shots.append(shot)
+        runs = word_runs(folder)
+        for shot in shots:
+            by_name = runs.intersection([*map(stem, shot.names), *_marked_names(shot)])
+            if shot.names and not by_name and not _camera_clips([folder]):
+                return Match(shots, f"only the folder {folder} matches its reel")
+        return Match(shots)
+
+    def of_clip(self, clip_names: Sequence[str]) -> Match:
+        """By the sequence's name, then by its folder's."""
+        for index, name in enumerate(clip_names):
+            if not name:
+                continue
+            if index == 0:
+                match = Match(self._called(name) or self._extended_by(name))
+            else:
+                match = self._of_folder(name, clip_names[0])
+            if match.shots:
+                return match
+        return Match([])

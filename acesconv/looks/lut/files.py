@@ -2,16 +2,16 @@
 
 import os
 import re
+from collections.abc import Callable
 from typing import NamedTuple
-
-import xxhash
 
 from acesconv.arrays import Floats
 from acesconv.colour.ops import Op
-from acesconv.engine.program import Program
+from acesconv.engine.program import Program, evaluate
 from acesconv.errors import RequestError
 from acesconv.lazy import np
-from acesconv.looks.ocio.luts import lut_ops
+from acesconv.looks.lut.cube import PlainCube, is_cube, plain_cube
+from acesconv.looks.ocio.luts import LutReading
 from acesconv.tables.text import MAX_LUT_BYTES, decode_text, read_bytes
 from acesconv.tables.xml import without_declaration
 
@@ -24,28 +24,42 @@ _BAD_ROW = re.compile(
 _GRADES = (".cc", ".ccc", ".cdl", ".edl", ".ale")
 
 
-class Lut(NamedTuple):
-    ops: list[Op]
-    size: int  # of its cube; 0 if it has none
+def _cube_of(axes: Floats) -> Floats:
+    return np.stack(np.meshgrid(*axes.T, indexing="ij"), axis=-1)
+
+
+def _greys(size: int) -> Floats:
+    return np.linspace((0.0, 0.0, 0.0), (1.0, 1.0, 1.0), size)
 
 
 def lattice(size: int) -> Floats:
     """The nodes of a cube over 0…1, indexed [r][g][b]."""
-    axis = np.linspace(0.0, 1.0, size)
-    return np.stack(np.meshgrid(axis, axis, axis, indexing="ij"), axis=-1)
+    return _cube_of(_greys(size))
 
 
-def _tidied(content: bytes, path: str) -> bytes:
-    text = decode_text(content, path)
-    if text.lstrip().startswith("<"):
-        return ('<?xml version="1.0" encoding="UTF-8"?>' + without_declaration(text, path)).encode()
-    # OpenColorIO reads a number only as far as it can: "0,5" as 0, and "0.5x7" as 0.5.
+class Lut(NamedTuple):
+    ops: list[Op]
+    size: int  # of its cube; 0 if it has none
+    unshape: Callable[[], list[Op]]  # from 0…1 across its main table back to its inputs
+    warnings: list[str]
+
+    def input_lattice(self, size: int) -> Floats:
+        """Inputs over its whole range, spaced as its shaper spaces them. Without a shaper that rises, over 0…1."""
+        try:
+            axes = evaluate(self.unshape(), _greys(size))
+        except (RequestError, ZeroDivisionError):
+            return lattice(size)
+        rises = (np.diff(axes, axis=0) > 0).all() and (np.abs(axes) < 1e9).all()
+        return _cube_of(axes) if rises else lattice(size)
+
+
+def _refuse_bad_rows(text: str, path: str) -> None:
+    """OpenColorIO reads a number only as far as it can: "0,5" as 0, and "0.5x7" as 0.5."""
     notes = re.search(r"(?s)BEGIN METADATA.*END METADATA", text)
     for found in _BAD_ROW.finditer(text):
         if not (notes and notes.start() < found.start() < notes.end()):
             line = text.count("\n", 0, found.start()) + 1
             raise RequestError(f"{path}, line {line}: not a row of finite numbers. Use decimal points and spaces.")
-    return text.encode() + b"\n"
 
 
 def _clf_holds_nonfinite(content: bytes) -> bool:
@@ -61,16 +75,49 @@ def _gives_nonfinite(lut: Lut) -> bool:
     return counts.nonfinite > 0
 
 
-def parse_lut(content: bytes, path: str, inverse: bool = False) -> Lut:
+def _cube_lut(cube: PlainCube, path: str, inverse: bool) -> Lut:
+    reading = LutReading(cube.text.encode() + b"\n", path, ".cube", inverse)
+    before, after = cube.before, cube.after
+    if inverse:
+        before = [op.inverse() for op in reversed(cube.after)]
+        after = [op.inverse() for op in reversed(cube.before)]
+
+    def unshape() -> list[Op]:
+        return [*reading.unshaping_ops(), *(op.inverse() for op in reversed(before))]
+
+    return Lut([*before, *reading.ops, *after], reading.cube_size, unshape, cube.warnings)
+
+
+def _lut(content: bytes, path: str, inverse: bool) -> Lut:
     extension = os.path.splitext(path)[1].lower()
     if extension in _GRADES:
         raise RequestError(f"{path}: this is a grade, not a LUT. Use the cdl stage.")
     if extension not in _BINARY:
-        content = _tidied(content, path)
-    ops, size = lut_ops(content, path, inverse, xxhash.xxh3_128_hexdigest(content))
-    lut = Lut(ops, size)
-    if (extension == ".clf" and _clf_holds_nonfinite(content)) or _gives_nonfinite(lut):
-        raise RequestError(f"{path}: the LUT holds NaN or infinite values. Export it again.")
+        text = decode_text(content, path)
+        if text.lstrip().startswith("<"):
+            content = ('<?xml version="1.0" encoding="UTF-8"?>' + without_declaration(text, path)).encode()
+        else:
+            _refuse_bad_rows(text, path)
+            if is_cube(text):
+                return _cube_lut(plain_cube(text, path), path, inverse)
+            content = text.encode() + b"\n"
+    reading = LutReading(content, path, extension, inverse)
+    if extension == ".clf" and _clf_holds_nonfinite(content):
+        raise _not_finite(path)
+    return Lut(reading.ops, reading.cube_size, reading.unshaping_ops, [])
+
+
+def _not_finite(path: str) -> RequestError:
+    return RequestError(f"{path}: the LUT holds NaN or infinite values. Export it again.")
+
+
+def parse_lut(content: bytes, path: str, inverse: bool = False) -> Lut:
+    try:
+        lut = _lut(content, path, inverse)
+        if _gives_nonfinite(lut):
+            raise _not_finite(path)
+    except (ArithmeticError, ValueError) as error:
+        raise RequestError(f"{path}: its numbers make no transform ({error}). Export the LUT again.") from error
     return lut
 
 

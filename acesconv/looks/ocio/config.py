@@ -5,18 +5,18 @@ from typing import Any, NamedTuple
 
 from acesconv.colour.ops import Op
 from acesconv.errors import RequestError, unknown_name
-from acesconv.lazy import ocio
+from acesconv.files.inputs import note_input, note_inputs
+from acesconv.lazy import np, ocio
+from acesconv.looks.ocio import academy
+from acesconv.looks.ocio.environment import variables_of
 from acesconv.looks.ocio.errors import refusing
 from acesconv.looks.ocio.translate import direction, ops_of
+from acesconv.looks.ocio.views import display_called, spelling_of, view_called
 
 PINNED_CONFIG = "ocio://studio-config-v4.0.0_aces-v2.0_ocio-v2.5"
 ACES_1_CONFIG = "ocio://studio-config-v2.2.0_aces-v1.3_ocio-v2.4"
-DISPLAY_ALIASES = {
-    "srgb": "sRGB - Display",
-    "rec709": "Rec.1886 Rec.709 - Display",
-    "p3-dci": "P3-DCI - Display",
-    "rec2100-pq": "Rec.2100-PQ - Display",
-}
+# The role; the name since OpenColorIO 2; that of ACES 1.0 to 1.2; Blender's before 4.0; and older aliases.
+_ACES_NAMES = ("aces_interchange", "ACES2065-1", "ACES - ACES2065-1", "Linear ACES", "lin_ap0", "aces")
 # Configs older than OpenColorIO 2.5 have no interop IDs, and a display's frames are tagged from its ID.
 _INTEROP_IDS = {
     "sRGB - Display": "srgb_rec709_display",
@@ -26,6 +26,8 @@ _INTEROP_IDS = {
     "Rec.2100-PQ - Display": "pq_rec2020_display",
     "ST2084-P3-D65 - Display": "pq_p3d65_display",
     "P3-D65 - Display": "g26_p3d65_display",
+    "Output - sRGB": "srgb_rec709_display",
+    "Output - Rec.709": "g24_rec709_display",
 }
 
 
@@ -39,11 +41,14 @@ class Space(NamedTuple):
     encoding: str  # the config's word: scene-linear, log, sdr-video, …
     interop_id: str
     transform_ids: list[str]
+    is_display_referred: bool
 
 
 def _space(found: Any, transform_ids: list[str]) -> Space:
     name = found.getName()
-    return Space(name, found.getEncoding(), found.getInteropID() or _INTEROP_IDS.get(name, ""), transform_ids)
+    interop_id = found.getInteropID() or _INTEROP_IDS.get(name, "")
+    is_display_referred = found.getReferenceSpaceType() == ocio.REFERENCE_SPACE_DISPLAY
+    return Space(name, found.getEncoding(), interop_id, transform_ids, is_display_referred)
 
 
 class Config:
@@ -51,27 +56,32 @@ class Config:
 
     def __init__(self, uri: str | None = None) -> None:
         self.uri = uri or PINNED_CONFIG
+        self._is_pinned = self.uri in (PINNED_CONFIG, ACES_1_CONFIG)  # so that the environment changes nothing
+        note_input(self.uri)
         with refusing(self.uri, "Check --ocio and $OCIO."):
+            ocio.ClearAllCaches()  # they hold LUTs by path, so would keep one that has since changed
             self._config = ocio.Config.CreateFromFile(self.uri)
-        root = self._config.getColorSpace("aces_interchange") or self._config.getColorSpace("ACES2065-1")
-        if root is None:
+        roots = [self._config.getColorSpace(name) for name in _ACES_NAMES]
+        if not any(roots):
             raise RequestError(f"{self.uri}: the config has no aces_interchange role. Add it, or use an ACES config.")
-        self._aces = root.getName()
+        self.aces: str = next(filter(None, roots)).getName()
+        if self._is_pinned:
+            self._config.setInactiveColorSpaces(self._config.getInactiveColorSpaces())
         if self.uri == PINNED_CONFIG:
-            self._add_dci_projector()
+            academy.add_cinema_displays(self._config)
 
-    def _add_dci_projector(self) -> None:
-        """The ACES 2 config has P3 only with a D65 white: this is that rendering, adapted to the DCI white."""
-        name = DISPLAY_ALIASES["p3-dci"]
-        space = ocio.ColorSpace(ocio.REFERENCE_SPACE_DISPLAY, name, encoding="sdr-video")
-        encoding = ocio.BuiltinTransform("DISPLAY - CIE-XYZ-D65_to_G2.6-P3-DCI-BFD")
-        space.setTransform(encoding, ocio.COLORSPACE_DIR_FROM_REFERENCE)
-        self._config.addColorSpace(space)
-        self._config.addDisplaySharedView(name, "ACES 2.0 - SDR 100 nits (P3 D65)")
+    def variables(self) -> dict[str, str]:
+        with refusing(self.uri, "Mend the config."):
+            return variables_of(self._config, self._is_pinned)
+
+    def _processor(self, transform: Any, inverse: bool = False) -> Any:
+        processor = self._config.getProcessor(transform, direction(inverse))
+        note_inputs(list(processor.getProcessorMetadata().getFiles()))
+        return processor
 
     def _run(self, transform: Any, subject: str, inverse: bool = False) -> list[Op]:
         with refusing(subject, f"Check the config {self.uri}."):
-            return ops_of(self._config.getProcessor(transform, direction(inverse)))
+            return ops_of(self._processor(transform, inverse))
 
     def space_names(self) -> list[str]:
         return [space.getName() for space in self._config.getColorSpaces() if not space.isData()]
@@ -87,46 +97,85 @@ class Config:
 
     def space_ops(self, name: str, to_aces: bool) -> list[Op]:
         if to_aces:
-            return self._run(ocio.ColorSpaceTransform(name, self._aces), name)
-        return self._run(ocio.ColorSpaceTransform(self._aces, name), name)
+            return self._run(ocio.ColorSpaceTransform(name, self.aces), name)
+        return self._run(ocio.ColorSpaceTransform(self.aces, name), name)
+
+    def light_of_greys(self, name: str, codes: tuple[float, ...]) -> list[float]:
+        """The ACES values, averaged over R, G and B, of a space's greys."""
+        pixels = np.array([(code, code, code) for code in codes], dtype="float32")
+        with refusing(name, f"Check the config {self.uri}."):
+            processor = self._processor(ocio.ColorSpaceTransform(name, self.aces))
+            processor.getOptimizedCPUProcessor(ocio.OPTIMIZATION_LOSSLESS).applyRGB(pixels)
+        return [float(light) for light in pixels.mean(axis=1)]
 
     def displays(self) -> list[str]:
         return list(self._config.getDisplaysAll())
 
     def views(self, display: str) -> list[str]:
-        return list(self._config.getViews(display))
+        """All of them: the default first, then the other active ones."""
+        views = [
+            *self._config.getViews(ocio.VIEW_DISPLAY_DEFINED, display),
+            *self._config.getViews(ocio.VIEW_SHARED, display),
+        ]
+        active = self._config.getActiveViews() if self._is_pinned else self._config.getViews(display)
+        return list(dict.fromkeys([*(view for view in active if view in views), *views]))
+
+    def add_academy_output(self, name: str) -> str | None:
+        """Makes an ACES 2 Output Transform a view of that name, and gives its display. None if there is no such."""
+        output = academy.output_named(name) if self.uri == PINNED_CONFIG else None
+        if output is None:
+            return None
+        academy.add_output(self._config, output)
+        return output.display
+
+    def aces_1_advice(self, name: str) -> str:
+        """For an unknown name that belongs to ACES 1, where to find it."""
+        is_aces_1 = re.match(r"(?i)ACES[ -]*1\.|Output - |(ACES|sRGB|Rec\.709|P3-D60)$", name)
+        if self.uri == ACES_1_CONFIG or not is_aces_1:
+            return ""
+        return f"The renderings of ACES 1 are in another config: pass --ocio {ACES_1_CONFIG}."
 
     def find_display(self, name: str, view: str | None) -> tuple[str, str]:
         """The config's own spelling of a display and a view; by default the display's first view."""
-        wanted = DISPLAY_ALIASES.get(name.lower(), name).lower()
-        display = next((each for each in self.displays() if each.lower() in (wanted, f"{wanted} - display")), None)
+        if view:
+            self.add_academy_output(view)
+        display = display_called(name, self.displays())
         if display is None:
-            raise unknown_name("display", name, self.displays())
-        if view is None:
-            return display, self._config.getDefaultView(display)
-        for each in self.views(display):
-            if each.lower() == view.lower():
-                return display, each
-        raise unknown_name(f"view of {display}", view, self.views(display))
+            device = view_called(name, {each: self.views(each) for each in self.displays()})
+            if device and view is None:
+                return device
+            raise unknown_name("display", name, self.displays(), self.aces_1_advice(name))
+        views = self.views(display)
+        found = next(iter(views), None) if view is None else spelling_of(view, views)
+        if found is None:
+            raise unknown_name(f"view of {display}", view or "", views, self.aces_1_advice(view or ""))
+        return display, found
+
+    def _shown_in(self, display: str, view: str) -> Any:
+        name = self._config.getDisplayViewColorSpaceName(display, view)
+        return self._config.getColorSpace(display if name == ocio.OCIO_VIEW_USE_DISPLAY_NAME else name)
+
+    def output_ids(self, display: str, view: str) -> list[str]:
+        """An Output Transform's ID stands on both the display's colour space and the view's transform."""
+        space = self._shown_in(display, view)
+        rendering = self._config.getViewTransform(self._config.getDisplayViewTransformName(display, view))
+        if space is None or rendering is None:
+            return []
+        of_rendering = _transform_ids(rendering)
+        return [each for each in _transform_ids(space) if each in of_rendering]
 
     def display_space(self, display: str, view: str) -> Space:
-        name = self._config.getDisplayViewColorSpaceName(display, view)
-        if name == ocio.OCIO_VIEW_USE_DISPLAY_NAME:
-            name = display
-        found = self._config.getColorSpace(name)
-        rendering = self._config.getViewTransform(self._config.getDisplayViewTransformName(display, view))
-        if found is None:
+        space = self._shown_in(display, view)
+        if space is None:
             raise RequestError(f"{self.uri}: the view {view!r} names a colour space that is absent. Mend the config.")
-        # An Output Transform's ID stands on both the display's colour space and the view's transform.
-        of_rendering = _transform_ids(rendering) if rendering else []
-        return _space(found, [each for each in _transform_ids(found) if each in of_rendering])
+        return _space(space, self.output_ids(display, view))
 
     def display_ops(self, display: str, view: str, to_aces: bool) -> list[Op]:
-        return self._run(ocio.DisplayViewTransform(self._aces, display, view), display, inverse=to_aces)
+        return self._run(ocio.DisplayViewTransform(self.aces, display, view), display, inverse=to_aces)
 
     def looks(self) -> dict[str, list[str]]:
         """The transform IDs of each look, by name."""
         return {look.getName(): _transform_ids(look) for look in self._config.getLooks()}
 
     def look_ops(self, name: str, inverse: bool) -> list[Op]:
-        return self._run(ocio.LookTransform(self._aces, self._aces, name), name, inverse)
+        return self._run(ocio.LookTransform(self.aces, self.aces, name), name, inverse)

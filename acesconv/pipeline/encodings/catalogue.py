@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import os
-from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Callable, Hashable
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from acesconv.colour.ops import Triple
 from acesconv.colour.primaries import AP0, Primaries, rgb_to_rgb
@@ -12,7 +12,8 @@ from acesconv.errors import RequestError, unknown_name
 from acesconv.lazy import LazyModule
 from acesconv.pipeline.encodings.densities import density_encodings
 from acesconv.pipeline.encodings.encoding import Encoding
-from acesconv.pipeline.encodings.own import fixed_encodings, linear_rgb
+from acesconv.pipeline.encodings.logc3 import LOGC3_AT_800, OTHER_LOGC3
+from acesconv.pipeline.encodings.own import ACES, fixed_encodings, linear_rgb
 from acesconv.tables.text import parse_numbers
 
 if TYPE_CHECKING:
@@ -22,7 +23,9 @@ else:
     ocio_config = LazyModule("acesconv.looks.ocio.config")
     from_config = LazyModule("acesconv.pipeline.encodings.from_config")
 
-DISPLAY_NAMES = ("display:srgb", "display:rec709", "display:p3-dci", "display:rec2100-pq")
+Made = TypeVar("Made")
+
+DISPLAY_NAMES = ("display:srgb", "display:rec709", "display:p3-dci", "display:dcdm", "display:rec2100-pq")
 _ALIASES = {"aces2065-1": "aces", "ap0": "aces", "ap1": "acescg"}
 _ANY_PRIMARIES = "lin-rgb:"
 
@@ -54,16 +57,40 @@ def _make_a_space(primaries: Primaries, adapt: str) -> bool:
 
 
 class Catalogue:
+    """The encodings of one request, and the files that it has read."""
+
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
-        self.own = [*fixed_encodings(settings.adapt), *density_encodings(settings.stock, settings.scanner)]
-        self._found = {each.name: each for each in self.own}
+        densities = density_encodings(settings.stock, settings.scanner)
+        self.own = [*fixed_encodings(settings.adapt), *densities, *OTHER_LOGC3]
+        self._found = {each.name.lower(): each for each in self.own}
         self._found |= {each.interop_id: each for each in self.own if each.interop_id}
         self._found |= {alias: self._found[name] for alias, name in _ALIASES.items()}
+        self._made: dict[Hashable, Any] = {}
+        self._config: ocio_config.Config | None = None
 
-    @cached_property
+    def once(self, make: Callable[..., Made], *arguments: Hashable) -> Made:
+        """make(*arguments), or its refusal, kept for this request alone: by the next, a file may have changed."""
+        key = (make, arguments)
+        if key not in self._made:
+            try:
+                self._made[key] = make(*arguments)
+            except RequestError as error:
+                self._made[key] = error
+        if isinstance(self._made[key], RequestError):
+            raise self._made[key].with_traceback(None)
+        made: Made = self._made[key]
+        return made
+
+    @property
     def config(self) -> ocio_config.Config:
-        return ocio_config.Config(self.settings.config_uri)
+        if self._config is None:
+            self._config = self.once(ocio_config.Config, self.settings.config_uri)
+        return self._config
+
+    def context_variables(self) -> dict[str, str]:
+        """The environment variables that the config depends on, with their values; none if it was not needed."""
+        return self._config.variables() if self._config else {}
 
     def add(self, encoding: Encoding) -> None:
         self._found[encoding.name.lower()] = encoding
@@ -96,10 +123,19 @@ class Catalogue:
             display = name.partition(":")[2]
             return from_config.display_encoding(self.config, display, self.settings.view, self.settings.fast_preview)
         space = self.config.space(name)
+        if space is None and name.lower() == LOGC3_AT_800.name.lower():
+            return LOGC3_AT_800
         if space is None:
             known = [*(each.name for each in self.own), *DISPLAY_NAMES, *self.config.space_names()]
-            raise unknown_name("encoding", name, reversed(known), "`acesconv list encodings` shows them all.")
-        if ours := self._found.get(space.name.lower()):
+            remedy = self.config.aces_1_advice(name) or "`acesconv list encodings` shows them all."
+            raise unknown_name("encoding", name, reversed(known), remedy)
+        if ours := self.in_place_of(space.name):
             return ours
         twin = self._found.get(space.interop_id)
         return from_config.space_encoding(self.config, space)._replace(primaries=twin.primaries if twin else None)
+
+    def in_place_of(self, space_name: str) -> Encoding | None:
+        """The encoding that is already known by the name of a config's space. ACES 1.2 has ACES - ACEScg."""
+        if space_name == self.config.aces:
+            return ACES
+        return self._found.get(space_name.lower().removeprefix("aces - "))

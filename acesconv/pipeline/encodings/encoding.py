@@ -27,6 +27,7 @@ class Encoding(NamedTuple):
     full_scale: int = 1  # the value that a file's largest code, or 1.0 in a float file, stands for
     transform_id: str = ""  # of the way to ACES2065-1, or of a display's Output Transform, as AMF names it
     caveat: str = ""  # said whenever the edge is used
+    is_rendered: bool = False  # a config's colour space that holds a tone scale, as those of ACES 1.2 do
 
     def lineage(self) -> list[Encoding]:
         """Itself, then its ancestors."""

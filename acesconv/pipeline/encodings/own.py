@@ -3,7 +3,7 @@
 from functools import cache
 
 from acesconv.colour import matrices, primaries, transfers
-from acesconv.colour.ops import Affine
+from acesconv.colour.ops import Affine, Clamp
 from acesconv.colour.primaries import Primaries
 from acesconv.colour.transfers import Coding
 from acesconv.film import adx
@@ -59,6 +59,14 @@ def _acesproxy(bits: int) -> Encoding:
     )
 
 
+def _acesproxy_full(proxy: Encoding) -> Encoding:
+    """S-2013-001 Appendices A and C: what a waveform monitor shows, and what a CDL acts on."""
+    lowest, highest = proxy.code_range
+    to_codes = Affine.uniform(highest - lowest, lowest)
+    coding = Coding(decode=(to_codes,), encode=(to_codes.inverse(), Clamp(0.0, 1.0)))
+    return Encoding("acesproxy-full", "ACESproxy with its legal codes as 0…1, as on set", "log", proxy, coded(coding))
+
+
 def _adx(bits: int) -> Encoding:
     return Encoding(
         f"adx{bits}",
@@ -76,14 +84,16 @@ def _adx(bits: int) -> Encoding:
 def fixed_encodings(adapt: str) -> tuple[Encoding, ...]:
     """Those that need no stock, scanner or config."""
     rec709 = linear_rgb("lin-rec709", "linear Rec.709 and sRGB", primaries.REC709, adapt, "lin_rec709_scene")
+    proxy10 = _acesproxy(10)
     baked = "with no tone mapping: only the transfer curve"
     return (
         ACES,
         ACESCG,
         _aces_log("ACEScc", transfers.ACESCC),
         _aces_log("ACEScct", transfers.ACESCCT),
-        _acesproxy(10),
+        proxy10,
         _acesproxy(12),
+        _acesproxy_full(proxy10),
         _adx(10),
         _adx(16),
         APD,

@@ -14,8 +14,11 @@ if TYPE_CHECKING:
 class Stage(Protocol):
     """Made by calling a class or function with the words after the stage's name, converted by annotation.
 
-    It may also have `out`, the encoding of its result where that is not `space`, and `describe()`, its line in
-    the plan. A ValueError from it is shown to the user as a mistake in the request.
+    It may also have `out`, the encoding of its result where that is not `space`; `describe()`, its line in the
+    plan; and `warnings`, lines for the user. A ValueError from it is shown to the user as a mistake in the request.
+
+    It is made once for a request. One that takes `context` is made for each clip, unless its `same_for_all_clips`
+    is true.
     """
 
     @property

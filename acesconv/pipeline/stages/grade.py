@@ -3,7 +3,7 @@
 from typing import Any
 
 from acesconv.colour.ops import Affine, Op, Triple
-from acesconv.looks.cdl.files import pick_shot
+from acesconv.looks.cdl.files import GradeFile
 from acesconv.looks.cdl.grade import Cdl
 from acesconv.pipeline.stages.contract import StageContext
 
@@ -33,14 +33,16 @@ class Grade:
         self.space = space
         self.inverse = inverse
         self.encoding = context.catalogue.find(space)
+        self.same_for_all_clips = file is None or bool(id)
+        self.warnings: list[str] = []
         if file is None:
             self.cdl = Cdl(**typed).checked("cdl")
             self.origin = ""
         else:
-            shot = pick_shot(file, id, context.clip_names)
-            assert shot.cdl
-            self.cdl = shot.cdl
-            self.origin = f" ({shot.label} of {file})"
+            picked = context.catalogue.once(GradeFile, file).pick(id, context.clip_names)
+            self.cdl = picked.cdl
+            self.origin = f" ({picked.label} of {file})"
+            self.warnings = picked.warnings
 
     def describe(self) -> str:
         name = "inverse cdl" if self.inverse else "cdl"
@@ -54,7 +56,8 @@ class Grade:
         return self.encoding.from_unit()
 
     def ops(self) -> list[Op]:
-        clamp = self.encoding.legal_codes is not None or self.encoding.kind == "video"
+        is_proxy = any(each.legal_codes for each in self.encoding.lineage())
+        clamp = is_proxy or self.encoding.kind == "video"
         ops = self.cdl.ops(clamp, self.inverse)
         if not ops:
             return []

@@ -6,6 +6,7 @@ from typing import ClassVar
 from acesconv.colour.ops import Op
 from acesconv.errors import unknown_name
 from acesconv.looks.lut.files import read_lut
+from acesconv.looks.lut.hue import keeping_hue
 from acesconv.looks.ocio.translate import gamut_compression_ops
 from acesconv.pipeline.stages.contract import StageContext
 
@@ -26,6 +27,7 @@ class Look:
     """look NAME [inverse=yes]: a look of the OpenColorIO config."""
 
     space = "aces"
+    same_for_all_clips = True
 
     def __init__(self, *name: str, inverse: bool = False, context: StageContext) -> None:
         self.config = context.catalogue.config
@@ -41,20 +43,36 @@ class Look:
 
 
 class LutFile:
-    """lut FILE space=ENC [out=ENC] [inverse=yes]: a LUT that takes `space` to `out`, tetrahedrally."""
+    """lut FILE space=ENC [out=ENC] [inverse=yes] [keep-hue=yes]: a LUT that takes `space` to `out`, tetrahedrally."""
+
+    same_for_all_clips = True
 
     def __init__(
-        self, file: str, *, space: str, out: str | None = None, inverse: bool = False, context: StageContext
+        self,
+        file: str,
+        *,
+        space: str,
+        out: str | None = None,
+        inverse: bool = False,
+        keep_hue: bool = False,
+        context: StageContext,
     ) -> None:
+        if inverse and keep_hue:
+            raise ValueError("a LUT with its hue kept has no inverse")
         self.file = file
         self.inverse = inverse
-        self.catalogue = context.catalogue
+        self.keep_hue = keep_hue
+        self.out_is_assumed = not out
         self.space = space
         self.out = out or space
         if inverse:
             self.space, self.out = self.out, self.space
+        self._to_unit = context.catalogue.find(self.space).from_unit().inverse()
+        self._from_unit = context.catalogue.find(self.out).from_unit()
+        self._lut = context.catalogue.once(read_lut, file, inverse)
+        self.warnings = self._lut.warnings
 
     def ops(self) -> list[Op]:
-        to_unit = self.catalogue.find(self.space).from_unit().inverse()
-        from_unit = self.catalogue.find(self.out).from_unit()
-        return [to_unit, *read_lut(self.file, self.inverse).ops, from_unit]
+        if self.keep_hue:
+            return [self._to_unit, keeping_hue(self._lut.ops), self._from_unit]
+        return [self._to_unit, *self._lut.ops, self._from_unit]

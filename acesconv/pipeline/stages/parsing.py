@@ -6,14 +6,17 @@ import importlib
 import inspect
 import os
 import shlex
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
 import xxhash
 
+from acesconv.colour.fingerprint import fingerprint
 from acesconv.colour.ops import Function, Op
 from acesconv.errors import AcesconvError, RequestError, unknown_name
+from acesconv.files.inputs import note_input
 from acesconv.lazy import LazyModule
+from acesconv.pipeline.encodings.catalogue import Catalogue
 from acesconv.pipeline.encodings.encoding import Encoding
 from acesconv.pipeline.stages.contract import Stage, StageContext
 from acesconv.pipeline.stages.words import make_stage
@@ -44,6 +47,7 @@ class BoundStage(NamedTuple):
     out: Encoding
     ops: list[Op]
     stage: Stage | None = None
+    warnings: tuple[str, ...] = ()
 
 
 def plug_ins() -> dict[str, list[metadata.EntryPoint]]:
@@ -75,12 +79,13 @@ def usage(factory: Callable[..., Stage]) -> str:
 
 
 def _file_blocks(path: str) -> Iterator[bytes]:
+    note_input(path)
     with open(path, "rb") as file:
         while block := file.read(1 << 20):
             yield block
 
 
-def _identity(package: str, words: list[str]) -> str:
+def _identity(package: str, words: tuple[str, ...]) -> str:
     """Changes with a plug-in's version, its arguments, and the content of any file that they name."""
     digest = xxhash.xxh3_128(ascii(package).encode())
     for word in words:
@@ -106,22 +111,45 @@ def bind(stage: Stage, label: str, context: StageContext, identity: str = "") ->
     out = context.catalogue.find(getattr(stage, "out", None) or stage.space)
     if hasattr(stage, "describe"):
         label = stage.describe()
-    return BoundStage(label, space, out, ops, stage)
+    return BoundStage(label, space, out, ops, stage, tuple(getattr(stage, "warnings", ())))
 
 
-def parse_stage(text: str, context: StageContext) -> BoundStage:
-    try:
-        name, *words = shlex.split(text) or [""]
-    except ValueError as error:
-        raise RequestError(f"stage {text!r}: {str(error).lower()}. Quote its words as in a shell.") from error
-    factory, package = find_stage(name.lower())
-    try:
-        stage = make_stage(factory, words, context)
-        identity = _identity(package, words) if package else ""
-        return bind(stage, text, context, identity)
-    except AcesconvError:
-        raise
-    except (ValueError, TypeError, OSError) as error:
-        raise RequestError(f"stage {text!r}: {error}. Usage: {usage(factory)}") from error
-    except Exception as error:
-        raise RequestError(f"stage {text!r} failed ({error!r}). Report it to its author.") from error
+def _likeness(bound: BoundStage) -> Hashable:
+    """Equal for two stages that do and say the same. A plug-in's functions may differ under one identity."""
+    functions = tuple(id(op.apply) for op in bound.ops if isinstance(op, Function))
+    return bound.label, bound.space.name, bound.out.name, bound.warnings, fingerprint(bound.ops), functions
+
+
+class StageMaker:
+    """Makes one typed stage as seldom as it can. Clips that get the same stage get the same object."""
+
+    def __init__(self, text: str, catalogue: Catalogue) -> None:
+        try:
+            name, *self._words = shlex.split(text) or [""]
+        except ValueError as error:
+            raise RequestError(f"stage {text!r}: {str(error).lower()}. Quote its words as in a shell.") from error
+        self._text = text
+        self._catalogue = catalogue
+        self._factory, self._package = find_stage(name.lower())
+        self._for_all_clips: BoundStage | None = None
+        self._made: dict[Hashable, BoundStage] = {}
+
+    def _make(self, context: StageContext) -> BoundStage:
+        stage = make_stage(self._factory, self._words, context)
+        identity = self._catalogue.once(_identity, self._package, tuple(self._words)) if self._package else ""
+        bound = bind(stage, self._text, context, identity)
+        sees_the_clip = "context" in inspect.signature(self._factory).parameters
+        if not sees_the_clip or getattr(stage, "same_for_all_clips", False):
+            self._for_all_clips = bound
+            return bound
+        return self._made.setdefault(_likeness(bound), bound)
+
+    def for_clip(self, clip_names: tuple[str, ...]) -> BoundStage:
+        try:
+            return self._for_all_clips or self._make(StageContext(clip_names, self._catalogue))
+        except AcesconvError:
+            raise
+        except (ValueError, TypeError, OSError) as error:
+            raise RequestError(f"stage {self._text!r}: {error}. Usage: {usage(self._factory)}") from error
+        except Exception as error:
+            raise RequestError(f"stage {self._text!r} failed ({error!r}). Report it to its author.") from error

@@ -1,0 +1,115 @@
+"""The Academy's transforms that OpenColorIO can run, but that its built-in configs leave out."""
+
+import re
+from typing import Any, NamedTuple
+
+from acesconv.colour.ops import Op
+from acesconv.lazy import ocio
+from acesconv.looks.ocio.translate import direction, ops_of
+
+DCI_DISPLAY = "P3-DCI - Display"
+DCDM_DISPLAY = "DCDM - Display"
+_CINEMA_VIEW = "ACES 2.0 - SDR 100 nits (P3 D65)"
+_OUTPUT_ID = "urn:ampas:aces:transformId:v2.0:{}Output.Academy.{}.a2.v1"
+
+
+class _Display(NamedTuple):
+    style: str  # of OpenColorIO's built-in transform from XYZ
+    encoding: str
+    interop_id: str = ""
+
+
+_ADDED_DISPLAYS = {
+    DCI_DISPLAY: _Display("G2.6-P3-DCI-BFD", "sdr-video"),
+    DCDM_DISPLAY: _Display("DCDM-D65", "sdr-video", "g26_xyzd65_display"),
+    "ST2084-DCDM - Display": _Display("ST2084-DCDM-D65", "hdr-video", "pq_xyzd65_display"),
+}
+# An ACES 2 Output Transform's name says what it is: P3-D60_1000nit_in_Rec2100-D65_ST2084.
+_OUTPUT_NAME = re.compile(
+    r"(?P<gamut>Rec709|P3|Rec2100)-(?P<white>D6[05])_(?P<nits>[0-9]+)nit_in_(?P<container>[^_]+)_(?P<curve>.+)"
+)
+_DISPLAY_OF_SIGNAL = {
+    ("Rec709-D65", "sRGB-Piecewise"): "sRGB - Display",
+    ("Rec709-D65", "Gamma2pt2"): "Gamma 2.2 Rec.709 - Display",
+    ("Rec709-D65", "BT1886"): "Rec.1886 Rec.709 - Display",
+    ("P3-D65", "sRGB-Piecewise"): "Display P3 - Display",
+    ("P3-D65", "Gamma2pt6"): "P3-D65 - Display",
+    ("P3-D65", "ST2084"): "ST2084-P3-D65 - Display",
+    ("Rec2100-D65", "ST2084"): "Rec.2100-PQ - Display",
+    ("Rec2100-D65", "HLG"): "Rec.2100-HLG - Display",
+    ("XYZ-E", "Gamma2pt6"): DCDM_DISPLAY,
+    ("XYZ-E", "ST2084"): "ST2084-DCDM - Display",
+}
+
+
+class Output(NamedTuple):
+    name: str  # as in its transform ID
+    display: str
+    style: str  # of OpenColorIO's built-in rendering
+
+
+def builtin_ops(style: str, inverse: bool) -> list[Op]:
+    return ops_of(ocio.Config.CreateRaw().getProcessor(ocio.BuiltinTransform(style), direction(inverse)))
+
+
+def _gamut_in_style(gamut: str) -> str:
+    return gamut.upper().replace("2100", "2020")
+
+
+def output_named(name: str) -> Output | None:
+    found = _OUTPUT_NAME.fullmatch(name)
+    if not found:
+        return None
+    display = _DISPLAY_OF_SIGNAL.get((found["container"], found["curve"]))
+    # A projector's 48 nits are the 100-nit rendering, in the dark.
+    is_sdr = found["nits"] == ("48" if found["curve"] == "Gamma2pt6" else "100")
+    if display == "Display P3 - Display" and not is_sdr:
+        display = "Display P3 HDR - Display"
+    peak = "SDR-100nit" if is_sdr else f"HDR-{found['nits']}nit"
+    gamut = _gamut_in_style(found["gamut"])
+    if found["white"] == "D60":
+        gamut += f"-D60-in-{_gamut_in_style(found['container'])}"
+    elif gamut == "P3":
+        gamut = "P3-D65"
+    style = f"ACES-OUTPUT - ACES2065-1_to_CIE-XYZ-D65 - {peak}-{gamut}_2.0"
+    if display is None or style not in list(ocio.BuiltinTransformRegistry()):
+        return None
+    return Output(name, display, style)
+
+
+def _id_list(name: str) -> str:
+    return f"{_OUTPUT_ID.format('', name)}\n{_OUTPUT_ID.format('Inv', name)}\n"
+
+
+def _add_display(config: Any, name: str, transform_ids: str = "") -> None:
+    display = _ADDED_DISPLAYS[name]
+    space = ocio.ColorSpace(ocio.REFERENCE_SPACE_DISPLAY, name, encoding=display.encoding)
+    space.setTransform(
+        ocio.BuiltinTransform(f"DISPLAY - CIE-XYZ-D65_to_{display.style}"), ocio.COLORSPACE_DIR_FROM_REFERENCE
+    )
+    space.setInteropID(display.interop_id)
+    space.setInterchangeAttribute("amf_transform_ids", transform_ids)
+    config.addColorSpace(space)
+
+
+def add_cinema_displays(config: Any) -> None:
+    """The ACES 2 config's cinema rendering, adapted to the DCI white; and as X′Y′Z′ (SMPTE ST 428-1)."""
+    _add_display(config, DCI_DISPLAY)
+    _add_display(config, DCDM_DISPLAY, _id_list("P3-D65_48nit_in_XYZ-E_Gamma2pt6"))
+    for display in (DCI_DISPLAY, DCDM_DISPLAY):
+        config.addDisplaySharedView(display, _CINEMA_VIEW)
+
+
+def add_output(config: Any, output: Output) -> None:
+    """As a view that has the transform's own name."""
+    if config.getColorSpace(output.display) is None:
+        _add_display(config, output.display)
+    space = config.getColorSpace(output.display)
+    listed = space.getInterchangeAttributes().get("amf_transform_ids", "")
+    space.setInterchangeAttribute("amf_transform_ids", f"{listed}\n{_id_list(output.name)}")
+    config.addColorSpace(space)
+    rendering = ocio.ViewTransform(ocio.REFERENCE_SPACE_SCENE, output.name)
+    rendering.setTransform(ocio.BuiltinTransform(output.style), ocio.VIEWTRANSFORM_DIR_FROM_REFERENCE)
+    rendering.setInterchangeAttribute("amf_transform_ids", _id_list(output.name))
+    config.addViewTransform(rendering)
+    config.addDisplayView(output.display, output.name, viewTransform=output.name, displayColorSpaceName=output.display)

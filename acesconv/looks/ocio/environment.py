@@ -1,0 +1,33 @@
+"""The environment variables that a config's results depend on."""
+
+import os
+from typing import Any
+
+from acesconv.lazy import ocio
+
+_OF_ANY_CONFIG = ("OCIO_OPTIMIZATION_FLAGS",)
+_OF_A_USERS_CONFIG = ("OCIO_ACTIVE_DISPLAYS", "OCIO_ACTIVE_VIEWS", "OCIO_INACTIVE_COLORSPACES")
+
+
+def _mentioned(text: str, variables: dict[str, str]) -> dict[str, str]:
+    """OpenColorIO replaces $NAME wherever it stands, even in $NAME_more, and again within what it puts there."""
+    found: dict[str, str] = {}
+    for name, value in variables.items():
+        if f"${name}" in text or f"${{{name}}}" in text or f"%{name}%" in text:
+            others = {other: each for other, each in variables.items() if other != name}
+            found |= {name: value, **_mentioned(value, others)}
+    return found
+
+
+def _context_variables(config: Any) -> dict[str, str]:
+    variables = dict(config.getCurrentContext().getStringVars())
+    if config.getEnvironmentMode() == ocio.ENV_ENVIRONMENT_LOAD_PREDEFINED:
+        return variables
+    # A config that declares none sees the whole environment.
+    return _mentioned(config.serialize(), variables)
+
+
+def variables_of(config: Any, is_pinned: bool) -> dict[str, str]:
+    """A declared variable that is not set has its default, so that another machine's value cannot replace it."""
+    names = _OF_ANY_CONFIG if is_pinned else _OF_ANY_CONFIG + _OF_A_USERS_CONFIG
+    return _context_variables(config) | {name: os.environ[name] for name in names if name in os.environ}

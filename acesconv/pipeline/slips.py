@@ -1,0 +1,62 @@
+"""Requests that are valid, but seldom meant: a picture that is never rendered, or is rendered twice."""
+
+from collections.abc import Sequence
+
+from acesconv.colour.primaries import MID_GREY
+from acesconv.engine.program import evaluate
+from acesconv.pipeline.encodings.encoding import Encoding
+from acesconv.pipeline.encodings.own import ACES
+from acesconv.pipeline.planner import edge_ops
+from acesconv.pipeline.stages.parsing import BoundStage
+
+
+def _renders(stage: BoundStage) -> bool:
+    return stage.out.kind == "video" and stage.space.kind != "video"
+
+
+def _seems_to_render(stage: BoundStage) -> bool:
+    """Whether a LUT that is taken to give log gives what a display wants: black near 0, and highlights near 1."""
+    if stage.space.kind != "log" or not getattr(stage.stage, "out_is_assumed", False):
+        return False
+    greys = [(light, light, light) for light in (0.0, MID_GREY * 2**4, MID_GREY * 2**6)]
+    codes = evaluate(edge_ops(ACES, stage.space), greys)
+    to_unit = stage.space.from_unit().inverse()
+    _, log_bright, _ = evaluate([to_unit], codes).mean(axis=1)
+    black, bright, brighter = evaluate([*stage.ops, to_unit], codes).mean(axis=1)
+    has_shoulder = 0.8 < bright <= brighter <= 1.01 and brighter - bright < 0.15
+    return bool(black < 0.08 and has_shoulder and bright > log_bright + 0.1)
+
+
+def _display_like(target: Encoding) -> str:
+    if target.name.endswith(" - Display") and not target.name.startswith("sRGB"):
+        return f'"display:{target.name}"'
+    return "display:rec709" if "g24_rec709" in target.interop_id else "display:srgb"
+
+
+def _rendered_twice(stages: Sequence[BoundStage], target: Encoding) -> list[str]:
+    warnings = []
+    for stage in stages:
+        is_lut = hasattr(stage.stage, "out_is_assumed")
+        can_be_undone = stage.out.is_display or stage.out.is_rendered
+        if stage.out.kind == "video" and not can_be_undone and (is_lut or _renders(stage)):
+            warnings.append(
+                f"{stage.label} gives video, which {target.name} renders a second time. "
+                f'If it is a show LUT, use --to "{stage.out.name}".'
+            )
+        elif _seems_to_render(stage):
+            warnings.append(
+                f"{stage.label} seems to give video, which {target.name} renders a second time. "
+                f'If it is a show LUT, use out=rec1886 and --to rec1886; if not, say out="{stage.out.name}".'
+            )
+    return warnings
+
+
+def rendering_slips(source: Encoding, stages: Sequence[BoundStage], target: Encoding) -> list[str]:
+    if target.is_display:
+        return _rendered_twice(stages, target)
+    if target.kind != "video" or target.is_rendered or source.kind == "video" or any(map(_renders, stages)):
+        return []
+    return [
+        f"{target.name} is only a transfer curve, with no tone mapping, so highlights clip. "
+        f"To view scene light, use --to {_display_like(target)}."
+    ]
