@@ -137,6 +137,10 @@ def _fit(patches: Patches, solve: Callable[[Patches], _Solution]) -> CameraFit:
     )
 
 
+def _typical_error(fit: CameraFit) -> float:
+    return float(np.median(fit.delta_e(fit.held_out)))
+
+
 def fit_sensitivities(path: str, scene: Scene, patches_path: str, warnings: list[str]) -> CameraFit:
     """The white balance leaves green as it is."""
     channels = read_channels(path, warnings)
@@ -151,7 +155,13 @@ def fit_sensitivities(path: str, scene: Scene, patches_path: str, warnings: list
     camera = camera / camera[DIFFUSER, 1]
     patches = Patches(scene.names[PATCHES], camera[PATCHES], record(scene).aces[PATCHES])
     _check(patches, path, patches_path)
-    return _fit(patches, lambda some: _solve_for_white(some, camera[DIFFUSER]))
+    fit = _fit(patches, lambda some: _solve_for_white(some, camera[DIFFUSER]))
+    typical = _typical_error(fit)
+    if typical > 5:  # real cameras are near 1 or 2
+        warnings.append(
+            f"{path}: the typical patch stays {typical:.0f} CIEDE2000 out. Check that its values are linear."
+        )
+    return fit
 
 
 def _worst_patches(fit: CameraFit, over: float) -> str:
@@ -164,7 +174,7 @@ def fit_chart(patches: Patches, path: str, patches_path: str, warnings: list[str
     """The white balance also brings the chart to the reference camera's exposure."""
     _check(patches, path, patches_path)
     fit = _fit(patches, _solve_for_chart)
-    typical = float(np.median(fit.delta_e(fit.held_out)))
+    typical = _typical_error(fit)
     if not (typical < 8 and (fit.transform.white_balance > 0).all()):
         raise RequestError(
             f"{path}: the patches are not the chart's: the typical one stays {typical:.0f} CIEDE2000 out. "

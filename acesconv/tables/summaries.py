@@ -18,7 +18,7 @@ _STATISTICS: dict[str, Sequence[Statistic]] = {
     r"sd|std|std? ?dev|deviation": [statistics.stdev, statistics.pstdev],
 }
 _ANY_STATISTIC = re.compile(rf"(?i)\b({'|'.join(_STATISTICS)})\b")
-_MOST_CHECKED = 100  # each check reads every row above
+_MOST_FALSE_ALARMS = 100  # each reads every row above
 
 
 def _labels(row: Row, columns: Collection[int]) -> list[str]:
@@ -60,15 +60,16 @@ def without_summaries(rows: list[Row], columns: Collection[int], path: str, warn
     kept: list[Row] = []
     group_start = 0  # the rows since the last summary may have a summary of their own
     group_ended = False
-    checked = 0
+    false_alarms = 0
     for row in rows:
         labels = _labels(row, columns)
         is_summary = bool(kept) and any(re.fullmatch(rf"(?i)({_TOTAL}) ?:?", label) for label in labels)
-        if labels and not is_summary and checked < _MOST_CHECKED:
+        if labels and not is_summary and false_alarms < _MOST_FALSE_ALARMS:
             claimed = _claimed_statistics(labels)
-            checked += 1
-            groups = (kept, kept[group_start:])
+            groups = (kept[group_start:], kept)
             is_summary = any(_summarises(row, group, columns, statistic) for group in groups for statistic in claimed)
+            if not is_summary:
+                false_alarms += 1
         if is_summary:
             warnings.append(f"{path}, line {row.line}: {labels[0][:40]!r} sums up the rows above, so it is left out.")
             group_ended = True

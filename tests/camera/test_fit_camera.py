@@ -153,6 +153,11 @@ def test_doubtful_sensitivities_are_refused(cli, columns, message):
     assert message in fit_spectra(cli, np.column_stack([NM, BELLS[:, columns]]), code=2).err
 
 
+def test_sensitivities_that_no_matrix_suits_get_a_warning(cli):
+    infrared = np.exp(-(((NM[:, None] - [720, 660, 600]) / 30) ** 2))
+    assert "the typical patch stays" in fit_spectra(cli, np.column_stack([NM, infrared])).err
+
+
 def test_grey_patches_alone_are_refused_and_a_short_spectrum_is_named(cli):
     np.savetxt("greys.csv", np.column_stack([NM, np.tile(np.linspace(0.1, 0.9, 9), (len(NM), 1))]))
     table = np.column_stack([NM, BELLS])
