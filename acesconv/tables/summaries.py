@@ -27,9 +27,9 @@ def _labels(row: Row, columns: Collection[int]) -> list[str]:
 
 
 def _rounding(cell: str) -> float:
-    """How far the number may be from what was calculated: one unit of its last decimal."""
+    """How far the number may be from what was calculated: half a unit of its last decimal."""
     decimals = re.search(r"[.,]([0-9]+)", cell)
-    return max(10.0 ** -len(decimals[1]), 1e-9) if decimals else 1e-9
+    return 0.5 * 10.0 ** -len(decimals[1]) + 1e-9 if decimals else 1e-9
 
 
 def _summarises(row: Row, above: list[Row], columns: Collection[int], statistic: Statistic) -> bool:

@@ -34,7 +34,7 @@ def test_numbered_rows_may_end_in_a_total(cli):
     assert read(cli, "1,0.2,0.6,0.8\n2,0.4,0.7,1.0\nTotal,0.6,1.3,1.8\n").rgb == RGB[:2]
 
 
-@pytest.mark.parametrize("last", ["max,2,2,2", "mean grey,0.7,0.7,0.7", "total black,3,3,3", "d,1.5,2.4,3.3"])
+@pytest.mark.parametrize("last", ["max,1.0,1.2,1.6", "mean grey,0.7,0.7,0.7", "total black,3,3,3", "d,1.5,2.4,3.3"])
 def test_a_step_that_only_sounds_or_adds_up_like_one_is_a_reading(cli, last):
     result = read(cli, "name,R,G,B\n" + ROWS + last)
     assert len(result.rgb) == 4 and not result.err
