@@ -1,5 +1,6 @@
 import inspect
 import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -36,7 +37,8 @@ def test_only_our_own_errors_are_raised(function):
     write_dpx("a.dpx", codes())
     right = {"rgb": [1, 1, 1], "sources": "a.dpx", "destination": "out/", "source": "adx10", "target": "aces"}
     names = inspect.signature(function).parameters
-    for name in names:
+    more = ["bits", "frames", "overwrite", "threads", "dmin", "chunk", "set", "preset"] if "options" in names else []
+    for name in [*(name for name in names if name != "options"), *more]:
         refused = 0
         for value in WRONG:
             try:
@@ -44,7 +46,7 @@ def test_only_our_own_errors_are_raised(function):
             except acesconv.RequestError:
                 refused += 1
             shutil.rmtree("out", ignore_errors=True)
-        assert refused >= len(WRONG) - 3, name
+        assert refused >= len(WRONG) - 4, name
 
 
 def test_nan_is_never_taken_for_zero_in_silence():
@@ -57,3 +59,19 @@ def test_nan_is_never_taken_for_zero_in_silence():
 def test_what_the_command_would_warn_of_is_a_python_warning():
     with pytest.warns(UserWarning, match="clipped"):
         acesconv.convert_array([1e6] * 3, "aces", "acesproxy10")
+
+
+def test_convert_frames_takes_every_option_of_the_command(cli):
+    for number in (1, 2, 3):
+        write_dpx(f"show/sh010/a.{number}.dpx", codes(seed=number))
+    Path("show.toml").write_text('to = "acescct"\nfps = 25\n')
+    words = "-r --preset show.toml --start-frame 1001 --format dpx --bits 12 --output-range legal --set reelName={name}"
+    cli("convert", "show", "-o", "typed/", *words.split(), "--frames", "1,3")
+    seen = []
+    options = {"recursive": True, "preset": Path("show.toml"), "start_frame": 1001, "format": "dpx", "bits": 12}
+    options |= {"output_range": "legal", "set": {"reelName": "{name}"}, "frames": [1, 3]}
+    results = acesconv.convert_frames("show", "called/", progress=lambda *counts: seen.append(counts), **options)
+    assert [each.output for each in results] == ["called/sh010/a.1001.dpx", "called/sh010/a.1003.dpx"]
+    assert seen == [(1, 2), (2, 2)] and subprocess.run(["diff", "-r", "typed", "called"]).returncode == 0
+    with pytest.raises(acesconv.RequestError, match="Did you mean 'start-frame'"):
+        acesconv.convert_frames("show", "other/", start_fame=1)

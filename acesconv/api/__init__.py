@@ -1,8 +1,10 @@
 """The Python API, which `acesconv` exports."""
 
+import itertools
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from types import EllipsisType
 from typing import Any
 
 import numpy as np
@@ -10,13 +12,14 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from acesconv.api import arguments
 from acesconv.api.arguments import PathLike
+from acesconv.api.commands import parsed
+from acesconv.cli.convert import convert as convert_command
 from acesconv.colour.ops import Affine as Affine
 from acesconv.colour.ops import Clamp as Clamp
 from acesconv.colour.ops import Curve as Curve
 from acesconv.colour.ops import Function as Function
 from acesconv.colour.ops import Op as Op
 from acesconv.convert.plan import make_plan
-from acesconv.convert.request import Request
 from acesconv.convert.run import FrameResult as FrameResult
 from acesconv.convert.run import run_plan
 from acesconv.errors import AcesconvError as AcesconvError
@@ -79,36 +82,29 @@ def convert_frames(
     destination: PathLike,
     *,
     source: str | None = None,
-    target: str = "aces",
+    target: str | EllipsisType | None = ...,
     stages: str | Iterable[str] = (),
-    bits: int | str | None = None,
-    compression: str | None = None,
-    frames: str | None = None,
-    overwrite: bool = False,
-    resume: bool = False,
-    sync: bool = False,
-    threads: int | None = None,
-    adapt: str = "bradford",
-    stock: str | None = None,
-    dmin: Sequence[float] | None = None,
+    progress: Callable[[int, int], object] | None = None,
+    **options: Any,
 ) -> list[FrameResult]:
-    """Does what `acesconv convert` does. A wrong request raises RequestError; a bad frame is a failed result."""
-    request = Request(
-        arguments.paths("sources", sources),
-        arguments.path("destination", destination),
-        arguments.name("target", target),
-        arguments.optional_text("source", source),
-        stages=arguments.texts("stages", stages),
-        settings=arguments.settings(adapt, stock, dmin),
-        bits=arguments.depth("bits", bits),
-        compression=arguments.optional_text("compression", compression),
-        frames=arguments.optional_text("frames", frames),
-        overwrite=arguments.flag("overwrite", overwrite),
-        resume=arguments.flag("resume", resume),
-        sync=arguments.flag("sync", sync),
-        threads=arguments.optional_count("threads", threads),
-    )
+    """Does what `acesconv convert` does, and takes its long options: `start_frame=1` is `--start-frame 1`.
+
+    `target` is the preset's or else "aces"; None keeps the encoding. `progress` is called with the frames done and
+    their total. A wrong request raises RequestError; a bad frame is a failed result.
+    """
+    if progress is not None and not callable(progress):
+        raise RequestError(f"progress is {progress!r}. It must be a function of the frames done and their total.")
+    asked: dict[str, Any] = {"output": arguments.path("destination", destination), "from": source, "stage": stages}
+    asked["to"] = None if target is ... else target
     with _as_one_command():
+        with parsed(convert_command, arguments.paths("sources", sources), asked | options) as context:
+            request = convert_command.request(context)
+        if target is ... and not request.target:
+            request = request._replace(target="aces")
         plan = make_plan(request)
         _warn(plan.warnings)
-        return run_plan(plan)
+        jobs = plan.jobs
+        if context.params["dry_run"]:
+            return [FrameResult(job.source.path, job.output, "planned") for job in jobs]
+        done = itertools.count(1)
+        return run_plan(plan, progress and (lambda job, result: progress(next(done), len(jobs))))

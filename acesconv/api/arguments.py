@@ -1,16 +1,14 @@
 """Checks what a Python program passes, so that a wrong type is a RequestError that names the argument."""
 
 import math
-import numbers
 import os
 from collections.abc import Iterable
-from typing import Any, cast, get_args
+from typing import Any, cast
 
 import numpy as np
 
 from acesconv.arrays import Floats
 from acesconv.errors import RequestError
-from acesconv.formats.depths import Depth
 from acesconv.pipeline.encodings.catalogue import Settings
 
 PathLike = str | os.PathLike[str]
@@ -58,27 +56,6 @@ def paths(argument: str, value: object) -> tuple[str, ...]:
     if isinstance(value, Iterable) and not isinstance(value, str | bytes):
         return tuple(path(argument, each) for each in value)
     return (path(argument, value),)
-
-
-def flag(argument: str, value: object) -> bool:
-    """Not any truthy thing: overwrite="no" must not overwrite."""
-    if value is not None and not isinstance(value, numbers.Integral | np.bool_):
-        raise _wrong(argument, value, "True or False")
-    return bool(value)
-
-
-def optional_count(argument: str, value: object) -> int | None:
-    if value is None:
-        return None
-    if not isinstance(value, numbers.Integral) or int(value) < 1:
-        raise _wrong(argument, value, "a whole number of 1 or more")
-    return int(value)
-
-
-def depth(argument: str, value: object) -> Depth | None:
-    if value is not None and str(value) not in get_args(Depth):
-        raise _wrong(argument, value, "8, 10, 12, 16, 'half' or 'float'")
-    return None if value is None else cast(Depth, str(value))
 
 
 def float_type(argument: str, value: Any) -> str:

@@ -1,9 +1,20 @@
 """What commands print. Results go to stdout; warnings and errors go to stderr, one line each."""
 
 import json
+import os
 import sys
 from collections.abc import Iterable, Sequence
 from typing import TextIO
+
+import click
+
+QUIET = "acesconv.quiet"  # a key of the context's `meta`
+_RED, _YELLOW, _PLAIN = "\x1b[1;31m", "\x1b[33m", "\x1b[0m"
+
+
+def is_quiet() -> bool:
+    context = click.get_current_context(silent=True)
+    return bool(context and context.meta.get(QUIET))
 
 
 def printable(text: str) -> str:
@@ -17,22 +28,31 @@ def _escaped(letter: str) -> str:
     return letter.encode("unicode_escape").decode()
 
 
-def say(text: str = "", stream: TextIO | None = None) -> None:
-    stream = stream or sys.stdout
+def _print(line: str, stream: TextIO) -> None:
     bars = sys.modules.get("tqdm")  # loaded only if a bar is drawn, which a line must not break
     if bars and stream.isatty():
-        bars.tqdm.write(printable(text), file=stream)
+        bars.tqdm.write(line, file=stream)
     else:
-        print(printable(text), file=stream, flush=True)
+        print(line, file=stream, flush=True)
+
+
+def say(text: str = "", stream: TextIO | None = None) -> None:
+    _print(printable(text), stream or sys.stdout)
+
+
+def _complain(label: str, colour: str, message: str) -> None:
+    if sys.stderr.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb":
+        label = colour + label + _PLAIN
+    _print(f"{label} {printable(message)}", sys.stderr)
 
 
 def warn(*messages: str) -> None:
     for message in dict.fromkeys(messages):
-        say(f"warning: {message}", sys.stderr)
+        _complain("warning:", _YELLOW, message)
 
 
 def fail(message: str) -> None:
-    say(f"error: {message}", sys.stderr)
+    _complain("error:", _RED, message)
 
 
 def print_json(content: object) -> None:

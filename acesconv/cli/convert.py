@@ -12,7 +12,7 @@ from acesconv.convert.request import Request
 _ends = options.together(options.sources, destination)
 
 
-class Converter(click.Command):
+class Converter(options.Sectioned):
     """A command whose function only makes a request. Invoking the command runs it; `farm` makes a job of it."""
 
     def request(self, context: click.Context) -> Request:
@@ -94,9 +94,17 @@ def to_adx(**typed: Any) -> Request:
 
 
 @click.command("convert", cls=Converter)
-@options.together(_ends, options.source_encoding(), options.target(required=True), any_bits, frame_options)
+@options.together(
+    _ends,
+    options.source_encoding(),
+    options.target("The encoding to convert to; see `acesconv list encodings`. Default: the source's own."),
+    any_bits,
+    frame_options,
+)
 def convert(**typed: Any) -> Request:
     """Convert frames from any encoding to any other.
+
+    Without --to, the encoding is kept: so recompressing changes no pixel.
 
     \b
     Example:

@@ -4,7 +4,7 @@ import click
 
 from acesconv.cli import convert, options, status_m_to_apd
 from acesconv.cli.console import count_of, fail, say, warn
-from acesconv.cli.slips import examine_options
+from acesconv.cli.slips import prepared_words
 from acesconv.convert.plan import make_plan
 from acesconv.convert.request import Request
 from acesconv.farm import slurm as cluster
@@ -41,13 +41,13 @@ _job_options = options.together(
 )
 
 
-def _request_in(name: str, arguments: list[str]) -> Request:
-    """What the command after -- asks for, parsed as it will be on the workers."""
+def _request_in(name: str, arguments: list[str]) -> tuple[Request, list[str]]:
+    """What the command after -- asks for, and the words that will ask it on the workers."""
     if name not in _CONVERTERS:
         raise click.UsageError(f"After -- comes a command that converts frames: {', '.join(_CONVERTERS)}")
     command = _CONVERTERS[name]
     root = click.get_current_context().find_root()
-    examine_options(command, arguments, root)
+    arguments = prepared_words(command, arguments, root)
     with command.make_context(name, list(arguments), parent=root) as context:
         if isinstance(command, convert.Converter):
             request = command.request(context)
@@ -55,7 +55,7 @@ def _request_in(name: str, arguments: list[str]) -> Request:
             request = context.invoke(status_m_to_apd.request_for_farm, **context.params)
     if context.params["dry_run"]:
         raise click.UsageError("A job with --dry-run would convert nothing")
-    return request
+    return request, arguments
 
 
 def _planned(
@@ -65,7 +65,8 @@ def _planned(
     if command[0] == "acesconv" and len(command) > 1:
         command = command[1:]
     name, *arguments = command
-    plan = make_plan(_request_in(name, arguments))
+    request, arguments = _request_in(name, arguments)
+    plan = make_plan(request)
     guard_reports(output, plan.request.write_amf)
     warn(*plan.warnings)
     return farm_job(plan, [name, *arguments], frames_per_task, most_tasks, program)

@@ -2,7 +2,6 @@
 
 import importlib
 import os
-import signal
 import sys
 from typing import TYPE_CHECKING, NamedTuple, NoReturn
 
@@ -11,7 +10,9 @@ from click.shell_completion import CompletionItem
 
 from acesconv import __version__
 from acesconv.cli.console import fail
-from acesconv.cli.slips import examine_options
+from acesconv.cli.habits import our_spelling
+from acesconv.cli.signals import die_cleanly_on_signals
+from acesconv.cli.slips import prepared_words
 from acesconv.cli.standard_streams import StandardStreams
 from acesconv.errors import AcesconvError, system_failure, unknown_name
 from acesconv.files.inputs import own_inputs
@@ -28,7 +29,6 @@ class Entry(NamedTuple):
     summary: str  # the first line of the command's docstring
 
 
-# In the order of --help.
 COMMANDS = {
     "to-aces": Entry("convert", "Convert frames to ACES2065-1, as half-float EXR."),
     "to-proxy": Entry("convert", "Convert frames to ACESproxy, as DPX or TIFF."),
@@ -51,9 +51,12 @@ COMMANDS = {
 }
 
 
-def _listed(name: str) -> click.Command:
-    """Enough of a command to list it, without importing it."""
-    return click.Command(name, help=COMMANDS[name].summary)
+_SUBJECTS = {
+    "Converting frames": ("convert", "to-aces", "from-adx", "to-adx", "to-proxy", "from-proxy", "review", "farm"),
+    "Checking frames": ("info", "check", "diff", "measure"),
+    "Numbers and looks": ("values", "lut", "list"),
+    "Film and cameras": ("status-m-to-apd", "spectral-to-apd", "fit-scanner", "fit-camera", "ricd-chart"),
+}
 
 
 class _LazyGroup(click.Group):
@@ -71,19 +74,22 @@ class _LazyGroup(click.Group):
         commands = {each.name: each for each in vars(module).values() if isinstance(each, click.Command)}
         return commands[cmd_name]
 
-    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        if not ctx.resilient_parsing:
-            examine_options(self, args, ctx)
-        return super().parse_args(ctx, args)
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        name, command, words = super().resolve_command(ctx, args)
+        if command and not ctx.resilient_parsing:
+            words = prepared_words(command, words, ctx)
+        return name, command, words
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        room = formatter.width - 6 - max(map(len, COMMANDS))  # click's own margins
-        with formatter.section("Commands"):
-            formatter.write_dl([(name, _listed(name).get_short_help_str(room)) for name in COMMANDS])
+        for title, names in _SUBJECTS.items():
+            with formatter.section(title):
+                formatter.write_dl([(name, COMMANDS[name].summary) for name in names if name in COMMANDS])
 
     def shell_complete(self, ctx: click.Context, incomplete: str) -> list[CompletionItem]:
         names = [name for name in COMMANDS if name.startswith(incomplete)]
-        commands = [CompletionItem(name, help=_listed(name).get_short_help_str()) for name in names]
+        commands = [CompletionItem(name, help=COMMANDS[name].summary) for name in names]
         options = click.Command.shell_complete(self, ctx, incomplete)
         return commands + options
 
@@ -102,6 +108,11 @@ def _show_version(context: click.Context, _: click.Parameter, wanted: bool) -> N
         context.exit()
 
 
+def _change_folder(_: click.Context, __: click.Parameter, folder: str | None) -> None:
+    if folder:
+        os.chdir(folder)
+
+
 @click.group(
     cls=_LazyGroup,
     context_settings={
@@ -111,7 +122,12 @@ def _show_version(context: click.Context, _: click.Parameter, wanted: bool) -> N
     },
 )
 @click.option(
-    "-C", "directory", type=click.Path(exists=True, file_okay=False), help="Run as if started in this folder."
+    "-C",
+    "directory",
+    type=click.Path(exists=True, file_okay=False),
+    expose_value=False,
+    callback=_change_folder,
+    help="Run as if started in this folder.",
 )
 @click.option(
     "--debug", is_flag=True, expose_value=False, help="Show the traceback of an error. It may stand anywhere."
@@ -124,27 +140,18 @@ def _show_version(context: click.Context, _: click.Parameter, wanted: bool) -> N
     callback=_show_version,
     help="Show the version and the engine.",
 )
-def cli(directory: str | None) -> None:
+def cli() -> None:
     """Exact, fast conversion of frame sequences to and from ACES.
 
     \b
     Example:
       acesconv from-adx scan.####.dpx -o aces/
     """
-    if directory:
-        os.chdir(directory)
-
-
-def _die_by_signal(number: int, _: object) -> None:
-    # The module may be absent, or half imported: then nothing has been written yet.
-    hidden = sys.modules.get("acesconv.files.hidden")
-    if hidden and hasattr(hidden, "abandon_unfinished"):
-        hidden.abandon_unfinished()
-    signal.signal(number, signal.SIG_DFL)
-    os.kill(os.getpid(), number)
 
 
 def _usage_message(error: click.ClickException) -> str:
+    if isinstance(error, click.NoSuchOption) and (ours := our_spelling(error.option_name)):
+        return f"{error.option_name} is oiiotool's. Here it is {ours}."
     message = " ".join(error.format_message().split())
     if not message.endswith((".", "?", ")")):
         message += "."
@@ -182,10 +189,7 @@ def run(arguments: list[str]) -> int:
 def main() -> NoReturn:
     # Libraries would each start a thread for every CPU of the machine, whatever the farm allows.
     os.environ.update(dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "OPENIMAGEIO_THREADS"), "1"))
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        under_nohup = number == signal.SIGHUP and signal.getsignal(number) == signal.SIG_IGN
-        if not under_nohup:
-            signal.signal(number, _die_by_signal)
+    die_cleanly_on_signals()
     streams = StandardStreams()
     code = run(sys.argv[1:])
     if error := streams.lost_results():

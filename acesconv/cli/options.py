@@ -6,6 +6,7 @@ from typing import Any, TypeVar, get_args
 
 import click
 
+from acesconv.cli.console import QUIET
 from acesconv.cli.progress import Style
 from acesconv.pipeline.encodings.catalogue import DISPLAY_NAMES, Catalogue, Settings
 from acesconv.tables.text import parse_number, parse_triple
@@ -16,8 +17,17 @@ TAKES_NEGATIVE_NUMBERS = {"ignore_unknown_options": True}  # so that -0.1,0,0 is
 PATH = click.Path(readable=False)  # for completion only: the code that opens a file says what is wrong with it
 
 
+_SECTIONS: dict[click.Parameter, str] = {}
+_OTHER_SPELLINGS = {"jpg": "jpeg", "tif": "tiff"}
+
+
+class _Choice(click.Choice[str]):
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> str:
+        return super().convert(_OTHER_SPELLINGS.get(str(value).lower(), value), param, ctx)
+
+
 def one_of(*choices: str) -> click.Choice[str]:
-    return click.Choice(choices, case_sensitive=False)
+    return _Choice(choices, case_sensitive=False)
 
 
 def together(*decorators: Decorator[Any]) -> Decorator[Any]:
@@ -27,6 +37,30 @@ def together(*decorators: Decorator[Any]) -> Decorator[Any]:
         return command
 
     return apply
+
+
+def group(title: str, *decorators: Decorator[Any]) -> Decorator[Any]:
+    """Options that --help shows under one title, in a command of the class `Sectioned`."""
+
+    def apply(command: Any) -> Any:
+        earlier = len(getattr(command, "__click_params__", []))
+        command = together(*decorators)(command)
+        for parameter in command.__click_params__[earlier:]:
+            _SECTIONS.setdefault(parameter, title)
+        return command
+
+    return apply
+
+
+class Sectioned(click.Command):
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        sections: dict[str, list[tuple[str, str]]] = {}
+        for parameter in self.get_params(ctx):
+            if isinstance(parameter, click.Option) and (record := parameter.get_help_record(ctx)):
+                sections.setdefault(_SECTIONS.get(parameter, "Options"), []).append(record)
+        for title, records in sections.items():
+            with formatter.section(title):
+                formatter.write_dl(records)
 
 
 def _encoding_names(_: click.Context, __: click.Parameter, start: str) -> list[str]:
@@ -76,6 +110,19 @@ def comma_separated(repeats: Iterable[str]) -> tuple[str, ...]:
 
 
 sources = click.argument("sources", metavar="SOURCE...", nargs=-1, required=True, type=PATH)
+recursive = click.option("-r", "--recursive", is_flag=True, help="Take subfolders too.")
+# A preset has become options before a command parses its words: see presets.py.
+preset = click.option(
+    "--preset", metavar="FILE.toml", type=PATH, expose_value=False, help="Take options from a file. Those typed win."
+)
+quiet = click.option(
+    "-q",
+    "--quiet",
+    is_flag=True,
+    expose_value=False,
+    callback=lambda context, _, is_on: context.meta.update({QUIET: is_on}),
+    help="Print only results, warnings and errors.",
+)
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 frames = click.option(
     "--frames", metavar="RANGE", help="These frames: 1001-1100, 1-99x2, 1,5,9-12. One that is absent fails."

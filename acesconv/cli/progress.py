@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Literal, TextIO
 
-from acesconv.cli.console import say
+from acesconv.cli.console import is_quiet, say
 from acesconv.lazy import LazyModule, tqdm
 
 shutil = LazyModule("shutil")  # it loads three compressors, and only a bar needs it
@@ -44,7 +44,9 @@ def _lines(template: str, stream: TextIO) -> Advance:
 @contextmanager
 def progress(style: Style, stream: TextIO) -> Iterator[Advance]:
     """A farm reads `stream`; a bar is on stderr."""
-    if style == "auto":
+    if style == "auto" and is_quiet():
+        style = "none"
+    elif style == "auto":
         style = "bar" if sys.stderr.isatty() else "plain"
     if style == "bar":
         with _bar() as draw:

@@ -4,8 +4,9 @@ import sys
 from typing import TextIO
 
 from acesconv.cli import progress as progress_styles
-from acesconv.cli.console import fail, print_json, say, warn
+from acesconv.cli.console import fail, is_quiet, print_json, say, warn
 from acesconv.cli.dry_run import show_plan
+from acesconv.cli.signals import if_interrupted_say
 from acesconv.cli.summary import summary_of, warn_of_counts
 from acesconv.convert.plan import Plan, make_plan
 from acesconv.convert.request import Request
@@ -19,7 +20,8 @@ def _run_aloud(plan: Plan, progress: progress_styles.Style, commentary: TextIO) 
     """Each frame's error is shown at once, and each warning once for its sequence."""
     total, done = len(plan.jobs), 0
     shown: set[tuple[int, str]] = set()
-    with progress_styles.progress(progress, commentary) as advance:
+    interrupted = "interrupted: the finished frames are whole. Run it again with --resume to do the rest."
+    with if_interrupted_say(interrupted), progress_styles.progress(progress, commentary) as advance:
 
         def on_frame(job: Job, result: FrameResult) -> None:
             nonlocal done
@@ -51,8 +53,9 @@ def _run_or_show(request: Request, progress: progress_styles.Style, dry_run: boo
     summary = summary_of(plan, results)
     if as_json:
         print_json(summary)
-    else:
-        say("{converted} converted, {skipped} skipped, {failed} failed".format(**summary), commentary)
+    elif not is_quiet():
+        counts = "{converted} converted, {skipped} skipped, {failed} failed".format(**summary)
+        say(f"{request.destination}: {counts}", commentary)
     return 1 if summary["failed"] else 0
 
 

@@ -1,10 +1,18 @@
-"""Options that were given twice, or given nothing, as by a shell variable that is not set."""
+"""A command's words before it parses them: a preset is put in, and an option that is repeated or empty is named."""
 
 from collections import Counter
+from collections.abc import Collection
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from acesconv.cli.console import warn
+from acesconv.lazy import LazyModule
+
+if TYPE_CHECKING:
+    from acesconv.cli import presets
+else:
+    presets = LazyModule("acesconv.cli.presets")
 
 # Without its value, each of these would let a check pass that was never made.
 _GATES = {"--manifest", "--frames", "--size", "--aim", "--tolerance", "--compare", "--corners", "--max-delta-e"}
@@ -18,25 +26,60 @@ def _examine_value(option: click.Option, value: object, context: click.Context) 
     if not isinstance(value, str) or value.strip():
         return
     name = _long_name(option)
-    if name in _GATES or option.required:
+    if name in _GATES or option.required or (name == "--to" and context.command.name == "convert"):
         raise click.UsageError(f"{name} is empty. Check the variable that should hold it", context)
     is_free_text = option.type is click.STRING or isinstance(option.type, click.Path)
     if is_free_text and not option.callback:  # the others refuse it themselves
         warn(f"{name} is empty. Check the variable that should hold it.")
 
 
-def examine_options(command: click.Command, words: list[str], parent: click.Context) -> None:
-    """Before the command parses them itself, which forgets all but the last of each."""
-    context = click.Context(command, parent, command.name, **command.context_settings)
+def _parsed(context: click.Context, words: list[str]) -> tuple[dict[str, Any], list[str], list[click.Option]]:
+    """The last value of each option, the words that are left, and the options as often as they were given."""
     try:
-        values, rest, order = command.make_parser(context).parse_args(list(words))
+        values, rest, order = context.command.make_parser(context).parse_args(list(words))
     except click.UsageError:
-        return  # the command will say so
-    for option, count in Counter(order).items():
-        if not isinstance(option, click.Option) or option.is_flag or option.multiple or not option.name:
+        return {}, [], []  # the command will say so
+    return values, rest, [each for each in order if isinstance(each, click.Option)]
+
+
+def _name_slips(context: click.Context, words: list[str]) -> None:
+    values, rest, options = _parsed(context, words)
+    for option, count in Counter(options).items():
+        if option.is_flag or option.multiple or not option.name:
             continue
         _examine_value(option, values[option.name], context)
         if count > 1:
             warn(f"{_long_name(option)} is given {count} times; only the last, {values[option.name]!r}, is used.")
+    command = context.command
     if isinstance(command, click.Group) and rest and (inner := command.get_command(context, rest[0])):
-        examine_options(inner, rest[1:], context)
+        _name_slips(_context_for(inner, context), rest[1:])
+
+
+def _context_for(command: click.Command, parent: click.Context) -> click.Context:
+    return click.Context(command, parent, command.name, **command.context_settings)
+
+
+def _without_preset(words: list[str]) -> list[str]:
+    """So that a farm job holds the settings themselves, and not a file that may change."""
+    kept = []
+    remaining = iter(words)
+    for word in remaining:
+        if word == "--preset":
+            next(remaining, None)
+        elif not word.startswith("--preset="):
+            kept.append(word)
+    return kept
+
+
+def prepared_words(command: click.Command, words: list[str], parent: click.Context) -> list[str]:
+    context = _context_for(command, parent)
+    _name_slips(context, words)
+    values, _, options = _parsed(context, words)
+    if not isinstance(values.get("preset"), str) or not values["preset"]:
+        return words
+    root = parent.find_root()
+    commands: Collection[str] = root.command.list_commands(root) if isinstance(root.command, click.Group) else ()
+    typed = {_long_name(option).removeprefix("--") for option in options}
+    added = presets.preset_words(values["preset"], command, typed, commands)
+    _name_slips(context, added)
+    return [*added, *_without_preset(words)]

@@ -77,7 +77,7 @@ def _readings_route(target: str, stages: tuple[str, ...], **typed: Any) -> Route
     return Route("status-m", target, stages, settings)
 
 
-@click.command("status-m-to-apd", context_settings=options.TAKES_NEGATIVE_NUMBERS)
+@click.command("status-m-to-apd", cls=options.Sectioned, context_settings=options.TAKES_NEGATIVE_NUMBERS)
 @click.argument("sources", metavar="[R,G,B... | SOURCE...]", nargs=-1, type=options.PATH)
 @click.option(
     "-o",

@@ -12,6 +12,7 @@ from acesconv.convert.fingerprint import HashedProgram, fingerprint
 from acesconv.convert.layer_recipe import LayerRecipe, Samples, layer_recipe
 from acesconv.convert.links import ChannelProgram
 from acesconv.convert.notes import layer_notes, losses, range_notes
+from acesconv.convert.places import with_header_edits
 from acesconv.convert.request import Request
 from acesconv.engine.program import Program
 from acesconv.formats.depths import Depth, largest_code
@@ -27,6 +28,7 @@ from acesconv.frames.tags import current_stamp, is_legal_range
 from acesconv.pipeline.encodings.own import ACES, Encoding
 from acesconv.pipeline.planner import edge_ops
 from acesconv.pipeline.route import Route
+from acesconv.sequences.jobs import Job
 
 
 class PartRecipe(NamedTuple):
@@ -134,7 +136,7 @@ class RecipeMaker:
             programs.append(ChannelProgram(program, [layer.alpha], ["A" if self._main_only else layer.alpha]))
         return programs
 
-    def recipe(self, frame: Frame, clip_names: tuple[str, ...]) -> Recipe:
+    def recipe(self, frame: Frame, job: Job) -> Recipe:
         request = self._request
         layers = classify(frame.parts, request.data_layers, request.colour_layers)
         main = main_layer(layers, request.main_layer)
@@ -144,6 +146,7 @@ class RecipeMaker:
         form = self._form_for(identity.encoding, depth)
 
         part_recipes, output_parts = [], []
+        identity_warnings: list[str] = []
         colour_channels: list[list[str]] = []
         for index, part_layers in groupby(kept, lambda layer: layer.part):
             part = frame.parts[index]
@@ -155,9 +158,10 @@ class RecipeMaker:
                 if not layer.colour:
                     continue
                 own_identity = identity if layer is main else identify(frame, layer, self._route, request.family)
+                identity_warnings += own_identity.warnings
                 coverage = coverage_of(layer, layers)
                 samples = self._samples(frame, layer, own_identity.encoding, has_alpha=coverage is not None)
-                recipe = self._layer_recipe(samples, form, clip_names)
+                recipe = self._layer_recipe(samples, form, job.clip_names)
                 programs += self._programs(part, layer, coverage, recipe)
                 if layer is main:
                     main_recipe = recipe
@@ -170,13 +174,14 @@ class RecipeMaker:
             colour_channels.append(list(converted))
 
         notes = [
-            *identity.warnings,
+            *identity_warnings,
             *frame.notes,
             *layer_notes(request, frame, layers, main, self._main_only),
             *range_notes(request, frame, identity.encoding, depth, form),
             *main_recipe.warnings,
             *losses(request, frame, layers, main, form),
         ]
+        output_parts = with_header_edits(output_parts, request.header, job, self._route, form.format, notes)
         output = tagged_output(output_parts, form, notes, colour_channels)
         explanation = Explanation(identity, layers, kept, main_recipe.labels, list(dict.fromkeys(notes)))
         return Recipe(part_recipes, output, main_recipe.output_alpha, request.nonfinite == "fail", explanation)

@@ -6,6 +6,7 @@ from acesconv.formats.depths import Depth
 from acesconv.formats.frame import FormatName
 from acesconv.frames.alpha import AlphaMode
 from acesconv.frames.codes import CodeRange
+from acesconv.frames.header_edits import HeaderEdits
 from acesconv.frames.identify import Family
 from acesconv.pipeline.encodings.catalogue import Settings
 from acesconv.sequences.jobs import Chunk
@@ -15,7 +16,7 @@ from acesconv.sequences.pinned import Pinned
 class Request(NamedTuple):
     sources: tuple[str, ...]
     destination: str
-    target: str = "aces"
+    target: str | None = "aces"  # None keeps each source's encoding
     source_encoding: str | None = None
     family: Family | None = None  # the source's depth picks the member
     stages: tuple[str, ...] = ()
@@ -26,6 +27,7 @@ class Request(NamedTuple):
     source_range: CodeRange | None = None
     output_range: CodeRange | None = None
     frames: str | None = None
+    recursive: bool = False
     start_frame: int | None = None
     chunk: Chunk | None = None
     overwrite: bool = False
@@ -37,6 +39,7 @@ class Request(NamedTuple):
     colour_layers: tuple[str, ...] = ()
     alpha: AlphaMode = "auto"
     nonfinite: Literal["fix", "fail"] = "fix"
+    header: HeaderEdits = HeaderEdits()
     threads: int | None = None
     amf: str | None = None
     write_amf: str | None = None

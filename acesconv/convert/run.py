@@ -59,7 +59,7 @@ def _convert(plan: Plan, job: Job, threads: int) -> FrameResult:
     if gap := job.source.gap:
         raise FrameError(f"the frames {format_span(gap)} are missing. Render or copy them, or narrow the range.")
     with open_frame(job.source.path) as frame:
-        recipe = plan.recipes.recipe(frame, job.clip_names)
+        recipe = plan.recipes.recipe(frame, job)
         content = content_of(frame)
         stamp = recipe.stamp(content.hash)
         if request.resume and _is_current(job.output, stamp):
@@ -89,7 +89,7 @@ def _attempt(plan: Plan, job: Job, threads: int) -> FrameResult:
         return FrameResult(job.source.path, job.output, "failed", error=failure_message(job.source.path, error))
 
 
-def run_plan(plan: Plan, on_frame: Callable[[Job, FrameResult], None] | None = None) -> list[FrameResult]:
+def run_plan(plan: Plan, on_frame: Callable[[Job, FrameResult], object] | None = None) -> list[FrameResult]:
     """Frames share the threads; where there are fewer frames than threads, so do a frame's strips."""
     request, jobs = plan.request, plan.jobs
     if not jobs:

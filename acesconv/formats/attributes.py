@@ -63,6 +63,17 @@ def numbers_of(attributes: Attributes, name: str, type_name: str) -> tuple[Any, 
     return struct.unpack(_LAYOUTS[type_name], found.value)
 
 
+def shown(attributes: Attributes, name: str) -> str:
+    """Any attribute that is text or numbers, for people; else nothing."""
+    found = attributes.get(name)
+    if found is None or found.type not in _LAYOUTS:
+        return text_of(attributes, name) or ", ".join(texts_of(attributes, name))
+    numbers = numbers_of(attributes, name, found.type) or ()
+    if found.type == "rational" and numbers and numbers[1]:
+        return f"{numbers[0] / numbers[1]:.5g}"
+    return " ".join(str(number) if isinstance(number, int) else f"{number:.7g}" for number in numbers)
+
+
 def text_of(attributes: Attributes, name: str) -> str:
     found = attributes.get(name)
     return decode_name(found.value) if found and found.type == "string" else ""

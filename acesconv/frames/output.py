@@ -9,13 +9,13 @@ from acesconv.files.atomic import AtomicFile
 from acesconv.formats.attributes import STAMP, Attribute, serialise_attributes, texts_of
 from acesconv.formats.depths import Depth, code_bits
 from acesconv.formats.dpx.metadata import MAX_USER_BYTES
-from acesconv.formats.dpx.writer import DpxWriter
+from acesconv.formats.dpx.writer import DpxColour, DpxWriter
 from acesconv.formats.exr.header import COMPRESSION_BY_NAME, in_file_order
 from acesconv.formats.exr.losses import changes_samples
 from acesconv.formats.exr.writer import ExrWriter, header_bytes
 from acesconv.formats.frame import Frame, Part
 from acesconv.formats.raster.png_writer import PngWriter
-from acesconv.formats.raster.writer import RasterWriter
+from acesconv.formats.raster.writer import RasterOptions, RasterWriter
 from acesconv.formats.seal import apply_seal
 from acesconv.formats.standard_attributes import (
     CONTAINER_CHANNELS,
@@ -38,10 +38,32 @@ _STAMP_ROOM = 1024
 _ATTRIBUTE_ROOM = {"dpx": MAX_USER_BYTES, "tiff": MAX_USER_BYTES, "png": 45_000, "jpeg": 20_000}
 
 
+class StatedColour(NamedTuple):
+    """What a source's own header said of its colour, to be said again in place of our words."""
+
+    dpx_codes: tuple[int, ...] | None = None  # transfer and colorimetric
+    icc_profile: bytes | None = None
+    cicp: tuple[int, int, int, int] | None = None
+
+
 class Output(NamedTuple):
     form: OutputForm
     parts: list[Part]
     is_container: bool
+    stated: StatedColour = StatedColour()
+
+    def _dpx_colour(self) -> DpxColour:
+        colour = dpx_colour(self.form)
+        if not self.stated.dpx_codes:
+            return colour
+        transfer, colorimetric = self.stated.dpx_codes
+        return colour._replace(transfer=transfer, colorimetric=colorimetric)
+
+    def _raster_options(self, straight_alpha: bool) -> RasterOptions:
+        options = raster_options(self.form, straight_alpha)
+        if not (self.stated.icc_profile or self.stated.cicp):
+            return options
+        return options._replace(icc_profile=self.stated.icc_profile, cicp=self.stated.cicp)
 
     @contextmanager
     def writing(self, file: AtomicFile, stamp: Stamp) -> Iterator[FrameWriter]:
@@ -56,11 +78,11 @@ class Output(NamedTuple):
                 compression = COMPRESSION_BY_NAME[self.form.compression]
                 writer = ExrWriter(file, [first, *others], compression, self.form.compression_level)
             elif self.form.format == "dpx":
-                writer = DpxWriter(file, first, dpx_colour(self.form))
+                writer = DpxWriter(file, first, self._dpx_colour())
             elif self.form.format == "png":
-                writer = PngWriter(file, first, raster_options(self.form, straight_alpha=True))
+                writer = PngWriter(file, first, self._raster_options(straight_alpha=True))
             else:
-                writer = RasterWriter(file, first, raster_options(self.form, stamp.alpha == "straight"), stack)
+                writer = RasterWriter(file, first, self._raster_options(stamp.alpha == "straight"), stack)
             yield writer
             writer.finish()
         apply_seal(file)
@@ -129,8 +151,8 @@ def tagged_output(
 ) -> Output:
     """Takes the output's parts, still with the source's attributes, and the channels of each that are colour."""
     tagged = []
-    for part, colour_channels in zip(parts, colour, strict=True):
-        attributes = standardised(retagged(part, colour_channels, form), notes)
+    for index, (part, colour_channels) in enumerate(zip(parts, colour, strict=True)):
+        attributes = standardised(retagged(part, colour_channels, form, is_first=index == 0), notes)
         tagged.append(part._replace(attributes=attributes).within_limits())
     if form.format == "jpeg" and form.compression == "none":
         notes.append("a JPEG is always compressed, and lossy. --compression jpeg:100 loses least, and PNG nothing.")

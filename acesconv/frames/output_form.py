@@ -60,6 +60,10 @@ def format_named_by(path: str) -> FormatName:
     return _FORMATS[extension]
 
 
+def has_depth(format_name: FormatName, depth: Depth) -> bool:
+    return depth in _DEPTHS[format_name]
+
+
 def _usual_format(encoding: Encoding, depth: Depth | None) -> FormatName:
     if depth and not code_bits(depth):
         return "exr"

@@ -19,8 +19,12 @@ _STALE = re.compile(
 )
 
 
+def is_stale(name: str, any_case: bool = False) -> bool:
+    return bool(re.fullmatch(_STALE.pattern, name, re.IGNORECASE) if any_case else _STALE.fullmatch(name))
+
+
 def _without_stale_tags(attributes: Attributes) -> Attributes:
-    return {name: attribute for name, attribute in attributes.items() if not _STALE.fullmatch(name)}
+    return {name: attribute for name, attribute in attributes.items() if not is_stale(name)}
 
 
 def retagged(part: Part, colour: Collection[str], form: OutputForm, is_first: bool = False) -> Attributes:

@@ -9,6 +9,7 @@ from acesconv.formats.seal import UNSEALED, Content, has_seal, read_content
 
 VERSION = 2  # version 1 had the same fields, and its frames had no seal
 _READABLE_VERSIONS = (1, 2)
+NO_ENCODING = "unknown"  # of a frame that was copied without knowing what it is
 
 
 class Stamp(NamedTuple):

@@ -13,7 +13,7 @@ from acesconv.frames.codes import has_range
 from acesconv.frames.hints import Hint
 from acesconv.frames.interop_ids import DATA_ID, UNKNOWN_ID, base_of, encoding_of_id, find_first
 from acesconv.frames.interop_ids import INTEROP_ID as INTEROP_ID
-from acesconv.frames.stamp import Stamp, read_stamp
+from acesconv.frames.stamp import NO_ENCODING, Stamp, read_stamp
 from acesconv.pipeline.encodings.catalogue import Catalogue
 from acesconv.pipeline.encodings.own import ACES, Encoding
 
@@ -80,7 +80,9 @@ def evidence_in(frame: Frame, part: int, depth: Depth, catalogue: Catalogue) -> 
     """The standard tags and our own, strongest first."""
     attributes = attributes_of(frame, part)
     stamp = read_stamp(attributes)
-    ours = _named(find_first([stamp.encoding], catalogue), f"the acesconv tag {stamp.encoding}") if stamp else None
+    ours = None
+    if stamp and stamp.encoding != NO_ENCODING:
+        ours = _named(find_first([stamp.encoding], catalogue), f"the acesconv tag {stamp.encoding}")
     stamped = ours.encoding if ours else None
 
     found = []

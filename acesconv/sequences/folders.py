@@ -18,7 +18,9 @@ _MOST_KINDS = 4
 def listing(folder: str) -> list[str]:
     try:
         with os.scandir(folder or ".") as entries:
-            return sorted(entry.name for entry in entries if not entry.is_dir())
+            return sorted(
+                entry.name for entry in entries if entry.is_file(follow_symlinks=False) or not os.path.isdir(entry)
+            )
     except (FileNotFoundError, NotADirectoryError):
         return []
     except OSError as error:
@@ -39,11 +41,8 @@ def frames_in(folder: str) -> tuple[list[str], list[str]]:
     Hidden files, such as .DS_Store and ._*, are no frames; nor are previews that lie beside frames.
     """
     names = [name for name in listing(folder) if not name.startswith(".")]
-    for extensions in (FRAME_EXTENSIONS, _PREVIEW_EXTENSIONS):
-        if frames := [name for name in names if name.lower().endswith(extensions)]:
-            expected = extensions + _SIDECAR_EXTENSIONS
-            others = [name for name in names if not name.lower().endswith(expected)]
-            return frames, [_left_out_note(folder, others)] if others else []
-    if others := [name for name in names if not name.lower().endswith(_SIDECAR_EXTENSIONS)]:
-        raise RequestError(f"{folder}: no frames in this folder. To read files such as {others[0]}, name them.")
-    raise RequestError(f"{folder}: no frames in this folder. Name the folder that holds them; subfolders are not read.")
+    frames = [name for name in names if name.lower().endswith(FRAME_EXTENSIONS)]
+    extensions = FRAME_EXTENSIONS if frames else _PREVIEW_EXTENSIONS
+    frames = frames or [name for name in names if name.lower().endswith(extensions)]
+    others = [name for name in names if not name.lower().endswith(extensions + _SIDECAR_EXTENSIONS)]
+    return frames, [_left_out_note(folder, others)] if others else []

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from acesconv.errors import RequestError
 from acesconv.sequences.patterns import parse_pattern
 from acesconv.sequences.sequence import Sequence, SourceFrame
+from acesconv.sequences.trees import OUTPUT_TOKEN
 
 
 class Job(NamedTuple):
@@ -31,6 +32,17 @@ def is_folder(destination: str) -> bool:
     return destination.endswith("/") or os.path.isdir(destination)
 
 
+def _filled(path: str, sequence: Sequence) -> str:
+    return OUTPUT_TOKEN.sub(lambda token: sequence.name if token[1] == "name" else sequence.folder_name, path)
+
+
+def _kept_extension(extension: str) -> str:
+    """The source's own, or that of the nearest format that we write."""
+    if extension.lower() in (".exr", ".sxr", ".dpx", ".tif", ".tiff", ".png", ".jpg", ".jpeg"):
+        return extension
+    return {".cin": ".dpx", ".hdr": ".exr"}.get(extension.lower(), ".tif")
+
+
 def _refuse_clashes(jobs: Iterable[Job]) -> None:
     claimed: dict[str, Job] = {}
     for job in jobs:
@@ -44,20 +56,28 @@ def _refuse_clashes(jobs: Iterable[Job]) -> None:
 class Outputs:
     """What the outputs of some sequences are called."""
 
-    def __init__(self, sequences: list[Sequence], destination: str, start_frame: int | None, extension: str) -> None:
+    def __init__(
+        self, sequences: list[Sequence], destination: str, start_frame: int | None, extension: str | None
+    ) -> None:
+        """Without an extension, the frames in a folder keep their sources' formats."""
         self.sequences = sequences
         self._destination = destination
         self._start_frame = start_frame
         self._extension = extension
         self._to_folder = is_folder(destination)
         self._pattern = None if self._to_folder or os.path.isfile(destination) else parse_pattern(destination)
+        self._has_tokens = bool(OUTPUT_TOKEN.search(destination))
         self.count = sum(sequence.count for sequence in sequences)
         if self._pattern and self._pattern.range:
             raise RequestError(f"{destination}: an output pattern takes no range. Use --frames and --start-frame.")
-        if not self._to_folder and not self._pattern and self.count > 1:
-            raise RequestError(
-                f"{destination}: one file for {self.count} frames. Use a pattern (a.####{extension}) or a folder/."
-            )
+        count = max(sequence.count for sequence in sequences) if self._has_tokens else self.count
+        if not self._to_folder and not self._pattern and count > 1:
+            example = f"a.####{extension or '.exr'}"
+            raise RequestError(f"{destination}: one file for {count} frames. Use a pattern ({example}) or a folder/.")
+
+    @property
+    def merges_sequences(self) -> bool:
+        return len(self.sequences) > 1 and not self._to_folder and not self._has_tokens
 
     def _name_in_folder(self, frame: SourceFrame, number: int | None, sequence: Sequence) -> str:
         name = os.path.basename(frame.path)
@@ -66,16 +86,19 @@ class Outputs:
             name = f"{pattern.head}{number:0{sequence.pattern.padding or 4}}{pattern.tail}"
         stem, old_extension = os.path.splitext(name)
         ends_in_its_number = old_extension[1:].isdecimal()
-        return (name if ends_in_its_number else stem) + self._extension
+        return (name if ends_in_its_number else stem) + (self._extension or _kept_extension(old_extension))
 
     def _path(self, frame: SourceFrame, number: int | None, sequence: Sequence) -> str:
         if self._to_folder:
-            return os.path.join(self._destination, self._name_in_folder(frame, number, sequence))
+            folder = _filled(self._destination, sequence) if self._has_tokens else self._destination
+            below = "" if self._has_tokens else sequence.below
+            return os.path.join(folder, below, self._name_in_folder(frame, number, sequence))
         if not self._pattern:
-            return self._destination
+            return _filled(self._destination, sequence)
         if number is None:
             raise RequestError(f"{frame.path}: it has no frame number for {self._destination}. Pass --start-frame.")
-        return self._pattern.path(number, sequence.pattern.padding or 1)
+        # The number goes in first, so that a # in a sequence's name stays text.
+        return _filled(self._pattern.path(number, sequence.pattern.padding or 1), sequence)
 
     def _jobs(self, sequence: Sequence, start: int, end: int) -> list[Job]:
         first_number = sequence.spans[0].numbers.start if sequence.spans else 0

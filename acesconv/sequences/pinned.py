@@ -34,7 +34,7 @@ def _sequence_entry(sequence: Sequence) -> list[Any]:
         for span in sequence.spans
     ]
     pattern = sequence.pattern
-    return [pattern.folder, pattern.head, pattern.tail, pattern.padding, spans]
+    return [pattern.folder, pattern.head, pattern.tail, pattern.padding, sequence.below, spans]
 
 
 def _one_line(value: object) -> str:
@@ -49,7 +49,7 @@ def pinned_text(pinned: Pinned) -> str:
     return f'{{"{_FORMAT}":{_VERSION},"environment":{environment},"receipts":{receipts},"sequences":[\n{sequences}\n]}}'
 
 
-def _sequence(folder: str, head: str, tail: str, padding: int | None, entries: list[list[Any]]) -> Sequence:
+def _sequence(folder: str, head: str, tail: str, padding: int | None, below: str, entries: list[list[Any]]) -> Sequence:
     pattern = Pattern(str(folder), str(head), str(tail), padding and int(padding))
     spans = []
     for own_padding, own_tail, start, stop, step, present in entries:
@@ -57,7 +57,7 @@ def _sequence(folder: str, head: str, tail: str, padding: int | None, entries: l
         if not 0 < len(numbers) <= MAX_FRAMES or step < 1 or not 0 < own_padding < 20:
             raise ValueError
         spans.append(Span(pattern._replace(padding=int(own_padding), tail=str(own_tail)), numbers, bool(present)))
-    return Sequence(pattern, spans, FrameRange(span.numbers for span in spans))
+    return Sequence(pattern, spans, FrameRange(span.numbers for span in spans), str(below))
 
 
 def read_pinned(path: str) -> Pinned:

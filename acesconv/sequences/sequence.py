@@ -60,6 +60,7 @@ class Sequence:
     pattern: Pattern
     spans: list[Span] = field(default_factory=list)  # rising
     ordered: FrameRange | None = None  # the numbers that a range asked for
+    below: str = ""  # its folder's path from the root of a tree, which a folder of outputs mirrors
     notes: list[str] = field(default_factory=list)  # of files beside it that were left out
 
     @property
@@ -92,12 +93,22 @@ class Sequence:
         yield from (frame.path for frame in self.frames_between(0, self.count) if frame.present)
 
     @property
+    def folder_name(self) -> str:
+        return os.path.basename(os.path.abspath(self.pattern.folder))
+
+    @property
+    def name(self) -> str:
+        """Without its frame number and extension: `sh010`, or `sh010.left`. Its folder's, if that leaves nothing."""
+        after_number = self.pattern.tail.rpartition(".")[0]
+        return (self.pattern.head.rstrip("._- ") + after_number).strip("._- ") or self.folder_name
+
+    @property
     def clip_names(self) -> tuple[str, ...]:
         """What a grade may call it: its own name, with its number if it stands alone, then its folder's."""
         names = [self.pattern.head.rstrip("._- ")]
         if self.count == 1:
             names.append(os.path.splitext(os.path.basename(self.frame_at(0).path))[0])
-        names.append(os.path.basename(os.path.abspath(self.pattern.folder)))
+        names.append(self.folder_name)
         return tuple(dict.fromkeys(name for name in names if name))
 
     def gaps(self) -> list[range]:

@@ -41,7 +41,7 @@ def long_job():
 
 def caught_writing(words):
     """Starts a job and freezes it with one frame finished and another half written."""
-    process = subprocess.Popen([*ACESCONV, *words], stdout=subprocess.DEVNULL)
+    process = subprocess.Popen([*ACESCONV, *words], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
     while process.poll() is None:
         if list(Path("out").glob("a.*")):
             process.send_signal(signal.SIGSTOP)
@@ -144,6 +144,7 @@ def test_a_signal_removes_temporary_files_and_ends_the_process(long_job, number)
     process.send_signal(number)
     process.send_signal(signal.SIGCONT)
     assert (process.wait(), hidden_files("out")) == (-number, [])
+    assert b"--resume" in process.stderr.read()
 
 
 def test_two_jobs_on_the_same_frames_both_succeed(cli, long_job):

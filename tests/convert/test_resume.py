@@ -11,7 +11,6 @@ import pytest
 
 from acesconv.convert import run
 from acesconv.convert.request import Request
-from acesconv.pipeline.encodings.catalogue import Settings
 from support import AP1, codes, exr_channels, exr_header, scene, write_dpx, write_exr
 
 CONFIG = """ocio_profile_version: 2
@@ -40,6 +39,10 @@ CHANGES = {
     "alpha": ("to-aces a.exr -s 'cdl power=1.2'", "--alpha auto", "--alpha straight"),
     "nonfinite": ("to-aces a.exr", "--nonfinite fix", "--nonfinite fail"),
     "amf": ("to-aces a.exr", "", "--amf look.amf"),
+    "set": ("to-aces a.exr", "--set reelName=A001", "--set reelName=A002"),
+    "unset": ("to-aces a.exr", "", "--unset owner"),
+    "timecode": ("to-aces a.exr", "--timecode 01:00:00:00", "--timecode 01:00:00:01"),
+    "fps": ("to-aces a.exr", "--fps 24", "--fps 23.976"),
     "adapt": ("convert a.exr --to lin-rec709", "--adapt bradford", "--adapt cat02"),
     "stock": (f"{STATUS_M} --dmin .2,.6,.8", "--stock 5219", "--stock 5218"),
     "dmin": (f"{STATUS_M} --stock 5219", "--dmin .2,.6,.8", "--dmin .2,.6,.81"),
@@ -48,7 +51,7 @@ CHANGES = {
     "view": ("convert a.exr --to display:srgb --bits half", "", "--view Un-tone-mapped"),
 }
 # These choose which outputs there are, or how they get there. `format` is also in the output's name.
-NEUTRAL = {"destination", "format", "frames", "start_frame", "chunk", "pinned", "settings", "write_amf"}
+NEUTRAL = {"destination", "format", "frames", "start_frame", "chunk", "pinned", "recursive", "write_amf"}
 NEUTRAL |= {"overwrite", "resume", "sync", "threads", "fast_preview"}
 
 
@@ -60,7 +63,7 @@ def status(cli, *words, code=0):
 def inputs(cli):
     pixels = scene(channels=4)
     pixels[..., 3] = 0.5
-    write_exr("a.exr", pixels, chromaticities=AP1)
+    write_exr("a.exr", pixels, chromaticities=AP1, owner="us")
     write_dpx("a.dpx", codes(), transfer=0)
     rgb = exr_channels(scene())
     write_exr("normal.exr", rgb | {f"normal.{name}": rgb[name] for name in rgb}, chromaticities=AP1)
@@ -78,7 +81,8 @@ def inputs(cli):
 
 
 def test_every_field_of_a_request_is_accounted_for():
-    assert {*CHANGES, *NEUTRAL} == {*Request._fields, *Settings._fields}
+    inner = [getattr(Request._field_defaults.get(name), "_fields", [name]) for name in Request._fields]
+    assert {*CHANGES, *NEUTRAL} == {field for fields in inner for field in fields}
 
 
 @pytest.mark.parametrize("field", CHANGES)

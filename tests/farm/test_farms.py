@@ -85,7 +85,7 @@ def test_progress_dialects(cli, style, expected):
 
 def test_the_bar_stays_off_stdout(cli):
     result = cli(*CONVERSION, "out/", "--progress", "bar")
-    assert "7/7" in result.err and result.out == "7 converted, 0 skipped, 0 failed\n"
+    assert "7/7" in result.err and result.out == "out/: 7 converted, 0 skipped, 0 failed\n"
 
 
 def test_a_slurm_task_keeps_paths_as_text_and_resumes(cli, local, monkeypatch):

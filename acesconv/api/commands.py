@@ -1,0 +1,46 @@
+"""Python's keyword arguments as a command's options, so that the two cannot drift apart."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import click
+
+from acesconv.api import arguments
+from acesconv.cli.main import COMMANDS
+from acesconv.cli.presets import preset_words
+from acesconv.cli.words import find_option, flag_words, key_of, texts_for, words_for
+from acesconv.errors import RequestError
+
+_FOR_A_TERMINAL = ("json", "quiet")
+
+
+def _words(command: click.Command, options: Mapping[str, Any]) -> list[str]:
+    given = {find_option(command, name): value for name, value in options.items()}
+    words, typed, preset = [], set(), None
+    for option, value in given.items():
+        key = key_of(option)
+        if value is None:
+            continue
+        if key in _FOR_A_TERMINAL:
+            raise RequestError(f"{key} is for the command line: here nothing is printed. Leave it out.")
+        if key == "preset":
+            preset = arguments.path("preset", value)
+            continue
+        own = flag_words(option, value) if option.is_flag else words_for(option, texts_for(option, value))
+        if own == [f"--{key}="] and key in ("to", "manifest"):
+            raise RequestError(f"{key} is empty. Pass None to do without it.")
+        words += own
+        if own:
+            typed.add(key)
+    return [*preset_words(preset, command, typed, COMMANDS), *words] if preset else words
+
+
+@contextmanager
+def parsed(command: click.Command, sources: Sequence[str], options: Mapping[str, Any]) -> Iterator[click.Context]:
+    """None stands for an option that is not given."""
+    try:
+        with command.make_context(command.name, [*_words(command, options), "--", *sources]) as context:
+            yield context
+    except click.ClickException as error:
+        raise RequestError(" ".join(error.format_message().split())) from None

@@ -1,0 +1,102 @@
+"""--preset: a show's settings, in TOML. They become options before the command parses its words."""
+
+import os
+import re
+import shlex
+import tomllib
+from collections.abc import Collection
+from typing import Any
+
+import click
+
+from acesconv.cli.console import warn
+from acesconv.cli.words import find_option, flag_words, key_of, texts_for, words_for
+from acesconv.errors import RequestError
+from acesconv.tables.text import read_text
+
+_MAX_BYTES = 1 << 20
+_RIVALS = ({"resize", "fit", "fill"}, {"manifest", "write-manifest"})  # typing one puts the preset's others aside
+
+
+def _read(path: str) -> dict[str, Any]:
+    text = read_text(path, _MAX_BYTES)
+    try:
+        return tomllib.loads(text)
+    except RecursionError:
+        raise RequestError("it is nested too deeply. A preset is a list of key = value.") from None
+    except ValueError as error:
+        line = re.search(r"line ([0-9]+)", str(error))
+        found = text.split("\n")[int(line[1]) - 1] if line else text.rpartition("\n")[2]
+        if re.search("[“”‘’]", found):
+            remedy = 'Use straight quotes: ".'
+        elif "\\" in found:
+            remedy = "Write paths with /."
+        else:
+            remedy = 'Write key = "text", a number with a point, true or false, or a [list].'
+        raise RequestError(f"not TOML: {error}. {remedy}") from None
+
+
+def _from_folder(path: str, folder: str) -> str:
+    if not path or path == "-" or re.match(r"\w+://", path):
+        return path
+    return os.path.join(folder, os.path.expanduser(path))
+
+
+def _stage_from_folder(stage: str, folder: str) -> str:
+    """The file of a `cdl` or a `lut`, and whatever else of a stage's words names a file beside the preset."""
+    try:
+        name, *words = shlex.split(stage)
+    except ValueError:
+        return stage  # which the stage's own parser will explain
+    for index, word in enumerate(words):
+        key, equals, value = word.partition("=") if re.match(r"[\w-]+=", word) else ("", "", word)
+        is_file = name.lower() in ("cdl", "lut") and key in ("", "file")
+        if is_file or os.path.isfile(os.path.join(folder, value)):
+            words[index] = key + equals + _from_folder(value, folder)
+    return shlex.join([name, *words])
+
+
+def _located(option: click.Option, text: str, folder: str) -> str:
+    key = key_of(option)
+    if key == "stage":
+        return _stage_from_folder(text, folder)
+    if isinstance(option.type, click.Path) or (key == "stock" and text.lower().endswith(".json")):
+        return _from_folder(text, folder)
+    return text
+
+
+def _settings(content: dict[str, Any], command: click.Command, commands: Collection[str]) -> dict[click.Option, Any]:
+    """A table named for a command is for that command alone."""
+    common = {key: value for key, value in content.items() if not (key in commands and isinstance(value, dict))}
+    own = content.get(command.name or "")
+    settings: dict[click.Option, Any] = {}
+    for table in (common, own if isinstance(own, dict) else {}):
+        found = {find_option(command, key): value for key, value in table.items()}
+        if len(found) < len(table):
+            raise RequestError("two of its keys name the same option. Remove one.")
+        settings |= found
+    return settings
+
+
+def preset_words(path: str, command: click.Command, typed: set[str], commands: Collection[str]) -> list[str]:
+    """`typed` has the keys of the options on the command line. Those that can be repeated add to the preset's."""
+    overruled = typed.union(*(rivals for rivals in _RIVALS if rivals & typed))
+    words = []
+    try:
+        for option, value in _settings(_read(path), command, commands).items():
+            key = key_of(option)
+            if key == "preset":
+                raise RequestError("a preset cannot name another. Copy its keys in.")
+            if option.is_flag:
+                own = flag_words(option, value)
+            else:
+                own = words_for(
+                    option, [_located(option, text, os.path.dirname(path)) for text in texts_for(option, value)]
+                )
+            if key == "stage" and key in typed:
+                warn(f"{path}: its stages give way to those typed. Type them all to have both.")
+            elif option.multiple or key not in overruled:
+                words += own
+    except RequestError as error:
+        raise RequestError(str(error) if str(error).startswith(path) else f"{path}: {error}") from None
+    return words

@@ -1,0 +1,66 @@
+"""Options that come as values, from a preset or from Python, spelt as the words of a command line.
+
+So the command's own options are the one definition of what may be asked, and of what is wrong.
+"""
+
+import datetime
+import numbers
+import os
+from collections.abc import Iterable, Mapping
+
+import click
+
+from acesconv.errors import RequestError, unknown_name
+
+_OTHER_KEYS = {"stages": "stage", "source": "from", "target": "to", "burn-ins": "burn-in"}
+
+
+def key_of(option: click.Option) -> str:
+    return max(option.opts, key=len).removeprefix("--")
+
+
+def find_option(command: click.Command, key: str) -> click.Option:
+    """By its long name, in any letter case, with - or _."""
+    options = {key_of(each): each for each in command.params if isinstance(each, click.Option) and not each.hidden}
+    spelt = key.strip().lower().replace("_", "-").replace(" ", "-").replace("color", "colour").strip("-")
+    spelt = _OTHER_KEYS.get(spelt, spelt)
+    if spelt not in options:
+        raise unknown_name("key", key, options, f"`acesconv {command.name} --help` lists the options.")
+    return options[spelt]
+
+
+def _text(key: str, value: object) -> str:
+    if isinstance(value, str | os.PathLike):
+        return os.fsdecode(value)
+    if isinstance(value, numbers.Real | datetime.date | datetime.time) and not isinstance(value, bool):
+        return str(value)
+    raise RequestError(f"{key} is {repr(value)[:80]}. It must be text or a number.")
+
+
+def _is_list(value: object) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
+
+
+def texts_for(option: click.Option, value: object) -> list[str]:
+    """What would be typed after the option, each time that it is given."""
+    key = key_of(option)
+    if option.multiple and isinstance(value, Mapping) and "=" in (option.metavar or ""):
+        return [f"{name}={_text(key, each)}" for name, each in value.items()]
+    if not (isinstance(value, Iterable) and _is_list(value)):
+        return [_text(key, value)]
+    texts = [_text(key, each) for each in value]
+    separator = "x" if (option.metavar or "").startswith("WxH") else ","
+    return texts if option.multiple else [separator.join(texts)]
+
+
+def words_for(option: click.Option, texts: list[str]) -> list[str]:
+    if any("\0" in text for text in texts):
+        raise RequestError(f"{key_of(option)} holds a NUL. Take it out.")
+    return [f"--{key_of(option)}={text}" for text in texts]
+
+
+def flag_words(option: click.Option, value: object) -> list[str]:
+    """Not any truthy thing will do: overwrite = "no" must not overwrite."""
+    if isinstance(value, str | float) or _is_list(value) or value not in (True, False):
+        raise RequestError(f"{key_of(option)} is {repr(value)[:80]}. It must be true or false.")
+    return [f"--{key_of(option)}"] if value else []

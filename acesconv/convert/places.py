@@ -1,0 +1,37 @@
+"""What tokens and header edits need to know of a job."""
+
+from acesconv.formats.frame import Part
+from acesconv.frames.header_edits import HeaderEdits, edited
+from acesconv.frames.tokens import Place
+from acesconv.pipeline.route import Route
+from acesconv.sequences.jobs import Job
+
+
+def place_of(job: Job) -> Place:
+    sequence = job.sequence
+    first = last = job.number
+    if job.number is not None and job.source.number is not None:
+        renumbering = job.number - job.source.number
+        first = sequence.spans[0].numbers.start + renumbering
+        last = sequence.spans[-1].numbers[-1] + renumbering
+    return Place(sequence.name, sequence.folder_name, job.number, first, last)
+
+
+def grade_of(job: Job, route: Route) -> str:
+    """Its looks and stages, as --dry-run shows them."""
+    return "; ".join(stage.label for stage in route.stages(job.clip_names))
+
+
+def with_header_edits(
+    parts: list[Part], edits: HeaderEdits, job: Job, route: Route, format_name: str, notes: list[str]
+) -> list[Part]:
+    if edits == HeaderEdits():
+        return parts
+    place, grade = place_of(job), grade_of(job, route)
+    shared = parts[0].attributes
+    first = edited(shared, edits, place, grade, format_name, notes)
+    # Later parts follow the first: OpenEXR wants one timecode in all, and they seldom repeat its other attributes.
+    changed = {name: attribute for name, attribute in first.items() if shared.get(name) != attribute}
+    only_unset = HeaderEdits(unset=edits.unset)
+    others = [edited(part.attributes, only_unset, place, grade, format_name, []) | changed for part in parts[1:]]
+    return [part._replace(attributes=attributes) for part, attributes in zip(parts, [first, *others], strict=True)]

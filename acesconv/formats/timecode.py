@@ -1,0 +1,53 @@
+"""SMPTE ST 12 timecode, packed as EXR and DPX hold it: reading one that was typed, and counting on from it."""
+
+import math
+import re
+
+from acesconv.formats.standard_attributes import is_drop_frame, timecode_fields
+
+_TYPED = re.compile(r"([0-9]{1,2})[:;]([0-9]{2})[:;]([0-9]{2})([:;.])([0-9]{2})")
+_DROP_FRAME = 0x40
+_DROPPED = 2  # numbers, at the start of each minute but every tenth
+
+
+def _packed(hours: int, minutes: int, seconds: int, frames: int, drops: bool) -> int:
+    return int(f"{hours:02}{minutes:02}{seconds:02}{frames:02}", 16) | (_DROP_FRAME if drops else 0)
+
+
+def parse_timecode(text: str) -> int | None:
+    """A semicolon before the frames means drop-frame."""
+    if not (match := _TYPED.fullmatch(text.strip())):
+        return None
+    hours, minutes, seconds, frames = (int(match[group]) for group in (1, 2, 3, 5))
+    drops = match[4] != ":"
+    is_dropped = drops and seconds == 0 and frames < _DROPPED and minutes % 10 != 0
+    if hours > 23 or minutes > 59 or seconds > 59 or frames > 29 or is_dropped:
+        return None
+    return _packed(hours, minutes, seconds, frames, drops)
+
+
+def frames_sharing(rate: int) -> int:
+    """Timecode has room for 30 frames a second; above that, frames share it in pairs or fours."""
+    return math.ceil(rate / 30)
+
+
+def frames_since_midnight(packed: int, rate: int) -> int | None:
+    if not (fields := timecode_fields(packed)):
+        return None
+    hours, minutes, seconds, frames = fields
+    minutes += 60 * hours
+    dropped = _DROPPED * (minutes - minutes // 10) if is_drop_frame(packed) else 0
+    return (minutes * 60 + seconds) * rate + frames - dropped
+
+
+def counted_on(packed: int, frames: int, rate: int) -> int:
+    """The timecode so many frames later, wrapping at midnight. `rate` is the nominal one: 30 for 29.97."""
+    sharing = frames_sharing(rate)
+    rate //= sharing
+    drops = is_drop_frame(packed)
+    count = (frames_since_midnight(packed, rate) or 0) + frames // sharing
+    if drops:
+        tens, within = divmod(count, 600 * rate - 9 * _DROPPED)
+        count += _DROPPED * (9 * tens + max(0, within - _DROPPED) // (60 * rate - _DROPPED))
+    seconds, frame = divmod(count, rate)
+    return _packed(seconds // 3600 % 24, seconds // 60 % 60, seconds % 60, frame, drops)

@@ -1,0 +1,49 @@
+"""An attribute from the words that a user typed."""
+
+import re
+import struct
+from fractions import Fraction
+
+from acesconv.formats.attributes import Attribute, encode_name
+from acesconv.formats.standard_attributes import frame_rate
+from acesconv.formats.timecode import parse_timecode
+from acesconv.tables.text import parse_number
+
+_COUNTS = {"int": 1, "float": 1, "double": 1, "v2f": 2, "v3f": 3, "keycode": 7}
+_WHOLE = ("int", "keycode")
+TYPES = ("string", *_COUNTS, "rational", "timecode", "stringvector")
+
+
+def parse_rate(text: str) -> Attribute | None:
+    """24, 23.976 or 24000/1001."""
+    if ratio := re.fullmatch(r"\s*([0-9]{1,9})\s*/\s*([1-9][0-9]{0,8})\s*", text):
+        rate = Fraction(int(ratio[1]), int(ratio[2]))
+        return Attribute.of("rational", rate.numerator, rate.denominator) if frame_rate(float(rate)) else None
+    number = parse_number(text)
+    return None if number is None else frame_rate(number)
+
+
+def _of_numbers(type_name: str, text: str) -> Attribute | None:
+    words = [text] if _COUNTS[type_name] == 1 else re.split(r"[,;\s]+", text.strip())
+    numbers = [number for word in words if (number := parse_number(word)) is not None]
+    if len(numbers) != len(words) or (type_name in _WHOLE and any(number % 1 for number in numbers)):
+        return None
+    try:
+        return Attribute.of(type_name, *(map(int, numbers) if type_name in _WHOLE else numbers))
+    except (struct.error, OverflowError):
+        return None
+
+
+def typed_attribute(type_name: str, text: str) -> Attribute | None:
+    """None if the text is no value of this type."""
+    if type_name == "string":
+        return Attribute.of_text(text)
+    if type_name == "stringvector":
+        items = [encode_name(item.strip()) for item in text.split(",")]
+        return Attribute(type_name, b"".join(struct.pack("<i", len(item)) + item for item in items))
+    if type_name == "rational":
+        return parse_rate(text)
+    if type_name == "timecode":
+        packed = parse_timecode(text)
+        return None if packed is None else Attribute.of(type_name, packed, 0)
+    return _of_numbers(type_name, text)

@@ -1,0 +1,104 @@
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from support import AP1, read_exr_parts, scene, write_exr
+
+GRADE = "<ColorCorrection><SatNode><Saturation>0.5</Saturation></SatNode></ColorCorrection>"
+PRESET = """# The café's settings
+to = "acescg"
+compression = "piz"
+start-frame = 1001
+stage = ["cdl 'show grade.cc'", "exposure 1"]
+resume = true
+overwrite = false
+output = "../out/"
+set = { owner = "café", reelName = "{name}" }
+
+[check]
+profile = "vfx"
+"""
+TYPED = (
+    "--to=acescg",
+    "--compression=piz",
+    "--start-frame=1001",
+    "-s",
+    "cdl 'house/show grade.cc'",
+    "-s",
+    "exposure 1",
+)
+
+
+@pytest.fixture(autouse=True)
+def house(scratch_folder):
+    write_exr("a.1.exr", scene(), chromaticities=AP1)
+    os.mkdir("house")
+    Path("house/show grade.cc").write_text(GRADE)
+    Path("house/show.toml").write_text(PRESET)
+
+
+@pytest.mark.parametrize(
+    "saved",
+    [
+        PRESET.encode(),
+        PRESET.encode("utf-8-sig"),
+        PRESET.replace("\n", "\r\n").encode("utf-16"),
+        PRESET.encode("cp1252"),
+        PRESET.replace("start-frame", "Start_Frame").replace("stage =", "stages =").encode(),
+    ],
+    ids=["plain", "marked", "windows", "code page", "spelling"],
+)
+def test_a_preset_is_its_options_with_paths_from_its_own_folder(cli, saved):
+    Path("house/show.toml").write_bytes(saved)
+    cli("convert", "a.1.exr", "--preset", "house/show.toml")
+    cli("convert", "a.1.exr", "-o", "typed/", *TYPED, "--set", "owner=café", "--set", "reelName=a")
+    assert Path("out/a.1001.exr").read_bytes() == Path("typed/a.1001.exr").read_bytes()
+
+
+def test_the_command_line_wins(cli):
+    words = ("-o", "b.exr", "--to", "aces", "--set", "owner=them", "-s", "exposure 2")
+    warnings = cli("convert", "a.1.exr", *words, "--preset=house/show.toml").err
+    ((header, _),) = read_exr_parts("b.exr")
+    assert (header["colorInteropID"], header["owner"], header["reelName"]) == ("lin_ap0_scene", "them", "a")
+    assert "stages give way" in warnings and "times" not in warnings
+
+
+def test_a_preset_is_found_from_the_working_folder(cli):
+    cli("-C", "house", "convert", "../a.1.exr", "--preset", "show.toml")
+    assert os.listdir("../out") == ["a.1001.exr"]
+
+
+def test_a_farm_job_holds_the_settings_themselves(cli):
+    cli("farm", "slurm", "-o", "job.sh", "--", "convert", "a.1.exr", "--preset", "house/show.toml")
+    os.remove("house/show.toml")
+    subprocess.run(["sh", "job.sh"], env=os.environ | {"SLURM_ARRAY_TASK_ID": "1"}, check=True)
+    assert os.listdir("out") == ["a.1001.exr"]
+
+
+def test_a_preset_is_never_replaced(cli):
+    words = ("farm", "slurm", "-o", "house/show.toml", "--", "convert", "a.1.exr", "--preset", "house/show.toml")
+    assert "never replaced" in cli(*words, code=2).err
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ('compresion = "piz"', "unknown key 'compresion'. Did you mean 'compression'?"),
+        ("to = acescg", "line 1"),
+        ("to = “acescg”", "straight quotes"),
+        ('ocio = "C:\\shows\\a.ocio"', "paths with /"),
+        ("fps = 23,976", "with a point"),
+        ('overwrite = "no"', "true or false"),
+        ("to = true", "text or a number"),
+        ('preset = "p.toml"', "cannot name another"),
+        ("start-frame = 1\nstart_frame = 2", "same option"),
+        ("a = " + "[" * 100_000, "nested too deeply"),
+    ],
+    ids=lambda each: each[:20],
+)
+def test_a_wrong_preset_gets_one_line(cli, text, cause):
+    Path("p.toml").write_text(text)
+    error = cli("convert", "a.1.exr", "-o", "out/", "--preset", "p.toml", code=2).err
+    assert error.startswith("error: p.toml: ") and cause in error and error.count("\n") == 1

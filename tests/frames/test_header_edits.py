@@ -1,0 +1,155 @@
+from fractions import Fraction
+
+import numpy as np
+import OpenEXR
+import pytest
+
+from acesconv.formats.timecode import counted_on, parse_timecode
+from support import AP1, exr_channels, exr_header, read_exr_parts, read_with_oiio, scene, write_exr
+
+
+@pytest.fixture(autouse=True)
+def frames(scratch_folder):
+    for number in (8, 9, 11):
+        write_exr(
+            f"sh010/a.{number}.exr",
+            scene(),
+            chromaticities=AP1,
+            owner="us",
+            noteOne="1",
+            noteTwo="2",
+            pixelAspectRatio=2.0,
+        )
+
+
+def header(path="out/a.8.exr"):
+    return read_exr_parts(path)[0][0]
+
+
+def timecode(path):
+    found = header(path)["timeCode"]
+    return found.hours, found.minutes, found.seconds, found.frame, found.dropFrame
+
+
+def test_attributes_get_their_standard_types_or_those_asked_for(cli):
+    settings = [
+        "focalLength=35,5",
+        "imagecounter={frame}",
+        "captureRate=47.952",
+        "reelName=a=b {{name}} %s {0}",
+        "take:int=3",
+    ]
+    settings += ["cameraPosition=1,2,3", "slate={folder}/{name} {first}-{last} {attr:owner}", "nuke:note=007"]
+    cli(
+        "to-aces",
+        "sh010",
+        "-o",
+        "out/",
+        "--start-frame",
+        101,
+        "--fps",
+        "23.976",
+        *(f"--set={each}" for each in settings),
+    )
+    found = header("out/a.102.exr")
+    assert (found["focalLength"], found["imageCounter"], found["take"], found["nuke:note"]) == (35.5, 102, 3, "007")
+    assert (found["captureRate"], found["framesPerSecond"]) == (Fraction(48000, 1001), Fraction(24000, 1001))
+    assert (found["reelName"], found["slate"]) == ("a=b {name} %s {0}", "sh010/a 101-104 us")
+    assert list(found["cameraPosition"]) == [1, 2, 3]
+    cli("check", "out/a.101.exr")
+
+
+@pytest.mark.parametrize(("glob", "left"), [("note*", {"owner"}), ("OWNER", {"noteOne", "noteTwo"}), ("*", set())])
+def test_unset_leaves_colour_tags_and_shape(cli, glob, left):
+    cli("to-aces", "sh010", "-o", "out/", "--unset", glob)
+    assert header().keys() & {"owner", "noteOne", "noteTwo"} == left and header()["pixelAspectRatio"] == 2
+    cli("check", "out/a.8.exr")
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        *((f"--set {name}=1", "describes the pixels") for name in ("chromaticities", "ColorInteropID", "dataWindow")),
+        *(
+            (f"--set {name}=1", "describes the pixels")
+            for name in ("acesconv", "oiio:ColorSpace", "dpx:Transfer", "name")
+        ),
+        ("--set acesImageContainerFlag:int=1", "describes the pixels"),
+        ("--unset chromaticities", "describes the pixels"),
+        ("--set focalLength=long", "is no float"),
+        ("--set focalLength:string=35", "standard type is float"),
+        ("--set take:int=1e30", "is no int"),
+        ("--set reelName=", "is empty"),
+        ("--set reelName", "NAME=VALUE"),
+        ("--set capDate=today", "YYYY"),
+        ("--set a={nmae}", "'{name}'"),
+        ("--timecode 01:00:00", "no timecode"),
+        ("--timecode 00:01:00;00", "no timecode"),
+        ("--timecode 01:00:00:24 --fps 24", "24 frames a second"),
+        ("--timecode 01:00:00;02 --fps 25", "25 frames a second"),
+        ("--fps 0", "no frame rate"),
+    ],
+)
+def test_what_cannot_be_so_is_refused(cli, words, cause):
+    assert cause in cli("to-aces", "sh010", "-o", "out/", *words.split(), code=2).err
+
+
+@pytest.mark.parametrize(
+    ("start", "fps", "expected"),
+    [
+        ("00:59:59:23", "24", [(0, 59, 59, 23, False), (1, 0, 0, 0, False), (1, 0, 0, 2, False)]),
+        ("23:59:59:24", "25", [(23, 59, 59, 24, False), (0, 0, 0, 0, False), (0, 0, 0, 2, False)]),
+        ("00:00:59;29", "29.97", [(0, 0, 59, 29, True), (0, 1, 0, 2, True), (0, 1, 0, 4, True)]),
+        ("00:09:59;29", "29.97", [(0, 9, 59, 29, True), (0, 10, 0, 0, True), (0, 10, 0, 2, True)]),
+        ("01:00:00:00", "50", [(1, 0, 0, 0, False), (1, 0, 0, 0, False), (1, 0, 0, 1, False)]),
+    ],
+)
+def test_timecode_counts_on_across_gaps_and_chunks(cli, start, fps, expected):
+    for chunk in ("1/2", "2/2"):
+        cli("to-aces", "sh010", "-o", "out/", "--timecode", start, "--fps", fps, "--chunk", chunk)
+    assert [timecode(f"out/a.{number}.exr") for number in (8, 9, 11)] == expected
+
+
+def test_an_hour_of_drop_frame_is_107892_frames():
+    labels = [(m, s, f) for m in range(60) for s in range(60) for f in range(30) if s or f > 1 or m % 10 == 0]
+    assert len(labels) == 107_892
+    for count in range(0, len(labels), 7):
+        assert counted_on(parse_timecode("00:00:00;00"), count, 30) == parse_timecode(
+            "00:{:02}:{:02};{:02}".format(*labels[count])
+        )
+
+
+def test_what_is_assumed_or_missed_is_said(cli):
+    words = ("--timecode", "01:00:00:00", "--unset", "absent", "--set", "edge={keycode}")
+    warnings = cli("to-aces", "sh010", "-o", "out/", *words).err
+    assert (
+        "counts 24 frames" in warnings and "'absent' matches none" in warnings and "nothing for {keycode}" in warnings
+    )
+
+
+def test_every_part_gets_the_same_timecode(cli):
+    pixels = exr_channels(np.ones((2, 2, 3), np.float16))
+    OpenEXR.File([OpenEXR.Part(exr_header(chromaticities=AP1), pixels, name) for name in ("a", "b")]).write("two.exr")
+    cli("to-aces", "two.exr", "-o", "b.exr", "--timecode", "10:00:00:00", "--fps", 24)
+    assert [found["timeCode"].hours for found, _ in read_exr_parts("b.exr")] == [10, 10]
+
+
+def test_dpx_fields_by_their_archive_names(cli):
+    settings = ["project=Nosferatu", "Copyright=Public domain", "input-device=Scanity"]
+    cli(
+        "to-adx",
+        "sh010/a.8.exr",
+        "-o",
+        "a.dpx",
+        "--fps",
+        18,
+        "--timecode",
+        "01:02:03:04",
+        *(f"--set={each}" for each in settings),
+    )
+    spec = read_with_oiio("a.dpx")[1]
+    found = [
+        spec.getattribute(name)
+        for name in ("DocumentName", "Copyright", "dpx:InputDevice", "dpx:FrameRate", "dpx:TimeCode")
+    ]
+    assert found == ["Nosferatu", "Public domain", "Scanity", 18, "01:02:03:04"]

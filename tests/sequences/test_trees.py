@@ -1,0 +1,82 @@
+"""A show is a tree of shots."""
+
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from support import codes, write_dpx
+
+SHOW = ["top.1", "sq1/sh010/plate.1", "sq1/sh010/plate.2", "sq1/sh020/plate.1", "sq2/sh030/bg#2.1.left"]
+
+
+@pytest.fixture(autouse=True)
+def show(scratch_folder):
+    for name in (*SHOW, ".trash/old.1"):
+        write_dpx(f"show/{name}.dpx", codes(2, 2))
+    os.mkdir("show/empty")
+
+
+def made(folder="out"):
+    return sorted(str(path.relative_to(folder))[:-4] for path in Path(folder).rglob("*.exr"))
+
+
+@pytest.mark.parametrize(
+    "words", ["show -r", "show/ --recursive", "show/**", "show/**/*.dpx", "show/*.dpx -r", "sh*w/**/*", "-r ./show/."]
+)
+def test_a_tree_is_mirrored(cli, words):
+    cli("from-adx", *words.split(), "-o", "out/")
+    assert made() == sorted(SHOW)
+
+
+@pytest.mark.parametrize("source", ["show/**/plate.#.dpx", "show/**/sh0[12]0/*.dpx", "show/**/sh0[12]0"])
+def test_two_stars_choose_within_a_tree(cli, source):
+    cli("from-adx", source, "-o", "out/")
+    assert made() == SHOW[1:4]
+
+
+@pytest.mark.parametrize(
+    ("output", "expected"),
+    [
+        ("out/{folder}_{name}.##.exr", "sh010_plate.01 sh010_plate.02 sh020_plate.01 sh030_bg#2.left.01 show_top.01"),
+        ("out/{folder}/", "sh010/plate.1 sh010/plate.2 sh020/plate.1 sh030/bg#2.1.left show/top.1"),
+    ],
+)
+def test_names_and_folders_in_the_output(cli, output, expected):
+    assert "merged" not in cli("from-adx", "show", "-r", "-o", output).err
+    assert made() == expected.split()
+
+
+def test_two_shots_never_share_an_output(cli):
+    assert "both become out/plate/plate.1.exr" in cli("from-adx", "show", "-r", "-o", "out/{name}/", code=2).err
+
+
+def test_links_are_followed_once_and_loops_not_at_all(cli):
+    write_dpx("elsewhere/far.1.dpx", codes(2, 2))
+    links = {"sq1/up": "..", "sq1/out_of_it": "../..", "self": "self", "alias": "sq2", "sq2/far": "../../elsewhere"}
+    for link, target in links.items():
+        os.symlink(target, f"show/{link}")
+    assert "show/sq1/up: not followed" in cli("from-adx", "show", "-r", "-o", "out/").err
+    assert made() == sorted([*SHOW, "sq2/far/far.1"])
+
+
+@pytest.mark.parametrize(
+    "output", ["show/aces/", "show/aces/{folder}/", "show/sq1/{folder}_aces/", "show/new/../aces/"]
+)
+def test_an_output_inside_the_tree_is_never_taken_for_a_source(cli, output):
+    words = ("to-aces", "show", "-r", "-o", output, "--resume", "--json")
+    assert cli(*words).json["converted"] == len(SHOW)
+    again = cli(*words)
+    assert (again.json["converted"], again.json["skipped"]) == (0, len(SHOW)) and "output goes there" in again.err
+
+
+def test_a_farm_job_mirrors_a_tree(cli):
+    cli("farm", "slurm", "--frames-per-task", 3, "-o", "job.sh", "--", "from-adx", "show", "-r", "-o", "out/")
+    for task in "12":
+        subprocess.run(["sh", "job.sh"], env=os.environ | {"SLURM_ARRAY_TASK_ID": task}, check=True)
+    assert made() == sorted(SHOW)
+
+
+def test_a_folder_of_folders_points_to_recursive(cli):
+    assert "pass -r" in cli("from-adx", "show/sq1", "-o", "out/", code=2).err
