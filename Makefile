@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALLED := .venv/installed
 KERNEL := $(shell find acesconv/*/kernel -type f)
 
-.PHONY: install demo test lint sanitise bench
+.PHONY: install demo test lint sanitise arm64 bench
 
 install: $(INSTALLED)
 
@@ -32,6 +32,9 @@ lint: $(INSTALLED)
 
 sanitise: $(INSTALLED)
 	.ci/sanitise $(BIN)/python
+
+arm64: $(INSTALLED)
+	.ci/arm64 $(BIN)/python
 
 bench: $(INSTALLED)
 	PYTHONPATH=tests $(BIN)/python benchmarks/bench.py $(BENCH_OPTIONS)

@@ -1,20 +1,31 @@
 """A short text that changes whenever the results of a list of operations would. --resume compares it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import xxhash
 
-from acesconv.colour.ops import Cube, Function, Op
+from acesconv.colour.ops import Cube, Function, Op, Spline, Table, TrilinearCube
+from acesconv.colour.rendering_ops import Aces2
+
+
+def _content(op: Op) -> Iterator[bytes]:
+    """Tables are hashed as they are: spelling one out would take longer than a frame."""
+    if isinstance(op, Cube):
+        yield op.table
+    elif isinstance(op, Function):
+        yield ascii(op.identity).encode()
+    elif isinstance(op, Table | TrilinearCube | Spline | Aces2):
+        yield type(op).__name__.encode()
+        for field in op:
+            yield xxhash.xxh3_128_digest(field if isinstance(field, bytes) else ascii(field).encode())
+    else:
+        yield ascii(op).encode()
 
 
 def fingerprint(ops: Iterable[Op]) -> str:
     """The numbers themselves, so it follows the content of a grade or LUT and not its path."""
     digest = xxhash.xxh3_128()
     for op in ops:
-        if isinstance(op, Cube):
-            digest.update(op.table)
-        elif isinstance(op, Function):
-            digest.update(ascii(op.identity).encode())
-        else:
-            digest.update(ascii(op).encode())
+        for content in _content(op):
+            digest.update(content)
     return digest.hexdigest()

@@ -4,35 +4,54 @@ A matrix times its inverse is then exactly the identity, and no linear-algebra l
 depends on the CPU, has a say in a pixel. Numbers are rounded to float64 once, when an engine takes them.
 """
 
+import math
 from collections.abc import Iterable
+from decimal import Decimal
 from fractions import Fraction
+from numbers import Real
+from typing import TypeVar
 
 Number = int | float | Fraction
 Vector = tuple[Fraction, ...]
 Matrix = tuple[Vector, ...]
+_Thing = TypeVar("_Thing")
+
+
+def check_number(number: object) -> None:
+    """Plug-ins make operations too, so what they pass is checked."""
+    if isinstance(number, int | Fraction):
+        return
+    if not isinstance(number, Real | Decimal) or not math.isfinite(number):
+        raise ValueError(f"expected a finite number, not {number!r}")
 
 
 def exact(number: Number) -> Fraction:
     """A float stands for the decimal that prints as it: 0.92 is 23/25."""
-    return Fraction(number) if isinstance(number, int | Fraction) else Fraction(repr(float(number)))
+    if isinstance(number, int | Fraction):
+        return Fraction(number)
+    check_number(number)
+    return Fraction(repr(float(number)))
+
+
+def _three(things: Iterable[_Thing], what: str) -> tuple[_Thing, ...]:
+    if not isinstance(things, Iterable):
+        raise ValueError(f"expected 3 {what}, not {things!r}")
+    result = tuple(things)
+    if len(result) != 3:
+        raise ValueError(f"expected 3 {what}, not {len(result)}")
+    return result
 
 
 def vector(numbers: Iterable[Number]) -> Vector:
-    result = tuple(map(exact, numbers))
-    if len(result) != 3:
-        raise ValueError(f"expected 3 numbers, not {len(result)}")
-    return result
+    return tuple(map(exact, _three(numbers, "numbers")))
 
 
 def matrix(rows: Iterable[Iterable[Number]]) -> Matrix:
-    result = tuple(map(vector, rows))
-    if len(result) != 3:
-        raise ValueError(f"expected 3 rows, not {len(result)}")
-    return result
+    return tuple(map(vector, _three(rows, "rows")))
 
 
 def diagonal(gains: Iterable[Number]) -> Matrix:
-    r, g, b = gains
+    r, g, b = _three(gains, "numbers")
     return matrix([(r, 0, 0), (0, g, 0), (0, 0, b)])
 
 

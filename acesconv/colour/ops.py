@@ -10,13 +10,17 @@ from typing import Literal, NamedTuple
 
 from acesconv.arrays import Floats
 from acesconv.colour import matrices
-from acesconv.colour.matrices import Matrix, Number, Vector, exact
+from acesconv.colour.matrices import Matrix, Number, Vector, check_number, exact
+from acesconv.colour.rendering_ops import RenderingOp
 
 Triple = tuple[float, float, float]
-TransferFunction = Literal["log2", "exp2", "power"]
+TransferFunction = Literal["log2", "exp2", "power", "reciprocal"]
 HALF_MAX = 65504.0
 LOG2_OF_10 = 3.321928094887362
-_INVERSE_FUNCTIONS: dict[TransferFunction, TransferFunction] = {"log2": "exp2", "exp2": "log2", "power": "power"}
+_INVERSE_FUNCTIONS: dict[TransferFunction, TransferFunction] = {
+    "log2": "exp2",
+    "exp2": "log2",
+}
 
 
 @dataclass(frozen=True, init=False)
@@ -70,6 +74,16 @@ class Curve:
     channel: int | None = None  # None is all three
 
     def __post_init__(self) -> None:
+        try:
+            points = tuple((x, y) for x, y in self.points)
+        except (TypeError, ValueError):
+            raise ValueError("a curve's points must be pairs of numbers") from None
+        for x, y in points:
+            check_number(x)
+            check_number(y)
+        object.__setattr__(self, "points", points)  # an array could change later, and abridges itself in print
+        if self.channel not in (None, 0, 1, 2) or isinstance(self.channel, float):
+            raise ValueError(f"a curve's channel must be 0, 1, 2 or None, not {self.channel!r}")
         rises = all(x1 > x0 for (x0, _), (x1, _) in pairwise(self.points))
         if len(self.points) < 2 or not rises:
             raise ValueError("a curve needs two or more points with rising x")
@@ -95,7 +109,7 @@ class Transfer(NamedTuple):
 
     def inverse(self) -> Transfer:
         """Holds for a curve whose toe rises and meets the rest at the cut."""
-        function = _INVERSE_FUNCTIONS[self.function]
+        function = _INVERSE_FUNCTIONS.get(self.function, self.function)  # the others are their own
         r, g, b = self.exponents
         cut = self.cut * self.toe.slope + self.toe.intercept
         return Transfer(
@@ -103,9 +117,55 @@ class Transfer(NamedTuple):
         )
 
 
-class Clamp(NamedTuple):
-    low: float = -math.inf
-    high: float = math.inf
+class Mirrored(NamedTuple):
+    """A curve for positive values, which serves negative ones too: f(−x) = −f(x)."""
+
+    curve: tuple[Op, ...]
+
+
+class Spliced(NamedTuple):
+    """One curve up to `cut`, and another above it."""
+
+    below: tuple[Op, ...]
+    cut: float
+    above: tuple[Op, ...]
+
+
+class Spline(NamedTuple):
+    """value + slope · t + curvature · t² in each segment, where t = x − start. The first and last run on without end.
+
+    Each column is float64, and the starts rise.
+    """
+
+    starts: bytes
+    values: bytes
+    slopes: bytes
+    curvatures: bytes
+    channel: int | None = None  # None is all three
+
+
+class Table(NamedTuple):
+    """A 1D LUT over 0…1, or with an entry for every half float. `columns` is float32, indexed [channel][entry]."""
+
+    length: int
+    columns: bytes
+    half_domain: bool = False
+
+
+class _Bounds(NamedTuple):
+    low: float
+    high: float
+
+
+class Clamp(_Bounds):
+    def __new__(cls, low: float = -math.inf, high: float = math.inf) -> Clamp:
+        if low != -math.inf:
+            check_number(low)
+        if high != math.inf:
+            check_number(high)
+        if low > high:
+            raise ValueError(f"a clamp's low, {low}, is above its high, {high}")
+        return super().__new__(cls, low, high)
 
 
 class Cube(NamedTuple):
@@ -115,15 +175,29 @@ class Cube(NamedTuple):
     table: bytes
 
 
-class Function(NamedTuple):
+class TrilinearCube(NamedTuple):
+    """As Cube, for a file that asks for this interpolation."""
+
+    size: int
+    table: bytes
+
+
+class _FunctionFields(NamedTuple):
+    apply: Callable[[Floats], Floats]
+    identity: str
+
+
+class Function(_FunctionFields):
     """Any Python function from a float64 array of shape (pixels, 3) to another of that shape.
 
     It may be called from several threads at once, and each pixel's result must depend on that pixel alone.
     `identity` is text that changes whenever the function's results would; --resume compares it.
     """
 
-    apply: Callable[[Floats], Floats]
-    identity: str = ""
+    def __new__(cls, apply: Callable[[Floats], Floats], identity: str = "") -> Function:
+        if not callable(apply) or not isinstance(identity, str):
+            raise ValueError("a Function takes something to call, and text as its identity")
+        return super().__new__(cls, apply, identity)
 
 
 class Basic(NamedTuple):
@@ -137,7 +211,8 @@ DIVIDE_BY_ALPHA = Basic("divide by alpha")  # where alpha is positive, so that l
 RESTORE_ALPHA = Basic("restore alpha")  # undoes DIVIDE_BY_ALPHA
 MULTIPLY_BY_ALPHA = Basic("multiply by alpha")
 
-Op = Affine | Curve | Transfer | Clamp | Cube | Function | Basic
+CurveOp = Curve | Spline | Table | Transfer | Mirrored | Spliced | Clamp
+Op = Affine | CurveOp | Cube | TrilinearCube | RenderingOp | Function | Basic
 
 
 def is_linear(ops: Iterable[Op]) -> bool:

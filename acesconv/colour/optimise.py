@@ -7,10 +7,18 @@ from acesconv.colour.ops import Affine, Op
 from acesconv.errors import RequestError
 
 _LARGEST = 10**300
+_MOST_BITS = 8192  # of a denominator; fractions grow with every fold, and their cost with them
 
 
 def _is_too_large(op: Affine) -> bool:
     return any(abs(entry) > _LARGEST for row in (*op.matrix, op.offset) for entry in row)
+
+
+def _bounded(op: Affine) -> Affine:
+    """Past the bound, it is rounded to float64, as it would have been had it run unfolded."""
+    if all(entry.denominator.bit_length() <= _MOST_BITS for row in (*op.matrix, op.offset) for entry in row):
+        return op
+    return Affine([map(float, row) for row in op.matrix], map(float, op.offset))
 
 
 def optimise(ops: Iterable[Op]) -> list[Op]:
@@ -26,5 +34,6 @@ def optimise(ops: Iterable[Op]) -> list[Op]:
                 continue
             if _is_too_large(op):
                 raise RequestError("the conversion has a gain beyond float64. Check the stages' numbers.")
+            op = _bounded(op)
         result.append(op)
     return result

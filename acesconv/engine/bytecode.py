@@ -18,6 +18,8 @@ CONSTANTS = doubles(
         elementary.EXP2_LIMIT,
         *elementary.LOG2_DOMAIN,
     ]
+) + struct.pack(
+    "<20f", *elementary.SINGLE_LOG2_POLYNOMIAL, *elementary.SINGLE_EXP2_POLYNOMIAL, *elementary.SINGLE_ATAN_POLYNOMIAL
 )
 
 

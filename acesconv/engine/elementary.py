@@ -39,6 +39,14 @@ LOG2_POLYNOMIAL = (
 )
 LOG2_DOMAIN = (2.0**-1000, 2.0**1000)  # arguments are clamped to this, so log2 of 0 or less is -1000
 
+# For singles.py: minimax fits, highest power first. They err by 5e-8, by 9e-8 of the result, and by 1.4e-5 degrees.
+SINGLE_LOG2_POLYNOMIAL = (
+    *(-0.14574444, 0.23689036, -0.25006905, 0.28670746),
+    *(-0.36008722, 0.48093945, -0.72135717, 1.4426948),
+)
+SINGLE_EXP2_POLYNOMIAL = (0.0013264727, 0.009671513, 0.055507336, 0.24022242, 0.693147)
+SINGLE_ATAN_POLYNOMIAL = (0.3902868, -1.9253793, 4.5620995, -7.582146, 11.349042, -19.089445, 57.295555)
+
 _SIXTEENTHS = 1.5 * 2.0**48  # adding this rounds to a sixteenth, whose count lands in the low bits
 _SIXTEENTH_OF_MANTISSA = 1 << 48
 

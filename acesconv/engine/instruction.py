@@ -22,6 +22,16 @@ class Opcode(IntEnum):
     DIVIDE_BY_ALPHA = 7
     RESTORE_ALPHA = 8
     MULTIPLY_BY_ALPHA = 9
+    SPLINE = 10
+    TABLE = 11
+    TRILINEAR_CUBE = 12
+    MIRRORED = 13
+    SPLICED = 14
+    GAMUT_COMPRESSION = 15
+    GLOW = 16
+    RED_MODIFIER = 17
+    SURROUND = 18
+    ACES2 = 19
 
 
 class Instruction(NamedTuple):

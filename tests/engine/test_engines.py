@@ -1,5 +1,6 @@
 """Every engine and vector width gives the same bits, and those bits are right."""
 
+import struct
 from decimal import Decimal, getcontext
 
 import numpy as np
@@ -7,16 +8,35 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import remote_kernel
 from acesconv.colour import ops, transfers
-from acesconv.colour.ops import Affine, Clamp, Cube, Curve, Function, Transfer
+from acesconv.colour.ops import Affine, Clamp, Cube, Curve, Function, Spline, Table, Transfer, TrilinearCube
 from acesconv.colour.optimise import optimise
+from acesconv.colour.primaries import REC709, REC2020
+from acesconv.colour.rendering_ops import GamutCompression, Glow, RedModifier, Surround
+from acesconv.engine import bytecode
+from acesconv.engine.hue_tables import aces2_ops
+from acesconv.engine.instruction import Opcode
 from acesconv.engine.planes import Plane, planes_of
 from acesconv.engine.program import Program, evaluate, native_vector_sets
 from acesconv.film import adx
+from acesconv.looks.ocio.steps.built_in_curves import HLG, PQ
 
 ALL_HALVES = np.arange(65536, dtype=np.uint16).view(np.float16)
 MIX = Affine([(1.45, -0.24, -0.21), (-0.08, 1.18, -0.1), (0.01, -0.01, 1.0)], (0.01, 0, -0.02))
 RANDOM = np.random.default_rng(0)
+OVERFLOW = [Affine.uniform(1e300), Affine.uniform(1e6), MIX, Affine.uniform(1e-300)]  # to infinities and NaN
+
+
+def spline(segments, channel=None):
+    starts = np.linspace(-2, 2, segments)
+    return Spline(starts.tobytes(), *(RANDOM.normal(size=segments).tobytes() for _ in range(3)), channel)
+
+
+def table(length):
+    return Table(length, RANDOM.random(3 * length, np.float32).tobytes(), half_domain=length == 65536)
+
+
 PROGRAMS = {
     "nothing": [],
     "matrix": [MIX],
@@ -30,6 +50,16 @@ PROGRAMS = {
     "power": [Transfer("power", cut=0.0, exponents=(0.7, 1.0, 3.0))],
     "long curve": [Curve(tuple(zip(np.linspace(-2, 2, 70), RANDOM.random(70), strict=True)), channel=1)],
     "cube": [Cube(5, RANDOM.normal(size=375).tobytes())],
+    "trilinear cube": [TrilinearCube(4, RANDOM.normal(size=192).tobytes())],
+    "splines": [spline(7), spline(40, channel=2)],
+    "table": [table(33)],
+    "half-domain table": [Affine.uniform(1.0003), table(65536)],
+    "pq": [*PQ.encode, MIX, *PQ.decode],
+    "hlg": [Surround((0.3, 0.6, 0.1), 0.8, 1e-4, mirrored=True), *HLG.encode, MIX, *HLG.decode],
+    "gamut compression": [GamutCompression((0.8, 0.7, 0.9), (0.3, 0.5, 0.1), 1.2)],
+    "gamut expansion": [GamutCompression((0.8, 0.7, 0.9), (0.3, 0.5, 0.1), 1.2, inverse=True)],
+    "aces 1": [Glow(0.05, 0.08), RedModifier(0.82, 0.03, 135.0), Surround((0.3, 0.6, 0.1), 0.98, 1e-10, False)],
+    "aces 2": aces2_ops(100.0, REC709),
     "ties": [Affine.uniform(0.5), ops.ROUND_TO_EVEN],
     "alpha": [ops.DIVIDE_BY_ALPHA, MIX, ops.RESTORE_ALPHA, Function(np.sqrt), ops.MULTIPLY_BY_ALPHA],
 }
@@ -51,6 +81,9 @@ def each_engine():
             patch.setenv("ACESCONV_ENGINE", "native" if vectors else "numpy")
             patch.setenv("ACESCONV_VECTORS", vectors)
             yield vectors or "numpy"
+        if remote_kernel.COMMAND:
+            patch.setattr("acesconv.engine._kernel.run", remote_kernel.run)
+            yield "another CPU"
 
 
 def assert_engines_agree(program, sources, width, rows, dtype, bits=0, shift=0):
@@ -87,6 +120,19 @@ def test_engines_agree_on_any_bytes_width_and_layout(name, width, rows, source, 
     if mirrored:
         planes = [plane.at(width - 1, rows - 1)._replace(step=-plane.step, pitch=-plane.pitch) for plane in planes]
     assert_engines_agree(PROGRAMS[name], planes, width, rows, *target)
+
+
+@pytest.mark.parametrize("name", PROGRAMS)
+def test_engines_agree_on_colours_and_after_an_overflow(name):
+    random = np.random.default_rng(3)
+    colours = 2 ** random.uniform(-12, 10, (1, 6000, 1)) * random.uniform(-0.2, 1, (1, 6000, 4))
+    assert_engines_agree(PROGRAMS[name], planes_of(colours), 6000, 1, "<f8")
+    assert_engines_agree([*OVERFLOW, *PROGRAMS[name]], planes_of(colours), 6000, 1, "<f8")
+
+
+def test_engines_make_the_same_tables_for_aces_2():
+    uncached = aces2_ops.__wrapped__
+    assert len({uncached(1000.0, REC2020) for _ in each_engine()}) == 1
 
 
 def test_halves_are_rounded_once_to_nearest_even():
@@ -157,3 +203,31 @@ def test_the_kernel_refuses_a_plane_that_it_cannot_read_safely(plane):
         pytest.skip("the native engine was not built")
     with pytest.raises(ValueError, match="a plane"):
         Program([]).run([plane] * 3, planes_of(np.empty((2, 4, 3))), 4, 2)
+
+
+def instruction(opcode, parameters):
+    return struct.pack("<II", opcode, len(parameters)) + parameters
+
+
+@pytest.mark.parametrize(
+    "program",
+    [
+        bytes(4),
+        instruction(len(Opcode), b""),
+        instruction(Opcode.MIX, bytes(96))[:-8],
+        instruction(Opcode.CLAMP, bytes(8)),
+        instruction(Opcode.MIRRORED, struct.pack("<Q", 8) + instruction(Opcode.MIX, b"")),
+        instruction(Opcode.SPLICED, struct.pack("<dII", 0, 8, 0)),
+        instruction(Opcode.SPLINE, struct.pack("<ii", 0, 16) + bytes(3 * 8 * 16)),
+        bytecode.assemble([Cube(3, bytes(8 * 24))]),
+        bytecode.assemble([Table(1, bytes(12))]),
+        bytecode.assemble([Table(4, bytes(48), half_domain=True)]),
+        bytecode.assemble([PROGRAMS["aces 2"][1]._replace(tables=b"")]),
+    ],
+    ids=range(11),
+)
+def test_the_kernel_refuses_a_malformed_program(program):
+    kernel = pytest.importorskip("acesconv.engine._kernel")
+    planes = planes_of(np.zeros((1, 1, 3)))
+    with pytest.raises(ValueError, match="malformed"):
+        kernel.run("plain", bytecode.CONSTANTS, program, planes, planes, (0, 0), 1, 1)

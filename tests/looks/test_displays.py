@@ -1,4 +1,5 @@
 import io
+import os
 import struct
 from functools import cache
 from pathlib import Path
@@ -8,6 +9,9 @@ import PyOpenColorIO as ocio
 import pytest
 from PIL import Image, ImageCms
 
+from acesconv.colour.ops import Affine, Function
+from acesconv.engine.program import Program
+from acesconv.looks.ocio.translate import ops_of
 from acesconv.pipeline.encodings.catalogue import Settings
 from acesconv.pipeline.numbers import convert_numbers
 from acesconv.pipeline.route import Route
@@ -55,7 +59,8 @@ def light():
 @pytest.mark.parametrize(("output", "bits"), [("b.tif", 16), ("b.dpx", 10), ("b.png", 8), ("b.png", 16)])
 def test_a_rendering_matches_opencolorio_and_is_known_again(cli, light, display, output, bits):
     cli("convert", "a.exr", "-o", output, "--to", f"display:{display}", "--bits", bits)
-    assert np.abs(read_with_oiio(output)[0] - rendered(light, *DISPLAYS[display]) * (2**bits - 1)).max() <= 0.501
+    allowed = 1 if bits == 16 else 0.501  # half a code of rounding; at 16 bits, both renderings' float32 shows too
+    assert np.abs(read_with_oiio(output)[0] - rendered(light, *DISPLAYS[display]) * (2**bits - 1)).max() <= allowed
     assert "display:{}/{} → aces".format(*DISPLAYS[display]) in cli("to-aces", output, "-o", "c.exr", "--dry-run").out
 
 
@@ -160,46 +165,69 @@ def test_a_proxy_is_viewed_through_the_output_transform(cli):
     assert np.abs(read_with_oiio("b.png")[0] - 255 * rendered(light, *DISPLAYS["srgb"])).max() < 0.55
 
 
-def preview_errors(rgb, space, display):
-    """In 8-bit codes, of each pixel's worst channel. `pytest -s` shows the figures that docs/looks.md gives."""
-    light = by_ocio(rgb, ocio.ColorSpaceTransform(space, "ACES2065-1"))
-    fast = convert_numbers(Route("aces", f"display:{display}", [], Settings(fast_preview=True)), light).values
-    errors = 255 * np.abs(fast.clip(0, 1) - rendered(light, *DISPLAYS[display])).max(axis=-1)
-    figures = errors.mean(), np.percentile(errors, 99), errors.max()
-    print(display, space, *np.round(figures, 2))
-    return np.array(figures)
+VIEWS = [
+    (uri, display, view)
+    for uri in (ACES_2, ACES_1)
+    for display in config(uri).getDisplaysAll()
+    for view in config(uri).getViews(display)
+]
+# `ACESCONV_TEST_COLOURS=1000000 pytest -s -k every_view` shows the figures that docs/rendering.md gives.
+COLOURS = int(os.environ.get("ACESCONV_TEST_COLOURS", 4000))
 
 
-@pytest.mark.parametrize(
-    ("display", "space", "limits"),
-    [
-        ("srgb", "Linear Rec.709 (sRGB)", (0.5, 4, 17)),
-        ("srgb", "ACEScg", (0.6, 10, 45)),
-        ("rec2100-pq", "Linear Rec.709 (sRGB)", (0.2, 1.5, 7)),
-        ("rec2100-pq", "ACEScg", (0.2, 1.5, 22)),
-    ],
-)
-def test_fast_preview_error_on_random_colours(display, space, limits):
-    colours = 0.18 * 2 ** np.random.default_rng(0).uniform(-7, 5, (100_000, 3))
-    assert (preview_errors(colours, space, display) < limits).all()
+def assert_every_view_is_within_a_code(uri, light):
+    shares, worsts = [], []
+    for display, view in ((display, view) for each, display, view in VIEWS if each == uri):
+        ops = display_ops(uri, display, view)
+        assert not any(isinstance(op, Function) for op in ops), (display, view)
+        codes, _ = Program([*ops, Affine.uniform(1023)], (0, 1023)).on_array(light, "<u2", 10)
+        differences = np.abs(codes - np.floor(rendered(light, display, view, uri) * 1023 + 0.5))
+        shares.append(((differences <= 1).mean(), display, view))
+        worsts.append((differences.max(), display, view))
+    print(f"\n{uri}: {len(shares)} views, least share {min(shares)}, worst {max(worsts)}")
+    assert min(shares)[0] >= 0.999, min(shares)
+    assert max(worsts)[0] <= 12, max(worsts)
 
 
-@pytest.mark.parametrize(("display", "limits"), [("srgb", (0.15, 0.5, 3.5)), ("rec2100-pq", (0.05, 0.2, 1))])
-def test_fast_preview_error_on_photographs(shared, display, limits):
+@cache
+def display_ops(uri, display, view):
+    return ops_of(config(uri).getProcessor(ocio.DisplayViewTransform("ACES2065-1", display, view)))
+
+
+@pytest.mark.parametrize("uri", [ACES_2, ACES_1])
+@pytest.mark.parametrize("gamut", ["in AP1", "beyond AP1"])
+def test_every_view_on_random_colours(uri, gamut):
+    random = np.random.default_rng(0)
+    brightness = 0.18 * 2 ** random.uniform(-10, 10, (COLOURS, 1))
+    shares = 2 ** random.uniform(-8, 0, (COLOURS, 3)) if gamut == "in AP1" else random.uniform(-0.4, 1, (COLOURS, 3))
+    assert_every_view_is_within_a_code(
+        uri, by_ocio(brightness * shares, ocio.ColorSpaceTransform("ACEScg", "ACES2065-1"))
+    )
+
+
+@pytest.mark.parametrize("uri", [ACES_2, ACES_1])
+def test_every_view_on_photographs(shared, uri):
     carrots, *others = (
         read_exr(shared / f"samples/openexr/{name}.exr")[..., :3].reshape(-1, 3)
-        for name in ("Carrots", "Cannon", "Rec709")
+        for name in ("Carrots", "Cannon", "Rec709", "CandleGlass")
     )
     others = by_ocio(np.concatenate(others), ocio.ColorSpaceTransform("Linear Rec.709 (sRGB)", "ACES2065-1"))
-    assert (preview_errors(np.concatenate([carrots, others]), "ACES2065-1", display) < limits).all()
+    light = np.concatenate([carrots, others])
+    assert_every_view_is_within_a_code(uri, light[:: max(1, len(light) // COLOURS)])
 
 
-def test_a_fast_preview_is_not_kept_as_the_exact_frame(cli):
-    ramp = np.repeat(0.18 * 2 ** np.linspace(-14, 16, 200), 3).reshape(1, -1, 3).astype(np.float16)
-    words = ["convert", write_exr("a.exr", ramp, chromaticities=AP0), "-o", "b.png", "--to", "display:srgb", "--json"]
-    cli(*words, "--bits", 8, "--fast-preview")
-    assert np.abs(read_with_oiio("b.png")[0] - 255 * rendered(ramp, *DISPLAYS["srgb"])).max() < 1
-    assert cli(*words, "--bits", 8, "--resume").json["converted"] == 1
+@pytest.mark.parametrize("uri", [ACES_2, ACES_1])
+def test_every_view_on_greys_primaries_and_extremes(uri):
+    levels = [-65504, -1, 0, 1e-7, 0.001, 0.18, 1, 16, 1000, 65504]
+    corners = np.stack(np.meshgrid(levels, levels, levels), axis=-1).reshape(-1, 3)
+    greys = (2 ** np.linspace(-24, 16, 1000)).repeat(3).reshape(-1, 3)
+    assert_every_view_is_within_a_code(uri, np.concatenate([corners, greys]).astype(np.float32))
+
+
+def test_a_fast_preview_is_the_exact_frame(cli, light):
+    cli("convert", "a.exr", "-o", "exact.dpx", "--to", "display:srgb")
+    cli("convert", "a.exr", "-o", "fast.dpx", "--to", "display:srgb", "--fast-preview")
+    assert Path("fast.dpx").read_bytes() == Path("exact.dpx").read_bytes()
 
 
 @pytest.mark.parametrize(

@@ -55,3 +55,10 @@ INLINE void log2_of(Channel *out, const Channel *x, Line inner, Line outer, cons
     EACH_VECTOR(i, n)
         out->lanes[i] = along(outer, coarse.lanes[i] + polynomial_times_x(c->log2_polynomial, 9, rest.lanes[i]));
 }
+
+INLINE void power_of(Channel *out, const Channel *x, Line inner, double exponent, Line outer,
+                     const Constants *restrict c, int n)
+{
+    log2_of(out, x, inner, (Line){exponent, -0.0}, c, n);
+    exp2_of(out, out, SAME, outer, c, n);
+}

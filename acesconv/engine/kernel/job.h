@@ -14,6 +14,7 @@
 #error "the kernel needs a little-endian CPU and strict float64 arithmetic"
 #endif
 
+#define HALF_MAX 65504.0
 enum { COLOURS = 3, ALPHA = 3, CHANNELS = 4 };
 
 /* The numbers of elementary.py. */
@@ -21,6 +22,7 @@ typedef struct {
     double powers[16], logarithms[16], reciprocals[16];
     double exp2_polynomial[6], log2_polynomial[9];
     double exp2_limit, log2_low, log2_high;
+    float single_log2_polynomial[8], single_exp2_polynomial[5], single_atan_polynomial[7];
 } Constants;
 
 typedef struct {
@@ -32,7 +34,8 @@ typedef struct {
 
 typedef struct {
     Constants constants;
-    const char *program, *program_end;
+    const char *program;
+    size_t program_size;
     Plane sources[CHANNELS], targets[COLOURS];
     int source_count, target_count;
     int low_code, high_code;

@@ -2,7 +2,9 @@
 
 #define INLINE static inline __attribute__((always_inline))
 #define UNUSED __attribute__((unused))
-#define EACH_VECTOR(i, n) for (int i = 0, vectors_ = ((n) + LANES - 1) / LANES; i < vectors_; i++)
+/* Runs at least once, so that the compiler sees that a channel is filled before it is read. */
+#define EACH_OF(i, n, lanes) for (int i = 0, vectors_ = ((n) + (lanes) - 1) / (lanes); i == 0 || i < vectors_; i++)
+#define EACH_VECTOR(i, n) EACH_OF(i, n, LANES)
 
 enum { BLOCK = 256 };      /* pixels; four channels of them stay in the L1 cache */
 enum { SHORT_TABLE = 16 }; /* the entries that look_up and segment_of take */
@@ -13,6 +15,13 @@ typedef union {
     double each[BLOCK];
     Lanes lanes[BLOCK / LANES];
 } Channel;
+
+/* The pixels that an operation changes. Lanes past `count` hold leftovers, which are never counted or stored. */
+typedef struct {
+    Channel channels[CHANNELS];
+    int count;
+    const Constants *constants;
+} Block;
 
 INLINE Lanes all(double x) { return x - (Lanes){0}; }
 
@@ -83,6 +92,16 @@ INLINE Lanes at_most(Lanes x, Lanes high) { return choose((Bits)(x < high), x, h
 
 /* NaN becomes `low`. */
 INLINE Lanes within(Lanes x, double low, double high) { return at_most(at_least(x, all(low)), all(high)); }
+
+INLINE Lanes magnitude(Lanes x) { return (Lanes)((Bits)x & INT64_MAX); }
+
+INLINE bool any_bits(Bits x)
+{
+    uint64_t any = 0;
+    for (int lane = 0; lane < LANES; lane++)
+        any |= x[lane];
+    return any;
+}
 
 #if LANES > 2
 

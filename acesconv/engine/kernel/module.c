@@ -47,7 +47,7 @@ static int take_program(Job *job, const char *bytes, Py_ssize_t length)
     if ((uintptr_t)bytes % _Alignof(double))
         return refuse("the program is not aligned");
     job->program = bytes;
-    job->program_end = bytes + length;
+    job->program_size = length;
     return 1;
 }
 

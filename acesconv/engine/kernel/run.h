@@ -2,8 +2,10 @@
 #include "lanes.h"
 
 #include "elementary.h"
-#include "program.h"
 #include "samples.h"
+#include "singles.h"
+
+#include "program.h"
 
 INLINE unsigned char *sample_at(const Plane *plane, ptrdiff_t x, ptrdiff_t y)
 {
@@ -41,7 +43,7 @@ static void store_block(Job *job, Block *block, ptrdiff_t x, ptrdiff_t y, Words 
 
 bool RUN(Job *job)
 {
-    if (!program_is_sound(job))
+    if (!program_is_sound(job->program, job->program_size))
         return false;
     Words words = {{0}}, packed = {{0}};
     Block block;
@@ -53,7 +55,7 @@ bool RUN(Job *job)
         for (ptrdiff_t x = 0; x < job->width; x += BLOCK) {
             block.count = job->width - x < BLOCK ? (int)(job->width - x) : BLOCK;
             load_block(job, &block, x, y, &words);
-            run_program(job, &block);
+            run_program(job->program, job->program_size, &block);
             store_block(job, &block, x, y, &words, &packed);
         }
     return true;

@@ -1,7 +1,5 @@
 /* Loading a block of samples from a plane, and rounding it into one. numpy_engine.py defines both. */
 
-#define HALF_MAX 65504.0
-
 typedef union {
     uint8_t u8[BLOCK];
     uint16_t u16[BLOCK];
@@ -46,10 +44,7 @@ static bool all_within(const Channel *x, double limit, int n)
 {
     Bits beyond = {0};
     EACH_VECTOR(i, n) beyond |= (Bits)all(limit) - ((Bits)x->lanes[i] & INT64_MAX);
-    uint64_t any = 0;
-    for (int lane = 0; lane < LANES; lane++)
-        any |= beyond[lane];
-    return !(any >> 63);
+    return !any_bits(beyond >> 63);
 }
 
 static int fix_nonfinite(Channel *x, const Plane *plane, const Words *words, int n)

@@ -2,23 +2,31 @@
 
 from typing import Any
 
-from acesconv.colour.ops import Affine, Basic, Clamp, Cube, Curve, Op, Transfer
+from acesconv.colour import ops, rendering_ops
+from acesconv.colour.ops import Op
 from acesconv.engine.instruction import Instruction, Step
-from acesconv.engine.operations import affine, basic, clamp, cube, curve, transfer
+from acesconv.lazy import LazyModule
 
-_FAMILIES: dict[type, Any] = {
-    Affine: affine,
-    Basic: basic,
-    Clamp: clamp,
-    Cube: cube,
-    Curve: curve,
-    Transfer: transfer,
+# A conversion loads only the families that it uses.
+_FAMILIES = {
+    LazyModule(f"{__name__}.affine"): (ops.Affine,),
+    LazyModule(f"{__name__}.basic"): (ops.Basic,),
+    LazyModule(f"{__name__}.clamp"): (ops.Clamp,),
+    LazyModule(f"{__name__}.cube"): (ops.Cube, ops.TrilinearCube),
+    LazyModule(f"{__name__}.curve"): (ops.Curve, ops.Spline),
+    LazyModule(f"{__name__}.nested"): (ops.Mirrored, ops.Spliced),
+    LazyModule(f"{__name__}.table"): (ops.Table,),
+    LazyModule(f"{__name__}.transfer"): (ops.Transfer,),
+    LazyModule(f"{__name__}.aces1"): (rendering_ops.Glow, rendering_ops.RedModifier),
+    LazyModule(f"{__name__}.aces2"): (rendering_ops.Aces2,),
+    LazyModule(f"{__name__}.gamut_compression"): (rendering_ops.GamutCompression,),
+    LazyModule(f"{__name__}.surround"): (rendering_ops.Surround,),
 }
 
 
 def _family(op: Op) -> Any:
-    for kind, family in _FAMILIES.items():
-        if isinstance(op, kind):
+    for family, kinds in _FAMILIES.items():
+        if isinstance(op, kinds):
             return family
     raise TypeError(f"{op!r} is not an operation")
 

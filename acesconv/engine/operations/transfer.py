@@ -9,7 +9,7 @@ from acesconv.engine.elementary import exp2, log2
 from acesconv.engine.instruction import Instruction, Opcode, Step, doubles
 from acesconv.lazy import np
 
-_FUNCTIONS = ("log2", "exp2", "power")  # in the kernel's order
+_FUNCTIONS = ("log2", "exp2", "power", "reciprocal")  # in the kernel's order
 
 
 def _along(line: Line, x: Floats) -> Floats:
@@ -22,6 +22,8 @@ def _of_channel(op: Transfer, exponent: float, x: Floats) -> Floats:
         y = log2(y)
     elif op.function == "exp2":
         y = exp2(y)
+    elif op.function == "reciprocal":
+        y = 1 / y
     elif exponent != 1:
         y = exp2(log2(y) * exponent)
     y = _along(op.outer, y)

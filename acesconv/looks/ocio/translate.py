@@ -1,48 +1,49 @@
-"""An OpenColorIO processor as our own operations."""
+"""An OpenColorIO processor as our own operations, step by step."""
 
-import math
+from collections.abc import Callable, Sequence
+from itertools import groupby
 from typing import Any
 
 from acesconv.arrays import Floats
-from acesconv.colour.ops import Affine, Function, Line, Op, Transfer
+from acesconv.colour.ops import Function, Op
 from acesconv.lazy import ocio
+from acesconv.looks.ocio.steps import fixed_functions, formulas, splines, tables
 
 _FLOAT32_LIMIT = 1e30
+
+# Each takes a step and whether it is inverted. It returns None for one that must stay with OpenColorIO.
+_TRANSLATORS: dict[str, Callable[[Any, bool], Sequence[Op] | None]] = {
+    "MatrixTransform": formulas.matrix,
+    "RangeTransform": formulas.value_range,
+    "ExponentTransform": formulas.exponent,
+    "ExponentWithLinearTransform": formulas.exponent_with_toe,
+    "LogTransform": formulas.log,
+    "LogAffineTransform": formulas.affine_log,
+    "LogCameraTransform": formulas.camera_log,
+    "CDLTransform": formulas.cdl,
+    "Lut1DTransform": tables.lut_1d,
+    "Lut3DTransform": tables.lut_3d,
+    "GradingRGBCurveTransform": splines.master_curve,
+    "FixedFunctionTransform": fixed_functions.fixed_function,
+}
 
 
 def direction(inverse: bool) -> Any:
     return ocio.TRANSFORM_DIR_INVERSE if inverse else ocio.TRANSFORM_DIR_FORWARD
 
 
-def _own_op(transform: Any) -> Op | None:
-    """Matrices and camera log curves run in our engine: in float64, and alike on every CPU."""
-    op: Affine | Transfer
-    if isinstance(transform, ocio.MatrixTransform):
-        m = transform.getMatrix()
-        op = Affine((m[0:3], m[4:7], m[8:11]), transform.getOffset()[:3])
-    elif isinstance(transform, ocio.LogCameraTransform):
-        names = ("LinSideSlope", "LinSideOffset", "LogSideSlope", "LogSideOffset", "LinSideBreak")
-        parameters = [getattr(transform, f"get{name}Value")() for name in names]
-        if any(len(set(triple)) > 1 for triple in parameters):
-            return None
-        lin_slope, lin_offset, log_slope, log_offset, cut = (triple[0] for triple in parameters)
-        # Rounded, because the last bit of the maths library's logarithm depends on the machine.
-        per_stop = float(f"{log_slope / math.log2(transform.getBase()):.13g}")
-        at_cut = float(f"{per_stop * math.log2(lin_slope * cut + lin_offset) + log_offset:.13g}")
-        slope = transform.getLinearSlopeValue()[0]
-        if math.isnan(slope):
-            slope = per_stop * lin_slope / ((lin_slope * cut + lin_offset) * 0.6931471805599453)
-        toe = Line(slope, at_cut - slope * cut)
-        op = Transfer("log2", Line(lin_slope, lin_offset), Line(per_stop, log_offset), cut, toe)
-    else:
+def _own_ops(step: Any) -> Sequence[Op] | None:
+    translator = _TRANSLATORS.get(type(step).__name__)
+    if translator is None:
         return None
-    return op.inverse() if transform.getDirection() == ocio.TRANSFORM_DIR_INVERSE else op
+    try:
+        return translator(step, step.getDirection() == ocio.TRANSFORM_DIR_INVERSE)
+    except (ArithmeticError, ValueError):  # numbers outside a formula's domain, of which OpenColorIO makes what it can
+        return None
 
 
-def ops_of(processor: Any, identity: str = "") -> list[Op]:
-    own = [_own_op(step) for step in processor.getOptimizedProcessor(ocio.OPTIMIZATION_LOSSLESS).createGroupTransform()]
-    if None not in own:
-        return [op for op in own if op is not None]
+def _through_opencolorio(steps: list[Any], identity: str) -> Function:
+    processor = ocio.Config.CreateRaw().getProcessor(ocio.GroupTransform(steps))
     cpu = processor.getOptimizedCPUProcessor(ocio.OPTIMIZATION_LOSSLESS)
 
     def apply(pixels: Floats) -> Floats:
@@ -50,7 +51,20 @@ def ops_of(processor: Any, identity: str = "") -> list[Op]:
         cpu.applyRGB(single)
         return single.astype("float64")
 
-    return [Function(apply, f"OpenColorIO {ocio.__version__} {identity or cpu.getCacheID()}")]
+    return Function(apply, f"OpenColorIO {ocio.__version__} {cpu.getCacheID()} {identity}")
+
+
+def ops_of(processor: Any, identity: str = "") -> list[Op]:
+    """`identity` names the content of the file that the processor was read from."""
+    steps = processor.getOptimizedProcessor(ocio.OPTIMIZATION_LOSSLESS).createGroupTransform()
+    translated = [(step, _own_ops(step)) for step in steps]
+    ops: list[Op] = []
+    for is_left, neighbours in groupby(translated, lambda pair: pair[1] is None):
+        if is_left:
+            ops.append(_through_opencolorio([step for step, _ in neighbours], identity))
+        else:
+            ops += [op for _, own in neighbours for op in own or ()]
+    return ops
 
 
 def gamut_compression_ops(inverse: bool) -> list[Op]:

@@ -121,7 +121,7 @@ class Catalogue:
     def _from_config(self, name: str) -> Encoding:
         if name.lower().startswith("display:"):
             display = name.partition(":")[2]
-            return from_config.display_encoding(self.config, display, self.settings.view, self.settings.fast_preview)
+            return from_config.display_encoding(self.config, display, self.settings.view)
         space = self.config.space(name)
         if space is None and name.lower() == LOGC3_AT_800.name.lower():
             return LOGC3_AT_800

@@ -10,7 +10,6 @@ from acesconv.errors import RequestError
 from acesconv.looks.ocio.config import Config, Space
 from acesconv.pipeline.encodings.encoding import Encoding, Kind
 from acesconv.pipeline.encodings.own import ACES
-from acesconv.pipeline.encodings.preview import baked
 
 _PROBES = (0.1, 0.5, 0.7, 0.9, 1.0)
 _BEYOND_WHITE = 1.5  # a code of 1 stands for more light than this only in log, or after a tone scale
@@ -56,7 +55,7 @@ def space_encoding(config: Config, space: Space) -> Encoding:
     )
 
 
-def display_encoding(config: Config, name: str, view: str | None, fast: bool) -> Encoding:
+def display_encoding(config: Config, name: str, view: str | None) -> Encoding:
     """`name` is a display, or DISPLAY/VIEW."""
     if "/" in name and name not in config.displays():
         name, view = name.split("/", 1)
@@ -70,10 +69,10 @@ def display_encoding(config: Config, name: str, view: str | None, fast: bool) ->
             # The inverse means nothing for a signal that the display cannot show.
             shown = Clamp(0.0, HALF_MAX if space.encoding == "edr-video" else 1.0)
             return [shown, *ops, Clamp(-HALF_MAX, HALF_MAX)]
-        return baked(ops, space) if fast else ops
+        return ops
 
     output_id = next((each for each in space.transform_ids if ":Inv" not in each), "")
-    summary = "through a baked LUT" if fast else "the Output Transform"
+    summary = "the Output Transform"
     return Encoding(
         f"display:{display}/{view_name}", summary, "video", ACES, edge, space.interop_id, transform_id=output_id
     )

@@ -1,6 +1,6 @@
 /* Log and gamma curves: outer(function(inner(x))) above the cut, and toe(x) up to it. */
 
-enum { LOG2, EXP2, POWER };
+enum { LOG2, EXP2, POWER, RECIPROCAL };
 
 typedef struct {
     int64_t function;
@@ -22,12 +22,12 @@ static void transfer_of_channel(Channel *x, const Transfer *restrict op, double 
         log2_of(out, x, inner, outer, c, n);
     else if (op->function == EXP2)
         exp2_of(out, x, inner, outer, c, n);
+    else if (op->function == RECIPROCAL)
+        EACH_VECTOR(i, n) out->lanes[i] = along(outer, 1 / along(inner, x->lanes[i]));
     else if (exponent == 1)
         EACH_VECTOR(i, n) out->lanes[i] = along(outer, along(inner, x->lanes[i]));
-    else {
-        log2_of(out, x, inner, (Line){exponent, -0.0}, c, n);
-        exp2_of(out, out, SAME, outer, c, n);
-    }
+    else
+        power_of(out, x, inner, exponent, outer, c, n);
     if (has_toe)
         EACH_VECTOR(i, n) x->lanes[i] = if_not_above(x->lanes[i], cut, along(toe, x->lanes[i]), above.lanes[i]);
 }
