@@ -12,8 +12,9 @@ from acesconv.looks.cdl.fitting import fit_cdls
 from acesconv.looks.cdl.grade import Cdl
 from acesconv.looks.cdl.xml import cdl_file
 from acesconv.looks.lut.analysis import analyse
-from acesconv.looks.lut.files import read_lut
+from acesconv.looks.lut.files import Lut, read_lut
 from acesconv.pipeline import bake as baking
+from acesconv.pipeline import comparison
 from acesconv.pipeline.route import Route
 from acesconv.plots import door as plots
 
@@ -22,7 +23,7 @@ _file = click.argument("file", type=options.PATH)
 
 @click.group("lut")
 def lut() -> None:
-    """Bake a LUT, or analyse one.
+    """Bake a LUT, analyse one, or compare two.
 
     \b
     Example:
@@ -30,7 +31,18 @@ def lut() -> None:
     """
 
 
+def _read(file: str) -> Lut:
+    found = read_lut(file)
+    warn(*found.warnings)
+    return found
+
+
+def _typed(rgb: list[float]) -> str:
+    return ",".join(f"{number:.4g}" for number in rgb)
+
+
 def _findings(report: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    yield "inputs", f"{min(report['input_range']['from']):.3g} to {max(report['input_range']['to']):.3g}"
     if region := report["non_invertible_region"]:
         spans = ", ".join(
             f"{channel} {low:.2f}–{high:.2f}"
@@ -57,7 +69,7 @@ def _findings(report: dict[str, Any]) -> Iterator[tuple[str, str]]:
 @lut.command("inspect")
 @options.together(_file, options.plot, options.as_json)
 def inspect(file: str, plot: str | None, as_json: bool) -> None:
-    """Report what a LUT does to inputs of 0 to 1.
+    """Report what a LUT does, over its whole range of inputs.
 
     \b
     Example:
@@ -65,7 +77,7 @@ def inspect(file: str, plot: str | None, as_json: bool) -> None:
     """
     if plot:
         plots.plot_format(plot)
-    analysis = analyse(read_lut(file))
+    analysis = analyse(_read(file))
     if plot:
         plots.write_plot(plot, plots.look.look_figure(analysis, os.path.basename(file)))
     if as_json:
@@ -73,6 +85,34 @@ def inspect(file: str, plot: str | None, as_json: bool) -> None:
     else:
         for label, text in _findings(analysis.report):
             say(f"{label + ':':15}{text}")
+
+
+@lut.command("compare")
+@click.argument("first", metavar="A", type=options.PATH)
+@click.argument("second", metavar="B", type=options.PATH)
+@click.option("--space", metavar="ENC", required=True, help="The encoding that both looks take.")
+@click.option("--out", metavar="ENC", help="The encoding that both give, if that differs.")
+@options.together(options.ocio, options.plot, options.as_json)
+def compare(
+    first: str, second: str, space: str, out: str | None, ocio: str | None, plot: str | None, as_json: bool
+) -> None:
+    """Report the colour difference between two LUTs or grades.
+
+    \b
+    Example:
+      acesconv lut compare old.cube new.cube --space acescct
+    """
+    if plot:
+        plots.plot_format(plot)
+    found = comparison.compare(first, second, space, out, options.settings_from(ocio=ocio))
+    warn(*found.warnings)
+    if plot:
+        plots.write_plot(plot, plots.look.comparison_figure(found, os.path.basename(first), os.path.basename(second)))
+    mean, largest = float(found.delta_e.mean()), float(found.delta_e.max())
+    if as_json:
+        print_json({"mean_delta_e": mean, "max_delta_e": largest, "worst_input": found.worst_input})
+    else:
+        say(f"ΔE2000: {mean:.2f} on average, {largest:.2f} at most (at {_typed(found.worst_input)})")
 
 
 @lut.command("bake")
@@ -108,10 +148,9 @@ def bake(
         errors = {"max_error": baked.max_error, "mean_error": baked.mean_error, "worst_input": baked.worst_input}
         print_json({"output": output, "size": size, "shaper": baked.has_shaper, **errors})
     else:
-        worst = ",".join(f"{number:.4g}" for number in baked.worst_input)
         shaper = ", after a shaper" if baked.has_shaper else ""
         say(f"{output}: a cube of {size} a side{shaper}")
-        say(f"largest error {baked.max_error:.3g} (at {worst}), mean error {baked.mean_error:.3g}")
+        say(f"largest error {baked.max_error:.3g} (at {_typed(baked.worst_input)}), mean error {baked.mean_error:.3g}")
 
 
 def _write_grades(output: str, grades: list[tuple[str, Cdl]]) -> list[str]:
@@ -147,7 +186,7 @@ def fit_cdl(file: str, output: str | None, count: int, as_json: bool) -> None:
     """
     if output and os.path.splitext(output)[1].lower() not in (".cc", ".ccc"):
         raise click.BadParameter("a grade is written as .cc or .ccc", param_hint="--output")
-    fit = fit_cdls(read_lut(file), count)
+    fit = fit_cdls(_read(file), count)
     name = os.path.splitext(os.path.basename(file))[0]
     grades = [(f"{name}.{number}" if count > 1 else name, cdl) for number, cdl in enumerate(fit.chain, 1)]
     files = _write_grades(output, grades) if output else []

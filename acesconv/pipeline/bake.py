@@ -15,7 +15,8 @@ from acesconv.looks.lut.writing import clf_file, cube_file
 from acesconv.pipeline.route import Route
 
 _TRIALS = 100_000
-_LOG = next(op for op in ACESCCT.encode if isinstance(op, Transfer))
+_VISIBLE_ERROR = 0.002
+SHAPER = next(op for op in ACESCCT.encode if isinstance(op, Transfer))
 
 
 class Baked(NamedTuple):
@@ -35,7 +36,7 @@ def bake(route: Route, path: str, size: int) -> Baked:
     source, target = route.source, route.target
     assert source
     steps = route.steps(source)
-    shaper = _LOG if source.kind == "linear" else None
+    shaper = SHAPER if source.kind == "linear" else None
     unshape: list[Op] = [shaper.inverse()] if shaper else []
     legal: list[Op] = [Clamp(*target.code_range)] if target.bits else []
     exact = optimise([source.from_unit(), *steps.ops, *legal, target.from_unit().inverse()])
@@ -45,7 +46,7 @@ def bake(route: Route, path: str, size: int) -> Baked:
     contents = [write(table, shaper, title)]
     if extension == ".clf" and target.kind == "linear":
         # Light interpolates far better as log, unless much of it is negative: so both are tried.
-        contents.append(clf_file(evaluate([_LOG], table), shaper, title, _LOG))
+        contents.append(clf_file(evaluate([SHAPER], table), shaper, title, SHAPER))
 
     trials = evaluate(unshape, np.random.default_rng(0).random((_TRIALS, 3)))
     wanted = evaluate(exact, trials)
@@ -56,4 +57,8 @@ def bake(route: Route, path: str, size: int) -> Baked:
         worst = trials[errors.argmax()].tolist()
         return Baked(content, shaper is not None, float(errors.max()), float(errors.mean()), worst, steps.warnings)
 
-    return min(map(measured, contents), key=lambda baked: baked.max_error)
+    baked = min(map(measured, contents), key=lambda each: each.max_error)
+    if extension == ".cube" and target.kind == "linear" and baked.max_error > _VISIBLE_ERROR:
+        advice = "a .cube interpolates linear light badly. Write .clf, which can interpolate in log."
+        return baked._replace(warnings=[*baked.warnings, f"{path} is up to {baked.max_error:.1%} out: {advice}"])
+    return baked

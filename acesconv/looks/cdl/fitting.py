@@ -7,7 +7,7 @@ import numpy as np
 from acesconv.arrays import Floats
 from acesconv.engine.program import evaluate
 from acesconv.looks.cdl.grade import Cdl
-from acesconv.looks.lut.files import Lut, lattice
+from acesconv.looks.lut.files import Lut
 
 _NODES_FITTED = 9  # along each side
 _NUMBERS_A_CDL = 10
@@ -44,11 +44,12 @@ class _Goal(NamedTuple):
 
     inputs: Floats
     wanted: Floats
+    weights: Floats
     clamps: bool
 
     def errors(self, numbers: Floats) -> Floats:
         ops = [op for cdl in _chain(numbers) for op in cdl.ops(self.clamps)]
-        errors: Floats = evaluate(ops, self.inputs).clip(-1e9, 1e9) - self.wanted
+        errors: Floats = (evaluate(ops, self.inputs).clip(-1e9, 1e9) - self.wanted) * self.weights
         return errors.ravel()
 
     def cost(self, numbers: Floats) -> float:
@@ -96,14 +97,16 @@ def _best_numbers(goal: _Goal, count: int) -> Floats:
 def fit_cdls(lut: Lut, count: int) -> CdlFit:
     """Fits on some of the cube's own nodes, where interpolation adds no error, and measures on all of them."""
     size = lut.size if lut.size >= 5 else 33
-    inputs = lattice(size)
+    inputs = lut.input_lattice(size)
     wanted = evaluate(lut.ops, inputs).clip(-1e6, 1e6)
+    # Above 1 the errors are relative, or a shaper's highlights would outweigh all else.
+    weights = 1 / np.maximum(np.abs(inputs).max(axis=-1, keepdims=True), 1.0)
     # Node 1 is always among them, since a power bends most near black.
     nodes = np.unique([1, *np.linspace(0, size - 1, _NODES_FITTED).round().astype(int)])
     some = np.ix_(nodes, nodes, nodes)
     fits = []
     for clamps in (False, True):
-        numbers = _best_numbers(_Goal(inputs[some], wanted[some], clamps), count)
-        errors = _Goal(inputs, wanted, clamps).errors(numbers)
+        numbers = _best_numbers(_Goal(inputs[some], wanted[some], weights[some], clamps), count)
+        errors = _Goal(inputs, wanted, weights, clamps).errors(numbers)
         fits.append(CdlFit(_chain(numbers), clamps, float(np.sqrt((errors**2).mean())), float(np.abs(errors).max())))
     return min(fits, key=lambda fit: round(fit.rms_error, 6))

@@ -6,20 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from acesconv.arrays import Floats
+from acesconv.arrays import Array, Floats
 from acesconv.engine.program import evaluate
-from acesconv.looks.lut.files import Lut, lattice
+from acesconv.looks.lut.files import Lut
+from acesconv.looks.lut.hue import hue_and_chroma
 
 _NOISE = 1e-5  # LUTs are printed to about six digits and evaluated in float32
 _FLAT = 1e-9
 _LEAST_CHROMA = 0.05  # nearer the neutral axis, hue is undefined
-
-
-def _hue_and_chroma(rgb: Floats) -> tuple[Floats, Floats]:
-    r, g, b = np.moveaxis(rgb, -1, 0)
-    across = 2 * r - g - b
-    up = np.sqrt(3) * (g - b)
-    return np.degrees(np.arctan2(up, across)), np.hypot(across, up) / 2
 
 
 def _determinants(outputs: Floats) -> Floats:
@@ -72,27 +66,30 @@ def _helmholtz(displacement: Floats) -> tuple[float, float]:
     return _rms(tonal), _rms(rest)
 
 
-def _box(points: Floats, cell: float) -> dict[str, list[float]] | None:
-    if len(points) == 0:
+def _box(inputs: Floats, cells: Array) -> dict[str, list[float]] | None:
+    """The inputs that enclose the marked cells."""
+    if not cells.any():
         return None
-    return {"from": points.min(axis=0).tolist(), "to": (points.max(axis=0) + cell).tolist()}
+    lowest_corners, highest_corners = inputs[:-1, :-1, :-1][cells], inputs[1:, 1:, 1:][cells]
+    return {"from": lowest_corners.min(axis=0).tolist(), "to": highest_corners.max(axis=0).tolist()}
 
 
-def _neutral_ramp(cube: Floats) -> Floats:
+def neutral_ramp(cube: Floats) -> Floats:
     ramp: Floats = np.einsum("iiic->ic", cube)
     return ramp
 
 
-def _falling_curves(outputs: Floats, cell: float) -> list[dict[str, Any]]:
+def _falling_curves(inputs: Floats, outputs: Floats) -> list[dict[str, Any]]:
     falling = []
     for channel, name in enumerate("RGB"):
-        along_neutral = np.diff(_neutral_ramp(outputs)[:, channel])
+        axis = neutral_ramp(inputs)[:, channel]
+        along_neutral = np.diff(neutral_ramp(outputs)[:, channel])
         own_steps = np.diff(outputs[..., channel], axis=channel)
         least_along_own = np.moveaxis(own_steps, channel, 0).min(axis=(1, 2))
         for along, steps in (("neutral", along_neutral), ("own axis", least_along_own)):
             falls = np.flatnonzero(steps < -_NOISE)
             if len(falls) > 0:
-                span = {"from": float(falls[0] * cell), "to": float((falls[-1] + 1) * cell)}
+                span = {"from": float(axis[falls[0]]), "to": float(axis[falls[-1] + 1])}
                 falling.append({"channel": name, "along": along, **span})
     return falling
 
@@ -105,36 +102,35 @@ class Analysis:
     hue_shifts: Floats
     report: dict[str, Any]
 
-    def neutral_ramp(self) -> Floats:
-        return _neutral_ramp(self.outputs)
-
 
 def analyse(lut: Lut) -> Analysis:
-    """Samples inputs of 0…1, on the cube's own nodes where it has from 9 to 65 a side."""
+    """Samples its whole range of inputs, on the cube's own nodes where it has from 9 to 65 a side."""
     size = lut.size if 9 <= lut.size <= 65 else 33
-    inputs = lattice(size)
+    inputs = lut.input_lattice(size)
     outputs = evaluate(lut.ops, inputs)
-    cell = 1 / (size - 1)
 
-    determinants = _determinants(outputs)
+    # A cell that a shaper makes small is not flat for giving a small result, so its own size is divided out.
+    red, green, blue = np.minimum(np.diff(neutral_ramp(inputs), axis=0) * (size - 1), 1.0).T
+    determinants = _determinants(outputs) / np.einsum("i,j,k->ijk", red, green, blue)[..., None]
     usual_sign = 1 if (determinants > 0).sum() >= (determinants < 0).sum() else -1
     lost = (determinants * usual_sign <= _FLAT).any(axis=-1)
-    falling = _falling_curves(outputs, cell)
+    falling = _falling_curves(inputs, outputs)
 
-    hues, chroma = _hue_and_chroma(inputs)
-    new_hues, new_chroma = _hue_and_chroma(outputs)
+    hues, chroma = hue_and_chroma(inputs)
+    new_hues, new_chroma = hue_and_chroma(outputs)
     coloured = chroma > _LEAST_CHROMA
     has_hue = coloured & (new_chroma > _LEAST_CHROMA)
     shifts = (new_hues - hues + 180)[has_hue] % 360 - 180
     ratios = new_chroma[coloured] / chroma[coloured]
     tonal, cross_talk = _helmholtz(outputs - inputs)
+    greys = np.repeat(neutral_ramp(inputs).mean(axis=1, keepdims=True), 3, axis=1)
     report = {
         "invertible": not lost.any(),
         "non_invertible_fraction": float(lost.mean()),
-        "non_invertible_region": _box(inputs[:-1, :-1, :-1][lost], cell),
+        "non_invertible_region": _box(inputs, lost),
         "monotonic": not falling,
         "falling_curves": falling,
-        "max_neutral_drift": float(np.ptp(_neutral_ramp(outputs), axis=1).max()),
+        "max_neutral_drift": float(np.ptp(evaluate(lut.ops, greys), axis=1).max()),
         "max_hue_shift_degrees": float(np.abs(shifts).max(initial=0)),
         "mean_hue_shift_degrees": float(shifts.mean()) if len(shifts) else 0.0,
         "saturation_ratio": {"min": float(ratios.min()), "mean": float(ratios.mean()), "max": float(ratios.max())},
@@ -142,5 +138,6 @@ def analyse(lut: Lut) -> Analysis:
         "cross_talk_rms": cross_talk,
         "out_of_range_fraction": float(((outputs < -_NOISE) | (outputs > 1 + _NOISE)).any(axis=-1).mean()),
         "samples_per_side": size,
+        "input_range": {"from": inputs[0, 0, 0].tolist(), "to": inputs[-1, -1, -1].tolist()},
     }
     return Analysis(inputs, outputs, hues[has_hue] % 360, shifts, report)

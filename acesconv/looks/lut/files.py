@@ -21,7 +21,7 @@ _NUMBER = r"[-+]?+(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:e[-+]?[0-9]++)?+"
 _BAD_ROW = re.compile(
     rf"(?im)^[ \t]*+(?![13]D)(?=[-+0-9.\u2212]|nan\b|inf\b)(?!(?:{_NUMBER}(?:[ \t]++|$|(?=}})))++(?:$|[#}}]))"
 )
-_GRADES = (".cc", ".ccc", ".cdl", ".edl", ".ale")
+GRADE_EXTENSIONS = (".cc", ".ccc", ".cdl", ".edl", ".ale")
 
 
 def _cube_of(axes: Floats) -> Floats:
@@ -90,7 +90,7 @@ def _cube_lut(cube: PlainCube, path: str, inverse: bool) -> Lut:
 
 def _lut(content: bytes, path: str, inverse: bool) -> Lut:
     extension = os.path.splitext(path)[1].lower()
-    if extension in _GRADES:
+    if extension in GRADE_EXTENSIONS:
         raise RequestError(f"{path}: this is a grade, not a LUT. Use the cdl stage.")
     if extension not in _BINARY:
         text = decode_text(content, path)
