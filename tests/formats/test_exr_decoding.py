@@ -9,8 +9,11 @@ import numpy as np
 import OpenEXR
 import pytest
 
+from acesconv.errors import FrameError
 from acesconv.formats.exr import core, unzip
+from acesconv.formats.exr.core_decoder import open_decoder
 from acesconv.formats.opening import open_frame
+from acesconv.formats.window import Window
 from support import AP1, read_exr, read_exr_parts, scene, write_exr
 
 CODECS = ["NO", "RLE", "ZIPS", "ZIP", "PIZ", "PXR24", "B44", "B44A", "DWAA", "DWAB", "HTJ2K32", "HTJ2K256", "ZSTD"]
@@ -140,14 +143,20 @@ def test_a_zip_chunk_that_grew_is_still_read(cli):
     assert (read_exr("b.exr") == source).all()
 
 
-def test_a_header_with_two_sizes_never_overruns_our_rows(cli):
-    """We believe the last of two attributes, and the library the first."""
-    write_exr("a.exr", np.ones((16, 4000, 3), np.float16), chromaticities=AP1, dataWindoX=(np.zeros(2, "i4"),) * 2,
-              compression=OpenEXR.PIZ_COMPRESSION)  # fmt: skip
-    content = Path("a.exr").read_bytes()
-    wide, lone = (b"\0box2i\0" + struct.pack("<5i", 16, 0, 0, *corner) for corner in ((3999, 15), (0, 0)))
-    content = content.replace(b"dataWindow" + wide, b"dataWindow" + lone).replace(
-        b"dataWindoX" + lone, b"dataWindow" + wide
-    )
-    Path("a.exr").write_bytes(content)
-    assert "damaged" in cli("to-aces", "a.exr", "-o", "b.exr", code=1).err
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"data": Window(0, 0, 8, 6)},
+        {"data": Window(0, 0, 9, 5)},
+        {"channels": dict.fromkeys("BG", "half")},
+        {"channels": dict.fromkeys("BGR", "float")},
+    ],
+)
+def test_the_library_never_writes_a_layout_other_than_ours(change):
+    """As if it read the header differently. The room is ample, so that a failure here harms nothing."""
+    write_exr("a.exr", scene(6, 9), compression=OpenEXR.PIZ_COMPRESSION)
+    room = memoryview(bytearray(4096))
+    with open_frame("a.exr") as frame, pytest.raises(FrameError, match="damaged"):
+        part = frame.parts[0]._replace(**change)
+        open_decoder(frame.file, 0, part, None).decode(0, room[: part.data.height * part.row_bytes()])
+    assert not any(room)

@@ -47,7 +47,7 @@ class CoreDecoder:
         return int(library.exr_read_tile_chunk_info(self._context, self._index, *place, *top_level, self._chunk))
 
     def _aim_channels(self, area: Window, row_address: int) -> None:
-        """The library reads the header for itself, and must not be let write more than we have made room for."""
+        """The library reads the header for itself, and must write no more than we have made room for."""
         if self._pipeline.channel_count != len(self._layout):
             raise damaged_at(area.y)
         for number, (name, plane) in enumerate(self._layout.items()):
