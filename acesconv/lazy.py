@@ -44,12 +44,10 @@ av: Any = LazyModule("av")  # PyAV, of the extra `movie`
 ocio: Any = LazyModule("PyOpenColorIO", _prepare_opencolorio)
 
 if TYPE_CHECKING:
-    import fileseq as fileseq
     import numpy
     import tqdm as tqdm
 
     np = numpy
 else:
-    fileseq = LazyModule("fileseq")
     np = LazyModule("numpy")
     tqdm = LazyModule("tqdm")

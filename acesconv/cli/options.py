@@ -172,9 +172,9 @@ settings = together(
         show_default=True,
         help="White-point adaptation between RGB spaces.",
     ),
-    click.option("--stock", metavar="STOCK", help="The film stock of Status M densities, such as 5219."),
+    click.option("--stock", metavar="STOCK", help="The film stock of Status M densities: 5219, or a FIT.json."),
     click.option("--dmin", metavar="R,G,B", help="The film base, in the source's own metric."),
-    click.option("--scanner", metavar="FIT.json", type=PATH, help="The scanner's transform to APD, from fit-scanner."),
+    click.option("--scanner", metavar="FIT.json", type=PATH, help="The scanner's transform, from fit-scanner."),
     ocio,
     click.option("--view", metavar="VIEW", help="The view of a display:… encoding. Default: its first."),
     click.option(

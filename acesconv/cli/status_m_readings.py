@@ -28,6 +28,7 @@ def show_readings(
     control = None
     if aims:
         control = against_aims(readings, stock, aims.table, aims.tolerance)
+        warn(*control.warnings)
         for row, errors, within in zip(rows, (control.apd - control.aims).tolist(), control.within, strict=True):
             row |= {**triple(errors, "delta_"), "within": within}
         more |= {"ok": all(control.within), "tolerance": aims.tolerance}

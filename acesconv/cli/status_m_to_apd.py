@@ -1,7 +1,6 @@
 import os
 import re
 import sys
-from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -28,17 +27,8 @@ else:
 _READING = r"--.*|[-+0-9.,;eE\s]+|(?!.*\.[A-Za-z]{3,4}$)[^/]*[,;][^/]*"  # a mistyped one too, but no frame pattern
 
 
-def _densities(numbers: Iterable[float]) -> str:
-    return " ".join(f"{number:.3f}" for number in numbers)
-
-
 def _show_residuals(stock: Stock, stdout_is_data: bool) -> None:
-    mean = _densities(stock.residuals["mean abs error (all)"])
-    worst = _densities(stock.residuals["max abs error (all)"])
-    shown = f"{stock.maker} {stock.number}: published residual error in R G B is {mean} on average, {worst} at most"
-    if independent := stock.residuals.get("max abs error (large)"):
-        shown += f", and up to {_densities(independent)} on patches outside the fit"
-    say(f"{shown} (S-2008-002 Annex C).", sys.stderr if stdout_is_data else sys.stdout)
+    say(stock.accuracy(), sys.stderr if stdout_is_data else sys.stdout)
 
 
 def _checked_stock(name: str | None, aim: str | None, tolerance: float | None, plot: str | None) -> Stock:

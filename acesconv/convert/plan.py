@@ -152,7 +152,10 @@ def make_plan(request: Request) -> Plan:
     _refuse_if_no_encoding_is_known(planned)
     amf_output = _amf_output(request.write_amf, request, route, amf, outputs) if request.write_amf else None
     threads = request.threads or allowed_threads()
-    plan = Plan(request, route, amf, recipes, amf_output, planned, engine, threads, _warnings(request, outputs, form))
+    warnings = _warnings(request, outputs, form)
+    if amf:
+        warnings += amf.warnings_for([sequence.frame_at(0).path for sequence in outputs.sequences])
+    plan = Plan(request, route, amf, recipes, amf_output, planned, engine, threads, warnings)
     if amf_output:
         amf_output.guard(plan.first_encoding)
     return plan

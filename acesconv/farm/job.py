@@ -37,7 +37,7 @@ def _would_match(source: str, output: str) -> bool:
 
 def _environment(plan: Plan) -> dict[str, str | None]:
     """The variables that chose this plan's transforms."""
-    return {"OCIO": os.environ.get("OCIO")}
+    return {"OCIO": os.environ.get("OCIO"), **plan.route.catalogue.context_variables()}
 
 
 def farm_job(plan: Plan, arguments: list[str], frames_per_task: int, most_tasks: int, program: str | None) -> FarmJob:

@@ -56,6 +56,10 @@ def _seal(offset: int, content_hash: str) -> bytes:
     return _OPENING + fields + b":%08x" % zlib.crc32(fields) + _CLOSING
 
 
+def starts_seal(content: bytes, offset: int) -> bool:
+    return content.startswith(_OPENING, offset)
+
+
 def _place_held(descriptor: int) -> int:
     for count in _HEAD_SEARCHES:
         offset = os.pread(descriptor, count, 0).find(UNSEALED)

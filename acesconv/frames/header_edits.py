@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from acesconv.errors import FrameError, RequestError, unknown_name
 from acesconv.formats.attributes import Attribute, Attributes, encode_name, numbers_of
+from acesconv.formats.dpx.metadata import text_room
 from acesconv.formats.standard_attributes import OPTIONAL_TYPES, attribute_fault, is_drop_frame, timecode_fields
 from acesconv.formats.timecode import counted_on, frames_sharing
 from acesconv.formats.typed_attributes import TYPES, typed_attribute
@@ -145,7 +146,8 @@ def edited(
     result = _without(attributes, edits.unset, format_name, notes)
     if edits.fps:
         result["framesPerSecond"] = edits.fps
-        result.pop("dpx:TemporalFrameRate", None)
+        for other_rate in ("dpx:TemporalFrameRate", "timecodeRate"):
+            result.pop(other_rate, None)
     if edits.timecode is not None:
         result["timeCode"] = _timecode(edits.timecode, place, attributes | result, notes)
     known = attributes | result  # so that an attribute can be moved to another name
@@ -153,10 +155,14 @@ def edited(
         if empty := empty_tokens(setting.text, place, known, grade):
             notes.append(f"it has nothing for {empty[0]}, so {setting.name} is not set.")
             continue
-        try:
-            result[_name_in(format_name, setting.name)] = setting.attribute(
-                fill_tokens(setting.text, place, known, grade)
+        name, text = _name_in(format_name, setting.name), fill_tokens(setting.text, place, known, grade)
+        room = text_room(name) if format_name == "dpx" else None
+        if room and len(encode_name(text)) > room:
+            notes.append(
+                f"the DPX field for {setting.name} holds {room} bytes, so other programs will see it cut short."
             )
+        try:
+            result[name] = setting.attribute(text)
         except ValueError as error:
             raise FrameError(f"{error}. Mend the value, or its type.") from None
     return result

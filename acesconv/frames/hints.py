@@ -19,6 +19,8 @@ from acesconv.pipeline.encodings.own import Encoding, Kind
 _RENDERERS_ATTRIBUTES = ("arnold/color_space", "unreal/colorSpace/destination")
 _NAMES_A_SPACE = "(?i)colou?r[-_ ]?space"
 _OF_OTHER_PIXELS = "(?i)input|source|texture"
+# ST 268's and ST 268-2's. Programs write its codes for linear and log whatever they hold, so those say nothing.
+_DPX_VIDEO_TRANSFERS = (*range(4, 11), *range(14, 23))
 _LONGEST_SHOWN = 80
 # What the configs of ACES, Maya, Houdini, Blender and Unreal call the linear spaces, in letters and digits alone.
 _LINEAR_NAMES = {
@@ -149,4 +151,6 @@ def hints_in(frame: Frame, attributes: Attributes, catalogue: Catalogue, search_
         hints.append(_of_png_chunks(frame.png_colour))
     if frame.states_printing_density:
         hints.append(Hint("the header's code for printing density", kind="density"))
+    elif frame.dpx_codes and frame.dpx_codes[0] in _DPX_VIDEO_TRANSFERS:
+        hints.append(Hint(f"the header's transfer code {frame.dpx_codes[0]}, for video", kind="video"))
     return hints + _of_attributes(attributes, catalogue, search_config)

@@ -1,6 +1,6 @@
 """Finds the encoding that a colorInteropID names, by the Color Interop Forum's "An ID for Color Interop"."""
 
-from functools import cache, lru_cache
+from functools import cache
 
 from acesconv.errors import RequestError
 from acesconv.formats.attributes import Attributes, text_of
@@ -36,7 +36,6 @@ def _built_in_catalogue(adapt: str) -> Catalogue:
     return Catalogue(Settings(adapt=adapt, ocio="ocio://studio-config-latest"))
 
 
-@lru_cache(maxsize=64)
 def _name_in_config(uri: str, interop_id: str) -> str | None:
     try:
         space = ocio.Config.CreateFromFile(uri).findColorSpaceForID(interop_id)
@@ -55,5 +54,5 @@ def encoding_of_id(interop_id: str, catalogue: Catalogue) -> Encoding | None:
         if known := find_first(names, catalogue) or find_first(names, _built_in_catalogue(catalogue.settings.adapt)):
             return known
     uri = catalogue.settings.config_uri
-    name = _name_in_config(uri, interop_id) if uri and interop_id.isprintable() else None
+    name = catalogue.once(_name_in_config, uri, interop_id) if uri and interop_id.isprintable() else None
     return find_first([name], catalogue) if name else None

@@ -1,7 +1,6 @@
 """The colour tags of a frame whose pixels do not change: as true as they were, whether or not we can read them."""
 
 from acesconv.formats.attributes import STAMP
-from acesconv.formats.dpx import fields
 from acesconv.formats.frame import Frame, Part
 from acesconv.formats.standard_attributes import CONTAINER_FLAG
 from acesconv.frames.identify import Identity
@@ -17,8 +16,7 @@ _OF_THE_OLD_FILE = (STAMP, CONTAINER_FLAG, "imageChecksum", "headerChecksum", "d
 
 def keeping_tags(output: Output, sources: list[Part], frame: Frame) -> Output:
     if output.form.format != "exr":
-        dpx_codes = tuple(frame.file.read(fields.TRANSFER.offset, 2)) if frame.format == "dpx" else None
-        return output._replace(stated=StatedColour(dpx_codes, frame.icc_profile, frame.cicp))
+        return output._replace(stated=StatedColour(frame.dpx_codes, frame.icc_profile, frame.cicp))
     if output.is_container:
         return output
     parts = []

@@ -41,7 +41,7 @@ _ATTRIBUTE_ROOM = {"dpx": MAX_USER_BYTES, "tiff": MAX_USER_BYTES, "png": 45_000,
 class StatedColour(NamedTuple):
     """What a source's own header said of its colour, to be said again in place of our words."""
 
-    dpx_codes: tuple[int, ...] | None = None  # transfer and colorimetric
+    dpx_codes: tuple[int, int] | None = None  # transfer and colorimetric
     icc_profile: bytes | None = None
     cicp: tuple[int, int, int, int] | None = None
 

@@ -124,6 +124,8 @@ def is_legal_range(frame: Frame, encoding: Encoding, depth: Depth, asked: str | 
 def _usual_encodings(frame: Frame, depth: Depth) -> list[str]:
     if frame.format == "cineon":
         return ["cineon", "adx10"]
+    if frame.format == "dpx" and depth == "double":  # as Y′CbCr is decoded
+        return ["rec1886"]
     if not code_bits(depth):
         return ["acescg", "lin-rec709", "aces"]
     likely = list(_CODE_ENCODINGS.get(depth, ()))

@@ -4,7 +4,6 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from acesconv.film.stocks import find_stock
 from simulated_film import NM, PRINTER, SCANNER, bell, densities, transmittances
 from support import ROOT, read_exr, write_exr
 
@@ -102,11 +101,19 @@ def test_only_a_matrix_leads_back_to_status_m(cli, fitted):
     assert "only a matrix fit" in cli(*back, fitted("poly2"), code=2).err
 
 
-def test_a_fits_accuracy_is_its_own_held_out_error(fitted):
+def test_a_fits_accuracy_is_its_own_held_out_error(cli, fitted):
     saved = json.loads(Path(fitted()).read_text())
     worst = " ".join(f"{error:.3f}" for error in saved["residuals"]["held_out"]["max abs error (all)"])
-    assert f"{worst} at most" in find_stock("5219.json").accuracy()
-    assert "Annex C" not in find_stock("5219.json").accuracy() and "Annex C" in find_stock("5219").accuracy()
+    printed = cli("status-m-to-apd", "--stock", "5219.json", "1,1,1").out
+    assert f"{worst} at most" in printed and "Annex C" not in printed
+    Path("5219.json").write_text(json.dumps(saved | {"residuals": {}}))
+    assert "does not record" in cli("status-m-to-apd", "--stock", "5219.json", "1,1,1").out
+
+
+def test_a_total_among_the_aims_is_named(cli, fitted):
+    Path("aims.csv").write_text("step,R,G,B\nmid,1,1,1\nTotal,1,1,1\n")
+    options = ("--stock", fitted(), "--aim", "aims.csv", "--tolerance", "1")
+    assert "'Total'" in cli("status-m-to-apd", *options, "1,1,1").err
 
 
 def test_a_missing_fit_is_not_taken_for_the_stock_in_its_name(cli):

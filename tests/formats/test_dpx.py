@@ -188,3 +188,11 @@ def test_a_timecode_edited_in_our_dpx_wins(cli):
         file.write(struct.pack(">I", 0x09000000))
     cli("from-adx", "b.dpx", "-o", "b.exr")
     assert read_exr_parts("b.exr")[0][0]["timeCode"].hours == 9
+
+
+@pytest.mark.parametrize(
+    ("transfer", "source", "warns"), [(6, "adx10", True), (6, "rec1886", False), (2, "adx10", False)]
+)
+def test_a_transfer_code_for_video_is_held_against_the_encoding(cli, transfer, source, warns):
+    write_dpx("a.dpx", codes(), transfer=transfer)
+    assert ("transfer code" in cli("to-aces", "a.dpx", "-o", "a.exr", "--from", source).err) == warns

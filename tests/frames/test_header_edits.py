@@ -1,11 +1,12 @@
 from fractions import Fraction
+from pathlib import Path
 
 import numpy as np
 import OpenEXR
 import pytest
 
 from acesconv.formats.timecode import counted_on, parse_timecode
-from support import AP1, exr_channels, exr_header, read_exr_parts, read_with_oiio, scene, write_exr
+from support import AP1, codes, exr_channels, exr_header, read_exr_parts, read_with_oiio, scene, write_dpx, write_exr
 
 
 @pytest.fixture(autouse=True)
@@ -153,3 +154,15 @@ def test_dpx_fields_by_their_archive_names(cli):
         for name in ("DocumentName", "Copyright", "dpx:InputDevice", "dpx:FrameRate", "dpx:TimeCode")
     ]
     assert found == ["Nosferatu", "Public domain", "Scanity", 18, "01:02:03:04"]
+
+
+def test_a_dpx_keeps_its_creators_history_and_can_be_given_another(cli):
+    write_dpx("scan.dpx", codes(), fields=[(160, "100s", b"Northlight 2")])
+    cli("convert", "scan.dpx", "-o", "a.dpx")
+    assert read_with_oiio("a.dpx")[1].getattribute("Software") == "acesconv, from Northlight 2"
+    settings = ("--set", "creator=The Archive", "--set", "filename={name}.dpx", "--set", f"inputdevice={'x' * 33}")
+    assert "holds 32 bytes" in cli("convert", "a.dpx", "-o", "b.dpx", "--to", "acescct", *settings).err
+    content = Path("b.dpx").read_bytes()
+    assert (content[160:260].rstrip(b"\0"), content[36:136].rstrip(b"\0")) == (b"The Archive", b"a.dpx")
+    cli("to-aces", "b.dpx", "-o", "c.exr")  # its tag is still trusted
+    assert header("c.exr")["dpx:CreatorHistory"] == "Northlight 2" and "dpx:FileName" not in header("c.exr")

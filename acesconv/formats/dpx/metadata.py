@@ -1,7 +1,6 @@
 """DPX header fields (SMPTE ST 268) to attributes and back. An unset or impossible field is no attribute."""
 
 import re
-from contextlib import suppress
 from fractions import Fraction
 
 from acesconv.errors import FrameError
@@ -17,6 +16,7 @@ from acesconv.formats.attributes import (
 )
 from acesconv.formats.dpx import fields
 from acesconv.formats.fixed_header import FixedHeader
+from acesconv.formats.seal import starts_seal
 from acesconv.formats.standard_attributes import frame_rate, is_pixel_aspect, timecode_fields
 
 GENERIC_BYTES = 1664
@@ -45,6 +45,9 @@ _COUNTS = {
     "dpx:SequenceLength": fields.SEQUENCE_LENGTH,
     "dpx:HeldCount": fields.HELD_COUNT,
 }
+_CREATOR = "dpx:Creator"  # where a user names one
+_HISTORY = "dpx:CreatorHistory"  # the creator of the DPX that a frame came from
+_FILE_NAME = "dpx:FileName"  # of one file, so written but never read
 _TELEVISION_RATE = "dpx:TemporalFrameRate"
 
 
@@ -123,10 +126,23 @@ def _put_key_code(header: bytearray, attributes: Attributes) -> None:
         fields.FILM_FORMAT.put(header, film_fields.gauge_name(film_fields.Gauge(perfs_per_frame, perfs_per_count)))
 
 
+def text_room(name: str) -> int | None:
+    """The bytes in this attribute's header field, if it has one."""
+    field = (_TEXTS | {_CREATOR: fields.CREATOR, _FILE_NAME: fields.FILE_NAME}).get(name)
+    return field.length if field else None
+
+
+def _creator(attributes: Attributes) -> str:
+    history = text_of(attributes, _HISTORY)
+    return text_of(attributes, _CREATOR) or CREATOR.decode() + (f", from {history}" if history else "")
+
+
 def put_fields(header: bytearray, attributes: Attributes) -> None:
     """Into a big-endian header whose fields are all unset."""
     for name, text_field in _TEXTS.items():
         text_field.put(header, text_of(attributes, name))
+    fields.CREATOR.put(header, _creator(attributes))
+    fields.FILE_NAME.put(header, text_of(attributes, _FILE_NAME))
     fields.CREATION_TIME.put(header, text_of(attributes, "capDate").replace(" ", ":", 1))
     aspect = numbers_of(attributes, "pixelAspectRatio", "float")
     if aspect and is_pixel_aspect(aspect[0]):
@@ -164,19 +180,26 @@ def user_data(attributes: Attributes) -> bytes:
 
 
 def _our_user_data(head: bytes) -> Attributes:
-    # Another program may copy the user area into a file whose pixels it has changed; it signs as the creator.
-    if head.startswith(_USER_ID, HEADER_BYTES) and head.startswith(CREATOR, fields.CREATOR.offset):
-        with suppress(ShortBlockError, FrameError):
-            attributes, _ = parse_attributes(head, HEADER_BYTES + len(_USER_ID))
-            return attributes
-    return {}
+    if not head.startswith(_USER_ID, HEADER_BYTES):
+        return {}
+    try:
+        attributes, end = parse_attributes(head, HEADER_BYTES + len(_USER_ID))
+    except (ShortBlockError, FrameError):
+        return {}
+    attributes.pop(_FILE_NAME, None)
+    # Another program may copy the user area into a file whose pixels it has changed. It then signs as the creator,
+    # and leaves out the seal that followed.
+    if _CREATOR in attributes:
+        return attributes if starts_seal(head, end) else {}
+    return attributes if head.startswith(CREATOR, fields.CREATOR.offset) else {}
 
 
 def read_attributes(header: FixedHeader, notes: list[str]) -> Attributes:
     """`header` is the file up to its pixels."""
     ours = _our_user_data(header.content)
     if not ours:
-        return _stated(header, notes)
+        creator = header.text(fields.CREATOR)
+        return _stated(header, notes) | ({_HISTORY: Attribute.of_text(creator)} if creator else {})
     stated = _stated(header, notes=[])
     if "comments" not in ours:
         stated.pop("comments", None)  # the description then names the encoding

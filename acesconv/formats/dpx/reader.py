@@ -69,7 +69,8 @@ def open_dpx(file: SourceFile) -> Frame:
         return ycbcr.reader(read) if ycbcr else read
 
     frame = Frame(file, "dpx", [part], reader, "stored", notes=notes)
-    colour_codes = {header.number(fields.TRANSFER), header.number(fields.COLORIMETRIC)}
+    frame.dpx_codes = (header.number(fields.TRANSFER), header.number(fields.COLORIMETRIC))
+    colour_codes = set(frame.dpx_codes)
     frame.has_adx_code = ADX_CODE in colour_codes
     frame.states_printing_density = _PRINTING_DENSITY_CODE in colour_codes
     if not ycbcr and samples.bits not in FLOAT_DEPTHS:

@@ -35,7 +35,7 @@ def _spare_places_are_blank(file: SourceFile, padded: Lines, height: int) -> boo
 def runs_on(file: SourceFile, header: FixedHeader, lines: Lines, height: int, notes: list[str]) -> bool:
     padded = lines._replace(pitch=lines.samples.line_bytes())
     end, padded_end = lines.end(height), padded.end(height)
-    if file.size < end or height == 1 or header.text(fields.CREATOR) == CREATOR.decode():
+    if file.size < end or height == 1 or header.text(fields.CREATOR).startswith(CREATOR.decode()):
         return False
     is_named = _is_from_such_a_maker(header)
     if file.size < padded_end:  # it runs on, or is a padded file that was cut

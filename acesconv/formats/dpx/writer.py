@@ -9,7 +9,8 @@ from acesconv.errors import FrameError
 from acesconv.files.atomic import AtomicFile
 from acesconv.formats.attributes import Attribute, text_of
 from acesconv.formats.depths import code_bits
-from acesconv.formats.dpx.metadata import CREATOR, GENERIC_BYTES, HEADER_BYTES, put_fields, unset_header, user_data
+from acesconv.formats.dpx import fields
+from acesconv.formats.dpx.metadata import GENERIC_BYTES, HEADER_BYTES, put_fields, unset_header, user_data
 from acesconv.formats.dpx.reader import METHOD_A_SHIFTS
 from acesconv.formats.dpx.words import fill_words
 from acesconv.formats.frame import Part
@@ -62,7 +63,6 @@ class DpxWriter:
         is_new_picture, film_and_tv_bytes = 1, HEADER_BYTES - GENERIC_BYTES
         struct.pack_into(">4sI8s", header, 0, b"SDPX", start, b"V2.0")
         struct.pack_into(">5I", header, 16, self._size, is_new_picture, GENERIC_BYTES, film_and_tv_bytes, user_bytes)
-        header[160 : 160 + len(CREATOR)] = CREATOR
 
         top_left_first, elements, unsigned, no_run_length = 0, 1, 0, 0
         descriptor = _RGBA if "A" in self._names else _RGB
@@ -78,6 +78,12 @@ class DpxWriter:
 
         description = text_of(part.attributes, "comments") or colour.description
         put_fields(header, part.attributes | {"comments": Attribute.of_text(description)})
+        if (
+            self._bits == 10
+            and self._width * len(self._names) % 3
+            and text_of(part.attributes, "cameraModel").startswith("Scanity")
+        ):
+            fields.INPUT_DEVICE.clear(header)  # FFmpeg would take the lines to run on, as that scanner's do
         return bytes(header)
 
     def canvas(self, part: int, rows: int) -> Canvas:

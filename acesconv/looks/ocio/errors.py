@@ -24,6 +24,6 @@ def refusing(subject: str, remedy: str, hide: str = "") -> Iterator[None]:
     """`hide` is the name under which OpenColorIO knows the subject, where the user does not."""
     try:
         yield
-    except (ocio.Exception, ocio.ExceptionMissingFile, UnicodeError, TypeError) as error:
+    except (ocio.Exception, ocio.ExceptionMissingFile, UnicodeError, TypeError, RuntimeError) as error:
         message = str(error).replace(hide, subject) if hide else str(error)
         raise RequestError(f"{subject}: OpenColorIO says: {_shortened(message)}. {remedy}") from error
