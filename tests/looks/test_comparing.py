@@ -73,7 +73,7 @@ def test_a_shapers_whole_range_is_inspected(cli, name):
 
 
 def test_a_shaper_does_not_make_the_shadows_flat(cli):
-    cli("lut", "bake", "--from", "acescg", "--to", "acescg", "-s", "exposure -4", "-o", "a.clf")
+    cli("lut", "bake", "--from", "acescg", "--to", "acescg", "-s", "exposure -8", "-o", "a.clf")
     assert cli("lut", "inspect", "a.clf", "--json").json["invertible"] is True
 
 

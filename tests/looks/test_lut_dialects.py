@@ -81,3 +81,12 @@ def test_a_ctf_finds_what_it_refers_to_beside_itself_and_resume_follows_that(cli
         Path("show/b.cube").write_text(f"LUT_1D_SIZE 2\n0 0 0\n{top} {top} {top}\n")
         cli("to-aces", "a.exr", "-o", "b.exr", "-s", "lut show/a.ctf space=aces", "--resume")
         assert (read_exr("b.exr") == top / 2).all()
+
+
+def test_a_matrixs_fourth_column_acts_on_an_alpha_of_1(cli):
+    rows = "1 0 0 0.25  0 1 0 0  0 0 1 -0.125  0 0 0 1"
+    Path("a.ctf").write_text(
+        ctf(f'<Matrix inBitDepth="32f" outBitDepth="32f"><Array dim="4 4 4">{rows}</Array></Matrix>')
+    )
+    assert through(cli, "a.ctf").rgb == [[0.75, 0.5, 0.375]]
+    assert through(cli, "a.ctf", "inverse=yes").rgb == [[0.25, 0.5, 0.625]]

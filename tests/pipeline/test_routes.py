@@ -30,7 +30,8 @@ def test_each_file_is_read_once_for_many_sequences(cli, monkeypatch):
         write_exr(f"in/{name}.1001.exr", np.ones((2, 2, 3), np.float16), chromaticities=AP0)
     reads = Counter()
     monkeypatch.setattr(text, "note_input", lambda path: reads.update([path]) or inputs.note_input(path))
-    cli("to-aces", "in", "-o", "out/", "-s", "cdl day.ale", "-s", "lut half.cube space=acescct")
+    luts = ["-s", "lut half.cube space=acescct", "-s", "lut half.cube space=aces"]
+    cli("to-aces", "in", "-o", "out/", "-s", "cdl day.ale", *luts)
     assert reads == {"day.ale": 1, "half.cube": 1}
 
 

@@ -10,7 +10,8 @@ from acesconv.lazy import np, ocio
 from acesconv.looks.ocio import academy
 from acesconv.looks.ocio.environment import variables_of
 from acesconv.looks.ocio.errors import refusing
-from acesconv.looks.ocio.translate import direction, ops_of
+from acesconv.looks.ocio.opaque import ops_on_opaque
+from acesconv.looks.ocio.translate import direction
 from acesconv.looks.ocio.views import display_called, spelling_of, view_called
 
 PINNED_CONFIG = "ocio://studio-config-v4.0.0_aces-v2.0_ocio-v2.5"
@@ -81,7 +82,7 @@ class Config:
 
     def _run(self, transform: Any, subject: str, inverse: bool = False) -> list[Op]:
         with refusing(subject, f"Check the config {self.uri}."):
-            return ops_of(self._processor(transform, inverse))
+            return ops_on_opaque(self._processor(transform, inverse))
 
     def space_names(self) -> list[str]:
         return [space.getName() for space in self._config.getColorSpaces() if not space.isData()]

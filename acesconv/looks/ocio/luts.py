@@ -10,6 +10,7 @@ import xxhash
 from acesconv.colour.ops import Op
 from acesconv.lazy import ocio
 from acesconv.looks.ocio.errors import refusing
+from acesconv.looks.ocio.opaque import ops_on_opaque
 from acesconv.looks.ocio.translate import direction, ops_of
 from acesconv.tables.text import MAX_LUT_BYTES, read_bytes
 
@@ -44,7 +45,7 @@ class LutReading:
                     digest.update(read_bytes(each, MAX_LUT_BYTES))
                 self._identity = f"{digest.hexdigest()} {inverse}"
                 self._steps: list[Any] = list(processor.createGroupTransform())
-                self.ops = ops_of(processor, self._identity)
+                self.ops = ops_on_opaque(processor, self._identity)
         self._path = path
 
     @property
