@@ -105,6 +105,9 @@ def test_a_match_that_may_be_wrong_is_warned_of():
     two = ale(("lake", "DAY", 2), ("barn", "NIGHT", 3))
     assert "only the folder DAY" in two.pick(None, ["hill", "DAY"]).warnings[0]
     assert not two.pick(None, ["plate", "lake"]).warnings
+    rolls = listing(event(1, "A001"), graded(2), event(2, "B001"), graded(3))
+    assert "only its roll" in rolls.pick(None, ["A001C007", "A001"]).warnings[0]
+    assert not rolls.pick(None, ["A001", "in"]).warnings
     one = ale(("lake", "DAY", 2))
     assert "only shot" in one.pick(None, ["hill", "in"]).warnings[0]
     assert not one.pick(None, ["lake", "in"]).warnings and not one.pick("lake", ["hill", "in"]).warnings
@@ -123,6 +126,11 @@ def test_a_match_that_may_be_wrong_is_warned_of():
 def test_other_places_that_name_a_shot(comment):
     grades = listing(event(1), FROM, comment, graded(2), event(2, minute=1), graded(3))
     assert slopes(grades, "sh010", "sh010_plate", "sh030") == [2, 2, None]
+
+
+def test_a_file_that_any_shot_might_have_is_known_by_its_folder():
+    grades = listing(event(1), "* FROM FILE: /show/sh010/plate.1001.exr", graded(2), event(2, "R2"))
+    assert slopes(grades, "sh010/plate", "sh020/plate") == [2, None]
 
 
 def test_a_marker_belongs_where_its_timecode_falls_and_yields_to_a_name():

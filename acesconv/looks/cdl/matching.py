@@ -15,13 +15,17 @@ _LONGEST_NAME = 255
 _CAMERA_CLIP = re.compile(r"(?<![a-z0-9])([a-z]{1,2})_?([0-9]{3,4})_?(?:[0-9]{8}_)?[clr]([0-9]{3,4})(?![0-9])")
 # A001, alone or with a date or the camera's code; and the reels that stand for any source, or for black.
 _ROLL = re.compile(r"[a-z]_?[0-9]{3,4}(_?[a-z0-9]{4}|_[a-z0-9]{6})?|ax|aux|bl|blk|black")
+_ANY_CLIPS_FILE = re.compile(r"[0-9]*|plate|frame|image|img|scan|comp|beauty|render|untitled")
 _SHOT_IN_MARKER = re.compile(r"(?:(?:vfx|shot|id)[ :=-]+)*+(\w[\w.-]*)")
 
 
 def stem(name: str) -> str:
-    """A clip's name without folder, frame pattern, extension or letter case."""
-    base = re.split(r"[/\\]", name.strip())[-1]
-    return _FRAME_AND_EXTENSION.sub("", base.casefold()[:_LONGEST_NAME])
+    """A clip's name without folder, frame pattern, extension or letter case. That of sh010/plate.exr is sh010."""
+    *folders, base = re.split(r"[/\\]", name.strip().casefold())
+    own = _FRAME_AND_EXTENSION.sub("", base[:_LONGEST_NAME])
+    if folders and folders[-1] and _ANY_CLIPS_FILE.fullmatch(own):
+        return folders[-1]
+    return own
 
 
 def word_runs(name: str) -> set[str]:
@@ -53,6 +57,12 @@ def _marked_names(shot: Shot) -> list[str]:
         if first and _has_digit(first[1]):
             names.append(first[1].rstrip(".-"))
     return names
+
+
+def _names_a_clip(shot: Shot) -> bool:
+    if shot.names or shot.markers or _camera_clips(shot.reels):
+        return True
+    return not all(_ROLL.fullmatch(reel.casefold()) for reel in shot.reels)
 
 
 class Match(NamedTuple):
@@ -139,5 +149,8 @@ class ShotIndex:
             else:
                 match = self._of_folder(name, clip_names[0])
             if match.shots:
+                has_only_a_roll = not any(_names_a_clip(shot) for shot in match.shots)
+                if has_only_a_roll and not self._called(clip_names[0]):
+                    return match._replace(doubt="only its roll matches")
                 return match
         return Match([])
