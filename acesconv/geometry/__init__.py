@@ -1,0 +1,1 @@
+"""Cropping and scaling: where a picture goes in its output, and how its samples get there."""

@@ -1,0 +1,90 @@
+/* One pass of a filter, compiled once for each vector width. Each lane does just what lines.py does, in its order. */
+
+#define INLINE static inline __attribute__((always_inline))
+#define TURN_BACK 0.25
+
+typedef double Lanes __attribute__((vector_size(8 * LANES), aligned(8), may_alias));
+typedef int64_t Mask __attribute__((vector_size(8 * LANES)));
+
+INLINE Lanes all(double x) { return x - (Lanes){0}; }
+INLINE Lanes choose(Mask mask, Lanes yes, Lanes no) { return (Lanes)((mask & (Mask)yes) | (~mask & (Mask)no)); }
+
+#if LANES == 8
+INLINE Lanes least(Lanes a, Lanes b) { return _mm512_min_pd(a, b); }
+INLINE Lanes most(Lanes a, Lanes b) { return _mm512_max_pd(a, b); }
+#elif LANES == 4
+INLINE Lanes least(Lanes a, Lanes b) { return _mm256_min_pd(a, b); }
+INLINE Lanes most(Lanes a, Lanes b) { return _mm256_max_pd(a, b); }
+#else
+INLINE Lanes least(Lanes a, Lanes b) { return choose((Mask)(a < b), a, b); }
+INLINE Lanes most(Lanes a, Lanes b) { return choose((Mask)(a > b), a, b); }
+#endif
+
+INLINE Lanes limited(Lanes sharp, Lanes soft, Lanes low, Lanes high)
+{
+    soft = least(most(soft, low), high);
+    const Lanes floor = least(soft, low + (low - sharp) * TURN_BACK);
+    const Lanes ceiling = most(soft, high + (high - sharp) * TURN_BACK);
+    return least(most(sharp, floor), ceiling);
+}
+
+INLINE Lanes plain(const double *const *lines, const Weight *weights, ptrdiff_t taps, ptrdiff_t x)
+{
+    Lanes sharp = {0}, soft = {0}, low = all(INFINITY), high = all(-INFINITY);
+    for (ptrdiff_t tap = 0; tap < taps; tap++) {
+        const Lanes samples = *(const Lanes *)(lines[tap] + x);
+        sharp += weights[tap].whole * samples;
+        if (weights[tap].lobe > 0) {
+            soft += weights[tap].lobe * samples;
+            low = least(low, samples);
+            high = most(high, samples);
+        }
+    }
+    return limited(sharp, soft, low, high);
+}
+
+INLINE Lanes weighed_by_alpha(const double *const *lines, const double *const *alpha, const Weight *weights,
+                              ptrdiff_t taps, ptrdiff_t x, Lanes uncovered)
+{
+    const Lanes zero = {0};
+    Lanes sharp = zero, soft = zero, sharp_cover = zero, soft_cover = zero, low = all(INFINITY), high = all(-INFINITY);
+    for (ptrdiff_t tap = 0; tap < taps; tap++) {
+        const Lanes samples = *(const Lanes *)(lines[tap] + x);
+        const Lanes cover = most(*(const Lanes *)(alpha[tap] + x), zero);
+        const Lanes weight = weights[tap].whole * cover;
+        sharp += weight * samples;
+        sharp_cover += weight;
+        if (weights[tap].lobe > 0) {
+            const Lanes lobe_weight = weights[tap].lobe * cover;
+            const Mask is_near = (Mask)(lobe_weight > zero);
+            soft += lobe_weight * samples;
+            soft_cover += lobe_weight;
+            low = choose(is_near, least(low, samples), low);
+            high = choose(is_near, most(high, samples), high);
+        }
+    }
+    soft /= soft_cover;
+    sharp = choose((Mask)(sharp_cover > zero), sharp / sharp_cover, soft);
+    return choose((Mask)(soft_cover > zero), limited(sharp, soft, low, high), uncovered);
+}
+
+void FILTER(const Pass *shared)
+{
+    const Pass pass = *shared; /* a copy, which the stores below cannot be thought to change */
+    for (ptrdiff_t output = 0; output < pass.outputs; output++) {
+        const ptrdiff_t first = (ptrdiff_t)pass.starts[output] - pass.starts[0];
+        const Weight *weights = pass.weights + pass.phases[output] * pass.taps;
+        double *target = pass.target + output * pass.pitch;
+        for (ptrdiff_t x = 0; x < pass.length; x += LANES) {
+            Lanes result = plain(pass.lines + first, weights, pass.taps, x);
+            if (pass.alpha)
+                result = weighed_by_alpha(pass.lines + first, pass.alpha + first, weights, pass.taps, x, result);
+            result += 0.0;
+            if (pass.step == 1)
+                *(Lanes *)(target + x) = result;
+            else
+                for (int lane = 0; lane < LANES; lane++)
+                    target[(x + lane) * pass.step] = result[lane];
+        }
+    }
+}
