@@ -1,0 +1,123 @@
+"""Sets burn-ins in their six slots: how large, where, and what to do with text that does not fit."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from acesconv.formats.window import Window
+from acesconv.overlays.font import STAND_IN, can_draw, cell_height, cell_width, coverage_of, one_line
+from acesconv.overlays.overlays import Slot
+
+_TOP: tuple[Slot, Slot, Slot] = ("top-left", "top", "top-right")
+_BOTTOM: tuple[Slot, Slot, Slot] = ("bottom-left", "bottom", "bottom-right")
+_SIZE_AT_1080_LINES = 42
+_LEAST_LEGIBLE_SIZE = 10
+_LARGEST_SIZE = 400
+_LONGEST_TEXT = 2000  # more than any frame has room for
+_CELLS_BESIDE_A_TEXT = 2  # half a cell of plate at each end, and then half a cell of picture
+_LEAST_CHARACTERS = 3
+_MOST_NAMED = 5
+
+
+class Label(NamedTuple):
+    """Text on its plate."""
+
+    window: Window
+    coverage: bytes  # a byte a pixel
+
+
+def _shortened(text: str, length: int) -> str:
+    """The middle goes, since a name's shot is at its start and its version at its end."""
+    if len(text) <= length:
+        return text
+    return f"{text[: length // 2]}…{text[len(text) - (length - 1) // 2 :]}"
+
+
+def _cells_needed(texts: Mapping[Slot, str], row: tuple[Slot, ...], longest: int = _LONGEST_TEXT) -> int:
+    return sum(min(len(texts[slot]), longest) + _CELLS_BESIDE_A_TEXT for slot in row if slot in texts)
+
+
+def _size(texts: Mapping[Slot, str], frame: Window, visible: Window) -> int:
+    """One for all slots: the usual, or down to half of that if the text then fits across, or in the letterbox."""
+    usual = round(min(frame.size) * _SIZE_AT_1080_LINES / 1080)
+    size = min(max(usual, _LEAST_LEGIBLE_SIZE), _LARGEST_SIZE)
+    least = max(size // 2, _LEAST_LEGIBLE_SIZE)
+    cells = max(_cells_needed(texts, _TOP), _cells_needed(texts, _BOTTOM))
+    bar = min(visible.y - frame.y, frame.bottom - visible.bottom)
+    tallest = bar if bar >= cell_height(least) else frame.height
+    while size > least and (cells * cell_width(size) > frame.width or cell_height(size) > tallest):
+        size -= 1
+    return size
+
+
+def _fitted(texts: Mapping[Slot, str], row: tuple[Slot, ...], cells: int, notes: list[str]) -> dict[Slot, str]:
+    """The row's texts, with the longest cut until all fit."""
+    longest = cells
+    while longest >= _LEAST_CHARACTERS and _cells_needed(texts, row, longest) > cells:
+        longest -= 1
+    fitted = {}
+    for slot in row:
+        if slot not in texts:
+            continue
+        if longest < _LEAST_CHARACTERS:
+            notes.append(f"the frame is too narrow for the {slot} burn-in, so it is left out. Make the frame larger.")
+            continue
+        if len(texts[slot]) > longest:
+            notes.append(f"the {slot} burn-in is too long for the frame, so … stands for its middle. Shorten it.")
+        fitted[slot] = _drawable(_shortened(texts[slot], longest), slot, notes)
+    return fitted
+
+
+def _drawable(text: str, slot: Slot, notes: list[str]) -> str:
+    missing = [character for character in dict.fromkeys(text) if not can_draw(character)]
+    if missing:
+        named = ", ".join(f"U+{ord(character):04X}" for character in missing[:_MOST_NAMED])
+        if len(missing) > _MOST_NAMED:
+            named += " and others"
+        notes.append(f"the {slot} burn-in shows {STAND_IN} for {named}, which its font cannot draw.")
+    return "".join(STAND_IN if character in missing else character for character in text)
+
+
+def _inset(bar: int, frame: Window, size: int) -> int:
+    """From the frame's edge to the plates: centred in the letterbox, if they fit there."""
+    height = cell_height(size)
+    if bar >= height:
+        return (bar - height) // 2
+    return max(0, min(cell_width(size) // 2, frame.height // 2 - height))
+
+
+def _row_labels(texts: Mapping[Slot, str], row: tuple[Slot, ...], frame: Window, y: int, size: int) -> list[Label]:
+    cell = cell_width(size)
+    widths = {slot: (len(texts[slot]) + 1) * cell for slot in texts}
+    left, middle, right = row
+    starts = {left: cell // 2, right: frame.width - cell // 2 - widths.get(right, 0)}
+    # The middle one gives way to a long neighbour.
+    centred = (frame.width - widths.get(middle, 0)) // 2
+    after_left = starts[left] + _cells_needed(texts, (left,)) * cell
+    before_right = frame.width - cell // 2 - _cells_needed(texts, (right,)) * cell - widths.get(middle, 0)
+    starts[middle] = min(max(centred, after_left), before_right)
+    return [
+        Label(Window(frame.x + starts[slot], y, widths[slot], cell_height(size)), coverage_of(text, size).tobytes())
+        for slot, text in texts.items()
+    ]
+
+
+def set_labels(asked: Mapping[Slot, str], frame: Window, visible: Window, notes: list[str]) -> list[Label]:
+    """`visible` is what padding and a mask leave of the frame."""
+    lines = {slot: one_line(_shortened(text, _LONGEST_TEXT)) for slot, text in asked.items()}
+    texts = {slot: line for slot, line in lines.items() if line}
+    if not texts:
+        return []
+    size = _size(texts, frame, visible)
+    height = cell_height(size)
+    rows_in_use = sum(_cells_needed(texts, row) > 0 for row in (_TOP, _BOTTOM))
+    if rows_in_use * height > frame.height:
+        notes.append("the frame is too small for legible burn-ins, so they are left out. Make the frame larger.")
+        return []
+    tops = {
+        _TOP: frame.y + _inset(visible.y - frame.y, frame, size),
+        _BOTTOM: frame.bottom - _inset(frame.bottom - visible.bottom, frame, size) - height,
+    }
+    labels = []
+    for row, y in tops.items():
+        labels += _row_labels(_fitted(texts, row, frame.width // cell_width(size), notes), row, frame, y, size)
+    return labels
