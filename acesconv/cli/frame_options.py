@@ -7,6 +7,7 @@ import click
 from acesconv.cli import options
 from acesconv.cli.header_options import header_options
 from acesconv.cli.options import PATH, one_of
+from acesconv.cli.picture_options import overlay_options, reformat_options
 from acesconv.convert.request import Request
 from acesconv.sequences.jobs import Chunk
 from acesconv.sequences.pinned import read_pinned
@@ -108,6 +109,8 @@ frame_options = options.together(
             help="fix makes NaN 0 and infinity 65504, and counts them.",
         ),
     ),
+    reformat_options,
+    overlay_options,
     header_options,
     options.group(
         "Running",

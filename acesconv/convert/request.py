@@ -8,6 +8,8 @@ from acesconv.frames.alpha import AlphaMode
 from acesconv.frames.codes import CodeRange
 from acesconv.frames.header_edits import HeaderEdits
 from acesconv.frames.identify import Family
+from acesconv.geometry.reformat import Reformat
+from acesconv.overlays.overlays import Overlays
 from acesconv.pipeline.encodings.catalogue import Settings
 from acesconv.sequences.jobs import Chunk
 from acesconv.sequences.pinned import Pinned
@@ -39,6 +41,8 @@ class Request(NamedTuple):
     colour_layers: tuple[str, ...] = ()
     alpha: AlphaMode = "auto"
     nonfinite: Literal["fix", "fail"] = "fix"
+    reformat: Reformat = Reformat()
+    overlays: Overlays = Overlays()
     header: HeaderEdits = HeaderEdits()
     threads: int | None = None
     amf: str | None = None
