@@ -14,10 +14,11 @@ from acesconv.formats.window import Window
 
 
 class Rows(Protocol):
-    window: Window  # where it has pixels
-
     def read(self, area: Window) -> Planes:
-        """An area within `window`. The planes last until the next call."""
+        """An area in which it has pixels. The planes last until the next call."""
+
+    def take_nonfinite(self) -> int:
+        """How many NaN or infinite samples it has had to fix since it was last asked."""
 
 
 class Link(Protocol):
@@ -33,12 +34,30 @@ class Decode:
     """The rows of one part of a frame."""
 
     def __init__(self, frame: Frame, part: int) -> None:
-        self.window = frame.parts[part].data
+        self._window = frame.parts[part].data
         self._read = frame.reader(part)
 
     def read(self, area: Window) -> Planes:
-        whole_rows = self._read(area.y - self.window.y, area.height)
-        return moved(whole_rows, area.x - self.window.x, 0)
+        whole_rows = self._read(area.y - self._window.y, area.height)
+        return moved(whole_rows, area.x - self._window.x, 0)
+
+    def take_nonfinite(self) -> int:
+        return 0
+
+
+class Move:
+    """The same samples, with the output's 0, 0 at another pixel of the source. So a crop keeps its bits."""
+
+    def __init__(self, rows: Rows, origin: tuple[int, int]) -> None:
+        self._rows = rows
+        self._origin = origin
+
+    def read(self, area: Window) -> Planes:
+        x, y = self._origin
+        return self._rows.read(Window(area.x + x, area.y + y, *area.size))
+
+    def take_nonfinite(self) -> int:
+        return self._rows.take_nonfinite()
 
 
 class ChannelProgram(NamedTuple):
@@ -68,7 +87,7 @@ class Colour:
 
     def fill(self, area: Window, targets: Planes) -> Counts:
         stored = self._rows.read(area)
-        counts = Counts()
+        counts = Counts(nonfinite=self._rows.take_nonfinite())
         for each in self._programs:
             inputs = [stored[name] for name in each.sources]
             outputs = [targets[name] for name in each.targets]
@@ -78,7 +97,8 @@ class Colour:
         return counts
 
 
-def _margins(area: Window, inside: Window | None) -> Iterator[Window]:
+def margins(area: Window, inside: Window | None) -> Iterator[Window]:
+    """What is left of an area without a window inside it."""
     if inside is None:
         yield area
         return
@@ -90,22 +110,35 @@ def _margins(area: Window, inside: Window | None) -> Iterator[Window]:
 
 
 class Pad:
-    """Surrounds a picture with black that has no alpha."""
+    """Surrounds a picture with black that has no alpha, and with data that is zero."""
 
-    def __init__(self, picture: Link, covered: Window, black: Program) -> None:
+    def __init__(
+        self,
+        picture: Link,
+        covered: Window | None,
+        black: Program,
+        programs: Sequence[ChannelProgram],
+        copies: Sequence[str],
+    ) -> None:
         """`black` takes 0, 0, 0 to the output's black."""
         self._picture = picture
         self._covered = covered
         self._black = black
         self._unchanged = Program([])
+        self._groups = [each.targets for each in programs]  # a layer's R, G and B, or an alpha
+        self._copies = copies
+
+    def _clear(self, planes: Planes, width: int, rows: int) -> None:
+        for names in self._groups:
+            program = self._black if len(names) == 3 else self._unchanged
+            program.run(constant([0.0 for _ in names]), [planes[name] for name in names], width, rows)
+        for name in self._copies:
+            planes[name].as_integers().array(width, rows)[:] = 0
 
     def fill(self, area: Window, targets: Planes) -> Counts:
-        inside = area.overlap(self._covered)
-        for margin in _margins(area, inside):
-            planes = moved(targets, margin.x - area.x, margin.y - area.y)
-            self._black.run(constant((0.0, 0.0, 0.0)), [planes[name] for name in "RGB"], *margin.size)
-            if "A" in planes:
-                self._unchanged.run(constant((0.0,)), [planes["A"]], *margin.size)
+        inside = area.overlap(self._covered) if self._covered else None
+        for margin in margins(area, inside):
+            self._clear(moved(targets, margin.x - area.x, margin.y - area.y), *margin.size)
         if inside is None:
             return Counts()
         return self._picture.fill(inside, moved(targets, inside.x - area.x, inside.y - area.y))

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator
 
+from acesconv.convert.framing import Framing
 from acesconv.convert.request import Request
 from acesconv.formats.depths import Depth
 from acesconv.formats.frame import Frame
@@ -11,9 +12,11 @@ from acesconv.frames.layer_names import VIEWS, data_pass_in
 from acesconv.frames.layers import Layer
 from acesconv.frames.output_form import OutputForm
 from acesconv.frames.tags import current_stamp, tagged_range
+from acesconv.geometry.reformat import Reformat
 from acesconv.pipeline.encodings.own import Encoding
 
 _MOST_NAMED = 6
+_UNSEEN_SQUEEZE = 0.005
 
 
 def _listed(names: list[str]) -> str:
@@ -98,6 +101,17 @@ def range_notes(request: Request, frame: Frame, source: Encoding, depth: Depth, 
         yield f"--output-range has no effect on {form}."
 
 
+def shape_notes(request: Request, framing: Framing, form: OutputForm) -> Iterator[str]:
+    is_preview = form.encoding.kind == "video" or form.format not in ("exr", "dpx", "tiff")
+    if is_preview and abs(framing.aspect - 1) > _UNSEEN_SQUEEZE:
+        yield (
+            f"the output has a pixel aspect of {float(framing.aspect):.4g}, so most viewers will show it squeezed. "
+            "--fit or --fill gives square pixels."
+        )
+    if request.reformat.filter != Reformat().filter and not request.reformat.scales:
+        yield "--filter has no effect without --resize, --fit or --fill."
+
+
 def losses(request: Request, frame: Frame, layers: list[Layer], main: Layer, form: OutputForm) -> Iterator[str]:
     """What an output that is not EXR cannot hold."""
     if form.format == "exr":
@@ -107,7 +121,7 @@ def losses(request: Request, frame: Frame, layers: list[Layer], main: Layer, for
     if others and request.layers != "main":
         yield f"{title} holds one layer, so {_listed(others)} cannot be kept. --layers main says that this is meant."
     part = frame.parts[main.part]
-    if not part.display.contains(part.data):
+    if not part.display.contains(part.data) and not request.reformat.crop:
         yield f"{title} holds only the display window, so the overscan is cut."
     if main.alpha and request.alpha != "drop":
         if form.format == "jpeg":

@@ -1,22 +1,29 @@
 """What to do with each channel of a frame, worked out from its header."""
 
+from __future__ import annotations
+
 import threading
 from functools import cache
 from itertools import groupby
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from acesconv.colour.matrices import exact
-from acesconv.colour.ops import Affine
-from acesconv.colour.optimise import optimise
-from acesconv.convert.fingerprint import HashedProgram, fingerprint
-from acesconv.convert.layer_recipe import LayerRecipe, Samples, layer_recipe
+from acesconv.convert.fingerprint import fingerprint
+from acesconv.convert.framing import Framing, framing_of
+from acesconv.convert.layer_recipe import (
+    LayerRecipe,
+    Samples,
+    alpha_program,
+    black_program,
+    from_aces_program,
+    layer_recipe,
+)
 from acesconv.convert.links import ChannelProgram
-from acesconv.convert.notes import layer_notes, losses, range_notes
+from acesconv.convert.notes import layer_notes, losses, range_notes, shape_notes
 from acesconv.convert.places import with_header_edits
 from acesconv.convert.request import Request
 from acesconv.engine.program import Program
-from acesconv.formats.depths import Depth, largest_code
-from acesconv.formats.frame import Alpha, Frame, Part
+from acesconv.formats.depths import Depth
+from acesconv.formats.frame import Alpha, Frame
 from acesconv.formats.window import Window
 from acesconv.frames.codes import CodeRange, has_range
 from acesconv.frames.identify import Identity, identify
@@ -25,18 +32,30 @@ from acesconv.frames.output import Output, data_depth, output_part, tagged_outpu
 from acesconv.frames.output_form import OutputForm
 from acesconv.frames.stamp import Stamp
 from acesconv.frames.tags import current_stamp, is_legal_range
-from acesconv.pipeline.encodings.own import ACES, Encoding
-from acesconv.pipeline.planner import edge_ops
+from acesconv.lazy import LazyModule
+from acesconv.pipeline.encodings.own import Encoding
 from acesconv.pipeline.route import Route
 from acesconv.sequences.jobs import Job
+
+if TYPE_CHECKING:
+    from acesconv.convert import overlaying, reformatting
+    from acesconv.geometry.resample import Resampling
+    from acesconv.overlays.drawing import Drawing
+else:
+    overlaying = LazyModule("acesconv.convert.overlaying")
+    reformatting = LazyModule("acesconv.convert.reformatting")
 
 
 class PartRecipe(NamedTuple):
     source_part: int
-    area: Window  # of the source; the output's data window shows it
+    area: Window  # what the output's data window shows. Without a reformat, its pixels are the source's
     programs: list[ChannelProgram]
     copies: list[str]  # channels that keep their bits
     black: Program | None  # for where the source has no pixels, if the area has such places
+    covered: Window | None = None  # the rest of the area
+    origin: tuple[int, int] | None = None  # the source's pixel that is the output's 0, 0, where a reformat only moves
+    resampling: Resampling | None = None
+    drawing: Drawing | None = None
 
 
 class Explanation(NamedTuple):
@@ -65,13 +84,6 @@ class Recipe(NamedTuple):
         return Stamp(form.encoding.name, code_range, self.output_alpha, fingerprint(deciding), source_hash)
 
 
-def _alpha_program(depth: Depth, new_depth: Depth) -> Program:
-    """Alpha only changes its type."""
-    opaque = largest_code(depth) or 1
-    new_opaque = largest_code(new_depth) or 1
-    return HashedProgram(optimise([Affine.uniform(exact(new_opaque) / opaque)]), (0, largest_code(new_depth)))
-
-
 def _rgb_names(layer: Layer) -> list[str]:
     """Luminance becomes R, G and B in the same layer."""
     if len(set(layer.colour)) == 3:
@@ -98,7 +110,9 @@ class RecipeMaker:
         self._main_only = request.layers == "main" or form.format != "exr"
         self._layer_recipes: dict[tuple[object, ...], LayerRecipe] = {}
         self._planning = threading.Lock()
-        self._alpha_program = cache(_alpha_program)
+        self._alpha_program = cache(alpha_program)
+        self._from_aces = cache(self._make_from_aces)
+        self._resampler = reformatting.Resampler(request) if request.reformat.scales else None
         self._black = cache(self._make_black)
 
     def _form_for(self, source: Encoding, depth: Depth) -> OutputForm:
@@ -108,11 +122,12 @@ class RecipeMaker:
         is_legal = output_range == "legal" and has_range(self._form.encoding, self._form.depth)
         return self._form._replace(legal_range=is_legal)
 
-    def _make_black(self, legal_range: bool) -> Program:
-        """The output encoding's black, which is what ACES 0 becomes."""
-        form = self._form._replace(legal_range=legal_range)
+    def _make_from_aces(self, legal_range: bool) -> Program:
         with self._planning:
-            return HashedProgram(optimise([*edge_ops(ACES, form.encoding), form.values_to_samples()]), form.codes)
+            return from_aces_program(self._form._replace(legal_range=legal_range))
+
+    def _make_black(self, legal_range: bool) -> Program:
+        return black_program(self._from_aces(legal_range), self._form._replace(legal_range=legal_range))
 
     def _layer_recipe(self, samples: Samples, form: OutputForm, clip_names: tuple[str, ...]) -> LayerRecipe:
         with self._planning:
@@ -127,14 +142,27 @@ class RecipeMaker:
         legal_range = is_legal_range(frame, source, depth, self._request.source_range)
         return Samples(source, depth, legal_range, _source_alpha(frame, source) if has_alpha else "stored")
 
-    def _programs(self, part: Part, layer: Layer, coverage: str | None, recipe: LayerRecipe) -> list[ChannelProgram]:
+    def _programs(
+        self, framing: Framing, layer: Layer, coverage: str | None, recipe: LayerRecipe
+    ) -> list[ChannelProgram]:
         sources = [*layer.colour, coverage] if coverage and recipe.needs_alpha else layer.colour
         targets = ["R", "G", "B"] if self._main_only else _rgb_names(layer)
         programs = [ChannelProgram(recipe.program, sources, targets)]
         if layer.alpha and self._request.alpha != "drop" and self._form.format != "jpeg":
-            program = self._alpha_program(part.channels[layer.alpha], self._form.depth)
+            depth = "double" if framing.is_resampled else framing.part.channels[layer.alpha]
+            program = self._alpha_program(depth, self._form.depth)
             programs.append(ChannelProgram(program, [layer.alpha], ["A" if self._main_only else layer.alpha]))
         return programs
+
+    def _placed(self, recipe: PartRecipe, frame: Frame, layers: list[Layer], framing: Framing) -> PartRecipe:
+        """With the way from the source's pixels to those that it covers."""
+        placed, covered = framing.placed, framing.covered
+        if not placed or not covered:
+            return recipe
+        if self._resampler and framing.is_resampled:
+            resampling = self._resampler.resampling(frame, layers, recipe.programs, recipe.copies, placed, covered)
+            return recipe._replace(resampling=resampling)
+        return recipe._replace(origin=(int(placed.across.origin), int(placed.down.origin)))
 
     def recipe(self, frame: Frame, job: Job) -> Recipe:
         request = self._request
@@ -148,8 +176,10 @@ class RecipeMaker:
         part_recipes, output_parts = [], []
         identity_warnings: list[str] = []
         colour_channels: list[list[str]] = []
-        for index, part_layers in groupby(kept, lambda layer: layer.part):
-            part = frame.parts[index]
+        for index, grouped in groupby(kept, lambda layer: layer.part):
+            part_layers = list(grouped)
+            framing = framing_of(request, frame, frame.parts[index], form.format == "exr")
+            part = framing.part
             programs: list[ChannelProgram] = []
             copies: list[str] = []
             for layer in part_layers:
@@ -162,12 +192,13 @@ class RecipeMaker:
                 coverage = coverage_of(layer, layers)
                 samples = self._samples(frame, layer, own_identity.encoding, has_alpha=coverage is not None)
                 recipe = self._layer_recipe(samples, form, job.clip_names)
-                programs += self._programs(part, layer, coverage, recipe)
+                programs += self._programs(framing, layer, coverage, recipe)
                 if layer is main:
                     main_recipe = recipe
-            area = part.data if form.format == "exr" else part.display
-            black = None if part.data.contains(area) else self._black(form.legal_range)
-            part_recipes.append(PartRecipe(index, area, programs, copies, black))
+                    main_framing = framing
+            black = None if framing.covered == part.data else self._black(form.legal_range)
+            part_recipe = PartRecipe(index, part.data, programs, copies, black, framing.covered)
+            part_recipes.append(self._placed(part_recipe, frame, part_layers, framing))
             converted = {name: form.depth for each in programs for name in each.targets}
             channels = converted | {name: data_depth(part, name, form) for name in copies}
             output_parts.append(output_part(frame, part, channels, form, self._main_only))
@@ -180,8 +211,22 @@ class RecipeMaker:
             *range_notes(request, frame, identity.encoding, depth, form),
             *main_recipe.warnings,
             *losses(request, frame, layers, main, form),
+            *shape_notes(request, main_framing, form),
         ]
+        steps = main_recipe.labels
+        if placed := main_framing.placed:
+            source = frame.parts[main.part]
+            steps = reformatting.with_steps(steps, request.reformat, source.display, placed)
+            notes += reformatting.notes(request.reformat, source, [] if self._main_only else kept, placed, form)
         output_parts = with_header_edits(output_parts, request.header, job, self._route, form.format, notes)
+        if request.overlays.draws:
+            attributes = frame.parts[0].attributes | output_parts[0].attributes
+            texts = overlaying.filled_texts(request.overlays, job, self._route, attributes, notes)
+            from_aces = self._from_aces(form.legal_range)
+            alpha = main_recipe.output_alpha
+            drawing = overlaying.drawing_for(request.overlays, texts, main_framing, form, from_aces, alpha, notes)
+            part_recipes = [each._replace(drawing=drawing) if each.programs else each for each in part_recipes]
+            steps = [*steps, *overlaying.steps(request.overlays, texts)]
         output = tagged_output(output_parts, form, notes, colour_channels)
-        explanation = Explanation(identity, layers, kept, main_recipe.labels, list(dict.fromkeys(notes)))
+        explanation = Explanation(identity, layers, kept, steps, list(dict.fromkeys(notes)))
         return Recipe(part_recipes, output, main_recipe.output_alpha, request.nonfinite == "fail", explanation)

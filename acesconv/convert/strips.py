@@ -1,22 +1,38 @@
 """Moves a frame through its chain of links, strip by strip, and on to its writer."""
 
-from collections.abc import Callable
-from typing import Any
+from __future__ import annotations
 
-from acesconv.convert.links import Colour, Decode, Link, Pad
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from acesconv.convert.links import Colour, Decode, Link, Move, Pad, Rows
 from acesconv.convert.recipe import PartRecipe, Recipe
 from acesconv.engine.program import Counts
 from acesconv.engine.threads import in_turns
 from acesconv.formats.frame import Frame
 from acesconv.formats.window import Window
 from acesconv.formats.writing import FrameWriter
+from acesconv.lazy import LazyModule
+
+if TYPE_CHECKING:
+    from acesconv.convert import overlaying
+    from acesconv.geometry import resample
+else:
+    overlaying = LazyModule("acesconv.convert.overlaying")
+    resample = LazyModule("acesconv.geometry.resample")
 
 
-def _chain(frame: Frame, recipe: PartRecipe) -> Link:
-    rows = Decode(frame, recipe.source_part)
+def _chain(frame: Frame, recipe: PartRecipe, bands: resample.Bands | None) -> Link:
+    rows: Rows = Decode(frame, recipe.source_part)
+    if recipe.origin:
+        rows = Move(rows, recipe.origin)
+    if bands:
+        rows = resample.Resample(rows.read, bands)
     link: Link = Colour(rows, recipe.programs, recipe.copies)
     if recipe.black:
-        link = Pad(link, rows.window, recipe.black)
+        link = Pad(link, recipe.covered, recipe.black, recipe.programs, recipe.copies)
+    if recipe.drawing:
+        link = overlaying.Overlay(link, recipe.drawing, recipe.programs)
     return link
 
 
@@ -31,10 +47,11 @@ def _strip_rows(frame: Frame, recipe: PartRecipe, writer: FrameWriter) -> int:
 def _stream_part(frame: Frame, recipe: PartRecipe, index: int, writer: FrameWriter, threads: int) -> Counts:
     whole = recipe.area
     strip_rows = _strip_rows(frame, recipe, writer)
+    bands = resample.Bands(recipe.resampling, frame.parts[recipe.source_part]) if recipe.resampling else None
     total = Counts()
 
     def make_worker() -> Callable[[int], tuple[Any, Counts]]:
-        chain = _chain(frame, recipe)
+        chain = _chain(frame, recipe, bands)
         canvas = writer.canvas(index, strip_rows)
 
         def convert(top: int) -> tuple[Any, Counts]:

@@ -1,0 +1,129 @@
+"""What a reformat asks of each channel, and what the user is told of it. Only a reformat loads this."""
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+from functools import cache
+
+from acesconv.colour.ops import Clamp, Op
+from acesconv.convert.fingerprint import HashedProgram
+from acesconv.convert.layer_recipe import alpha_program
+from acesconv.convert.links import ChannelProgram
+from acesconv.convert.request import Request
+from acesconv.errors import RequestError
+from acesconv.formats.depths import Depth
+from acesconv.formats.frame import MAX_STRIP_BYTES, Frame, Part
+from acesconv.formats.standard_attributes import is_pixel_aspect
+from acesconv.formats.window import Window
+from acesconv.frames.layers import Layer
+from acesconv.frames.output_form import OutputForm
+from acesconv.geometry.filters import filter_for
+from acesconv.geometry.lines import SAMPLE_BYTES
+from acesconv.geometry.placement import Placement
+from acesconv.geometry.reformat import Reformat
+from acesconv.geometry.resample import Filtered, Resampling
+
+_LARGEST_SAMPLE = 1e100  # no sum of products of these can overflow
+_VECTORS = r"(?i)motion|vector|velocity|disparity|flow|forward|backward|dp(camera)?dtime|(\b|_)(mv|vel)(ec)?s?(\b|_|\d)"
+_VIEW_MATRICES = ("worldToNDC", "worldToScreen")
+_MOST_NAMED = 6
+
+
+def _colour_load(depth: Depth) -> HashedProgram:
+    ops: list[Op] = [Clamp(-_LARGEST_SAMPLE, _LARGEST_SAMPLE)] if depth == "double" else []
+    return HashedProgram(ops, (0, 0))
+
+
+class Resampler:
+    """Plans the scaling of one request's frames, which share the programs that load their samples."""
+
+    def __init__(self, request: Request) -> None:
+        self._request = request
+        self._colour_load = cache(_colour_load)
+        self._alpha_load = cache(alpha_program)
+
+    def _filtered(
+        self, frame: Frame, part: Part, layers: Sequence[Layer], programs: Sequence[ChannelProgram], copies: list[str]
+    ) -> list[Filtered]:
+        """Colour keeps its scale, whatever its codes; alpha becomes 0…1, as the colour operations want it."""
+        read = dict.fromkeys(name for each in programs for name in each.sources if name not in copies)
+        layer_of = {name: layer for layer in layers for name in layer.colour}
+        is_straight = frame.alpha == "straight" and self._request.alpha != "drop"
+        filtered = []
+        for name in read:
+            depth = part.channels[name]
+            if name in layer_of:
+                alpha = layer_of[name].alpha
+                filtered.append(
+                    Filtered(name, self._colour_load(depth), alpha if is_straight and alpha in read else None)
+                )
+            else:
+                filtered.append(Filtered(name, self._alpha_load(depth, "double"), None))
+        return filtered
+
+    def resampling(
+        self,
+        frame: Frame,
+        layers: Sequence[Layer],
+        programs: Sequence[ChannelProgram],
+        copies: list[str],
+        placed: Placement,
+        window: Window,
+    ) -> Resampling:
+        """Takes a part's layers, the channels that are converted and copied, and the output's pixels to make."""
+        part = frame.parts[layers[0].part]
+        name = self._request.reformat.filter
+        filtered = self._filtered(frame, part, layers, programs, copies)
+        rows = min(math.ceil(2 * filter_for(name, placed.down).reach), part.data.height)
+        if rows * window.width * SAMPLE_BYTES * len(filtered) > MAX_STRIP_BYTES:
+            raise RequestError(
+                f"{frame.file.path}: {window.width}x{window.height} is so much flatter than its picture that one row "
+                f"needs over the limit of {MAX_STRIP_BYTES >> 30} GB. Shrink it in two steps."
+            )
+        return Resampling(window, placed.across, placed.down, name, filtered, copies)
+
+
+def with_steps(colour_steps: list[str], reformat: Reformat, source: Window, placed: Placement) -> list[str]:
+    steps = []
+    if crop := reformat.crop:
+        steps.append(f"crop to {crop.width}x{crop.height}{crop.x:+}{crop.y:+}")
+    width, height = (reformat.crop or source).size
+    new_width = round(width / placed.across.scale)
+    new_height = round(height / placed.down.scale)
+    if not placed.only_moves:
+        steps.append(f"scale {width}x{height} to {new_width}x{new_height}, filter {reformat.filter}")
+    if reformat.fill and (new_width, new_height) != placed.display.size:
+        steps.append(f"cut to {placed.display}")
+    steps += colour_steps
+    if placed.picture != placed.display:
+        steps.append(f"pad to {placed.display}")
+    return steps
+
+
+def _vector_notes(layers: Sequence[Layer], placed: Placement) -> Iterator[str]:
+    across = f"{float(1 / placed.across.scale):.6g}"
+    down = f"{float(1 / placed.down.scale):.6g}"
+    vectors = [
+        layer.label for layer in layers if layer.data and re.search(_VECTORS, " ".join([layer.label, *layer.data]))
+    ]
+    if vectors and (across, down) != ("1", "1"):
+        factor = across if across == down else f"{across} across and {down} down"
+        yield (
+            f"the values of {', '.join(vectors[:_MOST_NAMED])} are not scaled with the picture. "
+            f"If they are vectors in pixels, multiply them by {factor}."
+        )
+
+
+def notes(
+    reformat: Reformat, part: Part, carried: Sequence[Layer], placed: Placement, form: OutputForm
+) -> Iterator[str]:
+    """Of the main layer's part. `carried` are the layers whose data reaches the output."""
+    yield from _vector_notes(carried, placed)
+    has_overscan = not reformat.crop and not part.display.contains(part.data)
+    if has_overscan and form.format == "exr" and (reformat.fit or reformat.fill):
+        yield f"--{'fit' if reformat.fit else 'fill'} cuts the overscan. --resize keeps it."
+    if not is_pixel_aspect(float(placed.aspect)):
+        yield f"the output's pixel aspect is {float(placed.aspect):.3g}, which few programs accept. Check its size."
+    matrices = [name for name in _VIEW_MATRICES if name in part.attributes]
+    if matrices and (reformat.crop or reformat.fit or reformat.fill):
+        yield f"its attribute {matrices[0]} is unchanged, and describes the source's display window."
