@@ -1,0 +1,1 @@
+"""Movies: pictures become Y′CbCr here, and PyAV encodes and wraps them."""
