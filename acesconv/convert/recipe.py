@@ -130,6 +130,8 @@ class RecipeMaker:
         return black_program(self._from_aces(legal_range), self._form._replace(legal_range=legal_range))
 
     def _layer_recipe(self, samples: Samples, form: OutputForm, clip_names: tuple[str, ...]) -> LayerRecipe:
+        if form.movie and form.holds_alpha:
+            form = form._replace(format="png")  # whose alpha is straight, as editors take that of ProRes to be
         with self._planning:
             stages = tuple(map(id, self._route.stages(clip_names)))  # clips with the same grade share them
             key = (stages, samples.encoding.name, samples.depth, samples.legal_range, samples.alpha, form.legal_range)
@@ -148,7 +150,7 @@ class RecipeMaker:
         sources = [*layer.colour, coverage] if coverage and recipe.needs_alpha else layer.colour
         targets = ["R", "G", "B"] if self._main_only else _rgb_names(layer)
         programs = [ChannelProgram(recipe.program, sources, targets)]
-        if layer.alpha and self._request.alpha != "drop" and self._form.format != "jpeg":
+        if layer.alpha and self._request.alpha != "drop" and self._form.holds_alpha:
             depth = "double" if framing.is_resampled else framing.part.channels[layer.alpha]
             program = self._alpha_program(depth, self._form.depth)
             programs.append(ChannelProgram(program, [layer.alpha], ["A" if self._main_only else layer.alpha]))

@@ -4,6 +4,7 @@ from typing import Literal, NamedTuple
 
 from acesconv.formats.depths import Depth
 from acesconv.formats.frame import FormatName
+from acesconv.formats.movie.codecs import Container
 from acesconv.frames.alpha import AlphaMode
 from acesconv.frames.codes import CodeRange
 from acesconv.frames.header_edits import HeaderEdits
@@ -25,7 +26,10 @@ class Request(NamedTuple):
     settings: Settings = Settings()
     bits: Depth | None = None
     format: FormatName | None = None
+    container: Container | None = None  # --format, where that names a movie's
     compression: str | None = None
+    codec: str | None = None
+    missing: Literal["fail", "hold", "black"] | None = None  # not asked is as fail
     source_range: CodeRange | None = None
     output_range: CodeRange | None = None
     frames: str | None = None
@@ -52,3 +56,8 @@ class Request(NamedTuple):
     @property
     def may_replace(self) -> bool:
         return self.overwrite or self.resume
+
+    @property
+    def fills_in(self) -> bool:
+        """Whether a movie takes a stand-in for a frame that is absent or bad."""
+        return self.missing in ("hold", "black")

@@ -1,12 +1,14 @@
 """The form that an output takes: its format, depth, compression and range, from the request and the defaults."""
 
 import os
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from acesconv.colour.ops import Affine
 from acesconv.errors import RequestError
 from acesconv.formats.depths import Depth, code_bits, code_depth, depth_label
 from acesconv.formats.frame import FormatName
+from acesconv.formats.movie.codecs import MovieForm
 from acesconv.frames.codes import is_bare_density, lowest_and_highest, samples_to_values
 from acesconv.frames.compression import choose_compression, compression_label
 from acesconv.pipeline.encodings.own import ACES, Encoding
@@ -35,6 +37,11 @@ class OutputForm(NamedTuple):
     compression: str
     legal_range: bool = False
     compression_level: int | None = None
+    movie: MovieForm | None = None
+
+    @property
+    def holds_alpha(self) -> bool:
+        return self.movie.codec.has_alpha if self.movie else self.format != "jpeg"
 
     @property
     def codes(self) -> tuple[int, int]:
@@ -42,9 +49,14 @@ class OutputForm(NamedTuple):
         return lowest_and_highest(self.encoding, bits, self.legal_range) if bits else (0, 0)
 
     def values_to_samples(self) -> Affine:
+        if self.movie and self.encoding.bits:  # its codes span the movie's range: ACESproxy's 64 and 940 stay so
+            low, high = self.encoding.code_range
+            return Affine.uniform(high - low, low).inverse()
         return samples_to_values(self.encoding, self.depth, self.legal_range).inverse()
 
     def __str__(self) -> str:
+        if self.movie:
+            return f"{self.encoding.name} as {self.movie} in {self.format.upper()}"
         text = f"{self.encoding.name} as {depth_label(self.depth)} {self.format.upper()}"
         if label := compression_label(self.format, self.compression, self.compression_level):
             text += f", compression {label}"
@@ -53,9 +65,10 @@ class OutputForm(NamedTuple):
         return text
 
 
-def format_named_by(path: str) -> FormatName:
+def format_named_by(path: str, others: Sequence[str] = ()) -> FormatName:
+    """`others` are the extensions that the caller takes besides."""
     if (extension := os.path.splitext(path)[1].lower()) not in _FORMATS:
-        known = ", ".join(EXTENSIONS.values())
+        known = ", ".join([*EXTENSIONS.values(), *others])
         raise RequestError(f"{path}: its extension is none of {known}. For a folder, end the name in /.")
     return _FORMATS[extension]
 
