@@ -3,7 +3,7 @@
 from typing import Any
 
 from acesconv.cli.console import count_of, fail, print_json, say, warn
-from acesconv.cli.summary import summary_of
+from acesconv.cli.summary import movie_facts, movie_label, summary_of, warn_of_stand_ins
 from acesconv.convert.plan import Plan, SequencePlan
 from acesconv.convert.run import FrameResult
 from acesconv.sequences.jobs import Job
@@ -50,7 +50,10 @@ def _print_sequence(planned: SequencePlan, facts: dict[str, Any]) -> None:
         for step in facts["steps"]:
             say(f"  step: {step}")
         say(f"  output: {facts['output']}")
-    _print_jobs(planned.jobs)
+    if planned.movie:
+        say(f"  → {planned.jobs[0].output}: {movie_label(movie_facts(planned))}")
+    else:
+        _print_jobs(planned.jobs)
 
 
 def show_plan(plan: Plan, as_json: bool) -> int:
@@ -63,7 +66,12 @@ def show_plan(plan: Plan, as_json: bool) -> int:
             warn(*(f"{facts['source']}: {note}" for note in planned.recipe.explanation.notes))
         if not as_json:
             _print_sequence(planned, facts)
-        if absent := [job.source for job in planned.jobs if not job.source.present]:
+        absent = [job.source for job in planned.jobs if not job.source.present]
+        if planned.absence_error:
+            errors.append(planned.absence_error)
+        elif plan.makes_movies:
+            warn_of_stand_ins(plan, planned, absent)
+        elif absent:
             where = planned.sequence.label(absent)
             errors.append(f"{where}: missing. Render or copy it, or leave it out of the range.")
     for error in errors:

@@ -7,7 +7,7 @@ from acesconv.cli import progress as progress_styles
 from acesconv.cli.console import fail, is_quiet, print_json, say, warn
 from acesconv.cli.dry_run import show_plan
 from acesconv.cli.signals import if_interrupted_say
-from acesconv.cli.summary import summary_of, warn_of_counts
+from acesconv.cli.summary import movie_label, summary_of, warn_of_counts
 from acesconv.convert.plan import Plan, make_plan
 from acesconv.convert.request import Request
 from acesconv.convert.run import FrameResult, run_plan
@@ -20,12 +20,15 @@ def _run_aloud(plan: Plan, progress: progress_styles.Style, commentary: TextIO) 
     """Each frame's error is shown at once, and each warning once for its sequence."""
     total, done = len(plan.jobs), 0
     shown: set[tuple[int, str]] = set()
-    interrupted = "interrupted: the finished frames are whole. Run it again with --resume to do the rest."
+    errors: set[str] = set()
+    outputs = "movies" if plan.makes_movies else "frames"
+    interrupted = f"interrupted: the finished {outputs} are whole. Run it again with --resume to do the rest."
     with if_interrupted_say(interrupted), progress_styles.progress(progress, commentary) as advance:
 
         def on_frame(job: Job, result: FrameResult) -> None:
             nonlocal done
-            if result.error:
+            if result.error and result.error not in errors:  # a movie's frames all fail with the same
+                errors.add(result.error)
                 fail(result.error)
             for note in result.warnings:
                 if (id(job.sequence), note) not in shown:
@@ -54,7 +57,12 @@ def _run_or_show(request: Request, progress: progress_styles.Style, dry_run: boo
     if as_json:
         print_json(summary)
     elif not is_quiet():
+        for movie in summary.get("movies", []):
+            if movie["status"] != "failed":
+                say(f"{movie['output']}: {movie_label(movie)}", commentary)
         counts = "{converted} converted, {skipped} skipped, {failed} failed".format(**summary)
+        if summary.get("filled"):
+            counts += f", {summary['filled']} filled in"
         say(f"{request.destination}: {counts}", commentary)
     return 1 if summary["failed"] else 0
 

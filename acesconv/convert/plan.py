@@ -14,6 +14,7 @@ from acesconv.errors import FrameError, RequestError, UnknownEncodingError, fail
 from acesconv.files.guard import guard_frames
 from acesconv.files.streams import is_stream
 from acesconv.formats.frame import FormatName
+from acesconv.formats.movie.codecs import MOVIE_EXTENSIONS, Container, container_named_by
 from acesconv.formats.opening import open_frame
 from acesconv.frames.output_form import EXTENSIONS, OutputForm, choose_form, format_named_by
 from acesconv.lazy import LazyModule
@@ -27,9 +28,11 @@ from acesconv.sequences.sequence import Sequence
 if TYPE_CHECKING:
     from acesconv.amf import applying as amf_applying
     from acesconv.amf import sidecar as amf_sidecar
+    from acesconv.convert import movie_plan
 else:
     amf_applying = LazyModule("acesconv.amf.applying")
     amf_sidecar = LazyModule("acesconv.amf.sidecar")
+    movie_plan = LazyModule("acesconv.convert.movie_plan")
 
 
 class SequencePlan(NamedTuple):
@@ -40,6 +43,8 @@ class SequencePlan(NamedTuple):
     recipe: Recipe | None
     error: str | None = None
     lacks_encoding: str | None = None  # the first error that says so
+    movie: movie_plan.MoviePlan | None = None
+    absence_error: str | None = None  # where frames are missing that its movie needs
 
 
 class Plan(NamedTuple):
@@ -52,6 +57,7 @@ class Plan(NamedTuple):
     engine: str
     threads: int
     warnings: list[str]
+    makes_movies: bool  # one of each sequence
 
     @property
     def jobs(self) -> list[Job]:
@@ -63,27 +69,79 @@ class Plan(NamedTuple):
         return next((each.recipe.explanation.identity.encoding for each in self.sequences if each.recipe), None)
 
 
-def _asked_format(request: Request) -> FormatName | None:
-    has_no_extension = is_folder(request.destination) or (request.format and is_stream(request.destination))
-    named = None if has_no_extension else format_named_by(request.destination)
-    if named and request.format not in (None, named):
-        raise RequestError(f"{request.destination}: its extension is not that of --format {request.format}. Drop one.")
-    return named or request.format
+class _Making(NamedTuple):
+    form: OutputForm | None  # None where each frame keeps its own
+    outputs: Outputs
+    recipes: RecipeMaker | KeepingMaker
+
+    @property
+    def makes_movies(self) -> bool:
+        return bool(self.form and self.form.movie)
 
 
-def _plan_sequence(jobs: list[Job], recipes: RecipeMaker | KeepingMaker) -> SequencePlan:
-    sequence = jobs[0].sequence
+def _asked_format(request: Request) -> FormatName | Container | None:
+    destination = request.destination
+    typed = request.format or request.container
+    if is_folder(destination) or (typed and is_stream(destination)):
+        return typed
+    named = container_named_by(destination) or format_named_by(destination, others=list(MOVIE_EXTENSIONS))
+    if typed not in (None, named):
+        raise RequestError(f"{destination}: its extension is not that of --format {typed}. Drop one.")
+    return named
+
+
+def _sequences(request: Request) -> list[Sequence]:
+    if request.pinned:
+        return request.pinned.sequences
+    return find_sequences(request.sources, request.frames, request.recursive, request.destination)
+
+
+def _frame_outputs(request: Request, route: Route, format_name: FormatName | None) -> _Making:
+    form = None
+    if request.target:
+        form = choose_form(route.target, format_name, request.bits, request.compression)
+        format_name = form.format
+    extension = EXTENSIONS[format_name] if format_name else None
+    outputs = Outputs(_sequences(request), request.destination, request.start_frame, extension)
+    return _Making(form, outputs, RecipeMaker(request, route, form) if form else KeepingMaker(request, route))
+
+
+def _movie_outputs(request: Request, route: Route, container: Container | None) -> _Making:
+    sequences = _sequences(request)
+    if not request.target:
+        route = route.towards(movie_plan.kept_encoding(request, route, sequences))
+    form = movie_plan.movie_form(request, route.target, container)
+    outputs = movie_plan.MovieOutputs(sequences, request.destination, request.start_frame, f".{form.format}")
+    # The movie's writer sets the range, so recipes have none to choose.
+    return _Making(form, outputs, RecipeMaker(request._replace(output_range=None), route, form))
+
+
+def _making(request: Request, route: Route) -> _Making:
+    asked = _asked_format(request)
+    if asked == "mp4" or asked == "mov" or (asked is None and request.codec):
+        return _movie_outputs(request, route, asked)
+    return _frame_outputs(request, route, asked)
+
+
+def _plan_sequence(request: Request, jobs: list[Job], making: _Making) -> SequencePlan:
+    planned = SequencePlan(jobs[0].sequence, jobs, None)
+    if making.makes_movies:
+        movie_plan.refuse_endless_gaps(request, jobs)
+        planned = planned._replace(absence_error=movie_plan.absence_error(request, jobs))
     first_error = lacks_encoding = None
-    for job in jobs:
+    for index, job in enumerate(jobs):
         try:
             with open_frame(job.source.path) as frame:
-                return SequencePlan(sequence, jobs, recipes.recipe(frame, job))
+                recipe = making.recipes.recipe(frame, job)
         except (FrameError, OSError) as error:
             message = failure_message(job.source.path, error)
             first_error = first_error or message
             if isinstance(error, UnknownEncodingError):
                 lacks_encoding = lacks_encoding or message
-    return SequencePlan(sequence, jobs, None, first_error, lacks_encoding)
+            continue
+        movie = movie_plan.plan_movie(request, jobs, index, recipe) if making.makes_movies else None
+        return planned._replace(recipe=recipe, movie=movie)
+    return planned._replace(error=first_error, lacks_encoding=lacks_encoding)
 
 
 def _refuse_if_no_encoding_is_known(planned: list[SequencePlan]) -> None:
@@ -113,15 +171,14 @@ def _warnings(request: Request, outputs: Outputs, form: OutputForm | None) -> li
             warnings.append(f"{sequence.pattern}: there are gaps: {format_spans(gaps)} missing.")
     if form and form.format == "tiff" and form.depth in ("10", "12"):
         warnings.append(f"many programs cannot open {form.depth}-bit TIFF, and need DPX at that depth.")
+    if form and form.movie:
+        warnings += movie_plan.idle_options(request, form)
+    elif request.codec or request.missing:
+        option = "--codec" if request.codec else "--missing"
+        warnings.append(f"{option} has no effect on frames. It is for an output that ends .mp4 or .mov.")
     if outputs.merges_sequences:
         warnings.append(f"{len(outputs.sequences)} sequences are merged into {request.destination}.")
     return warnings
-
-
-def _sequences(request: Request) -> list[Sequence]:
-    if request.pinned:
-        return request.pinned.sequences
-    return find_sequences(request.sources, request.frames, request.recursive, request.destination)
 
 
 def make_plan(request: Request) -> Plan:
@@ -133,29 +190,24 @@ def make_plan(request: Request) -> Plan:
         route = amf.route(request.stages)
     else:
         route = Route(request.source_encoding, target, request.stages, request.settings)
-    format_name = _asked_format(request)
-    form = None
-    if request.target:
-        form = choose_form(route.target, format_name, request.bits, request.compression)
-        format_name = form.format
-    extension = EXTENSIONS[format_name] if format_name else None
-    outputs = Outputs(_sequences(request), request.destination, request.start_frame, extension)
+    making = _making(request, route)
+    form, outputs, recipes = making
     jobs = outputs.jobs(request.chunk or Chunk())
     by_sequence = [list(group) for _, group in groupby(jobs, lambda job: job.sequence)]
     for first, *_ in by_sequence:
         route.stages(first.clip_names)  # a clip without its grade stops the job, even if its frames do not open
 
-    recipes = RecipeMaker(request, route, form) if form else KeepingMaker(request, route)
-    planned = [_plan_sequence(each, recipes) for each in by_sequence]
+    planned = [_plan_sequence(request, each, making) for each in by_sequence]
     # Only now is all known that the conversion reads.
-    guard_frames((job.output for job in jobs), request.may_replace)
+    guard_frames(dict.fromkeys(job.output for job in jobs), request.may_replace)
     _refuse_if_no_encoding_is_known(planned)
     amf_output = _amf_output(request.write_amf, request, route, amf, outputs) if request.write_amf else None
     threads = request.threads or allowed_threads()
     warnings = _warnings(request, outputs, form)
     if amf:
         warnings += amf.warnings_for([sequence.frame_at(0).path for sequence in outputs.sequences])
-    plan = Plan(request, route, amf, recipes, amf_output, planned, engine, threads, warnings)
+    warnings += [warning for each in planned if each.movie for warning in each.movie.warnings]
+    plan = Plan(request, route, amf, recipes, amf_output, planned, engine, threads, warnings, making.makes_movies)
     if amf_output:
         amf_output.guard(plan.first_encoding)
     return plan

@@ -1,11 +1,12 @@
 """Runs a plan. A frame that fails is a result, and does not stop the others."""
 
-from collections.abc import Callable
 from contextlib import closing
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING
 
 from acesconv.convert.plan import Plan
 from acesconv.convert.recipe import Recipe
+from acesconv.convert.results import FrameResult as FrameResult
+from acesconv.convert.results import OnFrame, frame_warnings, refuse_unsound, unwritten
 from acesconv.convert.strips import stream_frame
 from acesconv.engine.program import Counts
 from acesconv.engine.threads import in_parallel
@@ -17,20 +18,14 @@ from acesconv.files.streams import is_stream
 from acesconv.formats.frame import Frame
 from acesconv.formats.opening import open_frame
 from acesconv.frames.stamp import Stamp, content_of, read_stamp
+from acesconv.lazy import LazyModule
 from acesconv.sequences.jobs import Job
 from acesconv.sequences.ranges import format_span
 
-Status = Literal["converted", "skipped", "failed", "planned"]
-
-
-class FrameResult(NamedTuple):
-    source: str
-    output: str
-    status: Status
-    clipped: int = 0
-    nonfinite: int = 0
-    error: str | None = None
-    warnings: tuple[str, ...] = ()
+if TYPE_CHECKING:
+    from acesconv.convert import movie_run
+else:
+    movie_run = LazyModule("acesconv.convert.movie_run")
 
 
 def _is_current(output: str, stamp: Stamp) -> bool:
@@ -47,10 +42,7 @@ def _is_current(output: str, stamp: Stamp) -> bool:
 def _write(frame: Frame, recipe: Recipe, stamp: Stamp, file: AtomicFile, threads: int) -> Counts:
     with recipe.output.writing(file, stamp) as writer:
         counts = stream_frame(frame, recipe, writer, threads)
-    if counts.nonfinite and recipe.refuses_nonfinite:
-        raise FrameError(f"{counts.nonfinite} samples are NaN or infinite. Render it again, or use --nonfinite fix.")
-    if frame.file.has_changed():
-        raise FrameError("it changed while it was being read. Wait until it is written, then --resume.")
+    refuse_unsound(frame, recipe, counts)
     return counts
 
 
@@ -71,11 +63,7 @@ def _convert(plan: Plan, job: Job, threads: int) -> FrameResult:
             if _is_current(job.output, stamp):  # the other job made the very same frame
                 return FrameResult(job.source.path, job.output, "skipped")
             raise
-    warnings = tuple(recipe.explanation.notes)
-    if content.seal == "broken":
-        warnings += (
-            "its bytes are not those that acesconv wrote, so it may be damaged. `acesconv check` names all such.",
-        )
+    warnings = frame_warnings(recipe, content)
     return FrameResult(job.source.path, job.output, "converted", counts.clipped, counts.nonfinite, None, warnings)
 
 
@@ -84,26 +72,37 @@ def _attempt(plan: Plan, job: Job, threads: int) -> FrameResult:
         return _convert(plan, job, threads)
     except FRAME_FAILURES as error:
         if isinstance(error, OSError):
-            cause = f"converting it to {job.output} failed ({error.strerror or error})"
-            error = FrameError(f"{cause}. Check the disk's space, limits and permissions, then --resume.")
+            error = unwritten(f"converting it to {job.output}", error)
         return FrameResult(job.source.path, job.output, "failed", error=failure_message(job.source.path, error))
 
 
-def run_plan(plan: Plan, on_frame: Callable[[Job, FrameResult], object] | None = None) -> list[FrameResult]:
+def _make_frames(plan: Plan, on_frame: OnFrame) -> list[FrameResult]:
     """Frames share the threads; where there are fewer frames than threads, so do a frame's strips."""
-    request, jobs = plan.request, plan.jobs
-    if not jobs:
-        return []
+    jobs = plan.jobs
     strip_threads = max(1, plan.threads // len(jobs))
-    if request.may_replace:
-        clear_leftovers(job.output for job in jobs)
     results: dict[int, FrameResult] = {}
     with closing(in_parallel(lambda job: _attempt(plan, job, strip_threads), jobs, plan.threads)) as finishing:
         for index, result in finishing:
             results[index] = result
-            if on_frame:
-                on_frame(jobs[index], result)
-    source = plan.first_encoding
-    if plan.amf_output and source and all(result.status != "failed" for result in results.values()):
-        plan.amf_output.write(source, request.sync)
+            on_frame(jobs[index], result)
     return [results[index] for index in range(len(jobs))]
+
+
+def _make_movies(plan: Plan, on_frame: OnFrame) -> list[FrameResult]:
+    """One after another, since an encoder takes most of a job's memory."""
+    return [result for planned in plan.sequences for result in movie_run.make_movie(plan, planned, on_frame)]
+
+
+def run_plan(plan: Plan, on_frame: OnFrame | None = None) -> list[FrameResult]:
+    """The results are in the order of the plan's jobs."""
+    request = plan.request
+    if not plan.sequences:
+        return []
+    if request.may_replace:
+        clear_leftovers(job.output for job in plan.jobs)
+    make = _make_movies if plan.makes_movies else _make_frames
+    results = make(plan, on_frame or (lambda job, result: None))
+    source = plan.first_encoding
+    if plan.amf_output and source and all(result.status != "failed" for result in results):
+        plan.amf_output.write(source, request.sync)
+    return results

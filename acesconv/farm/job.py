@@ -45,20 +45,21 @@ def farm_job(plan: Plan, arguments: list[str], frames_per_task: int, most_tasks:
     if request.chunk or request.pinned:
         raise RequestError("the farm job sets --chunk and --pinned itself. Leave them out.")
     for each in plan.sequences:
-        if each.error:
-            raise RequestError(each.error)
+        if error := each.error or each.absence_error:
+            raise RequestError(error)
     output = plan.sequences[0].jobs[0].output
-    if any(_would_match(source, output) for source in request.sources):
+    if not plan.makes_movies and any(_would_match(source, output) for source in request.sources):
         raise RequestError(f"{output}: a later job would take this output for a source. Write to another folder.")
 
     name, *options = arguments
     pinned = Pinned([each.sequence for each in plan.sequences], _environment(plan))
     frames = sum(sequence.count for sequence in pinned.sequences)
+    tasks = len(plan.sequences) if plan.makes_movies else math.ceil(frames / frames_per_task)
     job = FarmJob(
         program=[program] if program else [sys.executable, "-P", "-m", "acesconv"],
         directory=os.getcwd(),
         arguments=[name, "--resume", *options],
-        tasks=min(math.ceil(frames / frames_per_task), most_tasks),
+        tasks=min(tasks, most_tasks),
         threads=request.threads,
         pinned=pinned,
         output_folder=os.path.dirname(output) or ".",

@@ -156,6 +156,8 @@ def tagged_output(
         tagged.append(part._replace(attributes=attributes).within_limits())
     if form.format == "jpeg" and form.compression == "none":
         notes.append("a JPEG is always compressed, and lossy. --compression jpeg:100 loses least, and PNG nothing.")
+    if form.movie:
+        return Output(form, tagged, False)
     if form.format != "exr":
         return Output(form, [_fitted(tagged[0], form, notes)], False)
     names = {part.name for part in tagged if part.name}

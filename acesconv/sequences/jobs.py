@@ -32,7 +32,7 @@ def is_folder(destination: str) -> bool:
     return destination.endswith("/") or os.path.isdir(destination)
 
 
-def _filled(path: str, sequence: Sequence) -> str:
+def filled_tokens(path: str, sequence: Sequence) -> str:
     return OUTPUT_TOKEN.sub(lambda token: sequence.name if token[1] == "name" else sequence.folder_name, path)
 
 
@@ -90,15 +90,15 @@ class Outputs:
 
     def _path(self, frame: SourceFrame, number: int | None, sequence: Sequence) -> str:
         if self._to_folder:
-            folder = _filled(self._destination, sequence) if self._has_tokens else self._destination
+            folder = filled_tokens(self._destination, sequence) if self._has_tokens else self._destination
             below = "" if self._has_tokens else sequence.below
             return os.path.join(folder, below, self._name_in_folder(frame, number, sequence))
         if not self._pattern:
-            return _filled(self._destination, sequence)
+            return filled_tokens(self._destination, sequence)
         if number is None:
             raise RequestError(f"{frame.path}: it has no frame number for {self._destination}. Pass --start-frame.")
         # The number goes in first, so that a # in a sequence's name stays text.
-        return _filled(self._pattern.path(number, sequence.pattern.padding or 1), sequence)
+        return filled_tokens(self._pattern.path(number, sequence.pattern.padding or 1), sequence)
 
     def _jobs(self, sequence: Sequence, start: int, end: int) -> list[Job]:
         first_number = sequence.spans[0].numbers.start if sequence.spans else 0

@@ -1,0 +1,211 @@
+"""Makes one movie. Threads take frames in turn: each converts its own, then encodes it once those before are in."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from acesconv.convert.fingerprint import fingerprint
+from acesconv.convert.movie_plan import MoviePlan
+from acesconv.convert.recipe import Recipe
+from acesconv.convert.results import FrameResult, OnFrame, frame_warnings, refuse_unsound, unwritten
+from acesconv.convert.strips import stream_frame
+from acesconv.engine.threads import in_parallel, in_turns
+from acesconv.errors import FRAME_FAILURES, AcesconvError, FrameError, failure_message
+from acesconv.files.atomic import AtomicFile, TakenError
+from acesconv.files.inputs import own_inputs
+from acesconv.files.streams import is_stream
+from acesconv.formats.frame import Frame
+from acesconv.formats.movie.seal import seal_movie, stamp_of_whole_movie
+from acesconv.formats.movie.writer import MovieWriter, encoder_threads, writing_movie
+from acesconv.formats.movie.ycbcr import PictureWriter, black_picture
+from acesconv.formats.opening import open_frame
+from acesconv.frames.movie_header import rate_label, stated_rate
+from acesconv.frames.stamp import Stamp, content_of
+from acesconv.sequences.jobs import Job
+
+if TYPE_CHECKING:
+    from acesconv.convert.plan import Plan, SequencePlan
+
+_MOST_FRAMES_AT_ONCE = 8  # each holds a picture, and more would only wait for the encoder
+
+
+class _BadFrameError(AcesconvError):
+    """Ends a movie. Its message names the frame."""
+
+
+class _Shot(NamedTuple):
+    """What became of one job."""
+
+    result: FrameResult
+    stamp: Stamp | None = None  # None for a frame that is missing or bad
+    picture: Any = None
+
+
+def _whole_stamp(path: str) -> str | None:
+    if is_stream(path):
+        return None
+    try:
+        with own_inputs():
+            return stamp_of_whole_movie(path)
+    except OSError:
+        return None
+
+
+class _Reel:
+    """Hands pictures to a writer, with a stand-in for each that is lacking."""
+
+    def __init__(self, writer: MovieWriter, stand_in: Any) -> None:
+        """With no `stand_in`, the last picture is held; and before there is one, the first that comes."""
+        self._writer = writer
+        self._holds = stand_in is None
+        self._stand_in = stand_in
+        self._owed = 0
+
+    def add(self, picture: Any, frames: int) -> None:
+        if picture is None:
+            picture = self._stand_in
+        elif self._holds:
+            self._stand_in = picture
+        self._owed += frames
+        while self._owed and picture is not None:
+            self._writer.append(picture)
+            self._owed -= 1
+
+
+class _Movie:
+    def __init__(self, plan: Plan, jobs: list[Job], movie: MoviePlan) -> None:
+        self._plan = plan
+        self._request = plan.request
+        self._jobs = jobs
+        self._output = jobs[0].output
+        self._movie = movie
+        self._header = movie.header
+
+    @contextmanager
+    def _opened(self, job: Job) -> Iterator[tuple[Frame, Recipe]]:
+        with open_frame(job.source.path) as frame:
+            recipe = self._plan.recipes.recipe(frame, job)
+            width, height = recipe.output.parts[0].display.size
+            if (width, height) != self._movie.frame_size:
+                first = "{}x{}".format(*self._movie.frame_size)
+                raise FrameError(f"it is {width}x{height}, and the movie {first}. --fit gives all frames one size.")
+            yield frame, recipe
+
+    def _rate_warnings(self, recipe: Recipe) -> tuple[str, ...]:
+        rate = stated_rate(recipe.output.parts[0].attributes)
+        if rate is None or rate == self._header.rate:
+            return ()
+        return (f"it states {rate_label(rate)} frames a second, but the movie plays {rate_label(self._header.rate)}.",)
+
+    def _looked_at(self, job: Job) -> _Shot:
+        with self._opened(job) as (frame, recipe):
+            return _Shot(FrameResult(job.source.path, job.output, "skipped"), recipe.stamp(content_of(frame).hash))
+
+    def _converted(self, job: Job, threads: int) -> _Shot:
+        with self._opened(job) as (frame, recipe):
+            content = content_of(frame)
+            writer = PictureWriter(self._header, has_alpha="A" in recipe.output.parts[0].channels)
+            counts = stream_frame(frame, recipe, writer, threads).plus((writer.clipped, 0))
+            refuse_unsound(frame, recipe, counts)
+        warnings = frame_warnings(recipe, content) + self._rate_warnings(recipe)
+        result = FrameResult(job.source.path, job.output, "converted", *counts, warnings=warnings)
+        return _Shot(result, recipe.stamp(content.hash), writer.picture)
+
+    def _attempt(self, work: Callable[[Job], _Shot], job: Job) -> _Shot:
+        filled = FrameResult(job.source.path, job.output, "filled")
+        if not job.source.present:
+            return _Shot(filled)
+        try:
+            return work(job)
+        except (AcesconvError, OSError) as error:
+            cause = failure_message(job.source.path, error)
+            return _Shot(filled._replace(warnings=(cause.removeprefix(f"{job.source.path}: "),)))
+
+    def _stamp(self, shots: list[_Shot]) -> str:
+        """A frame that opens but does not decode is not what a look at it shows, so its movie is never current."""
+        frames = [
+            shot.stamp or (self._request.missing, job.source.frames)
+            for job, shot in zip(self._jobs, shots, strict=True)
+        ]
+        return fingerprint((self._header, self._header.form.codec, frames))
+
+    def kept(self) -> list[FrameResult] | None:
+        """None unless the movie is there, whole, and made from these frames in this way."""
+        stamp = _whole_stamp(self._output)
+        if stamp is None:
+            return None
+        looking = in_parallel(lambda job: self._attempt(self._looked_at, job), self._jobs, self._plan.threads)
+        with closing(looking):
+            by_index = dict(looking)
+        shots = [by_index[index] for index in range(len(self._jobs))]
+        return [shot.result for shot in shots] if self._stamp(shots) == stamp else None
+
+    def write(self, report: Callable[[FrameResult], None]) -> None:
+        request, header = self._request, self._header
+        for_encoder = encoder_threads(header.form.codec, self._plan.threads)
+        for_frames = self._plan.threads - for_encoder + 1  # the thread whose turn it is waits for the encoder's
+        at_once = min(for_frames, len(self._jobs), _MOST_FRAMES_AT_ONCE)
+        shots: list[_Shot] = []
+
+        def convert(job: Job) -> _Shot:
+            return self._attempt(lambda job: self._converted(job, for_frames // at_once), job)
+
+        def commit(shot: _Shot) -> None:
+            job = self._jobs[len(shots)]
+            if shot.stamp is None and not request.fills_in:
+                remedy = f"{self._output} is not made; --missing hold or black would make it."
+                raise _BadFrameError(f"{job.source.path}: {shot.result.warnings[0]} {remedy}")
+            if shots:
+                report(shots[-1].result)  # one behind, so that the last is reported only once the movie has its name
+            reel.add(shot.picture, job.source.frames)
+            shots.append(shot._replace(picture=None))
+
+        with AtomicFile(self._output, replace=request.may_replace, sync=request.sync) as file:
+            with writing_movie(file, header, for_encoder) as writer:
+                reel = _Reel(writer, black_picture(header) if request.missing == "black" else None)
+                in_turns(lambda: convert, commit, self._jobs, at_once)
+                if not any(shot.stamp for shot in shots):
+                    raise FrameError("none of its frames can be converted. `acesconv check` says why.")
+            seal_movie(file, self._stamp(shots))
+        report(shots[-1].result)
+
+
+def _error_of(output: str, error: Exception) -> str:
+    if isinstance(error, _BadFrameError):
+        return str(error)
+    if isinstance(error, OSError):
+        error = unwritten("writing it", error)
+    return failure_message(output, error)
+
+
+def make_movie(plan: Plan, planned: SequencePlan, on_frame: OnFrame) -> list[FrameResult]:
+    """If the movie fails, so has each of its frames, even those that `on_frame` has heard were converted."""
+    jobs = planned.jobs
+    reported: list[FrameResult] = []
+
+    def report(result: FrameResult) -> None:
+        on_frame(jobs[len(reported)], result)
+        reported.append(result)
+
+    def concluded(results: list[FrameResult]) -> list[FrameResult]:
+        for result in results[len(reported) :]:
+            report(result)
+        return results
+
+    def failed(error: str | None) -> list[FrameResult]:
+        return concluded([FrameResult(job.source.path, job.output, "failed", error=error) for job in jobs])
+
+    if planned.absence_error or planned.movie is None:
+        return failed(planned.absence_error or planned.error)
+    movie = _Movie(plan, jobs, planned.movie)
+    try:
+        if plan.request.resume and (kept := movie.kept()):
+            return concluded(kept)
+        movie.write(report)
+    except FRAME_FAILURES as failure:
+        if isinstance(failure, TakenError) and (kept := movie.kept()):  # the other job made the very same movie
+            return concluded(kept)
+        return failed(_error_of(jobs[0].output, failure))
+    return reported

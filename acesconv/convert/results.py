@@ -1,0 +1,48 @@
+"""What became of a frame, whether it went to a file of its own or into a movie."""
+
+from collections.abc import Callable
+from typing import Literal, NamedTuple
+
+from acesconv.convert.recipe import Recipe
+from acesconv.engine.program import Counts
+from acesconv.errors import FrameError
+from acesconv.formats.frame import Frame
+from acesconv.formats.seal import Content
+from acesconv.sequences.jobs import Job
+
+Status = Literal["converted", "skipped", "failed", "planned", "filled"]  # filled: a movie has a stand-in for it
+
+
+class FrameResult(NamedTuple):
+    source: str
+    output: str
+    status: Status
+    clipped: int = 0
+    nonfinite: int = 0
+    error: str | None = None
+    warnings: tuple[str, ...] = ()
+
+
+OnFrame = Callable[[Job, FrameResult], object]
+
+
+def refuse_unsound(frame: Frame, recipe: Recipe, counts: Counts) -> None:
+    """For a frame that has just been streamed."""
+    if counts.nonfinite and recipe.refuses_nonfinite:
+        raise FrameError(f"{counts.nonfinite} samples are NaN or infinite. Render it again, or use --nonfinite fix.")
+    if frame.file.has_changed():
+        raise FrameError("it changed while it was being read. Wait until it is written, then --resume.")
+
+
+def frame_warnings(recipe: Recipe, content: Content) -> tuple[str, ...]:
+    warnings = list(recipe.explanation.notes)
+    if content.seal == "broken":
+        warnings.append(
+            "its bytes are not those that acesconv wrote, so it may be damaged. `acesconv check` names all such."
+        )
+    return tuple(warnings)
+
+
+def unwritten(doing: str, error: OSError) -> FrameError:
+    remedy = "Check the disk's space, limits and permissions, then --resume."
+    return FrameError(f"{doing} failed ({error.strerror or error}). {remedy}")

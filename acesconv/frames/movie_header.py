@@ -1,0 +1,98 @@
+"""A movie's header, from that of one of its frames: size, frame rate, timecode and colour tags."""
+
+from fractions import Fraction
+
+from acesconv.errors import FrameError
+from acesconv.formats.attributes import Attributes, numbers_of
+from acesconv.formats.movie.codecs import LARGEST_SIDE, UNSPECIFIED, MovieForm, MovieHeader
+from acesconv.formats.standard_attributes import is_drop_frame, is_pixel_aspect, timecode_fields, timecode_text
+from acesconv.formats.timecode import counted_on, frames_sharing
+from acesconv.frames.movie_form import colour_tags, is_hdr
+from acesconv.frames.output import Output
+
+_USUAL_RATE = Fraction(24)
+_DROP_FRAME_RATE = Fraction(30_000, 1001)
+_HIGHEST_RATE = 240  # a timecode track holds the rate in one byte
+
+
+def _padded_size(width: int, height: int, movie: MovieForm, notes: list[str]) -> tuple[int, int]:
+    least_width, least_height = movie.codec.smallest
+    even_width, even_height = width + width % 2, height + height % 2
+    if even_width < least_width or even_height < least_height or max(width, height) > LARGEST_SIDE:
+        limits = f"from {least_width}x{least_height} to {LARGEST_SIDE} a side"
+        raise FrameError(f"it is {width}x{height}, and {movie.codec.title} takes {limits}. Use --fit 1920x1080.")
+    if (even_width, even_height) != (width, height):
+        notes.append(f"a movie's sides are even, so {width}x{height} is padded to {even_width}x{even_height}.")
+    return even_width, even_height
+
+
+def _pixel_aspect(attributes: Attributes) -> Fraction:
+    (ratio,) = numbers_of(attributes, "pixelAspectRatio", "float") or (1.0,)
+    return Fraction(ratio).limit_denominator(1000) if is_pixel_aspect(ratio) else Fraction(1)
+
+
+def stated_rate(attributes: Attributes) -> Fraction | None:
+    frames, seconds = numbers_of(attributes, "framesPerSecond", "rational") or (0, 0)
+    return Fraction(frames, seconds) if frames > 0 and seconds else None
+
+
+def rate_label(rate: Fraction) -> str:
+    return f"{float(rate):.5g}"
+
+
+def _rate(attributes: Attributes, notes: list[str]) -> Fraction:
+    rate = stated_rate(attributes)
+    if rate is None:
+        packed, _ = numbers_of(attributes, "timeCode", "timecode") or (0, 0)
+        rate = _DROP_FRAME_RATE if is_drop_frame(packed) else _USUAL_RATE
+        notes.append(f"it states no frame rate, so the movie plays {rate_label(rate)} a second. --fps says another.")
+    if not 1 <= rate <= _HIGHEST_RATE:
+        raise FrameError(f"a movie plays 1 to {_HIGHEST_RATE} frames a second, not {rate_label(rate)}. Use --fps.")
+    return rate
+
+
+def _timecode_of_header(attributes: Attributes, place: int, nominal_rate: int) -> str | None:
+    """Counted back to the movie's start. A track numbers every frame, where a header's numbers may be shared."""
+    packed, _ = numbers_of(attributes, "timeCode", "timecode") or (None, None)
+    if packed is None or not (stated := timecode_fields(packed)):
+        return None
+    sharing = frames_sharing(nominal_rate)
+    *_, stated_frames = stated
+    if stated_frames * sharing >= nominal_rate or (is_drop_frame(packed) and nominal_rate % 30):
+        return None
+    start = counted_on(packed, -(place - place % sharing), nominal_rate)
+    hours, minutes, seconds, frames = timecode_fields(start) or stated
+    separator = ";" if is_drop_frame(packed) else ":"
+    return f"{hours:02}:{minutes:02}:{seconds:02}{separator}{frames * sharing:02}"
+
+
+def _timecode_of_number(number: int, nominal_rate: int) -> str:
+    seconds, frames = divmod(number, nominal_rate)
+    return f"{seconds // 3600 % 24:02}:{seconds // 60 % 60:02}:{seconds % 60:02}:{frames:02}"
+
+
+def _timecode(attributes: Attributes, place: int, first_number: int, rate: Fraction, notes: list[str]) -> str:
+    if from_header := _timecode_of_header(attributes, place, round(rate)):
+        return from_header
+    if stated := timecode_text(attributes):
+        notes.append(
+            f"its timecode, {stated}, is not one of {rate_label(rate)} frames a second, so the movie's comes from "
+            "the frame number. --timecode or --fps says otherwise."
+        )
+    return _timecode_of_number(first_number, round(rate))
+
+
+def movie_header(output: Output, place: int, first_number: int, frames: int, notes: list[str]) -> MovieHeader:
+    """`output` is of the frame at this place in the movie, counted from 0."""
+    movie, encoding = output.form.movie, output.form.encoding
+    assert movie
+    part = output.parts[0]
+    width, height = _padded_size(*part.display.size, movie, notes)
+    rate = _rate(part.attributes, notes)
+    timecode = _timecode(part.attributes, place, first_number, rate, notes)
+    tags = colour_tags(encoding, movie)
+    if UNSPECIFIED in (tags.primaries, tags.transfer):
+        notes.append(f"a movie's tags cannot name {encoding.name}, so a player will not know how to show it.")
+    if is_hdr(encoding) and movie.codec.bits < 10:
+        notes.append(f"HDR shows bands in {movie.codec.bits} bits. h265, prores-hq and dnxhr-hqx have 10.")
+    return MovieHeader(movie, width, height, _pixel_aspect(part.attributes), tags, rate, timecode, frames)
