@@ -2,7 +2,7 @@ import sys
 
 import click
 
-from acesconv.cli import convert, options, status_m_to_apd
+from acesconv.cli import convert, options, review, status_m_to_apd
 from acesconv.cli.console import count_of, fail, say, warn
 from acesconv.cli.slips import prepared_words
 from acesconv.convert.plan import make_plan
@@ -20,6 +20,7 @@ _CONVERTERS: dict[str, click.Command] = {
     "from-adx": convert.from_adx,
     "to-adx": convert.to_adx,
     "convert": convert.convert,
+    "review": review.review,
     "status-m-to-apd": status_m_to_apd.status_m_to_apd,
 }
 _job_options = options.together(
@@ -29,7 +30,7 @@ _job_options = options.together(
         default=50,
         show_default=True,
         metavar="N",
-        help="More are given where the farm's limit on tasks needs it.",
+        help="More are given where the farm's limit on tasks needs it. A movie is one task.",
     ),
     click.option(
         "-o", "--output", metavar="JOBFILE", type=options.PATH, help="Where to write the job. Default: stdout."

@@ -1,14 +1,16 @@
 """The options of every command that converts frames, and the request that they make."""
 
-from typing import Any
+from typing import Any, get_args
 
 import click
 
 from acesconv.cli import options
 from acesconv.cli.header_options import header_options
+from acesconv.cli.movie_options import movie_options
 from acesconv.cli.options import PATH, one_of
 from acesconv.cli.picture_options import overlay_options, reformat_options
 from acesconv.convert.request import Request
+from acesconv.formats.movie.codecs import Container
 from acesconv.sequences.jobs import Chunk
 from acesconv.sequences.pinned import read_pinned
 
@@ -21,7 +23,8 @@ destination = click.option(
     metavar="DEST",
     required=True,
     type=PATH,
-    help="A pattern (a.####.exr), a folder/ or, for one frame, a file. {name} and {folder} stand for the source's.",
+    help="A pattern (a.####.exr), a folder/, a movie (a.mp4, a.mov) or, for one frame, a file. {name} and {folder} "
+    "stand for the source's.",
 )
 any_bits = click.option(
     "--bits",
@@ -39,7 +42,7 @@ frame_options = options.together(
             "--chunk",
             metavar="K/N",
             callback=options.whole_numbers("#/#", "K/N, such as 2/8"),
-            help="Only the K-th of N contiguous parts of the frames.",
+            help="Only the K-th of N contiguous parts of the frames, or of the movies.",
         ),
         click.option(
             "--pinned", type=PATH, hidden=True, help="The frames of a farm job, which passes this to its tasks."
@@ -49,8 +52,8 @@ frame_options = options.together(
         "Output files",
         click.option(
             "--format",
-            type=one_of("exr", "dpx", "tiff", "png", "jpeg"),
-            help="The format of frames written to a folder.",
+            type=one_of("exr", "dpx", "tiff", "png", "jpeg", "mp4", "mov"),
+            help="The format of frames, or of movies, written to a folder.",
         ),
         click.option(
             "--compression",
@@ -111,6 +114,7 @@ frame_options = options.together(
     ),
     reformat_options,
     overlay_options,
+    movie_options,
     header_options,
     options.group(
         "Running",
@@ -147,6 +151,8 @@ def request_from(
         if fields := getattr(default, "_fields", None):
             own = {field: for_request.pop(field) for field in fields if field in for_request}
             for_request[name] = options.settings_from(**own) if name == "settings" else default._replace(**own)
+    if for_request["format"] in get_args(Container):
+        for_request["container"] = for_request.pop("format")
     return Request(
         chunk=_chunk_from(chunk),
         pinned=read_pinned(pinned) if pinned else None,

@@ -36,6 +36,7 @@ COMMANDS = {
     "from-adx": Entry("convert", "Convert film scans, ADX10 or ADX16 by the file's depth."),
     "to-adx": Entry("convert", "Convert frames to ADX film densities, as DPX or TIFF."),
     "convert": Entry("convert", "Convert frames from any encoding to any other."),
+    "review": Entry("review", "Make a movie of each sequence, to look at."),
     "check": Entry("check", "Check a delivery: headers, every pixel, and the sequence."),
     "info": Entry("info", "Say what a file or a sequence is."),
     "values": Entry("values", "Convert typed values or a table."),

@@ -37,6 +37,8 @@ CHANGES = {
     "data_layers": ("to-aces eyes.exr", "--data-layers left", "--data-layers right"),
     "colour_layers": ("to-aces normal.exr", "", "--colour-layers normal"),
     "alpha": ("to-aces a.exr -s 'cdl power=1.2'", "--alpha auto", "--alpha straight"),
+    "codec": ("convert a.exr --to srgb", "--codec h264:18", "--codec h264:19"),
+    "missing": ("convert gap.#.exr --to srgb", "--missing hold", "--missing black"),
     "nonfinite": ("to-aces a.exr", "--nonfinite fix", "--nonfinite fail"),
     "amf": ("to-aces a.exr", "", "--amf look.amf"),
     "crop": ("to-aces a.exr", "--crop 0,0,4,4", "--crop 1,0,4,4"),
@@ -60,7 +62,7 @@ CHANGES = {
 }
 # These choose which outputs there are, or how they get there. `format` is also in the output's name.
 NEUTRAL = {"destination", "format", "frames", "start_frame", "chunk", "pinned", "recursive", "write_amf"}
-NEUTRAL |= {"overwrite", "resume", "sync", "threads", "fast_preview"}
+NEUTRAL |= {"container", "overwrite", "resume", "sync", "threads", "fast_preview"}
 
 
 def status(cli, *words, code=0):
@@ -73,6 +75,8 @@ def inputs(cli):
     pixels[..., 3] = 0.5
     write_exr("a.exr", pixels, chromaticities=AP1, owner="us")
     write_dpx("a.dpx", codes(), transfer=0)
+    for number in (1, 3):
+        shutil.copy("a.exr", f"gap.{number}.exr")
     rgb = exr_channels(scene())
     write_exr("normal.exr", rgb | {f"normal.{name}": rgb[name] for name in rgb}, chromaticities=AP1)
     eyes = {"left": scene(seed=1), "right": scene(seed=2)}
@@ -97,6 +101,8 @@ def test_every_field_of_a_request_is_accounted_for():
 def test_each_option_that_changes_the_output_is_followed(cli, inputs, field):
     command, *endings = CHANGES[field]
     output = "b.dpx" if "--format dpx" in command else "b.exr"
+    if field in ("codec", "missing"):
+        output = "b.mp4"
     for ending in endings:
         words = (*shlex.split(f"{command} {ending}"), "-o", output)
         assert [status(cli, *words), status(cli, *words)] == ["converted", "skipped"]
