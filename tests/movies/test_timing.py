@@ -1,0 +1,142 @@
+"""A movie's frames, their rate, and its timecode."""
+
+import os
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+
+from movie_support import GREYS, greys_in, probe, write_shot
+from support import hidden_files
+
+NTSC = Fraction(30000, 1001)
+
+
+def movie(cli, *words, code=0, output="a.mp4"):
+    return cli("convert", "in", "-o", output, *GREYS, *words, code=code)
+
+
+def damage(path):
+    Path(path).write_bytes(Path(path).read_bytes()[:-100])
+
+
+@pytest.mark.parametrize("output", ["a.mp4", "a.mov"])
+@pytest.mark.parametrize("rate", ["24/1", "25/1", "24000/1001", "60000/1001"])
+def test_the_rate_is_exact(cli, rate, output):
+    write_shot(range(1, 8), rate=rate)
+    assert not movie(cli, "-j", 3, output=output).err
+    track = probe(output)
+    assert (track["r_frame_rate"], track["avg_frame_rate"]) == (rate, rate)
+    assert track["duration_ts"] * Fraction(track["time_base"]) == 7 / Fraction(rate)
+    assert greys_in(output) == [1, 2, 3, 4, 5, 6, 7]
+
+
+def test_an_unknown_rate_is_said_aloud(cli):
+    write_shot([1, 2], rate=None)
+    assert "states no frame rate, so the movie plays 24 a second" in movie(cli).err
+    assert not movie(cli, "--fps", "23.976", output="b.mp4").err
+    assert [probe(path)["r_frame_rate"] for path in ("a.mp4", "b.mp4")] == ["24/1", "24000/1001"]
+
+
+def test_a_rate_that_changes_is_said_aloud(cli):
+    write_shot([1])
+    write_shot([2], rate=25)
+    assert "a.2.exr: it states 25 frames a second, but the movie plays 24" in movie(cli).err
+
+
+@pytest.mark.parametrize(
+    ("rate", "stated", "words", "expected"),
+    [
+        (24, "10:11:12:13", (), "10:11:12:13"),
+        (NTSC, "00:01:00;02", (), "00:01:00;02"),
+        (None, "00:01:00;02", (), "00:01:00;02"),
+        (50, "01:00:00:24", (), "01:00:00:48"),  # ST 12-1 counts pairs of frames
+        (2 * NTSC, "00:01:00;02", (), "00:01:00;04"),
+        (24, None, (), "00:00:41:17"),
+        (NTSC, None, (), "00:00:33:11"),
+        (24, None, ("--start-frame", 86400), "01:00:00:00"),
+        (24, "10:11:12:13", ("--timecode", "01:02:03:04"), "01:02:03:04"),
+        (24, "01:00:00:00", ("--frames", "999-1001", "--missing", "black"), "00:59:59:22"),
+        (NTSC, "00:01:00;02", ("--frames", "1000-1001", "--missing", "hold"), "00:00:59;29"),
+        (48, None, ("--timecode", "01:00:00:00", "--frames", "998-1001", "--missing", "hold"), "01:00:00:00"),
+    ],
+)
+def test_the_timecode_track_starts_at_the_first_frames(cli, rate, stated, words, expected):
+    write_shot([1001], rate=rate, timecode=stated)
+    for output in ("a.mp4", "a.mov"):
+        movie(cli, *words, output=output)
+        assert probe(output)["timecode"] == expected
+
+
+@pytest.mark.parametrize("stated", ["01:00:00:24", "01:00:00;10"])
+def test_a_timecode_that_the_rate_cannot_have_is_named(cli, stated):
+    write_shot([1001], timecode=stated)
+    assert f"its timecode, {stated}, is not one of 24 frames" in movie(cli).err
+    assert probe("a.mp4")["timecode"] == "00:00:41:17"
+
+
+def test_a_range_with_steps_is_said_to_outrun_the_timecode(cli):
+    write_shot(range(1, 6))
+    assert "the range skips frames" in movie(cli, "--frames", "1-5x2").err
+    assert greys_in("a.mp4") == [1, 3, 5]
+
+
+@pytest.fixture(params=["gap", "truncated", "resized"])
+def fault(request):
+    """Frame 3 of 1 to 5 is of no use, and this is the word that says why."""
+    write_shot(range(1, 6))
+    if request.param == "gap":
+        os.remove("in/a.3.exr")
+        return "missing"
+    if request.param == "truncated":
+        damage("in/a.3.exr")
+        return "truncated"
+    write_shot([3], size=(34, 16))
+    return "it is 34x16, and the movie 32x16"
+
+
+def test_a_frame_that_is_absent_or_bad_leaves_no_movie(cli, fault):
+    result = movie(cli, "--json", "--progress", "none", code=1)
+    assert result.err.startswith("error: in/a.3.exr: ") and result.err.count("\n") == 1
+    assert fault in result.err and "--missing hold" in result.err
+    assert (result.json["failed"], result.json["converted"], result.json["movies"][0]["status"]) == (5, 0, "failed")
+    assert os.listdir() == ["in"]
+
+
+@pytest.mark.parametrize(("missing", "shown"), [("hold", 2), ("black", 0)])
+def test_or_it_is_filled_in_and_named(cli, fault, missing, shown):
+    result = movie(cli, "--missing", missing, "--json")
+    assert greys_in("a.mp4") == [1, 2, shown, 4, 5]
+    assert fault in result.err and "in/a.3.exr: missing or bad, so a.mp4" in result.err
+    assert (result.json["converted"], result.json["filled"], result.json["frames"][2]["status"]) == (4, 1, "filled")
+
+
+def test_absent_ends_and_long_gaps_are_held_too(cli):
+    write_shot([3, 124])
+    movie(cli, "--frames", "1-125", "--missing", "hold", output="a.mov")
+    assert greys_in("a.mov") == [3] * 123 + [4] * 2
+
+
+def test_a_stray_number_makes_no_endless_movie(cli):
+    write_shot([1, 20261221])
+    assert "fills gaps of at most 10000 frames" in movie(cli, "--missing", "hold", code=2).err
+    assert "[2-20261220]: missing" in movie(cli, code=1).err
+
+
+@pytest.mark.parametrize("missing", ["hold", "black"])
+def test_a_movie_is_never_all_stand_ins(cli, missing):
+    write_shot([1, 2])
+    for number in (1, 2):
+        damage(f"in/a.{number}.exr")
+    assert "truncated" in movie(cli, "--missing", missing, code=1).err
+    assert os.listdir() == ["in"]
+
+
+def test_one_bad_sequence_does_not_stop_the_others(cli):
+    write_shot([1, 3])
+    write_shot([1, 2], "in/b")
+    assert [each["status"] for each in movie(cli, "--json", output="out/{name}.mp4", code=1).json["movies"]] == [
+        "failed",
+        "converted",
+    ]
+    assert os.listdir("out") == ["b.mp4"] and not hidden_files("out")
