@@ -39,7 +39,7 @@ from acesconv.sequences.jobs import Job
 
 if TYPE_CHECKING:
     from acesconv.convert import overlaying, reformatting
-    from acesconv.geometry.resample import Resampling
+    from acesconv.geometry.resampling import Resampling
     from acesconv.overlays.drawing import Drawing
 else:
     overlaying = LazyModule("acesconv.convert.overlaying")

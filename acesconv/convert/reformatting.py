@@ -21,7 +21,7 @@ from acesconv.geometry.filters import filter_for
 from acesconv.geometry.lines import SAMPLE_BYTES
 from acesconv.geometry.placement import Placement
 from acesconv.geometry.reformat import Reformat
-from acesconv.geometry.resample import Filtered, Resampling
+from acesconv.geometry.resampling import Filtered, Resampling
 
 _LARGEST_SAMPLE = 1e100  # no sum of products of these can overflow
 _VECTORS = r"(?i)motion|vector|velocity|disparity|flow|forward|backward|dp(camera)?dtime|(\b|_)(mv|vel)(ec)?s?(\b|_|\d)"

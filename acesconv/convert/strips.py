@@ -16,18 +16,19 @@ from acesconv.lazy import LazyModule
 
 if TYPE_CHECKING:
     from acesconv.convert import overlaying
-    from acesconv.geometry import resample
+    from acesconv.geometry import bands, resample
 else:
     overlaying = LazyModule("acesconv.convert.overlaying")
+    bands = LazyModule("acesconv.geometry.bands")
     resample = LazyModule("acesconv.geometry.resample")
 
 
-def _chain(frame: Frame, recipe: PartRecipe, bands: resample.Bands | None) -> Link:
+def _chain(frame: Frame, recipe: PartRecipe, shared: bands.Bands | None) -> Link:
     rows: Rows = Decode(frame, recipe.source_part)
     if recipe.origin:
         rows = Move(rows, recipe.origin)
-    if bands:
-        rows = resample.Resample(rows.read, bands)
+    if shared:
+        rows = resample.Resample(rows.read, shared)
     link: Link = Colour(rows, recipe.programs, recipe.copies)
     if recipe.black:
         link = Pad(link, recipe.covered, recipe.black, recipe.programs, recipe.copies)
@@ -47,11 +48,11 @@ def _strip_rows(frame: Frame, recipe: PartRecipe, writer: FrameWriter) -> int:
 def _stream_part(frame: Frame, recipe: PartRecipe, index: int, writer: FrameWriter, threads: int) -> Counts:
     whole = recipe.area
     strip_rows = _strip_rows(frame, recipe, writer)
-    bands = resample.Bands(recipe.resampling, frame.parts[recipe.source_part]) if recipe.resampling else None
+    shared = bands.Bands(recipe.resampling, frame.parts[recipe.source_part]) if recipe.resampling else None
     total = Counts()
 
     def make_worker() -> Callable[[int], tuple[Any, Counts]]:
-        chain = _chain(frame, recipe, bands)
+        chain = _chain(frame, recipe, shared)
         canvas = writer.canvas(index, strip_rows)
 
         def convert(top: int) -> tuple[Any, Counts]:

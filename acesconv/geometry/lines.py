@@ -9,6 +9,7 @@ average: to stop at the darkest sample would still leave a ring on a grainy grou
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from mmap import MAP_PRIVATE, mmap
 from typing import NamedTuple
 
 from acesconv.arrays import Floats
@@ -28,10 +29,18 @@ SAMPLE_BYTES = 8
 _TURN_BACK = 0.25  # of the excess; little enough that the peak of a smooth hill keeps its shape
 
 
+def room_for(samples: int) -> mmap:
+    """Zeros. Unlike a bytearray they start on a page, so no vector straddles two lines of the cache."""
+    try:
+        return mmap(-1, max(1, samples) * SAMPLE_BYTES, MAP_PRIVATE)
+    except OSError:
+        raise MemoryError from None
+
+
 class Lines(NamedTuple):
     """Neighbouring lines of float64 samples, one after another. A line that nothing holds is all zeros."""
 
-    buffer: bytearray
+    buffer: mmap
     first: int
     held: int  # how many
 
@@ -39,7 +48,7 @@ class Lines(NamedTuple):
 class Target(NamedTuple):
     """Where the new lines go, counted in samples."""
 
-    buffer: bytearray
+    buffer: mmap
     offset: int
     pitch: int  # to the next line
     step: int  # along a line

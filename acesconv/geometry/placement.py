@@ -12,6 +12,8 @@ from acesconv.geometry.axis import HALF, Axis
 from acesconv.geometry.filters import filter_for
 from acesconv.geometry.reformat import FilterName, Reformat, Size
 
+_FARTHEST = 1 << 30  # so that a window, and a filter's reach beyond it, fit in 32 bits
+
 
 class Placement(NamedTuple):
     """The windows are the output's."""
@@ -145,11 +147,17 @@ def _data_window(data: Window, across: Axis, down: Axis, name: FilterName) -> Wi
     return Window(columns.start, rows.start, len(columns), len(rows)) if columns and rows else None
 
 
-def refuse_past_limits(width: int, height: int) -> None:
+def _refuse_past_limits(window: Window) -> None:
+    width, height = window.size
     if max(width, height) > MAX_SIDE or width * height > MAX_PIXELS:
         raise RequestError(
             f"{width}x{height} pixels is over the limit of {MAX_SIDE} a side and 2^30 in all. Ask for a smaller size."
         )
+
+
+def _refuse_if_far(window: Window) -> None:
+    if max(-window.x, -window.y, window.right, window.bottom) > _FARTHEST:
+        raise RequestError(f"the window {window} lies over the limit of 2^30 pixels from 0, 0. Check its header.")
 
 
 def place(reformat: Reformat, display: Window, data: Window, aspect: Fraction, extent: Window) -> Placement:
@@ -157,14 +165,15 @@ def place(reformat: Reformat, display: Window, data: Window, aspect: Fraction, e
     source = _cropped(reformat.crop, display, extent) if reformat.crop else display
     edges = source if reformat.crop else around([display, data])
     layout = _layout(reformat, source, aspect)
-    refuse_past_limits(*layout.size)
+    new_display = picture = Window(0, 0, *layout.size)
+    _refuse_past_limits(new_display)
+    _refuse_if_far(edges)
 
     scale_across = source.width / layout.width
     scale_down = source.height / layout.height
     across = Axis(source.x - layout.left * scale_across, scale_across, edges.x, edges.right - 1)
     down = Axis(source.y - layout.top * scale_down, scale_down, edges.y, edges.bottom - 1)
 
-    new_display = picture = Window(0, 0, *layout.size)
     if reformat.fit:
         picture = Window(int(layout.left), int(layout.top), int(layout.width), int(layout.height))
     kept = data.overlap(edges)
@@ -172,5 +181,6 @@ def place(reformat: Reformat, display: Window, data: Window, aspect: Fraction, e
     if new_data and (reformat.fit or reformat.fill):
         new_data = new_data.overlap(picture)
     if new_data:
-        refuse_past_limits(*new_data.size)
+        _refuse_past_limits(new_data)
+        _refuse_if_far(new_data)
     return Placement(new_display, picture, new_data, layout.aspect, across, down)

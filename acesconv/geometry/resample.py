@@ -1,110 +1,24 @@
 """Scales a part in strips: across as its rows are decoded, and then down as the output's rows are asked for."""
 
-import math
-import threading
 from collections.abc import Callable, Sequence
 from functools import lru_cache
-from typing import NamedTuple
+from mmap import mmap
 
 from acesconv.arrays import Array
 from acesconv.engine.planes import Plane, Planes
-from acesconv.engine.program import Program
-from acesconv.formats.frame import Part
 from acesconv.formats.window import Window
 from acesconv.geometry.axis import Axis
-from acesconv.geometry.filters import taps_for
-from acesconv.geometry.lines import LANES, SAMPLE_BYTES, Lines, Target, pass_in_use
-from acesconv.geometry.reformat import FilterName
+from acesconv.geometry.bands import Band, Bands, Picked
+from acesconv.geometry.lines import LANES, SAMPLE_BYTES, Lines, Target, pass_in_use, room_for
+from acesconv.geometry.resampling import Filtered
 from acesconv.lazy import np
 
 Reader = Callable[[Window], Planes]  # gives an area of the source's data window
 
 
-class Filtered(NamedTuple):
-    """A channel of colour or alpha."""
-
-    name: str
-    load: Program  # from its samples to the numbers that are filtered
-    straight_alpha: str | None  # the channel by which it is weighed
-
-
-class Resampling(NamedTuple):
-    window: Window  # of the output: the pixels to make
-    across: Axis
-    down: Axis
-    filter: FilterName
-    filtered: list[Filtered]
-    picked: list[str]  # channels of data, which take the nearest sample
-
-
-class _Picked(NamedTuple):
-    words: Array
-    like: Plane  # for the words' type
-
-
-class _Band:
-    """Some rows of the source, at the output's width."""
-
-    def __init__(self, rows: range) -> None:
-        self.rows = rows
-        self.making = threading.Lock()
-        self.is_made = False
-        self.filtered: dict[str, Lines] = {}
-        self.picked: dict[str, _Picked] = {}
-
-
-def _overlap(first: range, second: range) -> range:
-    return range(max(first.start, second.start), min(first.stop, second.stop))
-
-
-def _line_length(width: int) -> int:
-    """An odd number of vectors, so that the rows under a filter do not compete for the same place in the cache."""
-    return (math.ceil(width / LANES) | 1) * LANES
-
-
 @lru_cache(maxsize=8)
 def _nearest(axis: Axis, outputs: range) -> Array:
     return np.array([axis.nearest(pixel) for pixel in outputs])
-
-
-class Bands:
-    """The bands that the strips under way need. Threads share them, so no row is decoded or filtered twice."""
-
-    def __init__(self, plan: Resampling, source: Part) -> None:
-        window, data = plan.window, source.data
-        self.plan = plan
-        self.across = taps_for(plan.filter, plan.across, range(window.x, window.right))
-        self.down = taps_for(plan.filter, plan.down, range(window.y, window.bottom))
-        self.columns = _overlap(self.across.sources(), range(data.x, data.right))
-        self._rows = _overlap(self.down.sources(), range(data.y, data.bottom))
-        self._top = data.y
-        wider = max(data, window, key=lambda each: each.width)
-        self._height = source._replace(data=wider).strip_rows(LANES)
-        self._lock = threading.Lock()
-        self._held: dict[int, _Band] = {}  # by its top
-        self._finished: dict[int, int] = {}  # the start and stop of each strip that is ahead of an unfinished one
-        self._first_unfinished = 0
-
-    def holding(self, wanted: range) -> list[_Band]:
-        rows = _overlap(wanted, self._rows)
-        if not rows or not self.columns:
-            return []
-        tops = range(rows.start - (rows.start - self._top) % self._height, rows.stop, self._height)
-        with self._lock:
-            for top in tops:
-                if top not in self._held:
-                    self._held[top] = _Band(_overlap(range(top, top + self._height), self._rows))
-            return [self._held[top] for top in tops]
-
-    def finish(self, start: int, stop: int) -> None:
-        """Takes output rows that are made, counted from the window's top, and drops the bands that no others need."""
-        with self._lock:
-            self._finished[start] = stop
-            while self._first_unfinished in self._finished:
-                self._first_unfinished = self._finished.pop(self._first_unfinished)
-            if self._first_unfinished < self.plan.window.height:
-                needed = self.down.of(self._first_unfinished, self._first_unfinished + 1).sources()
-                self._held = {top: band for top, band in self._held.items() if band.rows.stop > needed.start}
 
 
 class Resample:
@@ -116,14 +30,14 @@ class Resample:
         self._bands = bands
         self._plan = bands.plan
         self._pass = pass_in_use()
-        self._length = _line_length(self._window.width)
+        self._length = bands.line_length
         self._nonfinite = 0
         self._alphas = {each.straight_alpha for each in self._plan.filtered if each.straight_alpha}
         # A few rows at a time are turned on their side, so that a filter across runs in whole vectors too.
-        turned_bytes = len(bands.columns) * LANES * SAMPLE_BYTES
-        self._turned = bytearray(turned_bytes)
-        self._turned_alphas = {name: bytearray(turned_bytes) for name in self._alphas}
-        self._strips = {each.name: bytearray() for each in self._plan.filtered}
+        self._turned = room_for(len(bands.columns) * LANES)
+        self._turned_alphas = {name: room_for(len(bands.columns) * LANES) for name in self._alphas}
+        self._strips: dict[str, mmap] = {}
+        self._strip_rows = 0
 
     def take_nonfinite(self) -> int:
         count, self._nonfinite = self._nonfinite, 0
@@ -138,8 +52,7 @@ class Resample:
 
     def _filter_across(self, stored: Planes, rows: range) -> dict[str, Lines]:
         alphas_first = sorted(self._plan.filtered, key=lambda channel: channel.name not in self._alphas)
-        size = math.ceil(len(rows) / LANES) * LANES * self._length * SAMPLE_BYTES
-        made = {channel.name: Lines(bytearray(size), rows.start, len(rows)) for channel in alphas_first}
+        made = {channel.name: self._bands.new_lines(rows) for channel in alphas_first}
         for top in range(0, len(rows), LANES):
             turned = {}
             for channel in alphas_first:
@@ -150,14 +63,14 @@ class Resample:
                 self._pass(self._bands.across, [turned[name]], alpha, LANES, target)
         return made
 
-    def _pick_across(self, stored: Plane, rows: int) -> _Picked:
+    def _pick_across(self, stored: Plane, rows: int) -> Picked:
         columns = self._bands.columns
         wanted = _nearest(self._plan.across, range(self._window.x, self._window.right)) - columns.start
         words = stored.as_integers().array(len(columns), rows).take(wanted, axis=1, mode="clip")
         words[:, (wanted < 0) | (wanted >= len(columns))] = 0
-        return _Picked(words, stored._replace(buffer=None))
+        return Picked(words, stored._replace(buffer=None))
 
-    def _make(self, band: _Band, wait: bool) -> None:
+    def _make(self, band: Band, wait: bool) -> None:
         if not band.making.acquire(blocking=wait):
             return
         try:
@@ -170,7 +83,7 @@ class Resample:
         finally:
             band.making.release()
 
-    def _pick_down(self, name: str, bands: Sequence[_Band], start: int, stop: int) -> Plane:
+    def _pick_down(self, name: str, bands: Sequence[Band], start: int, stop: int) -> Plane:
         if not bands:
             return Plane(bytes(4), 0, 0, 0, "<u4")
         wanted = _nearest(self._plan.down, range(self._window.y, self._window.bottom))[start:stop]
@@ -193,9 +106,10 @@ class Resample:
 
         planes = {name: self._pick_down(name, bands, start, stop) for name in self._plan.picked}
         pitch = self._length * SAMPLE_BYTES
+        if self._strip_rows < area.height:
+            self._strip_rows = area.height
+            self._strips = {each.name: room_for(area.height * self._length) for each in self._plan.filtered}
         for channel in self._plan.filtered:
-            if len(self._strips[channel.name]) < area.height * pitch:
-                self._strips[channel.name] = bytearray(area.height * pitch)
             strip = self._strips[channel.name]
             lines = [band.filtered[channel.name] for band in bands]
             alpha = [band.filtered[channel.straight_alpha] for band in bands] if channel.straight_alpha else []

@@ -10,7 +10,8 @@ import pytest
 
 from acesconv.engine.program import native_vector_sets
 from acesconv.formats.exr.unzip import ZipDecoder
-from acesconv.geometry import lines, resample
+from acesconv.geometry import lines
+from acesconv.geometry.bands import Bands
 from acesconv.geometry.filters import Taps
 from support import AP0, codes, read_exr, read_with_oiio, scene, write_dpx, write_exr, write_with_oiio
 
@@ -253,7 +254,7 @@ def test_each_row_of_a_compressed_source_is_decoded_once(cli, monkeypatch, threa
 
 def test_the_rows_that_are_held_do_not_grow_with_the_height(cli, monkeypatch):
     most_held = {}
-    holding = resample.Bands.holding
+    holding = Bands.holding
 
     def counting(self, wanted):
         bands = holding(self, wanted)
@@ -261,7 +262,7 @@ def test_the_rows_that_are_held_do_not_grow_with_the_height(cli, monkeypatch):
         most_held[height] = max(most_held.get(height, 0), held)
         return bands
 
-    monkeypatch.setattr(resample.Bands, "holding", counting)
+    monkeypatch.setattr(Bands, "holding", counting)
     for height in (160, 640):
         write_exr("a.exr", np.zeros((height, 4000, 3), np.float16), chromaticities=AP0)
         cli("to-aces", "a.exr", "-o", f"{height}.exr", "--resize", "50%", "-j", 1)

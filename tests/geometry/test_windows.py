@@ -303,6 +303,11 @@ def test_a_wrong_size_is_refused_before_anything_is_written(cli, words, cause):
     assert os.listdir() == ["a.exr"]
 
 
+def test_a_window_that_would_leave_32_bits_is_refused(cli):
+    windows = {"dataWindow": box(10**8, 0, 4, 4), "displayWindow": box(0, 0, 4, 4)}
+    assert "from 0, 0" in reformat(cli, flat(4, 4), "--resize 400x4", code=2, **windows).err
+
+
 def test_a_shape_that_would_hold_the_whole_source_is_refused(cli):
     assert "two steps" in reformat(cli, flat(2000, 2), "--resize 60000x1", code=2).err
 
