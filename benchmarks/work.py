@@ -77,6 +77,16 @@ UNCOMPRESSED = [
         answer=from_logc4,
     ),
 ]
+REFORMAT = [
+    Work(
+        "resize",
+        "4K → 2K by Lanczos, and no change of colour",
+        "none.exr",
+        "convert --from acescg --resize 50% --compression none",
+        "--resize:filter=lanczos3 50% -d half --compression none",
+        frames=4,
+    ),
+]
 COLOUR = [
     Work(
         "cdl",
@@ -158,4 +168,4 @@ COMPRESSED = [
         answer=acescg_to_aces,
     ),
 ]
-WORK = [*UNCOMPRESSED, *COLOUR, *COMPRESSED]
+WORK = [*UNCOMPRESSED, *REFORMAT, *COLOUR, *COMPRESSED]
