@@ -112,7 +112,7 @@ class RecipeMaker:
         self._planning = threading.Lock()
         self._alpha_program = cache(alpha_program)
         self._from_aces = cache(self._make_from_aces)
-        self._resampler = reformatting.Resampler(request) if request.reformat.scales else None
+        self._reformatter = reformatting.Reformatter(request) if request.reformat.changes_windows else None
         self._black = cache(self._make_black)
 
     def _form_for(self, source: Encoding, depth: Depth) -> OutputForm:
@@ -156,16 +156,6 @@ class RecipeMaker:
             programs.append(ChannelProgram(program, [layer.alpha], ["A" if self._main_only else layer.alpha]))
         return programs
 
-    def _placed(self, recipe: PartRecipe, frame: Frame, layers: list[Layer], framing: Framing) -> PartRecipe:
-        """With the way from the source's pixels to those that it covers."""
-        placed, covered = framing.placed, framing.covered
-        if not placed or not covered:
-            return recipe
-        if self._resampler and framing.is_resampled:
-            resampling = self._resampler.resampling(frame, layers, recipe.programs, recipe.copies, placed, covered)
-            return recipe._replace(resampling=resampling)
-        return recipe._replace(origin=(int(placed.across.origin), int(placed.down.origin)))
-
     def recipe(self, frame: Frame, job: Job) -> Recipe:
         request = self._request
         layers = classify(frame.parts, request.data_layers, request.colour_layers)
@@ -200,7 +190,9 @@ class RecipeMaker:
                     main_framing = framing
             black = None if framing.covered == part.data else self._black(form.legal_range)
             part_recipe = PartRecipe(index, part.data, programs, copies, black, framing.covered)
-            part_recipes.append(self._placed(part_recipe, frame, part_layers, framing))
+            if self._reformatter:
+                part_recipe = self._reformatter.placed(part_recipe, frame, part_layers, framing)
+            part_recipes.append(part_recipe)
             converted = {name: form.depth for each in programs for name in each.targets}
             channels = converted | {name: data_depth(part, name, form) for name in copies}
             output_parts.append(output_part(frame, part, channels, form, self._main_only))

@@ -1,14 +1,17 @@
 """What a reformat asks of each channel, and what the user is told of it. Only a reformat loads this."""
 
+from __future__ import annotations
+
 import math
 import re
 from collections.abc import Iterator, Sequence
 from functools import cache
+from typing import TYPE_CHECKING
 
 from acesconv.colour.ops import Clamp, Op
 from acesconv.convert.fingerprint import HashedProgram
+from acesconv.convert.framing import Framing
 from acesconv.convert.layer_recipe import alpha_program
-from acesconv.convert.links import ChannelProgram
 from acesconv.convert.request import Request
 from acesconv.errors import RequestError
 from acesconv.formats.depths import Depth
@@ -23,6 +26,9 @@ from acesconv.geometry.placement import Placement
 from acesconv.geometry.reformat import Reformat
 from acesconv.geometry.resampling import Filtered, Resampling
 
+if TYPE_CHECKING:
+    from acesconv.convert.recipe import PartRecipe
+
 _LARGEST_SAMPLE = 1e100  # no sum of products of these can overflow
 _VECTORS = r"(?i)motion|vector|velocity|disparity|flow|forward|backward|dp(camera)?dtime|(\b|_)(mv|vel)(ec)?s?(\b|_|\d)"
 _VIEW_MATRICES = ("worldToNDC", "worldToScreen")
@@ -34,53 +40,45 @@ def _colour_load(depth: Depth) -> HashedProgram:
     return HashedProgram(ops, (0, 0))
 
 
-class Resampler:
-    """Plans the scaling of one request's frames, which share the programs that load their samples."""
+class Reformatter:
+    """Plans the reformat of one request's frames, which share the programs that load their samples."""
 
     def __init__(self, request: Request) -> None:
         self._request = request
         self._colour_load = cache(_colour_load)
         self._alpha_load = cache(alpha_program)
 
-    def _filtered(
-        self, frame: Frame, part: Part, layers: Sequence[Layer], programs: Sequence[ChannelProgram], copies: list[str]
-    ) -> list[Filtered]:
+    def _filtered(self, recipe: PartRecipe, frame: Frame, layers: Sequence[Layer]) -> list[Filtered]:
         """Colour keeps its scale, whatever its codes; alpha becomes 0…1, as the colour operations want it."""
-        read = dict.fromkeys(name for each in programs for name in each.sources if name not in copies)
-        layer_of = {name: layer for layer in layers for name in layer.colour}
+        read = dict.fromkeys(name for each in recipe.programs for name in each.sources if name not in recipe.copies)
+        alpha_of = {name: layer.alpha for layer in layers for name in layer.colour}
         is_straight = frame.alpha == "straight" and self._request.alpha != "drop"
         filtered = []
         for name in read:
-            depth = part.channels[name]
-            if name in layer_of:
-                alpha = layer_of[name].alpha
-                filtered.append(
-                    Filtered(name, self._colour_load(depth), alpha if is_straight and alpha in read else None)
-                )
+            depth = frame.parts[recipe.source_part].channels[name]
+            if name in alpha_of:
+                straight_alpha = alpha_of[name] if is_straight and alpha_of[name] in read else None
+                filtered.append(Filtered(name, self._colour_load(depth), straight_alpha))
             else:
                 filtered.append(Filtered(name, self._alpha_load(depth, "double"), None))
         return filtered
 
-    def resampling(
-        self,
-        frame: Frame,
-        layers: Sequence[Layer],
-        programs: Sequence[ChannelProgram],
-        copies: list[str],
-        placed: Placement,
-        window: Window,
-    ) -> Resampling:
-        """Takes a part's layers, the channels that are converted and copied, and the output's pixels to make."""
-        part = frame.parts[layers[0].part]
+    def placed(self, recipe: PartRecipe, frame: Frame, layers: Sequence[Layer], framing: Framing) -> PartRecipe:
+        """The recipe of a part with these layers, now with the way from the source's pixels to the output's."""
+        placed, window = framing.placed, framing.covered
+        if not placed or not window:
+            return recipe
+        if placed.only_moves:
+            return recipe._replace(origin=(int(placed.across.origin), int(placed.down.origin)))
         name = self._request.reformat.filter
-        filtered = self._filtered(frame, part, layers, programs, copies)
-        rows = min(math.ceil(2 * filter_for(name, placed.down).reach), part.data.height)
+        filtered = self._filtered(recipe, frame, layers)
+        rows = min(math.ceil(2 * filter_for(name, placed.down).reach), frame.parts[recipe.source_part].data.height)
         if rows * window.width * SAMPLE_BYTES * len(filtered) > MAX_STRIP_BYTES:
             raise RequestError(
                 f"{frame.file.path}: {window.width}x{window.height} is so much flatter than its picture that one row "
                 f"needs over the limit of {MAX_STRIP_BYTES >> 30} GB. Shrink it in two steps."
             )
-        return Resampling(window, placed.across, placed.down, name, filtered, copies)
+        return recipe._replace(resampling=Resampling(window, placed.across, placed.down, name, filtered, recipe.copies))
 
 
 def with_steps(colour_steps: list[str], reformat: Reformat, source: Window, placed: Placement) -> list[str]:
