@@ -34,7 +34,7 @@ def _overlap(first: range, second: range) -> range:
 
 
 def _line_length(width: int) -> int:
-    """An odd number of vectors, so that the rows under a filter do not compete for the same place in the cache."""
+    """An odd multiple of LANES, so that the rows under a filter do not compete for the same place in the cache."""
     return (math.ceil(width / LANES) | 1) * LANES
 
 

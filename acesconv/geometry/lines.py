@@ -24,7 +24,7 @@ except ImportError:  # installed without a C compiler
 else:
     _KERNEL_IS_BUILT = True
 
-LANES = 8  # a line's length is a multiple of this, so the kernel has only whole vectors
+LANES = 16  # a line's length is a multiple of this, so the kernel has only whole vectors
 SAMPLE_BYTES = 8
 _TURN_BACK = 0.25  # of the excess; little enough that the peak of a smooth hill keeps its shape
 

@@ -285,20 +285,20 @@ def test_a_damaged_row_fails_the_frame_on_every_thread(cli):
         {"taps": Taps(array("i", [0]), array("i", [0]), array("d", [1, 1]), 2, 0, 0)},
         {"taps": Taps(array("i", [1, 0]), array("i", [0, 0]), array("d", [1, 1]), 1, 0, 0)},
         {"taps": Taps(array("i"), array("i"), array("d", [1, 1]), 1, 0, 0)},
-        {"lines": [lines.Lines(bytearray(64), 0, 2)]},
-        {"alpha": [lines.Lines(bytearray(63), 0, 1)]},
-        {"length": 7},
-        {"target": lines.Target(bytearray(64), 1, 8, 1)},
-        {"target": lines.Target(bytearray(64), 0, 8, 2)},
+        {"lines": [lines.Lines(bytearray(128), 0, 2)]},
+        {"alpha": [lines.Lines(bytearray(127), 0, 1)]},
+        {"length": 8},
+        {"target": lines.Target(bytearray(128), 1, 16, 1)},
+        {"target": lines.Target(bytearray(128), 0, 16, 2)},
     ],
 )
 def test_the_kernel_refuses_what_would_reach_outside_a_buffer(fault):
     sound = {
         "taps": Taps(array("i", [0]), array("i", [0]), array("d", [1, 1]), 1, 0, 0),
-        "lines": [lines.Lines(bytearray(64), 0, 1)],
+        "lines": [lines.Lines(bytearray(128), 0, 1)],
         "alpha": [],
-        "length": 8,
-        "target": lines.Target(bytearray(64), 0, 8, 1),
+        "length": 16,
+        "target": lines.Target(bytearray(128), 0, 16, 1),
     }
     lines.pass_in_use()(*sound.values())
     with pytest.raises(ValueError):

@@ -2,6 +2,7 @@
 
 #define INLINE static inline __attribute__((always_inline))
 #define TURN_BACK 0.25
+#define AT_ONCE 2
 
 typedef double Lanes __attribute__((vector_size(8 * LANES), aligned(8), may_alias));
 typedef int64_t Mask __attribute__((vector_size(8 * LANES)));
@@ -28,19 +29,29 @@ INLINE Lanes limited(Lanes sharp, Lanes soft, Lanes low, Lanes high)
     return least(most(sharp, floor), ceiling);
 }
 
-INLINE Lanes plain(const double *const *lines, const Weight *weights, ptrdiff_t taps, ptrdiff_t x)
+typedef struct {
+    Lanes sharp, soft, low, high;
+} Sums;
+
+/* Two vectors at once, which share each weight and do not wait for each other's additions. */
+INLINE void plain(const double *const *lines, const Weight *weights, ptrdiff_t taps, ptrdiff_t x, Lanes *results)
 {
-    Lanes sharp = {0}, soft = {0}, low = all(INFINITY), high = all(-INFINITY);
+    Sums sums[AT_ONCE];
+    for (int i = 0; i < AT_ONCE; i++)
+        sums[i] = (Sums){.low = all(INFINITY), .high = all(-INFINITY)};
     for (ptrdiff_t tap = 0; tap < taps; tap++) {
-        const Lanes samples = *(const Lanes *)(lines[tap] + x);
-        sharp += weights[tap].whole * samples;
-        if (weights[tap].lobe > 0) {
-            soft += weights[tap].lobe * samples;
-            low = least(low, samples);
-            high = most(high, samples);
-        }
+        const Lanes *samples = (const Lanes *)(lines[tap] + x);
+        for (int i = 0; i < AT_ONCE; i++)
+            sums[i].sharp += weights[tap].whole * samples[i];
+        if (weights[tap].lobe > 0)
+            for (int i = 0; i < AT_ONCE; i++) {
+                sums[i].soft += weights[tap].lobe * samples[i];
+                sums[i].low = least(sums[i].low, samples[i]);
+                sums[i].high = most(sums[i].high, samples[i]);
+            }
     }
-    return limited(sharp, soft, low, high);
+    for (int i = 0; i < AT_ONCE; i++)
+        results[i] = limited(sums[i].sharp, sums[i].soft, sums[i].low, sums[i].high);
 }
 
 INLINE Lanes weighed_by_alpha(const double *const *lines, const double *const *alpha, const Weight *weights,
@@ -68,23 +79,32 @@ INLINE Lanes weighed_by_alpha(const double *const *lines, const double *const *a
     return choose((Mask)(soft_cover > zero), limited(sharp, soft, low, high), uncovered);
 }
 
+INLINE void store(Lanes result, double *target, ptrdiff_t step)
+{
+    result += 0.0;
+    if (step == 1)
+        *(Lanes *)target = result;
+    else
+        for (int lane = 0; lane < LANES; lane++)
+            target[lane * step] = result[lane];
+}
+
 void FILTER(const Pass *shared)
 {
     const Pass pass = *shared; /* a copy, which the stores below cannot be thought to change */
     for (ptrdiff_t output = 0; output < pass.outputs; output++) {
         const ptrdiff_t first = (ptrdiff_t)pass.starts[output] - pass.starts[0];
+        const double *const *lines = pass.lines + first;
         const Weight *weights = pass.weights + pass.phases[output] * pass.taps;
-        double *target = pass.target + output * pass.pitch;
-        for (ptrdiff_t x = 0; x < pass.length; x += LANES) {
-            Lanes result = plain(pass.lines + first, weights, pass.taps, x);
-            if (pass.alpha)
-                result = weighed_by_alpha(pass.lines + first, pass.alpha + first, weights, pass.taps, x, result);
-            result += 0.0;
-            if (pass.step == 1)
-                *(Lanes *)(target + x) = result;
-            else
-                for (int lane = 0; lane < LANES; lane++)
-                    target[(x + lane) * pass.step] = result[lane];
+        for (ptrdiff_t x = 0; x < pass.length; x += AT_ONCE * LANES) {
+            Lanes results[AT_ONCE];
+            plain(lines, weights, pass.taps, x, results);
+            for (int i = 0; i < AT_ONCE; i++) {
+                const ptrdiff_t at = x + i * LANES;
+                if (pass.alpha)
+                    results[i] = weighed_by_alpha(lines, pass.alpha + first, weights, pass.taps, at, results[i]);
+                store(results[i], pass.target + output * pass.pitch + at * pass.step, pass.step);
+            }
         }
     }
 }

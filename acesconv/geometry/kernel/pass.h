@@ -12,7 +12,7 @@
 #error "the kernel needs strict float64 arithmetic"
 #endif
 
-enum { MOST_LANES = 8 }; /* a line's length is a multiple of this */
+enum { MOST_LANES = 16 }; /* a line's length is a multiple of this */
 
 typedef struct {
     double whole, lobe;
