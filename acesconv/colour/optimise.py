@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from acesconv.colour.matrices import IDENTITY, ZERO
-from acesconv.colour.ops import Affine, Op
+from acesconv.colour.ops import Affine, Clamp, Mirrored, Op
 from acesconv.errors import RequestError
 
 _LARGEST = 10**300
@@ -22,11 +22,14 @@ def _bounded(op: Affine) -> Affine:
 
 
 def optimise(ops: Iterable[Op]) -> list[Op]:
-    """Folds neighbouring matrices, exactly, and drops those that do nothing."""
+    """Folds neighbouring matrices, exactly, and drops those that do nothing, and mirrors that nothing reaches."""
     result: list[Op] = []
     for op in ops:
+        previous = result[-1] if result else None
+        if isinstance(op, Mirrored) and isinstance(previous, Clamp) and previous.low >= 0:
+            result.extend(op.curve)
+            continue
         if isinstance(op, Affine):
-            previous = result[-1] if result else None
             if isinstance(previous, Affine):
                 op = previous.then(op)
                 result.pop()

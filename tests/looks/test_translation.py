@@ -42,9 +42,9 @@ def lut_1d(values, **options):
     return lut
 
 
-def lut_3d(interpolation, seed=0):
-    lut = ocio.Lut3DTransform(5, interpolation=interpolation)
-    lut.setData(np.random.default_rng(seed).random(375, np.float32))
+def lut_3d(interpolation, seed=0, size=5):
+    lut = ocio.Lut3DTransform(size, interpolation=interpolation)
+    lut.setData(np.random.default_rng(seed).random(3 * size**3, np.float32))
     return lut
 
 
@@ -98,6 +98,7 @@ BOTH_WAYS = {
 }
 FORWARD_ONLY = {
     "tetrahedral": lut_3d(ocio.INTERP_TETRAHEDRAL),
+    "large cube": lut_3d(ocio.INTERP_BEST, size=65),
     "trilinear": lut_3d(ocio.INTERP_LINEAR),
     "glow": fixed("ACES_GLOW_10"),
     "red modifier": fixed("ACES_RED_MOD_10"),
@@ -117,6 +118,15 @@ def test_each_step_runs_in_our_engine_and_matches(name, direction):
     if name == "gamut compression" and direction == INVERSE:  # which has a pole, where float32 is magnified
         errors = np.percentile(errors, 90)
     assert errors.max() < 3e-6
+
+
+def test_a_matrix_is_the_same_whatever_the_last_bits_of_opencolorios_arithmetic():
+    entries = np.array(
+        [1.0, 0.2365107468937402, 0, 0, -0.0765537733960204, 1.17622969983357, 0, 0, *np.eye(4)[2:].flat]
+    )
+    noisy = [processor(ocio.MatrixTransform(entries + noise)) for noise in (0, -3e-16, 7e-15)]
+    assert len({fingerprint(ops_of(each)) for each in noisy}) == 1
+    assert evaluate(ops_of(noisy[0]), [0, 1, 0]) == pytest.approx(entries[[1, 5, 9]], abs=1e-12)
 
 
 def test_a_half_domain_table_over_all_sizes():

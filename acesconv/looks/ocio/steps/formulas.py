@@ -13,9 +13,20 @@ _LEAST_LOG_ARGUMENT = 2.0**-126  # OpenColorIO's: the least normal float32
 _LN_2 = 0.6931471805599453
 
 
+def _settled(row: list[float]) -> list[float]:
+    """Rounds away the last bits, which differ between OpenColorIO's x86 and Arm builds.
+
+    The step is half a unit in the largest entry's 13th digit. No entry of the built-in configs falls between two.
+    """
+    _, exponent = f"{max(map(abs, row)):.6e}".split("e")
+    return [round(2 * entry, 12 - int(exponent)) / 2 for entry in row]
+
+
 def matrix(step: Any, inverse: bool) -> list[Op]:
-    m = step.getMatrix()
-    op = Affine((m[0:3], m[4:7], m[8:11]), step.getOffset()[:3])
+    entries = step.getMatrix()
+    offset = step.getOffset()
+    rows = [_settled([*entries[4 * row : 4 * row + 3], offset[row]]) for row in range(3)]
+    op = Affine([row[:3] for row in rows], [row[3] for row in rows])
     return [op.inverse() if inverse else op]
 
 

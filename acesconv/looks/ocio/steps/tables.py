@@ -1,6 +1,9 @@
 """1D and 3D LUTs."""
 
+import math
+from array import array
 from collections.abc import Sequence
+from itertools import chain, product, starmap
 from typing import Any
 
 from acesconv.arrays import Floats
@@ -11,6 +14,7 @@ from acesconv.looks.ocio.steps.built_in_curves import formula_for
 _FINITE_HALVES = 0x7C00  # of each sign
 _NEGATIVE_HALVES = 0x8000
 _HALF_ONE = 0x3C00
+_SMALL_CUBE = 40  # up to this size, asking for each node takes less time than loading numpy
 
 
 def _undoing(inputs: Floats, outputs: Floats, channel: int) -> Spline:
@@ -64,10 +68,20 @@ def lut_1d(step: Any, inverse: bool) -> Sequence[Op] | None:
     return [undo(column.astype(np.float64), channel) for channel, column in enumerate(columns)]
 
 
+def _nodes(step: Any) -> bytes:
+    size = step.getGridSize()
+    if size <= _SMALL_CUBE:
+        nodes = array("d", chain.from_iterable(starmap(step.getValue, product(range(size), repeat=3))))
+    else:
+        nodes = array("d", step.getData().astype(np.float64).tobytes())
+    if not math.isfinite(sum(nodes)):
+        raise ValueError("OpenColorIO has its own stand-ins for NaN and infinity")
+    return nodes.tobytes()
+
+
 def lut_3d(step: Any, inverse: bool) -> list[Op] | None:
     if inverse:
         return None
-    table = np.nan_to_num(step.getData()).astype(np.float64).tobytes()
     if step.getInterpolation() in (ocio.INTERP_TETRAHEDRAL, ocio.INTERP_BEST):
-        return [Cube(step.getGridSize(), table)]
-    return [TrilinearCube(step.getGridSize(), table)]
+        return [Cube(step.getGridSize(), _nodes(step))]
+    return [TrilinearCube(step.getGridSize(), _nodes(step))]
