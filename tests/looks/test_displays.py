@@ -181,9 +181,12 @@ def assert_every_view_is_within_a_code(uri, light):
         ops = display_ops(uri, display, view)
         assert not any(isinstance(op, Function) for op in ops), (display, view)
         codes, _ = Program([*ops, Affine.uniform(1023)], (0, 1023)).on_array(light, "<u2", 10)
-        differences = np.abs(codes - np.floor(rendered(light, display, view, uri) * 1023 + 0.5))
+        wanted = np.floor(rendered(light, display, view, uri) * 1023 + 0.5)
+        differences = np.abs(codes - wanted)
+        # At exactly the display's peak OpenColorIO can compute NaN, which it shows as black.
+        lost_highlights = (light.min(axis=1) > 16) & (wanted.max(axis=1) == 0)
         shares.append(((differences <= 1).mean(), display, view))
-        worsts.append((differences.max(), display, view))
+        worsts.append((differences[~lost_highlights].max(), display, view))
     print(f"\n{uri}: {len(shares)} views, least share {min(shares)}, worst {max(worsts)}")
     assert min(shares)[0] >= 0.999, min(shares)
     assert max(worsts)[0] <= 12, max(worsts)
@@ -222,6 +225,12 @@ def test_every_view_on_greys_primaries_and_extremes(uri):
     corners = np.stack(np.meshgrid(levels, levels, levels), axis=-1).reshape(-1, 3)
     greys = (2 ** np.linspace(-24, 16, 1000)).repeat(3).reshape(-1, 3)
     assert_every_view_is_within_a_code(uri, np.concatenate([corners, greys]).astype(np.float32))
+
+
+def test_highlights_around_the_displays_peak_stay_white():
+    light = 128 * np.random.default_rng(0).uniform(0.8, 1.3, (300_000, 3))
+    signal, counts = Program(display_ops(ACES_2, *DISPLAYS["display p3"])).on_array(light)
+    assert signal.min() > 0.95 and counts == (0, 0)
 
 
 def test_a_fast_preview_is_the_exact_frame(cli, light):
