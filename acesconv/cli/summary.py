@@ -67,7 +67,7 @@ def summary_of(plan: Plan, results: list[FrameResult]) -> dict[str, Any]:
 
 def warn_of_stand_ins(plan: Plan, planned: SequencePlan, lacking: list[SourceFrame]) -> None:
     if lacking:
-        shown = "holds the frame before" if plan.request.missing == "hold" else "shows black"
+        shown = "holds a neighbouring frame" if plan.request.missing == "hold" else "shows black"
         warn(f"{planned.sequence.label(lacking)}: missing or bad, so {planned.jobs[0].output} {shown} there.")
 
 

@@ -1,6 +1,5 @@
 """What a plan needs where its outputs are movies."""
 
-import importlib.util
 from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
@@ -9,6 +8,7 @@ from acesconv.convert.recipe import Recipe
 from acesconv.convert.request import Request
 from acesconv.errors import FrameError, RequestError, UnknownEncodingError
 from acesconv.formats.movie.codecs import Container, MovieHeader
+from acesconv.formats.movie.writer import require_encoder
 from acesconv.formats.opening import open_frame
 from acesconv.frames.identify import identify
 from acesconv.frames.layers import classify, main_layer
@@ -55,8 +55,8 @@ def kept_encoding(request: Request, route: Route, sequences: list[Sequence]) -> 
 
 def movie_form(request: Request, target: Encoding, container: Container | None) -> OutputForm:
     form = choose_movie_form(target, container, request.codec)
-    if importlib.util.find_spec("av") is None:
-        raise RequestError("movies need PyAV. Install acesconv's movie extra, or `pip install av`.")
+    assert form.movie
+    require_encoder(form.movie.codec)
     return form
 
 

@@ -17,8 +17,9 @@ from acesconv.files.atomic import AtomicFile, TakenError
 from acesconv.files.inputs import own_inputs
 from acesconv.files.streams import is_stream
 from acesconv.formats.frame import Frame
+from acesconv.formats.movie.reel import Reel
 from acesconv.formats.movie.seal import seal_movie, stamp_of_whole_movie
-from acesconv.formats.movie.writer import MovieWriter, encoder_threads, writing_movie
+from acesconv.formats.movie.writer import encoder_threads, writing_movie
 from acesconv.formats.movie.ycbcr import PictureWriter, black_picture
 from acesconv.formats.opening import open_frame
 from acesconv.frames.movie_header import rate_label, stated_rate
@@ -35,7 +36,7 @@ class _BadFrameError(AcesconvError):
     """Ends a movie. Its message names the frame."""
 
 
-class _Shot(NamedTuple):
+class _Outcome(NamedTuple):
     """What became of one job."""
 
     result: FrameResult
@@ -51,27 +52,6 @@ def _whole_stamp(path: str) -> str | None:
             return stamp_of_whole_movie(path)
     except OSError:
         return None
-
-
-class _Reel:
-    """Hands pictures to a writer, with a stand-in for each that is lacking."""
-
-    def __init__(self, writer: MovieWriter, stand_in: Any) -> None:
-        """With no `stand_in`, the last picture is held; and before there is one, the first that comes."""
-        self._writer = writer
-        self._holds = stand_in is None
-        self._stand_in = stand_in
-        self._owed = 0
-
-    def add(self, picture: Any, frames: int) -> None:
-        if picture is None:
-            picture = self._stand_in
-        elif self._holds:
-            self._stand_in = picture
-        self._owed += frames
-        while self._owed and picture is not None:
-            self._writer.append(picture)
-            self._owed -= 1
 
 
 class _Movie:
@@ -99,11 +79,11 @@ class _Movie:
             return ()
         return (f"it states {rate_label(rate)} frames a second, but the movie plays {rate_label(self._header.rate)}.",)
 
-    def _looked_at(self, job: Job) -> _Shot:
+    def _looked_at(self, job: Job) -> _Outcome:
         with self._opened(job) as (frame, recipe):
-            return _Shot(FrameResult(job.source.path, job.output, "skipped"), recipe.stamp(content_of(frame).hash))
+            return _Outcome(FrameResult(job.source.path, job.output, "skipped"), recipe.stamp(content_of(frame).hash))
 
-    def _converted(self, job: Job, threads: int) -> _Shot:
+    def _converted(self, job: Job, threads: int) -> _Outcome:
         with self._opened(job) as (frame, recipe):
             content = content_of(frame)
             writer = PictureWriter(self._header, has_alpha="A" in recipe.output.parts[0].channels)
@@ -111,23 +91,23 @@ class _Movie:
             refuse_unsound(frame, recipe, counts)
         warnings = frame_warnings(recipe, content) + self._rate_warnings(recipe)
         result = FrameResult(job.source.path, job.output, "converted", *counts, warnings=warnings)
-        return _Shot(result, recipe.stamp(content.hash), writer.picture)
+        return _Outcome(result, recipe.stamp(content.hash), writer.picture)
 
-    def _attempt(self, work: Callable[[Job], _Shot], job: Job) -> _Shot:
+    def _attempt(self, work: Callable[[Job], _Outcome], job: Job) -> _Outcome:
         filled = FrameResult(job.source.path, job.output, "filled")
         if not job.source.present:
-            return _Shot(filled)
+            return _Outcome(filled)
         try:
             return work(job)
         except (AcesconvError, OSError) as error:
             cause = failure_message(job.source.path, error)
-            return _Shot(filled._replace(warnings=(cause.removeprefix(f"{job.source.path}: "),)))
+            return _Outcome(filled._replace(warnings=(cause.removeprefix(f"{job.source.path}: "),)))
 
-    def _stamp(self, shots: list[_Shot]) -> str:
+    def _stamp(self, outcomes: list[_Outcome]) -> str:
         """A frame that opens but does not decode is not what a look at it shows, so its movie is never current."""
         frames = [
-            shot.stamp or (self._request.missing, job.source.frames)
-            for job, shot in zip(self._jobs, shots, strict=True)
+            outcome.stamp or (self._request.missing, job.source.frames)
+            for job, outcome in zip(self._jobs, outcomes, strict=True)
         ]
         return fingerprint((self._header, self._header.form.codec, frames))
 
@@ -139,37 +119,37 @@ class _Movie:
         looking = in_parallel(lambda job: self._attempt(self._looked_at, job), self._jobs, self._plan.threads)
         with closing(looking):
             by_index = dict(looking)
-        shots = [by_index[index] for index in range(len(self._jobs))]
-        return [shot.result for shot in shots] if self._stamp(shots) == stamp else None
+        outcomes = [by_index[index] for index in range(len(self._jobs))]
+        return [outcome.result for outcome in outcomes] if self._stamp(outcomes) == stamp else None
 
     def write(self, report: Callable[[FrameResult], None]) -> None:
         request, header = self._request, self._header
         for_encoder = encoder_threads(header.form.codec, self._plan.threads)
         for_frames = self._plan.threads - for_encoder + 1  # the thread whose turn it is waits for the encoder's
         at_once = min(for_frames, len(self._jobs), _MOST_FRAMES_AT_ONCE)
-        shots: list[_Shot] = []
+        outcomes: list[_Outcome] = []
 
-        def convert(job: Job) -> _Shot:
+        def convert(job: Job) -> _Outcome:
             return self._attempt(lambda job: self._converted(job, for_frames // at_once), job)
 
-        def commit(shot: _Shot) -> None:
-            job = self._jobs[len(shots)]
-            if shot.stamp is None and not request.fills_in:
+        def commit(outcome: _Outcome) -> None:
+            job = self._jobs[len(outcomes)]
+            if outcome.stamp is None and not request.fills_in:
                 remedy = f"{self._output} is not made; --missing hold or black would make it."
-                raise _BadFrameError(f"{job.source.path}: {shot.result.warnings[0]} {remedy}")
-            if shots:
-                report(shots[-1].result)  # one behind, so that the last is reported only once the movie has its name
-            reel.add(shot.picture, job.source.frames)
-            shots.append(shot._replace(picture=None))
+                raise _BadFrameError(f"{job.source.path}: {outcome.result.warnings[0]} {remedy}")
+            if outcomes:
+                report(outcomes[-1].result)  # one behind, so that the last is reported only once the movie has its name
+            reel.add(outcome.picture, job.source.frames)
+            outcomes.append(outcome._replace(picture=None))
 
         with AtomicFile(self._output, replace=request.may_replace, sync=request.sync) as file:
             with writing_movie(file, header, for_encoder) as writer:
-                reel = _Reel(writer, black_picture(header) if request.missing == "black" else None)
+                reel = Reel(writer, black_picture(header) if request.missing == "black" else None)
                 in_turns(lambda: convert, commit, self._jobs, at_once)
-                if not any(shot.stamp for shot in shots):
+                if not any(outcome.stamp for outcome in outcomes):
                     raise FrameError("none of its frames can be converted. `acesconv check` says why.")
-            seal_movie(file, self._stamp(shots))
-        report(shots[-1].result)
+            seal_movie(file, self._stamp(outcomes))
+        report(outcomes[-1].result)
 
 
 def _error_of(output: str, error: Exception) -> str:

@@ -6,6 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import av
 import numpy as np
 import pytest
 
@@ -55,6 +56,12 @@ def test_without_pyav_one_line_says_how_to_install_it(cli, monkeypatch):
     error = cli("convert", "in", "-o", "a.mp4", *GREYS, code=2).err
     assert error == "error: movies need PyAV. Install acesconv's movie extra, or `pip install av`.\n"
     cli("convert", "in", "-o", "a.png", *GREYS)
+
+
+def test_a_pyav_that_lacks_the_encoder_is_named(cli, monkeypatch):
+    write_shot([1])
+    monkeypatch.setattr(av, "codecs_available", {"prores_ks"})
+    assert "built without libx264" in cli("convert", "in", "-o", "a.mp4", *GREYS, code=2).err
 
 
 @pytest.mark.parametrize(

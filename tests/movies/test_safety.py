@@ -5,6 +5,7 @@ import resource
 import shutil
 import signal
 import subprocess
+import threading
 import time
 from pathlib import Path
 
@@ -12,7 +13,8 @@ import pytest
 
 from acesconv.convert import movie_run
 from acesconv.formats.movie.seal import stamp_of_whole_movie
-from movie_support import GREYS, greys_in, write_light, write_shot
+from acesconv.formats.movie.writer import MovieWriter
+from movie_support import GREYS, greys_in, probe, write_light, write_shot
 from support import ACESCONV, ROOT, hidden_files, scene
 
 WORDS = ("convert", "in", "-o", "out/a.mp4", *GREYS)
@@ -116,6 +118,35 @@ def test_another_jobs_movie_is_kept(cli, made, monkeypatch, words, code):
     monkeypatch.setattr(movie_run, "seal_movie", seal_as_the_other_job_finishes)
     result = cli(*WORDS, *words, code=code)
     assert ("another job has just made" in result.err) == bool(code) and Path("out/a.mp4").read_bytes() == made
+
+
+def test_a_later_frame_is_converted_while_one_is_encoded(cli, monkeypatch):
+    write_shot([1, 2])
+    stream_frame, append = movie_run.stream_frame, MovieWriter.append
+    both_under_way = threading.Barrier(2, timeout=30)
+    encoded = []
+
+    def stream(frame, *arguments):
+        if frame.file.path.endswith("2.exr"):
+            both_under_way.wait()
+        return stream_frame(frame, *arguments)
+
+    def encode(writer, picture):
+        if not encoded:
+            both_under_way.wait()
+        encoded.append(picture)
+        append(writer, picture)
+
+    monkeypatch.setattr(movie_run, "stream_frame", stream)
+    monkeypatch.setattr(MovieWriter, "append", encode)
+    cli(*WORDS, "-j", 2)
+    assert greys_in("out/a.mp4") == [1, 2]
+
+
+def test_a_long_movie_has_room_for_its_index_and_is_kept(cli):
+    write_shot([1, 6002], size=(2, 2))
+    assert [status(cli, "--missing", "hold"), status(cli, "--missing", "hold")] == ["converted", "skipped"]
+    assert probe("out/a.mp4")["nb_frames"] == "6002"
 
 
 def test_a_released_movie_still_vouches_for_itself():

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import importlib
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from acesconv.errors import FrameError
+from acesconv.errors import FrameError, RequestError
 from acesconv.files.atomic import AtomicFile
 from acesconv.formats.movie.codecs import Codec, MovieHeader
 from acesconv.lazy import av
@@ -19,6 +20,8 @@ _LEAST_TICKS_A_SECOND = 10_000
 # `faststart` its second pass over the file. The sample tables take at most 45 bytes a frame (ISO/IEC 14496-12, 8.6-7).
 _INDEX_BYTES = 4096
 _INDEX_BYTES_A_FRAME = 48
+_X265_SAME_BYTES = "info=0:frame-threads=1:lookahead-slices=0"  # on any number of threads
+_X265_LITTLE_MEMORY = "rc-lookahead=3:bframes=2:b-pyramid=0"  # each HD picture that it holds takes 15 MB or more
 
 
 class _Sink:
@@ -47,6 +50,15 @@ class _Sink:
         return self._position
 
 
+def require_encoder(codec: Codec) -> None:
+    try:
+        library = importlib.import_module("av")
+    except ImportError:
+        raise RequestError("movies need PyAV. Install acesconv's movie extra, or `pip install av`.") from None
+    if codec.encoder not in library.codecs_available:
+        raise RequestError(f"this PyAV was built without {codec.encoder}. Install its wheel, or use another --codec.")
+
+
 def encoder_threads(codec: Codec, threads: int) -> int:
     """Its share of a job's threads. x264 has one, because its bytes change with their number."""
     return 1 if codec.encoder == "libx264" else max(1, threads // 2)
@@ -58,10 +70,8 @@ def _encoder_options(header: MovieHeader, threads: int) -> dict[str, str]:
         options["crf"] = str(header.form.crf)
     if header.form.codec_name == "h264":
         options["x264-params"] = "cpu-independent=1"
-    if header.form.codec_name == "h265":  # `info` would record the threads, and only frame threads change the pictures
-        options["x265-params"] = (
-            f"log-level=none:info=0:frame-threads=1:pools={threads}:lookahead-slices=0:rc-lookahead=4:bframes=3"
-        )
+    if header.form.codec_name == "h265":
+        options["x265-params"] = f"log-level=none:pools={threads}:{_X265_SAME_BYTES}:{_X265_LITTLE_MEMORY}"
     return options
 
 
