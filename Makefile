@@ -2,6 +2,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 KERNEL := $(shell find acesconv/*/kernel -type f)
+BURN_INS := --burn-in 'top-left={name}' --burn-in 'top-right=ACEScg through ACES 2.0' \
+	--burn-in 'bottom-left={timecode}' --burn-in 'bottom-right={frame}'
 
 .PHONY: install demo test lint sanitise arm64 bench
 
@@ -19,7 +21,11 @@ demo: $(INSTALLED)
 	$(BIN)/acesconv check demo/aces/
 	$(BIN)/acesconv to-proxy demo/aces/ -o demo/proxy/ --overwrite
 	$(BIN)/acesconv from-proxy demo/proxy/chart.1003.dpx -o demo/preview.png --to display:srgb --overwrite
-	@echo "Look at demo/preview.png"
+	$(BIN)/python fixtures/demo_render.py demo/render
+	$(BIN)/acesconv review demo/render/sunset.1012.exr -o demo/sunset.jpg --overwrite $(BURN_INS) \
+		--to display:srgb --fit 1280x640 --compression jpeg:92
+	$(BIN)/acesconv review demo/render/ -o demo/sunset.mp4 --overwrite $(BURN_INS)
+	@echo "Look at demo/preview.png and demo/sunset.jpg, and play demo/sunset.mp4"
 
 test: $(INSTALLED)
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4
