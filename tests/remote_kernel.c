@@ -24,7 +24,8 @@ static void receive_planes(Plane *planes, int count, unsigned char *memory)
     for (int i = 0; i < count; i++) {
         SentPlane sent;
         receive(&sent, sizeof sent);
-        planes[i] = (Plane){memory + sent.offset, sent.step, sent.pitch, sent.size, sent.big_endian, sent.bits, sent.shift};
+        planes[i] = (Plane){memory + sent.offset, sent.step, sent.pitch, sent.size,
+                            sent.big_endian, sent.bits, sent.shift};
     }
 }
 

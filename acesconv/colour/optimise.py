@@ -22,7 +22,7 @@ def _bounded(op: Affine) -> Affine:
 
 
 def optimise(ops: Iterable[Op]) -> list[Op]:
-    """Folds neighbouring matrices, exactly, and drops those that do nothing, and mirrors that nothing reaches."""
+    """Folds neighbouring matrices, exactly. Drops those that do nothing, and mirrors that see no negatives."""
     result: list[Op] = []
     for op in ops:
         previous = result[-1] if result else None

@@ -183,6 +183,12 @@ def test_the_optimiser_keeps_the_meaning(program):
     assert evaluate(optimise(program), values) == pytest.approx(evaluate(program, values), rel=1e-9, abs=1e-9)
 
 
+@pytest.mark.parametrize(("floor", "is_mirrored"), [(0.0, False), (-1e-9, True)])
+def test_a_mirror_is_dropped_only_where_no_negative_reaches_it(floor, is_mirrored):
+    mirror = ops.Mirrored(transfers.SRGB.encode)
+    assert optimise([Clamp(floor), mirror]) == [Clamp(floor), mirror if is_mirrored else transfers.SRGB.encode[0]]
+
+
 def test_a_matrix_and_its_inverse_fold_exactly():
     assert optimise([MIX, MIX.inverse()]) == []
     assert optimise([Affine(MIX.matrix), Affine.uniform(0.5), Affine(MIX.matrix).inverse()]) == [Affine.uniform(0.5)]

@@ -53,7 +53,11 @@ INLINE Bits segment_of(const double *starts, Lanes x)
 }
 
 INLINE Lanes from_halves(const void *halves) { return _mm512_cvtps_pd(_mm256_cvtph_ps(_mm_loadu_si128(halves))); }
-INLINE void floats_to_halves(Lanes x, void *halves) { _mm_storeu_si128(halves, _mm256_cvtps_ph(_mm512_cvtpd_ps(x), 0)); }
+
+INLINE void floats_to_halves(Lanes x, void *halves)
+{
+    _mm_storeu_si128(halves, _mm256_cvtps_ph(_mm512_cvtpd_ps(x), 0));
+}
 
 #else
 

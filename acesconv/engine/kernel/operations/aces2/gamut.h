@@ -37,7 +37,8 @@ static void find_path(Path *restrict path, const SingleChannel *restrict j, cons
     SingleChannel focus, nearness, lean, cusp_foot, lower, upper;
     EACH_SINGLES(i, pass->count) {
         focus.lanes[i] = cusp_j[i] + (numbers.grey_j - cusp_j[i]) * smaller(1.3f - cusp_j[i] / peak, singles(1));
-        nearness.lanes[i] = larger((peak - cusp_j[i]) * 0.7f / larger(peak - j->lanes[i], singles(0.0001f)), singles(1));
+        const Singles below_peak = larger(peak - j->lanes[i], singles(0.0001f));
+        nearness.lanes[i] = larger((peak - cusp_j[i]) * 0.7f / below_peak, singles(1));
     }
     EACH_SINGLES(i, pass->count) {
         const Singles decades = single_log2(nearness.lanes[i], pass->constants) * LOG10_OF_2;
