@@ -151,7 +151,7 @@ def test_nor_does_it_on_a_grainy_ground(cli, size):
     change = scaled(cli, lit, "--resize", size) - scaled(cli, ground, "--resize", size)
     ring = change[(change != 0) & (change < 0.1)]
     assert len(ring) > 500
-    assert abs(ring.mean()) < 0.002  # holding results to the darkest neighbour would give ten times this
+    assert np.abs(ring).mean() < 0.002  # holding results to the darkest or brightest neighbour gives 0.007
 
 
 @pytest.mark.parametrize("size", SIZES[:4])
