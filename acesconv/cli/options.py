@@ -180,7 +180,7 @@ settings = together(
     click.option(
         "--fast-preview",
         is_flag=True,
-        help="Render for a display through a baked LUT: much faster, a little less exact.",
+        help="Accepted with a display. Previews get the exact rendering either way.",
     ),
 )
 

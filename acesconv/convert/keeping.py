@@ -1,10 +1,13 @@
 """A conversion that keeps the encoding, as `convert` without --to does. Where it can, it keeps every bit."""
 
 import threading
+from typing import TYPE_CHECKING
 
 from acesconv.convert.fingerprint import HashedProgram
+from acesconv.convert.framing import Framing, framing_of
+from acesconv.convert.layer_recipe import alpha_program
 from acesconv.convert.links import ChannelProgram
-from acesconv.convert.notes import losses
+from acesconv.convert.notes import losses, shape_notes
 from acesconv.convert.places import with_header_edits
 from acesconv.convert.recipe import Explanation, PartRecipe, Recipe, RecipeMaker
 from acesconv.convert.request import Request
@@ -18,19 +21,28 @@ from acesconv.frames.layers import Layer, classify, main_layer
 from acesconv.frames.output import data_depth, output_part, tagged_output
 from acesconv.frames.output_form import OutputForm, choose_form, format_named_by, has_depth
 from acesconv.frames.tags import current_stamp, is_legal_range
+from acesconv.lazy import LazyModule
 from acesconv.pipeline.encodings.own import Encoding
 from acesconv.pipeline.route import Route
 from acesconv.sequences.jobs import Job
+
+if TYPE_CHECKING:
+    from acesconv.convert import reformatting
+else:
+    reformatting = LazyModule("acesconv.convert.reformatting")
 
 # With any other field of a request set, pixels change.
 _LEAVE_PIXELS_ALONE = {
     *("sources", "destination", "target", "source_encoding", "format", "compression", "source_range", "header"),
     *("frames", "recursive", "start_frame", "chunk", "pinned", "overwrite", "resume", "sync", "threads", "write_amf"),
-    *("settings", "data_layers", "colour_layers", "bits"),
+    *("settings", "data_layers", "colour_layers", "bits", "reformat"),
 }
 
 
 def _leaves_pixels_alone(request: Request) -> bool:
+    """Their colour, that is. A crop or a resize needs no encoding, but the black of --fit does."""
+    if request.reformat.fit:
+        return False
     plain = Request((), "")
     return all(getattr(request, name) == getattr(plain, name) for name in set(Request._fields) - _LEAVE_PIXELS_ALONE)
 
@@ -102,14 +114,25 @@ class KeepingMaker:
         form = self._form(frame, job, identity.encoding, depth)
         form = form._replace(legal_range=is_legal_range(frame, identity.encoding, depth, request.source_range))
         notes = [*frame.notes, *(identity.warnings if request.source_encoding else [])]
+        framings = [framing_of(request, frame, part, form.format == "exr") for part in frame.parts]
         if form.format == "exr":
-            parts = [_copied_exr_part(frame, index, layers, form) for index in range(len(frame.parts))]
+            parts = [_copied_exr_part(frame, index, layers, form, each) for index, each in enumerate(framings)]
         else:
             assert main
-            parts = [_copied_main_layer(frame, main, form)]
+            parts = [_copied_main_layer(frame, main, form, framings[main.part])]
             notes += losses(request, frame, layers, main, form)
         if form.format == "jpeg" or (form.format == "exr" and COMPRESSION_BY_NAME[form.compression].lossy):
             notes.append("its compression is lossy, so pixels do change.")
+        recipes = [recipe for recipe, _ in parts]
+        steps = [] if framings[0].is_resampled else ["every sample keeps its bits"]
+        if placed := framings[0].placed:
+            reformatter = reformatting.Reformatter(request)
+            for index, recipe in enumerate(recipes):
+                own_layers = [layer for layer in layers if layer.part == recipe.source_part]
+                recipes[index] = reformatter.placed(recipe, frame, own_layers, framings[recipe.source_part])
+            steps = reformatting.with_steps(steps, request.reformat, frame.parts[0].display, placed)
+            notes += reformatting.notes(request.reformat, frame.parts[0], layers, placed, form)
+        notes += shape_notes(request, framings[0], form)
 
         sources = with_header_edits([part for _, part in parts], request.header, job, self._route, form.format, notes)
         colour = [
@@ -120,27 +143,36 @@ class KeepingMaker:
             output = keeping_tags(output, sources, frame)
         stamp = current_stamp(frame, identity.encoding)
         alpha = "stored" if stamp and stamp.alpha == "stored" else frame.alpha
-        explanation = Explanation(identity, layers, layers, ["every sample keeps its bits"], list(dict.fromkeys(notes)))
-        return Recipe([recipe for recipe, _ in parts], output, alpha, False, explanation)
+        explanation = Explanation(identity, layers, layers, steps, list(dict.fromkeys(notes)))
+        return Recipe(recipes, output, alpha, False, explanation)
 
 
-def _copied_exr_part(frame: Frame, index: int, layers: list[Layer], form: OutputForm) -> tuple[PartRecipe, Part]:
-    part = frame.parts[index]
+def _copied_exr_part(
+    frame: Frame, index: int, layers: list[Layer], form: OutputForm, framing: Framing
+) -> tuple[PartRecipe, Part]:
+    part = framing.part
     channels = dict(part.channels)
+    filtered: list[str] = []
     for layer in layers:
         if layer.part == index:
             channels |= {name: data_depth(part, name, form) for name in layer.data}  # which refuses a lossy codec
-    recipe = PartRecipe(index, part.data, [], list(channels), None)
+            if framing.is_resampled:
+                filtered += dict.fromkeys(layer.colour_and_alpha)
+    unchanged = HashedProgram([], (0, 0))
+    programs = [ChannelProgram(unchanged, [name], [name]) for name in filtered]
+    copies = [name for name in channels if name not in filtered]
+    zeros = None if framing.covered == part.data else unchanged
+    recipe = PartRecipe(index, part.data, programs, copies, zeros, framing.covered)
     return recipe, output_part(frame, part, channels, form, main_only=False)
 
 
-def _copied_main_layer(frame: Frame, main: Layer, form: OutputForm) -> tuple[PartRecipe, Part]:
-    part = frame.parts[main.part]
+def _copied_main_layer(frame: Frame, main: Layer, form: OutputForm, framing: Framing) -> tuple[PartRecipe, Part]:
+    part = framing.part
     unchanged = HashedProgram([], (0, largest_code(form.depth)))  # so that codes beyond the legal range stay too
     programs = [ChannelProgram(unchanged, main.colour, ["R", "G", "B"])]
     if main.alpha:
-        programs.append(ChannelProgram(unchanged, [main.alpha], ["A"]))
+        program = alpha_program("double", form.depth) if framing.is_resampled else unchanged
+        programs.append(ChannelProgram(program, [main.alpha], ["A"]))
     channels = {name: form.depth for each in programs for name in each.targets}
-    return PartRecipe(main.part, part.data, programs, [], None), output_part(
-        frame, part, channels, form, main_only=True
-    )
+    recipe = PartRecipe(main.part, part.data, programs, [], None)
+    return recipe, output_part(frame, part, channels, form, main_only=True)

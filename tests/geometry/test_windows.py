@@ -58,6 +58,27 @@ def test_a_crop_keeps_its_bits(cli, engine, words):
     assert window("displayWindow") == window("dataWindow") == (0, 0, 10, 7)
 
 
+def test_without_a_target_a_crop_needs_no_encoding_and_keeps_even_nans(cli):
+    pixels = scene(12, 20, 4)
+    pixels[3, 4] = [np.nan, np.inf, -0.0, 1]
+    write_exr("a.exr", pixels)
+    cli("convert", "a.exr", "--crop", "3,2,10,7", "-o", "b.exr")
+    assert read_exr("b.exr").tobytes() == pixels[2:9, 3:13].tobytes()
+
+
+def test_without_a_target_only_padding_needs_an_encoding(cli):
+    source = codes(12, 20, 4)
+    write_dpx("a.dpx", source, transfer=0)
+    write_exr("a.exr", exr_channels(np.float32(source)) | {"Z": np.float32(source[..., 0])})
+    means = source.reshape(6, 2, 10, 2, 4).mean(axis=(1, 3))
+    for extension in ("dpx", "exr"):
+        cli("convert", f"a.{extension}", "--resize", "50%", "--filter", "box", "-o", f"b.{extension}")
+    assert np.abs(read_with_oiio("b.dpx")[0] - means).max() <= 0.5
+    assert (read_exr("b.exr") == means).all()
+    assert (read_exr_parts("b.exr")[0][1]["Z"] == source[1::2, 1::2, 0]).all()
+    assert "--from" in cli("convert", "a.dpx", "--fit", "9x9", "-o", "c.dpx", code=2).err
+
+
 def test_a_crop_of_a_flipped_scan_counts_from_the_top_left(cli):
     source = codes(12, 21)
     write_dpx("a.dpx", source[::-1, ::-1], fields=[(768, "H", 3)])
