@@ -7,7 +7,8 @@ from typing import NamedTuple
 from acesconv.convert.recipe import Recipe
 from acesconv.convert.request import Request
 from acesconv.errors import FrameError, RequestError, UnknownEncodingError
-from acesconv.formats.movie.codecs import Container, MovieHeader
+from acesconv.formats.movie.codecs import Container
+from acesconv.formats.movie.header import MovieHeader
 from acesconv.formats.movie.writer import require_encoder
 from acesconv.formats.opening import open_frame
 from acesconv.frames.identify import identify

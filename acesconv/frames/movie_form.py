@@ -5,17 +5,8 @@ from typing import cast
 
 from acesconv.errors import RequestError, unknown_name
 from acesconv.formats.frame import FormatName
-from acesconv.formats.movie.codecs import (
-    BT709_MATRIX,
-    BT2020_MATRIX,
-    CODECS,
-    CRF_RANGE,
-    UNSPECIFIED,
-    CodecName,
-    ColourTags,
-    Container,
-    MovieForm,
-)
+from acesconv.formats.movie.codecs import CODECS, CRF_RANGE, CodecName, Container, MovieForm
+from acesconv.formats.movie.header import BT709_MATRIX, BT2020_MATRIX, UNSPECIFIED, ColourTags
 from acesconv.frames.codes import is_bare_density
 from acesconv.frames.output_form import OutputForm
 from acesconv.frames.signals import CICP_CURVES, CICP_GAMUTS, signal_of

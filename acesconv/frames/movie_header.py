@@ -4,7 +4,8 @@ from fractions import Fraction
 
 from acesconv.errors import FrameError
 from acesconv.formats.attributes import Attributes, numbers_of
-from acesconv.formats.movie.codecs import LARGEST_SIDE, UNSPECIFIED, MovieForm, MovieHeader
+from acesconv.formats.movie.codecs import LARGEST_SIDE, MovieForm
+from acesconv.formats.movie.header import UNSPECIFIED, MovieHeader
 from acesconv.formats.standard_attributes import is_drop_frame, is_pixel_aspect, timecode_fields, timecode_text
 from acesconv.formats.timecode import counted_on, frames_sharing
 from acesconv.frames.movie_form import colour_tags, is_hdr

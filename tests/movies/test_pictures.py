@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from acesconv.formats.movie.codecs import ColourTags, MovieForm, MovieHeader
+from acesconv.formats.movie.codecs import MovieForm
+from acesconv.formats.movie.header import ColourTags, MovieHeader
 from acesconv.formats.movie.ycbcr import PictureWriter
 from movie_support import GREYS, decoded, greys_in, probe, rgb_of, write_light, write_shot
 from support import read_with_oiio, scene, write_exr

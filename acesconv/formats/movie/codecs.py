@@ -1,18 +1,12 @@
-"""The codecs that a movie is written with, and all that its header states."""
+"""The codecs that a movie is written with."""
 
 import os
-from fractions import Fraction
 from typing import Literal, NamedTuple
 
 Container = Literal["mp4", "mov"]
 CodecName = Literal["h264", "h265", "prores-hq", "prores-4444", "dnxhr-sq", "dnxhr-hqx"]
 Chroma = Literal["420", "422", "444"]
 MOVIE_EXTENSIONS: dict[str, Container] = {".mp4": "mp4", ".mov": "mov"}
-
-# ITU-T H.273 code points.
-UNSPECIFIED = 2
-BT709_MATRIX = 1
-BT2020_MATRIX = 9
 
 
 class Codec(NamedTuple):
@@ -52,14 +46,6 @@ def container_named_by(path: str) -> Container | None:
     return MOVIE_EXTENSIONS.get(os.path.splitext(path)[1].lower())
 
 
-class ColourTags(NamedTuple):
-    """ITU-T H.273 code points. The range is always legal."""
-
-    primaries: int
-    transfer: int
-    matrix: int
-
-
 class MovieForm(NamedTuple):
     container: Container
     codec_name: CodecName
@@ -72,14 +58,3 @@ class MovieForm(NamedTuple):
     def __str__(self) -> str:
         quality = f" at CRF {self.crf}" if self.crf else ""
         return f"{self.codec.bits}-bit {self.codec.title}{quality}"
-
-
-class MovieHeader(NamedTuple):
-    form: MovieForm
-    width: int  # even, as is the height
-    height: int
-    pixel_aspect: Fraction
-    tags: ColourTags
-    rate: Fraction
-    timecode: str  # of the first frame: HH:MM:SS:FF, or HH:MM:SS;FF for drop-frame
-    frames: int

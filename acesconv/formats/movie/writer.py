@@ -10,7 +10,8 @@ from typing import Any
 
 from acesconv.errors import FrameError, RequestError
 from acesconv.files.atomic import AtomicFile
-from acesconv.formats.movie.codecs import Codec, MovieHeader
+from acesconv.formats.movie.codecs import Codec
+from acesconv.formats.movie.header import MovieHeader
 from acesconv.lazy import av
 
 _LEGAL_RANGE = 1  # FFmpeg's AVCOL_RANGE_MPEG
