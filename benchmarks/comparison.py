@@ -7,6 +7,7 @@ import numpy as np
 
 import reference
 from meter import ACESCONV, OIIOTOOL
+from movies import first_luma, through_ffmpeg
 from report import row
 from sources import make_frames, numbered
 from support import read_with_oiio
@@ -15,9 +16,13 @@ ROW_STEP = 9  # every ninth row is checked: 2.9 million samples
 HEADINGS = ("Work", "Frames", "acesconv", "oiiotool", "Ratio", "`cp`", "Memory (MB)", "Frame (MB)", "Samples")
 
 
+def output_name(work, number):
+    return "out/a.mp4" if work.output == "mp4" else f"out/a.{number}.{work.output}"
+
+
 def our_command(work, threads):
     source = numbered(work.source, f"[0001-{work.frames:04}]")
-    return f"{ACESCONV} {work.ours} {source} -o out/a.####.{work.output} -j {threads}"
+    return f"{ACESCONV} {work.ours} {source} -o {output_name(work, '####')} -j {threads}"
 
 
 def their_command(work, threads):
@@ -26,10 +31,15 @@ def their_command(work, threads):
     if work.frames > 1:
         options += f" --parallel-frames --frames 1-{work.frames}"
         number = "#"
-    return f"{OIIOTOOL} {options} {numbered(work.source, number)} {work.theirs} -o out/a.{number}.{work.output}"
+    command = f"{OIIOTOOL} {options} {numbered(work.source, number)} {work.theirs}"
+    if work.output == "mp4":
+        return through_ffmpeg(f"{command} -o out/a.#.dpx", threads)
+    return f"{command} -o {output_name(work, number)}"
 
 
 def samples_of(path):
+    if path.endswith(".mp4"):
+        return first_luma(path)
     return read_with_oiio(path)[0][::ROW_STEP, :, :3].copy()
 
 
@@ -48,18 +58,18 @@ def correctly_rounded(work, ours, theirs):
 
 
 def agreement(work, ours, theirs):
-    """Within one 10-bit code or, in EXR, within 1%. It shows that both did the same work."""
+    """Within one 10-bit code; in EXR, 1%; in a movie, three 8-bit codes. It shows that both did the same work."""
     if work.output == "exr":
         matches = np.isclose(ours.astype(float), theirs.astype(float), rtol=0.01, atol=1e-4)
     else:
-        one_code = 64 if work.output == "png" else 1
-        matches = np.abs(ours.astype(int) - theirs) <= one_code
+        tolerance = {"png": 64, "mp4": 3}.get(work.output, 1)
+        matches = np.abs(ours.astype(int) - theirs) <= tolerance
     return f"{percentage(matches)} agree"
 
 
 def compare(work, meter, threads):
     """Prints a row, and gives both times."""
-    first_output = f"out/a.0001.{work.output}"
+    first_output = output_name(work, "0001")
     ours = meter.measure(our_command(work, threads), ACESCONV_ENGINE=work.engine, OCIO=work.config)
     our_samples = samples_of(first_output)
     our_size = os.path.getsize(first_output)

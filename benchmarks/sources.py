@@ -82,8 +82,21 @@ def _write_first(source, photographs):
         write_exr(path, picture(photographs, WIDTH, HEIGHT), compression=COMPRESSIONS[source])
 
 
+def _write_moving(count, photographs):
+    """A pan, with new grain in each frame: a movie of copies would cost its encoder next to nothing."""
+    still = picture(photographs, WIDTH, HEIGHT)
+    grain = np.random.default_rng(0)
+    for frame in range(1, count + 1):
+        gains = 1 + 0.02 * grain.standard_normal((HEIGHT, WIDTH, 1), np.float32)
+        pixels = (np.roll(still, 7 * frame, axis=1) * gains).clip(-65504, 65504).astype(np.float16)
+        write_exr(numbered("moving.exr", frame), pixels, compression=OpenEXR.ZIPS_COMPRESSION)
+
+
 def make_frames(source, count, photographs):
     """Makes those that are not there yet. Each is a file of its own, so that none is read from the CPU's cache."""
+    if source == "moving.exr":
+        _write_moving(count, photographs)
+        return
     first = numbered(source, 1)
     if not Path(first).exists():
         _write_first(source, photographs)

@@ -168,4 +168,14 @@ COMPRESSED = [
         answer=acescg_to_aces,
     ),
 ]
-WORK = [*UNCOMPRESSED, *REFORMAT, *COLOUR, *COMPRESSED]
+MOVIE = Work(
+    "movie",
+    "ACEScg ZIPS → Rec.709 display, HD H.264 (oiiotool, then ffmpeg)",
+    "moving.exr",
+    "review --from acescg --fps 24",
+    # Its own --fit takes 1012.5 rows for 1013, and the pictures could then not be compared.
+    "--resize:filter=lanczos3 1920x1012 --origin +0+34 --fullsize 1920x1080+0+0 --croptofull "
+    + to_display("Rec.1886 Rec.709 - Display", "ACES 2.0 - SDR 100 nits (Rec.709)"),
+    output="mp4",
+)
+WORK = [*UNCOMPRESSED, *REFORMAT, *COLOUR, *COMPRESSED, MOVIE]
