@@ -6,7 +6,8 @@ from itertools import groupby
 from typing import TYPE_CHECKING, NamedTuple
 
 from acesconv.convert.keeping import KeepingMaker
-from acesconv.convert.recipe import Recipe, RecipeMaker
+from acesconv.convert.recipe import Recipe
+from acesconv.convert.recipe_maker import RecipeMaker
 from acesconv.convert.request import Request
 from acesconv.engine.program import engine_name
 from acesconv.engine.threads import allowed_threads

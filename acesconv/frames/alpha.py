@@ -3,8 +3,9 @@
 from typing import Literal, NamedTuple
 
 from acesconv.colour.ops import DIVIDE_BY_ALPHA, MULTIPLY_BY_ALPHA, RESTORE_ALPHA, Op
-from acesconv.formats.frame import Alpha
+from acesconv.formats.frame import Alpha, Frame
 from acesconv.frames.output_form import OutputForm
+from acesconv.frames.tags import current_stamp
 from acesconv.pipeline.encodings.own import ACES, Encoding
 from acesconv.pipeline.stages.parsing import BoundStage
 
@@ -39,3 +40,11 @@ def alpha_handling(
     if state == "premultiplied" and mode == "auto" and is_linear and not ops_are_linear:
         return AlphaHandling(usual, before=(DIVIDE_BY_ALPHA,), after=(RESTORE_ALPHA,))
     return AlphaHandling(usual)
+
+
+def source_alpha(frame: Frame, source: Encoding) -> Alpha:
+    """What we encoded as stored, we decode as stored, so that a round trip through log returns the picture."""
+    stamp = current_stamp(frame, source)
+    if stamp and stamp.alpha == "stored" and frame.alpha != "straight":
+        return "stored"
+    return frame.alpha

@@ -99,6 +99,8 @@ class Sequence:
     @property
     def name(self) -> str:
         """Without its frame number and extension: `sh010`, or `sh010.left`. Its folder's, if that leaves nothing."""
+        if self.count == 1 and self.pattern.head[-1:].isalpha() and (self.pattern.padding or 0) < 4:
+            return os.path.splitext(os.path.basename(self.frame_at(0).path))[0]  # Rec709 is no frame 709
         after_number = self.pattern.tail.rpartition(".")[0]
         return (self.pattern.head.rstrip("._- ") + after_number).strip("._- ") or self.folder_name
 

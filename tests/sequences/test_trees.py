@@ -80,3 +80,11 @@ def test_a_farm_job_mirrors_a_tree(cli):
 
 def test_a_folder_of_folders_points_to_recursive(cli):
     assert "pass -r" in cli("from-adx", "show/sq1", "-o", "out/", code=2).err
+
+
+@pytest.mark.parametrize(
+    ("source", "name"), [("Rec709", "Rec709"), ("sh0001", "sh"), ("1001", "sh010"), ("a_v2", "a_v2")]
+)
+def test_the_name_of_a_lone_frame(cli, source, name):
+    cli("from-adx", write_dpx(f"sh010/{source}.dpx", codes(2, 2)), "-o", "out/{name}.exr")
+    assert made() == [name]

@@ -1,0 +1,210 @@
+"""Works out a frame's recipe from its header."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Iterator
+from functools import cache
+from itertools import groupby
+from typing import TYPE_CHECKING, NamedTuple
+
+from acesconv.convert.framing import Framing, framing_of
+from acesconv.convert.layer_recipe import (
+    LayerRecipe,
+    Samples,
+    alpha_program,
+    black_program,
+    from_aces_program,
+    layer_recipe,
+)
+from acesconv.convert.links import ChannelProgram
+from acesconv.convert.notes import layer_notes, losses, range_notes, shape_notes
+from acesconv.convert.places import with_header_edits
+from acesconv.convert.recipe import Explanation, PartRecipe, Recipe
+from acesconv.convert.request import Request
+from acesconv.engine.program import Program
+from acesconv.formats.depths import Depth
+from acesconv.formats.frame import Frame, Part
+from acesconv.frames.alpha import source_alpha
+from acesconv.frames.codes import has_range
+from acesconv.frames.identify import Identity, identify
+from acesconv.frames.layers import Layer, classify, coverage_of, main_layer
+from acesconv.frames.output import data_depth, output_part, tagged_output
+from acesconv.frames.output_form import OutputForm
+from acesconv.frames.tags import is_legal_range
+from acesconv.lazy import LazyModule
+from acesconv.pipeline.encodings.own import Encoding
+from acesconv.pipeline.route import Route
+from acesconv.sequences.jobs import Job
+
+if TYPE_CHECKING:
+    from acesconv.convert import overlaying, reformatting
+else:
+    overlaying = LazyModule("acesconv.convert.overlaying")
+    reformatting = LazyModule("acesconv.convert.reformatting")
+
+
+class _Picture(NamedTuple):
+    """A frame, and what its header has decided."""
+
+    frame: Frame
+    job: Job
+    layers: list[Layer]
+    main: Layer
+    identity: Identity  # of the main layer
+    form: OutputForm
+
+
+class _MadePart(NamedTuple):
+    recipe: PartRecipe
+    output: Part
+    framing: Framing
+    main: LayerRecipe | None  # if the main layer is in this part
+    warnings: list[str]
+
+    @property
+    def converted(self) -> list[str]:
+        return [name for each in self.recipe.programs for name in each.targets]
+
+
+def _rgb_names(layer: Layer) -> list[str]:
+    """Luminance becomes R, G and B in the same layer."""
+    if len(set(layer.colour)) == 3:
+        return layer.colour
+    prefix = layer.colour[0].removesuffix("Y")
+    return [prefix + suffix for suffix in "RGB"]
+
+
+class RecipeMaker:
+    """Makes the recipes of one request's frames, from any thread. Frames that are alike share their programs."""
+
+    def __init__(self, request: Request, route: Route, form: OutputForm) -> None:
+        self._request = request
+        self._route = route
+        self._form = form
+        self._main_only = request.layers == "main" or form.format != "exr"
+        self._layer_recipes: dict[tuple[object, ...], LayerRecipe] = {}
+        self._planning = threading.Lock()
+        self._alpha_program = cache(alpha_program)
+        self._from_aces = cache(self._make_from_aces)
+        self._reformatter = reformatting.Reformatter(request) if request.reformat.changes_windows else None
+        self._black = cache(self._make_black)
+
+    def _form_for(self, source: Encoding, depth: Depth) -> OutputForm:
+        output_range = self._request.output_range
+        if output_range is None and not has_range(source, depth):
+            output_range = self._request.source_range  # which can then only mean the output's
+        is_legal = output_range == "legal" and has_range(self._form.encoding, self._form.depth)
+        return self._form._replace(legal_range=is_legal)
+
+    def _make_from_aces(self, legal_range: bool) -> Program:
+        with self._planning:
+            return from_aces_program(self._form._replace(legal_range=legal_range))
+
+    def _make_black(self, legal_range: bool) -> Program:
+        return black_program(self._from_aces(legal_range), self._form._replace(legal_range=legal_range))
+
+    def _layer_recipe(self, samples: Samples, form: OutputForm, clip_names: tuple[str, ...]) -> LayerRecipe:
+        if form.movie and form.holds_alpha:
+            form = form._replace(format="png")  # whose alpha is straight, as editors take that of ProRes to be
+        with self._planning:
+            stages = tuple(map(id, self._route.stages(clip_names)))  # clips with the same grade share them
+            key = (stages, samples.encoding.name, samples.depth, samples.legal_range, samples.alpha, form.legal_range)
+            if key not in self._layer_recipes:
+                self._layer_recipes[key] = layer_recipe(samples, self._route, clip_names, self._request.alpha, form)
+            return self._layer_recipes[key]
+
+    def _samples(self, frame: Frame, layer: Layer, source: Encoding, has_alpha: bool) -> Samples:
+        depth = layer.depth_in(frame.parts)
+        legal_range = is_legal_range(frame, source, depth, self._request.source_range)
+        return Samples(source, depth, legal_range, source_alpha(frame, source) if has_alpha else "stored")
+
+    def _programs(
+        self, framing: Framing, layer: Layer, coverage: str | None, recipe: LayerRecipe
+    ) -> list[ChannelProgram]:
+        sources = [*layer.colour, coverage] if coverage and recipe.needs_alpha else layer.colour
+        targets = ["R", "G", "B"] if self._main_only else _rgb_names(layer)
+        programs = [ChannelProgram(recipe.program, sources, targets)]
+        if layer.alpha and self._request.alpha != "drop" and self._form.holds_alpha:
+            depth = "double" if framing.is_resampled else framing.part.channels[layer.alpha]
+            program = self._alpha_program(depth, self._form.depth)
+            programs.append(ChannelProgram(program, [layer.alpha], ["A" if self._main_only else layer.alpha]))
+        return programs
+
+    def _part(self, picture: _Picture, index: int, kept: list[Layer]) -> _MadePart:
+        frame, form = picture.frame, picture.form
+        framing = framing_of(self._request, frame, frame.parts[index], form.format == "exr")
+        programs: list[ChannelProgram] = []
+        copies: list[str] = []
+        warnings: list[str] = []
+        main_recipe = None
+        for layer in kept:
+            if not self._main_only:
+                copies += layer.data
+            if not layer.colour:
+                continue
+            is_main = layer is picture.main
+            identity = picture.identity if is_main else identify(frame, layer, self._route, self._request.family)
+            warnings += identity.warnings
+            coverage = coverage_of(layer, picture.layers)
+            samples = self._samples(frame, layer, identity.encoding, has_alpha=coverage is not None)
+            of_layer = self._layer_recipe(samples, form, picture.job.clip_names)
+            programs += self._programs(framing, layer, coverage, of_layer)
+            if is_main:
+                main_recipe = of_layer
+
+        part = framing.part
+        black = None if framing.covered == part.data else self._black(form.legal_range)
+        recipe = PartRecipe(index, part.data, programs, copies, black, framing.covered)
+        if self._reformatter:
+            recipe = self._reformatter.placed(recipe, frame, kept, framing)
+        channels = {name: form.depth for each in programs for name in each.targets}
+        channels |= {name: data_depth(part, name, form) for name in copies}
+        output = output_part(frame, part, channels, form, self._main_only)
+        return _MadePart(recipe, output, framing, main_recipe, warnings)
+
+    def _notes(self, picture: _Picture, main: LayerRecipe, framing: Framing) -> Iterator[str]:
+        request, frame, layers, form = self._request, picture.frame, picture.layers, picture.form
+        yield from frame.notes
+        yield from layer_notes(request, frame, layers, picture.main, self._main_only)
+        yield from range_notes(request, frame, picture.identity.encoding, picture.main.depth_in(frame.parts), form)
+        yield from main.warnings
+        yield from losses(request, frame, layers, picture.main, form)
+        yield from shape_notes(request, framing, form)
+        if framing.placed:
+            carried = [] if self._main_only else layers
+            yield from reformatting.notes(
+                request.reformat, frame.parts[picture.main.part], carried, framing.placed, form
+            )
+
+    def recipe(self, frame: Frame, job: Job) -> Recipe:
+        request = self._request
+        layers = classify(frame.parts, request.data_layers, request.colour_layers)
+        main = main_layer(layers, request.main_layer)
+        identity = identify(frame, main, self._route, request.family)
+        form = self._form_for(identity.encoding, main.depth_in(frame.parts))
+        picture = _Picture(frame, job, layers, main, identity, form)
+        kept = [main] if self._main_only else layers
+        parts = [self._part(picture, index, list(group)) for index, group in groupby(kept, lambda layer: layer.part)]
+        main_recipe, framing = next((part.main, part.framing) for part in parts if part.main)
+
+        notes = [warning for part in parts for warning in part.warnings]
+        notes += self._notes(picture, main_recipe, framing)
+        steps = main_recipe.labels
+        if framing.placed:
+            steps = reformatting.with_steps(steps, request.reformat, frame.parts[main.part].display, framing.placed)
+        recipes = [part.recipe for part in parts]
+        outputs = with_header_edits(
+            [part.output for part in parts], request.header, job, self._route, form.format, notes
+        )
+        if request.overlays.draws:
+            attributes = frame.parts[0].attributes | outputs[0].attributes
+            texts = overlaying.filled_texts(request.overlays, job, self._route, attributes, notes)
+            from_aces = self._from_aces(form.legal_range)
+            alpha = main_recipe.output_alpha
+            drawing = overlaying.drawing_for(request.overlays, texts, framing, form, from_aces, alpha, notes)
+            recipes = [each._replace(drawing=drawing) if each.programs else each for each in recipes]
+            steps = [*steps, *overlaying.steps(request.overlays, texts)]
+        output = tagged_output(outputs, form, notes, [part.converted for part in parts])
+        explanation = Explanation(identity, layers, kept, steps, list(dict.fromkeys(notes)))
+        return Recipe(recipes, output, main_recipe.output_alpha, request.nonfinite == "fail", explanation)
