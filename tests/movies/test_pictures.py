@@ -1,5 +1,7 @@
 """What a movie shows, and what it says of itself."""
 
+import os
+import subprocess
 from fractions import Fraction
 from pathlib import Path
 
@@ -10,7 +12,7 @@ from acesconv.formats.movie.codecs import MovieForm
 from acesconv.formats.movie.header import ColourTags, MovieHeader
 from acesconv.formats.movie.ycbcr import PictureWriter
 from movie_support import GREYS, decoded, greys_in, probe, rgb_of, write_light, write_shot
-from support import read_with_oiio, scene, write_exr
+from support import ACESCONV, read_with_oiio, scene, write_exr
 
 PATCH = 64
 LIGHT = [
@@ -194,3 +196,15 @@ def test_the_bytes_are_the_same_on_any_threads_and_engine(cli, monkeypatch, code
     monkeypatch.setenv("ACESCONV_ENGINE", "numpy")
     cli(*words, "3.mov", "-j", 2)
     assert len({Path(f"{run}.mov").read_bytes() for run in (1, 2, 3)}) == 1
+
+
+@pytest.mark.parametrize("frames", ["1", "1-2"])
+@pytest.mark.parametrize("codec", CODECS)
+def test_the_bytes_owe_nothing_to_what_memory_held(cli, codec, frames):
+    """The GNU C library fills what it allocates as MALLOC_PERTURB_ says."""
+    for number in (1, 2):
+        write_light(f"in/a.{number}.exr", scene(121, 257, seed=number))
+    words = ("convert", "in", "--to", "srgb", "--codec", codec, "--frames", frames, "-o")
+    cli(*words, "a.mov")
+    subprocess.run([*ACESCONV, *words, "b.mov"], env=os.environ | {"MALLOC_PERTURB_": "85"}, check=True)
+    assert Path("a.mov").read_bytes() == Path("b.mov").read_bytes()

@@ -22,7 +22,7 @@ _LEAST_TICKS_A_SECOND = 10_000
 _INDEX_BYTES = 4096
 _INDEX_BYTES_A_FRAME = 48
 _X265_SAME_BYTES = "info=0:frame-threads=1:lookahead-slices=0"  # on any number of threads
-_X265_LITTLE_MEMORY = "rc-lookahead=3:bframes=2:b-pyramid=0"  # each HD picture that it holds takes 15 MB or more
+_X265_LITTLE_MEMORY = "rc-lookahead=3:b-pyramid=0"  # each HD picture that it holds takes 15 MB or more
 
 
 class _Sink:
@@ -72,7 +72,11 @@ def _encoder_options(header: MovieHeader, threads: int) -> dict[str, str]:
     if header.form.codec_name == "h264":
         options["x264-params"] = "cpu-independent=1"
     if header.form.codec_name == "h265":
-        options["x265-params"] = f"log-level=none:pools={threads}:{_X265_SAME_BYTES}:{_X265_LITTLE_MEMORY}"
+        # With B-frames, x265 takes its decoding times from the second frame: without one, from unset memory.
+        b_frames = 2 if header.frames > 1 else 0
+        options["x265-params"] = (
+            f"log-level=none:pools={threads}:bframes={b_frames}:{_X265_SAME_BYTES}:{_X265_LITTLE_MEMORY}"
+        )
     return options
 
 
