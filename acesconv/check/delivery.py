@@ -1,63 +1,86 @@
 """Checks a delivery: all its frames in parallel, then its sequences, then its manifest."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Callable
-from typing import NamedTuple
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
 
 from acesconv.check.absences import absences
-from acesconv.check.frame import CheckedFrame, check_frame
-from acesconv.check.manifest import manifest_faults, read_manifest
-from acesconv.check.profiles import Profile
-from acesconv.check.rules import MISSING, RULES, Fault
+from acesconv.check.checked import CheckedFrame, checksums_in
+from acesconv.check.frame import Inspection, check_frame
+from acesconv.check.hashes import HashName
+from acesconv.check.manifest import Manifest
+from acesconv.check.order import Order
+from acesconv.check.profiles import ProfileName
+from acesconv.check.rules import MISSING, RULES
 from acesconv.check.sequence_rules import check_sequence
 from acesconv.check.verdict import Finding, Verdict
 from acesconv.engine.threads import in_parallel
 from acesconv.errors import unknown_name
-from acesconv.pipeline.encodings.catalogue import Catalogue, Settings
+from acesconv.lazy import LazyModule
+from acesconv.pipeline.encodings.catalogue import Catalogue
 from acesconv.sequences.finding import find_sequences
 from acesconv.sequences.ranges import parse_range
 from acesconv.sequences.sequence import Sequence, SourceFrame
 
+if TYPE_CHECKING:
+    from acesconv.check import thumbnail
+else:
+    thumbnail = LazyModule("acesconv.check.thumbnail")  # only --html needs it
 
-class Order(NamedTuple):
-    """What was ordered, and how strictly to hold the delivery to it."""
+_THUMBNAIL_WIDTH = 192
 
-    profile: Profile
-    frames: str | None
-    size: tuple[int, int] | None
-    ignored: tuple[str, ...]
-    strict: bool
-    manifest: str | None
-    wants_checksums: bool
+
+class Extras(NamedTuple):
+    """What is gathered while the frames are read, besides their faults."""
+
+    manifest: Manifest | None = None  # to verify
+    recorded: HashName | None = None  # the hash for a new manifest
+    thumbnails: bool = False
+
+
+def find_delivery(sources: tuple[str, ...], order: Order, recursive: bool) -> list[Sequence]:
+    """Every frame that is there, ordered or not. A wrong order is refused."""
+    for name in order.ignored:
+        if name not in RULES:
+            raise unknown_name("rule", name, RULES, "`acesconv list rules` shows them all.")
+    if order.frames is not None:
+        find_sequences(sources, order.frames, recursive=recursive)  # refuses a range that matches nothing
+    return find_sequences(sources, recursive=recursive)
 
 
 def _check_frames(
-    frames: list[SourceFrame], order: Order, threads: int, advance: Callable[[int, int], None]
+    frames: list[SourceFrame], inspection: Inspection, threads: int, advance: Callable[[int, int], None]
 ) -> dict[str, CheckedFrame]:
-    """By path."""
-    catalogue = Catalogue(Settings())
-    wants_checksums = order.wants_checksums or bool(order.manifest)
-
-    def check(frame: SourceFrame) -> CheckedFrame:
-        return check_frame(frame, order.profile, catalogue, wants_checksums)
-
-    checked: dict[str, CheckedFrame] = {}
-    for _, frame in in_parallel(check, frames, threads):
-        checked[frame.source.path] = frame
-        if order.size and frame.display and frame.display.size != order.size:
-            width, height = order.size
-            message = f"it is {frame.display.width}x{frame.display.height}, not {width}x{height}"
-            frame.faults.append(Fault("ordered-size", message))
-        advance(len(checked), len(frames))
-    return checked
+    """By path, in the frames' order."""
+    finished: dict[int, CheckedFrame] = {}
+    for index, frame in in_parallel(partial(check_frame, inspection=inspection), frames, threads):
+        finished[index] = frame
+        advance(len(finished), len(frames))
+    return {frame.path: finished[index] for index, frame in enumerate(frames)}
 
 
-def _sequence_findings(sequence: Sequence, checked: dict[str, CheckedFrame], absent: list[Finding]) -> list[Finding]:
-    present = [frame for frame in sequence.frames if frame.present]
-    check_sequence([checked[frame.path] for frame in present])
-    findings = [Finding(frame, sequence, fault) for frame in present for fault in checked[frame.path].faults]
-    findings += absent
-    distinct = {(each.frame.path, each.fault): each for each in findings}
+def _would_pass(frame: CheckedFrame, order: Order) -> tuple[ProfileName, ...]:
+    """A fault of the order, the sequence or the manifest stands under other profiles too."""
+    rules = [RULES[fault.rule] for fault in frame.faults if fault.rule not in order.ignored]
+    errors = [rule for rule in rules if rule.severity == "error" and not rule.depends_on_profile]
+    return tuple(name for name in frame.profiles_passed if not any(name in rule.profiles for rule in errors))
+
+
+def _sequence_findings(
+    sequence: Sequence, checked: dict[str, CheckedFrame], absent: list[Finding], order: Order
+) -> list[Finding]:
+    present = [checked[frame.path] for frame in sequence.frames if frame.present]
+    check_sequence(present, order.rate)
+    findings = []
+    for frame in present:
+        would_pass = _would_pass(frame, order)
+        for fault in frame.faults:
+            if order.profile.name in RULES[fault.rule].profiles:
+                findings.append(Finding(frame.source, sequence, fault, would_pass))
+    distinct = {(each.frame.path, each.fault): each for each in findings + absent}
     return list(distinct.values())
 
 
@@ -69,36 +92,37 @@ def _losses_once(findings: list[Finding]) -> list[Finding]:
     return [each for each in findings if each.fault != MISSING or os.path.abspath(each.frame.path) not in lost]
 
 
-def check_delivery(
-    sources: tuple[str, ...], order: Order, threads: int, advance: Callable[[int, int], None]
-) -> Verdict:
-    for name in order.ignored:
-        if name not in RULES:
-            raise unknown_name("rule", name, RULES, "`acesconv list rules` shows them all.")
-    listed = read_manifest(order.manifest) if order.manifest else {}
-    ordered = None
-    if order.frames is not None:
-        find_sequences(sources, order.frames)  # refuses a range that matches nothing
-        ordered = parse_range(order.frames)
-    sequences = find_sequences(sources)
-    frames = [frame for sequence in sequences for frame in sequence.frames if frame.present]
+def _verify(manifest: Manifest, checked: dict[str, CheckedFrame]) -> list[Finding]:
+    """Adds to the frames' faults, and returns those of files that only the manifest knows."""
+    strays = []
+    for path, fault in manifest.faults(checksums_in(checked)):
+        if path in checked:
+            checked[path].faults.append(fault)
+        else:
+            strays.append(Finding(SourceFrame(path), None, fault))
+    return strays
 
-    checked = _check_frames(frames, order, threads, advance)
-    checksums = {}
-    for frame in frames:
-        if checksum := checked[frame.path].checksum:
-            checksums[frame.path] = checksum
-    strays = []  # of files that only the manifest knows
-    if order.manifest:
-        for path, fault in manifest_faults(order.manifest, listed, checksums):
-            if path in checked:
-                checked[path].faults.append(fault)
-            else:
-                strays.append(Finding(SourceFrame(path), None, fault))
+
+def check_delivery(
+    sequences: list[Sequence],
+    order: Order,
+    catalogue: Catalogue,
+    extras: Extras,
+    threads: int,
+    advance: Callable[[int, int], None],
+) -> Verdict:
+    frames = [frame for sequence in sequences for frame in sequence.frames if frame.present]
+    hashes = extras.manifest.likely_hashes() if extras.manifest else set()
+    if extras.recorded:
+        hashes.add(extras.recorded)
+    renderer = thumbnail.Renderer(catalogue.settings, _THUMBNAIL_WIDTH, len(frames)) if extras.thumbnails else None
+    checked = _check_frames(frames, Inspection(order, catalogue, hashes, renderer), threads, advance)
+    strays = _verify(extras.manifest, checked) if extras.manifest else []
+
+    ordered = None if order.frames is None else parse_range(order.frames)
     findings = []
     for sequence, absent in absences(sequences, ordered).items():
-        findings += _sequence_findings(sequence, checked, absent)
-
+        findings += _sequence_findings(sequence, checked, absent, order)
     wanted = [finding for finding in findings + strays if finding.fault.rule not in order.ignored]
     notes = [note for sequence in sequences for note in sequence.notes]
-    return Verdict([frame.path for frame in frames], _losses_once(wanted), checksums, order.strict, notes)
+    return Verdict(order, sequences, checked, _losses_once(wanted), notes)

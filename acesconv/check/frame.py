@@ -1,89 +1,142 @@
 """Checks one frame: its header, its tags and every pixel."""
 
+from __future__ import annotations
+
 import os
 import re
-import sys
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Collection
+from typing import TYPE_CHECKING, NamedTuple
 
+from acesconv.check.checked import CheckedFrame
 from acesconv.check.exr_rules import container_faults, vfx_faults
+from acesconv.check.hashes import HashName, checksums_of
 from acesconv.check.header_rules import format_faults, tag_faults
-from acesconv.check.manifest import sha256_of
+from acesconv.check.order import Order
+from acesconv.check.order_rules import encoding_faults, name_faults, order_faults
 from acesconv.check.outline import Outline, exr_header_in, outline_of
-from acesconv.check.pixel_rules import pixel_faults
-from acesconv.check.profiles import Profile
-from acesconv.check.rules import MISSING, Fault
-from acesconv.check.survey import survey_pixels
+from acesconv.check.pixel_rules import pixel_errors, pixel_faults
+from acesconv.check.profiles import PROFILES, Profile, ProfileName
+from acesconv.check.rules import MISSING, RULES, Fault
+from acesconv.check.survey import PixelSurvey, survey_pixels
+from acesconv.check.tagging import black_sample, tagging_of
 from acesconv.errors import FrameError
-from acesconv.formats.attributes import numbers_of
-from acesconv.formats.depths import depth_label
+from acesconv.formats.depths import code_bits
+from acesconv.formats.exr.header import ExrHeader
 from acesconv.formats.opening import open_file
 from acesconv.formats.source_file import SourceFile
-from acesconv.formats.window import Window
 from acesconv.frames.stamp import has_broken_seal
 from acesconv.pipeline.encodings.catalogue import Catalogue
+from acesconv.pipeline.encodings.own import Encoding
 from acesconv.sequences.sequence import SourceFrame
 
-
-@dataclass
-class CheckedFrame:
-    """A frame's faults, and the facts that are compared along its sequence."""
-
-    source: SourceFrame
-    faults: list[Fault] = field(default_factory=list)
-    display: Window | None = None
-    data: Window | None = None
-    channels: str | None = None
-    timecode: int | None = None
-    rate: float | None = None
-    pixel_digest: str | None = None
-    checksum: str | None = None  # of the whole file
-
-    def add_distinct(self, faults: Iterable[Fault]) -> None:
-        """Several parts may have the same fault."""
-        self.faults += dict.fromkeys(faults)
+if TYPE_CHECKING:
+    from acesconv.check.thumbnail import Renderer
 
 
-def _note_facts(outline: Outline, checked: CheckedFrame) -> None:
-    checked.display = outline.part.display
-    checked.data = outline.part.data
-    checked.rate = outline.rate
-    channels = [
-        f"{name} ({depth_label(depth)})"
-        for part in outline.frame.parts
-        for name, depth in sorted(part.channels.items())
-    ]
-    # Interned, so that a long sequence of many-layered frames holds the list once.
-    checked.channels = sys.intern(", ".join(channels))
-    if timecode := numbers_of(outline.part.attributes, "timeCode", "timecode"):
-        checked.timecode = timecode[0]
+class Inspection(NamedTuple):
+    """What is asked of every frame."""
+
+    order: Order
+    catalogue: Catalogue
+    hashes: Collection[HashName]
+    renderer: Renderer | None  # where thumbnails are wanted
 
 
-def _check_file(file: SourceFile, profile: Profile, catalogue: Catalogue, checked: CheckedFrame) -> None:
+def _exr_faults(header: ExrHeader | None, profile: Profile, order: Order) -> list[Fault]:
+    faults: list[Fault] = []
+    if header and profile.name == "container":
+        faults += container_faults(header)
+    elif header and profile.name == "vfx":
+        faults += vfx_faults(header)
+    waived = order.waived_in(profile)
+    return [fault for fault in faults if fault.rule not in waived]
+
+
+def _outline_faults(outline: Outline, profile: Profile, inspection: Inspection, so_far: list[Fault]) -> list[Fault]:
+    faults = list(format_faults(outline, profile))
+    broken = {fault.rule for fault in so_far + faults}
+    faults += tag_faults(outline, profile, inspection.catalogue, broken)
+    waived = inspection.order.waived_in(profile)
+    return [fault for fault in faults if fault.rule not in waived]
+
+
+def _errors_among(rules: set[str], order: Order) -> set[str]:
+    return {rule for rule in rules if RULES[rule].severity == "error" and rule not in order.ignored}
+
+
+def _profiles_passed(
+    outline: Outline, header: ExrHeader | None, survey: PixelSurvey | None, inspection: Inspection
+) -> list[ProfileName]:
+    """The other profiles whose own rules find no error in it."""
+    order = inspection.order
+    passed = []
+    for profile in PROFILES.values():
+        if profile is order.profile:
+            continue
+        faults = _exr_faults(header, profile, order)
+        faults += _outline_faults(outline, profile, inspection, faults)
+        broken = {fault.rule for fault in faults}
+        if survey:
+            broken |= pixel_errors(survey, profile, outline.depth)
+        if not _errors_among(broken, order):
+            passed.append(profile.name)
+    return passed
+
+
+def _encoding_of_profile(outline: Outline, inspection: Inspection) -> Encoding | None:
+    profile = inspection.order.profile
+    if not profile.encoding or not profile.takes(outline.frame.format):
+        return None
+    if not profile.holds_codes:
+        return inspection.catalogue.find(profile.encoding)
+    if outline.depth not in profile.code_limits:
+        return None
+    return inspection.catalogue.find(profile.encoding + outline.depth)
+
+
+def _check_pixels(
+    outline: Outline, tagged: Encoding | None, inspection: Inspection, checked: CheckedFrame
+) -> PixelSurvey:
+    order, renderer = inspection.order, inspection.renderer
+    profile = order.profile
+    if has_broken_seal(outline.frame):
+        checked.faults.append(Fault("damaged", "its bytes are not those that acesconv wrote"))
+    has_right_format = profile.takes(outline.frame.format)
+    limits = profile.code_limits.get(outline.depth) if has_right_format else None
+    sampler = renderer.sampler(outline) if renderer and outline.main else None
+    survey = survey_pixels(outline, limits, sampler.add if sampler else None)
+    checked.pixel_digest = survey.digest
+    expected = order.encoding or _encoding_of_profile(outline, inspection)
+    if renderer and sampler:
+        checked.thumbnail = renderer.thumbnail(sampler, tagged or expected)
+    if has_right_format:
+        if limits:
+            black: float = limits.black
+        else:
+            black = black_sample(outline, expected or tagged)
+        is_linear = expected is not None and expected.kind == "linear" and not code_bits(outline.depth)
+        checked.faults += pixel_faults(survey, profile, outline.depth, black, is_linear)
+    return survey
+
+
+def _check_file(file: SourceFile, inspection: Inspection, checked: CheckedFrame) -> None:
     """Adds to `checked` as it goes, so that what was found stands if the rest cannot be read."""
+    order = inspection.order
     if not file.size:
         checked.faults.append(Fault("empty-frame", "the file is empty"))
         return
     header = exr_header_in(file)
-    if header and profile.name == "container":
-        checked.add_distinct(container_faults(header))
-    elif header and profile.name == "vfx":
-        checked.add_distinct(vfx_faults(header))
+    checked.add_distinct(_exr_faults(header, order.profile, order))
     outline = outline_of(file, header)
-    _note_facts(outline, checked)
-    checked.add_distinct(format_faults(outline, profile))
-    broken = {fault.rule for fault in checked.faults}
-    checked.add_distinct(tag_faults(outline, profile, catalogue, broken))
-    if not outline.decodable:
-        return
-    if has_broken_seal(outline.frame):
-        checked.faults.append(Fault("damaged", "its bytes are not those that acesconv wrote"))
-    has_right_format = outline.frame.format in profile.formats
-    limits = profile.code_limits.get(outline.depth) if has_right_format else None
-    survey = survey_pixels(outline, limits)
-    checked.pixel_digest = survey.digest
-    if has_right_format:
-        checked.faults += pixel_faults(survey, profile, outline.depth)
+    checked.add_distinct(_outline_faults(outline, order.profile, inspection, checked.faults))
+    tagging = tagging_of(outline, inspection.catalogue, search_config=order.encoding is not None)
+    checked.note_facts(outline, tagging.encoding)
+    checked.faults += order_faults(outline, header, order)
+    if order.encoding:
+        checked.faults += encoding_faults(outline, tagging, order.encoding)
+    survey = _check_pixels(outline, tagging.encoding, inspection, checked) if outline.decodable else None
+    if _errors_among({fault.rule for fault in checked.faults}, order):
+        checked.profiles_passed = _profiles_passed(outline, header, survey, inspection)
 
 
 def _unreadable(error: Exception) -> Fault:
@@ -101,13 +154,13 @@ def _unreadable(error: Exception) -> Fault:
     return Fault("unreadable", cause, remedy=remedy)
 
 
-def check_frame(source: SourceFrame, profile: Profile, catalogue: Catalogue, wants_checksum: bool) -> CheckedFrame:
-    checked = CheckedFrame(source)
+def check_frame(source: SourceFrame, inspection: Inspection) -> CheckedFrame:
+    checked = CheckedFrame(source, list(name_faults(source.path, inspection.order)))
     try:
         with open_file(source.path) as file:
-            if wants_checksum:
-                checked.checksum = sha256_of(source.path)
-            _check_file(file, profile, catalogue, checked)
+            if inspection.hashes:
+                checked.checksums = checksums_of(source.path, inspection.hashes)
+            _check_file(file, inspection, checked)
     except (FrameError, OSError, MemoryError) as error:
         checked.faults.append(_unreadable(error) if os.path.exists(source.path) else MISSING)
     return checked

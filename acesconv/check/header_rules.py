@@ -17,11 +17,13 @@ _DPX_TRANSFER_OFFSET = 801  # of the first image element; its colorimetric code 
 
 
 def format_faults(outline: Outline, profile: Profile) -> Iterator[Fault]:
-    if outline.frame.format not in profile.formats:
+    if not profile.takes(outline.frame.format):
         wanted = " or ".join(map(format_label, profile.formats))
         yield Fault("file-format", f"it is {format_label(outline.frame.format)}, not {wanted}")
     elif profile.holds_codes:
         yield from _code_faults(outline, profile)
+    elif profile.name == "frames" and not outline.decodable:
+        yield Fault("not-decoded", f"it is {outline.storage}, so its pixels are not checked")
 
 
 def _code_faults(outline: Outline, profile: Profile) -> Iterator[Fault]:
@@ -47,8 +49,8 @@ def tag_faults(outline: Outline, profile: Profile, catalogue: Catalogue, broken:
             evidence = [each for each in evidence if "container flag" not in each.reason]
         if conflict := disagreement(evidence):
             yield Fault("conflicting-tags", conflict)
-        elif broken.isdisjoint(_ENCODING_RULES):
+        elif profile.encoding and broken.isdisjoint(_ENCODING_RULES):
             for each in evidence:
-                if not (each.encoding and each.encoding.name.rstrip("0123456789") == profile.encoding):
+                if not (each.encoding and profile.is_of(each.encoding)):
                     yield Fault("wrong-encoding", f"it is not {profile.encoding}, by {each.reason}")
                     break

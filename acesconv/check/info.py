@@ -6,13 +6,13 @@ from typing import Any
 
 from acesconv.check.light import light_facts
 from acesconv.check.outline import Outline, exr_header_in, outline_of
+from acesconv.check.tagging import tagging_of
 from acesconv.errors import FrameError, failure_message
 from acesconv.formats.attributes import numbers_of
 from acesconv.formats.opening import open_file
 from acesconv.formats.standard_attributes import timecode_text
 from acesconv.frames.adopted_neutral import neutral_in
-from acesconv.frames.hints import certain_among, hints_in
-from acesconv.frames.tags import Evidence, attributes_of, candidates, disagreement, evidence_in
+from acesconv.frames.tags import attributes_of, candidates, disagreement
 from acesconv.pipeline.route import Route
 from acesconv.sequences.ranges import format_spans
 from acesconv.sequences.sequence import Sequence, SourceFrame
@@ -20,19 +20,15 @@ from acesconv.sequences.sequence import Sequence, SourceFrame
 
 def _encoding_facts(outline: Outline, route: Route) -> dict[str, Any]:
     frame = outline.frame
-    index = outline.main.part if outline.main else 0
-    attributes = attributes_of(frame, index)
-    evidence = evidence_in(frame, index, outline.depth, route.catalogue)
-    hints = hints_in(frame, attributes, route.catalogue)
-    if not evidence and (certain := certain_among(hints)):
-        evidence = [Evidence(certain.encoding, certain.reason)]
-        hints.remove(certain)
+    attributes = attributes_of(frame, outline.part_index)
+    tagging = tagging_of(outline, route.catalogue)
+    evidence, hints = tagging
     other_tags = [hint.reason for hint in hints]
     if neutral := neutral_in(attributes):
         other_tags.append(str(neutral))
     if frame.stated_range == "legal":
         other_tags.append("legal range")
-    encoding = evidence[0].encoding if evidence else None
+    encoding = tagging.encoding
     return {
         "encoding": encoding.name if encoding else None,
         "assumed_encoding": route.source.name if route.source else None,
@@ -88,6 +84,7 @@ def describe(sequence: Sequence, route: Route, stats: bool, threads: int) -> dic
         "range": format_spans((frame.numbers for frame in present), None) or None,
         "gaps": format_spans(sequence.gaps() or absent, None) or None,
         "error": None,
+        "notes": sequence.notes,
     }
     for source in present:
         try:

@@ -1,89 +1,102 @@
-"""Checksum manifests, in the format that `sha256sum -c` reads. Paths in one start from its own folder."""
+"""Writes and verifies checksum manifests. Paths in one start from its own folder."""
 
-import hashlib
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cache
+from itertools import takewhile
 
+from acesconv.check.hashes import Checksums, HashName, checksums_of, hash_named_by
+from acesconv.check.manifest_reading import Listed, read_manifest
 from acesconv.check.rules import Fault
-from acesconv.errors import RequestError
-from acesconv.files.inputs import note_input
-from acesconv.tables.text import decode_text, read_bytes
 
-_MAX_BYTES = 256 << 20
 _ESCAPES = {"\\": "\\\\", "\n": "\\n", "\r": "\\r"}
-_LINE = re.compile(r"\s*(?P<escaped>\\?)(?P<sum>[0-9a-fA-F]{64})(?: [ *]|[ \t])(?P<name>.+)")
-_TAGGED_LINE = re.compile(r"\s*(?P<escaped>\\?)SHA256 ?\((?P<name>.+)\) ?= (?P<sum>[0-9a-fA-F]{64})\s*")
+_FULL_WINDOWS_PATH = re.compile(r"[A-Za-z]:[\\/]|\\\\")
 
 
-def sha256_of(path: str) -> str:
-    if not os.path.isfile(path):  # a pipe or a device might never end
-        raise OSError("not a regular file")
-    note_input(path)
-    with open(path, "rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+def _locator() -> Callable[[str], str]:
+    """Its result is the same for every spelling of a path; a frame that is a link stays itself."""
+    real_folder = cache(os.path.realpath)
+    return lambda path: os.path.join(real_folder(os.path.dirname(path)), os.path.basename(path))
 
 
-def _located(path: str) -> str:
-    """The same for every spelling of a path; a frame that is a link stays itself."""
-    folder, name = os.path.split(path)
-    return os.path.join(os.path.realpath(folder), name)
-
-
-def manifest_content(checksums: dict[str, str], manifest: str) -> bytes:
+def manifest_content(checksums: dict[str, Checksums], hash_name: HashName, manifest: str) -> bytes:
+    """As sha256sum, md5sum and xxhsum write it."""
     folder = os.path.realpath(os.path.dirname(manifest))
+    located = _locator()
     lines = []
-    for path, checksum in checksums.items():
-        name = os.path.relpath(_located(path), folder)
+    for path, found in checksums.items():
+        name = os.path.relpath(located(path), folder)
         escaped = name.translate(str.maketrans(_ESCAPES))
         mark = "" if escaped == name else "\\"  # says that the line's name is escaped
-        lines.append(f"{mark}{checksum}  {escaped}\n")
+        lines.append(f"{mark}{found[hash_name]}  {escaped}\n")
     return os.fsencode("".join(lines))
 
 
-def read_manifest(manifest: str) -> dict[str, str]:
-    """The checksum of each name that it lists."""
-    content = read_bytes(manifest, _MAX_BYTES)
-    # File names are bytes, so they are kept as they are unless the manifest was saved as wide characters.
-    text = decode_text(content, manifest) if b"\0" in content else os.fsdecode(content).removeprefix("\ufeff")
-    listed: dict[str, str] = {}
-    for number, line in enumerate(re.split(r"\r*\n|\r", text), 1):
-        if match := _LINE.fullmatch(line) or _TAGGED_LINE.fullmatch(line):
-            name = match["name"]
-            if match["escaped"]:
-                name = re.sub(r"\\(.)", lambda escape: {"n": "\n", "r": "\r"}.get(escape[1], escape[1]), name)
-            checksum = match["sum"].lower()
-            if listed.get(name, checksum) != checksum:
-                raise RequestError(f"{manifest}, line {number}: a second checksum for {name}. Remove the wrong one.")
-            listed[name] = checksum
-        elif line.strip() and not line.startswith("#"):
-            raise RequestError(f"{manifest}, line {number}: not a SHA-256 and a name. Make it with --write-manifest.")
-    if not listed:
-        raise RequestError(f"{manifest}: it lists no files. Make it with --write-manifest.")
-    return listed
-
-
 def _path_of(name: str, folder: str) -> str:
-    """Windows writes backslashes, and an editor may leave spaces at the end of a line."""
+    """Windows writes backslashes and its own code page, and an editor may leave spaces at the end of a line."""
     literal = os.path.join(folder, name)
-    return literal if os.path.lexists(literal) else os.path.join(folder, name.rstrip().replace("\\", "/"))
+    if os.path.lexists(literal):
+        return literal
+    tidied = name.rstrip().replace("\\", "/")
+    recoded = os.path.join(folder, os.fsencode(tidied).decode("cp1252", errors="replace"))
+    return recoded if os.path.lexists(recoded) else os.path.join(folder, tidied)
 
 
-def manifest_faults(manifest: str, listed: dict[str, str], checksums: dict[str, str]) -> Iterator[tuple[str, Fault]]:
-    """Every listed file is verified, whether or not it is among the frames that were checked."""
-    unlisted = {_located(path): path for path in checksums}
-    found = {location: checksums[path] for location, path in unlisted.items()}
-    # `sha256sum folder/* > folder/sums` gives paths from where it ran: take those if they name more of the frames.
-    from_manifest = [_path_of(name, os.path.dirname(manifest)) for name in listed]
-    from_here = [_path_of(name, "") for name in listed]
-    paths = max(from_manifest, from_here, key=lambda each: sum(_located(path) in found for path in each))
-    for path, recorded in zip(paths, listed.values(), strict=True):
-        location = _located(path)
-        path = unlisted.pop(location, path)
-        try:
-            if (found.get(location) or sha256_of(path)) != recorded:
-                yield path, Fault("manifest-changed", "its checksum is not the one in the manifest")
-        except OSError:
-            yield path, Fault("manifest-missing", "it is in the manifest, but missing or unreadable")
-    for path in unlisted.values():
-        yield path, Fault("manifest-extra", "it is not in the manifest")
+def _spellings(names: list[str]) -> Iterator[list[str]]:
+    """Windows tools give full paths, whose start means nothing here: so, without each folder that they all share."""
+    if not all(map(_FULL_WINDOWS_PATH.match, names)):
+        yield names
+        return
+    split = [re.split(r"[\\/]+", name) for name in names]
+    folders = zip(*(parts[:-1] for parts in split), strict=False)
+    shared = len(list(takewhile(lambda level: len(set(level)) == 1, folders)))
+    for start in range(shared, -1, -1):
+        yield ["/".join(parts[start:]) for parts in split]
+
+
+class Manifest:
+    def __init__(self, path: str, asked: HashName | None) -> None:
+        self._path = path
+        self._listed = read_manifest(path, asked)
+
+    def likely_hashes(self) -> set[HashName]:
+        """Those worth computing for every frame. Where MD5 and XXH128 look alike, its name may tell them apart."""
+        named = hash_named_by(self._path)
+        likely: set[HashName] = set()
+        for listed in self._listed.values():
+            likely.update([named] if named and named in listed.hashes else listed.hashes)
+        return likely
+
+    def _paths(self, is_frame: Callable[[str], bool]) -> list[str]:
+        """`sha256sum folder/* > folder/sums` gives paths from where it ran: take those if they name more frames."""
+        readings = (
+            [_path_of(name, folder) for name in names]
+            for folder in (os.path.dirname(self._path), "")
+            for names in _spellings(list(self._listed))
+        )
+        return max(readings, key=lambda paths: sum(map(is_frame, paths)))
+
+    def faults(self, checksums: dict[str, Checksums]) -> Iterator[tuple[str, Fault]]:
+        """Every listed file is verified, whether or not it is among the frames that were checked."""
+        located = _locator()
+        unlisted = {located(path): path for path in checksums}
+        found = {location: checksums[path] for location, path in unlisted.items()}
+        paths = self._paths(lambda path: located(path) in found)
+        for path, listed in zip(paths, self._listed.values(), strict=True):
+            location = located(path)
+            path = unlisted.pop(location, path)
+            try:
+                if not _agrees(path, listed, found.get(location, {})):
+                    yield path, Fault("manifest-changed", "its checksum is not the one in the manifest")
+            except OSError:
+                yield path, Fault("manifest-missing", "it is in the manifest, but missing or unreadable")
+        for path in unlisted.values():
+            yield path, Fault("manifest-extra", "it is not in the manifest")
+
+
+def _agrees(path: str, listed: Listed, known: Checksums) -> bool:
+    if any(known.get(name) == listed.checksum for name in listed.hashes):
+        return True
+    untried = [name for name in listed.hashes if name not in known]
+    return bool(untried) and listed.checksum in checksums_of(path, untried).values()

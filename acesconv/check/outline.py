@@ -1,5 +1,6 @@
 """What a frame is by its header, even a deep or subsampled EXR, which is sound but which we cannot decode."""
 
+import math
 from typing import Literal, NamedTuple, NoReturn
 
 from acesconv.errors import FrameError
@@ -28,8 +29,12 @@ class Outline(NamedTuple):
         return self.storage not in _UNDECODABLE
 
     @property
+    def part_index(self) -> int:
+        return self.main.part if self.main else 0
+
+    @property
     def part(self) -> Part:
-        return self.frame.parts[self.main.part if self.main else 0]
+        return self.frame.parts[self.part_index]
 
     @property
     def depth(self) -> Depth:
@@ -38,8 +43,12 @@ class Outline(NamedTuple):
 
     @property
     def rate(self) -> float | None:
-        rate = numbers_of(self.part.attributes, "framesPerSecond", "rational")
-        return rate[0] / rate[1] if rate and min(rate) > 0 else None
+        """Some programs write it as a float, against the standard."""
+        attributes = self.frame.parts[0].attributes | self.part.attributes
+        if ratio := numbers_of(attributes, "framesPerSecond", "rational"):
+            return ratio[0] / ratio[1] if min(ratio) > 0 else None
+        (rate,) = numbers_of(attributes, "framesPerSecond", "float") or [0.0]
+        return rate if 0 < rate < math.inf else None
 
 
 def format_label(name: str) -> str:

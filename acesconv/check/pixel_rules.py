@@ -6,7 +6,7 @@ from acesconv.arrays import Floats
 from acesconv.check.profiles import Profile
 from acesconv.check.rules import Fault
 from acesconv.check.survey import PixelSurvey
-from acesconv.formats.depths import Depth, code_bits
+from acesconv.formats.depths import Depth
 from acesconv.lazy import np
 
 _MOST_CLIPPED = 0.001
@@ -34,13 +34,13 @@ def _linear_faults(found: PixelSurvey) -> Iterator[Fault]:
         yield Fault("looks-log", "its values are spread as a log curve's", f"{found.lowest:.2f} to {found.highest:.2f}")
 
 
-def pixel_faults(found: PixelSurvey, profile: Profile, depth: Depth) -> Iterator[Fault]:
+def pixel_faults(found: PixelSurvey, profile: Profile, depth: Depth, black: float, is_linear: bool) -> Iterator[Fault]:
+    """`black` is the highest sample that holds no light. `is_linear` says that the samples should be linear floats."""
     if found.nonfinite.count:
         yield Fault("nonfinite", "it has NaN or infinite samples", found.nonfinite.describe())
     if not found.samples:
         return
     limits = profile.code_limits.get(depth)
-    black = limits.black if limits else 0
     share_beyond = found.beyond.count / found.samples
     if limits and profile.name == "proxy" and found.beyond.count:
         yield Fault("proxy-range", f"it has codes outside {limits.lowest}–{limits.highest}", found.beyond.describe())
@@ -48,5 +48,16 @@ def pixel_faults(found: PixelSurvey, profile: Profile, depth: Depth) -> Iterator
         yield Fault("black-frame", "it is all black")
     elif share_beyond > _MOST_CLIPPED:
         yield Fault("adx-clipped", "it has clipped codes", f"{share_beyond:.2%} of them")
-    elif not profile.holds_codes and not code_bits(depth):
+    elif is_linear:
         yield from _linear_faults(found)
+
+
+def pixel_errors(found: PixelSurvey, profile: Profile, depth: Depth) -> set[str]:
+    """The errors that `pixel_faults` would find, from a survey that was made for another profile."""
+    errors = set()
+    if found.nonfinite.count:
+        errors.add("nonfinite")
+    limits = profile.code_limits.get(depth)
+    if limits and profile.name == "proxy" and (found.lowest < limits.lowest or found.highest > limits.highest):
+        errors.add("proxy-range")
+    return errors

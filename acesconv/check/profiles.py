@@ -5,8 +5,9 @@ from typing import Literal, NamedTuple, get_args
 from acesconv.colour.transfers import PROXY_CODES
 from acesconv.formats.depths import Depth
 from acesconv.formats.frame import FormatName
+from acesconv.pipeline.encodings.own import Encoding
 
-ProfileName = Literal["container", "vfx", "proxy", "adx"]
+ProfileName = Literal["container", "vfx", "proxy", "adx", "frames"]
 PROFILE_NAMES: tuple[ProfileName, ...] = get_args(ProfileName)
 
 
@@ -20,13 +21,19 @@ class CodeLimits(NamedTuple):
 
 class Profile(NamedTuple):
     name: ProfileName
-    encoding: str  # its name, without any depth
-    formats: tuple[FormatName, ...]
+    encoding: str | None  # its name, without any depth; None takes any
+    formats: tuple[FormatName, ...]  # none takes any
     code_limits: dict[Depth, CodeLimits]  # for each depth allowed; empty where samples are floats
 
     @property
     def holds_codes(self) -> bool:
         return bool(self.code_limits)
+
+    def takes(self, format_name: str) -> bool:
+        return not self.formats or format_name in self.formats
+
+    def is_of(self, encoding: Encoding) -> bool:
+        return encoding.name.rstrip("0123456789") == self.encoding
 
 
 def _proxy_limits(bits: int) -> CodeLimits:
@@ -45,5 +52,6 @@ PROFILES = {
         Profile("vfx", "aces", ("exr",), {}),
         Profile("proxy", "acesproxy", ("dpx", "tiff"), {"10": _proxy_limits(10), "12": _proxy_limits(12)}),
         Profile("adx", "adx", ("dpx", "tiff"), {"10": _adx_limits(10, 95), "16": _adx_limits(16, 1520)}),
+        Profile("frames", None, (), {}),
     )
 }

@@ -2,16 +2,15 @@
 
 import os
 from collections.abc import Iterator
-from typing import Any
-from xml.etree.ElementTree import Element
+from typing import Any, NamedTuple
 
+from acesconv.check.junit import Case, junit_xml
 from acesconv.check.profiles import ProfileName
-from acesconv.check.rules import MISSING
+from acesconv.check.rules import MISSING, Severity
 from acesconv.check.verdict import Finding, Verdict
 from acesconv.sequences.numbering import split_name
 from acesconv.sequences.patterns import Pattern
 from acesconv.sequences.sequence import Sequence
-from acesconv.tables.xml import add, serialise
 
 
 def _placed(finding: Finding) -> Finding:
@@ -24,7 +23,7 @@ def _placed(finding: Finding) -> Finding:
         return finding
     head, digits, tail = parts
     sequence = Sequence(Pattern(folder, head, tail, len(digits)))
-    return Finding(finding.frame._replace(number=int(digits)), sequence, finding.fault)
+    return finding._replace(frame=finding.frame._replace(number=int(digits)), sequence=sequence)
 
 
 def _grouped(findings: list[Finding]) -> list[list[Finding]]:
@@ -38,7 +37,19 @@ def _grouped(findings: list[Finding]) -> list[list[Finding]]:
     return list(groups.values())
 
 
-def _line(group: list[Finding]) -> str:
+class Complaint(NamedTuple):
+    """One fault, however many frames of a sequence share it."""
+
+    rule: str
+    severity: Severity
+    where: str
+    message: str
+    remedy: str
+    frames: int
+    would_pass: tuple[ProfileName, ...]  # for all of those frames
+
+
+def _complaint(group: list[Finding]) -> Complaint:
     sequence = group[0].sequence
     example = next((finding for finding in group if finding.fault.detail), group[0])
     where = sequence.label(finding.frame for finding in group) if sequence else example.frame.path
@@ -47,13 +58,28 @@ def _line(group: list[Finding]) -> str:
         message = example.fault.message
     elif len({finding.fault.detail for finding in group}) > 1:
         message = f"{example.fault.message} (frame {example.frame.number}: {example.fault.detail})"
-    return f"{example.severity}: {where}: {message} [{example.fault.rule}]. {example.remedy}"
+    frames = sum(finding.frame.frames for finding in group)
+    would_pass = tuple(name for name in example.would_pass if all(name in each.would_pass for each in group))
+    return Complaint(example.fault.rule, example.severity, where, message, example.remedy, frames, would_pass)
+
+
+def complaints(verdict: Verdict) -> list[Complaint]:
+    return [_complaint(group) for group in _grouped(verdict.findings)]
+
+
+def advice(would_pass: tuple[ProfileName, ...]) -> str:
+    return f"It would pass --profile {' or '.join(would_pass)}." if would_pass else ""
 
 
 def lines_for_people(verdict: Verdict) -> Iterator[str]:
-    """One line for a fault, however many frames share it."""
-    for group in _grouped(verdict.findings):
-        yield _line(group)
+    """One line for a fault, however many frames share it. The last error of some frames says what they would pass."""
+    found = complaints(verdict)
+    last_errors = {each.where: each for each in found if each.severity == "error"}
+    for each in found:
+        line = f"{each.severity}: {each.where}: {each.message} [{each.rule}]. {each.remedy}"
+        if each.would_pass and last_errors.get(each.where) is each:
+            line += f" {advice(each.would_pass)}"
+        yield line
     errors = sum(finding.severity == "error" for finding in verdict.findings)
     counts = f"frames: {len(verdict.files)}, errors: {errors}, warnings: {len(verdict.findings) - errors}"
     yield f"{'Passed' if verdict.ok else 'Failed'} ({counts})."
@@ -68,29 +94,34 @@ def as_json(verdict: Verdict) -> dict[str, Any]:
             "severity": finding.severity,
             "message": finding.message,
             "remedy": finding.remedy,
+            "would_pass": list(finding.would_pass),
         }
         for finding in verdict.findings
     ]
     return {"ok": verdict.ok, "frames": len(verdict.files), "findings": findings}
 
 
-def _listed(findings: list[Finding]) -> str:
-    return "\n".join(f"{each.severity}: {each.message} [{each.fault.rule}]. {each.remedy}" for each in findings)
+def _listed(findings: list[Finding]) -> list[str]:
+    return [f"{each.severity}: {each.message} [{each.fault.rule}]. {each.remedy}" for each in findings]
 
 
-def as_junit(verdict: Verdict, profile: ProfileName) -> bytes:
+def _case(path: str, findings: list[Finding], verdict: Verdict) -> Case:
+    failing = [finding for finding in findings if verdict.fails(finding)]
+    others = _listed([finding for finding in findings if not verdict.fails(finding)])
+    if not failing:
+        return Case(path, [], others, "", "")
+    first = failing[0]
+    failures = _listed(failing)
+    if first.would_pass:
+        failures.append(advice(first.would_pass))
+    return Case(path, failures, others, first.fault.rule, first.message)
+
+
+def as_junit(verdict: Verdict) -> bytes:
     """A test case a file. Warnings are its output, unless they fail it."""
     by_file: dict[str, list[Finding]] = {path: [] for path in verdict.files}
     for finding in verdict.findings:
         by_file.setdefault(finding.frame.path, []).append(finding)
-    failures = sum(any(map(verdict.fails, findings)) for findings in by_file.values())
-    totals = {"tests": str(len(by_file)), "failures": str(failures), "errors": "0"}
-    root = Element("testsuites", totals)
-    suite = add(root, "testsuite", None, name=f"acesconv check --profile {profile}", **totals)
-    for path, findings in by_file.items():
-        case = add(suite, "testcase", classname=f"acesconv.{profile}", name=path)
-        if failing := [finding for finding in findings if verdict.fails(finding)]:
-            add(case, "failure", _listed(failing), type=failing[0].fault.rule, message=failing[0].message)
-        if others := [finding for finding in findings if not verdict.fails(finding)]:
-            add(case, "system-out", _listed(others))
-    return serialise(root)
+    cases = [_case(path, findings, verdict) for path, findings in by_file.items()]
+    profile = verdict.order.profile.name
+    return junit_xml(f"acesconv check --profile {profile}", f"acesconv.{profile}", cases)

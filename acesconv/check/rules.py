@@ -10,6 +10,9 @@ Profiles = tuple[ProfileName, ...]
 _CONTAINER: Profiles = ("container",)
 _VFX: Profiles = ("vfx",)
 _EXR: Profiles = ("container", "vfx")
+_FRAMES: Profiles = ("frames",)
+_ANY_FLOAT: Profiles = (*_EXR, "frames")
+_ACES: Profiles = (*_EXR, "proxy", "adx")
 _ALL = PROFILE_NAMES
 _REWRITE = "Rewrite it with `acesconv to-aces`."
 _DELIVERY = "delivery practice"
@@ -22,6 +25,11 @@ class Rule(NamedTuple):
     standard: str
     demand: str
     remedy: str
+
+    @property
+    def depends_on_profile(self) -> bool:
+        """Whether one profile may find it broken in a frame where another, which has it too, does not."""
+        return self.name in ("file-format", "chromaticities", "half-float", "channel-set", "wrong-encoding")
 
 
 class Fault(NamedTuple):
@@ -59,7 +67,8 @@ RULES = {
             "A frame that acesconv wrote has not changed by a bit",
             "Copy it again, or convert it again with --resume.",
         ),
-        _error("file-format", _ALL, _DELIVERY, "ACES is EXR; codes are DPX or TIFF", _CONVERT),
+        _warning("not-decoded", _FRAMES, "The frame is neither deep nor subsampled", "Check its pixels another way."),
+        _error("file-format", _ACES, _DELIVERY, "ACES is EXR; codes are DPX or TIFF", _CONVERT),
         _error("container-flag", _CONTAINER, "ST 2065-4 §8.2", "acesImageContainerFlag is the int 1"),
         _error(
             "chromaticities",
@@ -75,7 +84,7 @@ RULES = {
         _error("single-part", _CONTAINER, "ST 2065-4 §6.4", "There is one part", _MAIN),
         _error(
             "channel-set",
-            _ALL,
+            _ACES,
             "ST 2065-4 §4.2, §8.16",
             "There are R, G, B; in a container, only those, alpha and a left view",
             _MAIN,
@@ -98,7 +107,7 @@ RULES = {
             "The colour tags agree with each other",
             "Find which is right, and convert with --from.",
         ),
-        _error("wrong-encoding", _ALL, _DELIVERY, "No tag names another encoding than the profile's", _CONVERT),
+        _error("wrong-encoding", _ACES, _DELIVERY, "No tag names another encoding than the profile's", _CONVERT),
         _error(
             "proxy-depth",
             ("proxy",),
@@ -129,7 +138,7 @@ RULES = {
         ),
         _error(
             "nonfinite",
-            _EXR,
+            _ANY_FLOAT,
             "ST 2065-1 §4.3.2.2",
             "No colour or alpha sample is NaN or infinite",
             "Render it again, or let `acesconv to-aces` replace them.",
@@ -143,13 +152,13 @@ RULES = {
         ),
         _warning(
             "looks-log",
-            _EXR,
+            _ANY_FLOAT,
             "Linear values do not look log-encoded",
             "If they are log, convert with --from naming the curve.",
         ),
         _warning(
             "looks-clamped",
-            _EXR,
+            _ANY_FLOAT,
             "Linear values do not look clamped to 0…1",
             "Render it again without the clamp.",
             "ST 2065-1 §4.3.2.2",
@@ -160,6 +169,31 @@ RULES = {
         _error("empty-frame", _ALL, _DELIVERY, "No file is empty", _AGAIN),
         _warning("extra-frame", _ALL, "No frame lies outside --frames", "Remove it, or widen --frames."),
         _error("ordered-size", _ALL, _DELIVERY, "The display window is --size", "Render it at the ordered size."),
+        _error("ordered-encoding", _ALL, _DELIVERY, "No tag or depth rules out --encoding", "Convert it with --to."),
+        _error(
+            "ordered-bits", _ALL, _DELIVERY, "Colour has the depth --bits", "Render or scan it at the ordered depth."
+        ),
+        _error(
+            "ordered-compression",
+            _ALL,
+            _DELIVERY,
+            "Every part has one of --compression",
+            "Rewrite it with `acesconv convert --compression`.",
+        ),
+        _error(
+            "ordered-fps",
+            _ALL,
+            _DELIVERY,
+            "The header's frame rate is --fps; EXR and DPX must have one",
+            "If only the header is wrong, rewrite it with `acesconv convert --fps`.",
+        ),
+        _error("ordered-name", _ALL, _DELIVERY, "The file's name follows --name", "Rename the frames."),
+        _warning(
+            "unconfirmed",
+            _ALL,
+            "The file states the ordered encoding and frame rate",
+            "Ask its maker, or tag it with `acesconv convert --from`.",
+        ),
         _error("size-change", _ALL, _DELIVERY, "The display window is the same throughout", _ALIKE),
         _warning(
             "window-change",
@@ -168,6 +202,10 @@ RULES = {
             "Ignore this rule if the box is meant to move.",
         ),
         _error("channel-change", _ALL, _DELIVERY, "The channels and their depths are the same throughout", _ALIKE),
+        _error("encoding-change", _FRAMES, _DELIVERY, "The tags name the same encoding throughout", _ALIKE),
+        _warning(
+            "header-change", _FRAMES, "Format, compression, frame rate and pixel aspect are the same throughout", _ALIKE
+        ),
         _error(
             "padding-change",
             _ALL,

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable
 from itertools import pairwise
 
-from acesconv.check.frame import CheckedFrame
+from acesconv.check.checked import CheckedFrame
 from acesconv.check.rules import Fault
 from acesconv.formats.standard_attributes import is_drop_frame, timecode_fields
 from acesconv.sequences.patterns import fits_padding
@@ -52,11 +52,12 @@ def _frames_between(before: int, after: int, rate: int) -> int | None:
     return (end - start) % day
 
 
-def _timecode_follows(before: CheckedFrame, after: CheckedFrame) -> bool:
+def _timecode_follows(before: CheckedFrame, after: CheckedFrame, ordered_rate: float | None) -> bool:
     if before.timecode is None or after.timecode is None:
         return before.timecode == after.timecode
     step = (after.source.number or 0) - (before.source.number or 0)
-    rates = [round(after.rate)] if after.rate and after.rate >= 1 else _USUAL_RATES
+    stated = after.rate or ordered_rate
+    rates = [round(stated)] if stated and stated >= 1 else _USUAL_RATES
     for rate in rates:
         # Timecode has room for 30 frames a second; above that, frames share it in pairs or fours.
         sharing = math.ceil(rate / 30)
@@ -67,13 +68,13 @@ def _timecode_follows(before: CheckedFrame, after: CheckedFrame) -> bool:
     return False
 
 
-def _flag_timecode(frames: list[CheckedFrame]) -> None:
+def _flag_timecode(frames: list[CheckedFrame], ordered_rate: float | None) -> None:
     """A frame that rejoins the count, after some that left it, is not at fault."""
     left_at = None
     for before, after in pairwise(frames):
-        if _timecode_follows(before, after):
+        if _timecode_follows(before, after, ordered_rate):
             continue
-        if left_at and _timecode_follows(left_at, after):
+        if left_at and _timecode_follows(left_at, after, ordered_rate):
             left_at = None
             continue
         left_at = left_at or before
@@ -98,17 +99,19 @@ def _flag_padding(frames: list[CheckedFrame]) -> None:
             frame.faults.append(Fault("padding-change", f"its padding differs: the other numbers {rest}"))
 
 
-def check_sequence(frames: list[CheckedFrame]) -> None:
-    """Adds to the frames' faults."""
+def check_sequence(frames: list[CheckedFrame], ordered_rate: float | None) -> None:
+    """Adds to the frames' faults, by the rules of every profile."""
     present = [frame for frame in frames if frame.source.present and frame.source.number is not None]
     if len(present) < 2:
         return
     same_size = _flag_changes(present, "size-change", "size", lambda frame: frame.display)
     _flag_changes(same_size, "window-change", "its data window", lambda frame: frame.data)
     _flag_changes(present, "channel-change", "its channels", lambda frame: frame.channels)
+    _flag_changes(present, "encoding-change", "its encoding", lambda frame: frame.encoding)
+    _flag_changes(present, "header-change", "its header", lambda frame: frame.form)
     _flag_padding(present)
     decoded = [frame for frame in present if frame.pixel_digest]
-    _flag_timecode(decoded)
+    _flag_timecode(decoded, ordered_rate)
     for before, after in pairwise(decoded):
         is_black = any(fault.rule == "black-frame" for fault in after.faults)
         if (before.pixel_digest, before.data) == (after.pixel_digest, after.data) and not is_black:

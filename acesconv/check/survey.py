@@ -1,7 +1,7 @@
 """Decodes every pixel of a frame once, in strips, and keeps what the rules need."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import xxhash
@@ -37,7 +37,7 @@ class _Place(NamedTuple):
     channel: str
 
 
-def _values(plane: Plane, width: int, rows: int) -> Array:
+def stored_values(plane: Plane, width: int, rows: int) -> Array:
     words = plane.array(width, rows)
     if not plane.bits:
         return words
@@ -92,7 +92,8 @@ def _strips(frame: Frame) -> Iterator[_Strip]:
         for top in range(0, part.data.height, step):
             rows = min(step, part.data.height - top)
             for channel, plane in sorted(read(top, rows).items()):
-                yield _Strip(index, part, top, channel, np.ascontiguousarray(_values(plane, part.data.width, rows)))
+                values = np.ascontiguousarray(stored_values(plane, part.data.width, rows))
+                yield _Strip(index, part, top, channel, values)
 
 
 def _scatter(values: Array, strip: _Strip) -> Floats:
@@ -133,7 +134,10 @@ class PixelSurvey:
             self.beyond.add((values < limits.lowest) | (values > limits.highest), strip)
 
 
-def survey_pixels(outline: Outline, limits: CodeLimits | None) -> PixelSurvey:
+def survey_pixels(
+    outline: Outline, limits: CodeLimits | None, watch: Callable[[str, int, Array], None] | None = None
+) -> PixelSurvey:
+    """`watch` is shown each strip of the main layer's colour: its channel, its first row and its samples."""
     main = outline.main
     main_colour = {(main.part, name) for name in main.colour} if main else set()
     colour_layers = [layer for layer in outline.layers if layer.colour]
@@ -145,5 +149,7 @@ def survey_pixels(outline: Outline, limits: CodeLimits | None) -> PixelSurvey:
         channel = (strip.part_index, strip.channel)
         if channel in pictured:
             survey.add(strip, channel in main_colour, limits)
+        if watch and channel in main_colour:
+            watch(strip.channel, strip.top, strip.values)
     survey.digest = digest.hexdigest()
     return survey

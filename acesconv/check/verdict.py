@@ -2,6 +2,10 @@
 
 from typing import NamedTuple
 
+from acesconv.check.checked import CheckedFrame, checksums_in
+from acesconv.check.hashes import Checksums
+from acesconv.check.order import Order
+from acesconv.check.profiles import ProfileName
 from acesconv.check.rules import RULES, Fault, Severity
 from acesconv.sequences.sequence import Sequence, SourceFrame
 
@@ -12,6 +16,7 @@ class Finding(NamedTuple):
     frame: SourceFrame
     sequence: Sequence | None  # None for a file that only the manifest knows
     fault: Fault
+    would_pass: tuple[ProfileName, ...] = ()  # the profiles that would find no error in this file
 
     @property
     def severity(self) -> Severity:
@@ -29,14 +34,22 @@ class Finding(NamedTuple):
 class Verdict(NamedTuple):
     """The findings of a whole delivery."""
 
-    files: list[str]
+    order: Order
+    sequences: list[Sequence]
+    checked: dict[str, CheckedFrame]  # by path
     findings: list[Finding]
-    checksums: dict[str, str]
-    strict: bool
     notes: list[str]  # of files that were left out, and so not checked
 
+    @property
+    def files(self) -> list[str]:
+        return list(self.checked)
+
+    @property
+    def checksums(self) -> dict[str, Checksums]:
+        return checksums_in(self.checked)
+
     def fails(self, finding: Finding) -> bool:
-        return self.strict or finding.severity == "error"
+        return self.order.strict or finding.severity == "error"
 
     @property
     def ok(self) -> bool:

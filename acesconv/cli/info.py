@@ -1,4 +1,4 @@
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import click
@@ -6,7 +6,7 @@ import click
 from acesconv.check.info import describe
 from acesconv.check.outline import format_label
 from acesconv.cli import options
-from acesconv.cli.console import fail, print_json, say
+from acesconv.cli.console import fail, print_json, say, warn
 from acesconv.engine.threads import allowed_threads
 from acesconv.formats.depths import depth_label
 from acesconv.formats.window import Window
@@ -83,43 +83,58 @@ def _lines(facts: Facts) -> Lines:
         yield from _statistics_lines(facts["stats"])
 
 
-@click.command("info")
-@options.sources
-@click.option(
-    "--stats",
-    is_flag=True,
-    help="Read every pixel: the range in stops, and the shares outside AP1 and the spectral locus.",
-)
-@options.together(
-    options.source_encoding("The encoding to assume for --stats."), options.ocio, options.threads, options.as_json
-)
-def info(
+def run_info(
     sources: tuple[str, ...],
+    recursive: bool,
     stats: bool,
     source_encoding: str | None,
     ocio: str | None,
     threads: int | None,
-    as_json: bool,
-) -> int:
+    found: Callable[[Facts], None] | None = None,
+) -> list[Facts]:
+    """Takes the command's options, but for --json, and prints nothing. `found` is told of each sequence in turn."""
+    route = Route(source_encoding, "acescg", (), options.settings_from(ocio=ocio))
+    described = []
+    for sequence in find_sequences(sources, recursive=recursive):
+        described.append(describe(sequence, route, stats, threads or allowed_threads()))
+        if found:
+            found(described[-1])
+    return described
+
+
+def _show(facts: Facts, as_json: bool) -> None:
+    warn(*facts["notes"])
+    if not as_json:
+        say(facts["source"])
+        for label, text in _lines(facts):
+            say(f"  {label + ':':13}{text}")
+    if facts["error"]:
+        fail(facts["error"])
+
+
+@click.command("info", cls=options.Sectioned)
+@options.sources
+@options.group(
+    "Statistics",
+    click.option(
+        "--stats",
+        is_flag=True,
+        help="Read every pixel: the range in stops, and the shares outside AP1 and the spectral locus.",
+    ),
+    options.source_encoding("The encoding to assume for --stats."),
+    options.ocio,
+)
+@options.together(options.recursive, options.threads, options.quiet, options.as_json)
+def info(as_json: bool, **parsed: Any) -> int:
     """Say what a file or a sequence is.
 
     \b
     Example:
       acesconv info aces/ --stats
     """
-    route = Route(source_encoding, "acescg", (), options.settings_from(ocio=ocio))
-    described = []
-    for sequence in find_sequences(sources):
-        facts = describe(sequence, route, stats, threads or allowed_threads())
-        described.append(facts)
-        if not as_json:
-            say(facts["source"])
-            for label, text in _lines(facts):
-                say(f"  {label + ':':13}{text}")
-        if facts["error"]:
-            fail(facts["error"])
+    described = run_info(**parsed, found=lambda facts: _show(facts, as_json))
     if as_json:
         print_json({"sequences": described})
-    if stats and not source_encoding and all(facts.get("candidates") for facts in described):
+    if parsed["stats"] and not parsed["source_encoding"] and all(facts.get("candidates") for facts in described):
         return 2  # as for a conversion: the request lacks --from
     return 1 if any(facts["error"] for facts in described) else 0

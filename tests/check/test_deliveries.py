@@ -60,7 +60,7 @@ def test_a_container_from_oiiotool_passes(cli):
     assert rules(cli, "b.exr") == []
 
 
-@pytest.mark.parametrize("profile", ["container", "vfx", "proxy", "adx"])
+@pytest.mark.parametrize("profile", ["container", "vfx", "proxy", "adx", "frames"])
 def test_every_sample_gets_a_report(cli, shared, profile):
     folders = [shared / "samples" / name for name in ("openexr", "openimageio")]
     paths = sorted(str(path) for folder in folders for path in folder.iterdir())

@@ -1,10 +1,12 @@
+import hashlib
 import os
+import shutil
 import subprocess
 from pathlib import Path
 
 import pytest
 
-from support import AP0, scene, write_exr
+from support import AP0, ROOT, scene, write_exr
 
 NAMES = ["a.1.exr", "a.2.exr", "a.3.exr", " é [x] *.exr", "back\\slash.exr", "new\nline.exr"]
 
@@ -73,7 +75,14 @@ def test_a_manifest_saved_another_way_is_read(cli, save):
 
 @pytest.mark.parametrize(
     ("text", "cause"),
-    [("", "no files"), (f"{'0' * 32}  a\n", "line 1"), (f"{'0' * 64}  a\n{'1' * 64}  a\n", "line 2: a second")],
+    [
+        ("", "no files"),
+        (f"{'0' * 40}  a\n", "line 1: a checksum of 40 digits"),
+        ("notes\n", "line 1"),
+        (f"MD4 (a) = {'0' * 32}", "MD4"),
+        (f"MD5  {'0' * 32}  C:\\a very long...", "cut its path short"),
+        (f"{'0' * 64}  a\n{'1' * 64}  a\n", "line 2: a second"),
+    ],
 )
 def test_a_bad_manifest_is_refused(cli, text, cause):
     Path("sums").write_text(text)
@@ -84,3 +93,89 @@ def test_a_listed_pipe_is_not_waited_for(cli):
     os.mkfifo("pipe")
     Path("sums").write_bytes(sha256sum("d/a.1.exr") + b"0" * 64 + b"  pipe\n")
     assert findings(cli, "sums", "d/a.1.exr") == [("pipe", "manifest-missing")]
+
+
+def tool(*words):
+    if not shutil.which(words[0]):
+        pytest.skip(f"{words[0]} is not installed")
+    return subprocess.run(words, capture_output=True, check=True).stdout
+
+
+PLAIN = ["d/a.1.exr", "d/a.2.exr", "d/a.3.exr"]
+
+
+def assert_verifies(cli, manifest):
+    assert findings(cli, manifest, "d/a.#.exr") == []
+    write_exr("d/a.2.exr", scene(seed=9), acesImageContainerFlag=1, chromaticities=AP0)
+    assert findings(cli, manifest, "d/a.#.exr") == [("a.2.exr", "manifest-changed")]
+
+
+@pytest.mark.parametrize(
+    ("words", "verifier"),
+    [
+        ("sums.md5", "md5sum"),
+        ("MD5SUMS", "md5sum"),
+        ("sums --hash md5", "md5sum"),
+        ("sums.XXH128", "xxh128sum"),
+        ("sums.md5 --hash xxh128", "xxh128sum"),
+        ("md5_test/sums", "sha256sum"),
+    ],
+)
+def test_the_hash_is_chosen_by_option_or_name(cli, words, verifier):
+    result = cli("check", *PLAIN, "--write-manifest", *words.split())
+    assert ("though its name says md5" in result.err) == ("md5 --hash" in words)
+    folder, name = os.path.split(words.split()[0])
+    os.chdir(folder or ".")
+    assert tool(verifier, "--strict", "-c", name).count(b": OK\n") == 3
+
+
+@pytest.mark.parametrize("name", ["sums", "sums.md5", "sums.xxh128"])
+@pytest.mark.parametrize(
+    "command", ["md5sum", "md5sum -b", "md5sum --tag", "xxh128sum", "xxh128sum --tag", "openssl md5", "openssl sha256"]
+)
+def test_any_tools_manifest_is_verified_whatever_it_is_called(cli, command, name):
+    Path(name).write_bytes(tool(*command.split(), *PLAIN))
+    assert_verifies(cli, name)
+
+
+@pytest.mark.parametrize(
+    ("heading", "record", "encoding"),
+    [
+        ("", "{sum} d/{name}\n", "utf-8"),  # BSD's md5 -r
+        ("; Made by a program\n\n", "{SUM} *d\\{name}\n", "cp1252"),
+        ("", "MD5 hash of d\\{name}:\n{sum}\nCertUtil: -hashfile command completed successfully.\n", "utf-8"),
+        ("", "MD5 hash of file d\\{name}:\n{pairs}\nCertUtil: -hashfile command completed successfully.\n", "utf-8"),
+        ("", "MD5-Hash von d\\{name}:\n{sum}\nCertUtil: -hashfile-Befehl wurde erfolgreich ausgeführt.\n", "cp850"),
+        ("", "MD5 hash of d\\{name}:\n{sum}\n", "utf-8"),
+        ("\nAlgorithm  Hash  Path\n---------  ----  ----\n", "MD5   {SUM}   E:\\Out\\d\\{name}  \n", "utf-16"),
+        ('#TYPE FileHashInfo\n"Algorithm","Hash","Path"\n', '"MD5","{SUM}","\\\\nas\\out\\d\\{name}"\n', "utf-8-sig"),
+        ("\n", "Algorithm : MD5\nHash      : {SUM}\nPath      : E:\\d\\{name}\n\n", "utf-16"),
+    ],
+)
+def test_the_manifests_of_bsd_and_windows_are_verified(cli, heading, record, encoding):
+    text = heading
+    for path in map(Path, PLAIN):
+        digest = hashlib.md5(path.read_bytes()).digest()
+        text += record.format(sum=digest.hex(), SUM=digest.hex().upper(), pairs=digest.hex(" "), name=path.name)
+    Path("sums").write_bytes(text.replace("\n", "\r\n").encode(encoding))
+    assert_verifies(cli, "sums")
+
+
+def test_a_name_in_a_windows_code_page_is_found(cli):
+    Path("sums").write_bytes(tool("md5sum", f"d/{NAMES[3]}").decode().encode("cp1252"))
+    assert findings(cli, "sums", f"d/{NAMES[3]}") == []
+
+
+def test_a_manifest_must_hold_the_hash_that_was_ordered(cli):
+    Path("sums").write_bytes(sha256sum(*PLAIN))
+    assert "is sha256, not md5" in cli("check", "d", "--manifest", "sums", "--hash", "md5", code=2).err
+    assert "--hash has no effect" in cli("check", "d", "--hash", "md5").err
+
+
+def test_a_released_manifest_is_verified_under_any_name(cli):
+    shutil.copytree(ROOT / "fixtures/released", "old")
+    os.rename("old/manifest-1.sha256", "old/sums.md5")
+    words = ["check", "old/tag-1.exr", "--profile", "frames", "--manifest", "old/sums.md5"]
+    cli(*words)
+    Path("old/tag-1.dpx").write_bytes(b"other")
+    assert "[manifest-changed]" in cli(*words, code=1).out

@@ -9,6 +9,7 @@ import numpy as np
 import OpenEXR
 import pytest
 
+from acesconv.cli import main
 from support import AP0, AP1, exr_channels, exr_header, scene, write_dpx, write_exr, write_with_oiio
 
 TAGS = {"acesImageContainerFlag": 1, "chromaticities": AP0}
@@ -23,6 +24,10 @@ def exr(pixels=None, name=NAME, **changes):
 
 def plain(pixels=None, **changes):
     return exr(pixels, acesImageContainerFlag=None, **changes)
+
+
+def untagged(**changes):
+    return plain(chromaticities=None, **changes)
 
 
 def patched(old, new, **changes):
@@ -72,6 +77,14 @@ def garbled():
     path.write_bytes(path.read_bytes()[:-60] + bytes(60))
 
 
+def flipped_bit():
+    """The one file here that is ours, since only ours carry their own hash."""
+    assert main.run(["to-aces", "-q", str(exr(name="a.exr")), "-o", NAME]) == 0
+    content = bytearray(Path(NAME).read_bytes())
+    content[-2] ^= 1
+    Path(NAME).write_bytes(content)
+
+
 def box(*corners):
     return np.array(corners[:2], np.int32), np.array(corners[2:], np.int32)
 
@@ -105,6 +118,7 @@ def acescct(linear):
 
 
 ZIP, DWAA, PXR24 = OpenEXR.ZIP_COMPRESSION, OpenEXR.DWAA_COMPRESSION, OpenEXR.PXR24_COMPRESSION
+ACESCCT = {"chromaticities": None, "colorInteropID": "ocio:acescct_ap1_scene"}
 DEPTH = {"Z": np.full((6, 9), np.inf, np.float32)}
 LEFT = {f"left.{name}": values for name, values in RGB.items()}
 # The rule, the profile and any options, what makes the delivery, and words of the message.
@@ -113,6 +127,33 @@ CASES = [
     ("unreadable", "container", lambda: Path(NAME).write_text("notes"), "not an image"),
     ("unreadable", "vfx", garbled, "damaged"),
     ("unreadable", "adx", lambda: cut(dpx(), 9), "truncated"),
+    ("unreadable", "frames", garbled, "damaged"),
+    ("damaged", "container", flipped_bit, "not those that acesconv wrote"),
+    ("not-decoded", "frames", deep, "deep"),
+    ("nonfinite", "frames", lambda: plain(with_value(np.nan, scene()), chromaticities=AP1), "x=3, y=2"),
+    ("black-frame", "frames", lambda: dpx(95, 95, 95), "black"),
+    ("black-frame", "frames", lambda: dpx(0, 0, 0, transfer=0), "black"),
+    ("black-frame", "frames", lambda: plain(np.full((2, 2, 3), 0.0729, np.float16), **ACESCCT), "black"),
+    ("looks-log", "frames --encoding acescg", lambda: plain(acescct(scene(60, 90)), chromaticities=AP1), "log"),
+    ("ordered-encoding", "frames --encoding acescg", exr, "not acescg, by the ACES container flag"),
+    ("ordered-encoding", "container --encoding acescg", exr, "not acescg"),
+    ("ordered-encoding", "vfx --encoding acescg", plain, "not acescg"),
+    ("ordered-encoding", "frames --encoding acescc", lambda: plain(**ACESCCT), "acescct"),
+    ("ordered-encoding", "frames --encoding acescg", lambda: untagged(colorInteropID="studio:ours"), "studio:ours"),
+    ("ordered-encoding", "frames --encoding rec1886", lambda: dpx(transfer=1), "printing density"),
+    ("ordered-encoding", "frames --encoding adx16", lambda: dpx(transfer=0), "10-bit"),
+    ("unconfirmed", "frames --encoding acescg", untagged, "acescg"),
+    ("unconfirmed", "frames --fps 24", lambda: write_with_oiio("d/a.png", np.ones((2, 2, 3), np.uint8)), "PNG"),
+    ("ordered-bits", "adx --bits 16", dpx, "10-bit, not 16-bit"),
+    ("ordered-bits", "frames --bits 16", lambda: plain(scene().astype(np.float32)), "float, not half"),
+    ("ordered-bits", "vfx --bits 32", plain, "half, not float"),
+    ("ordered-compression", "vfx --compression piz,dwaa", lambda: plain(compression=ZIP), "zip, not piz or dwaa"),
+    ("ordered-compression", "frames --compression none", lambda: parts({}, {"compression": ZIP}), "is zip"),
+    ("ordered-fps", "container --fps 24", lambda: timecodes(None, rate=(24000, 1001)), "23.976, not 24"),
+    ("ordered-fps", "adx --fps 24", dpx, "no frame rate"),
+    ("ordered-name", "container --name a_v###.####.exr", exr, "a_v###.####.exr"),
+    ("encoding-change", "frames", lambda: sequence(acesImageContainerFlag=None, chromaticities=AP1), "acescg"),
+    ("header-change", "frames", lambda: sequence(compression=ZIP), "compression zip"),
     ("file-format", "container", dpx, "DPX, not EXR"),
     ("file-format", "proxy", exr, "EXR, not DPX or TIFF"),
     ("file-format", "adx", lambda: deep(**TAGS), "EXR"),
@@ -194,7 +235,7 @@ CASES = [
     ("manifest-extra", "container --manifest sums", lambda: (manifest(), exr(name="d/b.exr")), "not in"),
 ]
 WARNINGS = {"adx-clipped", "black-frame", "duplicate-frame", "looks-log", "looks-clamped"}
-WARNINGS |= {"extra-frame", "window-change", "timecode-jump"}
+WARNINGS |= {"extra-frame", "window-change", "timecode-jump", "not-decoded", "unconfirmed", "header-change"}
 
 
 def named(cases):
