@@ -1,0 +1,116 @@
+"""CIEDE2000 between two strips. colour/difference.py defines it; kernel/ is quicker, in floats."""
+
+import struct
+from collections.abc import Sequence
+from functools import cache, cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+from acesconv.colour.ops import Affine, Op
+from acesconv.colour.primaries import AP0, rgb_to_xyz
+from acesconv.engine.planes import Plane
+from acesconv.engine.program import Program, engine_name
+from acesconv.lazy import LazyModule, np
+
+if TYPE_CHECKING:
+    from acesconv.colour import difference
+else:
+    difference = LazyModule("acesconv.colour.difference")  # it loads numpy, which the kernel does without
+
+try:
+    from acesconv.compare import _kernel
+except ImportError:  # installed without a C compiler
+    _KERNEL_IS_BUILT = False
+else:
+    _KERNEL_IS_BUILT = True
+
+_FLOAT_BYTES = 4
+_BRIGHTEST = 1e9  # the kernel's limit
+
+
+class Totals(NamedTuple):
+    sum: float
+    worst: float
+    worst_index: int  # the first, in reading order
+    differing: int
+
+
+def matrix_of(to_aces: Sequence[Op]) -> bytes | None:
+    """The kernel's way from samples to CIELAB's ratios, if these operations are no more than a matrix."""
+    rows = zip(rgb_to_xyz(AP0), AP0.white(), strict=True)
+    to_ratios = Affine([entry / white for entry in row] for row, white in rows)
+    for op in reversed(to_aces):
+        if not isinstance(op, Affine) or any(op.offset):
+            return None
+        to_ratios = op.then(to_ratios)
+    return struct.pack("9f", *(float(entry) for row in to_ratios.matrix for entry in row))
+
+
+@cache
+def _matrix_of_aces() -> bytes | None:
+    return matrix_of([])
+
+
+class Colour(NamedTuple):
+    """A strip of one side, and its way to ACES2065-1."""
+
+    planes: list[Plane]  # R, G, B, and alpha if the program needs it
+    program: Program
+    matrix: bytes | None  # where it can stand for the program
+
+
+def _suits_kernel(planes: list[Plane]) -> bool:
+    dtype = planes[0].dtype
+    are_rows = all(each.dtype == dtype and each.step == each.word_bytes and each.pitch >= 0 for each in planes)
+    return are_rows and dtype in ("<f2", "<f4")
+
+
+class Meter:
+    """Measures strips of up to `pixels`, in buffers of its own."""
+
+    def __init__(self, pixels: int) -> None:
+        self._pixels = pixels
+        self._differences = bytearray(pixels * _FLOAT_BYTES)
+        self._is_native = _KERNEL_IS_BUILT and engine_name() == "native"
+
+    @cached_property
+    def _buffers(self) -> list[bytearray]:
+        return [bytearray(3 * self._pixels * _FLOAT_BYTES) for _ in range(2)]
+
+    def differences(self, width: int) -> Plane:
+        """Those that `measure` last found."""
+        return Plane(self._differences, 0, _FLOAT_BYTES, width * _FLOAT_BYTES, "<f4")
+
+    def _with_kernel(self, sides: list[Colour], width: int, rows: int) -> Totals | None:
+        """None unless both are plain rows of finite, linear samples."""
+        described = []
+        for planes, _, matrix in sides:
+            if not (self._is_native and matrix and _suits_kernel(planes)):
+                return None
+            places = tuple((plane.buffer, plane.offset, plane.pitch) for plane in planes)
+            described.append((places, planes[0].word_bytes, matrix))
+        totals = _kernel.delta_e(described[0], described[1], self._differences, width, rows)
+        return Totals(*totals) if totals else None
+
+    def _with_numpy(self, sides: list[Colour], width: int, rows: int) -> Totals:
+        labs = []
+        for side in sides:
+            aces = np.stack([plane.array(width, rows) for plane in side.planes], axis=-1).astype(float)
+            labs.append(difference.aces_to_lab(aces.clip(-_BRIGHTEST, _BRIGHTEST)))
+        found = self.differences(width).array(width, rows)
+        found[:] = difference.ciede2000(*labs)
+        differing = int(np.count_nonzero(found))
+        return Totals(float(found.sum(dtype=float)), float(found.max()), int(found.argmax()), differing)
+
+    def measure(self, sides: list[Colour], width: int, rows: int) -> tuple[Totals, bool]:
+        """And whether either side has NaN or infinity, which count as a conversion replaces them."""
+        if totals := self._with_kernel(sides, width, rows):
+            return totals, False
+        pitch = width * _FLOAT_BYTES
+        converted = []
+        nonfinite = 0
+        for side, buffer in zip(sides, self._buffers, strict=True):
+            planes = [Plane(buffer, channel * rows * pitch, _FLOAT_BYTES, pitch, "<f4") for channel in range(3)]
+            nonfinite += side.program.run(side.planes, planes, width, rows).nonfinite
+            converted.append(side._replace(planes=planes, matrix=_matrix_of_aces()))
+        totals = self._with_kernel(converted, width, rows) or self._with_numpy(converted, width, rows)
+        return totals, nonfinite > 0

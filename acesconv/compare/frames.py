@@ -1,0 +1,165 @@
+"""Compares two frames."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+
+from acesconv.check.outline import exr_header_in, outline_of
+from acesconv.compare.comparison import ColourDifference, Comparison, SampleDifference, SampleKind
+from acesconv.compare.layout import Channel, layout_of
+from acesconv.compare.pairing import Pair
+from acesconv.compare.pixels import ColourJob, SampleJob, Source, Subject, Tally, Watch, Work, compare_pixels
+from acesconv.compare.side import Meaning, Reader, Side
+from acesconv.errors import FRAME_FAILURES, AcesconvError, FrameError, UnknownEncodingError, failure_message
+from acesconv.formats.depths import Depth, code_bits, largest_code
+from acesconv.formats.opening import open_file
+from acesconv.formats.source_file import SourceFile
+from acesconv.frames.layers import Layer
+
+Readers = tuple[Reader, Reader]
+_BLOCK_BYTES = 64 << 10
+_FROM_IS_UNUSED = "--from has no effect, since both have tags. --from-a and --from-b override those."
+_FLOAT_ROUNDING: dict[Depth, float] = {"half": 2.0**-12, "float": 2.0**-25}  # at most, up to 1
+
+
+@contextmanager
+def open_sides(pair: Pair, readers: Readers) -> Iterator[list[Side]]:
+    """An error from here names its file."""
+    with ExitStack() as stack:
+        sides = []
+        for source, reader in zip((pair.a, pair.b), readers, strict=True):
+            assert source
+            try:
+                file = stack.enter_context(open_file(source.path))
+                sides.append(Side(outline_of(file, exr_header_in(file)), reader))
+            except (FrameError, OSError) as error:
+                raise AcesconvError(failure_message(source.path, error)) from error
+        yield sides
+
+
+def _have_same_content(a: SourceFile, b: SourceFile) -> bool:
+    starts = range(0, a.size, _BLOCK_BYTES)
+    return a.size == b.size and all(a.read(start, _BLOCK_BYTES) == b.read(start, _BLOCK_BYTES) for start in starts)
+
+
+def _rounding(a: Depth, b: Depth) -> float:
+    """How far apart one alpha may lie in two depths."""
+    if a == b:
+        return 0.0
+    return sum(0.5 / largest_code(depth) if code_bits(depth) else _FLOAT_ROUNDING.get(depth, 0.0) for depth in (a, b))
+
+
+def _source(side: Side, layer: Layer, meaning: Meaning) -> Source:
+    try:
+        way = side.reader.way(meaning)
+    except FrameError as error:
+        raise side.blame(error) from error
+    side.warnings += way.warnings
+    coverage = side.coverage(layer)
+    inputs = [*layer.colour, coverage] if way.needs_alpha and coverage else layer.colour
+    return Source(layer.colour, inputs, way)
+
+
+class _Comparer:
+    def __init__(self, a: Side, b: Side, result: Comparison) -> None:
+        self._a = a
+        self._b = b
+        self._result = result
+        self._work: dict[tuple[int, int], Work] = {}
+        self._roundings: dict[str, float] = {}
+        self._why_unknown: dict[str, str] = {}  # by layer
+
+    def _work_for(self, first: Layer, second: Layer) -> Work:
+        return self._work.setdefault((first.part, second.part), Work(first.part, second.part, [], []))
+
+    def _plan_as_stored(self, first: Layer, second: Layer, why: str) -> None:
+        """Without both encodings, equal samples are all that can be shown, and only in samples of one kind."""
+        if code_bits(first.depth_in(self._a.frame.parts)) != code_bits(second.depth_in(self._b.frame.parts)):
+            self._result.lacks_encoding = True
+            raise AcesconvError(why)
+        self._why_unknown[first.label] = why
+        for in_a, in_b in dict.fromkeys(zip(first.colour, second.colour, strict=True)):
+            self._work_for(first, second).samples.append(SampleJob(first.label, "stored", in_a, in_b))
+
+    def _plan_colour(self, first: Layer, second: Layer) -> None:
+        meanings = []
+        for side, layer in ((self._a, first), (self._b, second)):
+            try:
+                meanings.append(side.meaning(layer))
+            except UnknownEncodingError as error:
+                self._plan_as_stored(first, second, error.named(side.path))
+                return
+            except FrameError as error:
+                raise side.blame(error) from error
+        of_a, of_b = meanings
+        are_alike = of_a.is_like(of_b)
+        if are_alike and of_a.alpha != "straight":  # whatever alpha does to one, it does to the other
+            of_a = of_a._replace(alpha="stored")
+            of_b = of_b._replace(alpha="stored")
+        job = ColourJob(first.label, _source(self._a, first, of_a), _source(self._b, second, of_b), are_alike)
+        self._work_for(first, second).colours.append(job)
+
+    def _plan_channel(self, first: Channel, second: Channel) -> None:
+        kind: SampleKind = "alpha" if first.name == first.layer.alpha else "data"
+        if kind == "alpha":
+            depth_a = self._a.frame.parts[first.layer.part].channels[first.name]
+            depth_b = self._b.frame.parts[second.layer.part].channels[second.name]
+            self._roundings[first.label] = _rounding(depth_a, depth_b)
+        self._work_for(first.layer, second.layer).samples.append(SampleJob(first.label, kind, first.name, second.name))
+
+    def _record(self, tallies: dict[Subject, Tally], work: Work, pixels: int) -> None:
+        display = self._a.frame.parts[work.part_a].display
+        for (label, kind), tally in tallies.items():
+            x, y = display.x + tally.x, display.y + tally.y
+            if kind == "colour":
+                difference = ColourDifference(label, tally.sum / pixels, tally.worst, x, y, tally.differing)
+                self._result.colours.append(difference)
+                continue
+            if kind == "stored":
+                if Subject(label, "colour") in tallies or Subject(label, "nonfinite") in tallies:
+                    continue
+                self._result.unknown_encoding = self._result.unknown_encoding or self._why_unknown.get(label)
+            rounding = self._roundings.get(label, 0.0)
+            self._result.samples.append(SampleDifference(label, kind, tally.differing, tally.worst, x, y, rounding))
+
+    def run(self, threads: int, watch: Watch | None) -> None:
+        layout = layout_of(self._a, self._b)
+        self._result.mismatches = layout.mismatches
+        for layers in layout.colours:
+            self._plan_colour(*layers)
+        for channels in layout.channels:
+            self._plan_channel(*channels)
+        self._result.has_colour = False
+        for work in self._work.values():
+            if area := self._a.window(work.part_a).overlap(self._b.window(work.part_b)):
+                tallies = compare_pixels(self._a, self._b, work, area, threads, watch)
+                self._record(tallies, work, area.width * area.height)
+                self._result.has_colour |= bool(work.colours or self._why_unknown)
+
+
+def _unused_options(side: Side) -> set[str]:
+    return {message.split()[0] for message in side.warnings if " has no effect " in message}
+
+
+def _warnings(a: Side, b: Side) -> list[tuple[str, str]]:
+    """An option such as --dmin need only have an effect on one side."""
+    used = _unused_options(a) ^ _unused_options(b)
+    said = [("A", message) for message in a.warnings] + [("B", message) for message in b.warnings]
+    warnings = [(letter, message) for letter, message in said if message.split()[0] not in used]
+    if a.overrules_from and b.overrules_from:
+        warnings.append(("A", _FROM_IS_UNUSED))
+    return warnings
+
+
+def compare_frames(pair: Pair, readers: Readers, threads: int, watch: Watch | None = None) -> Comparison:
+    result = Comparison(pair)
+    if not (pair.a and pair.b):
+        return result
+    try:
+        with open_sides(pair, readers) as (a, b):
+            are_read_alike = a.reader.route.source is b.reader.route.source
+            if not (are_read_alike and _have_same_content(a.frame.file, b.frame.file)):
+                _Comparer(a, b, result).run(threads, watch)
+                result.warnings = _warnings(a, b)
+    except FRAME_FAILURES as error:
+        result.error = str(error) if type(error) is AcesconvError else failure_message(pair.a.path, error)
+    return result
