@@ -38,6 +38,7 @@ COMMANDS = {
     "convert": Entry("convert", "Convert frames from any encoding to any other."),
     "review": Entry("review", "Make a movie of each sequence, to look at."),
     "check": Entry("check", "Check a delivery: headers, every pixel, and the sequence."),
+    "diff": Entry("diff", "Compare two frames or sequences, in any two encodings."),
     "info": Entry("info", "Say what a file or a sequence is."),
     "values": Entry("values", "Convert typed values or a table."),
     "measure": Entry("measure", "Measure a region's mean and spread, leaving out dust."),

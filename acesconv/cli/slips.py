@@ -15,7 +15,22 @@ else:
     presets = LazyModule("acesconv.cli.presets")
 
 # Without its value, each of these would let a check pass that was never made.
-_GATES = {"--manifest", "--frames", "--size", "--aim", "--tolerance", "--compare", "--corners", "--max-delta-e"}
+_GATES = {
+    "--manifest",
+    "--frames",
+    "--size",
+    "--aim",
+    "--tolerance",
+    "--compare",
+    "--corners",
+    "--max-delta-e",
+    "--encoding",
+    "--bits",
+    "--name",
+    "--hash",
+    "--data-tolerance",
+}
+_GATES_OF_CHECK = {"--compression", "--fps"}
 
 
 def _long_name(option: click.Option) -> str:
@@ -26,7 +41,8 @@ def _examine_value(option: click.Option, value: object, context: click.Context) 
     if not isinstance(value, str) or value.strip():
         return
     name = _long_name(option)
-    if name in _GATES or option.required or (name == "--to" and context.command.name == "convert"):
+    is_gate = name in _GATES or (name in _GATES_OF_CHECK and context.command.name == "check")
+    if is_gate or option.required or (name == "--to" and context.command.name == "convert"):
         raise click.UsageError(f"{name} is empty. Check the variable that should hold it", context)
     is_free_text = option.type is click.STRING or isinstance(option.type, click.Path)
     if is_free_text and not option.callback:  # the others refuse it themselves
