@@ -1,4 +1,4 @@
-"""The other figures: start-up, previews, `check`, and how time and memory grow with the job."""
+"""The other figures: start-up, previews, `check`, `diff`, and how time and memory grow with the job."""
 
 import os
 import shlex
@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from diffing import diffing
 from meter import ACESCONV, OIIOTOOL
 from report import row
 from sources import make_frames, write_scan
@@ -70,4 +71,5 @@ def other_figures(meter, threads, photographs):
     start_up(meter)
     preview(meter, threads)
     checking(meter, threads)
+    diffing(meter, threads, photographs)
     growth(meter)
