@@ -1,5 +1,6 @@
 """The entry point, and the one place where an exception becomes a message and an exit code."""
 
+import gc
 import importlib
 import os
 import sys
@@ -82,6 +83,9 @@ class _LazyGroup(click.Group):
         name, command, words = super().resolve_command(ctx, args)
         if command and not ctx.resilient_parsing:
             words = prepared_words(command, words, ctx)
+        if not gc.isenabled():  # see main()
+            gc.freeze()
+            gc.enable()
         return name, command, words
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
@@ -189,6 +193,7 @@ def run(arguments: list[str]) -> int:
 
 
 def main() -> NoReturn:
+    gc.disable()  # until the command is loaded: modules make no garbage, and searching them is a tenth of start-up
     # Libraries would each start a thread for every CPU of the machine, whatever the farm allows.
     os.environ.update(dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "OPENIMAGEIO_THREADS"), "1"))
     die_cleanly_on_signals()
@@ -197,4 +202,5 @@ def main() -> NoReturn:
     if error := streams.lost_results():
         fail(f"standard output: cannot be written ({error.strerror}). Check its disk.")
         code = code or 1
+    gc.freeze()  # nor is there any point in collecting on the way out
     sys.exit(code)

@@ -105,8 +105,6 @@ class RecipeMaker:
         return black_program(self._from_aces(legal_range), self._form._replace(legal_range=legal_range))
 
     def _layer_recipe(self, samples: Samples, form: OutputForm, clip_names: tuple[str, ...]) -> LayerRecipe:
-        if form.movie and form.holds_alpha:
-            form = form._replace(format="png")  # whose alpha is straight, as editors take that of ProRes to be
         with self._planning:
             stages = tuple(map(id, self._route.stages(clip_names)))  # clips with the same grade share them
             key = (stages, samples.encoding.name, samples.depth, samples.legal_range, samples.alpha, form.legal_range)

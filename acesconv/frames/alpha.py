@@ -27,7 +27,7 @@ def alpha_handling(
     """`state` is the source's: `stored` for a layer that has no alpha."""
     is_linear = form.encoding.kind == "linear"
     usual: Alpha = "premultiplied" if is_linear else "stored"
-    if form.format == "png":  # which is always straight
+    if form.format == "png" or (form.movie and form.holds_alpha):  # always straight, as editors take ProRes to be
         if state == "premultiplied" and mode == "auto":
             return AlphaHandling("straight", before=(DIVIDE_BY_ALPHA,))
         return AlphaHandling("straight")

@@ -6,7 +6,7 @@ import pytest
 
 from support import ROOT, fixture_rows
 
-RELEASED = ROOT / "fixtures" / "scanner_fits_v1"
+RELEASED = ROOT / "fixtures" / "released/scanner_fits_v1"
 VERSION_2 = {
     **{"format": "acesconv scanner fit", "version": 2, "model": "matrix", "low": [0, 0, 0], "high": [2, 2, 2]},
     **{"matrix": [[-1, 0, 0], [0, -2, 0], [0, 0, -1]], "offset": [0, 1, 0], "known": "aces"},
@@ -17,7 +17,7 @@ def convert(cli, densities, target, code=0):
     return cli("values", "--from", "scanner", "--scanner", "fit.json", "--to", target, "--json", densities, code=code)
 
 
-@pytest.mark.parametrize("row", fixture_rows("scanner_fits_v1/results.csv"), ids=lambda row: row["model"])
+@pytest.mark.parametrize("row", fixture_rows("released/scanner_fits_v1/results.csv"), ids=lambda row: row["model"])
 def test_what_the_first_release_wrote_gives_what_it_gave(cli, row):
     (path,) = RELEASED.glob(f"{row['model']}.json*")
     Path("fit.json").write_bytes(lzma.decompress(path.read_bytes()) if path.suffix == ".xz" else path.read_bytes())

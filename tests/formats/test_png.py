@@ -14,7 +14,7 @@ from support import AP1, codes, read_with_ffmpeg, read_with_oiio, scene, write_e
 
 
 def to_png(cli, pixels, *options):
-    write_with_oiio("a.tif", pixels, {"oiio:UnassociatedAlpha": 1, "compression": "none"})
+    write_with_oiio("a.tif", pixels, {"oiio:UnassociatedAlpha": 1, "compression": "none", "DateTime": ""})
     bits = 8 * pixels.itemsize
     cli("convert", "a.tif", "-o", "b.png", "--from", "srgb", "--to", "srgb", "--bits", bits, "--overwrite", *options)
     return Path("b.png").read_bytes()
