@@ -18,7 +18,7 @@ from acesconv.check.pixel_rules import pixel_errors, pixel_faults
 from acesconv.check.profiles import PROFILES, Profile, ProfileName
 from acesconv.check.rules import MISSING, RULES, Fault
 from acesconv.check.survey import PixelSurvey, survey_pixels
-from acesconv.check.tagging import black_sample, tagging_of
+from acesconv.check.tagging import Tagging, black_sample, tagging_of
 from acesconv.errors import FrameError
 from acesconv.formats.depths import code_bits
 from acesconv.formats.exr.header import ExrHeader
@@ -52,10 +52,12 @@ def _exr_faults(header: ExrHeader | None, profile: Profile, order: Order) -> lis
     return [fault for fault in faults if fault.rule not in waived]
 
 
-def _outline_faults(outline: Outline, profile: Profile, inspection: Inspection, so_far: list[Fault]) -> list[Fault]:
+def _outline_faults(
+    outline: Outline, tagging: Tagging, profile: Profile, inspection: Inspection, so_far: list[Fault]
+) -> list[Fault]:
     faults = list(format_faults(outline, profile))
     broken = {fault.rule for fault in so_far + faults}
-    faults += tag_faults(outline, profile, inspection.catalogue, broken)
+    faults += tag_faults(outline, tagging, profile, inspection.catalogue, broken)
     waived = inspection.order.waived_in(profile)
     return [fault for fault in faults if fault.rule not in waived]
 
@@ -65,7 +67,7 @@ def _errors_among(rules: set[str], order: Order) -> set[str]:
 
 
 def _profiles_passed(
-    outline: Outline, header: ExrHeader | None, survey: PixelSurvey | None, inspection: Inspection
+    outline: Outline, header: ExrHeader | None, tagging: Tagging, survey: PixelSurvey | None, inspection: Inspection
 ) -> list[ProfileName]:
     """The other profiles whose own rules find no error in it."""
     order = inspection.order
@@ -74,7 +76,7 @@ def _profiles_passed(
         if profile is order.profile:
             continue
         faults = _exr_faults(header, profile, order)
-        faults += _outline_faults(outline, profile, inspection, faults)
+        faults += _outline_faults(outline, tagging, profile, inspection, faults)
         broken = {fault.rule for fault in faults}
         if survey:
             broken |= pixel_errors(survey, profile, outline.depth)
@@ -128,15 +130,15 @@ def _check_file(file: SourceFile, inspection: Inspection, checked: CheckedFrame)
     header = exr_header_in(file)
     checked.add_distinct(_exr_faults(header, order.profile, order))
     outline = outline_of(file, header)
-    checked.add_distinct(_outline_faults(outline, order.profile, inspection, checked.faults))
-    tagging = tagging_of(outline, inspection.catalogue, search_config=order.encoding is not None)
+    tagging = tagging_of(outline, inspection.catalogue, wants_all_hints=order.encoding is not None)
+    checked.add_distinct(_outline_faults(outline, tagging, order.profile, inspection, checked.faults))
     checked.note_facts(outline, tagging.encoding)
     checked.faults += order_faults(outline, header, order)
     if order.encoding:
         checked.faults += encoding_faults(outline, tagging, order.encoding)
     survey = _check_pixels(outline, tagging.encoding, inspection, checked) if outline.decodable else None
     if _errors_among({fault.rule for fault in checked.faults}, order):
-        checked.profiles_passed = _profiles_passed(outline, header, survey, inspection)
+        checked.profiles_passed = _profiles_passed(outline, header, tagging, survey, inspection)
 
 
 def _unreadable(error: Exception) -> Fault:

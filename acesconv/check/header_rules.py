@@ -6,6 +6,7 @@ from acesconv.check.exr_rules import NO_COLOUR
 from acesconv.check.outline import Outline, format_label
 from acesconv.check.profiles import Profile
 from acesconv.check.rules import Fault
+from acesconv.check.tagging import Tagging
 from acesconv.formats.depths import depth_label
 from acesconv.formats.dpx.reader import ADX_CODE
 from acesconv.frames.tags import disagreement, evidence_in
@@ -40,10 +41,15 @@ def _code_faults(outline: Outline, profile: Profile) -> Iterator[Fault]:
         yield NO_COLOUR
 
 
-def tag_faults(outline: Outline, profile: Profile, catalogue: Catalogue, broken: set[str]) -> Iterator[Fault]:
+def tag_faults(
+    outline: Outline, main: Tagging, profile: Profile, catalogue: Catalogue, broken: set[str]
+) -> Iterator[Fault]:
     """`broken` names the rules that the frame is already known to break."""
     for index in sorted({layer.part for layer in outline.layers if layer.colour}):
-        evidence = evidence_in(outline.frame, index, outline.depth, catalogue)
+        if index == outline.part_index and not main.is_by_hint:
+            evidence = main.evidence
+        else:
+            evidence = evidence_in(outline.frame, index, outline.depth, catalogue)
         # Wrong chromaticities beside the flag are one fault, which their own rule has reported.
         if "chromaticities" in broken:
             evidence = [each for each in evidence if "container flag" not in each.reason]

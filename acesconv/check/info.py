@@ -22,7 +22,8 @@ def _encoding_facts(outline: Outline, route: Route) -> dict[str, Any]:
     frame = outline.frame
     attributes = attributes_of(frame, outline.part_index)
     tagging = tagging_of(outline, route.catalogue)
-    evidence, hints = tagging
+    evidence = tagging.evidence
+    hints = tagging.hints
     other_tags = [hint.reason for hint in hints]
     if neutral := neutral_in(attributes):
         other_tags.append(str(neutral))

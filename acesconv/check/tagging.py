@@ -20,20 +20,24 @@ _HALF_ROUNDING = 2.0**-11
 class Tagging(NamedTuple):
     evidence: list[Evidence]  # the tags that decide, strongest first
     hints: list[Hint]  # the others
+    is_by_hint: bool = False  # whether, for want of a standard tag, a certain hint is its evidence
 
     @property
     def encoding(self) -> Encoding | None:
         return self.evidence[0].encoding if self.evidence else None
 
 
-def tagging_of(outline: Outline, catalogue: Catalogue, search_config: bool = True) -> Tagging:
-    """The config is slow to open, and only names the spaces of hints that could not decide."""
+def tagging_of(outline: Outline, catalogue: Catalogue, wants_all_hints: bool = True) -> Tagging:
+    """Without `wants_all_hints`, it looks no further than what decides the encoding."""
     evidence = evidence_in(outline.frame, outline.part_index, outline.depth, catalogue)
-    hints = hints_in(outline.frame, attributes_of(outline.frame, outline.part_index), catalogue, search_config)
+    if evidence and not wants_all_hints:
+        return Tagging(evidence, [])
+    attributes = attributes_of(outline.frame, outline.part_index)
+    hints = hints_in(outline.frame, attributes, catalogue, search_config=wants_all_hints)
     certain = certain_among(hints)
     if certain and not evidence:
-        evidence = [Evidence(certain.encoding, certain.reason)]
         hints.remove(certain)
+        return Tagging([Evidence(certain.encoding, certain.reason)], hints, is_by_hint=True)
     return Tagging(evidence, hints)
 
 

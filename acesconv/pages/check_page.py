@@ -59,7 +59,7 @@ def _summary(verdict: Verdict, cards: list[SequenceCard]) -> str:
     elif verdict.findings:
         summary = "No errors were found, but there are warnings."
     else:
-        summary = "Nothing wrong was found."
+        summary = "Every check was passed."
     if jumps := sum(card.jump_count for card in cards):
         summary += f" The brightness jumps in {counted(jumps, 'frame')}."
     return summary
