@@ -18,12 +18,15 @@ def is_bare_density(encoding: Encoding) -> bool:
 
 def has_range(encoding: Encoding, depth: Depth) -> bool:
     """Whether its codes may be in full or legal range. Code encodings and densities define their own."""
-    return bool(code_bits(depth)) and not encoding.bits and encoding.kind != "density"
+    defines_its_codes = encoding.bits or encoding.top_bits or encoding.kind == "density"
+    return bool(code_bits(depth)) and not defines_its_codes
 
 
 def lowest_and_highest(encoding: Encoding, bits: int, legal: bool) -> tuple[int, int]:
     if encoding.bits:
         return encoding.code_range
+    if 0 < encoding.top_bits < bits:
+        return 0, ((1 << encoding.top_bits) - 1) << (bits - encoding.top_bits)
     if legal:
         return 16 << (bits - 8), 235 << (bits - 8)
     return 0, (1 << bits) - 1

@@ -90,6 +90,8 @@ def _usual_format(encoding: Encoding, depth: Depth | None) -> FormatName:
 def _usual_depth(encoding: Encoding, format_name: FormatName) -> Depth:
     if encoding.bits:
         return code_depth(encoding.bits)
+    if encoding.top_bits:
+        return "12" if format_name == "dpx" else "16"
     if is_bare_density(encoding):
         return "float"
     if encoding.kind == "linear" and format_name != "exr":
@@ -109,6 +111,8 @@ def choose_form(
     name, label = encoding.name, format_name.upper()
     if encoding.bits and (depth != str(encoding.bits) or format_name not in ("dpx", "tiff")):
         raise RequestError(f"{name} is written as {encoding.bits}-bit DPX or TIFF, not {depth_label(depth)} {label}.")
+    if encoding.top_bits and (depth not in ("12", "16") or format_name not in ("dpx", "tiff", "png")):
+        raise RequestError(f"{name} holds {encoding.top_bits}-bit codes. Write 16-bit TIFF, or 12-bit DPX.")
     if (encoding is ACES or is_bare_density(encoding)) and code_bits(depth):
         raise RequestError(f"{name} needs floating point, and {depth}-bit codes would clip it. Write EXR.")
     if depth not in _DEPTHS[format_name]:

@@ -35,7 +35,7 @@ def bake(route: Route, path: str, size: int) -> Baked:
         raise RequestError(f"{path}: a LUT is written as .cube or .clf. Use one of those extensions.")
     source, target = route.source, route.target
     assert source
-    steps = route.steps(source)
+    steps = route.unrounded_steps(source)
     shaper = SHAPER if source.kind == "linear" else None
     unshape: list[Op] = [shaper.inverse()] if shaper else []
     legal: list[Op] = [Clamp(*target.code_range)] if target.bits else []

@@ -36,7 +36,7 @@ def convert_numbers(route: Route, rgb: ArrayLike, dtype: str = "<f8", typed: boo
         raise RequestError(f"the array has shape {values.shape}. Its last axis must be R, G, B.")
     if source.bits:
         _refuse_wrong_codes(values, source)
-    steps = route.steps(source)
+    steps = route.unrounded_steps(source)
     ops = optimise(steps.ops)
     if target.bits:
         if typed:

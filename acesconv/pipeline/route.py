@@ -6,6 +6,7 @@ import copy
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from acesconv.colour.ops import ROUND_TO_EVEN, Affine
 from acesconv.errors import RequestError
 from acesconv.pipeline.encodings.catalogue import Catalogue, Settings
 from acesconv.pipeline.encodings.encoding import Encoding
@@ -52,9 +53,19 @@ class Route:
             self._stages[clip_names] = [*self.sidecar.looks, *own]
         return self._stages[clip_names]
 
-    def steps(self, source: Encoding, clip_names: tuple[str, ...] = (), last: Sequence[BoundStage] = ()) -> Steps:
+    def unrounded_steps(
+        self, source: Encoding, clip_names: tuple[str, ...] = (), last: Sequence[BoundStage] = ()
+    ) -> Steps:
         """From a source that may only be known once a frame is open. `last` follows the user's stages."""
         stages = self.stages(clip_names)
         steps = steps_between(source, [*stages, *last], self.target, self.catalogue.settings)
         steps.warnings += [*self.sidecar.warnings, *rendering_slips(source, stages, self.target)]
+        return steps
+
+    def steps(self, source: Encoding, clip_names: tuple[str, ...] = (), last: Sequence[BoundStage] = ()) -> Steps:
+        """For frames. Codes that stand in the top bits of a deeper sample are rounded here, so the rest are 0."""
+        steps = self.unrounded_steps(source, clip_names, last)
+        if self.target.top_bits:
+            to_codes = Affine.uniform((1 << self.target.top_bits) - 1)
+            steps.add(f"round to {self.target.top_bits} bits", [to_codes, ROUND_TO_EVEN, to_codes.inverse()])
         return steps

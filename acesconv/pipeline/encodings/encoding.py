@@ -28,6 +28,7 @@ class Encoding(NamedTuple):
     transform_id: str = ""  # of the way to ACES2065-1, or of a display's Output Transform, as AMF names it
     caveat: str = ""  # said whenever the edge is used
     is_rendered: bool = False  # a config's colour space that holds a tone scale, as those of ACES 1.2 do
+    top_bits: int = 0  # values are 0…1, but frames hold codes of this depth, in the top bits of any deeper sample
 
     def lineage(self) -> list[Encoding]:
         """Itself, then its ancestors."""

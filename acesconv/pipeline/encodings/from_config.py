@@ -11,6 +11,7 @@ from acesconv.looks.ocio.config import Config, Space
 from acesconv.pipeline.encodings.encoding import Encoding, Kind
 from acesconv.pipeline.encodings.own import ACES
 
+_DCDM_BITS = 12  # SMPTE ST 428-1
 _PROBES = (0.1, 0.5, 0.7, 0.9, 1.0)
 _BEYOND_WHITE = 1.5  # a code of 1 stands for more light than this only in log, or after a tone scale
 
@@ -55,6 +56,11 @@ def space_encoding(config: Config, space: Space) -> Encoding:
     )
 
 
+def _is_dcdm(space: Space) -> bool:
+    is_xyz = space.interop_id in ("g26_xyzd65_display", "pq_xyzd65_display")
+    return is_xyz or space.name.startswith("Output - DCDM")
+
+
 def display_encoding(config: Config, name: str, view: str | None) -> Encoding:
     """`name` is a display, or DISPLAY/VIEW."""
     if "/" in name and name not in config.displays():
@@ -74,5 +80,12 @@ def display_encoding(config: Config, name: str, view: str | None) -> Encoding:
     output_id = next((each for each in space.transform_ids if ":Inv" not in each), "")
     summary = "the Output Transform"
     return Encoding(
-        f"display:{display}/{view_name}", summary, "video", ACES, edge, space.interop_id, transform_id=output_id
+        f"display:{display}/{view_name}",
+        summary,
+        "video",
+        ACES,
+        edge,
+        space.interop_id,
+        transform_id=output_id,
+        top_bits=_DCDM_BITS if _is_dcdm(space) else 0,
     )
