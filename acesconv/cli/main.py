@@ -43,7 +43,7 @@ COMMANDS = {
     "info": Entry("info", "Say what a file or a sequence is."),
     "values": Entry("values", "Convert typed values or a table."),
     "measure": Entry("measure", "Measure a region's mean and spread, leaving out dust."),
-    "lut": Entry("lut", "Bake a LUT, or analyse one."),
+    "lut": Entry("lut", "Bake a LUT, analyse one, or compare two."),
     "farm": Entry("farm", "Write a conversion as a render-farm job."),
     "status-m-to-apd": Entry("status_m_to_apd", "Convert Status M densities to Academy Printing Density."),
     "spectral-to-apd": Entry("spectral_to_apd", "Compute Academy Printing Density from measured spectra."),
@@ -202,5 +202,4 @@ def main() -> NoReturn:
     if error := streams.lost_results():
         fail(f"standard output: cannot be written ({error.strerror}). Check its disk.")
         code = code or 1
-    gc.freeze()  # nor is there any point in collecting on the way out
     sys.exit(code)
