@@ -18,8 +18,11 @@ if TYPE_CHECKING:
         RequestError,
         Stage,
         StageContext,
+        check_frames,
         convert_array,
         convert_frames,
+        diff_frames,
+        info,
     )
 
 __all__ = [
@@ -34,8 +37,11 @@ __all__ = [
     "RequestError",
     "Stage",
     "StageContext",
+    "check_frames",
     "convert_array",
     "convert_frames",
+    "diff_frames",
+    "info",
 ]
 
 

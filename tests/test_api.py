@@ -1,4 +1,5 @@
 import inspect
+import json
 import shutil
 import subprocess
 from pathlib import Path
@@ -75,3 +76,40 @@ def test_convert_frames_takes_every_option_of_the_command(cli):
     assert seen == [(1, 2), (2, 2)] and subprocess.run(["diff", "-r", "typed", "called"]).returncode == 0
     with pytest.raises(acesconv.RequestError, match="Did you mean 'start-frame'"):
         acesconv.convert_frames("show", "other/", start_fame=1)
+
+
+@pytest.fixture
+def gappy():
+    for number in (1, 2, 4):
+        write_dpx(f"scan/a.{number}.dpx", codes(seed=number))
+
+
+def test_check_frames_gives_the_commands_verdict_and_reports(cli, gappy):
+    seen = []
+    verdict = acesconv.check_frames(
+        Path("scan"), profile="frames", size="9x6", bits=12, junit="r.xml", progress=lambda *counts: seen.append(counts)
+    )
+    faults = sorted((each["frame"], each["rule"]) for each in verdict["findings"])
+    assert faults == [(1, "ordered-bits"), (2, "ordered-bits"), (3, "missing-frame"), (4, "ordered-bits")]
+    assert not verdict["ok"] and seen == [(1, 3), (2, 3), (3, 3)] and "ordered-bits" in Path("r.xml").read_text()
+    assert verdict == json.loads(cli("check", "scan", "--profile", "frames", "--bits", "12", "--json", code=1).out)
+    assert acesconv.check_frames("scan", profile="frames", ignore=["missing-frame"])["ok"]
+
+
+def test_diff_frames_holds_two_encodings_to_a_tolerance(gappy):
+    acesconv.convert_frames("scan/a.1.dpx", "a.exr")
+    assert not acesconv.diff_frames("scan/a.1.dpx", "a.exr")["ok"]
+    assert acesconv.diff_frames("scan/a.1.dpx", "a.exr", tolerance=5)["ok"]
+
+
+def test_info_describes_each_sequence(gappy):
+    (facts,) = acesconv.info("scan", stats=True, source="adx10")
+    assert (facts["frames"], facts["gaps"], facts["encoding"]) == (3, "3", "adx10") and "max_stops" in facts["stats"]
+
+
+@pytest.mark.parametrize(
+    "options", [{"profile": "none"}, {"manifest": "a", "write_manifest": "b"}, {"progress": 1}, {"json": True}]
+)
+def test_a_wrong_check_is_a_request_error(gappy, options):
+    with pytest.raises(acesconv.RequestError, match=next(iter(options))):
+        acesconv.check_frames("scan", **options)

@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any, cast
 
 import numpy as np
@@ -12,6 +12,7 @@ from acesconv.errors import RequestError
 from acesconv.pipeline.encodings.catalogue import Settings
 
 PathLike = str | os.PathLike[str]
+Progress = Callable[[int, int], object]  # of the frames done, and their total
 
 
 def _wrong(argument: str, value: object, wanted: str) -> RequestError:
@@ -56,6 +57,17 @@ def paths(argument: str, value: object) -> tuple[str, ...]:
     if isinstance(value, Iterable) and not isinstance(value, str | bytes):
         return tuple(path(argument, each) for each in value)
     return (path(argument, value),)
+
+
+def progress(value: Progress | None) -> Callable[[int, int], None]:
+    if value is not None and not callable(value):
+        raise _wrong("progress", value, "a function of the frames done and their total")
+
+    def advance(done: int, total: int) -> None:
+        if value is not None:
+            value(done, total)
+
+    return advance
 
 
 def float_type(argument: str, value: Any) -> str:

@@ -1,6 +1,7 @@
 """Python's keyword arguments as a command's options, so that the two cannot drift apart."""
 
-from collections.abc import Iterator, Mapping, Sequence
+import warnings
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -10,7 +11,8 @@ from acesconv.api import arguments
 from acesconv.cli.main import COMMANDS
 from acesconv.cli.presets import preset_words
 from acesconv.cli.words import find_option, flag_words, key_of, texts_for, words_for
-from acesconv.errors import RequestError
+from acesconv.errors import AcesconvError, RequestError, system_failure
+from acesconv.files.inputs import own_inputs
 
 _FOR_A_TERMINAL = ("json", "quiet")
 
@@ -44,3 +46,17 @@ def parsed(command: click.Command, sources: Sequence[str], options: Mapping[str,
             yield context
     except click.ClickException as error:
         raise RequestError(" ".join(error.format_message().split())) from None
+
+
+@contextmanager
+def as_one_command() -> Iterator[None]:
+    try:
+        with own_inputs():
+            yield
+    except OSError as error:
+        raise AcesconvError(system_failure(error)) from error
+
+
+def warn(messages: Iterable[str]) -> None:
+    for message in dict.fromkeys(messages):
+        warnings.warn(message, stacklevel=3)
