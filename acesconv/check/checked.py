@@ -33,6 +33,7 @@ class CheckedFrame:
     encoding: str | None = None
     form: str | None = None  # its format, compression, frame rate and pixel aspect, in words
     timecode: int | None = None
+    timecode_rate: int | None = None  # where it counts at another rate than the frames run at
     rate: float | None = None
     pixel_digest: str | None = None
     checksums: Checksums | None = None
@@ -58,6 +59,8 @@ class CheckedFrame:
         self.form = sys.intern(_form_of(outline))
         if timecode := numbers_of(outline.part.attributes, "timeCode", "timecode"):
             self.timecode = timecode[0]
+        if timecode_rate := numbers_of(outline.part.attributes, "timecodeRate", "int"):
+            self.timecode_rate = max(0, timecode_rate[0]) or None
 
 
 def checksums_in(checked: dict[str, CheckedFrame]) -> dict[str, Checksums]:

@@ -115,7 +115,7 @@ def check_delivery(
     hashes = extras.manifest.likely_hashes() if extras.manifest else set()
     if extras.recorded:
         hashes.add(extras.recorded)
-    renderer = thumbnail.Renderer(catalogue.settings, _THUMBNAIL_WIDTH, len(frames)) if extras.thumbnails else None
+    renderer = thumbnail.Renderer(catalogue.settings, _THUMBNAIL_WIDTH) if extras.thumbnails else None
     checked = _check_frames(frames, Inspection(order, catalogue, hashes, renderer), threads, advance)
     strays = _verify(extras.manifest, checked) if extras.manifest else []
 

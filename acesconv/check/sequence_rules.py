@@ -1,13 +1,12 @@
 """The rules that compare a sequence's frames with each other."""
 
-import math
 from collections import Counter
 from collections.abc import Callable
 from itertools import pairwise
 
 from acesconv.check.checked import CheckedFrame
 from acesconv.check.rules import Fault
-from acesconv.formats.standard_attributes import is_drop_frame, timecode_fields
+from acesconv.formats.timecode import frames_sharing, frames_since_midnight
 from acesconv.sequences.patterns import fits_padding
 
 _USUAL_RATES = (24, 25, 30)
@@ -31,24 +30,14 @@ def _flag_changes(
     return [frame for frame in known if fact(frame) == usual]
 
 
-def _frames_since_midnight(packed: int, rate: int) -> int | None:
-    fields = timecode_fields(packed)
-    if not fields:
-        return None
-    hours, minutes, seconds, frames = fields
-    minutes += 60 * hours
-    dropped = 2 * (minutes - minutes // 10) if is_drop_frame(packed) else 0
-    return (minutes * 60 + seconds) * rate + frames - dropped
-
-
 def _frames_between(before: int, after: int, rate: int) -> int | None:
     """From one packed timecode to another, perhaps across midnight."""
-    start = _frames_since_midnight(before, rate)
-    end = _frames_since_midnight(after, rate)
+    start = frames_since_midnight(before, rate)
+    end = frames_since_midnight(after, rate)
     if start is None or end is None:
         return None
     last_second = _LAST_SECOND | (before & _DROP_FRAME_FLAG)
-    day = (_frames_since_midnight(last_second, rate) or 0) + rate
+    day = (frames_since_midnight(last_second, rate) or 0) + rate
     return (end - start) % day
 
 
@@ -56,12 +45,10 @@ def _timecode_follows(before: CheckedFrame, after: CheckedFrame, ordered_rate: f
     if before.timecode is None or after.timecode is None:
         return before.timecode == after.timecode
     step = (after.source.number or 0) - (before.source.number or 0)
-    stated = after.rate or ordered_rate
+    stated = after.timecode_rate or after.rate or ordered_rate
     rates = [round(stated)] if stated and stated >= 1 else _USUAL_RATES
     for rate in rates:
-        # Timecode has room for 30 frames a second; above that, frames share it in pairs or fours.
-        sharing = math.ceil(rate / 30)
-        for counted in {rate, rate // sharing}:
+        for counted in {rate, rate // frames_sharing(rate)}:
             elapsed = _frames_between(before.timecode, after.timecode, counted)
             if elapsed is not None and abs(elapsed - step * counted / rate) < 1:
                 return True

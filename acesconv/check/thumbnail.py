@@ -29,7 +29,6 @@ from acesconv.pipeline.planner import edge_ops, steps_between
 DARKEST_STOPS = -10.0  # about mid grey; black is given this
 _BRIGHTEST = 64.0  # so that one firefly is not a flash
 _SAMPLES_A_PIXEL = 3  # each way
-_FRAMES_WORTH_A_LUT = 40  # baking the Output Transform costs as much as rendering about this many thumbnails
 _JPEG_QUALITY = 80
 
 
@@ -110,10 +109,10 @@ class _Way(NamedTuple):
 class Renderer:
     """Makes thumbnails from any thread. Scene light goes through the ACES Output Transform; video is shown as it is."""
 
-    def __init__(self, settings: Settings, width: int, frames: int) -> None:
+    def __init__(self, settings: Settings, width: int) -> None:
         self.width = width
         self._settings = settings
-        self._screens = Catalogue(Settings(ocio=PINNED_CONFIG, fast_preview=frames > _FRAMES_WORTH_A_LUT))
+        self._screens = Catalogue(Settings(ocio=PINNED_CONFIG))
         self._ways: dict[tuple[str, Depth, bool], _Way] = {}
         self._planning = threading.Lock()
         self._weights = np.array(rgb_to_xyz(AP0)[1], dtype=float)

@@ -13,10 +13,11 @@ from acesconv.errors import AcesconvError, FrameError, UnknownEncodingError
 from acesconv.formats.depths import Depth, code_bits
 from acesconv.formats.frame import Alpha
 from acesconv.formats.window import Window
+from acesconv.frames.alpha import source_alpha
 from acesconv.frames.codes import samples_to_values
 from acesconv.frames.identify import identify
 from acesconv.frames.layers import Layer, coverage_of
-from acesconv.frames.tags import current_stamp, is_legal_range
+from acesconv.frames.tags import is_legal_range
 from acesconv.pipeline.encodings.own import Encoding
 from acesconv.pipeline.route import Route
 
@@ -112,7 +113,5 @@ class Side:
     def meaning(self, layer: Layer) -> Meaning:
         encoding = self.encoding(layer)
         depth = layer.depth_in(self.frame.parts)
-        stamp = current_stamp(self.frame, encoding)
-        was_stored = stamp is not None and stamp.alpha == "stored" and self.frame.alpha != "straight"
-        alpha = "stored" if was_stored or not self.coverage(layer) else self.frame.alpha
+        alpha = source_alpha(self.frame, encoding) if self.coverage(layer) else "stored"
         return Meaning(encoding, depth, is_legal_range(self.frame, encoding, depth, None), alpha)

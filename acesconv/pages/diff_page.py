@@ -135,7 +135,7 @@ def _worst_frames(outcome: Outcome, readers: Readers) -> list[Html]:
     differing.sort(key=lambda each: (outcome.passes(each), -(each.max_delta_e or 0)))
     if not differing:
         return []
-    renderer = Renderer(readers[0].route.catalogue.settings, _PICTURE_WIDTH, frames=_WORST_FRAMES)
+    renderer = Renderer(readers[0].route.catalogue.settings, _PICTURE_WIDTH)
     frames = (_frame(each, outcome, illustrate(each, readers, renderer)) for each in differing[:_WORST_FRAMES])
     return [tag("h2", "The frames that differ most"), *as_many_as_fit(frames, _BYTES_OF_FRAMES)]
 

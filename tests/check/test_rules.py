@@ -10,7 +10,7 @@ import OpenEXR
 import pytest
 
 from acesconv.cli import main
-from support import AP0, AP1, exr_channels, exr_header, scene, write_dpx, write_exr, write_with_oiio
+from support import AP0, AP1, codes, exr_channels, exr_header, scene, write_dpx, write_exr, write_with_oiio
 
 TAGS = {"acesImageContainerFlag": 1, "chromaticities": AP0}
 RGB = exr_channels(scene())
@@ -332,6 +332,14 @@ NTSC = (30000, 1001)
 def test_timecode_counts_with_the_frames(findings, rate, packed, jumps):
     timecodes(*packed, rate=rate)
     assert [(each["rule"], each["frame"]) for each in findings()] == [("timecode-jump", number) for number in jumps]
+
+
+def test_timecode_counts_at_its_own_rate_where_the_header_has_one(cli):
+    film_rate, television_rate, timecode = 1724, 1940, 1920
+    for number, packed in enumerate((0x23, 0x24, 0x100), 1):
+        fields = [(film_rate, "f", 24), (television_rate, "f", 25), (timecode, "I", packed)]
+        write_dpx(f"d/a.{number}.dpx", codes(seed=number), fields=fields)
+    cli("check", "d", "--profile", "frames", "--strict")
 
 
 def test_every_strip_of_a_large_frame_is_read(findings):

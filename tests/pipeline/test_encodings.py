@@ -177,3 +177,8 @@ def test_numbers_beyond_all_reason_are_refused():
 def test_a_near_match_is_suggested_whatever_its_punctuation():
     with pytest.raises(RequestError, match="Did you mean 'S-Log3"):
         convert_array([1, 1, 1], "slog3", "aces")
+
+
+@pytest.mark.parametrize(("described", "name"), [("AP0 linear", "aces"), ("Linear AP1", "acescg")])
+def test_primaries_and_the_word_linear_name_an_encoding(described, name):
+    assert convert_array([1, 0, 0], described, name).tolist() == [1, 0, 0]

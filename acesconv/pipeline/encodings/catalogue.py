@@ -27,6 +27,8 @@ Made = TypeVar("Made")
 
 DISPLAY_NAMES = ("display:srgb", "display:rec709", "display:p3-dci", "display:dcdm", "display:rec2100-pq")
 _ALIASES = {"aces2065-1": "aces", "ap0": "aces", "ap1": "acescg"}
+# Unlike the aliases, these give way to a config's space of the same name.
+_DESCRIPTIONS = {"ap0 linear": "aces", "linear ap0": "aces", "ap1 linear": "acescg", "linear ap1": "acescg"}
 _ANY_PRIMARIES = "lin-rgb:"
 
 
@@ -125,6 +127,8 @@ class Catalogue:
         space = self.config.space(name)
         if space is None and name.lower() == LOGC3_AT_800.name.lower():
             return LOGC3_AT_800
+        if space is None and name.lower() in _DESCRIPTIONS:
+            return self._found[_DESCRIPTIONS[name.lower()]]
         if space is None:
             known = [*(each.name for each in self.own), *DISPLAY_NAMES, *self.config.space_names()]
             remedy = self.config.aces_1_advice(name) or "`acesconv list encodings` shows them all."
