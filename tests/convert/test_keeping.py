@@ -90,3 +90,9 @@ def test_an_empty_target_is_not_taken_for_keeping(cli):
     write_exr("a.exr", scene())
     assert "--to is empty" in cli("convert", "a.exr", "-o", "b.exr", "--to", "", code=2).err
     assert not os.path.exists("b.exr")
+
+
+def test_a_radiance_picture_becomes_an_exr_and_keeps_its_highlights(cli):
+    write_with_oiio("a.hdr", np.full((2, 2, 3), 16, np.float32))
+    cli("convert", "a.hdr", "-o", "out/", "--from", "lin-rec709")
+    assert (read_exr("out/a.exr") == 16).all()

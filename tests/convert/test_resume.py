@@ -11,7 +11,7 @@ import pytest
 
 from acesconv.convert import run
 from acesconv.convert.request import Request
-from support import AP1, codes, exr_channels, exr_header, scene, write_dpx, write_exr
+from support import AP1, codes, exr_channels, exr_header, read_exr, read_with_oiio, scene, write_dpx, write_exr
 
 CONFIG = """ocio_profile_version: 2
 roles: {{aces_interchange: ACES2065-1, default: ACES2065-1}}
@@ -141,16 +141,41 @@ def test_every_part_of_a_large_source_is_followed(cli, place):
     assert status(cli, "to-aces", "a.exr", "-o", "b.exr") == "converted"
 
 
-def test_a_source_rewritten_at_the_same_size_while_it_is_read_fails(cli, monkeypatch):
+@pytest.mark.parametrize("new_date", [999, 1001])  # a copy may bring an older date with it
+def test_a_source_rewritten_at_the_same_size_while_it_is_read_fails(cli, monkeypatch, new_date):
     write_dpx("a.dpx", codes())
     write_dpx("new.dpx", codes(seed=1))
-    os.utime("a.dpx", (1, 1))
+    os.utime("a.dpx", (1000, 1000))
     stream_frame = run.stream_frame
 
     def stream_while_the_scanner_writes(*arguments):
         shutil.copyfile("new.dpx", "a.dpx")
+        os.utime("a.dpx", (new_date, new_date))
         return stream_frame(*arguments)
 
     monkeypatch.setattr(run, "stream_frame", stream_while_the_scanner_writes)
     assert "changed while it was being read" in cli("from-adx", "a.dpx", "-o", "b.exr", code=1).err
     assert not os.path.exists("b.exr")
+
+
+def test_a_configs_matrix_that_takes_colour_from_alpha_is_followed(cli):
+    """It is left to OpenColorIO, so only that library's cache ID tells one from another."""
+    transform = "!<MatrixTransform> {{matrix: [1, 0, 0, {}, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1]}}"
+    write_exr("a.exr", scene(), chromaticities=AP1)
+    config = CONFIG.replace("!<ExponentTransform> {{value: {}}}", transform)
+    words = ("convert", "a.exr", "-o", "b.exr", "--to", "show", "--bits", "half", "--ocio", "c.ocio")
+    pictures = []
+    for number in (1.1, 1.2):
+        Path("c.ocio").write_text(config.format(number))
+        assert [status(cli, *words), status(cli, *words)] == ["converted", "skipped"]
+        pictures.append(read_exr("b.exr"))
+    assert not np.array_equal(*pictures)
+
+
+def test_a_copy_is_not_taken_for_a_conversion_that_clips_to_the_legal_range(cli):
+    write_dpx("a.dpx", np.uint16([[[4, 500, 1019]]]), transfer=0)
+    words = ("convert", "a.dpx", "-o", "b.dpx", "--from", "acescct", "--range", "legal")
+    cli(*words)
+    assert read_with_oiio("b.dpx")[0].tolist() == [[[4, 500, 1019]]]
+    assert status(cli, *words, "--output-range", "legal") == "converted"
+    assert read_with_oiio("b.dpx")[0].tolist() == [[[64, 500, 940]]]

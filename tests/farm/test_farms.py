@@ -266,3 +266,37 @@ def test_version_1_of_the_pinned_frames_opens(cli):
     pinned = Path(__file__).parents[2] / "fixtures/released/pinned-1.json"
     cli(*CONVERSION, "out/", "--pinned", pinned, "--chunk", "2/2")
     assert sorted(os.listdir("out")) == ["a.1002.exr", "a.1003.exr"]
+
+
+def test_a_workers_own_config_is_not_used_where_planning_had_none(cli, monkeypatch):
+    words = ("from-adx", "scan/a.1001.dpx", "--to", "ARRI LogC4", "--bits", "half", "-o")
+    cli(*words, "local/")
+    cli("farm", "slurm", "-o", "job.sh", "--", *words, "out/")
+    monkeypatch.setenv("OCIO", "absent.ocio")
+    assert run_task("job.sh", 1).returncode == 0
+    assert contents("out") == contents("local")
+
+
+@pytest.fixture
+def idle_cluster(monkeypatch):
+    """Stand-ins for Slurm's commands, which take a job, run none of it, and report no failure."""
+    os.mkdir("bin")
+    for name, script in ("scontrol", "echo 'MaxArraySize            = 5'"), ("sbatch", "cat >submitted; echo 7"):
+        Path("bin", name).write_text(f"#!/bin/sh\n{script}\n")
+        Path("bin", name).chmod(0o755)
+    monkeypatch.setenv("PATH", os.path.abspath("bin"), prepend=os.pathsep)
+
+
+def test_a_job_whose_tasks_never_ran_is_no_success(cli, idle_cluster):
+    assert "cancelled" in cli("farm", "slurm", "--wait", "--", *CONVERSION, "out/", code=1).err
+
+
+def test_array_indices_stay_below_the_clusters_limit(cli, idle_cluster):
+    """slurm.conf(5): the largest index is one less than MaxArraySize."""
+    cli("farm", "slurm", "--frames-per-task", 1, "--submit", "--", *CONVERSION, "out/")
+    assert "#SBATCH --array=1-4\n" in Path("submitted").read_text()
+
+
+def test_an_abbreviated_array_option_is_refused(cli):
+    words = ("farm", "slurm", "-o", "job.sh", "--sbatch=--arr=1-2", "--", *CONVERSION, "out/")
+    assert "would lose frames" in cli(*words, code=2).err

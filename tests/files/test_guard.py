@@ -13,8 +13,10 @@ from pathlib import Path
 import pytest
 
 import acesconv
+from acesconv.convert import run
 from acesconv.errors import FrameError
 from acesconv.files.atomic import AtomicFile
+from acesconv.files.hidden import create_hidden
 from support import ACESCONV, AP0, codes, hidden_files, read_exr, scene, write_dpx, write_exr, write_with_oiio
 
 GRADE = '<ColorCorrection id="x"><SatNode><Saturation>0.9</Saturation></SatNode></ColorCorrection>'
@@ -215,3 +217,50 @@ def test_the_api_guards_inputs_and_forgets_them_afterwards(plate):
         acesconv.convert_frames("plates", "new/../plates/", overwrite=True)
     acesconv.convert_frames("plates", "out/")
     assert acesconv.convert_frames("out", "plates/", overwrite=True)[0].status == "converted"
+
+
+@pytest.mark.parametrize("name", ["plates/a.2.exr", "plates/A.2.EXR", "a.Dpx"])
+def test_a_report_never_takes_a_frames_name(cli, plate, name):
+    assert "a frame's name" in cli("check", plate, "--junit", name, code=2).err
+    assert not os.path.exists(name)
+
+
+def test_two_reports_do_not_share_a_file_under_two_names(cli, plate):
+    Path("r").write_text("earlier")
+    os.link("r", "s")
+    assert "two results" in cli("check", plate, "--junit", "r", "--write-manifest", "s", code=2).err
+
+
+def test_a_source_that_takes_an_outputs_name_after_planning_is_not_replaced(cli, plate, monkeypatch):
+    stream_frame = run.stream_frame
+
+    def stream_while_someone_links_the_source(*arguments):
+        os.link(plate, "b.exr")
+        return stream_frame(*arguments)
+
+    monkeypatch.setattr(run, "stream_frame", stream_while_someone_links_the_source)
+    result = cli("to-aces", plate, "-o", "b.exr", "--overwrite", code=None)
+    assert result.code and "this is an input" in result.err and os.path.samefile(plate, "b.exr")
+
+
+def test_a_report_never_replaces_a_quicktime_movie(cli, plate):
+    movie = b"\0\0\0\x14ftypqt  \0\0\2\0qt  "
+    Path("edit.mov").write_bytes(movie)
+    assert "never replaces" in cli("check", plate, "--junit", "edit.mov", code=2).err
+    assert Path("edit.mov").read_bytes() == movie
+
+
+def test_another_outputs_hidden_file_is_spared_even_without_a_lock(cli, plate):
+    """Some file systems have no locks, and the other chunks of a job write to the same folder."""
+    os.mkdir("out")
+    ours, theirs = create_hidden("out", "a.1.exr"), create_hidden("out", "a.2.exr")
+    for _, descriptor in ours, theirs:
+        os.close(descriptor)
+    cli("to-aces", plate, "-o", "out/", "--resume")
+    assert hidden_files("out") == [os.path.basename(theirs[0])]
+
+
+def test_no_amf_vouches_for_a_sequence_with_a_failed_frame(cli, plate):
+    Path("plates/a.2.exr").write_bytes(Path(plate).read_bytes()[:-1])
+    cli("to-aces", "plates", "-o", "out/", "--write-amf", "a.amf", code=1)
+    assert os.listdir("out") == ["a.1.exr"] and not os.path.exists("a.amf")

@@ -122,3 +122,10 @@ def test_truncated(cli, channels, kept):
     path = Path(write_cineon(codes(channels=channels)))
     path.write_bytes(path.read_bytes()[:kept])
     assert "truncated" in cli("from-adx", path, "-o", "a.exr", code=1).err
+
+
+def test_a_copy_into_a_folder_is_a_dpx_of_the_same_codes(cli):
+    path = write_cineon(pixels := codes())
+    cli("convert", path, "-o", "out/")
+    (copy,) = Path("out").iterdir()
+    assert copy.suffix == ".dpx" and np.array_equal(read_with_oiio(copy)[0], pixels)

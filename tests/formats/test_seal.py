@@ -134,3 +134,17 @@ def test_each_released_version_of_the_tag_opens_whole(cli, version, extension, e
     if extension == "dpx":  # its tag alone says that its range is legal
         wanted = reference.from_cct((read_with_oiio(path)[0] - 64.0) / 876)
         assert np.array_equal(read_exr("a.exr"), reference.half(wanted))
+
+
+def test_a_tag_of_a_later_version_is_not_read_as_one_of_ours(cli):
+    content = (RELEASED / "tag-2.dpx").read_bytes()
+    assert content.count(b'"acesconv":2') == 1
+    Path("a.dpx").write_bytes(content.replace(b'"acesconv":2', b'"acesconv":9'))
+    assert "--from" in cli("to-aces", "a.dpx", "-o", "b.exr", code=2).err
+
+
+def test_a_frame_whose_long_offset_table_is_written_last_is_sealed_whole(cli):
+    """Eight bytes a row take the table beyond the start of the file, into what is hashed as it is written."""
+    write_exr("a.exr", scene(40_000, 1), chromaticities=AP1)
+    path, _ = convert(cli, "exr --compression zips")
+    assert seal_of(path) == "whole"

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import reference
-from support import AP1, read_exr, read_with_oiio, write_exr, write_with_oiio
+from support import AP0, AP1, read_exr, read_exr_parts, read_with_oiio, write_exr, write_with_oiio
 
 pytestmark = pytest.mark.usefixtures("engine")
 PIXELS = np.array([[[2, 2, 2, 0], [0.25, 0.125, 0.05, 0.5], [0.5, 0.25, 0.1, 1]]], np.float16)
@@ -65,3 +65,28 @@ def test_associated_integer_alpha_is_divided_out_first(cli):
     write_with_oiio("a.tif", np.array([[[100, 100, 100, 200]]], np.uint8))
     cli("to-aces", "a.tif", "-o", "b.exr", "--from", "srgb")
     assert read_exr("b.exr")[0, 0, 0] == np.float16(reference.from_srgb(0.5) * 200 / 255)
+
+
+def test_an_offset_is_scaled_by_coverage(cli):
+    write_exr("a.exr", PIXELS[:, 1:], chromaticities=AP0)
+    cli("to-aces", "a.exr", "-o", "b.exr", "-s", "flare add amount=0.02")
+    colour, coverage = PIXELS[:, 1:, :3].astype(float), np.array([[[0.5], [1]]])
+    assert (read_exr("b.exr")[..., :3] == reference.half((colour + 0.02 * coverage) * 0.18 / 0.2)).all()
+
+
+def test_our_tag_says_nothing_of_alpha_once_another_program_has_converted_the_frame(cli):
+    write_exr("a.exr", PIXELS[:, 1:], chromaticities=AP1)
+    cli("convert", "a.exr", "-o", "log.exr", "--to", "acescct")
+    passed_on = read_exr_parts("log.exr")[0][0]["acesconv"]
+    assert '"alpha":"stored"' in passed_on
+    write_exr("theirs.exr", PIXELS[:, 1:], chromaticities=AP1, acesconv=passed_on)
+    cli("convert", "theirs.exr", "-o", "b.exr", "--to", "acescg", "-s", "cdl slope=1.1")
+    coverage = np.array([[[0.5], [1]]])
+    graded = reference.from_cct(1.1 * reference.to_cct(PIXELS[:, 1:, :3] / coverage)) * coverage
+    assert (read_exr("b.exr")[..., :3] == reference.half(graded)).all()
+
+
+def test_densities_are_not_multiplied_by_straight_alpha(cli):
+    write_with_oiio("a.tif", np.uint16([[[8000, 6400, 4800, 32768]]]), {"oiio:UnassociatedAlpha": 1})
+    cli("convert", "a.tif", "-o", "b.dpx", "--from", "adx16", "--to", "adx10")
+    assert read_with_oiio("b.dpx")[0][0, 0, :3].tolist() == [500, 400, 300]  # ST 2065-3: 16 codes to one

@@ -4,14 +4,28 @@ import struct
 from pathlib import Path
 
 import numpy as np
+import OpenEXR
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image, ImageCms, PngImagePlugin
 
+import reference
 from acesconv.frames.icc_reading import read_profile
 from acesconv.pipeline.encodings.catalogue import Catalogue
-from support import AP0, AP1, codes, read_exr, read_exr_parts, read_with_oiio, scene, write_dpx, write_exr
+from support import (
+    AP0,
+    AP1,
+    codes,
+    exr_channels,
+    exr_header,
+    read_exr,
+    read_exr_parts,
+    read_with_oiio,
+    scene,
+    write_dpx,
+    write_exr,
+)
 
 XYZ = (1.0, 0.0, 0.0, 1.0, 0.0, 0.0, 1 / 3, 1 / 3)
 REC709 = (0.64, 0.33, 0.3, 0.6, 0.15, 0.06, 0.3127, 0.329)
@@ -232,3 +246,33 @@ def test_only_png_gains_cicp(cli, options, code_points, has_profile):
         assert read_with_oiio(path)[1].getattribute("CICP") == (code_points if path == "b.png" else None)
         assert "despite" not in planned(cli, path)[1]
     assert b"cICP" + bytes(code_points) in Path("b.png").read_bytes()
+
+
+def test_a_thumbnail_of_the_old_pixels_is_dropped(cli):
+    write_exr("a.exr", scene(), chromaticities=AP1, preview=OpenEXR.PreviewImage(2, 2))
+    cli("convert", "a.exr", "-o", "b.exr", "--to", "acescg", "-s", "exposure 2")
+    assert "preview" in read_exr_parts("a.exr")[0][0] and "preview" not in read_exr_parts("b.exr")[0][0]
+
+
+def test_chromaticities_may_be_rounded_but_a_near_space_is_another(cli):
+    rounded = tuple(round(each, 3) for each in REC709)
+    assert planned(cli, write_exr("a.exr", scene(), chromaticities=rounded))[0] == "lin-rec709"
+    near = (*REC709[:6], 0.3127, 0.331)
+    pixels = scene()
+    cli("to-aces", write_exr("near.exr", pixels, chromaticities=near), "-o", "b.exr")
+    assert (read_exr("b.exr") == reference.half(reference.convert(pixels, near))).all()
+
+
+def test_cicps_dci_primaries_are_those_of_rp_431_2(cli):
+    write_picture("a.png", cICP=bytes([11, 8, 0, 1]))  # H.273: SMPTE RP 431-2, linear
+    dci = "lin-rgb:0.68,0.32,0.265,0.69,0.15,0.06,0.314,0.351"
+    assert "despite" not in planned(cli, "a.png", "--from", dci)[1]
+    assert "despite" in planned(cli, "a.png", "--from", "lin-p3d65")[1]
+
+
+def test_a_parts_own_id_stands_before_the_first_parts(cli):
+    ids = {"first": "lin_ap0_scene", "second": "lin_ap1_scene"}
+    parts = [OpenEXR.Part(exr_header(colorInteropID=ids[name]), exr_channels(scene()), name) for name in ids]
+    OpenEXR.File(parts).write("a.exr")
+    cli("to-aces", "a.exr", "-o", "b.exr", "--layers", "main", "--main-layer", "second")
+    assert (read_exr("b.exr") == reference.half(reference.convert(scene(), AP1))).all()

@@ -166,3 +166,17 @@ def test_a_dpx_keeps_its_creators_history_and_can_be_given_another(cli):
     assert (content[160:260].rstrip(b"\0"), content[36:136].rstrip(b"\0")) == (b"The Archive", b"a.dpx")
     cli("to-aces", "b.dpx", "-o", "c.exr")  # its tag is still trusted
     assert header("c.exr")["dpx:CreatorHistory"] == "Northlight 2" and "dpx:FileName" not in header("c.exr")
+
+
+def test_a_new_frame_rate_leaves_no_old_timecode_rate(cli):
+    write_exr("a.exr", scene(), chromaticities=AP1, timecodeRate=30)
+    cli("to-aces", "a.exr", "-o", "kept.exr")
+    cli("to-aces", "a.exr", "-o", "changed.exr", "--fps", 25)
+    assert header("kept.exr")["timecodeRate"] == 30 and header("changed.exr").get("timecodeRate", 25) == 25
+
+
+@pytest.mark.parametrize(("letter", "count", "is_cut"), [("e", 200, False), ("e", 201, True), ("é", 101, True)])
+def test_a_dpx_field_is_measured_in_bytes(cli, letter, count, is_cut):
+    """ST 268 gives the project's name 200."""
+    result = cli("to-proxy", "sh010/a.8.exr", "-o", "b.dpx", "--set", f"project={letter * count}")
+    assert ("holds 200 bytes" in result.err) == is_cut
