@@ -4,7 +4,7 @@ import click
 
 from acesconv.cli import options
 from acesconv.formats.attributes import Attribute
-from acesconv.formats.timecode import parse_timecode
+from acesconv.formats.timecode import read_timecode
 from acesconv.formats.typed_attributes import parse_rate
 from acesconv.frames.header_edits import Setting, parse_setting, refuse_protected
 
@@ -21,10 +21,10 @@ def _globs(_: click.Context, __: click.Parameter, globs: tuple[str, ...]) -> tup
 
 
 def _timecode(_: click.Context, __: click.Parameter, text: str | None) -> int | None:
-    packed = None if text is None else parse_timecode(text)
-    if text is not None and packed is None:
-        raise click.BadParameter(f"{text!r} is no timecode. Write HH:MM:SS:FF, or HH:MM:SS;FF for drop-frame")
-    return packed
+    try:
+        return None if text is None else read_timecode(text)
+    except ValueError as error:
+        raise click.BadParameter(str(error)) from None
 
 
 def _rate(_: click.Context, __: click.Parameter, text: str | None) -> Attribute | None:

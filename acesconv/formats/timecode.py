@@ -14,16 +14,37 @@ def _packed(hours: int, minutes: int, seconds: int, frames: int, drops: bool) ->
     return int(f"{hours:02}{minutes:02}{seconds:02}{frames:02}", 16) | (_DROP_FRAME if drops else 0)
 
 
-def parse_timecode(text: str) -> int | None:
-    """A semicolon before the frames means drop-frame."""
-    if not (match := _TYPED.fullmatch(text.strip())):
-        return None
+def _fault(hours: int, minutes: int, seconds: int, frames: int, drops: bool) -> str | None:
+    for name, value, last in (("hours", hours, 23), ("minutes", minutes, 59), ("seconds", seconds, 59)):
+        if value > last:
+            return f"its {name} run from 00 to {last}"
+    if frames > 29:
+        return (
+            "its frames run from 00 to 29. Above 30 a second they count in pairs, and above 60 in fours: "
+            "at 48, frame 40 is written 20"
+        )
+    if drops and seconds == 0 and frames < _DROPPED and minutes % 10 != 0:
+        return f"drop-frame skips ;00 and ;01 in each minute but every tenth. The next is {hours:02}:{minutes:02}:00;02"
+    return None
+
+
+def read_timecode(text: str) -> int:
+    """A semicolon before the frames means drop-frame. A ValueError says why the text is no timecode."""
+    match = _TYPED.fullmatch(text.strip())
+    if not match:
+        raise ValueError(f"{text!r} is no timecode. Write HH:MM:SS:FF, or HH:MM:SS;FF for drop-frame")
     hours, minutes, seconds, frames = (int(match[group]) for group in (1, 2, 3, 5))
     drops = match[4] != ":"
-    is_dropped = drops and seconds == 0 and frames < _DROPPED and minutes % 10 != 0
-    if hours > 23 or minutes > 59 or seconds > 59 or frames > 29 or is_dropped:
-        return None
+    if fault := _fault(hours, minutes, seconds, frames, drops):
+        raise ValueError(f"{text!r} is no timecode: {fault}")
     return _packed(hours, minutes, seconds, frames, drops)
+
+
+def parse_timecode(text: str) -> int | None:
+    try:
+        return read_timecode(text)
+    except ValueError:
+        return None
 
 
 def frames_sharing(rate: int) -> int:

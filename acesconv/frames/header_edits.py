@@ -125,6 +125,21 @@ def _without(attributes: Attributes, globs: tuple[str, ...], format_name: str, n
     return {name: attribute for name, attribute in attributes.items() if name not in removed}
 
 
+def _refuse_impossible_timecode(start: int, rate: int) -> None:
+    sharing = frames_sharing(rate)
+    counted_rate = rate // sharing
+    *_, start_frame = timecode_fields(start) or (0,)
+    if is_drop_frame(start) and counted_rate != 30:
+        cause = "drop-frame, written with a semicolon, is for 29.97 and its multiples"
+    elif start_frame >= counted_rate:
+        cause = f"its frames run from 00 to {counted_rate - 1:02}"
+        if sharing > 1:
+            cause += f", since {sharing} frames share each number"
+    else:
+        return
+    raise RequestError(f"--timecode is not one that {rate} frames a second can have: {cause}. Mend it, or --fps.")
+
+
 def _timecode(start: int, place: Place, attributes: Attributes, notes: list[str]) -> Attribute:
     frames, seconds = numbers_of(attributes, "framesPerSecond", "rational") or (0, 0)
     if frames > 0 and seconds:
@@ -132,10 +147,7 @@ def _timecode(start: int, place: Place, attributes: Attributes, notes: list[str]
     else:
         rate = 30 if is_drop_frame(start) else _USUAL_RATE
         notes.append(f"it states no frame rate, so --timecode counts {rate} frames a second. --fps says another.")
-    counted_rate = rate // frames_sharing(rate)
-    *_, start_frame = timecode_fields(start) or (0,)
-    if start_frame >= counted_rate or (is_drop_frame(start) and counted_rate != 30):
-        raise RequestError(f"--timecode is not one that {rate} frames a second can have. Mend it, or --fps.")
+    _refuse_impossible_timecode(start, rate)
     elapsed = (place.frame or 0) - (place.first or 0)
     return Attribute.of("timecode", counted_on(start, elapsed, rate), 0)
 

@@ -9,7 +9,7 @@ from acesconv.formats.movie.codecs import CODECS, CRF_RANGE, CodecName, Containe
 from acesconv.formats.movie.header import BT709_MATRIX, BT2020_MATRIX, UNSPECIFIED, ColourTags
 from acesconv.frames.codes import is_bare_density
 from acesconv.frames.output_form import OutputForm
-from acesconv.frames.signals import CICP_CURVES, CICP_GAMUTS, signal_of
+from acesconv.frames.signals import CICP_CURVES, CICP_GAMUTS, signal_of, words_of_id
 from acesconv.pipeline.encodings.own import Encoding
 
 
@@ -51,7 +51,12 @@ def choose_movie_form(encoding: Encoding, container: Container | None, codec: st
         what = "linear light" if encoding.kind == "linear" else "densities in floating point"
         raise RequestError(
             f"{encoding.name} is {what}, which a movie would clip and show wrongly. "
-            "Use `acesconv review`, or convert --to a display, such as display:rec709."
+            "Use `acesconv review` without --to, or --to a display, such as display:rec709."
+        )
+    if encoding.top_bits or words_of_id(encoding.interop_id).gamut == "xyzd65":
+        raise RequestError(
+            f"{encoding.name} is a cinema master's X′Y′Z′, which cannot go into a movie's Y′CbCr. "
+            "Write 16-bit TIFF, or make the movie --to display:rec709."
         )
     movie = _movie_form(encoding, container, codec)
     return OutputForm(encoding, cast(FormatName, movie.container), "double", "none", movie=movie)

@@ -26,6 +26,14 @@ def files_in(folder):
             "aces is linear light, which a movie would clip and show wrongly. Use `acesconv review`",
         ),
         ("convert in -o a.mp4 --to lin-rec709", "lin-rec709 is linear light"),
+        ("review in -o a.mov --to acescg", "Use `acesconv review` without --to"),
+        ("review in -o a.mov --to display:dcdm", "X′Y′Z′, which cannot go into a movie's Y′CbCr. Write 16-bit TIFF"),
+        ("review in -o a.mp4 --fps 48 --timecode 01:00:00:40", "in pairs, and above 60 in fours: at 48, frame 40"),
+        ("review in -o a.mp4 --fps 48 --timecode 01:00:00:24", "from 00 to 23, since 2 frames share each number"),
+        ("review in -o a.mp4 --fps 29.97 --timecode 01:01:00;00", "every tenth. The next is 01:01:00;02"),
+        ("review in -o a.mp4 --fps 25 --timecode 01:00:00;00", "drop-frame, written with a semicolon, is for 29.97"),
+        ("review in -o a.mp4 --timecode 24:00:00:00", "its hours run from 00 to 23"),
+        ("review in -o a.mp4 --timecode 01:00:60:00", "its seconds run from 00 to 59"),
         ("convert in -o a.mp4", "acescg is linear light"),
         ("convert in -o a.mov --to apd", "densities in floating point"),
         ("review in -o a.mp4 --codec prores-hq", "an MP4 file cannot hold ProRes 422 HQ. Write a .mov"),
@@ -48,6 +56,11 @@ def test_a_wrong_request_gets_one_line(cli, words, message):
     result = cli(*words.split(), "--from", "acescg", code=2)
     assert message in result.err and result.err.count("\n") == 1
     assert sorted(os.listdir()) == ["in", "other"]
+
+
+def test_xyz_is_refused_without_a_rendering_too(cli):
+    write_light("a.exr", np.full((16, 16, 3), 0.18))
+    assert "cinema master" in cli("review", "a.exr", "-o", "a.mov", "--to", "DCDM - Display", code=2).err
 
 
 def test_without_pyav_one_line_says_how_to_install_it(cli, monkeypatch):
