@@ -4,17 +4,20 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
+from acesconv.convert.movie_frames import Shape, output_shape, source_shape
 from acesconv.convert.recipe import Recipe
 from acesconv.convert.request import Request
-from acesconv.errors import FrameError, RequestError, UnknownEncodingError
+from acesconv.errors import FrameError, RequestError, UnknownEncodingError, failure_message
 from acesconv.formats.movie.codecs import Container
 from acesconv.formats.movie.header import MovieHeader
 from acesconv.formats.movie.writer import require_encoder
 from acesconv.formats.opening import open_frame
+from acesconv.formats.standard_attributes import timecode_fields
+from acesconv.formats.timecode import frames_sharing
 from acesconv.frames.identify import identify
 from acesconv.frames.layers import classify, main_layer
 from acesconv.frames.movie_form import choose_movie_form
-from acesconv.frames.movie_header import movie_header
+from acesconv.frames.movie_header import movie_header, rate_label
 from acesconv.frames.output_form import OutputForm
 from acesconv.pipeline.encodings.own import Encoding
 from acesconv.pipeline.route import Route
@@ -27,7 +30,8 @@ _LONGEST_FILLED_GAP = 10_000
 
 class MoviePlan(NamedTuple):
     header: MovieHeader
-    frame_size: tuple[int, int]  # before any padding
+    source_shape: Shape  # of its first frame
+    shape: Shape  # before any padding
     warnings: list[str]
 
 
@@ -99,6 +103,17 @@ def _skips_numbers(jobs: list[Job]) -> bool:
     return any(before.source.numbers.stop != after.source.numbers.start for before, after in pairwise(jobs))
 
 
+def _pair_notes(request: Request, header: MovieHeader) -> Iterator[str]:
+    """Where the movie does not start with the very digits that were typed."""
+    *_, typed_frames = timecode_fields(request.header.timecode or 0) or (0,)
+    sharing = frames_sharing(round(header.rate))
+    if typed_frames and sharing > 1:
+        yield (
+            f"at {rate_label(header.rate)} frames a second, {sharing} frames share each number of --timecode. "
+            f"A movie's track and burn-ins number every frame, so they call the same instant {header.timecode}."
+        )
+
+
 def plan_movie(request: Request, jobs: list[Job], index: int, recipe: Recipe) -> MoviePlan:
     """`recipe` is of the job at `index`, the first that can be converted."""
     source = jobs[index].source.path
@@ -107,11 +122,14 @@ def plan_movie(request: Request, jobs: list[Job], index: int, recipe: Recipe) ->
     frames = sum(job.source.frames for job in jobs)
     try:
         header = movie_header(recipe.output, place, jobs[0].number or 0, frames, notes)
-    except FrameError as error:
-        raise RequestError(error.named(source)) from None
+        with open_frame(source) as frame:
+            first_shape = source_shape(request, frame, recipe)
+    except (FrameError, OSError) as error:
+        raise RequestError(failure_message(source, error)) from None
+    notes += _pair_notes(request, header)
     if _skips_numbers(jobs):
         notes.append("the range skips frames, which the movie's timecode does not: it is right only for the first.")
     codec = header.form.codec
     if recipe.explanation.kept_layers[0].alpha and request.alpha != "drop" and not codec.has_alpha:
         notes.append(f"{codec.title} has no alpha, so it is left out. --codec prores-4444 keeps it, in a .mov.")
-    return MoviePlan(header, recipe.output.parts[0].display.size, [f"{source}: {note}" for note in notes])
+    return MoviePlan(header, first_shape, output_shape(recipe), [f"{source}: {note}" for note in notes])

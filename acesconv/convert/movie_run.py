@@ -4,10 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
+from itertools import accumulate
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from acesconv.convert.fingerprint import fingerprint
+from acesconv.convert.movie_frames import (
+    HIDDEN_LIGHT,
+    refuse_other_shape,
+    shape_warnings,
+    source_shape,
+    timing_warnings,
+    unlit_colour,
+)
 from acesconv.convert.movie_plan import MoviePlan
+from acesconv.convert.overlaying import give_movie_timecode
 from acesconv.convert.recipe import Recipe
 from acesconv.convert.results import FrameResult, OnFrame, frame_warnings, refuse_unsound, unwritten
 from acesconv.convert.strips import stream_frame
@@ -19,10 +29,10 @@ from acesconv.files.streams import is_stream
 from acesconv.formats.frame import Frame
 from acesconv.formats.movie.reel import Reel
 from acesconv.formats.movie.seal import seal_movie, stamp_of_whole_movie
+from acesconv.formats.movie.track import track_timecode
 from acesconv.formats.movie.writer import encoder_threads, writing_movie
 from acesconv.formats.movie.ycbcr import PictureWriter, black_picture
 from acesconv.formats.opening import open_frame
-from acesconv.frames.movie_header import rate_label, stated_rate
 from acesconv.frames.stamp import Stamp, content_of
 from acesconv.sequences.jobs import Job
 
@@ -62,22 +72,25 @@ class _Movie:
         self._output = jobs[0].output
         self._movie = movie
         self._header = movie.header
+        places = accumulate((job.source.frames for job in jobs), initial=0)
+        self._places = {job.source.path: place for job, place in zip(jobs, places, strict=False)}
+
+    def _timecode(self, job: Job) -> str:
+        return track_timecode(self._header.timecode, self._places[job.source.path], round(self._header.rate))
 
     @contextmanager
     def _opened(self, job: Job) -> Iterator[tuple[Frame, Recipe]]:
         with open_frame(job.source.path) as frame:
+            give_movie_timecode(frame, self._timecode(job))
             recipe = self._plan.recipes.recipe(frame, job)
-            width, height = recipe.output.parts[0].display.size
-            if (width, height) != self._movie.frame_size:
-                first = "{}x{}".format(*self._movie.frame_size)
-                raise FrameError(f"it is {width}x{height}, and the movie {first}. --fit gives all frames one size.")
+            refuse_other_shape(recipe, self._movie.shape)
             yield frame, recipe
 
-    def _rate_warnings(self, recipe: Recipe) -> tuple[str, ...]:
-        rate = stated_rate(recipe.output.parts[0].attributes)
-        if rate is None or rate == self._header.rate:
-            return ()
-        return (f"it states {rate_label(rate)} frames a second, but the movie plays {rate_label(self._header.rate)}.",)
+    def _warnings(self, job: Job, frame: Frame, recipe: Recipe, writer: PictureWriter) -> Iterator[str]:
+        yield from shape_warnings(source_shape(self._request, frame, recipe), self._movie.source_shape)
+        yield from timing_warnings(self._request, recipe, self._header, self._timecode(job))
+        if writer.hides_light:
+            yield HIDDEN_LIGHT
 
     def _looked_at(self, job: Job) -> _Outcome:
         with self._opened(job) as (frame, recipe):
@@ -86,10 +99,11 @@ class _Movie:
     def _converted(self, job: Job, threads: int) -> _Outcome:
         with self._opened(job) as (frame, recipe):
             content = content_of(frame)
-            writer = PictureWriter(self._header, has_alpha="A" in recipe.output.parts[0].channels)
+            has_alpha = "A" in recipe.output.parts[0].channels
+            writer = PictureWriter(self._header, has_alpha, unlit_colour(frame, recipe))
             counts = stream_frame(frame, recipe, writer, threads).plus((writer.clipped, 0))
             refuse_unsound(frame, recipe, counts)
-        warnings = frame_warnings(recipe, content) + self._rate_warnings(recipe)
+            warnings = (*frame_warnings(recipe, content), *self._warnings(job, frame, recipe, writer))
         result = FrameResult(job.source.path, job.output, "converted", *counts, warnings=warnings)
         return _Outcome(result, recipe.stamp(content.hash), writer.picture)
 

@@ -1,5 +1,6 @@
-"""The link that draws masks and burn-ins, and its part of a recipe. Only a request for them loads this."""
+"""The link that draws masks and burn-ins, and its part of a recipe. Only they and movies load this."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 
 from acesconv.arrays import Floats
@@ -8,9 +9,10 @@ from acesconv.convert.links import ChannelProgram, Link, margins
 from acesconv.convert.places import grade_of, place_of
 from acesconv.engine.planes import Plane, Planes, planes_of
 from acesconv.engine.program import Counts, Program
-from acesconv.formats.attributes import Attributes
+from acesconv.formats.attributes import Attribute, Attributes, shown
 from acesconv.formats.depths import largest_code
-from acesconv.formats.frame import Alpha
+from acesconv.formats.frame import Alpha, Frame
+from acesconv.formats.movie.codecs import container_named_by
 from acesconv.formats.window import Window
 from acesconv.frames.output_form import OutputForm
 from acesconv.frames.tokens import empty_tokens, fill_tokens
@@ -23,16 +25,37 @@ from acesconv.pipeline.route import Route
 from acesconv.sequences.jobs import Job
 
 _MOST_SHOWN = 200  # characters of a text, in a dry run
+_MOVIE_TIMECODE = "acesconv:movieTimecode"
+_UNPLANNED_TIMECODE = "HH:MM:SS:FF"  # a movie is planned from a recipe, which so has no track to show
+_TIMECODE_TOKEN = re.compile(r"\{\{|\{timecode\}")  # a doubled brace starts no token
+
+
+def give_movie_timecode(frame: Frame, timecode: str) -> None:
+    """Its burn-ins then show this for {timecode}. It is text, since a header's timecode has no room for 60 frames."""
+    first, *others = frame.parts
+    attributes = first.attributes | {_MOVIE_TIMECODE: Attribute.of_text(timecode)}
+    frame.parts = [first._replace(attributes=attributes), *others]
+
+
+def _with_movie_timecode(text: str, job: Job, attributes: Attributes) -> str:
+    if _MOVIE_TIMECODE in attributes:
+        timecode = shown(attributes, _MOVIE_TIMECODE)
+    elif container_named_by(job.output):
+        timecode = _UNPLANNED_TIMECODE
+    else:
+        return text
+    return _TIMECODE_TOKEN.sub(lambda found: found[0].replace("{timecode}", timecode), text)
 
 
 def filled_texts(
     overlays: Overlays, job: Job, route: Route, attributes: Attributes, notes: list[str]
 ) -> dict[Slot, str]:
     place, grade = place_of(job), grade_of(job, route)
-    for slot, text in overlays.burn_ins:
+    texts = {slot: _with_movie_timecode(text, job, attributes) for slot, text in overlays.burn_ins}
+    for slot, text in texts.items():
         if empty := empty_tokens(text, place, attributes, grade):
             notes.append(f"it has nothing for {', '.join(empty)}, so the {slot} burn-in shows nothing there.")
-    return {slot: fill_tokens(text, place, attributes, grade) for slot, text in overlays.burn_ins}
+    return {slot: fill_tokens(text, place, attributes, grade) for slot, text in texts.items()}
 
 
 def steps(overlays: Overlays, texts: Mapping[Slot, str]) -> Iterator[str]:

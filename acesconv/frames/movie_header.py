@@ -6,6 +6,7 @@ from acesconv.errors import FrameError
 from acesconv.formats.attributes import Attributes, numbers_of
 from acesconv.formats.movie.codecs import LARGEST_SIDE, MovieForm
 from acesconv.formats.movie.header import UNSPECIFIED, MovieHeader
+from acesconv.formats.movie.track import track_timecode
 from acesconv.formats.standard_attributes import is_drop_frame, is_pixel_aspect, timecode_fields, timecode_text
 from acesconv.formats.timecode import counted_on, frames_sharing
 from acesconv.frames.movie_form import colour_tags, is_hdr
@@ -27,7 +28,7 @@ def _padded_size(width: int, height: int, movie: MovieForm, notes: list[str]) ->
     return even_width, even_height
 
 
-def _pixel_aspect(attributes: Attributes) -> Fraction:
+def pixel_aspect(attributes: Attributes) -> Fraction:
     (ratio,) = numbers_of(attributes, "pixelAspectRatio", "float") or (1.0,)
     return Fraction(ratio).limit_denominator(1000) if is_pixel_aspect(ratio) else Fraction(1)
 
@@ -67,11 +68,6 @@ def _timecode_of_header(attributes: Attributes, place: int, nominal_rate: int) -
     return f"{hours:02}:{minutes:02}:{seconds:02}{separator}{frames * sharing:02}"
 
 
-def _timecode_of_number(number: int, nominal_rate: int) -> str:
-    seconds, frames = divmod(number, nominal_rate)
-    return f"{seconds // 3600 % 24:02}:{seconds // 60 % 60:02}:{seconds % 60:02}:{frames:02}"
-
-
 def _timecode(attributes: Attributes, place: int, first_number: int, rate: Fraction, notes: list[str]) -> str:
     if from_header := _timecode_of_header(attributes, place, round(rate)):
         return from_header
@@ -80,7 +76,7 @@ def _timecode(attributes: Attributes, place: int, first_number: int, rate: Fract
             f"its timecode, {stated}, is not one of {rate_label(rate)} frames a second, so the movie's comes from "
             "the frame number. --timecode or --fps says otherwise."
         )
-    return _timecode_of_number(first_number, round(rate))
+    return track_timecode("00:00:00:00", first_number, round(rate))
 
 
 def movie_header(output: Output, place: int, first_number: int, frames: int, notes: list[str]) -> MovieHeader:
@@ -96,4 +92,4 @@ def movie_header(output: Output, place: int, first_number: int, frames: int, not
         notes.append(f"a movie's tags cannot name {encoding.name}, so a player will not know how to show it.")
     if is_hdr(encoding) and movie.codec.bits < 10:
         notes.append(f"HDR shows bands in {movie.codec.bits} bits. h265, prores-hq and dnxhr-hqx have 10.")
-    return MovieHeader(movie, width, height, _pixel_aspect(part.attributes), tags, rate, timecode, frames)
+    return MovieHeader(movie, width, height, pixel_aspect(part.attributes), tags, rate, timecode, frames)

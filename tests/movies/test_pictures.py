@@ -147,6 +147,29 @@ def test_prores_4444_has_straight_alpha(cli):
     assert found[1:] == pytest.approx(np.tile(read_with_oiio("a.png")[0][0, -1, :3] / 65535, (3, 1)), abs=1 / 255)
 
 
+@pytest.mark.parametrize("words", [(), ("--fit", "32x32"), ("--alpha", "straight")])
+def test_light_without_alpha_is_kept_and_named(cli, words):
+    write_light("a.exr", np.full((16, 16, 4), (0.18, 0.18, 0.18, 0)))
+    result = cli("convert", "a.exr", "-o", "a.mov", "--to", "srgb", "--codec", "prores-4444", *words)
+    assert "a.exr: it has light where alpha is 0" in result.err
+    assert rgb_of("a.mov") == pytest.approx(1.055 * 0.18 ** (1 / 2.4) - 0.055, abs=1 / 255)
+    assert alpha_of("a.mov").max() == 0
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        ("--to", "srgb", "--fit", "50x50", "--mask", "2,0.5"),
+        ("--to", "srgb", "-s", "cdl offset=0.2,0.1,0"),
+        ("--to", "acescct", "--fit", "50x50", "-s", "cdl offset=-0.05,-0.05,-0.05"),
+    ],
+)
+def test_an_ordinary_element_is_not_said_to_hide_light(cli, words):
+    coverage = np.repeat([0, 1e-4, 0.5, 1, 0], 8)[None, :, None]
+    write_light("a.exr", np.full((16, 40, 4), (0.4, 0.2, 0.1, 1)) * coverage)
+    assert "alpha is 0" not in cli("convert", "a.exr", "-o", "a.mov", "--codec", "prores-4444", *words).err
+
+
 def test_alpha_that_is_left_out_is_named(cli):
     write_light("a.exr", np.full((16, 16, 4), 0.5))
     assert "H.264 has no alpha" in cli("convert", "a.exr", "-o", "a.mp4", "--to", "srgb").err

@@ -36,8 +36,12 @@ def test_its_fit_gives_way(cli, words, size):
 def test_fitting_gives_frames_of_several_sizes_one(cli):
     write_shot([5])
     write_shot([6], size=(64, 32))
-    cli("review", "in", "-o", "a.mov", *GREYS, *SMALL)
-    assert rgb_of("a.mov")[:, 18, 32, 1] == pytest.approx([0.5, 0.6], abs=1 / 255)
+    write_shot([7], pixelAspectRatio=2.0)
+    warnings = cli("review", "in", "-o", "a.mov", *GREYS, *SMALL).err
+    assert rgb_of("a.mov")[:, 18, 32, 1] == pytest.approx([0.5, 0.6, 0.7], abs=1 / 255)
+    assert "a.6.exr: it is 64x32, but the movie's first frame is 32x16." in warnings
+    assert "a.7.exr: it is 32x16 with a pixel aspect of 2, but" in warnings
+    assert "a.7.exr" not in cli("review", "in", "-o", "b.mov", *GREYS, *SMALL, "--pixel-aspect", 1).err
 
 
 @pytest.mark.parametrize("look", [("-s", "cdl slope=2,1,0.5"), ("-s", "lut a.cube space=acescct"), ("--amf", "a.amf")])

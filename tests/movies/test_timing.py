@@ -81,7 +81,7 @@ def test_a_range_with_steps_is_said_to_outrun_the_timecode(cli):
     assert greys_in("a.mp4") == [1, 3, 5]
 
 
-@pytest.fixture(params=["gap", "truncated", "resized"])
+@pytest.fixture(params=["gap", "truncated", "squeezed", "resized"])
 def fault(request):
     """Frame 3 of 1 to 5 is of no use, and this is the word that says why."""
     write_shot(range(1, 6))
@@ -91,6 +91,9 @@ def fault(request):
     if request.param == "truncated":
         damage("in/a.3.exr")
         return "truncated"
+    if request.param == "squeezed":
+        write_shot([3], pixelAspectRatio=2.0)
+        return "it is 32x16 with a pixel aspect of 2, and the movie 32x16"
     write_shot([3], size=(34, 16))
     return "it is 34x16, and the movie 32x16"
 

@@ -1,0 +1,88 @@
+"""How each frame of a movie is held against the movie: what makes it unfit, and what the user is told of it."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import NamedTuple
+
+from acesconv.convert.recipe import Recipe
+from acesconv.convert.request import Request
+from acesconv.engine.planes import constant, planes_of
+from acesconv.errors import FrameError
+from acesconv.formats.attributes import numbers_of
+from acesconv.formats.frame import Frame
+from acesconv.formats.movie.header import MovieHeader
+from acesconv.formats.movie.track import is_same_time
+from acesconv.frames.movie_header import pixel_aspect, rate_label, stated_rate
+from acesconv.lazy import np
+
+HIDDEN_LIGHT = (
+    "it has light where alpha is 0. The movie's colour keeps that, but its alpha is straight, so whatever uses the "
+    "alpha hides it. --alpha drop shows the whole picture."
+)
+
+
+class Shape(NamedTuple):
+    size: tuple[int, int]
+    aspect: Fraction  # of a pixel
+
+    def __str__(self) -> str:
+        width, height = self.size
+        if self.aspect == 1:
+            return f"{width}x{height}"
+        return f"{width}x{height} with a pixel aspect of {float(self.aspect):.4g}"
+
+
+def source_shape(request: Request, frame: Frame, recipe: Recipe) -> Shape:
+    part = frame.parts[recipe.parts[0].source_part]
+    if request.reformat.pixel_aspect:
+        return Shape(part.display.size, Fraction(request.reformat.pixel_aspect))
+    return Shape(part.display.size, pixel_aspect(frame.parts[0].attributes | part.attributes))
+
+
+def output_shape(recipe: Recipe) -> Shape:
+    part = recipe.output.parts[0]
+    return Shape(part.display.size, pixel_aspect(part.attributes))
+
+
+def refuse_other_shape(recipe: Recipe, of_movie: Shape) -> None:
+    shape = output_shape(recipe)
+    if shape != of_movie:
+        raise FrameError(f"it is {shape}, and the movie {of_movie}. --fit gives all frames one size and shape.")
+
+
+def shape_warnings(shape: Shape, of_first: Shape) -> Iterator[str]:
+    """Of a source that a reformat has made like the rest."""
+    if shape != of_first:
+        yield f"it is {shape}, but the movie's first frame is {of_first}. Check that it belongs with the others."
+
+
+def timing_warnings(request: Request, recipe: Recipe, header: MovieHeader, on_track: str) -> Iterator[str]:
+    attributes = recipe.output.parts[0].attributes
+    plays = rate_label(header.rate)
+    rate = stated_rate(attributes)
+    if rate is not None and rate != header.rate:
+        yield f"it states {rate_label(rate)} frames a second, but the movie plays {plays}."
+    packed, _ = numbers_of(attributes, "timeCode", "timecode") or (None, None)
+    if packed is None or request.header.timecode is not None:
+        return
+    if not is_same_time(packed, on_track, round(header.rate)):
+        yield (
+            f"its timecode is not the movie's, which counts on from {header.timecode} at {plays} frames a second. "
+            "{timecode} burns in the movie's, and {attr:timeCode} the frame's own."
+        )
+
+
+def unlit_colour(frame: Frame, recipe: Recipe) -> list[float] | None:
+    """The brightest R′G′B′ that a clear pixel without light gets, which a grade or a log curve lifts above 0.
+
+    None unless the source is premultiplied: in any other, colour without alpha is not light.
+    """
+    part = recipe.parts[0]
+    if frame.alpha != "premultiplied" or "A" not in recipe.output.parts[0].channels:
+        return None
+    colour = part.programs[0]
+    pixels = np.zeros((2, 1, 1, 3))
+    colour.program.run(constant([0.0 for _ in colour.sources]), planes_of(pixels[0]), 1, 1)
+    if part.black:
+        part.black.run(constant([0.0, 0.0, 0.0]), planes_of(pixels[1]), 1, 1)
+    return [float(value) for value in pixels.max(axis=0).flat]
