@@ -6,6 +6,7 @@ from itertools import groupby
 from typing import TYPE_CHECKING, NamedTuple
 
 from acesconv.convert.keeping import KeepingMaker
+from acesconv.convert.originals import refuse_replacing_originals
 from acesconv.convert.recipe import Recipe
 from acesconv.convert.recipe_maker import RecipeMaker
 from acesconv.convert.request import Request
@@ -201,6 +202,9 @@ def make_plan(request: Request) -> Plan:
     planned = [_plan_sequence(request, each, making) for each in by_sequence]
     # Only now is all known that the conversion reads.
     guard_frames(dict.fromkeys(job.output for job in jobs), request.may_replace)
+    unread_folders = outputs.sequences[0].unread_folders
+    if unread_folders and not making.makes_movies:
+        refuse_replacing_originals(jobs, unread_folders, form.encoding.name if form else None)
     _refuse_if_no_encoding_is_known(planned)
     amf_output = _amf_output(request.write_amf, request, route, amf, outputs) if request.write_amf else None
     threads = request.threads or allowed_threads()

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from itertools import groupby
 
 from acesconv.errors import RequestError
-from acesconv.files.inputs import note_inputs
+from acesconv.files.inputs import note_input, note_inputs
 from acesconv.sequences.folders import frames_in, listing
 from acesconv.sequences.gathered import Gathered
 from acesconv.sequences.numbering import NumberedName, split_names
@@ -25,6 +25,7 @@ class _Finder:
         self._root: str | None = None  # of the tree being read
         self.found: dict[tuple[str, str, str, bool], Gathered] = {}
         self.notes: list[str] = []
+        self.unread_folders: list[str] = []
 
     def _add(self, folder: str, names: Iterable[NumberedName]) -> list[Gathered]:
         real_folder = os.path.realpath(folder)
@@ -48,9 +49,13 @@ class _Finder:
         names, padded_otherwise = [], []
         for name in listing(pattern.folder):
             written = pattern.number_in(name)
-            if not written or (asked and int(written) not in asked):
+            if not written:
                 continue
-            if pattern.padding is None or fits_padding(written, pattern.padding):
+            fits = pattern.padding is None or fits_padding(written, pattern.padding)
+            if asked and int(written) not in asked:
+                if fits:
+                    note_input(os.path.join(pattern.folder, name))
+            elif fits:
                 names.append(NumberedName(pattern.head, written, name[len(pattern.head) + len(written) :]))
             else:
                 padded_otherwise.append(name)
@@ -76,7 +81,7 @@ class _Finder:
             return False
         is_any = False
         self._root = root
-        for below in folders_below(root, self._outputs, self.notes):
+        for below in folders_below(root, self._outputs, self.notes, self.unread_folders):
             folder = os.path.join(root, below) if below else root
             is_any |= self._add_matches(folder, wanted) if wanted else self._add_folder(folder or ".")
         self._root = None
@@ -147,7 +152,7 @@ def find_sequences(
 ) -> list[Sequence]:
     """A frame that a range names, and that is absent, is listed as not present.
 
-    The folders that `destination` fills are no part of a tree.
+    The folders that `destination` fills are no part of a tree. Frames that a range leaves out still count as inputs.
     """
     asked = parse_range(frames) if frames is not None else None
     finder = _Finder(recursive, destination)
@@ -163,6 +168,7 @@ def find_sequences(
     sequences[0].notes += finder.notes[:_MOST_NOTES]
     if len(finder.notes) > _MOST_NOTES:
         sequences[0].notes.append(f"files or folders are left out in {len(finder.notes) - _MOST_NOTES} more places.")
-    for sequence in sequences:
-        note_inputs(sequence.present_paths())
+    sequences[0].unread_folders = finder.unread_folders
+    for found in finder.found.values():
+        note_inputs(found.paths())
     return sequences

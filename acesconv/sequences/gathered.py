@@ -1,5 +1,7 @@
 """A sequence's files as they are found, one by one, and the spans that they come to."""
 
+import os
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from acesconv.sequences.patterns import Pattern
@@ -13,6 +15,13 @@ class Gathered:
     below: str
     numbers: dict[tuple[int, str], set[int]] = field(default_factory=dict)  # by padding and tail, as they are written
     ordered: FrameRange | None = None
+
+    def paths(self) -> Iterator[str]:
+        """Of all its files, asked for or not."""
+        if not self.numbers:
+            yield os.path.join(self.pattern.folder, self.pattern.head + self.pattern.tail)
+        for (padding, tail), numbers in self.numbers.items():
+            yield from map(self.pattern._replace(padding=padding, tail=tail).path, numbers)
 
     def _present(self, asked: FrameRange | None) -> list[Span]:
         spans = []

@@ -35,10 +35,11 @@ def _is_folder(entry: os.DirEntry[str]) -> bool:
         return False
 
 
-def folders_below(root: str, outputs: re.Pattern[str] | None, notes: list[str]) -> Iterator[str]:
+def folders_below(root: str, outputs: re.Pattern[str] | None, notes: list[str], unread: list[str]) -> Iterator[str]:
     """Each as a path from the root, which comes first, as "". Hidden folders are left out.
 
-    Links are followed last, so that a folder that can be reached both ways keeps its own name.
+    Links are followed last, so that a folder that can be reached both ways keeps its own name. The real paths of the
+    folders that `outputs` matches are added to `unread`.
     """
     real_root = os.path.realpath(root)
     seen: set[str] = set()
@@ -54,6 +55,7 @@ def folders_below(root: str, outputs: re.Pattern[str] | None, notes: list[str]) 
         seen.add(real)
         if below and outputs and outputs.fullmatch(real):
             notes.append(f"{path}: not read, since the output goes there.")
+            unread.append(real)
             continue
         yield below
         for entry in sorted(_subfolders(path), key=lambda entry: entry.name, reverse=True):

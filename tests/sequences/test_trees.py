@@ -88,3 +88,28 @@ def test_a_folder_of_folders_points_to_recursive(cli):
 def test_the_name_of_a_lone_frame(cli, source, name):
     cli("from-adx", write_dpx(f"sh010/{source}.dpx", codes(2, 2)), "-o", "out/{name}.exr")
     assert made() == [name]
+
+
+@pytest.mark.parametrize("source", [["shot", "--frames", "1-2"], ["shot/a.1-2#.dpx"]])
+def test_frames_that_a_range_leaves_out_are_inputs_too(cli, source):
+    before = [Path(write_dpx(f"shot/a.{number}.dpx", codes(seed=number))).read_bytes() for number in (1, 2, 3, 4)]
+    assert "an input" in cli("convert", *source, "-o", "shot/", "--start-frame", 3, "--overwrite", code=2).err
+    assert [path.read_bytes() for path in sorted(Path("shot").iterdir())] == before
+
+
+@pytest.mark.parametrize("is_ours", [False, True])
+def test_a_shot_that_is_taken_for_the_output_folder_is_not_replaced(cli, is_ours):
+    write_dpx("tree/a.1.dpx", codes(seed=1))
+    original = Path(write_dpx("tree/sh2/a.1.dpx", codes(seed=2)))
+    if is_ours:
+        cli("to-adx", write_dpx("b.dpx", codes(seed=2)), "-o", original, "--bits", 10, "--overwrite")
+    before = original.read_bytes()
+    assert "not an earlier output" in cli("to-proxy", "tree", "-r", "-o", "tree/sh2/", "--resume", code=2).err
+    assert original.read_bytes() == before
+
+
+def test_earlier_outputs_in_the_tree_give_way_to_a_new_source_or_a_new_target(cli):
+    words = ("tree", "-r", "-o", "tree/out/", "--resume", "--json")
+    for command, seed in (("to-proxy", 1), ("to-proxy", 2), ("to-adx", 2)):
+        write_dpx("tree/a.1.dpx", codes(seed=seed))
+        assert cli(command, *words).json["converted"] == 1
