@@ -101,8 +101,6 @@ def _check_pixels(
 ) -> PixelSurvey:
     order, renderer = inspection.order, inspection.renderer
     profile = order.profile
-    if has_broken_seal(outline.frame):
-        checked.faults.append(Fault("damaged", "its bytes are not those that acesconv wrote"))
     has_right_format = profile.takes(outline.frame.format)
     limits = profile.code_limits.get(outline.depth) if has_right_format else None
     sampler = renderer.sampler(outline) if renderer and outline.main else None
@@ -136,6 +134,8 @@ def _check_file(file: SourceFile, inspection: Inspection, checked: CheckedFrame)
     checked.faults += order_faults(outline, header, order)
     if order.encoding:
         checked.faults += encoding_faults(outline, tagging, order.encoding)
+    if has_broken_seal(outline.frame):
+        checked.faults.append(Fault("damaged", "its bytes are not those that acesconv wrote"))
     survey = _check_pixels(outline, tagging.encoding, inspection, checked) if outline.decodable else None
     if _errors_among({fault.rule for fault in checked.faults}, order):
         checked.profiles_passed = _profiles_passed(outline, header, tagging, survey, inspection)

@@ -4,6 +4,7 @@ import json
 from typing import NamedTuple
 
 from acesconv.formats.attributes import STAMP, Attribute, Attributes, text_of
+from acesconv.formats.dpx.metadata import has_wiped_user_data
 from acesconv.formats.frame import Frame
 from acesconv.formats.seal import UNSEALED, Content, has_seal, read_content
 
@@ -44,11 +45,20 @@ def _header_bytes(frame: Frame) -> int:
     return framing + names + sum(len(each.type) + len(each.value) for each in attributes.values())
 
 
+def _has_lost_seal(frame: Frame) -> bool:
+    return frame.format == "dpx" and has_wiped_user_data(frame.file)
+
+
 def content_of(frame: Frame) -> Content:
     """The hash of its file, and whether that is the one that it was sealed with."""
-    return read_content(frame.file, _header_bytes(frame))
+    content = read_content(frame.file, _header_bytes(frame))
+    if content.seal == "absent" and _has_lost_seal(frame):
+        return content._replace(seal="broken")
+    return content
 
 
 def has_broken_seal(frame: Frame) -> bool:
     """Reads no more than the header of a frame that has no seal."""
-    return has_seal(frame.file, _header_bytes(frame)) and content_of(frame).seal == "broken"
+    if not has_seal(frame.file, _header_bytes(frame)):
+        return _has_lost_seal(frame)
+    return content_of(frame).seal == "broken"

@@ -148,3 +148,22 @@ def test_a_frame_whose_long_offset_table_is_written_last_is_sealed_whole(cli):
     write_exr("a.exr", scene(40_000, 1), chromaticities=AP1)
     path, _ = convert(cli, "exr --compression zips")
     assert seal_of(path) == "whole"
+
+
+@pytest.mark.parametrize("start", [2048, 2112])
+def test_zeros_over_a_dpxs_seal_are_damage(cli, start):
+    write_exr("a.exr", scene(30, 70), chromaticities=AP1)
+    path, _ = convert(cli, "dpx")
+    whole = path.read_bytes()
+    path.write_bytes(whole[:start] + bytes(8192) + whole[start + 8192 :])
+    assert "damaged" in broken_rules(cli, path) and seal_of(path) == "broken"
+
+
+def test_damage_that_looks_like_subsampling_is_damage(cli):
+    write_exr("a.exr", scene(4, 6), chromaticities=AP1)
+    path, _ = convert(cli, "exr")
+    content = bytearray(path.read_bytes())
+    content[content.index(b"chlist\0") + 21] = 2  # the first channel's xSampling
+    path.write_bytes(content)
+    said = cli("check", path, "--profile", "frames", code=1).out
+    assert "[damaged]" in said and "subsampled" in said

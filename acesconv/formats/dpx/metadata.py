@@ -17,6 +17,7 @@ from acesconv.formats.attributes import (
 from acesconv.formats.dpx import fields
 from acesconv.formats.fixed_header import FixedHeader
 from acesconv.formats.seal import starts_seal
+from acesconv.formats.source_file import SourceFile
 from acesconv.formats.standard_attributes import frame_rate, is_pixel_aspect, timecode_fields
 
 GENERIC_BYTES = 1664
@@ -24,6 +25,7 @@ HEADER_BYTES = 2048  # with the film and television fields
 MAX_USER_BYTES = 1 << 20
 CREATOR = b"acesconv"
 _USER_ID = b"acesconv attributes 1".ljust(32, b"\0")  # the number is the version of this block's format
+_WIPED_BYTES = 8  # ours ends in the text of our tag, and one NUL
 _LARGEST_COUNT = 10**8  # four spaces, which some writers leave, read as more
 _SPACES = (0x20202020, 0x20202020)
 
@@ -192,6 +194,18 @@ def _our_user_data(head: bytes) -> Attributes:
     if _CREATOR in attributes:
         return attributes if starts_seal(head, end) else {}
     return attributes if head.startswith(CREATOR, fields.CREATOR.offset) else {}
+
+
+def has_wiped_user_data(file: SourceFile) -> bool:
+    """Whether the header is ours, and the user area that it announces has been zeroed, the seal with it."""
+    header = FixedHeader(file.read(0, HEADER_BYTES + len(_USER_ID)), ">")
+    if not header.content.startswith(CREATOR, fields.CREATOR.offset) or not header.content.startswith(b"SDPX"):
+        return False
+    user_bytes = header.number(fields.USER_BYTES)
+    if user_bytes <= len(_USER_ID) or header.content[HEADER_BYTES:] not in (_USER_ID, bytes(len(_USER_ID))):
+        return False
+    ending = bytes(_WIPED_BYTES)
+    return file.read(HEADER_BYTES + user_bytes - len(ending), len(ending)) == ending
 
 
 def read_attributes(header: FixedHeader, notes: list[str]) -> Attributes:
