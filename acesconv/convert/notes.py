@@ -66,10 +66,14 @@ def _doubts(request: Request, frame: Frame, layers: list[Layer], main: Layer) ->
         yield f"its float Y channel is converted as luminance, but may be depth. {remedy}"
 
 
-def layer_notes(request: Request, frame: Frame, layers: list[Layer], main: Layer, main_only: bool) -> Iterator[str]:
+def unmatched_layer_notes(request: Request, layers: list[Layer]) -> Iterator[str]:
     for glob in (*request.data_layers, *request.colour_layers):
         if not any(layer.is_named_by([glob]) for layer in layers):
             yield f"no layer is named {glob!r}."
+
+
+def layer_notes(request: Request, frame: Frame, layers: list[Layer], main: Layer, main_only: bool) -> Iterator[str]:
+    yield from unmatched_layer_notes(request, layers)
     if not main_only:
         yield from _classes(layers)
     elif request.main_layer:  # a glob, which may fit several

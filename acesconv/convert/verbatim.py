@@ -1,12 +1,13 @@
 """The recipe that changes no colour: samples keep their bits, or are only cropped and scaled."""
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
 from acesconv.convert.fingerprint import HashedProgram
 from acesconv.convert.framing import Framing, framing_of
 from acesconv.convert.layer_recipe import alpha_program
 from acesconv.convert.links import ChannelProgram
-from acesconv.convert.notes import losses, shape_notes
+from acesconv.convert.notes import losses, shape_notes, unmatched_layer_notes
 from acesconv.convert.places import with_header_edits
 from acesconv.convert.recipe import Explanation, PartRecipe, Recipe
 from acesconv.convert.request import Request
@@ -21,7 +22,7 @@ from acesconv.frames.output import data_depth, output_part, tagged_output
 from acesconv.frames.output_form import OutputForm
 from acesconv.lazy import LazyModule
 from acesconv.pipeline.route import Route
-from acesconv.sequences.jobs import Job
+from acesconv.sequences.jobs import Job, is_folder
 
 if TYPE_CHECKING:
     from acesconv.convert import reformatting
@@ -75,9 +76,24 @@ def _copied_parts(source: Source, form: OutputForm, framings: list[Framing]) -> 
     return [_copied_main_layer(frame, main, form, framings[main.part])]
 
 
+def _idle_options(request: Request, layers: list[Layer]) -> Iterator[str]:
+    for option in ("dmin", "stock", "scanner"):
+        if getattr(request.settings, option):
+            yield f"--{option} has no effect where the encoding is kept."
+    yield from unmatched_layer_notes(request, layers)
+
+
+def _changes_of_form(request: Request, source: Source, form: OutputForm) -> Iterator[str]:
+    frame, _, main, _ = source
+    if frame.format != form.format and not request.format and is_folder(request.destination):
+        yield f"its format cannot be written, so it becomes {form.format.upper()}. --format chooses another."
+    if main and main.is_luminance and form.format != "exr":
+        yield "it is grey, and is written as three equal channels."
+
+
 def _notes(request: Request, source: Source, form: OutputForm, framing: Framing) -> list[str]:
     frame, layers, main, identity = source
-    notes = list(frame.notes)
+    notes = [*frame.notes, *_idle_options(request, layers), *_changes_of_form(request, source, form)]
     if request.source_encoding:  # else its tags are kept, whatever they say
         notes += identity.warnings
     if main:

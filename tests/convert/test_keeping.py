@@ -96,3 +96,18 @@ def test_a_radiance_picture_becomes_an_exr_and_keeps_its_highlights(cli):
     write_with_oiio("a.hdr", np.full((2, 2, 3), 16, np.float32))
     cli("convert", "a.hdr", "-o", "out/", "--from", "lin-rec709")
     assert (read_exr("out/a.exr") == 16).all()
+
+
+@pytest.mark.parametrize(
+    ("option", "said"),
+    [("--stock=5219", "--stock has no effect"), ("--dmin=1,1,1", "--dmin has no"), ("--data-layers=x", "no layer is")],
+)
+def test_an_option_that_a_copy_cannot_use_is_named(cli, option, said):
+    write_exr("a.exr", scene(), chromaticities=AP0)
+    assert said in cli("convert", "a.exr", "-o", "b.exr", option).err
+
+
+@pytest.mark.parametrize(("name", "channels", "said"), [("a.tga", 3, "becomes TIFF"), ("a.png", 1, "it is grey")])
+def test_a_form_that_cannot_be_kept_is_named(cli, name, channels, said):
+    write_with_oiio(name, np.zeros((2, 2, channels), np.uint8))
+    assert said in cli("convert", name, "-o", "out/").err
