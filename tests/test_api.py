@@ -113,3 +113,8 @@ def test_info_describes_each_sequence(gappy):
 def test_a_wrong_check_is_a_request_error(gappy, options):
     with pytest.raises(acesconv.RequestError, match=next(iter(options))):
         acesconv.check_frames("scan", **options)
+
+
+def test_text_that_no_command_line_could_hold_is_a_request_error(gappy):
+    with pytest.raises(acesconv.RequestError, match="amf"):
+        acesconv.convert_frames("scan", "out/", amf="\ud800")

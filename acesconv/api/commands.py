@@ -35,7 +35,7 @@ def _words(command: click.Command, options: Mapping[str, Any]) -> list[str]:
         words += own
         if own:
             typed.add(key)
-    return [*preset_words(preset, command, typed, COMMANDS), *words] if preset else words
+    return [*preset_words(preset, command, typed, COMMANDS, warnings.warn), *words] if preset else words
 
 
 @contextmanager

@@ -9,6 +9,7 @@ from itertools import takewhile
 from acesconv.check.hashes import Checksums, HashName, checksums_of, hash_named_by
 from acesconv.check.manifest_reading import Listed, read_manifest
 from acesconv.check.rules import Fault
+from acesconv.files.streams import is_stream
 
 _ESCAPES = {"\\": "\\\\", "\n": "\\n", "\r": "\\r"}
 _FULL_WINDOWS_PATH = re.compile(r"[A-Za-z]:[\\/]|\\\\")
@@ -22,7 +23,7 @@ def _locator() -> Callable[[str], str]:
 
 def manifest_content(checksums: dict[str, Checksums], hash_name: HashName, manifest: str) -> bytes:
     """As sha256sum, md5sum and xxhsum write it."""
-    folder = os.path.realpath(os.path.dirname(manifest))
+    folder = os.path.realpath("." if is_stream(manifest) else os.path.dirname(manifest))
     located = _locator()
     lines = []
     for path, found in checksums.items():

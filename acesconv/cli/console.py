@@ -9,12 +9,22 @@ from typing import TextIO
 import click
 
 QUIET = "acesconv.quiet"  # a key of the context's `meta`
+STDOUT_IS_TAKEN = "acesconv.stdout_is_taken"  # another: an option names it as the file for a result
 _RED, _YELLOW, _PLAIN = "\x1b[1;31m", "\x1b[33m", "\x1b[0m"
 
 
-def is_quiet() -> bool:
+def _is_set(key: str) -> bool:
     context = click.get_current_context(silent=True)
-    return bool(context and context.meta.get(QUIET))
+    return bool(context and context.meta.get(key))
+
+
+def is_quiet() -> bool:
+    return _is_set(QUIET)
+
+
+def commentary_stream(as_json: bool = False) -> TextIO:
+    """What is said must not end up inside a result."""
+    return sys.stderr if as_json or _is_set(STDOUT_IS_TAKEN) else sys.stdout
 
 
 def printable(text: str) -> str:
@@ -37,7 +47,7 @@ def _print(line: str, stream: TextIO) -> None:
 
 
 def say(text: str = "", stream: TextIO | None = None) -> None:
-    _print(printable(text), stream or sys.stdout)
+    _print(printable(text), stream or commentary_stream())
 
 
 def _complain(label: str, colour: str, message: str) -> None:

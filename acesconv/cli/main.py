@@ -157,7 +157,7 @@ def cli() -> None:
 
 def _usage_message(error: click.ClickException) -> str:
     if isinstance(error, click.NoSuchOption) and (ours := our_spelling(error.option_name)):
-        return f"{error.option_name} is oiiotool's. Here it is {ours}."
+        return f"{error.option_name.replace('colour', 'color')} is oiiotool's. Here it is {ours}."
     message = " ".join(error.format_message().split())
     if not message.endswith((".", "?", ")")):
         message += "."

@@ -4,22 +4,20 @@ import os
 import re
 import shlex
 import tomllib
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from typing import Any
 
 import click
 
-from acesconv.cli.console import warn
 from acesconv.cli.words import find_option, flag_words, key_of, texts_for, words_for
-from acesconv.errors import RequestError
-from acesconv.tables.text import read_text
+from acesconv.errors import RequestError, unknown_name
+from acesconv.tables.text import decode_text, is_unicode, read_bytes
 
 _MAX_BYTES = 1 << 20
 _RIVALS = ({"resize", "fit", "fill"}, {"manifest", "write-manifest"})  # typing one puts the preset's others aside
 
 
-def _read(path: str) -> dict[str, Any]:
-    text = read_text(path, _MAX_BYTES)
+def _parsed(text: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except RecursionError:
@@ -34,6 +32,16 @@ def _read(path: str) -> dict[str, Any]:
         else:
             remedy = 'Write key = "text", a number with a point, true or false, or a [list].'
         raise RequestError(f"not TOML: {error}. {remedy}") from None
+
+
+def _read(path: str, warn: Callable[[str], None]) -> dict[str, Any]:
+    stored = read_bytes(path, _MAX_BYTES)
+    content = _parsed(decode_text(stored, path))
+    if not is_unicode(stored) and not repr(content).isascii():
+        warn(
+            f"{path}: it is not UTF-8, so it is read as Windows-1252. If its letters come out wrong, save it as UTF-8."
+        )
+    return content
 
 
 def _from_folder(path: str, folder: str) -> str:
@@ -65,25 +73,36 @@ def _located(option: click.Option, text: str, folder: str) -> str:
     return text
 
 
+def _common_option(command: click.Command, key: str, value: object, commands: Collection[str]) -> click.Option:
+    try:
+        return find_option(command, key)
+    except RequestError as error:
+        if isinstance(value, dict):
+            raise unknown_name("table", key, [*commands, "set"], "A table is named for a command.") from None
+        raise RequestError(f"{error} A key for another command goes in its table, such as [check].") from None
+
+
 def _settings(content: dict[str, Any], command: click.Command, commands: Collection[str]) -> dict[click.Option, Any]:
     """A table named for a command is for that command alone."""
     common = {key: value for key, value in content.items() if not (key in commands and isinstance(value, dict))}
     own = content.get(command.name or "")
-    settings: dict[click.Option, Any] = {}
-    for table in (common, own if isinstance(own, dict) else {}):
-        found = {find_option(command, key): value for key, value in table.items()}
-        if len(found) < len(table):
-            raise RequestError("two of its keys name the same option. Remove one.")
-        settings |= found
-    return settings
+    if not isinstance(own, dict):
+        own = {}
+    for_all = {_common_option(command, key, value, commands): value for key, value in common.items()}
+    for_this = {find_option(command, key): value for key, value in own.items()}
+    if len(for_all) < len(common) or len(for_this) < len(own):
+        raise RequestError("two of its keys name the same option. Remove one.")
+    return for_all | for_this
 
 
-def preset_words(path: str, command: click.Command, typed: set[str], commands: Collection[str]) -> list[str]:
+def preset_words(
+    path: str, command: click.Command, typed: set[str], commands: Collection[str], warn: Callable[[str], None]
+) -> list[str]:
     """`typed` has the keys of the options on the command line. Those that can be repeated add to the preset's."""
     overruled = typed.union(*(rivals for rivals in _RIVALS if rivals & typed))
     words = []
     try:
-        for option, value in _settings(_read(path), command, commands).items():
+        for option, value in _settings(_read(path, warn), command, commands).items():
             key = key_of(option)
             if key == "preset":
                 raise RequestError("a preset cannot name another. Copy its keys in.")

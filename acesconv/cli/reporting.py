@@ -6,6 +6,7 @@ from contextlib import AbstractContextManager
 import click
 
 from acesconv.cli import options
+from acesconv.cli.console import commentary_stream
 from acesconv.cli.progress import Advance, Style, progress
 
 report_options = options.group(
@@ -20,4 +21,4 @@ def gate_progress(style: Style, as_json: bool) -> AbstractContextManager[Advance
     """In a CI log the findings should stand alone."""
     if style == "auto" and not sys.stderr.isatty():
         style = "none"
-    return progress(style, sys.stderr if as_json else sys.stdout)
+    return progress(style, commentary_stream(as_json))

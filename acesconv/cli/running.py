@@ -1,10 +1,9 @@
 """Runs a conversion, and reports on it as it goes."""
 
-import sys
 from typing import TextIO
 
 from acesconv.cli import progress as progress_styles
-from acesconv.cli.console import fail, is_quiet, print_json, say, warn
+from acesconv.cli.console import commentary_stream, fail, is_quiet, print_json, say, warn
 from acesconv.cli.dry_run import show_plan
 from acesconv.cli.signals import if_interrupted_say
 from acesconv.cli.summary import movie_label, summary_of, warn_of_counts
@@ -12,7 +11,6 @@ from acesconv.convert.plan import Plan, make_plan
 from acesconv.convert.request import Request
 from acesconv.convert.run import FrameResult, run_plan
 from acesconv.farm.task import leave_receipt, planned_environment
-from acesconv.files.streams import descriptor_named_by
 from acesconv.sequences.jobs import Job
 
 
@@ -42,9 +40,7 @@ def _run_aloud(plan: Plan, progress: progress_styles.Style, commentary: TextIO) 
 
 def _run_or_show(request: Request, progress: progress_styles.Style, dry_run: bool, as_json: bool) -> int:
     plan = make_plan(request)
-    # What is said must not end up inside a result.
-    writes_stdout = any(path and descriptor_named_by(path) == 1 for path in (request.destination, request.write_amf))
-    commentary = sys.stderr if as_json or writes_stdout else sys.stdout
+    commentary = commentary_stream(as_json)
     warn(*plan.warnings)
     if plan.amf:
         for line in plan.amf.report:

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from acesconv.cli.console import warn
+from acesconv.cli.console import STDOUT_IS_TAKEN, warn
+from acesconv.files.streams import descriptor_named_by
 from acesconv.lazy import LazyModule
 
 if TYPE_CHECKING:
@@ -16,6 +17,7 @@ else:
 
 # Without its value, each of these would let a check pass that was never made.
 _GATES = {
+    "--preset",
     "--manifest",
     "--frames",
     "--size",
@@ -49,6 +51,15 @@ def _examine_value(option: click.Option, value: object, context: click.Context) 
         warn(f"{name} is empty. Check the variable that should hold it.")
 
 
+def _spare_stdout(option: click.Option, values: dict[str, Any], context: click.Context) -> None:
+    path = values[option.name or ""]
+    if not isinstance(option.type, click.Path) or not path or descriptor_named_by(path) != 1:
+        return
+    if values.get("as_json") is True:
+        raise click.UsageError(f"{_long_name(option)} and --json would both write to stdout. Give it a file", context)
+    context.meta[STDOUT_IS_TAKEN] = True
+
+
 def _parsed(context: click.Context, words: list[str]) -> tuple[dict[str, Any], list[str], list[click.Option]]:
     """The last value of each option, the words that are left, and the options as often as they were given."""
     try:
@@ -64,6 +75,7 @@ def _name_slips(context: click.Context, words: list[str]) -> None:
         if option.is_flag or option.multiple or not option.name:
             continue
         _examine_value(option, values[option.name], context)
+        _spare_stdout(option, values, context)
         if count > 1:
             warn(f"{_long_name(option)} is given {count} times; only the last, {values[option.name]!r}, is used.")
     command = context.command
@@ -91,11 +103,11 @@ def prepared_words(command: click.Command, words: list[str], parent: click.Conte
     context = _context_for(command, parent)
     _name_slips(context, words)
     values, _, options = _parsed(context, words)
-    if not isinstance(values.get("preset"), str) or not values["preset"]:
+    if not isinstance(values.get("preset"), str):
         return words
     root = parent.find_root()
     commands: Collection[str] = root.command.list_commands(root) if isinstance(root.command, click.Group) else ()
     typed = {_long_name(option).removeprefix("--") for option in options}
-    added = presets.preset_words(values["preset"], command, typed, commands)
+    added = presets.preset_words(values["preset"], command, typed, commands, warn)
     _name_slips(context, added)
     return [*added, *_without_preset(words)]

@@ -6,12 +6,14 @@ So the command's own options are the one definition of what may be asked, and of
 import datetime
 import numbers
 import os
+import re
 from collections.abc import Iterable, Mapping
 
 import click
 
 from acesconv.errors import RequestError, unknown_name
 
+_UNTYPABLE = re.compile("[\0\ud800-\udc7f\udd00-\udfff]")  # the other surrogates stand for a name's bytes
 _OTHER_KEYS = {"stages": "stage", "source": "from", "target": "to", "burn-ins": "burn-in"}
 
 
@@ -45,7 +47,7 @@ def texts_for(option: click.Option, value: object) -> list[str]:
     """What would be typed after the option, each time that it is given."""
     key = key_of(option)
     if option.multiple and isinstance(value, Mapping) and "=" in (option.metavar or ""):
-        return [f"{name}={_text(key, each)}" for name, each in value.items()]
+        return [f"{name}={_text(name, each)}" for name, each in value.items()]
     if not (isinstance(value, Iterable) and _is_list(value)):
         return [_text(key, value)]
     texts = [_text(key, each) for each in value]
@@ -54,8 +56,8 @@ def texts_for(option: click.Option, value: object) -> list[str]:
 
 
 def words_for(option: click.Option, texts: list[str]) -> list[str]:
-    if any("\0" in text for text in texts):
-        raise RequestError(f"{key_of(option)} holds a NUL. Take it out.")
+    if any(_UNTYPABLE.search(text) for text in texts):
+        raise RequestError(f"{key_of(option)} holds a NUL or half a Unicode pair. Take it out.")
     return [f"--{key_of(option)}={text}" for text in texts]
 
 

@@ -5,6 +5,7 @@ from contextlib import closing, contextmanager
 from typing import TYPE_CHECKING
 
 from acesconv.errors import FrameError
+from acesconv.files.streams import is_stream
 from acesconv.formats.cineon import fields as cineon_fields
 from acesconv.formats.dpx import reader as dpx_reader
 from acesconv.formats.exr import header as exr_header
@@ -42,6 +43,8 @@ def frame_in(file: SourceFile) -> Frame:
         return dpx_reader.open_dpx(file)
     if signature in cineon_fields.MAGICS:
         return cineon_reader.open_cineon(file)
+    if not file.size and is_stream(file.path):
+        raise FrameError("it is a pipe or a device, and a frame must be read out of order. Save it to a file first.")
     if not file.size:
         raise FrameError("the file is empty. Copy or render the frame again.")
     return raster_reader.open_raster(file)

@@ -62,6 +62,15 @@ def _decode(content: bytes) -> str:
         )
 
 
+def is_unicode(content: bytes) -> bool:
+    """Otherwise its letters beyond ASCII are a guess."""
+    try:
+        content.decode("utf-8")
+    except UnicodeDecodeError:
+        return b"\0" in content  # as UTF-16 and UTF-32 have
+    return True
+
+
 def decode_text(content: bytes, path: str) -> str:
     """Text with \\n line ends and no byte-order mark."""
     if content.startswith(_WORKBOOK_SIGNATURES):

@@ -102,3 +102,22 @@ def test_a_wrong_preset_gets_one_line(cli, text, cause):
     Path("p.toml").write_text(text)
     error = cli("convert", "a.1.exr", "-o", "out/", "--preset", "p.toml", code=2).err
     assert error.startswith("error: p.toml: ") and cause in error and error.count("\n") == 1
+
+
+def test_letters_in_another_code_page_are_not_guessed_in_silence(cli):
+    write_exr("a.exr", scene(), chromaticities=AP1)
+    Path("p.toml").write_bytes('set = { owner = "电影公司" }'.encode("gbk"))
+    assert "not UTF-8" in cli("convert", "a.exr", "-o", "b.exr", "--preset", "p.toml").err
+
+
+@pytest.mark.parametrize(
+    ("content", "said"),
+    [
+        ("[chek]\nstrict = true", "Did you mean 'check'"),
+        ('profile = "vfx"', "its table"),
+        ("set = { c = true }", "c is True"),
+    ],
+)
+def test_a_misplaced_key_is_explained(cli, content, said):
+    Path("p.toml").write_text(content)
+    assert said in cli("convert", "a.exr", "-o", "b.exr", "--preset", "p.toml", code=2).err

@@ -113,3 +113,39 @@ def test_a_closed_or_full_stream_does_not_stop_the_conversion(cli, ending, code)
     done = subprocess.run(["bash", "-o", "pipefail", "-c", f'"$@" to-aces . -o out/ -j 1 {ending}', "-", *ACESCONV])
     assert done.returncode == code
     assert subprocess.run(["diff", "-r", "whole", "out"]).returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("words", "ending"),
+    [
+        ("check a.1.exr --profile frames --write-manifest /dev/stdout", "  a.1.exr"),
+        ("check a.1.exr --profile frames --html /dev/stdout --progress plain", "</html>"),
+        ("farm openjd -o /dev/stdout -- to-aces a.1.exr -o out/", "}"),
+    ],
+)
+def test_a_result_on_stdout_stands_alone(cli, words, ending):
+    write_exr("a.1.exr", scene(), chromaticities=AP0)
+    result = cli(*words.split())
+    assert result.out.rstrip().endswith(ending) and "Progress" not in result.out and result.err
+
+
+def test_two_results_cannot_share_stdout(cli):
+    write_exr("a.exr", scene(), chromaticities=AP0)
+    result = cli("to-aces", "a.exr", "-o", "/dev/stdout", "--format", "exr", "--json", code=2)
+    assert "both write to stdout" in result.err and not result.out
+
+
+def test_an_empty_preset_cannot_switch_off_an_order(cli):
+    write_exr("a.exr", scene(), chromaticities=AP0)
+    assert "--preset is empty" in cli("check", "a.exr", "--profile", "frames", "--preset", "", code=2).err
+
+
+def test_a_pipe_is_not_called_an_empty_frame():
+    piped = subprocess.run([*ACESCONV, "to-aces", "/dev/stdin", "-o", "b.exr"], input=b"v/1", capture_output=True)
+    assert piped.returncode == 1 and b"it is a pipe" in piped.stderr
+
+
+def test_work_through_openimageio_ends_in_silence():
+    write_exr("a.exr", scene(), chromaticities=AP0)
+    done = subprocess.run([*ACESCONV, "convert", "a.exr", "-o", "b.tif", "--bits", "half", "-q"], capture_output=True)
+    assert (done.returncode, done.stdout, done.stderr) == (0, b"", b"")

@@ -126,7 +126,7 @@ def test_dev_stdout_is_written_to_even_where_it_is_a_file(plate):
     with open("log", "a") as log:
         subprocess.run([*ACESCONV, "check", plate, "--profile=vfx", "--junit=/dev/stdout"], stdout=log, check=True)
     text = Path("log").read_text()
-    assert text.startswith("earlier\n<?xml") and "Passed" in text and os.stat("log").st_ino == before
+    assert text.startswith("earlier\n<?xml") and text.rstrip().endswith(">") and os.stat("log").st_ino == before
 
 
 def test_a_frame_goes_down_a_pipe(cli, plate):
