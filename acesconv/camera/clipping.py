@@ -1,4 +1,4 @@
-"""Finds the patches of a photographed chart whose values the camera cut off."""
+"""Finds the patches of a photographed chart whose values the camera cut off, and a curve that looks like that."""
 
 import numpy as np
 
@@ -8,6 +8,8 @@ from acesconv.camera.comparison import neutral_patches
 _STRAY_SHARE = 0.02  # hot pixels and dust: so many samples at the largest code do not make a patch clipped
 _FLAT_SHARE = 0.9
 _NOISY_SHARE = 0.25
+_LEAST_GREYS = 4
+_CURVED = 0.6  # the top of the grey scale's slope over its foot's: 1 if linear, 0.3 for video, less for log
 
 
 def _falls_short(levels: Floats, causes: Floats, brightest: Array, least: float) -> bool:
@@ -46,9 +48,34 @@ def _clipped_in_channel(samples: Floats, aces: Floats, channel: int, ceiling: fl
 
 
 def clipped_patches(samples: Floats, aces: Floats, ceiling: float | None) -> Array:
-    """`samples` is indexed [patch][sample][channel]. `ceiling` is the value of an integer file's largest code."""
-    by_channel = [_clipped_in_channel(samples[..., channel], aces, channel, ceiling) for channel in range(3)]
-    return np.asarray(np.any(by_channel, axis=0))
+    """`samples` is indexed [patch][sample][channel]. `ceiling` is the value of an integer file's largest code.
+
+    Only the brightest patches can be judged, so the rest are judged again, until those that are left would pass."""
+    clipped = np.zeros(len(samples), dtype=bool)
+    while not clipped.all():
+        left = ~clipped
+        by_channel = [
+            _clipped_in_channel(samples[left, :, channel], aces[left], channel, ceiling) for channel in range(3)
+        ]
+        if not np.any(by_channel):
+            break
+        clipped[left] = np.any(by_channel, axis=0)
+    return clipped
+
+
+def _flattens_all_the_way(levels: Floats, light: Floats) -> bool:
+    unclipped = levels < 0.98 * levels.max()
+    lights, first = np.unique(light[unclipped], return_index=True)
+    if len(lights) < _LEAST_GREYS:
+        return False
+    slopes = np.diff(levels[unclipped][first]) / np.diff(lights)
+    return bool((np.diff(slopes) < 0).all() and 0 < slopes[-1] < _CURVED * slopes[0])
+
+
+def has_a_curve(camera: Floats, aces: Floats) -> bool:
+    """Whether the greys rise as log or video does. Clipping, or a spoilt patch, bends them in one place only."""
+    greys = neutral_patches(aces)
+    return any(_flattens_all_the_way(camera[greys, channel], aces[greys, channel]) for channel in range(3))
 
 
 def black_patches(samples: Floats) -> Array:

@@ -5,7 +5,7 @@ from collections.abc import Collection
 import numpy as np
 
 from acesconv.arrays import Array, Floats
-from acesconv.camera.clipping import black_patches, clipped_patches
+from acesconv.camera.clipping import black_patches, clipped_patches, has_a_curve
 from acesconv.camera.fitting import Patches
 from acesconv.camera.ricd import PATCHES, Chart
 from acesconv.errors import FrameError, RequestError
@@ -54,10 +54,14 @@ def photographed_patches(
     _warn_if_not_linear(path, warnings)
     used = np.array([number not in skip for number in range(1, len(names) + 1)])
     aces = chart.aces[PATCHES]
+    if has_a_curve(sampled.patches, aces):
+        raise RequestError(
+            f"{path}: its greys follow a log or video curve, and a fit needs the camera's linear RGB. "
+            "Export it as linear; or, to check a frame whose encoding you know, use `ricd-chart --compare`."
+        )
     black = used & black_patches(sampled.samples)
     _refuse(names, black, "degenerate, with a channel clipped to black", "Check --corners and the black level", path)
     clipped = np.zeros_like(used)
-    if used.any():
-        clipped[used] = clipped_patches(sampled.samples[used], aces[used], 1.0 if sampled.is_integer else None)
+    clipped[used] = clipped_patches(sampled.samples[used], aces[used], 1.0 if sampled.is_integer else None)
     _refuse(names, clipped, "clipped", "Use a linear frame with less exposure", path)
     return Patches(names, sampled.patches, aces).only(used)

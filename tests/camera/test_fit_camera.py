@@ -141,9 +141,35 @@ def test_doubtful_charts_are_refused(cli, patches, options, message):
     assert message in fit_chart(cli, picture(patches), *options, code=2).err and not Path("fit.clf").exists()
 
 
-def test_a_chart_that_is_not_linear_does_not_pass_in_silence(cli):
-    result = fit_chart(cli, picture(through_the_camera(CHART) ** (1 / 2.2)), code=None)
-    assert "linear" in result.err or "tone curve" in result.err
+@pytest.mark.parametrize("options", [(), ("--skip", "19,20")])
+@pytest.mark.parametrize("noise", [0, 0.02])
+@pytest.mark.parametrize(
+    "curve",
+    [
+        lambda light: 0.247190 * np.log10(5.555556 * light + 0.052272) + 0.385537,
+        lambda light: light ** (1 / 2.2),
+        lambda light: (3 * light).clip(0, 1) ** (1 / 2.4),
+    ],
+    ids=["LogC3", "video", "clipped video"],
+)
+def test_a_chart_that_is_not_linear_is_refused_as_such(cli, curve, noise, options):
+    message = fit_chart(cli, picture(curve(through_the_camera(CHART)), noise), *options, code=2).err
+    assert "log or video curve" in message and "--skip" not in message
+
+
+def test_uneven_light_is_not_taken_for_a_curve(cli):
+    falling_off = np.linspace(0.8, 1, 180)[:, None]
+    assert "curve, and" not in fit_chart(cli, picture(through_the_camera(CHART), noise=0.01) * falling_off).err
+
+
+def test_the_patches_to_skip_are_all_named_at_once(cli):
+    camera = through_the_camera(CHART)
+    camera[18] = 0.75 * camera[18]  # both are cut off, at levels that differ
+    camera[19] = 0.85 * camera[19]
+    pixels = picture(camera, noise=0.004)
+    pixels[90:, :60] = picture(camera)[90:, :60]
+    assert "add --skip 19,20." in fit_chart(cli, pixels, code=2).err
+    assert fit_chart(cli, pixels, "--skip", "19,20").json["matrix"] == pytest.approx(MATRIX, abs=0.01)
 
 
 @pytest.mark.parametrize(
