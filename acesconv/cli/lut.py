@@ -88,26 +88,32 @@ def inspect(file: str, plot: str | None, as_json: bool) -> None:
 
 
 @lut.command("compare")
-@click.argument("first", metavar="A", type=options.PATH)
-@click.argument("second", metavar="B", type=options.PATH)
+@click.argument("words", metavar="A B", nargs=-1, required=True, type=options.PATH)
 @click.option("--space", metavar="ENC", required=True, help="The encoding that both looks take.")
 @click.option("--out", metavar="ENC", help="The encoding that both give, if that differs.")
 @options.together(options.ocio, options.plot, options.as_json)
 def compare(
-    first: str, second: str, space: str, out: str | None, ocio: str | None, plot: str | None, as_json: bool
+    words: tuple[str, ...], space: str, out: str | None, ocio: str | None, plot: str | None, as_json: bool
 ) -> None:
     """Report the colour difference between two LUTs or grades.
+
+    Either may be followed by settings of its stage, such as id=chart.
 
     \b
     Example:
       acesconv lut compare old.cube new.cube --space acescct
     """
+    looks = comparison.named_looks(words)
+    if len(looks) != 2:
+        raise click.UsageError(f"Give two LUTs or grades, not {len(looks)}")
+    first, second = looks
     if plot:
         plots.plot_format(plot)
     found = comparison.compare(first, second, space, out, options.settings_from(ocio=ocio))
     warn(*found.warnings)
     if plot:
-        plots.write_plot(plot, plots.look.comparison_figure(found, os.path.basename(first), os.path.basename(second)))
+        titles = [" ".join([os.path.basename(look.path), *look.settings]) for look in looks]
+        plots.write_plot(plot, plots.look.comparison_figure(found, *titles))
     mean, largest = float(found.delta_e.mean()), float(found.delta_e.max())
     if as_json:
         print_json({"mean_delta_e": mean, "max_delta_e": largest, "worst_input": found.worst_input})

@@ -14,17 +14,22 @@ def _renders(stage: BoundStage) -> bool:
     return stage.out.kind == "video" and stage.space.kind != "video"
 
 
-def _seems_to_render(stage: BoundStage) -> bool:
-    """Whether a LUT that is taken to give log gives what a display wants: black near 0, and highlights near 1."""
-    if stage.space.kind != "log" or not getattr(stage.stage, "out_is_assumed", False):
+def seems_to_render(stage: BoundStage) -> bool:
+    """Whether a LUT that is taken to give scene light gives what a display wants: black near 0, highlights near 1."""
+    if stage.space.kind not in ("log", "linear") or not getattr(stage.stage, "out_is_assumed", False):
         return False
-    greys = [(light, light, light) for light in (0.0, MID_GREY * 2**4, MID_GREY * 2**6)]
+    greys = [(light, light, light) for light in (0.0, MID_GREY, MID_GREY * 2**4, MID_GREY * 2**6)]
     codes = evaluate(edge_ops(ACES, stage.space), greys)
     to_unit = stage.space.from_unit().inverse()
-    _, log_bright, _ = evaluate([to_unit], codes).mean(axis=1)
-    black, bright, brighter = evaluate([*stage.ops, to_unit], codes).mean(axis=1)
+    _, _, log_bright, _ = evaluate([to_unit], codes).mean(axis=1)
+    black, grey, bright, brighter = evaluate([*stage.ops, to_unit], codes).mean(axis=1)
     has_shoulder = 0.8 < bright <= brighter <= 1.01 and brighter - bright < 0.15
-    return bool(black < 0.08 and has_shoulder and bright > log_bright + 0.1)
+    if not (black < 0.08 and has_shoulder):
+        return False
+    if stage.space.kind == "log":
+        return bool(bright > log_bright + 0.1)
+    # A linear look whose table ends at 1 has a shoulder too, but a flat one.
+    return bool(grey > 0.3 and brighter > bright + 0.001)
 
 
 def _display_like(target: Encoding) -> str:
@@ -43,7 +48,7 @@ def _rendered_twice(stages: Sequence[BoundStage], target: Encoding) -> list[str]
                 f"{stage.label} gives video, which {target.name} renders a second time. "
                 f'If it is a show LUT, use --to "{stage.out.name}".'
             )
-        elif _seems_to_render(stage):
+        elif seems_to_render(stage):
             warnings.append(
                 f"{stage.label} seems to give video, which {target.name} renders a second time. "
                 f'If it is a show LUT, use out=rec1886 and --to rec1886; if not, say out="{stage.out.name}".'

@@ -90,3 +90,57 @@ def test_a_cube_of_linear_light_says_how_far_out_it_is(cli):
     words = ["lut", "bake", "--from", "acescg", "--to", "acescg", "-s", "exposure 1", "-o"]
     assert "1.8% out" in cli(*words, "a.cube").err
     assert cli(*words, "a.clf").err == ""
+
+
+@pytest.mark.parametrize(
+    ("space", "out"),
+    [("acescct", "rec1886"), ("ARRI LogC4", "acescct"), ("acescg", "srgb"), ("acescct", "acesproxy10")],
+)
+def test_keeping_hue_changes_nothing_in_a_lut_that_only_converts(cli, space, out):
+    cli("lut", "bake", "--from", space, "--to", out, "--size", "65", "-o", "a.clf")
+    light = 0.1 + POINTS / 2
+    kept = convert_array(light, "lin-rec709", out, stages=f"lut a.clf space='{space}' out={out} keep-hue=yes")
+    assert kept == pytest.approx(convert_array(light, "lin-rec709", out), rel=0.015)
+
+
+def test_keeping_hue_undoes_a_turn_in_a_lut_that_also_converts(cli):
+    cube("turn.cube", np.roll(NODES, 1, axis=1))
+    cli("lut", "bake", "--from", "acescct", "--to", "rec1886", "-s", "lut turn.cube space=acescct", "-o", "a.cube")
+    light = 0.2 + POINTS / 3
+    kept = convert_array(light, "lin-rec709", "rec1886", stages="lut a.cube space=acescct out=rec1886 keep-hue=yes")
+    assert kept == pytest.approx(light ** (1 / 2.4), abs=0.02)
+
+
+@pytest.mark.parametrize("spaces", ["rec1886 out=acescct", "acesproxy10 out=acescg", "acescct out=cineon"])
+def test_hue_is_not_kept_in_a_space_that_cannot_hold_the_result(cli, spaces):
+    stage = f"lut {cube('a.cube', NODES)} space={spaces} keep-hue=yes"
+    assert "Drop keep-hue" in cli("values", "--from", "aces", "--to", "aces", "-s", stage, "1,1,1", code=2).err
+
+
+@pytest.mark.parametrize("space", ["ARRI LogC4", "acescg"])
+def test_show_luts_are_not_compared_as_scene_light_in_silence(cli, space):
+    cli("lut", "bake", "--from", space, "--to", "display:rec709", "--size", "17", "-o", "show.cube")
+    cli("lut", "bake", "--from", space, "--to", space, "-s", "exposure 1", "--size", "17", "-o", "look.cube")
+    words = ["lut", "compare", "show.cube", "look.cube", "--space", space]
+    warned = cli(*words).err
+    assert "show.cube seems to give video" in warned and "--out rec1886" in warned and "look.cube" not in warned
+    assert cli(*words, "--out", "rec1886").err == ""
+
+
+def test_a_linear_look_whose_table_ends_at_1_is_not_taken_for_a_show_lut(cli):
+    cube("a.cube", (2 * NODES).clip(0, 1))
+    assert cli("lut", "compare", "a.cube", "a.cube", "--space", "acescg").err == ""
+
+
+@pytest.mark.parametrize("words", [["day 1.ccc id=red"], ["'day 1.ccc' id='red'"], ["day 1.ccc", "id=red"]])
+def test_one_grade_of_several_is_picked_for_comparing(cli, words):
+    grades = (
+        f'<ColorCorrection id="{name}"><Slope>{slope} 1 1</Slope><Offset>0 0 0</Offset><Power>1 1 1</Power>'
+        "</ColorCorrection>"
+        for name, slope in (("plain", 1), ("red", 0.5))
+    )
+    Path("day 1.ccc").write_text(f"<ColorCorrectionCollection>{''.join(grades)}</ColorCorrectionCollection>")
+    rest = [cube("a.cube", NODES * [0.5, 1, 1]), "--space", "acescct", "--json"]
+    assert "id=" in cli("lut", "compare", "day 1.ccc", *rest, code=2).err
+    assert cli("lut", "compare", *words, *rest).json["max_delta_e"] < 0.01
+    assert "not 1" in cli("lut", "compare", *words, "--space", "acescct", code=2).err

@@ -4,10 +4,12 @@ from dataclasses import KW_ONLY, dataclass
 from typing import ClassVar
 
 from acesconv.colour.ops import Op
-from acesconv.errors import unknown_name
+from acesconv.errors import RequestError, unknown_name
 from acesconv.looks.lut.files import read_lut
 from acesconv.looks.lut.hue import keeping_hue
 from acesconv.looks.ocio.translate import gamut_compression_ops
+from acesconv.pipeline.encodings.encoding import Encoding
+from acesconv.pipeline.planner import edge_ops
 from acesconv.pipeline.stages.contract import StageContext
 
 
@@ -42,6 +44,14 @@ class Look:
         return self.config.look_ops(self.name, self.inverse)
 
 
+def _can_keep_hue(space: Encoding, out: Encoding) -> bool:
+    """Hue is kept in `space`, which must hold all that the LUT gives, and be reached without a film base."""
+    if space.name == out.name:
+        return True
+    is_proxy = any(each.legal_codes for each in space.lineage())
+    return space.kind in ("linear", "log") and not is_proxy and out.kind != "density"
+
+
 class LutFile:
     """lut FILE space=ENC [out=ENC] [inverse=yes] [keep-hue=yes]: a LUT that takes `space` to `out`, tetrahedrally."""
 
@@ -67,12 +77,20 @@ class LutFile:
         self.out = out or space
         if inverse:
             self.space, self.out = self.out, self.space
-        self._to_unit = context.catalogue.find(self.space).from_unit().inverse()
-        self._from_unit = context.catalogue.find(self.out).from_unit()
+        self._takes = context.catalogue.find(self.space)
+        self._gives = context.catalogue.find(self.out)
+        if keep_hue and not _can_keep_hue(self._takes, self._gives):
+            raise RequestError(
+                f"{file}: hue cannot be kept from {self._takes.name} to {self._gives.name}: a LUT that changes "
+                "encoding must take unclamped log or linear light, and not give density. Drop keep-hue=yes."
+            )
         self._lut = context.catalogue.once(read_lut, file, inverse)
         self.warnings = self._lut.warnings
 
     def ops(self) -> list[Op]:
-        if self.keep_hue:
-            return [self._to_unit, keeping_hue(self._lut.ops), self._from_unit]
-        return [self._to_unit, *self._lut.ops, self._from_unit]
+        look = [self._takes.from_unit().inverse(), *self._lut.ops, self._gives.from_unit()]
+        if not self.keep_hue:
+            return look
+        # Hues in two encodings cannot be compared, so the LUT's result is first brought back to its input's.
+        in_one_space = [*look, *edge_ops(self._gives, self._takes)]
+        return [keeping_hue(in_one_space), *edge_ops(self._takes, self._gives)]
