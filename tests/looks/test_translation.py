@@ -1,5 +1,6 @@
 """OpenColorIO's steps as our own operations, held to what OpenColorIO itself makes of them."""
 
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -220,3 +221,23 @@ def test_a_rendering_does_not_load_numpy(display):
     )
     subprocess.run([sys.executable, "-c", script], check=True)
     assert Path("b.dpx").exists()
+
+
+def test_a_plain_cube_loads_no_numpy(cli):
+    write_exr("a.exr", scene(), chromaticities=AP0)
+    cli("lut", "bake", "--from", "acescct", "--to", "acescct", "-s", "exposure 1", "--size", "5", "-o", "a.cube")
+    words = ["convert", "a.exr", "-o", "b.exr", "--to", "aces", "-s", "lut a.cube space=acescct"]
+    script = (
+        f"import sys; from acesconv.cli.main import run; assert run({words}) == 0; assert 'numpy' not in sys.modules"
+    )
+    subprocess.run([sys.executable, "-c", script], check=True)
+
+
+@pytest.mark.parametrize("flags", ["0", "0xFFFFFFFF", "junk"])
+def test_opencolorios_optimisation_variable_changes_nothing(cli, monkeypatch, flags):
+    cli("lut", "bake", "--from", "acescct", "--to", "srgb", "--size", "5", "-o", "a.cube")
+    stage = "lut a.cube space=acescct inverse=yes"
+    words = ["values", "--from", "aces", "--to", "display:srgb", "-s", stage, "--json", "0.5,0.2,0.02"]
+    wanted = cli(*words).out
+    monkeypatch.setenv("OCIO_OPTIMIZATION_FLAGS", flags)
+    assert cli(*words).out == wanted and os.environ["OCIO_OPTIMIZATION_FLAGS"] == flags

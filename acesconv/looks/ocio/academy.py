@@ -52,6 +52,11 @@ def builtin_ops(style: str, inverse: bool) -> list[Op]:
     return ops_of(ocio.Config.CreateRaw().getProcessor(ocio.BuiltinTransform(style), direction(inverse)))
 
 
+def gamut_compression_ops(inverse: bool) -> list[Op]:
+    """The ACES 1.3 Reference Gamut Compression, ACES2065-1 in and out, whatever the config."""
+    return builtin_ops("ACES-LMT - ACES 1.3 Reference Gamut Compression", inverse)
+
+
 def _gamut_in_style(gamut: str) -> str:
     return gamut.upper().replace("2100", "2020")
 

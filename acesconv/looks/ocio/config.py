@@ -8,7 +8,7 @@ from acesconv.errors import RequestError, unknown_name
 from acesconv.files.inputs import note_input, note_inputs
 from acesconv.lazy import np, ocio
 from acesconv.looks.ocio import academy
-from acesconv.looks.ocio.environment import variables_of
+from acesconv.looks.ocio.environment import lossless_on_cpu, variables_of
 from acesconv.looks.ocio.errors import refusing
 from acesconv.looks.ocio.opaque import ops_on_opaque
 from acesconv.looks.ocio.translate import direction
@@ -106,7 +106,7 @@ class Config:
         pixels = np.array([(code, code, code) for code in codes], dtype="float32")
         with refusing(name, f"Check the config {self.uri}."):
             processor = self._processor(ocio.ColorSpaceTransform(name, self.aces))
-            processor.getOptimizedCPUProcessor(ocio.OPTIMIZATION_LOSSLESS).applyRGB(pixels)
+            lossless_on_cpu(processor).applyRGB(pixels)
         return [float(light) for light in pixels.mean(axis=1)]
 
     def displays(self) -> list[str]:

@@ -1,11 +1,15 @@
-"""The environment variables that a config's results depend on."""
+"""The environment variables that a config's results depend on, and one that they must not."""
 
 import os
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from acesconv.lazy import ocio
 
-_OF_ANY_CONFIG = ("OCIO_OPTIMIZATION_FLAGS",)
+_OPTIMISATION = "OCIO_OPTIMIZATION_FLAGS"
+_optimising = threading.Lock()
 _OF_A_USERS_CONFIG = ("OCIO_ACTIVE_DISPLAYS", "OCIO_ACTIVE_VIEWS", "OCIO_INACTIVE_COLORSPACES")
 
 
@@ -29,5 +33,27 @@ def _context_variables(config: Any) -> dict[str, str]:
 
 def variables_of(config: Any, is_pinned: bool) -> dict[str, str]:
     """A declared variable that is not set has its default, so that another machine's value cannot replace it."""
-    names = _OF_ANY_CONFIG if is_pinned else _OF_ANY_CONFIG + _OF_A_USERS_CONFIG
+    names = () if is_pinned else _OF_A_USERS_CONFIG
     return _context_variables(config) | {name: os.environ[name] for name in names if name in os.environ}
+
+
+@contextmanager
+def _own_flags() -> Iterator[None]:
+    """OpenColorIO lets the variable overrule the flags that it is passed, and that changes pixels."""
+    with _optimising:
+        users = os.environ.pop(_OPTIMISATION, None)
+        try:
+            yield
+        finally:
+            if users is not None:
+                os.environ[_OPTIMISATION] = users
+
+
+def lossless(processor: Any) -> Any:
+    with _own_flags():
+        return processor.getOptimizedProcessor(ocio.OPTIMIZATION_LOSSLESS)
+
+
+def lossless_on_cpu(processor: Any) -> Any:
+    with _own_flags():
+        return processor.getOptimizedCPUProcessor(ocio.OPTIMIZATION_LOSSLESS)

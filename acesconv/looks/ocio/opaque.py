@@ -5,6 +5,7 @@ from typing import Any
 from acesconv.arrays import Floats
 from acesconv.colour.ops import Function, Op
 from acesconv.lazy import np, ocio
+from acesconv.looks.ocio.environment import lossless_on_cpu
 from acesconv.looks.ocio.translate import ops_of
 
 
@@ -16,7 +17,7 @@ def ops_on_opaque(processor: Any, identity: str = "") -> list[Op]:
     """What it does to pixels whose alpha is 1."""
     if not any(map(_takes_colour_from_alpha, processor.createGroupTransform())):
         return ops_of(processor, identity)
-    cpu = processor.getOptimizedCPUProcessor(ocio.OPTIMIZATION_LOSSLESS)
+    cpu = lossless_on_cpu(processor)
 
     def apply(pixels: Floats) -> Floats:
         rgba = np.ones((len(pixels), 4), "float32")

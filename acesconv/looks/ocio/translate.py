@@ -7,6 +7,7 @@ from typing import Any
 from acesconv.arrays import Floats
 from acesconv.colour.ops import Function, Op
 from acesconv.lazy import ocio
+from acesconv.looks.ocio.environment import lossless, lossless_on_cpu
 from acesconv.looks.ocio.steps import fixed_functions, formulas, splines, tables
 
 _FLOAT32_LIMIT = 1e30
@@ -44,7 +45,7 @@ def _own_ops(step: Any) -> Sequence[Op] | None:
 
 def _through_opencolorio(steps: list[Any], identity: str) -> Function:
     processor = ocio.Config.CreateRaw().getProcessor(ocio.GroupTransform(steps))
-    cpu = processor.getOptimizedCPUProcessor(ocio.OPTIMIZATION_LOSSLESS)
+    cpu = lossless_on_cpu(processor)
 
     def apply(pixels: Floats) -> Floats:
         single = pixels.clip(-_FLOAT32_LIMIT, _FLOAT32_LIMIT).astype("float32")
@@ -56,7 +57,7 @@ def _through_opencolorio(steps: list[Any], identity: str) -> Function:
 
 def ops_of(processor: Any, identity: str = "") -> list[Op]:
     """`identity` names the content of the file that the processor was read from."""
-    steps = processor.getOptimizedProcessor(ocio.OPTIMIZATION_LOSSLESS).createGroupTransform()
+    steps = lossless(processor).createGroupTransform()
     translated = [(step, _own_ops(step)) for step in steps]
     ops: list[Op] = []
     for is_left, neighbours in groupby(translated, lambda pair: pair[1] is None):
@@ -65,9 +66,3 @@ def ops_of(processor: Any, identity: str = "") -> list[Op]:
         else:
             ops += [op for _, own in neighbours for op in own or ()]
     return ops
-
-
-def gamut_compression_ops(inverse: bool) -> list[Op]:
-    """The ACES 1.3 Reference Gamut Compression, ACES2065-1 in and out, whatever the config."""
-    transform = ocio.BuiltinTransform("ACES-LMT - ACES 1.3 Reference Gamut Compression")
-    return ops_of(ocio.Config.CreateRaw().getProcessor(transform, direction(inverse)))
