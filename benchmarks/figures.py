@@ -1,4 +1,4 @@
-"""The other figures: start-up, previews, `check`, `diff`, and how time and memory grow with the job."""
+"""The other figures: start-up, `check`, `diff`, and how time and memory grow with the job."""
 
 import os
 import shlex
@@ -19,16 +19,6 @@ LONG_JOB = 120
 def start_up(meter):
     cost = meter.measure(f"{ACESCONV} --help")
     row("`--help`", f"{cost.seconds:.2f} s")
-
-
-def preview(meter, threads):
-    command = f"{ACESCONV} convert none.####.exr --frames 1-4 --from acescg --to display:srgb -o out/ -j {threads}"
-    exact = meter.measure(command).seconds
-    fast = meter.measure(f"{command} --fast-preview").seconds
-    row(
-        "Four frames for an sRGB display, exact and `--fast-preview`",
-        f"{exact:.2f} s, {fast:.2f} s: {exact / fast:.1f}×",
-    )
 
 
 def checking(meter, threads):
@@ -63,13 +53,11 @@ def growth(meter):
 
 
 def other_figures(meter, threads, photographs):
-    make_frames("none.exr", 4, photographs)
     make_frames("adx.dpx", SHORT_JOB, photographs)
     print()
     row("Measure", "Result")
     row("---", "---")
     start_up(meter)
-    preview(meter, threads)
     checking(meter, threads)
     diffing(meter, threads, photographs)
     growth(meter)

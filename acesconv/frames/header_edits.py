@@ -1,6 +1,7 @@
 """--set, --unset, --timecode and --fps: what a user puts into an output's header, and takes out of it."""
 
 import re
+from collections.abc import Iterator
 from fnmatch import fnmatchcase
 from typing import NamedTuple
 
@@ -37,6 +38,8 @@ _DPX_FIELDS = {
     "inputdeviceserialnumber": "cameraSerialNumber",
     "description": "comments",
 }
+_RASTER_FORMATS = ("tiff", "png", "jpeg")
+_RASTER_FIELDS = ("capDate", "owner", "creator", "cameraMake", "cameraModel", "pixelAspectRatio")
 _LONGEST_NAME = 255
 _USUAL_RATE = 24
 
@@ -109,6 +112,8 @@ def _name_in(format_name: str, name: str) -> str:
     key = re.sub(r"[ _-]", "", name.lower())
     if format_name == "dpx" or key.startswith("dpx:"):
         return _DPX_FIELDS.get(key.removeprefix("dpx:"), name)
+    if format_name in _RASTER_FORMATS and key == "copyright":
+        return "owner"
     return name
 
 
@@ -152,6 +157,21 @@ def _timecode(start: int, place: Place, attributes: Attributes, notes: list[str]
     return Attribute.of("timecode", counted_on(start, elapsed, rate), 0)
 
 
+def _setting_notes(setting: Setting, text: str, edits: HeaderEdits, format_name: str) -> Iterator[str]:
+    name = _name_in(format_name, setting.name)
+    room = text_room(name) if format_name == "dpx" else None
+    if room and len(encode_name(text)) > room:
+        yield f"the DPX field for {setting.name} holds {room} bytes, so other programs will see it cut short."
+    if format_name in _RASTER_FORMATS and name not in _RASTER_FIELDS:
+        yield f"in {format_name.upper()}, {setting.name} is kept in our own tag, so other programs will not see it."
+    if name == "timeCode" and edits.timecode is not None:
+        yield "--set timeCode overrules --timecode, and does not count on."
+    if name == "framesPerSecond" and edits.fps:
+        yield "--set framesPerSecond overrules --fps."
+    if name.lower() in ("fps", "framerate"):
+        yield f"{name} is only an attribute of that name. --fps sets the frame rate."
+
+
 def edited(
     attributes: Attributes, edits: HeaderEdits, place: Place, grade: str, format_name: str, notes: list[str]
 ) -> Attributes:
@@ -168,11 +188,7 @@ def edited(
             notes.append(f"it has nothing for {empty[0]}, so {setting.name} is not set.")
             continue
         name, text = _name_in(format_name, setting.name), fill_tokens(setting.text, place, known, grade)
-        room = text_room(name) if format_name == "dpx" else None
-        if room and len(encode_name(text)) > room:
-            notes.append(
-                f"the DPX field for {setting.name} holds {room} bytes, so other programs will see it cut short."
-            )
+        notes += _setting_notes(setting, text, edits, format_name)
         try:
             result[name] = setting.attribute(text)
         except ValueError as error:

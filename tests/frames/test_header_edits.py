@@ -3,6 +3,7 @@ from pathlib import Path
 
 import numpy as np
 import OpenEXR
+import OpenImageIO
 import pytest
 
 from acesconv.formats.timecode import counted_on, parse_timecode
@@ -180,3 +181,25 @@ def test_a_dpx_field_is_measured_in_bytes(cli, letter, count, is_cut):
     """ST 268 gives the project's name 200."""
     result = cli("to-proxy", "sh010/a.8.exr", "-o", "b.dpx", "--set", f"project={letter * count}")
     assert ("holds 200 bytes" in result.err) == is_cut
+
+
+@pytest.mark.parametrize(
+    ("words", "said"),
+    [
+        ("-o b.exr --timecode 01:00:00:00 --set timeCode=03:00:00:00", "overrules --timecode"),
+        ("-o b.exr --fps 24 --set framesPerSecond=25", "overrules --fps"),
+        ("-o b.exr --set fps=25", "--fps sets the frame rate"),
+        ("-o b.png --to srgb --set project=P", "other programs will not see it"),
+    ],
+)
+def test_a_setting_that_may_not_do_what_was_meant_is_named(cli, words, said):
+    write_exr("a.exr", scene(), chromaticities=AP1)
+    assert said in cli("convert", "a.exr", *words.split()).err
+
+
+@pytest.mark.parametrize("extension", ["tif", "png", "jpg"])
+def test_copyright_reaches_the_formats_own_field(cli, extension):
+    write_exr("a.exr", scene(), chromaticities=AP1)
+    said = cli("convert", "a.exr", "-o", f"b.{extension}", "--to", "srgb", "--set", "copyright=The Studio").err
+    spec = OpenImageIO.ImageBuf(f"b.{extension}").spec()
+    assert spec.get_string_attribute("Copyright") == "The Studio" and "will not see" not in said
