@@ -223,9 +223,11 @@ def test_a_rendering_does_not_load_numpy(display):
     assert Path("b.dpx").exists()
 
 
-def test_a_plain_cube_loads_no_numpy(cli):
+@pytest.mark.parametrize("domain", ["", "DOMAIN_MAX 2 2 2\n"])
+def test_a_plain_cube_loads_no_numpy(cli, domain):
     write_exr("a.exr", scene(), chromaticities=AP0)
     cli("lut", "bake", "--from", "acescct", "--to", "acescct", "-s", "exposure 1", "--size", "5", "-o", "a.cube")
+    Path("a.cube").write_text(domain + Path("a.cube").read_text())
     words = ["convert", "a.exr", "-o", "b.exr", "--to", "aces", "-s", "lut a.cube space=acescct"]
     script = (
         f"import sys; from acesconv.cli.main import run; assert run({words}) == 0; assert 'numpy' not in sys.modules"

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from acesconv.arrays import Floats
-from acesconv.colour.ops import Cube, Op, TrilinearCube
+from acesconv.colour.ops import Function, Op
 from acesconv.engine.program import Program, evaluate
 from acesconv.errors import RequestError
 from acesconv.lazy import np
@@ -71,10 +71,11 @@ def _clf_holds_nonfinite(content: bytes) -> bool:
 
 
 def _gives_nonfinite(lut: Lut) -> bool:
-    # Trying it loads numpy. A cube's nodes are known to be finite, but any formula may overflow.
-    if all(isinstance(op, Cube | TrilinearCube) for op in lut.ops):
+    program = Program(lut.ops)  # raises if its numbers make no transform
+    # Trying it loads numpy, and only a Function's results are counted.
+    if not any(isinstance(op, Function) for op in lut.ops):
         return False
-    _, counts = Program(lut.ops).on_array(lattice(9))
+    _, counts = program.on_array(lattice(9))
     return counts.nonfinite > 0
 
 
