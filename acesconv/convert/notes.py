@@ -127,7 +127,11 @@ def losses(request: Request, frame: Frame, layers: list[Layer], main: Layer, for
     part = frame.parts[main.part]
     if not part.display.contains(part.data) and not request.reformat.crop:
         yield f"{title} holds only the display window, so the overscan is cut."
+    if form.encoding.top_bits and form.format != "tiff":
+        yield f"a cinema master is a 16-bit TIFF, so mastering tools may not take this {title}."
     if main.alpha and request.alpha != "drop":
+        if form.encoding.top_bits:
+            yield "a cinema master has three channels, but this keeps the alpha. Pass --alpha drop."
         if form.format == "jpeg":
             yield "JPEG has no alpha, so it is left out."
         if form.format == "png" and frame.alpha == "premultiplied":

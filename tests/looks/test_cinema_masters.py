@@ -53,3 +53,13 @@ def test_a_resized_master_keeps_its_low_bits_clear(cli, master):
 @pytest.mark.parametrize("words", [["b.jpg"], ["b.exr"], ["b.dpx", "--bits", "10"]])
 def test_a_form_that_cannot_hold_the_codes_is_refused(cli, master, words):
     assert "12-bit codes" in cli("convert", "a.exr", "--to", "display:dcdm", "-o", *words, code=2).err
+
+
+def test_what_is_not_a_master_is_warned_of(cli):
+    write_exr("a.exr", np.dstack([LIGHT, np.ones_like(LIGHT[..., 0])]), chromaticities=AP0)
+    words = ["convert", "a.exr", "--to", "display:dcdm", "-o"]
+    assert "three channels" in cli(*words, "a.tif").err
+    assert "warning" not in cli(*words, "b.tif", "--alpha", "drop").err
+    assert "no effect" in cli(*words, "c.tif", "--alpha", "drop", "--output-range", "legal").err
+    for name in ("a.dpx", "a.png"):
+        assert "16-bit TIFF" in cli(*words, name, "--alpha", "drop").err

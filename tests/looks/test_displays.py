@@ -101,6 +101,7 @@ def test_the_icc_profile_as_little_cms_reads_it(cli, light, uri, output, display
         (["display:rec2100-pq"], {"cICP": bytes([9, 16, 0, 1])}),
         (["display:rec2100-pq", "--ocio", ACES_1], {"cICP": bytes([9, 16, 0, 1])}),
         (["display:rec.2100-hlg"], {"cICP": bytes([9, 18, 0, 1])}),
+        (["display:rec2100-hlg"], {"cICP": bytes([9, 18, 0, 1])}),
         (["display:p3-dci"], {"iCCP": None}),
         (["display:srgb"], {"iCCP": None, "cICP": bytes([1, 13, 0, 1])}),
         (["acescct"], {}),

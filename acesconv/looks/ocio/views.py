@@ -11,6 +11,7 @@ DISPLAY_ALIASES = {
     "p3-dci": DCI_DISPLAY,
     "dcdm": DCDM_DISPLAY,
     "rec2100-pq": "Rec.2100-PQ - Display",
+    "rec2100-hlg": "Rec.2100-HLG - Display",
 }
 
 
