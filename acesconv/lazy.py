@@ -44,6 +44,8 @@ av: Any = LazyModule("av")  # PyAV, of the extra `movie`
 ocio: Any = LazyModule("PyOpenColorIO", _prepare_opencolorio)
 
 if TYPE_CHECKING:
+    import tempfile as tempfile
+
     import numpy
     import tqdm as tqdm
 
@@ -51,3 +53,4 @@ if TYPE_CHECKING:
 else:
     np = LazyModule("numpy")
     tqdm = LazyModule("tqdm")
+    tempfile = LazyModule("tempfile")

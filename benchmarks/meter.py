@@ -14,7 +14,7 @@ import OpenImageIO as oiio
 
 ACESCONV = str(Path(sys.executable).parent / "acesconv")
 OIIOTOOL = str(Path(oiio.__file__).parent / "bin/oiiotool")
-ENOUGH_SECONDS = 3  # a quicker command is run again
+ENOUGH_SECONDS = 7  # a quicker command is run again
 MOST_RUNS = 5
 # A small process starts the command, since a child's peak memory begins at its parent's.
 LAUNCHER = """import os, sys, time

@@ -2,7 +2,6 @@
 
 import math
 import os
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, BinaryIO
@@ -13,7 +12,7 @@ from acesconv.errors import FrameError
 from acesconv.formats.depths import Depth, code_bits
 from acesconv.formats.frame import Part, StripReader
 from acesconv.formats.source_file import SourceFile
-from acesconv.lazy import OpenImageIO, np
+from acesconv.lazy import OpenImageIO, np, tempfile
 
 _JPEG_XL_SIGNATURES = (b"\xff\x0a", b"\0\0\0\x0cJXL ")
 _SMALLEST_JPEG_XL = 128  # the library takes a shorter one, such as a black frame, for damaged

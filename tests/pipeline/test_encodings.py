@@ -103,6 +103,7 @@ def test_neutral_codes_survive_half_float_aces(name, low, high):
     assert (convert_array(convert_array(codes, name, "aces", dtype=np.float16), "aces", name) == codes).all()
 
 
+@pytest.mark.filterwarnings("ignore:.*were clipped")
 def test_half_results_are_the_correctly_rounded_float64_answer():
     random = np.random.default_rng(0)
     tens, sixteens = random.integers(0, 1024, (200_000, 3)), random.integers(0, 20_000, (200_000, 3))
@@ -121,6 +122,7 @@ def test_half_results_are_the_correctly_rounded_float64_answer():
 
 
 @pytest.mark.parametrize("target", ["adx10", "adx16", "acesproxy10", "acesproxy12"])
+@pytest.mark.filterwarnings("ignore:.*were clipped")
 def test_codes_are_exact(target):
     aces = 2 ** np.random.default_rng(1).uniform(-14, 9, (100_000, 3)) - 0.001
     encode = reference.aces_to_adx if "adx" in target else reference.aces_to_proxy
@@ -134,6 +136,7 @@ def test_acescc_below_its_knee_and_at_its_limit():
         assert convert_array([1.5, 2, 1e4], name, "acescg").tolist() == [65504] * 3
 
 
+@pytest.mark.filterwarnings("ignore:no --dmin")
 def test_apd_reaches_adx_without_aces():
     assert convert_array([1.2, 1.6, 1.8], "apd", "adx16", dmin=(0.2, 0.6, 0.8)).tolist() == [9520, 8880, 9120]
     # A density below the film base has no ACES value of its own, yet keeps its code.

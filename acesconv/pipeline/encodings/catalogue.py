@@ -25,7 +25,7 @@ else:
 
 Made = TypeVar("Made")
 
-DISPLAY_NAMES = ("display:srgb", "display:rec709", "display:p3-dci", "display:dcdm", "display:rec2100-pq")
+DISPLAY_NAMES = tuple(f"display:{name}" for name in ("srgb", "rec709", "p3-dci", "dcdm", "rec2100-pq", "rec2100-hlg"))
 _ALIASES = {"aces2065-1": "aces", "ap0": "aces", "ap1": "acescg"}
 # Unlike the aliases, these give way to a config's space of the same name.
 _DESCRIPTIONS = {"ap0 linear": "aces", "linear ap0": "aces", "ap1 linear": "acescg", "linear ap1": "acescg"}
