@@ -29,6 +29,7 @@ class Samples(NamedTuple):
 
 
 class LayerRecipe(NamedTuple):
+    samples: Samples
     program: HashedProgram
     needs_alpha: bool
     output_alpha: Alpha
@@ -55,7 +56,7 @@ def layer_recipe(
     if alpha.after:
         labels.append("multiply by alpha")
     needs_alpha = bool(alpha.before or alpha.last_stages)
-    return LayerRecipe(HashedProgram(ops, form.codes), needs_alpha, alpha.result, labels, steps.warnings)
+    return LayerRecipe(samples, HashedProgram(ops, form.codes), needs_alpha, alpha.result, labels, steps.warnings)
 
 
 def alpha_program(depth: Depth, new_depth: Depth) -> Program:

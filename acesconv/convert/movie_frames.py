@@ -6,19 +6,12 @@ from typing import NamedTuple
 
 from acesconv.convert.recipe import Recipe
 from acesconv.convert.request import Request
-from acesconv.engine.planes import constant, planes_of
 from acesconv.errors import FrameError
 from acesconv.formats.attributes import numbers_of
 from acesconv.formats.frame import Frame
 from acesconv.formats.movie.header import MovieHeader
 from acesconv.formats.movie.track import is_same_time
 from acesconv.frames.movie_header import pixel_aspect, rate_label, stated_rate
-from acesconv.lazy import np
-
-HIDDEN_LIGHT = (
-    "it has light where alpha is 0. The movie's colour keeps that, but its alpha is straight, so whatever uses the "
-    "alpha hides it. --alpha drop shows the whole picture."
-)
 
 
 class Shape(NamedTuple):
@@ -70,19 +63,3 @@ def timing_warnings(request: Request, recipe: Recipe, header: MovieHeader, on_tr
             f"its timecode is not the movie's, which counts on from {header.timecode} at {plays} frames a second. "
             "{timecode} burns in the movie's, and {attr:timeCode} the frame's own."
         )
-
-
-def unlit_colour(frame: Frame, recipe: Recipe) -> list[float] | None:
-    """The brightest R′G′B′ that a clear pixel without light gets, which a grade or a log curve lifts above 0.
-
-    None unless the source is premultiplied: in any other, colour without alpha is not light.
-    """
-    part = recipe.parts[0]
-    if frame.alpha != "premultiplied" or "A" not in recipe.output.parts[0].channels:
-        return None
-    colour = part.programs[0]
-    pixels = np.zeros((2, 1, 1, 3))
-    colour.program.run(constant([0.0 for _ in colour.sources]), planes_of(pixels[0]), 1, 1)
-    if part.black:
-        part.black.run(constant([0.0, 0.0, 0.0]), planes_of(pixels[1]), 1, 1)
-    return [float(value) for value in pixels.max(axis=0).flat]

@@ -8,16 +8,8 @@ from itertools import accumulate
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from acesconv.convert.fingerprint import fingerprint
-from acesconv.convert.movie_frames import (
-    HIDDEN_LIGHT,
-    refuse_other_shape,
-    shape_warnings,
-    source_shape,
-    timing_warnings,
-    unlit_colour,
-)
+from acesconv.convert.movie_frames import refuse_other_shape, shape_warnings, source_shape, timing_warnings
 from acesconv.convert.movie_plan import MoviePlan
-from acesconv.convert.overlaying import give_movie_timecode
 from acesconv.convert.recipe import Recipe
 from acesconv.convert.results import FrameResult, OnFrame, frame_warnings, refuse_unsound, unwritten
 from acesconv.convert.strips import stream_frame
@@ -81,16 +73,13 @@ class _Movie:
     @contextmanager
     def _opened(self, job: Job) -> Iterator[tuple[Frame, Recipe]]:
         with open_frame(job.source.path) as frame:
-            give_movie_timecode(frame, self._timecode(job))
-            recipe = self._plan.recipes.recipe(frame, job)
+            recipe = self._plan.recipes.recipe(frame, job._replace(movie_timecode=self._timecode(job)))
             refuse_other_shape(recipe, self._movie.shape)
             yield frame, recipe
 
-    def _warnings(self, job: Job, frame: Frame, recipe: Recipe, writer: PictureWriter) -> Iterator[str]:
+    def _warnings(self, job: Job, frame: Frame, recipe: Recipe) -> Iterator[str]:
         yield from shape_warnings(source_shape(self._request, frame, recipe), self._movie.source_shape)
         yield from timing_warnings(self._request, recipe, self._header, self._timecode(job))
-        if writer.hides_light:
-            yield HIDDEN_LIGHT
 
     def _looked_at(self, job: Job) -> _Outcome:
         with self._opened(job) as (frame, recipe):
@@ -100,10 +89,11 @@ class _Movie:
         with self._opened(job) as (frame, recipe):
             content = content_of(frame)
             has_alpha = "A" in recipe.output.parts[0].channels
-            writer = PictureWriter(self._header, has_alpha, unlit_colour(frame, recipe))
-            counts = stream_frame(frame, recipe, writer, threads).plus((writer.clipped, 0))
+            writer = PictureWriter(self._header, has_alpha)
+            counts, hides_light = stream_frame(frame, recipe, writer, threads)
+            counts = counts.plus((writer.clipped, 0))
             refuse_unsound(frame, recipe, counts)
-            warnings = (*frame_warnings(recipe, content), *self._warnings(job, frame, recipe, writer))
+            warnings = (*frame_warnings(recipe, content, hides_light), *self._warnings(job, frame, recipe))
         result = FrameResult(job.source.path, job.output, "converted", *counts, warnings=warnings)
         return _Outcome(result, recipe.stamp(content.hash), writer.picture)
 

@@ -134,5 +134,3 @@ def losses(request: Request, frame: Frame, layers: list[Layer], main: Layer, for
             yield "a cinema master has three channels, but this keeps the alpha. Pass --alpha drop."
         if form.format == "jpeg":
             yield "JPEG has no alpha, so it is left out."
-        if form.format == "png" and frame.alpha == "premultiplied":
-            yield "a PNG viewer hides any light where alpha is 0. --alpha drop shows the whole picture."

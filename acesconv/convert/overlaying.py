@@ -1,6 +1,5 @@
-"""The link that draws masks and burn-ins, and its part of a recipe. Only they and movies load this."""
+"""The link that draws masks and burn-ins, and its part of a recipe. Only they load this."""
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
 
 from acesconv.arrays import Floats
@@ -9,9 +8,9 @@ from acesconv.convert.links import ChannelProgram, Link, margins
 from acesconv.convert.places import grade_of, place_of
 from acesconv.engine.planes import Plane, Planes, planes_of
 from acesconv.engine.program import Counts, Program
-from acesconv.formats.attributes import Attribute, Attributes, shown
+from acesconv.formats.attributes import Attributes
 from acesconv.formats.depths import largest_code
-from acesconv.formats.frame import Alpha, Frame
+from acesconv.formats.frame import Alpha
 from acesconv.formats.movie.codecs import container_named_by
 from acesconv.formats.window import Window
 from acesconv.frames.output_form import OutputForm
@@ -25,33 +24,16 @@ from acesconv.pipeline.route import Route
 from acesconv.sequences.jobs import Job
 
 _MOST_SHOWN = 200  # characters of a text, in a dry run
-_MOVIE_TIMECODE = "acesconv:movieTimecode"
 _UNPLANNED_TIMECODE = "HH:MM:SS:FF"  # a movie is planned from a recipe, which so has no track to show
-_TIMECODE_TOKEN = re.compile(r"\{\{|\{timecode\}")  # a doubled brace starts no token
-
-
-def give_movie_timecode(frame: Frame, timecode: str) -> None:
-    """Its burn-ins then show this for {timecode}. It is text, since a header's timecode has no room for 60 frames."""
-    first, *others = frame.parts
-    attributes = first.attributes | {_MOVIE_TIMECODE: Attribute.of_text(timecode)}
-    frame.parts = [first._replace(attributes=attributes), *others]
-
-
-def _with_movie_timecode(text: str, job: Job, attributes: Attributes) -> str:
-    if _MOVIE_TIMECODE in attributes:
-        timecode = shown(attributes, _MOVIE_TIMECODE)
-    elif container_named_by(job.output):
-        timecode = _UNPLANNED_TIMECODE
-    else:
-        return text
-    return _TIMECODE_TOKEN.sub(lambda found: found[0].replace("{timecode}", timecode), text)
 
 
 def filled_texts(
     overlays: Overlays, job: Job, route: Route, attributes: Attributes, notes: list[str]
 ) -> dict[Slot, str]:
     place, grade = place_of(job), grade_of(job, route)
-    texts = {slot: _with_movie_timecode(text, job, attributes) for slot, text in overlays.burn_ins}
+    if job.movie_timecode or container_named_by(job.output):
+        place = place._replace(timecode=job.movie_timecode or _UNPLANNED_TIMECODE)
+    texts = dict(overlays.burn_ins)
     for slot, text in texts.items():
         if empty := empty_tokens(text, place, attributes, grade):
             notes.append(f"it has nothing for {', '.join(empty)}, so the {slot} burn-in shows nothing there.")

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, NamedTuple
 
 from acesconv.convert.fingerprint import fingerprint
+from acesconv.convert.layer_recipe import Samples
 from acesconv.convert.links import ChannelProgram
 from acesconv.engine.program import Program
 from acesconv.formats.frame import Alpha
@@ -40,6 +41,7 @@ class Explanation(NamedTuple):
     kept_layers: list[Layer]
     steps: list[str]
     notes: list[str]
+    may_hide_light: Samples | None = None  # the one kept layer's, where its premultiplied alpha becomes straight
 
 
 class Recipe(NamedTuple):

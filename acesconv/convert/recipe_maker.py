@@ -205,4 +205,6 @@ class RecipeMaker:
             steps = [*steps, *overlaying.steps(request.overlays, texts)]
         output = tagged_output(outputs, form, notes, [part.converted for part in parts])
         explanation = Explanation(identity, layers, kept, steps, list(dict.fromkeys(notes)))
+        if frame.alpha == "premultiplied" and main_recipe.output_alpha == "straight" and "A" in outputs[0].channels:
+            explanation = explanation._replace(may_hide_light=main_recipe.samples)
         return Recipe(recipes, output, main_recipe.output_alpha, request.nonfinite == "fail", explanation)

@@ -34,8 +34,13 @@ def refuse_unsound(frame: Frame, recipe: Recipe, counts: Counts) -> None:
         raise FrameError("it changed while it was being read. Wait until it is written, then --resume.")
 
 
-def frame_warnings(recipe: Recipe, content: Content) -> tuple[str, ...]:
+def frame_warnings(recipe: Recipe, content: Content, hides_light: bool) -> tuple[str, ...]:
     warnings = list(recipe.explanation.notes)
+    if hides_light:
+        warnings.append(
+            "it has light where alpha is 0. The output's colour keeps that, but its alpha is straight, so whatever "
+            "uses the alpha hides it. --alpha drop shows the whole picture."
+        )
     if content.seal == "broken":
         warnings.append(
             "its bytes are not those that acesconv wrote, so it may be damaged. `acesconv check` names all such."

@@ -7,8 +7,7 @@ from acesconv.convert.plan import Plan
 from acesconv.convert.recipe import Recipe
 from acesconv.convert.results import FrameResult as FrameResult
 from acesconv.convert.results import OnFrame, frame_warnings, refuse_unsound, unwritten
-from acesconv.convert.strips import stream_frame
-from acesconv.engine.program import Counts
+from acesconv.convert.strips import Streamed, stream_frame
 from acesconv.engine.threads import in_parallel
 from acesconv.errors import FRAME_FAILURES, FrameError, failure_message
 from acesconv.files.atomic import AtomicFile, TakenError
@@ -39,11 +38,11 @@ def _is_current(output: str, stamp: Stamp) -> bool:
         return False
 
 
-def _write(frame: Frame, recipe: Recipe, stamp: Stamp, file: AtomicFile, threads: int) -> Counts:
+def _write(frame: Frame, recipe: Recipe, stamp: Stamp, file: AtomicFile, threads: int) -> Streamed:
     with recipe.output.writing(file, stamp) as writer:
-        counts = stream_frame(frame, recipe, writer, threads)
-    refuse_unsound(frame, recipe, counts)
-    return counts
+        streamed = stream_frame(frame, recipe, writer, threads)
+    refuse_unsound(frame, recipe, streamed.counts)
+    return streamed
 
 
 def _convert(plan: Plan, job: Job, threads: int) -> FrameResult:
@@ -58,12 +57,12 @@ def _convert(plan: Plan, job: Job, threads: int) -> FrameResult:
             return FrameResult(job.source.path, job.output, "skipped")
         try:
             with AtomicFile(job.output, replace=request.may_replace, sync=request.sync) as file:
-                counts = _write(frame, recipe, stamp, file, threads)
+                counts, hides_light = _write(frame, recipe, stamp, file, threads)
         except TakenError:
             if _is_current(job.output, stamp):  # the other job made the very same frame
                 return FrameResult(job.source.path, job.output, "skipped")
             raise
-    warnings = frame_warnings(recipe, content)
+    warnings = frame_warnings(recipe, content, hides_light)
     return FrameResult(job.source.path, job.output, "converted", counts.clipped, counts.nonfinite, None, warnings)
 
 

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from acesconv.convert.links import Colour, Decode, Link, Move, Pad, Rows
 from acesconv.convert.recipe import PartRecipe, Recipe
@@ -15,16 +16,21 @@ from acesconv.formats.writing import FrameWriter
 from acesconv.lazy import LazyModule
 
 if TYPE_CHECKING:
-    from acesconv.convert import overlaying
+    from acesconv.convert import hidden_light, overlaying
     from acesconv.geometry import bands, resample
 else:
+    hidden_light = LazyModule("acesconv.convert.hidden_light")
     overlaying = LazyModule("acesconv.convert.overlaying")
     bands = LazyModule("acesconv.geometry.bands")
     resample = LazyModule("acesconv.geometry.resample")
 
 
-def _chain(frame: Frame, recipe: PartRecipe, shared: bands.Bands | None) -> Link:
-    rows: Rows = Decode(frame, recipe.source_part)
+class Streamed(NamedTuple):
+    counts: Counts
+    hides_light: bool
+
+
+def _chain(rows: Rows, recipe: PartRecipe, shared: bands.Bands | None) -> Link:
     if recipe.origin:
         rows = Move(rows, recipe.origin)
     if shared:
@@ -45,14 +51,16 @@ def _strip_rows(frame: Frame, recipe: PartRecipe, writer: FrameWriter) -> int:
     return min(part.strip_rows(writer.chunk_rows), recipe.area.height)
 
 
-def _stream_part(frame: Frame, recipe: PartRecipe, index: int, writer: FrameWriter, threads: int) -> Counts:
+def _stream_part(
+    frame: Frame, recipe: PartRecipe, source: Callable[[int], Rows], index: int, writer: FrameWriter, threads: int
+) -> Counts:
     whole = recipe.area
     strip_rows = _strip_rows(frame, recipe, writer)
     shared = bands.Bands(recipe.resampling, frame.parts[recipe.source_part]) if recipe.resampling else None
     total = Counts()
 
     def make_worker() -> Callable[[int], tuple[Any, Counts]]:
-        chain = _chain(frame, recipe, shared)
+        chain = _chain(source(recipe.source_part), recipe, shared)
         canvas = writer.canvas(index, strip_rows)
 
         def convert(top: int) -> tuple[Any, Counts]:
@@ -72,10 +80,18 @@ def _stream_part(frame: Frame, recipe: PartRecipe, index: int, writer: FrameWrit
     return total
 
 
-def stream_frame(frame: Frame, recipe: Recipe, writer: FrameWriter, threads: int) -> Counts:
+def stream_frame(frame: Frame, recipe: Recipe, writer: FrameWriter, threads: int) -> Streamed:
+    found_light = threading.Event()
+
+    def source(part: int) -> Rows:
+        rows = Decode(frame, part)
+        if samples := recipe.explanation.may_hide_light:
+            return hidden_light.WatchForLight(rows, recipe.explanation.kept_layers[0], samples, found_light)
+        return rows
+
     if frame.decodes_from_top:  # each thread would decode all of it
         threads = 1
     counts = Counts()
     for index, part in enumerate(recipe.parts):
-        counts = counts.plus(_stream_part(frame, part, index, writer, threads))
-    return counts
+        counts = counts.plus(_stream_part(frame, part, source, index, writer, threads))
+    return Streamed(counts, found_light.is_set())

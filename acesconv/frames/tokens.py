@@ -19,6 +19,7 @@ class Place(NamedTuple):
     frame: int | None
     first: int | None
     last: int | None
+    timecode: str | None = None  # instead of the header's. It is text, since a header has no room for 60 frames
 
 
 def refuse_unknown_tokens(text: str) -> None:
@@ -37,6 +38,8 @@ def _key_code(attributes: Attributes) -> str:
 
 
 def _value(name: str, place: Place, attributes: Attributes, grade: str) -> str:
+    if name == "timecode" and place.timecode:
+        return place.timecode
     if name in ("timecode", "attr:timeCode"):
         return timecode_text(attributes) or ""
     if name in ("keycode", "attr:keyCode"):

@@ -19,6 +19,7 @@ class Job(NamedTuple):
     number: int | None  # of the output
     sequence: Sequence
     clip_names: tuple[str, ...]
+    movie_timecode: str | None = None  # its place on a movie's track, once the movie is planned
 
 
 class Chunk(NamedTuple):

@@ -90,3 +90,31 @@ def test_densities_are_not_multiplied_by_straight_alpha(cli):
     write_with_oiio("a.tif", np.uint16([[[8000, 6400, 4800, 32768]]]), {"oiio:UnassociatedAlpha": 1})
     cli("convert", "a.tif", "-o", "b.dpx", "--from", "adx16", "--to", "adx10")
     assert read_with_oiio("b.dpx")[0][0, 0, :3].tolist() == [500, 400, 300]  # ST 2065-3: 16 codes to one
+
+
+def says_it_hides_light(cli, source, *words):
+    return "light where alpha is 0" in cli("convert", source, "-o", "b.png", "--to", "srgb", "--overwrite", *words).err
+
+
+def test_a_png_is_said_to_hide_light_only_where_it_does(cli):
+    write_exr("a.exr", PIXELS, chromaticities=AP1)
+    assert says_it_hides_light(cli, "a.exr")
+    assert not says_it_hides_light(cli, "a.exr", "--crop", "1,0,2,1")
+    assert not says_it_hides_light(cli, "a.exr", "--alpha", "drop")
+
+
+@pytest.mark.parametrize(("light", "is_hidden"), [(0, False), (0.0005, False), (0.002, True)])
+@pytest.mark.parametrize(
+    "middle",
+    [
+        "m.exr --to acescg",
+        "m.tif --to acescg --bits 16",
+        "m.exr --to acescct",
+        "m.tif --to acescct --bits 16 --output-range legal",
+    ],
+)
+def test_hidden_light_is_told_from_black_in_any_encoding(cli, middle, light, is_hidden):
+    # The last pixel is a soft edge, whose alpha rounds to 0 in the PNG.
+    write_exr("a.exr", np.float32([[[light, light, light, 0], [1, 1, 1, 1], [1e-3] * 4]]), chromaticities=AP1)
+    cli("convert", "a.exr", "-o", *middle.split())
+    assert says_it_hides_light(cli, middle.split()[0], "-s", "cdl offset=0.1,0.1,0.1") == is_hidden

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from fractions import Fraction
 from functools import cache
 from typing import Any
@@ -21,7 +20,6 @@ _LUMA_WEIGHTS = {
     BT709_MATRIX: (Fraction("0.2126"), Fraction("0.0722")),
     BT2020_MATRIX: (Fraction("0.2627"), Fraction("0.0593")),
 }
-_LEAST_SEEN = 1 / 255
 
 
 @cache
@@ -64,16 +62,11 @@ class PictureWriter:
 
     chunk_rows = 2
 
-    def __init__(self, header: MovieHeader, has_alpha: bool, unlit: Sequence[float] | None = None) -> None:
-        """`has_alpha` says whether the frame brings one. If not, a codec that has alpha is given an opaque one.
-
-        With `unlit`, the colour of a pixel that has no light, `hides_light` says if a brighter one has no alpha.
-        """
+    def __init__(self, header: MovieHeader, has_alpha: bool) -> None:
+        """`has_alpha` says whether the frame brings one. If not, a codec that has alpha is given an opaque one."""
         codec = header.form.codec
         self.picture: Any = av.VideoFrame(header.width, header.height, codec.pixel_format)
         self.clipped = 0
-        self.hides_light = False
-        self._unlit = unlit
         self._header = header
         self._has_alpha = has_alpha
         largest = (1 << codec.bits) - 1
@@ -91,14 +84,6 @@ class PictureWriter:
         rows, width = values.shape
         program.run([_plane_of(values)], [self._targets[index].at(0, top)], width, rows)
 
-    def _look_for_hidden_light(self, rgb: Floats, alpha: Floats) -> None:
-        if self._unlit is None or self.hides_light:
-            return
-        is_clear = alpha <= 0
-        for channel, unlit in zip(rgb, self._unlit, strict=True):
-            if np.any(is_clear & (channel > unlit + _LEAST_SEEN)):
-                self.hides_light = True
-
     def canvas(self, part: int, rows: int) -> Canvas:
         codec, width = self._header.form.codec, self._header.width
         shape = (rows + rows % 2, width)
@@ -114,7 +99,6 @@ class PictureWriter:
                     alpha[rows] = 0
                 rows += 1
             clipped = _clip(rgb[:, :rows], self._half_a_code)
-            self._look_for_hidden_light(rgb[:, :rows], alpha[:rows])
             self._matrix.run(sources, results, width, rows)
             self._store(self._round, ycbcr[0, :rows], 0, top)
             chroma_top = top // 2 if codec.chroma == "420" else top
