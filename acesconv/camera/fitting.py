@@ -166,7 +166,7 @@ def fit_sensitivities(path: str, scene: Scene, patches_path: str, warnings: list
 
 def _worst_patches(fit: CameraFit, over: float) -> str:
     errors = fit.delta_e(fit.held_out)
-    worst_first = [index for index in np.argsort(-errors) if errors[index] > over]
+    worst_first = [index for index in np.argsort(-errors, stable=True) if errors[index] > over]
     return ", ".join(f"{fit.names[index]} ({errors[index]:.0f})" for index in worst_first[:6])
 
 

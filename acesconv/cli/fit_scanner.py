@@ -24,7 +24,7 @@ def _beyond_the_rendering(names: list[str], xyz: Floats, path: str) -> list[str]
     """A warning for the patches of a print that will not look the same when they are rendered again."""
     again = evaluate([*print_to_aces(), *cinema_rendering(inverse=False)], xyz)
     changes = fitting.colour_differences(again, xyz, "xyz")
-    changed = [index for index in np.argsort(-changes) if changes[index] > _VISIBLE]
+    changed = [index for index in np.argsort(-changes, stable=True) if changes[index] > _VISIBLE]
     if not changed:
         return []
     worst = ", ".join(f"{names[index]} ({changes[index]:.1f})" for index in changed[:_MOST_NAMED])

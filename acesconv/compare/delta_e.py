@@ -42,7 +42,7 @@ def matrix_of(to_aces: Sequence[Op]) -> bytes | None:
         if not isinstance(op, Affine) or any(op.offset):
             return None
         to_ratios = op.then(to_ratios)
-    return struct.pack("9f", *(float(entry) for row in to_ratios.matrix for entry in row))
+    return struct.pack("12f", *(float(entry) for row in to_ratios.matrix for entry in (*row, sum(row))))
 
 
 @cache

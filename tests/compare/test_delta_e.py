@@ -46,7 +46,7 @@ def test_it_follows_the_definition_over_all_of_half(engine, dtype, spread):
     random = np.random.default_rng(0)
     first = 2 ** random.uniform(-24, 10, (3001, 1)) * random.uniform(-0.1, 1, (3001, 3))
     first[:50] = first[:50, :1]  # greys
-    first = first[np.argsort(first[:, 2] - first[:, 0])].astype(dtype)  # so that some blocks have no blue
+    first = first[np.argsort(first[:, 2] - first[:, 0], stable=True)].astype(dtype)  # so some blocks have no blue
     second = (first * (1 + random.normal(0, spread, first.shape))).astype(dtype)
     second[::7] = first[::7]
     expected = ciede2000(aces_to_lab(first.astype(float)), aces_to_lab(second.astype(float)))
@@ -54,6 +54,15 @@ def test_it_follows_the_definition_over_all_of_half(engine, dtype, spread):
     assert found == pytest.approx(expected, rel=1e-4, abs=1e-3)
     assert not found[::7].any()
     assert totals == (pytest.approx(expected.sum(), rel=1e-3), found.max(), found.argmax(), np.count_nonzero(found))
+
+
+@pytest.mark.parametrize("dtype", ["<f2", "<f4"])
+def test_rounding_gives_a_grey_no_hue(engine, dtype):
+    random = np.random.default_rng(0)
+    greys = np.repeat(2 ** random.uniform(-8, 10, (1000, 1)), 3, axis=1).astype(dtype)
+    colours = (greys * random.uniform(0.5, 1.5, greys.shape)).astype(dtype)
+    expected = ciede2000(aces_to_lab(greys.astype(float)), aces_to_lab(colours.astype(float)))
+    assert measured(greys, colours, dtype)[0] == pytest.approx(expected, rel=1e-4, abs=1e-3)
 
 
 def test_the_extremes_of_float_give_finite_differences(engine):
@@ -68,6 +77,6 @@ def test_the_extremes_of_float_give_finite_differences(engine):
 )
 def test_the_kernel_refuses_a_strip_beyond_its_buffer(offset, pitch, width, rows):
     kernel = pytest.importorskip("acesconv.compare._kernel")
-    side = (((bytes(16), offset, pitch),) * 3, 4, bytes(36))
+    side = (((bytes(16), offset, pitch),) * 3, 4, delta_e.matrix_of([]))
     with pytest.raises(ValueError):
         kernel.delta_e(side, side, bytearray(128), width, rows)

@@ -45,15 +45,26 @@ INLINE float cube_root(float x)
     return guess + guess * e * series;
 }
 
+typedef struct {
+    float red, green, blue, sum;
+} Weights;
+
+/* A grey takes one product, which is alike in all three rows. Rounding would else give it a chroma, and the colour
+   difference takes the square root of that. */
+INLINE float weighed(Weights weights, float red, float green, float blue)
+{
+    const float of_colour = weights.red * red + weights.green * green + weights.blue * blue;
+    return (red == green) & (green == blue) ? weights.sum * green : of_colour;
+}
+
 /* The matrix takes R, G, B to X, Y, Z as ratios to the white's. */
-INLINE void to_lab(const float *restrict matrix, Channel *restrict rgb, Lab *restrict lab)
+INLINE void to_lab(const Weights *restrict matrix, Channel *restrict rgb, Lab *restrict lab)
 {
     const float knee = 216.0f / 24389;
     Channel xyz[3];
     for (int row = 0; row < 3; row++) {
-        const float *weights = matrix + 3 * row;
         float *ratio = xyz[row];
-        EACH_PIXEL(i) ratio[i] = weights[0] * rgb[0][i] + weights[1] * rgb[1][i] + weights[2] * rgb[2][i];
+        EACH_PIXEL(i) ratio[i] = weighed(matrix[row], rgb[0][i], rgb[1][i], rgb[2][i]);
         EACH_PIXEL(i) {
             const float root = cube_root(greater(ratio[i], knee));
             ratio[i] = ratio[i] > knee ? root : ratio[i] * (841.0f / 108) + 4.0f / 29;

@@ -13,7 +13,7 @@ enum { LANES = 16, MOST_A_SIDE = 1 << 16 };
 typedef struct {
     Py_buffer buffers[3];
     Py_ssize_t offsets[3], pitches[3], sample_bytes;
-    float matrix[9];
+    Weights matrix[3];
 } Side;
 
 typedef struct {
