@@ -8,7 +8,7 @@ import pytest
 
 import acesconv
 import reference
-from support import codes, read_exr, write_dpx
+from support import AP1, codes, read_exr, scene, write_dpx, write_exr
 
 
 def test_every_public_name_exists():
@@ -118,3 +118,15 @@ def test_a_wrong_check_is_a_request_error(gappy, options):
 def test_text_that_no_command_line_could_hold_is_a_request_error(gappy):
     with pytest.raises(acesconv.RequestError, match="amf"):
         acesconv.convert_frames("scan", "out/", amf="\ud800")
+
+
+def test_a_path_without_an_extension_is_a_folder():
+    write_exr("a.exr", scene(), chromaticities=AP1)
+    acesconv.convert_frames("a.exr", Path("new"))
+    assert Path("new/a.exr").is_file()
+
+
+@pytest.mark.parametrize("argument", ["threads", "sources", "overwrite", "stages"])
+def test_a_number_too_long_to_spell_is_refused(argument):
+    with pytest.raises(acesconv.RequestError):
+        acesconv.convert_frames(**{"sources": "a.exr", "destination": "b.exr", argument: 10**5000})

@@ -8,6 +8,7 @@ from typing import Any, cast
 import numpy as np
 
 from acesconv.arrays import Floats
+from acesconv.cli.words import brief
 from acesconv.errors import RequestError
 from acesconv.pipeline.encodings.catalogue import Settings
 
@@ -16,7 +17,7 @@ Progress = Callable[[int, int], object]  # of the frames done, and their total
 
 
 def _wrong(argument: str, value: object, wanted: str) -> RequestError:
-    return RequestError(f"{argument} is {repr(value)[:80]}. It must be {wanted}.")
+    return RequestError(f"{argument} is {brief(value)}. It must be {wanted}.")
 
 
 def text(argument: str, value: object) -> str:
@@ -51,6 +52,13 @@ def path(argument: str, value: object) -> str:
     except UnicodeError:
         pass
     raise _wrong(argument, value, "a path")
+
+
+def destination(value: object) -> str:
+    """A Path cannot end in /, so one without an extension is a folder, unless it is there already."""
+    spelt = path("destination", value)
+    is_new_folder = isinstance(value, os.PathLike) and not os.path.splitext(spelt)[1] and not os.path.exists(spelt)
+    return os.path.join(spelt, "") if is_new_folder else spelt
 
 
 def paths(argument: str, value: object) -> tuple[str, ...]:

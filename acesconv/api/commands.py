@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from acesconv.api import arguments
-from acesconv.cli.main import COMMANDS
+from acesconv.cli.main import cli
 from acesconv.cli.presets import preset_words
 from acesconv.cli.words import find_option, flag_words, key_of, texts_for, words_for
 from acesconv.errors import AcesconvError, RequestError, system_failure
@@ -19,7 +19,9 @@ _FOR_A_TERMINAL = ("json", "quiet")
 
 def _words(command: click.Command, options: Mapping[str, Any]) -> list[str]:
     given = {find_option(command, name): value for name, value in options.items()}
-    words, typed, preset = [], set(), None
+    words: list[str] = []
+    typed: dict[str, list[str]] = {}
+    preset = None
     for option, value in given.items():
         key = key_of(option)
         if value is None:
@@ -29,13 +31,14 @@ def _words(command: click.Command, options: Mapping[str, Any]) -> list[str]:
         if key == "preset":
             preset = arguments.path("preset", value)
             continue
-        own = flag_words(option, value) if option.is_flag else words_for(option, texts_for(option, value))
+        typed[key] = [] if option.is_flag else texts_for(option, value)
+        own = flag_words(option, value) if option.is_flag else words_for(option, typed[key])
         if own == [f"--{key}="] and key in ("to", "manifest"):
             raise RequestError(f"{key} is empty. Pass None to do without it.")
         words += own
-        if own:
-            typed.add(key)
-    return [*preset_words(preset, command, typed, COMMANDS, warnings.warn), *words] if preset else words
+    if not preset:
+        return words
+    return [*preset_words(preset, command, typed, click.Context(cli), warnings.warn), *words]
 
 
 @contextmanager

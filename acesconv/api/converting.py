@@ -54,7 +54,7 @@ def convert_frames(
     *,
     source: str | None = None,
     target: str | EllipsisType | None = ...,
-    stages: str | Iterable[str] = (),
+    stages: str | Iterable[str] | None = None,
     progress: Progress | None = None,
     **options: Any,
 ) -> list[FrameResult]:
@@ -64,7 +64,7 @@ def convert_frames(
     their total. A wrong request raises RequestError; a bad frame is a failed result.
     """
     advance = arguments.progress(progress)
-    asked: dict[str, Any] = {"output": arguments.path("destination", destination), "from": source, "stage": stages}
+    asked: dict[str, Any] = {"output": arguments.destination(destination), "from": source, "stage": stages}
     asked["to"] = None if target is ... else target
     with as_one_command():
         with parsed(convert_command, arguments.paths("sources", sources), asked | options) as context:

@@ -14,6 +14,7 @@ from acesconv.check.rules import Fault
 from acesconv.formats.attributes import numbers_of
 from acesconv.formats.depths import depth_label
 from acesconv.formats.window import Window
+from acesconv.frames.tags import tagged_range
 from acesconv.pipeline.encodings.own import Encoding
 from acesconv.sequences.sequence import SourceFrame
 
@@ -31,7 +32,7 @@ class CheckedFrame:
     data: Window | None = None
     channels: str | None = None
     encoding: str | None = None
-    form: str | None = None  # its format, compression, frame rate and pixel aspect, in words
+    form: str | None = None  # its format, compression, range, frame rate and pixel aspect, in words
     timecode: int | None = None
     timecode_rate: int | None = None  # where it counts at another rate than the frames run at
     rate: float | None = None
@@ -56,7 +57,7 @@ class CheckedFrame:
         ]
         # Interned, so that a long sequence of many-layered frames holds the list once.
         self.channels = sys.intern(", ".join(channels))
-        self.form = sys.intern(_form_of(outline))
+        self.form = sys.intern(_form_of(outline, tagged))
         if timecode := numbers_of(outline.part.attributes, "timeCode", "timecode"):
             self.timecode = timecode[0]
         if timecode_rate := numbers_of(outline.part.attributes, "timecodeRate", "int"):
@@ -67,8 +68,10 @@ def checksums_in(checked: dict[str, CheckedFrame]) -> dict[str, Checksums]:
     return {path: frame.checksums for path, frame in checked.items() if frame.checksums}
 
 
-def _form_of(outline: Outline) -> str:
+def _form_of(outline: Outline, tagged: Encoding | None) -> str:
     words = [format_label(outline.frame.format), f"compression {outline.frame.compression}"]
+    if (tagged_range(outline.frame, tagged) if tagged else outline.frame.stated_range) == "legal":
+        words.append("legal range")
     if outline.rate:
         words.append(f"{outline.rate:.5g} fps")
     aspect = numbers_of(outline.part.attributes, "pixelAspectRatio", "float")

@@ -204,7 +204,10 @@ RULES = {
         _error("channel-change", _ALL, _DELIVERY, "The channels and their depths are the same throughout", _ALIKE),
         _error("encoding-change", _FRAMES, _DELIVERY, "The tags name the same encoding throughout", _ALIKE),
         _warning(
-            "header-change", _FRAMES, "Format, compression, frame rate and pixel aspect are the same throughout", _ALIKE
+            "header-change",
+            _FRAMES,
+            "Format, compression, range, frame rate and pixel aspect are the same throughout",
+            _ALIKE,
         ),
         _error(
             "padding-change",

@@ -14,7 +14,7 @@ from acesconv.formats.standard_attributes import is_pixel_aspect
 from acesconv.formats.window import Window
 from acesconv.frames.tokens import refuse_unknown_tokens
 from acesconv.geometry.reformat import FilterName, Size
-from acesconv.overlays.overlays import Slot
+from acesconv.overlays.overlays import Slot, slot_named
 from acesconv.tables.text import parse_number
 
 _SIZE = " *([0-9]{1,18}) *[xX×] *([0-9]{1,18}) *"
@@ -122,7 +122,7 @@ def _burn_ins(_: click.Context, __: click.Parameter, repeats: tuple[str, ...]) -
     texts: dict[Slot, str] = {}
     for typed in repeats:
         name, equals, text = typed.partition("=")
-        slot = cast(Slot, re.sub("[_ ]", "-", name.strip().lower()))
+        slot = cast(Slot, slot_named(typed))
         if not equals:
             raise click.BadParameter(f"{typed[:80]!r} is not of the form SLOT=TEXT, such as bottom-right={{frame}}")
         if slot not in get_args(Slot):

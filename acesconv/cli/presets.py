@@ -4,14 +4,18 @@ import os
 import re
 import shlex
 import tomllib
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Mapping, Sequence
+from fnmatch import fnmatchcase
 from typing import Any
 
 import click
 
-from acesconv.cli.words import find_option, flag_words, key_of, texts_for, words_for
+from acesconv.cli.words import find_option, flag_words, has_option, key_of, texts_for, words_for
 from acesconv.errors import RequestError, unknown_name
+from acesconv.overlays.overlays import slot_named
 from acesconv.tables.text import decode_text, is_unicode, read_bytes
+
+Typed = Mapping[str, Sequence[str]]  # the options on the command line, by key, with the texts of those that repeat
 
 _MAX_BYTES = 1 << 20
 _RIVALS = ({"resize", "fit", "fill"}, {"manifest", "write-manifest"})  # typing one puts the preset's others aside
@@ -73,45 +77,84 @@ def _located(option: click.Option, text: str, folder: str) -> str:
     return text
 
 
-def _common_option(command: click.Command, key: str, value: object, commands: Collection[str]) -> click.Option:
-    try:
+def _command_names(program: click.Context) -> list[str]:
+    assert isinstance(program.command, click.Group)
+    return program.command.list_commands(program)
+
+
+def _command(program: click.Context, name: str) -> click.Command:
+    assert isinstance(program.command, click.Group)
+    command = program.command.get_command(program, name)
+    assert command
+    return command
+
+
+def _common_option(command: click.Command, key: str, value: object, program: click.Context) -> click.Option:
+    if has_option(command, key):
         return find_option(command, key)
-    except RequestError as error:
-        if isinstance(value, dict):
-            raise unknown_name("table", key, [*commands, "set"], "A table is named for a command.") from None
-        raise RequestError(f"{error} A key for another command goes in its table, such as [check].") from None
+    if isinstance(value, dict) and key != "set":
+        raise unknown_name("table", key, [*_command_names(program), "set"], "A table is named for a command.")
+    for other in ("convert", "check"):
+        if has_option(_command(program, other), key):
+            raise RequestError(f"{command.name} has no option for its key {key!r}. Put that in its table, [{other}].")
+    return find_option(command, key)  # which refuses it, with its near match
 
 
-def _settings(content: dict[str, Any], command: click.Command, commands: Collection[str]) -> dict[click.Option, Any]:
+def _settings(content: dict[str, Any], command: click.Command, program: click.Context) -> dict[click.Option, Any]:
     """A table named for a command is for that command alone."""
+    commands = _command_names(program)
     common = {key: value for key, value in content.items() if not (key in commands and isinstance(value, dict))}
     own = content.get(command.name or "")
     if not isinstance(own, dict):
         own = {}
-    for_all = {_common_option(command, key, value, commands): value for key, value in common.items()}
+    elif command.name == "check":  # which has a table of its own, so a conversion's keys are not meant for it
+        convert = _command(program, "convert")
+        common = {key: each for key, each in common.items() if has_option(command, key) or not has_option(convert, key)}
+    for_all = {_common_option(command, key, value, program): value for key, value in common.items()}
     for_this = {find_option(command, key): value for key, value in own.items()}
     if len(for_all) < len(common) or len(for_this) < len(own):
         raise RequestError("two of its keys name the same option. Remove one.")
     return for_all | for_this
 
 
+def _gives_way(key: str, text: str, typed: Typed) -> bool:
+    """Whether one value of an option that can be repeated is overruled."""
+    if key == "burn-in":
+        return slot_named(text) in map(slot_named, typed.get("burn-in", ()))
+    if key == "set":
+        name = text.partition("=")[0].strip().lower()
+        names = (name, name.rpartition(":")[0])  # it may end in a type
+        return any(fnmatchcase(each, glob.lower()) for each in names if each for glob in typed.get("unset", ()))
+    return False
+
+
+def _refuse_bad_value(option: click.Option, texts: list[str], context: click.Context) -> None:
+    """Here, where the message can name the preset."""
+    try:
+        for text in texts:
+            option.type.convert(text, option, context)
+    except click.BadParameter as error:
+        raise RequestError(f"{key_of(option)}: {error.message}") from None
+
+
 def preset_words(
-    path: str, command: click.Command, typed: set[str], commands: Collection[str], warn: Callable[[str], None]
+    path: str, command: click.Command, typed: Typed, program: click.Context, warn: Callable[[str], None]
 ) -> list[str]:
-    """`typed` has the keys of the options on the command line. Those that can be repeated add to the preset's."""
-    overruled = typed.union(*(rivals for rivals in _RIVALS if rivals & typed))
+    """`program` is the context of the group that has every command. Options that can be repeated add up."""
+    overruled = set(typed).union(*(rivals for rivals in _RIVALS if rivals & set(typed)))
     words = []
     try:
-        for option, value in _settings(_read(path, warn), command, commands).items():
+        for option, value in _settings(_read(path, warn), command, program).items():
             key = key_of(option)
             if key == "preset":
                 raise RequestError("a preset cannot name another. Copy its keys in.")
             if option.is_flag:
                 own = flag_words(option, value)
             else:
-                own = words_for(
-                    option, [_located(option, text, os.path.dirname(path)) for text in texts_for(option, value)]
-                )
+                texts = [_located(option, text, os.path.dirname(path)) for text in texts_for(option, value)]
+                own = words_for(option, [text for text in texts if not _gives_way(key, text, typed)])
+                if key not in overruled:
+                    _refuse_bad_value(option, texts, program)
             if key == "stage" and key in typed:
                 warn(f"{path}: its stages give way to those typed. Type them all to have both.")
             elif option.multiple or key not in overruled:

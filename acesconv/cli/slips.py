@@ -1,7 +1,6 @@
 """A command's words before it parses them: a preset is put in, and an option that is repeated or empty is named."""
 
 from collections import Counter
-from collections.abc import Collection
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -105,9 +104,7 @@ def prepared_words(command: click.Command, words: list[str], parent: click.Conte
     values, _, options = _parsed(context, words)
     if not isinstance(values.get("preset"), str):
         return words
-    root = parent.find_root()
-    commands: Collection[str] = root.command.list_commands(root) if isinstance(root.command, click.Group) else ()
-    typed = {_long_name(option).removeprefix("--") for option in options}
-    added = presets.preset_words(values["preset"], command, typed, commands, warn)
+    typed = {_long_name(each).removeprefix("--"): values[each.name or ""] if each.multiple else () for each in options}
+    added = presets.preset_words(values["preset"], command, typed, parent.find_root(), warn)
     _name_slips(context, added)
     return [*added, *_without_preset(words)]

@@ -75,7 +75,7 @@ def idle_options(request: Request, form: OutputForm) -> Iterator[str]:
     if request.output_range == "full":
         yield "--output-range has no effect on a movie, which is always in legal range."
     if request.header.set or request.header.unset:
-        yield "a movie holds no attributes, so --set and --unset change only its rate, timecode and burn-ins."
+        yield "a movie holds no attributes, so --set and --unset change only its rate, timecode, shape and burn-ins."
 
 
 def refuse_endless_gaps(request: Request, jobs: list[Job]) -> None:

@@ -8,6 +8,7 @@ from acesconv.convert.request import Request
 from acesconv.formats.depths import Depth
 from acesconv.formats.frame import Frame
 from acesconv.frames.codes import has_range
+from acesconv.frames.kept_tags import UNKNOWN
 from acesconv.frames.layer_names import VIEWS, data_pass_in
 from acesconv.frames.layers import Layer
 from acesconv.frames.output_form import OutputForm
@@ -35,7 +36,7 @@ def _choice_of_main(layers: list[Layer], main: Layer) -> Iterator[str]:
         yield f"{main.label} is kept, though {_listed(equals)} could be the main layer. --main-layer names another."
 
 
-def _classes(layers: list[Layer]) -> Iterator[str]:
+def classes(layers: list[Layer], is_converted: bool) -> Iterator[str]:
     """Names every layer, since any may have been classed wrongly."""
     is_one_picture = all(layer.part == 0 and layer.name in ("", *VIEWS) for layer in layers)
     if len(layers) == 1 or is_one_picture:
@@ -44,26 +45,28 @@ def _classes(layers: list[Layer]) -> Iterator[str]:
     carried = []
     for layer in layers:
         carried += layer.data if layer.colour else [layer.label]
+    treated = "converted" if is_converted else "filtered"
     yield (
-        f"converted as colour: {', '.join(converted)}; carried as data: {', '.join(carried) or 'nothing'}. "
+        f"{treated} as colour: {', '.join(converted)}; carried as data: {', '.join(carried) or 'nothing'}. "
         "--data-layers and --colour-layers overrule this."
     )
 
 
-def _doubts(request: Request, frame: Frame, layers: list[Layer], main: Layer) -> Iterator[str]:
-    """Of a main layer that may be a data pass in a file of its own."""
+def doubts(request: Request, frame: Frame, layers: list[Layer], main: Layer, is_converted: bool) -> Iterator[str]:
+    """Of a main layer that may be a data pass in a file of its own. If it is not converted, it is filtered."""
     if main.name or main.is_named_by(request.colour_layers):
         return
     is_alone = not any(layer.colour for layer in layers if layer is not main)
-    if is_alone:
+    treated = "converted" if is_converted else "filtered"
+    if is_alone and is_converted:
         remedy = f"If so, leave the file out; if not, pass --colour-layers {main.label}."
     else:
         remedy = f"Name {main.label} in --data-layers or --colour-layers."
     data_pass = data_pass_in(os.path.basename(frame.file.path))
     if data_pass and frame.format == "exr" and len(layers) == 1:
-        yield f"it is converted as colour, but {data_pass} in its name suggests data. {remedy}"
+        yield f"it is {treated} as colour, but {data_pass} in its name suggests data. {remedy}"
     elif main.is_luminance and main.depth_in(frame.parts) in ("float", "double"):
-        yield f"its float Y channel is converted as luminance, but may be depth. {remedy}"
+        yield f"its float Y channel is {treated} as luminance, but may be depth. {remedy}"
 
 
 def unmatched_layer_notes(request: Request, layers: list[Layer]) -> Iterator[str]:
@@ -75,12 +78,12 @@ def unmatched_layer_notes(request: Request, layers: list[Layer]) -> Iterator[str
 def layer_notes(request: Request, frame: Frame, layers: list[Layer], main: Layer, main_only: bool) -> Iterator[str]:
     yield from unmatched_layer_notes(request, layers)
     if not main_only:
-        yield from _classes(layers)
+        yield from classes(layers, is_converted=True)
     elif request.main_layer:  # a glob, which may fit several
         yield from _choice_of_main([layer for layer in layers if layer.is_named_by([request.main_layer])], main)
     else:
         yield from _choice_of_main(layers, main)
-    yield from _doubts(request, frame, layers, main)
+    yield from doubts(request, frame, layers, main, is_converted=True)
 
 
 def _source_range_notes(asked: str | None, frame: Frame, source: Encoding) -> Iterator[str]:
@@ -106,7 +109,8 @@ def range_notes(request: Request, frame: Frame, source: Encoding, depth: Depth, 
 
 
 def shape_notes(request: Request, framing: Framing, form: OutputForm) -> Iterator[str]:
-    is_preview = form.encoding.kind == "video" or form.format not in ("exr", "dpx", "tiff")
+    is_video = form.encoding.kind == "video" and form.encoding is not UNKNOWN.encoding
+    is_preview = is_video or form.format not in ("exr", "dpx", "tiff")
     if is_preview and abs(framing.aspect - 1) > _UNSEEN_SQUEEZE:
         yield (
             f"the output has a pixel aspect of {float(framing.aspect):.4g}, so most viewers will show it squeezed. "

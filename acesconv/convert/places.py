@@ -1,6 +1,11 @@
 """What tokens and header edits need to know of a job."""
 
-from acesconv.formats.frame import Part
+import os
+
+from acesconv.files.streams import is_stream
+from acesconv.formats.attributes import Attribute
+from acesconv.formats.dpx.metadata import FILE_NAME
+from acesconv.formats.frame import Frame, Part
 from acesconv.frames.header_edits import HeaderEdits, edited
 from acesconv.frames.tokens import Place
 from acesconv.pipeline.route import Route
@@ -20,6 +25,14 @@ def place_of(job: Job) -> Place:
 def grade_of(job: Job, route: Route) -> str:
     """Its looks and stages, as --dry-run shows them."""
     return "; ".join(stage.label for stage in route.stages(job.clip_names))
+
+
+def with_file_name(parts: list[Part], frame: Frame, job: Job, format_name: str) -> list[Part]:
+    """A DPX that states its own name gives a DPX that does."""
+    if not frame.states_file_name or format_name != "dpx" or is_stream(job.output):
+        return parts
+    name = {FILE_NAME: Attribute.of_text(os.path.basename(job.output))}
+    return [part._replace(attributes=part.attributes | name) for part in parts]
 
 
 def with_header_edits(

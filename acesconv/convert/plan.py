@@ -23,7 +23,7 @@ from acesconv.lazy import LazyModule
 from acesconv.pipeline.encodings.own import ACES, Encoding
 from acesconv.pipeline.route import Route
 from acesconv.sequences.finding import find_sequences
-from acesconv.sequences.jobs import Chunk, Job, Outputs, is_folder
+from acesconv.sequences.jobs import Chunk, Job, Outputs, idle_token, is_folder
 from acesconv.sequences.ranges import format_spans
 from acesconv.sequences.sequence import Sequence
 
@@ -178,6 +178,8 @@ def _warnings(request: Request, outputs: Outputs, form: OutputForm | None) -> li
     elif request.codec or request.missing:
         option = "--codec" if request.codec else "--missing"
         warnings.append(f"{option} has no effect on frames. It is for an output that ends .mp4 or .mov.")
+    if token := idle_token(request.destination):
+        warnings.append(f"{request.destination}: {token} is taken as text. An output takes {{name}} and {{folder}}.")
     if outputs.merges_sequences:
         warnings.append(f"{len(outputs.sequences)} sequences are merged into {request.destination}.")
     return warnings

@@ -19,7 +19,7 @@ from acesconv.convert.layer_recipe import (
 )
 from acesconv.convert.links import ChannelProgram
 from acesconv.convert.notes import layer_notes, losses, range_notes, shape_notes
-from acesconv.convert.places import with_header_edits
+from acesconv.convert.places import with_file_name, with_header_edits
 from acesconv.convert.recipe import Explanation, PartRecipe, Recipe
 from acesconv.convert.request import Request
 from acesconv.engine.program import Program
@@ -192,9 +192,8 @@ class RecipeMaker:
         if framing.placed:
             steps = reformatting.with_steps(steps, request.reformat, frame.parts[main.part].display, framing.placed)
         recipes = [part.recipe for part in parts]
-        outputs = with_header_edits(
-            [part.output for part in parts], request.header, job, self._route, form.format, notes
-        )
+        outputs = with_file_name([part.output for part in parts], frame, job, form.format)
+        outputs = with_header_edits(outputs, request.header, job, self._route, form.format, notes)
         if request.overlays.draws:
             attributes = frame.parts[0].attributes | outputs[0].attributes
             texts = overlaying.filled_texts(request.overlays, job, self._route, attributes, notes)

@@ -7,8 +7,8 @@ from acesconv.convert.fingerprint import HashedProgram
 from acesconv.convert.framing import Framing, framing_of
 from acesconv.convert.layer_recipe import alpha_program
 from acesconv.convert.links import ChannelProgram
-from acesconv.convert.notes import losses, shape_notes, unmatched_layer_notes
-from acesconv.convert.places import with_header_edits
+from acesconv.convert.notes import classes, doubts, losses, shape_notes, unmatched_layer_notes
+from acesconv.convert.places import with_file_name, with_header_edits
 from acesconv.convert.recipe import Explanation, PartRecipe, Recipe
 from acesconv.convert.request import Request
 from acesconv.formats.depths import largest_code
@@ -98,6 +98,9 @@ def _notes(request: Request, source: Source, form: OutputForm, framing: Framing)
         notes += identity.warnings
     if main:
         notes += losses(request, frame, layers, main, form)
+    if main and framing.is_resampled and request.reformat.filter != "nearest":
+        notes += classes(layers, is_converted=False) if form.format == "exr" else []
+        notes += doubts(request, frame, layers, main, is_converted=False)
     if form.format == "jpeg" or (form.format == "exr" and COMPRESSION_BY_NAME[form.compression].lossy):
         notes.append("its compression is lossy, so pixels do change.")
     if framing.placed:
@@ -121,6 +124,7 @@ def verbatim_recipe(request: Request, route: Route, job: Job, source: Source, fo
     steps = [] if framings[0].is_resampled else ["every sample keeps its bits"]
     if placed := framings[0].placed:
         steps = reformatting.with_steps(steps, request.reformat, frame.parts[0].display, placed)
+    parts = with_file_name(parts, frame, job, form.format)
     parts = with_header_edits(parts, request.header, job, route, form.format, notes)
     output = tagged_output(parts, form, notes, colour)
     if not request.source_encoding:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from acesconv.errors import FrameError, RequestError, unknown_name
 from acesconv.formats.attributes import Attribute, Attributes, encode_name, numbers_of
 from acesconv.formats.dpx.metadata import text_room
+from acesconv.formats.movie.codecs import MOVIE_EXTENSIONS
 from acesconv.formats.standard_attributes import OPTIONAL_TYPES, attribute_fault, is_drop_frame, timecode_fields
 from acesconv.formats.timecode import counted_on, frames_sharing
 from acesconv.formats.typed_attributes import TYPES, typed_attribute
@@ -130,31 +131,43 @@ def _without(attributes: Attributes, globs: tuple[str, ...], format_name: str, n
     return {name: attribute for name, attribute in attributes.items() if name not in removed}
 
 
-def _refuse_impossible_timecode(start: int, rate: int) -> None:
+def _nominal_rate(attributes: Attributes) -> int | None:
+    frames, seconds = numbers_of(attributes, "framesPerSecond", "rational") or (0, 0)
+    return max(1, round(frames / seconds)) if frames > 0 and seconds else None
+
+
+def _why_impossible(timecode: int, rate: int) -> str | None:
     sharing = frames_sharing(rate)
     counted_rate = rate // sharing
-    *_, start_frame = timecode_fields(start) or (0,)
-    if is_drop_frame(start) and counted_rate != 30:
-        cause = "drop-frame, written with a semicolon, is for 29.97 and its multiples"
-    elif start_frame >= counted_rate:
-        cause = f"its frames run from 00 to {counted_rate - 1:02}"
-        if sharing > 1:
-            cause += f", since {sharing} frames share each number"
-    else:
-        return
-    raise RequestError(f"--timecode is not one that {rate} frames a second can have: {cause}. Mend it, or --fps.")
+    *_, frame = timecode_fields(timecode) or (0,)
+    if is_drop_frame(timecode) and counted_rate != 30:
+        return "drop-frame, written with a semicolon, is for 29.97 and its multiples"
+    if frame < counted_rate:
+        return None
+    since = f", since {sharing} frames share each number" if sharing > 1 else ""
+    return f"its frames run from 00 to {counted_rate - 1:02}{since}"
 
 
 def _timecode(start: int, place: Place, attributes: Attributes, notes: list[str]) -> Attribute:
-    frames, seconds = numbers_of(attributes, "framesPerSecond", "rational") or (0, 0)
-    if frames > 0 and seconds:
-        rate = max(1, round(frames / seconds))
-    else:
+    rate = _nominal_rate(attributes)
+    if rate is None:
         rate = 30 if is_drop_frame(start) else _USUAL_RATE
         notes.append(f"it states no frame rate, so --timecode counts {rate} frames a second. --fps says another.")
-    _refuse_impossible_timecode(start, rate)
+    if cause := _why_impossible(start, rate):
+        raise RequestError(f"--timecode is not one that {rate} frames a second can have: {cause}. Mend it, or --fps.")
     elapsed = (place.frame or 0) - (place.first or 0)
     return Attribute.of("timecode", counted_on(start, elapsed, rate), 0)
+
+
+def _kept_timecode_notes(source: Attributes, result: Attributes) -> Iterator[str]:
+    """Where --fps gives a frame a rate that its timecode does not count."""
+    packed, _ = numbers_of(result, "timeCode", "timecode") or (None, None)
+    rate = _nominal_rate(result)
+    if packed is None or rate is None:
+        return
+    (old_rate,) = numbers_of(source, "timecodeRate", "int") or (_nominal_rate(source),)
+    if old_rate not in (None, rate) or _why_impossible(packed, rate):
+        yield f"its timecode is kept, but does not count {rate} frames a second. --timecode counts anew."
 
 
 def _setting_notes(setting: Setting, text: str, edits: HeaderEdits, format_name: str) -> Iterator[str]:
@@ -182,6 +195,8 @@ def edited(
             result.pop(other_rate, None)
     if edits.timecode is not None:
         result["timeCode"] = _timecode(edits.timecode, place, attributes | result, notes)
+    elif edits.fps and format_name not in MOVIE_EXTENSIONS.values():  # a movie has a track of its own, and says so
+        notes += _kept_timecode_notes(attributes, result)
     known = attributes | result  # so that an attribute can be moved to another name
     for setting in edits.set:
         if empty := empty_tokens(setting.text, place, known, grade):

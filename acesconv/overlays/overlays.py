@@ -1,8 +1,14 @@
 """What a request can ask to have drawn over its pictures."""
 
+import re
 from typing import Literal, NamedTuple
 
 Slot = Literal["top-left", "top", "top-right", "bottom-left", "bottom", "bottom-right"]
+
+
+def slot_named(burn_in: str) -> str:
+    """In SLOT=TEXT, spelt as a `Slot` is, if it is one."""
+    return re.sub("[_ ]", "-", burn_in.partition("=")[0].strip().lower())
 
 
 class Overlays(NamedTuple):

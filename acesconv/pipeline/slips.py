@@ -38,12 +38,21 @@ def _display_like(target: Encoding) -> str:
     return "display:rec709" if "g24_rec709" in target.interop_id else "display:srgb"
 
 
-def _rendered_twice(stages: Sequence[BoundStage], target: Encoding) -> list[str]:
+def _is_only_a_curve(encoding: Encoding) -> bool:
+    """Video whose way to ACES undoes no rendering."""
+    return encoding.kind == "video" and not (encoding.is_display or encoding.is_rendered)
+
+
+def _rendered_twice(source: Encoding, stages: Sequence[BoundStage], target: Encoding) -> list[str]:
     warnings = []
+    if _is_only_a_curve(source):
+        warnings.append(
+            f"{source.name} is only a transfer curve, so {target.name} renders it as scene light, and white turns "
+            f'grey. If the picture is finished, use --to "{source.name}", or --from {_display_like(source)}.'
+        )
     for stage in stages:
         is_lut = hasattr(stage.stage, "out_is_assumed")
-        can_be_undone = stage.out.is_display or stage.out.is_rendered
-        if stage.out.kind == "video" and not can_be_undone and (is_lut or _renders(stage)):
+        if _is_only_a_curve(stage.out) and (is_lut or _renders(stage)):
             warnings.append(
                 f"{stage.label} gives video, which {target.name} renders a second time. "
                 f'If it is a show LUT, use --to "{stage.out.name}".'
@@ -58,9 +67,14 @@ def _rendered_twice(stages: Sequence[BoundStage], target: Encoding) -> list[str]
 
 def rendering_slips(source: Encoding, stages: Sequence[BoundStage], target: Encoding) -> list[str]:
     if target.is_display:
-        return _rendered_twice(stages, target)
+        return _rendered_twice(source, stages, target)
     if target.kind != "video" or target.is_rendered or source.kind == "video" or any(map(_renders, stages)):
         return []
+    if show_lut := next(filter(seems_to_render, stages), None):
+        return [
+            f"{show_lut.label} seems to give video, which is then encoded as {target.name} a second time. "
+            f'If it is a show LUT, say out="{target.name}"; if not, out="{show_lut.out.name}".'
+        ]
     return [
         f"{target.name} is only a transfer curve, with no tone mapping, so highlights clip. "
         f"To view scene light, use --to {_display_like(target)}."

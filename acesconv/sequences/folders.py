@@ -32,7 +32,7 @@ def _left_out_note(folder: str, names: list[str]) -> str:
     counted = ", ".join(f"{count} {kind}" for kind, count in kinds.most_common(_MOST_KINDS))
     if len(kinds) > _MOST_KINDS:
         counted += ", …"
-    return f"{folder}: other files are left out ({counted}), such as {names[0]}. Name them to have them read."
+    return f"{folder}: other files are left out ({counted}), such as {names[0]}. Name any frames among them."
 
 
 def frames_in(folder: str) -> tuple[list[str], list[str]]:

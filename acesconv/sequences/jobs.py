@@ -37,6 +37,12 @@ def filled_tokens(path: str, sequence: Sequence) -> str:
     return OUTPUT_TOKEN.sub(lambda token: sequence.name if token[1] == "name" else sequence.folder_name, path)
 
 
+def idle_token(path: str) -> str | None:
+    """What looks like a token, and is none."""
+    found = re.search(r"\{[A-Za-z_:]+\}", OUTPUT_TOKEN.sub("", path))
+    return found[0] if found else None
+
+
 def _kept_extension(extension: str) -> str:
     """The source's own, or that of the nearest format that we write."""
     if extension.lower() in (".exr", ".sxr", ".dpx", ".tif", ".tiff", ".png", ".jpg", ".jpeg"):

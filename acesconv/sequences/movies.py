@@ -46,10 +46,10 @@ class MovieOutputs(Outputs):
                 raise RequestError(f"{sequence.pattern}: two of its files have the same number. Move one away.")
             other = claimed.setdefault(path, sequence)
             if other is not sequence:
-                raise RequestError(
-                    f"{other.pattern} and {sequence.pattern} would both become {path}. "
-                    f"Give each its own movie, as -o '{{folder}}_{{name}}{extension}' does."
-                )
+                remedy = f"Give each its own movie, as -o '{{folder}}_{{name}}{extension}' does."
+                if (other.folder_name, other.name) == (sequence.folder_name, sequence.name):
+                    remedy = "Convert them separately; or with -r into a folder/, which mirrors their tree."
+                raise RequestError(f"{other.pattern} and {sequence.pattern} would both become {path}. {remedy}")
 
     @property
     def merges_sequences(self) -> bool:

@@ -139,3 +139,12 @@ def test_info_reads_a_tree_and_names_what_it_leaves_out(cli):
     write_exr("show/b/b.exr", scene())
     assert len(cli("info", "-r", "-q", "show", "--json").json["sequences"]) == 2
     assert "warning: show/a/a.####.exr: left out" in cli("info", "show/a/a.####.exr").err
+
+
+@pytest.mark.parametrize("extension", ["dpx", "tif"])
+def test_a_frame_in_another_range_than_the_rest_is_named(cli, extension):
+    for number, code_range in enumerate(["full", "legal", "full"], 1):
+        write_exr(f"in.{number}.exr", scene(seed=number), chromaticities=AP0)
+        cli("convert", f"in.{number}.exr", "-o", f"v/a.#.{extension}", "--to", "srgb", "--output-range", code_range)
+    said = cli("check", "v", "--profile", "frames", "--strict", code=1).out
+    assert f"a.2.{extension}" in said and "legal range" in said

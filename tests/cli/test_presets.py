@@ -4,7 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from support import AP1, read_exr_parts, scene, write_exr
+import acesconv
+from support import AP1, read_exr, read_exr_parts, scene, write_exr
 
 GRADE = "<ColorCorrection><SatNode><Saturation>0.5</Saturation></SatNode></ColorCorrection>"
 PRESET = """# The café's settings
@@ -91,6 +92,7 @@ def test_a_preset_is_never_replaced(cli):
         ('ocio = "C:\\shows\\a.ocio"', "paths with /"),
         ("fps = 23,976", "with a point"),
         ('overwrite = "no"', "true or false"),
+        ('threads = "many"', "threads: 'many'"),
         ("to = true", "text or a number"),
         ('preset = "p.toml"', "cannot name another"),
         ("start-frame = 1\nstart_frame = 2", "same option"),
@@ -121,3 +123,36 @@ def test_letters_in_another_code_page_are_not_guessed_in_silence(cli):
 def test_a_misplaced_key_is_explained(cli, content, said):
     Path("p.toml").write_text(content)
     assert said in cli("convert", "a.exr", "-o", "b.exr", "--preset", "p.toml", code=2).err
+
+
+def test_check_passes_over_a_conversions_keys_only_where_it_has_a_table(cli):
+    cli("convert", "a.1.exr", "--to", "aces", "--preset", "house/show.toml")
+    cli("check", "out/", "--preset", "house/show.toml")
+    cli("check", "out/", code=1)  # it is compressed, so no container
+    Path("p.toml").write_text('to = "acescg"')
+    assert "check has no option for its key 'to'" in cli("check", "out/", "--preset", "p.toml", code=2).err
+    assert "[convert]" in cli("to-aces", "a.1.exr", "-o", "b.exr", "--preset", "p.toml", code=2).err
+    Path("p.toml").write_text("strickt = true\n[check]\nbits = 16")
+    assert "Did you mean 'strict'" in cli("check", "out/", "--preset", "p.toml", code=2).err
+
+
+def test_a_typed_slot_or_unset_overrules_just_that_part_of_a_preset(cli):
+    Path("p.toml").write_text('burn-in = ["Top_Left=WIP", "bottom=ours"]\nset = ["owner=us", "take:int=2", "a=b"]')
+    words = ("convert", "a.1.exr", "-o", "b.exr", "--preset", "p.toml", "--unset", "OWN*", "--unset", "take")
+    plan = cli(*words, "--burn-in", "top-left=FINAL", "--dry-run").out
+    assert "FINAL" in plan and "ours" in plan and "WIP" not in plan
+    cli(*words)
+    assert {"owner", "take", "a"} & set(read_exr_parts("b.exr")[0][0]) == {"a"}
+
+
+@pytest.mark.filterwarnings("ignore:.*stages give way")
+def test_pythons_false_and_empty_list_overrule_a_preset():
+    Path("p.toml").write_text('overwrite = true\nstage = ["exposure 1"]')
+    Path("b.exr").write_text("precious")
+    with pytest.raises(acesconv.RequestError):
+        acesconv.convert_frames("a.1.exr", "b.exr", preset="p.toml", overwrite=False)
+    assert Path("b.exr").read_text() == "precious"
+    acesconv.convert_frames("a.1.exr", "b.exr", preset="p.toml", target="acescg", stages=[])
+    assert (read_exr("b.exr") == read_exr("a.1.exr")).all()
+    acesconv.convert_frames("a.1.exr", "b.exr", preset="p.toml", target="acescg")
+    assert (read_exr("b.exr") == 2 * read_exr("a.1.exr")).all()

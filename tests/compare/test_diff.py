@@ -248,3 +248,14 @@ def test_plain_frames_that_differ_need_no_library():
     done = subprocess.run(command, capture_output=True, text=True)
     loaded = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "colour differs" in done.stdout and not loaded & {"numpy", "OpenImageIO", "PyOpenColorIO"}
+
+
+def test_frames_for_one_display_are_compared_as_its_light(cli):
+    # ST 2084 has 1,000 nits at 0.7518 and 10,000 at 1. The rendering for 1,000 nits has no scene light for the second.
+    write_with_oiio("a.tif", np.full((2, 2, 3), round(0.751827 * 65535), np.uint16))
+    write_with_oiio("b.tif", np.full((2, 2, 3), 65535, np.uint16))
+    frame = only_frame(cli, "a.tif", "b.tif", "--from", "display:rec2100-pq", "--tolerance", "1", code=1)
+    assert frame["max_delta_e"] == pytest.approx(delta_e(np.full(3, 10), np.full(3, 100)), abs=0.01)
+    words = ("a.tif", "b.tif", "--from-a", "display:rec2100-pq")
+    assert "inverse rendering" in cli("diff", *words, "--from-b", "display:srgb", code=None).err
+    assert "inverse rendering" not in cli("diff", *words, "--from-b", "acescct", code=None).err

@@ -111,3 +111,25 @@ def test_an_option_that_a_copy_cannot_use_is_named(cli, option, said):
 def test_a_form_that_cannot_be_kept_is_named(cli, name, channels, said):
     write_with_oiio(name, np.zeros((2, 2, channels), np.uint8))
     assert said in cli("convert", name, "-o", "out/").err
+
+
+@pytest.mark.parametrize(("name", "channels"), [("sh010_depth.exr", "Y"), ("sh010.id.exr", "RGB")])
+def test_a_resize_names_what_may_be_data_and_blends_none_that_is(cli, name, channels):
+    checks = np.float32(np.indices((12, 12)).sum(axis=0) // 3 % 2 * 99 + 1)
+    write_exr(name, dict.fromkeys(channels, checks))
+    assert "is filtered as" in cli("convert", name, "-o", "a.exr", "--resize", "50%").err
+    assert "filtered" not in cli("convert", name, "-o", "b.exr", "--crop", "0,0,4,4").err
+    assert "filtered" not in cli("convert", name, "-o", "c.exr", "--resize", "50%", "--data-layers", "main").err
+    assert set(read_with_oiio("c.exr")[0].flat) == {1, 100}
+
+
+def test_a_resize_says_which_layers_it_filters(cli):
+    names = [layer + channel for layer in ("", "N.", "ours.") for channel in "RGB"]
+    write_exr("a.exr", dict.fromkeys(names, scene()[..., 0]))
+    said = cli("convert", "a.exr", "-o", "b.exr", "--resize", "50%").err
+    assert "filtered as colour: main, ours; carried as data: N" in said
+
+
+def test_an_anamorphic_frame_of_no_known_encoding_is_no_preview(cli):
+    write_exr("a.exr", scene(), pixelAspectRatio=2.0)
+    assert "squeezed" not in cli("convert", "a.exr", "-o", "b.exr", "--compression", "piz").err

@@ -203,3 +203,37 @@ def test_copyright_reaches_the_formats_own_field(cli, extension):
     said = cli("convert", "a.exr", "-o", f"b.{extension}", "--to", "srgb", "--set", "copyright=The Studio").err
     spec = OpenImageIO.ImageBuf(f"b.{extension}").spec()
     assert spec.get_string_attribute("Copyright") == "The Studio" and "will not see" not in said
+
+
+@pytest.mark.parametrize("words", [(), ("--from", "adx10", "--to", "adx16")])
+def test_a_dpx_that_states_its_name_gives_one_that_states_its_own(cli, words):
+    write_dpx("named.dpx", codes(), fields=[(36, "100s", b"named.dpx")])
+    write_dpx("nameless.dpx", codes(), fields=[(36, "100s", b"")])
+    cli("convert", "named.dpx", "-o", "a.dpx", *words)
+    cli("convert", "a.dpx", "-o", "b.dpx")
+    cli("convert", "nameless.dpx", "-o", "c.dpx", *words)
+    cli("convert", "named.dpx", "-o", "d.dpx", "--unset", "filename", *words)
+    assert [Path(f"{name}.dpx").read_bytes()[36:136].rstrip(b"\0") for name in "abcd"] == [b"a.dpx", b"b.dpx", b"", b""]
+
+
+@pytest.mark.parametrize(
+    ("old", "timecode", "new", "is_said"),
+    [
+        (("--fps", "25"), "10:00:00:03", "24", True),
+        ((), "10:00:00;03", "24", True),
+        (("--fps", "24"), "10:00:00:03", "23.976", False),
+        ((), "10:00:00:03", "25", False),
+    ],
+)
+def test_a_new_frame_rate_names_a_timecode_that_counts_another(cli, old, timecode, new, is_said):
+    cli("to-aces", "sh010/a.8.exr", "-o", "a.exr", "--timecode", timecode, *old)
+    assert ("does not count" in cli("convert", "a.exr", "-o", "b.exr", "--fps", new).err) == is_said
+    assert "count" not in cli("convert", "a.exr", "-o", "c.exr", "--fps", new, "--timecode", "01:00:00:00").err
+
+
+def test_a_frame_rate_in_openimageios_spelling_is_the_frames(cli):
+    write_exr("a.exr", scene(), chromaticities=AP1, FramesPerSecond=Fraction(25))
+    cli("to-aces", "a.exr", "-o", "b.exr")
+    cli("to-aces", "a.exr", "-o", "c.exr", "--fps", "24")
+    assert (header("b.exr")["framesPerSecond"], header("c.exr")["framesPerSecond"]) == (25, 24)
+    assert "FramesPerSecond" not in header("c.exr")

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from support import codes, write_dpx
+from support import AP1, codes, scene, write_dpx, write_exr
 
 SHOW = ["top.1", "sq1/sh010/plate.1", "sq1/sh010/plate.2", "sq1/sh020/plate.1", "sq2/sh030/bg#2.1.left"]
 
@@ -113,3 +113,9 @@ def test_earlier_outputs_in_the_tree_give_way_to_a_new_source_or_a_new_target(cl
     for command, seed in (("to-proxy", 1), ("to-proxy", 2), ("to-adx", 2)):
         write_dpx("tree/a.1.dpx", codes(seed=seed))
         assert cli(command, *words).json["converted"] == 1
+
+
+def test_what_only_looks_like_a_token_is_named(cli):
+    write_exr("a.exr", scene(), chromaticities=AP1)
+    assert "{first} is taken as text" in cli("to-aces", "a.exr", "-o", "{name}_{first}.exr").err
+    assert "as text" not in cli("to-aces", "a.exr", "-o", "{name}_{folder}.exr").err

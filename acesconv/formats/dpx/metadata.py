@@ -49,7 +49,7 @@ _COUNTS = {
 }
 _CREATOR = "dpx:Creator"  # where a user names one
 _HISTORY = "dpx:CreatorHistory"  # the creator of the DPX that a frame came from
-_FILE_NAME = "dpx:FileName"  # of one file, so written but never read
+FILE_NAME = "dpx:FileName"  # of one file, so written but never read
 _TELEVISION_RATE = "dpx:TemporalFrameRate"
 
 
@@ -130,7 +130,7 @@ def _put_key_code(header: bytearray, attributes: Attributes) -> None:
 
 def text_room(name: str) -> int | None:
     """The bytes in this attribute's header field, if it has one."""
-    field = (_TEXTS | {_CREATOR: fields.CREATOR, _FILE_NAME: fields.FILE_NAME}).get(name)
+    field = (_TEXTS | {_CREATOR: fields.CREATOR, FILE_NAME: fields.FILE_NAME}).get(name)
     return field.length if field else None
 
 
@@ -144,7 +144,7 @@ def put_fields(header: bytearray, attributes: Attributes) -> None:
     for name, text_field in _TEXTS.items():
         text_field.put(header, text_of(attributes, name))
     fields.CREATOR.put(header, _creator(attributes))
-    fields.FILE_NAME.put(header, text_of(attributes, _FILE_NAME))
+    fields.FILE_NAME.put(header, text_of(attributes, FILE_NAME))
     fields.CREATION_TIME.put(header, text_of(attributes, "capDate").replace(" ", ":", 1))
     aspect = numbers_of(attributes, "pixelAspectRatio", "float")
     if aspect and is_pixel_aspect(aspect[0]):
@@ -188,7 +188,7 @@ def _our_user_data(head: bytes) -> Attributes:
         attributes, end = parse_attributes(head, HEADER_BYTES + len(_USER_ID))
     except (ShortBlockError, FrameError):
         return {}
-    attributes.pop(_FILE_NAME, None)
+    attributes.pop(FILE_NAME, None)
     # Another program may copy the user area into a file whose pixels it has changed. It then signs as the creator,
     # and leaves out the seal that followed.
     if _CREATOR in attributes:

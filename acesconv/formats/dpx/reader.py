@@ -72,6 +72,7 @@ def open_dpx(file: SourceFile) -> Frame:
     frame.dpx_codes = (header.number(fields.TRANSFER), header.number(fields.COLORIMETRIC))
     colour_codes = set(frame.dpx_codes)
     frame.has_adx_code = ADX_CODE in colour_codes
+    frame.states_file_name = bool(header.text(fields.FILE_NAME))
     frame.states_printing_density = _PRINTING_DENSITY_CODE in colour_codes
     if not ycbcr and samples.bits not in FLOAT_DEPTHS:
         is_film_or_log = bool(colour_codes & {ADX_CODE, _PRINTING_DENSITY_CODE, _LOGARITHMIC_CODE})

@@ -46,6 +46,10 @@ def _part(header: ExrHeader, attributes: Attributes) -> Part:
     data = window_of(attributes, "dataWindow")
     display = window_of(attributes, "displayWindow")
     rest = {name: attribute for name, attribute in attributes.items() if name not in _STRUCTURE}
+    if (
+        "FramesPerSecond" in rest and "framesPerSecond" not in rest
+    ):  # OpenImageIO's name, as oiiotool --attrib writes it
+        rest["framesPerSecond"] = rest.pop("FramesPerSecond")
     if not header.is_tiled(attributes):
         return Part(depths, data, display, rest, compression_of(attributes).chunk_rows).within_limits()
     tiles = tiles_of(attributes)

@@ -29,6 +29,7 @@ class Encoding(NamedTuple):
     caveat: str = ""  # said whenever the edge is used
     is_rendered: bool = False  # a config's colour space that holds a tone scale, as those of ACES 1.2 do
     top_bits: int = 0  # values are 0…1, but frames hold codes of this depth, in the top bits of any deeper sample
+    signal: Encoding | None = None  # of a display: the same codes as the light that it gives off, with no rendering
 
     def lineage(self) -> list[Encoding]:
         """Itself, then its ancestors."""

@@ -88,4 +88,5 @@ def display_encoding(config: Config, name: str, view: str | None) -> Encoding:
         space.interop_id,
         transform_id=output_id,
         top_bits=_DCDM_BITS if _is_dcdm(space) else 0,
+        signal=space_encoding(config, space) if space.is_display_referred else None,
     )
