@@ -12,6 +12,7 @@ from acesconv.formats.attributes import numbers_of
 from acesconv.formats.opening import open_file
 from acesconv.formats.standard_attributes import timecode_text
 from acesconv.frames.adopted_neutral import neutral_in
+from acesconv.frames.layers import measuring_notes
 from acesconv.frames.tags import attributes_of, candidates, disagreement
 from acesconv.pipeline.route import Route
 from acesconv.sequences.ranges import format_spans
@@ -90,10 +91,13 @@ def describe(sequence: Sequence, route: Route, stats: bool, threads: int) -> dic
     for source in present:
         try:
             with open_file(source.path) as file:
-                facts |= _header_facts(outline_of(file, exr_header_in(file)), route)
+                outline = outline_of(file, exr_header_in(file))
+                facts |= _header_facts(outline, route)
             facts["last_timecode"] = _last_timecode(present[-1])
             if stats:
                 facts |= light_facts(present, route, threads)
+                notes = measuring_notes(outline.layers, outline.main) if outline.main else []
+                facts["notes"] = [*sequence.notes, *(f"{source.path}: {note}" for note in notes)]
             return facts
         except (FrameError, OSError) as error:
             facts["error"] = facts["error"] or failure_message(source.path, error)

@@ -89,7 +89,9 @@ class KeepingMaker:
             form = self._form(frame, job, identity.encoding, depth)._replace(legal_range=legal_range)
             return verbatim_recipe(request, self._route, job, Source(frame, layers, main, identity), form)
         main = main or main_layer(layers)  # which says that it has no colour
-        encoding, depth = identify(frame, main, self._route).encoding, main.depth_in(frame.parts)
+        identity = identify(frame, main, self._route)
+        encoding = identity.unadapted or identity.encoding
+        depth = main.depth_in(frame.parts)
         form = self._form(frame, job, encoding, depth)
         if request.output_range is None and is_legal_range(frame, encoding, depth, request.source_range):
             request = request._replace(output_range="legal" if largest_code(form.depth) else None)

@@ -10,7 +10,7 @@ from acesconv.formats.frame import Frame
 from acesconv.frames.codes import has_range
 from acesconv.frames.kept_tags import UNKNOWN
 from acesconv.frames.layer_names import VIEWS, data_pass_in
-from acesconv.frames.layers import Layer
+from acesconv.frames.layers import Layer, rivals_of_main
 from acesconv.frames.output_form import OutputForm
 from acesconv.frames.tags import current_stamp, tagged_range
 from acesconv.geometry.reformat import Reformat
@@ -26,14 +26,12 @@ def _listed(names: list[str]) -> str:
 
 
 def _choice_of_main(layers: list[Layer], main: Layer) -> Iterator[str]:
-    others = [layer for layer in layers if layer.colour and layer is not main]
-    # A layer with no name is rivalled only by another with none, in another part.
-    rivals = [layer for layer in others if main.name or not layer.name]
-    equals = [layer.label for layer in rivals if layer.is_plainly_main]
+    rivals = rivals_of_main(layers, main)
     if rivals and not main.is_plainly_main:
         yield f"no layer is plainly the main one, so {main.label} is kept. --main-layer names another."
-    elif equals:
-        yield f"{main.label} is kept, though {_listed(equals)} could be the main layer. --main-layer names another."
+    elif rivals:
+        equals = _listed([layer.label for layer in rivals])
+        yield f"{main.label} is kept, though {equals} could be the main layer. --main-layer names another."
 
 
 def classes(layers: list[Layer], is_converted: bool) -> Iterator[str]:

@@ -87,6 +87,8 @@ def _changes_of_form(request: Request, source: Source, form: OutputForm) -> Iter
     frame, _, main, _ = source
     if frame.format != form.format and not request.format and is_folder(request.destination):
         yield f"its format cannot be written, so it becomes {form.format.upper()}. --format chooses another."
+    if frame.tiff_chromaticities and not (frame.icc_profile or request.source_encoding):
+        yield "its chromaticities are not kept. --from names its encoding, which is then tagged."
     if main and main.is_luminance and form.format != "exr":
         yield "it is grey, and is written as three equal channels."
 

@@ -81,6 +81,7 @@ class Frame:
     stated_range: CodeRange | None = None  # None where nothing certain is stated
     icc_profile: bytes | None = None
     cicp: tuple[int, int, int, int] | None = None  # ITU-T H.273: primaries, transfer, matrix, full range
+    tiff_chromaticities: tuple[float, ...] = ()  # x and y of red, green, blue and white
     png_colour: str = ""  # what a PNG's sRGB, gAMA and cHRM chunks say, in words
     notes: list[str] = field(default_factory=list)  # what the file holds that a conversion leaves behind
     decodes_from_top: bool = False  # a row can only be reached by decoding all those above it

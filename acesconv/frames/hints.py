@@ -7,11 +7,12 @@ certain, but all are named, and held against the encoding that is chosen.
 import re
 from typing import NamedTuple
 
+from acesconv.colour.primaries import Primaries
 from acesconv.formats.attributes import STAMP, Attributes, numbers_of, text_of
 from acesconv.formats.frame import Frame
 from acesconv.frames.icc_reading import read_profile
 from acesconv.frames.interop_ids import INTEROP_ID, base_of, find_first
-from acesconv.frames.signals import GAMUTS, LINEAR, Signal, signal_of, signal_of_cicp, signal_of_id
+from acesconv.frames.signals import GAMUTS, LINEAR, Signal, gamut_of, signal_of, signal_of_cicp, signal_of_id
 from acesconv.pipeline.encodings.catalogue import Catalogue
 from acesconv.pipeline.encodings.own import Encoding, Kind
 
@@ -149,6 +150,9 @@ def hints_in(frame: Frame, attributes: Attributes, catalogue: Catalogue, search_
         hints.append(_of_profile(frame.icc_profile, catalogue))
     if frame.png_colour and not hints:  # which overrule these chunks
         hints.append(_of_png_chunks(frame.png_colour))
+    if frame.tiff_chromaticities and not hints:
+        gamut = gamut_of(Primaries(*frame.tiff_chromaticities))
+        hints.append(Hint(f"the TIFF's chromaticities ({gamut})", Signal(gamut=gamut)))
     if frame.states_printing_density:
         hints.append(Hint("the header's code for printing density", kind="density"))
     elif frame.dpx_codes and frame.dpx_codes[0] in _DPX_VIDEO_TRANSFERS:

@@ -32,6 +32,7 @@ class Identity(NamedTuple):
     encoding: Encoding
     reason: str
     warnings: list[str]
+    unadapted: Encoding | None = None  # where `encoding` adapts this from a neutral, and so no tag can name it
 
 
 def _as_asked(source: Encoding, reason: str, tagged: Evidence | None) -> Identity:
@@ -132,7 +133,7 @@ def _with_neutral(identity: Identity, attributes: Attributes, is_by_chromaticiti
         return identity._replace(warnings=[*identity.warnings, f"it is read as {encoding.name}, despite {neutral}."])
     note = f"its white is adapted from its {neutral}. --from {encoding.name} leaves that out."
     adapted = adapted_from(neutral, encoding.name, encoding.primaries, method)
-    return Identity(adapted, identity.reason, [*identity.warnings, note])
+    return Identity(adapted, identity.reason, [*identity.warnings, note], unadapted=encoding)
 
 
 def identify(frame: Frame, layer: Layer, route: Route, family: Family | None = None) -> Identity:

@@ -12,15 +12,17 @@ _Kind = Literal["whole", "light", "data"]
 VIEWS = ("left", "right")
 # The patterns are compiled on first use, since most frames have no layer names.
 _SEPARATORS = "[-_ ]+"
-_RENDERER_PREFIX = "(?i)^(vray(re)?|(finalimage|pathtracer)(movierenderqueue)?)(?=.)"
+_RENDERER_PREFIX = "(?i)^(aov_|vray(re)?|(finalimage|pathtracer)(movierenderqueue)?)(?=.)"
 _DATA_WORD = r"""(?x)
     ( \w*(normal|depth|mask|matte|vector|velocity|roughness|glossiness|variance) | \w*(?<!com)(?<!ex)position
     | (world|obj|object|camera|cam|shading|geo)?pos | nrm | nor | n[gns] | rest | [pn](ref|world|cam|obj)
-    | motion | vel | mv | forward | backward | disparity[lr]? | (object|obj|material|mat|instance|prim)?id | index
+    | motion | vel | mv | mo?vec | forward | backward | disparity[lr]?
+    | (object|obj|material|mat|instance|prim)?id | index
     | crypto\w* | uvw? | st | stmap | (bi)?tangent | data | samplecount | curvature | metalness | ior
     )s?
 """
-_POINT_OR_NORMAL = r"point|(w|world|obj|object|cam|camera|hit|ref|rest|local|shading|geo)(p|n|ng|z)\d*"
+_SPACE = "(w|world|obj|object|cam|camera|hit|ref|rest|local|shading|geo)"
+_POINT_OR_NORMAL = rf"point|{_SPACE}(p|n|ng|z)\d*|(p|n|pos|positions?|normals?){_SPACE}"
 _MOST_FIELDS = 6  # of a known pass
 _LIGHT_WORDS = ("light", "lights", "lgt", "lamp")
 # After a lobe's name, as in coat_normal, these name its data more often than a light group.

@@ -195,3 +195,19 @@ def coverage_of(layer: Layer, layers: Sequence[Layer]) -> str | None:
     alphas = {each.name: each.alpha for each in layers if each.part == layer.part}
     view = _suffix(layer.name)
     return layer.alpha or alphas.get(view) or alphas.get("")
+
+
+def rivals_of_main(layers: list[Layer], main: Layer) -> list[Layer]:
+    """The other layers that might as well have been chosen."""
+    others = [layer for layer in layers if layer.colour and layer is not main]
+    # A layer with no name is rivalled only by another with none, in another part.
+    rivals = [layer for layer in others if main.name or not layer.name]
+    return [layer for layer in rivals if layer.is_plainly_main or not main.is_plainly_main]
+
+
+def measuring_notes(layers: list[Layer], main: Layer) -> list[str]:
+    if not rivals_of_main(layers, main):
+        return []
+    return [
+        f"of its layers, {main.label} is measured. `acesconv convert --layers main --main-layer` takes another out."
+    ]

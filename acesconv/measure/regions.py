@@ -15,7 +15,7 @@ from acesconv.formats.frame import Frame
 from acesconv.formats.window import Window
 from acesconv.frames.codes import CodeRange, samples_to_values
 from acesconv.frames.identify import identify
-from acesconv.frames.layers import classify, main_layer
+from acesconv.frames.layers import classify, main_layer, measuring_notes
 from acesconv.frames.tags import is_legal_range
 from acesconv.pipeline.route import Route
 
@@ -28,9 +28,12 @@ class Picture:
 
     def __init__(self, frame: Frame, route: Route, source_range: CodeRange | None = None) -> None:
         self._frame = frame
-        self._layer = main_layer(classify(frame.parts))
+        layers = classify(frame.parts)
+        self._layer = main_layer(layers)
         self._part = part = frame.parts[self._layer.part]
-        self.encoding, _, self.warnings = identify(frame, self._layer, route)
+        identity = identify(frame, self._layer, route)
+        self.encoding = identity.encoding
+        self.warnings = [*identity.warnings, *measuring_notes(layers, self._layer)]
         self.window = part.data._replace(x=part.data.x - part.display.x, y=part.data.y - part.display.y)
         depth = self._layer.depth_in(frame.parts)
         legal = is_legal_range(frame, self.encoding, depth, source_range)

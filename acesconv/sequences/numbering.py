@@ -8,6 +8,7 @@ from typing import NamedTuple
 _DIGITS = re.compile(r"([0-9]+)")
 _SEPARATORS = (".", "_", "-", " ")
 _MOST_DIGITS = 10
+_NO_FRAME = re.compile(r"(?i)(^|[._ -])(v|sh|shot|take|[a-z]?c)$")  # before a version, a shot or a camera's clip
 
 
 class NumberedName(NamedTuple):
@@ -23,6 +24,7 @@ class _Field(NamedTuple):
     after: str
     width: int
     distinct: int  # how many values it takes
+    has_neighbours: bool  # two of them are so near as only frames are: shots go in fives or tens
 
     @property
     def stands_alone(self) -> bool:
@@ -50,7 +52,23 @@ def _outranks(inner: _Field, last: _Field) -> bool:
     return is_version or last.distinct == 1 or (last.width < 3 and last.distinct < 10)
 
 
+def _plainly_counting(fields: list[_Field], ends_in_digits: bool) -> int | None:
+    """The field that counts as frames do, wherever it stands: in `Image1001_L` or `sh.1001_1080`."""
+    index = max(range(len(fields)), key=lambda i: fields[i].distinct)
+    field, last = fields[index], fields[-1]
+    counts_furthest = sum(each.distinct == field.distinct for each in fields) == 1
+    if not (counts_furthest and field.has_neighbours and field.width >= 4) or _NO_FRAME.search(field.before):
+        return None
+    # In sh0011.1001 beside sh0012.1001, each shot has one frame.
+    ends_in_a_frame = ends_in_digits and last.stands_alone and last.width >= 4
+    if ends_in_a_frame and (last.before.endswith(".") or not field.before.endswith(".")):
+        return None
+    return index
+
+
 def _frame_field(fields: list[_Field], ends_in_digits: bool) -> int | None:
+    if (counting := _plainly_counting(fields, ends_in_digits)) is not None:
+        return counting
     last = len(fields) - 1
     inner = list(enumerate(fields[:last] if ends_in_digits else fields))
     rivals = [index for index, field in inner if field.is_between_dots or field.counts_between_separators]
@@ -76,7 +94,9 @@ def _split_alike(texts: tuple[str, ...], extension: str, names: list[list[str]])
     for index in range(len(texts) - 1):
         values = {pieces[2 * index + 1] for pieces in names}
         after = texts[index + 1] + (extension if index == len(texts) - 2 else "")
-        fields.append(_Field(texts[index], after, max(map(len, values)), len(values)))
+        numbers = {int(value[-_MOST_DIGITS:]) for value in values}
+        has_neighbours = any(number + 1 in numbers or number + 2 in numbers for number in numbers)
+        fields.append(_Field(texts[index], after, max(map(len, values)), len(values), has_neighbours))
     chosen = _frame_field(fields, ends_in_digits=not texts[-1]) if fields and extension else None
     for pieces in names:
         if chosen is None:

@@ -54,6 +54,17 @@ def _claimed_statistics(labels: list[str]) -> list[Statistic]:
     return claimed
 
 
+def _has_name(row: Row, columns: Collection[int]) -> bool:
+    return any(cell for column, cell in enumerate(row.cells) if column not in columns)
+
+
+def _is_unnamed_total(row: Row, above: list[Row], columns: Collection[int]) -> bool:
+    """As AutoSum leaves one, below rows that have names."""
+    if _has_name(row, columns) or not all(_has_name(each, columns) for each in above):
+        return False
+    return _summarises(row, above, columns, sum)
+
+
 def without_summaries(rows: list[Row], columns: Collection[int], path: str, warnings: list[str]) -> list[Row]:
     """A row that is called just "Total" is left out. So is one called "Mean" or "Roll 2 total", if its numbers say
     so too: "max" may be the name of a step."""
@@ -78,4 +89,6 @@ def without_summaries(rows: list[Row], columns: Collection[int], path: str, warn
             group_start = len(kept)
             group_ended = False
         kept.append(row)
+    if kept and _is_unnamed_total(kept[-1], kept[:-1], columns):
+        warnings.append(f"{path}, line {kept.pop().line}: it is the sum of the rows above, so it is left out.")
     return kept

@@ -127,5 +127,7 @@ def test_every_sample_is_described(cli, shared):
         None,
     )
     errors = cli("info", *paths, "--stats", "--from", "acescg", code=1).err.splitlines()
+    (of_two_views,) = [line for line in errors if "multipart.0001.exr: of its layers, rgba_right is measured" in line]
+    errors.remove(of_two_views)
     unmeasured = {os.path.basename(line.split(": ")[1]) for line in errors}
     assert unmeasured == {"Trunks.exr", "Rec709_YC.exr", "WideFloatRange.exr"}

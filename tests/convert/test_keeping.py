@@ -133,3 +133,11 @@ def test_a_resize_says_which_layers_it_filters(cli):
 def test_an_anamorphic_frame_of_no_known_encoding_is_no_preview(cli):
     write_exr("a.exr", scene(), pixelAspectRatio=2.0)
     assert "squeezed" not in cli("convert", "a.exr", "-o", "b.exr", "--compression", "piz").err
+
+
+def test_a_stage_on_a_frame_with_a_neutral_gives_the_plain_encoding(cli):
+    write_exr("a.exr", scene(), chromaticities=AP1, adoptedNeutral=np.float32([0.3127, 0.329]))
+    assert "adoptedNeutral" in cli("convert", "a.exr", "-o", "b.exr", "-s", "exposure 1").err
+    cli("convert", "a.exr", "-o", "c.exr", "-s", "exposure 1", "--to", "acescg")
+    assert read_exr_parts("b.exr")[0][0]["colorInteropID"] == "lin_ap1_scene"
+    assert (read_exr("b.exr") == read_exr("c.exr")).all()

@@ -262,6 +262,26 @@ def test_a_task_has_the_config_and_context_that_planning_had(cli, monkeypatch):
     assert contents("farm-two") != contents("farm-None")
 
 
+@pytest.mark.parametrize("spelt", ["$SHOT_luts", "${SHOT}_luts", "%SHOT%_luts"])
+def test_a_variable_that_planning_lacked_is_unset_for_a_task(cli, monkeypatch, spelt):
+    Path("c.ocio").write_text(
+        f"ocio_profile_version: 1\nsearch_path: '{spelt}:.'\nroles: {{default: aces}}\n"
+        "displays: {d: [!<View> {name: v, colorspace: shot}]}\ncolorspaces:\n  - !<ColorSpace> {name: aces}\n"
+        "  - !<ColorSpace> {name: shot, from_reference: !<FileTransform> {src: a.spimtx}}\n"
+    )
+    os.mkdir("two_luts")
+    for folder, gain in (".", 1), ("two_luts", 2):
+        Path(f"{folder}/a.spimtx").write_text(f"{gain} 0 0 0\n0 1 0 0\n0 0 1 0\n")
+    words = ("from-adx", "scan/a.1001.dpx", "--ocio", "c.ocio", "--to", "shot", "--bits", "float", "-o")
+    monkeypatch.delenv("SHOT", raising=False)
+    cli(*words, "local/")
+    cli("farm", "slurm", "-o", "job.sh", "--", *words, "farm/")
+    monkeypatch.setenv("SHOT", "two")
+    cli(*words, "workers-own/")
+    assert run_task("job.sh", 1).returncode == 0
+    assert contents("farm") == contents("local") != contents("workers-own")
+
+
 def test_version_1_of_the_pinned_frames_opens(cli):
     pinned = Path(__file__).parents[2] / "fixtures/released/pinned-1.json"
     cli(*CONVERSION, "out/", "--pinned", pinned, "--chunk", "2/2")

@@ -26,7 +26,10 @@ def write_tiff(samples, bits, tags=None, path="a.tif"):
     usual |= {278: height, 279: len(body), 339: 3 if samples.dtype.kind == "f" else 1}
     entries = []
     for tag, value in sorted((usual | (tags or {})).items()):
-        if isinstance(value, tuple):
+        if isinstance(value, list):  # of rationals, which stand after the pixels
+            entries.append(struct.pack("<2H2I", tag, 5, len(value), 8 + len(body)))
+            body += b"".join(struct.pack("<2I", round(number * 10_000), 10_000) for number in value)
+        elif isinstance(value, tuple):
             entries.append(struct.pack("<2HI2H", tag, 3, 2, *value))
         elif value is not None:
             entries.append(struct.pack("<2H2I", tag, 3, 1, value))
@@ -204,3 +207,25 @@ def test_further_pictures_are_mentioned(name):
     first.save(name, save_all=True, append_images=[second], lossless=True)
     assert "only the first" in frame_of(name).notes[0]
     assert np.array_equal(samples_of(name)[..., :3], corner_picture())
+
+
+@pytest.mark.parametrize(
+    ("black", "white", "expected", "is_said"),
+    [
+        (4096, 60160, [0, 1], False),
+        (0, 65535, [4096 / 65535, 60160 / 65535], False),
+        (9, 99, [4096 / 65535, 60160 / 65535], True),
+    ],
+)
+def test_reference_black_and_white_are_applied_or_named(cli, black, white, expected, is_said):
+    write_tiff(np.uint16([[[4096] * 3, [60160] * 3]]), 16, {532: [black, white] * 3})
+    assert ("not applied" in cli("convert", "a.tif", "-o", "b.exr", *AS_IS).err) == is_said
+    assert read_exr("b.exr")[0, :, 0] == pytest.approx(expected)
+
+
+def test_a_tiffs_chromaticities_are_named_and_held_against_from(cli):
+    write_tiff(codes(bits=16), 16, {318: [0.3127, 0.329], 319: [0.708, 0.292, 0.17, 0.797, 0.131, 0.046]})
+    assert "chromaticities (rec2020)" in cli("info", "a.tif").out
+    assert "despite the TIFF's" in cli("to-aces", "a.tif", "-o", "b.exr", "--from", "srgb").err
+    assert "despite" not in cli("to-aces", "a.tif", "-o", "c.exr", "--from", "lin-rec2020").err
+    assert "chromaticities are not kept" in cli("convert", "a.tif", "-o", "d.tif").err

@@ -100,3 +100,7 @@ def test_a_lobes_mask_is_a_light_group_if_the_beauty_has_that_group():
     names = ["RGBA_mask", "diffuse_mask", "diffuse_matte"]
     layers = classify([Part({f"{name}.{c}": "half" for name in names for c in "RGB"}, window, window, {})])
     assert [layer.name for layer in layers if layer.colour] == ["RGBA_mask", "diffuse_mask"]
+
+
+def test_names_that_artists_give_their_own_passes():
+    assert_classes(colour="aov_diffuse AOV_rim_light aov_key power", data="aov_N AOV_P Pw Nw mvec normalsworld")

@@ -125,7 +125,8 @@ def test_the_variables_that_a_config_depends_on(monkeypatch, head, wanted):
     catalogue = Catalogue(Settings(ocio=config(shown="!<FileTransform> {src: $SHOT.cube}", head=head)))
     assert catalogue.context_variables() == {}
     catalogue.find("display:Monitor")
-    assert catalogue.context_variables() == wanted | {"OCIO_ACTIVE_VIEWS": "Plain"}
+    unset = dict.fromkeys(["OCIO_ACTIVE_DISPLAYS", "OCIO_INACTIVE_COLORSPACES"])
+    assert catalogue.context_variables() == wanted | unset | {"OCIO_ACTIVE_VIEWS": "Plain"}
     assert Route("aces", "display:srgb", (), Settings()).catalogue.context_variables() == {}
 
 
@@ -147,3 +148,14 @@ def test_a_config_that_fails_is_tried_once(monkeypatch):
         with pytest.raises(Exception, match="aces_interchange"):
             catalogue.find(name)
     assert tries == ["a.ocio"]
+
+
+@pytest.mark.parametrize("roles", ["{default: aces, Shown: Shown}", "\n  shown: Shown  # for nodes\n  default: aces"])
+def test_a_role_that_is_called_as_its_own_space(cli, roles):
+    text = Path(config(aces="aces", shown="!<FileTransform> {src: a.spimtx}")).read_text()
+    Path("old").mkdir()
+    Path("old/a.spimtx").write_text("2 0 0 0\n0 2 0 0\n0 0 2 0\n")
+    Path("old/a.ocio").write_text(text.replace("{default: aces}", roles))
+    assert grey(cli, "--ocio", "old/a.ocio", "--to", "Shown") == pytest.approx(0.4)
+    Path("old/a.ocio").write_text(text.replace("{default: aces}", "{Shown: aces}"))
+    assert "role" in cli("values", "--from", "aces", "--to", "Shown", "--ocio", "old/a.ocio", "1,1,1", code=2).err

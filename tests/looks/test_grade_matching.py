@@ -162,3 +162,17 @@ def test_a_bad_grade_harms_only_its_own_shot():
     assert slopes(listing("<c>", correction("lake", 2), correction("barn", "NaN"), "</c>"), "lake", "barn") == [1, None]
     rows = ale(("lake", "R1", 2), ("barn", "R2", -1), ("hill", "R3\textra", 2), ("barn", "R2", 2))
     assert slopes(rows, "lake", "barn", "hill") == [2, None, None]
+
+
+@pytest.mark.parametrize("word", ["bg01", "v002", "take2", "4K", "2nd"])
+@pytest.mark.parametrize("rest", ["", " needs cleanup"])
+def test_a_note_that_starts_with_a_word_of_any_shot_names_none(word, rest):
+    second = (event(2, minute=1), "* FROM CLIP NAME: sh020", f"* LOC: 01:01:01:00 RED {word}{rest}", graded(3))
+    grades = listing(event(1), "* FROM CLIP NAME: sh010", graded(2), *second)
+    assert slopes(grades, f"sh010/{word}", f"sh010_comp_{word}", f"sh999_{word}") == [2, 2, None]
+
+
+def test_a_marker_does_not_take_a_sequence_from_the_clip_whose_folder_it_is_in():
+    second = (event(2, minute=1), "* FROM CLIP NAME: sh020", "* LOC: 01:01:01:00 RED smoke3 is late", graded(3))
+    grades = listing(event(1), "* FROM CLIP NAME: sh010", graded(2), *second)
+    assert slopes(grades, "sh010/smoke3", "sh020/smoke3", "elsewhere/smoke3") == [None, 3, 3]

@@ -231,3 +231,9 @@ def test_a_grade_matches_opencolorio(cli, engine, space, style, inverse):
 def test_a_proxy_grade_acts_on_the_legal_range(cli):
     got = graded(cli, "cdl slope=0.5,1,2 offset=0,0.25,0 space=acesproxy10", [264, 64, 600], space="acesproxy10")
     assert got.tolist() == [[64 + 100, 64 + 219, 940]]
+
+
+def test_an_empty_id_is_named(cli):
+    Path("a.cc").write_text("<ColorCorrection><SatNode><Saturation>0.5</Saturation></SatNode></ColorCorrection>")
+    words = ("values", "--from", "aces", "--to", "aces", "1,1,1", "-s")
+    assert "id= is empty" in cli(*words, "cdl a.cc id=").err and not cli(*words, "cdl a.cc").err

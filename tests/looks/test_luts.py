@@ -254,3 +254,9 @@ def test_a_chain_fits_what_one_cdl_cannot(cli):
     error = np.abs(by_ocio("fit.2.cc", by_ocio("fit.1.cc", nodes)) - look(nodes)).max()
     assert two["max_error"] == pytest.approx(error, abs=2e-5)
     assert values(cli, POINTS, "-s", "cdl fit.1.cc", "-s", "cdl fit.2.cc") == pytest.approx(look(POINTS), abs=2e-3)
+
+
+@pytest.mark.parametrize("count", [2, 3])
+def test_more_cdls_than_a_lut_needs(cli, count):
+    report = cli("lut", "fit-cdl", saved("LUT_1D_SIZE 2\n0 0 0\n.5 .5 .5\n"), "--count", count, "--json").json
+    assert len(report["cdls"]) == count and report["max_error"] < 1e-5

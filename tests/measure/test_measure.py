@@ -85,3 +85,12 @@ def test_a_region_counts_from_the_display_window(cli):
 )
 def test_refusals(cli, options, message):
     assert message in cli("measure", write_exr("a.exr", frame(CARD)), *options, code=2).err
+
+
+@pytest.mark.parametrize("words", [("measure", "--region", "0,0,2,2"), ("info", "--stats")])
+@pytest.mark.parametrize(("other", "is_said"), [("fg.Combined", True), ("bg.DiffDir", False)])
+def test_a_choice_among_view_layers_is_said(cli, words, other, is_said):
+    names = [f"{layer}.{channel}" for layer in ("bg.Combined", other) for channel in "RGB"]
+    write_exr("a.exr", dict.fromkeys(names, np.ones((4, 4), np.float32)), chromaticities=AP0)
+    result = cli(*words, "a.exr")
+    assert ("bg.Combined is measured" in result.err + result.out) == is_said

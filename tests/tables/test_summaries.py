@@ -49,3 +49,10 @@ def test_a_total_is_no_spectrum_either(cli):
     Path("s.csv").write_text("".join(",".join(map(str, row)) + "\n" for row in rows))
     result = cli("spectral-to-apd", "s.csv", "--json")
     assert [row["name"] for row in result.json["rows"]] == ["a", "b"] and "'Total'" in result.err
+
+
+def test_a_last_row_without_a_name_is_left_out_only_if_it_is_the_sum(cli):
+    result = read(cli, "name,R,G,B\n" + ROWS + ",1.5,2.4,3.3")
+    assert result.rgb == RGB and "line 5: it is the sum" in result.err
+    assert len(read(cli, "name,R,G,B\n" + ROWS + ",1.5,2.4,3.5").rgb) == 4
+    assert len(read(cli, "R,G,B\n1,1,1\n2,2,2\n3,3,3").rgb) == 3

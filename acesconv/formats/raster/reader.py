@@ -110,6 +110,7 @@ def open_raster(file: SourceFile) -> Frame:
     turn = orientation.by_code(spec.get_int_attribute("Orientation", 1), _ORIENTATIONS, frame.notes)
     if format_name == "tiff":
         frame.compression = spec.get_string_attribute("compression", "none")
+        tiff.add_colour_tags(frame, spec)
         tiff.make_black_zero(frame, spec)
     frame.decodes_from_top = format_name != "tiff" or hides_orientation
     return orientation.upright(frame, turn)

@@ -1,4 +1,4 @@
-"""What OpenImageIO leaves half done in a TIFF: white-is-zero, and the orientation of some compressed files."""
+"""What OpenImageIO leaves half done in a TIFF: white-is-zero, range, primaries, and some files' orientation."""
 
 from typing import Any
 
@@ -6,11 +6,13 @@ from acesconv.engine.planes import Plane, Planes, planes_of
 from acesconv.errors import FrameError
 from acesconv.formats.depths import code_bits
 from acesconv.formats.frame import Frame, StripReader
+from acesconv.formats.raster.tiff_directory import ratio_tags
 from acesconv.lazy import np
 
 _WHITE_IS_ZERO, _BLACK_IS_ZERO, _RGB, _PALETTE, _YCBCR = 0, 1, 2, 3, 6
 _OTHER_PHOTOMETRICS = {4: "a mask", 5: "CMYK", 8: "Lab", 9: "Lab", 10: "Lab", 32844: "LogL", 32845: "LogLuv"}
 _JPEG_COMPRESSIONS = (6, 7)
+_WHITE_POINT, _PRIMARY_CHROMATICITIES, _REFERENCE_BLACK_WHITE = 318, 319, 532  # TIFF 6.0, section 20
 
 
 def _photometric(spec: Any) -> int:
@@ -33,6 +35,27 @@ def _is_developed_by_libtiff(spec: Any) -> bool:
 def is_half_turned_by_libtiff(spec: Any) -> bool:
     """That interface mirrors a picture, or each of its tiles, but never transposes. So it must not see the tag."""
     return _is_developed_by_libtiff(spec) and spec.get_int_attribute("Orientation") > 1
+
+
+def _add_range(frame: Frame, levels: tuple[float, ...]) -> None:
+    """`levels` are black and white for each of R, G and B."""
+    bits = code_bits(next(iter(frame.parts[0].channels.values())))
+    if not bits or len(levels) != 6 or levels == (0, (1 << bits) - 1) * 3:
+        return
+    if levels == (16 << (bits - 8), 235 << (bits - 8)) * 3:
+        frame.stated_range = "legal"
+        return
+    black, white, *_ = levels
+    frame.notes.append(f"its header puts reference black and white at {black:g} and {white:g}, which are not applied.")
+
+
+def add_colour_tags(frame: Frame, spec: Any) -> None:
+    tags = ratio_tags(frame.file)
+    if _photometric(spec) == _RGB:  # libtiff applies those of Y′CbCr
+        _add_range(frame, tags.get(_REFERENCE_BLACK_WHITE, ()))
+    chromaticities = (*tags.get(_PRIMARY_CHROMATICITIES, ()), *tags.get(_WHITE_POINT, ()))
+    if len(chromaticities) == 8:
+        frame.tiff_chromaticities = chromaticities
 
 
 def _inverted(plane: Plane, width: int, rows: int) -> Plane:

@@ -1,4 +1,4 @@
-"""Whether a TIFF file starts with its picture, and is all there.
+"""Whether a TIFF file starts with its picture, and is all there; and the tags that OpenImageIO does not pass on.
 
 With no error, OpenImageIO reads a raw file as its thumbnail, and a truncated file with wrong last lines.
 """
@@ -16,6 +16,8 @@ _TYPE_SIZES = {1: 1, 2: 1, 3: 2, 4: 4, 5: 8, 6: 1, 7: 1, 8: 2, 9: 4, 10: 8, 11: 
 _INTEGERS = {1: "B", 3: "H", 4: "I", 13: "I", 16: "Q", 18: "Q"}
 _SUBFILE_TYPE, _WIDTH, _HEIGHT, _PHOTOMETRIC, _SUB_DIRECTORIES, _DNG_VERSION = 254, 256, 257, 262, 330, 50706
 _ORIENTATION = 274
+_RATIONAL = 5  # a type
+_MOST_RATIONALS = 8
 _STRIP_OFFSETS, _STRIP_BYTE_COUNTS = 273, 279
 _TILE_OFFSETS, _TILE_BYTE_COUNTS = 324, 325
 _WANTED = (
@@ -30,6 +32,7 @@ _MOST_VALUES = 1 << 22
 
 class _Directory(NamedTuple):
     tags: dict[int, tuple[int, ...]]  # the numbers of the wanted ones
+    ratios: dict[int, tuple[float, ...]]  # of the tags that hold a few
     has_next: bool
     orientation_bytes: slice  # where that tag's value stands in the file; empty if it has none
 
@@ -63,6 +66,7 @@ def _first_directory(file: SourceFile) -> _Directory:
     entries_bytes = entry.size * min(_number_at(file, start, counter), _MOST_ENTRIES)
     entries_and_link = _read_whole(file, start + counter.size, entries_bytes + pointer.size)
     found = {}
+    ratios = {}
     orientation_bytes = slice(0, 0)
     for index, (tag, kind, count, content) in enumerate(entry.iter_unpack(entries_and_link[:entries_bytes])):
         length = count * _TYPE_SIZES.get(kind, 0)
@@ -76,7 +80,14 @@ def _first_directory(file: SourceFile) -> _Directory:
         if tag in _WANTED and kind in _INTEGERS and 0 < count <= _MOST_VALUES:
             values = _read_whole(file, offset, length) if is_elsewhere else content
             found[tag] = struct.unpack_from(f"{order}{count}{_INTEGERS[kind]}", values)
-    return _Directory(found, any(entries_and_link[entries_bytes:]), orientation_bytes)
+        if kind == _RATIONAL and is_elsewhere and count <= _MOST_RATIONALS:
+            pairs = struct.iter_unpack(f"{order}2I", _read_whole(file, offset, length))
+            ratios[tag] = tuple(above / below for above, below in pairs if below)
+    return _Directory(found, ratios, any(entries_and_link[entries_bytes:]), orientation_bytes)
+
+
+def ratio_tags(file: SourceFile) -> dict[int, tuple[float, ...]]:
+    return _first_directory(file).ratios
 
 
 def content_marked_upright(file: SourceFile) -> bytearray:

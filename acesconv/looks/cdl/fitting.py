@@ -13,6 +13,7 @@ _NODES_FITTED = 9  # along each side
 _NUMBERS_A_CDL = 10
 _NUDGE = 1e-6
 _MOST_STEPS = 80
+_LEAST_DAMPING = 1e-12  # two CDLs can undo each other, and then only this keeps the equations solvable
 
 
 def _numbers_of(cdl: Cdl) -> Floats:
@@ -73,7 +74,7 @@ def _descend(goal: _Goal, numbers: Floats) -> Floats:
             trial_errors = goal.errors(trial)
             if trial_errors @ trial_errors < cost:
                 numbers, errors = trial, trial_errors
-                damping /= 5
+                damping = max(damping / 5, _LEAST_DAMPING)
                 break
             damping *= 5
         if errors @ errors >= cost * (1 - 1e-6):

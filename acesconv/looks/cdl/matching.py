@@ -17,6 +17,11 @@ _CAMERA_CLIP = re.compile(r"(?<![a-z0-9])([a-z]{1,2})_?([0-9]{3,4})_?(?:[0-9]{8}
 _ROLL = re.compile(r"[a-z]_?[0-9]{3,4}(_?[a-z0-9]{4}|_[a-z0-9]{6})?|ax|aux|bl|blk|black")
 _ANY_CLIPS_FILE = re.compile(r"[0-9]*|plate|frame|image|img|scan|comp|beauty|render|untitled")
 _SHOT_IN_MARKER = re.compile(r"(?:(?:vfx|shot|id)[ :=-]+)*+(\w[\w.-]*)")
+# What a note starts with, and any shot may have: a version, a take, an element, a frame or a quantity.
+_OF_ANY_SHOT = re.compile(
+    r"(v|ver|version|t|tk|take|bg|mg|fg|el|pl|plate|ref|layer|pass|cam|f|fr|frame)[._-]?[0-9]+[a-z]?"
+    r"|[0-9.]+(k|d|x|p|mm|fps|bit|st|nd|rd|th)"
+)
 
 
 def stem(name: str) -> str:
@@ -56,7 +61,7 @@ def _marked_names(shot: Shot) -> list[str]:
         first = _SHOT_IN_MARKER.match(words.strip().casefold())
         if first and _has_digit(first[1]):
             names.append(first[1].rstrip(".-"))
-    return names
+    return [name for name in names if not _OF_ANY_SHOT.fullmatch(name)]
 
 
 def _names_a_clip(shot: Shot) -> bool:
@@ -139,13 +144,23 @@ class ShotIndex:
                 return Match(shots, f"only the folder {folder} matches its reel")
         return Match(shots)
 
+    def _of_sequence(self, name: str, folder: str) -> Match:
+        """A marker is anyone's note. Where it alone matches, it is rivalled by a clip that is called as the folder."""
+        shots = self._called(name) or self._extended_by(name)
+        runs = word_runs(name)
+        if shots and all(shot.markers and runs.isdisjoint(map(stem, [*shot.names, *shot.reels])) for shot in shots):
+            rivals = [shot for shot in self._called(folder) if folder.casefold() in map(stem, shot.names)]
+            if not any(rival in shots for rival in rivals):
+                shots += rivals
+        return Match(shots)
+
     def of_clip(self, clip_names: Sequence[str]) -> Match:
         """By the sequence's name, then by its folder's."""
         for index, name in enumerate(clip_names):
             if not name:
                 continue
             if index == 0:
-                match = Match(self._called(name) or self._extended_by(name))
+                match = self._of_sequence(name, clip_names[1] if len(clip_names) > 1 else "")
             else:
                 match = self._of_folder(name, clip_names[0])
             if match.shots:

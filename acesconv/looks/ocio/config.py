@@ -1,5 +1,6 @@
 """An OpenColorIO config: its colour spaces, displays and looks, seen from ACES2065-1."""
 
+import os
 import re
 from typing import Any, NamedTuple
 
@@ -52,6 +53,21 @@ def _space(found: Any, transform_ids: list[str]) -> Space:
     return Space(name, found.getEncoding(), interop_id, transform_ids, is_display_referred)
 
 
+def _loaded(uri: str) -> Any:
+    """Older configs of Blender's have the role `XYZ: XYZ`. It says nothing, and OpenColorIO 2 refuses it."""
+    try:
+        return ocio.Config.CreateFromFile(uri)
+    except ocio.Exception as error:
+        clash = re.search(r"Cannot add '(\w+)' color space, there is already a role", str(error))
+        if not clash or not uri.endswith(".ocio"):
+            raise
+    with open(uri, encoding="utf-8", errors="replace") as file:
+        text = re.sub(rf"(?i)(?<=[\s{{,]){clash[1]}: *{clash[1]}(?= *[\n,}}#]) *,?", "", file.read())
+    config = ocio.Config.CreateFromStream(text)
+    config.setWorkingDir(os.path.dirname(os.path.abspath(uri)))
+    return config
+
+
 class Config:
     """A config, seen from ACES2065-1."""
 
@@ -61,7 +77,7 @@ class Config:
         note_input(self.uri)
         with refusing(self.uri, "Check --ocio and $OCIO."):
             ocio.ClearAllCaches()  # they hold LUTs by path, so would keep one that has since changed
-            self._config = ocio.Config.CreateFromFile(self.uri)
+            self._config = _loaded(self.uri)
         roots = [self._config.getColorSpace(name) for name in _ACES_NAMES]
         if not any(roots):
             raise RequestError(f"{self.uri}: the config has no aces_interchange role. Add it, or use an ACES config.")
@@ -71,7 +87,7 @@ class Config:
         if self.uri == PINNED_CONFIG:
             academy.add_cinema_displays(self._config)
 
-    def variables(self) -> dict[str, str]:
+    def variables(self) -> dict[str, str | None]:
         with refusing(self.uri, "Mend the config."):
             return variables_of(self._config, self._is_pinned)
 

@@ -1,8 +1,9 @@
 """The environment variables that a config's results depend on, and one that they must not."""
 
 import os
+import re
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
@@ -23,18 +24,27 @@ def _mentioned(text: str, variables: dict[str, str]) -> dict[str, str]:
     return found
 
 
-def _context_variables(config: Any) -> dict[str, str]:
-    variables = dict(config.getCurrentContext().getStringVars())
+def _possible_names(text: str) -> Iterator[str]:
+    """$SHOT_grade may mean SHOT or SHOT_grade."""
+    for reference in re.finditer(r"\$\{?([A-Za-z_]\w*)|%([A-Za-z_]\w*)%", text):
+        words = (reference[1] or reference[2]).split("_")
+        yield from filter(None, ("_".join(words[:count]) for count in range(1, len(words) + 1)))
+
+
+def _context_variables(config: Any) -> Mapping[str, str | None]:
+    variables: dict[str, str] = dict(config.getCurrentContext().getStringVars())
     if config.getEnvironmentMode() == ocio.ENV_ENVIRONMENT_LOAD_PREDEFINED:
         return variables
     # A config that declares none sees the whole environment.
-    return _mentioned(config.serialize(), variables)
+    text = config.serialize()
+    mentioned = _mentioned(text, variables)
+    return {**dict.fromkeys(_possible_names(" ".join([text, *mentioned.values()]))), **mentioned}
 
 
-def variables_of(config: Any, is_pinned: bool) -> dict[str, str]:
-    """A declared variable that is not set has its default, so that another machine's value cannot replace it."""
+def variables_of(config: Any, is_pinned: bool) -> dict[str, str | None]:
+    """One that is not set has its declared default, or None, so that another machine's value cannot replace it."""
     names = () if is_pinned else _OF_A_USERS_CONFIG
-    return _context_variables(config) | {name: os.environ[name] for name in names if name in os.environ}
+    return {**_context_variables(config), **{name: os.environ.get(name) for name in names}}
 
 
 @contextmanager

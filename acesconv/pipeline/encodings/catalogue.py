@@ -90,7 +90,7 @@ class Catalogue:
             self._config = self.once(ocio_config.Config, self.settings.config_uri)
         return self._config
 
-    def context_variables(self) -> dict[str, str]:
+    def context_variables(self) -> dict[str, str | None]:
         """The environment variables that the config depends on, with their values; none if it was not needed."""
         return self._config.variables() if self._config else {}
 

@@ -42,7 +42,9 @@ class Grade:
             picked = context.catalogue.once(GradeFile, file).pick(id, context.clip_names)
             self.cdl = picked.cdl
             self.origin = f" ({picked.label} of {file})"
-            self.warnings = picked.warnings
+            self.warnings += picked.warnings
+        if id == "":
+            self.warnings.append("cdl's id= is empty, so is passed over. Check the variable that should hold it.")
 
     def describe(self) -> str:
         name = "inverse cdl" if self.inverse else "cdl"
