@@ -40,7 +40,7 @@ def is_half_turned_by_libtiff(spec: Any) -> bool:
 def _add_range(frame: Frame, levels: tuple[float, ...]) -> None:
     """`levels` are black and white for each of R, G and B."""
     bits = code_bits(next(iter(frame.parts[0].channels.values())))
-    if not bits or len(levels) != 6 or levels == (0, (1 << bits) - 1) * 3:
+    if not bits or len(levels) != 6 or levels[:2] == (0, (1 << bits) - 1):  # some write Y′CbCr's 128 for G and B
         return
     if levels == (16 << (bits - 8), 235 << (bits - 8)) * 3:
         frame.stated_range = "legal"
