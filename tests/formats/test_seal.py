@@ -10,6 +10,7 @@ import numpy as np
 import OpenEXR
 import OpenImageIO
 import pytest
+from PIL import Image
 
 import reference
 from acesconv.errors import FrameError
@@ -157,6 +158,25 @@ def test_zeros_over_a_dpxs_seal_are_damage(cli, start):
     whole = path.read_bytes()
     path.write_bytes(whole[:start] + bytes(8192) + whole[start + 8192 :])
     assert "damaged" in broken_rules(cli, path) and seal_of(path) == "broken"
+
+
+@pytest.mark.parametrize("count", [84, 88, 512, 4096])
+def test_zeros_over_a_tiffs_seal_are_damage(cli, count):
+    write_exr("a.exr", scene(30, 70), chromaticities=AP1)
+    cli("convert", "a.exr", "-o", "b.tif", "--to", "display:srgb")
+    whole = Path("b.tif").read_bytes()
+    assert len(whole) - whole.index(b"<acesconv-seal") == 84
+    Path("b.tif").write_bytes(whole[:-count] + bytes(count))
+    assert "damaged" in broken_rules(cli, "b.tif")
+
+
+@pytest.mark.parametrize("padding", [0, 84, 512])
+def test_another_programs_tiff_may_end_in_zeros(cli, padding):
+    Image.new("RGB", (70, 30)).save("a.tif", compression="tiff_lzw", description="libtiff puts this text last")
+    Image.new("RGB", (28, 1)).save("b.tif")  # 84 bytes of black, after its directory
+    for path in Path("a.tif"), Path("b.tif"):
+        path.write_bytes(path.read_bytes() + bytes(padding))
+        assert "damaged" not in broken_rules(cli, path)
 
 
 def test_damage_that_looks_like_subsampling_is_damage(cli):

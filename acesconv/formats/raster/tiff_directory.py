@@ -34,6 +34,7 @@ class _Directory(NamedTuple):
     tags: dict[int, tuple[int, ...]]  # the numbers of the wanted ones
     ratios: dict[int, tuple[float, ...]]  # of the tags that hold a few
     has_next: bool
+    values_end: int  # the first byte after all that its tags hold
     orientation_bytes: slice  # where that tag's value stands in the file; empty if it has none
 
     def first(self, tag: int) -> int:
@@ -67,6 +68,7 @@ def _first_directory(file: SourceFile) -> _Directory:
     entries_and_link = _read_whole(file, start + counter.size, entries_bytes + pointer.size)
     found = {}
     ratios = {}
+    values_end = 0
     orientation_bytes = slice(0, 0)
     for index, (tag, kind, count, content) in enumerate(entry.iter_unpack(entries_and_link[:entries_bytes])):
         length = count * _TYPE_SIZES.get(kind, 0)
@@ -74,6 +76,8 @@ def _first_directory(file: SourceFile) -> _Directory:
         (offset,) = pointer.unpack(content)
         if is_elsewhere and offset + length > file.size:
             raise truncated(file.size)
+        if is_elsewhere:
+            values_end = max(values_end, offset + length)
         if tag == _ORIENTATION and not is_elsewhere:
             value_start = start + counter.size + (index + 1) * entry.size - pointer.size
             orientation_bytes = slice(value_start, value_start + length)
@@ -83,11 +87,18 @@ def _first_directory(file: SourceFile) -> _Directory:
         if kind == _RATIONAL and is_elsewhere and count <= _MOST_RATIONALS:
             pairs = struct.iter_unpack(f"{order}2I", _read_whole(file, offset, length))
             ratios[tag] = tuple(above / below for above, below in pairs if below)
-    return _Directory(found, ratios, any(entries_and_link[entries_bytes:]), orientation_bytes)
+    return _Directory(found, ratios, any(entries_and_link[entries_bytes:]), values_end, orientation_bytes)
 
 
 def ratio_tags(file: SourceFile) -> dict[int, tuple[float, ...]]:
     return _first_directory(file).ratios
+
+
+def bytes_after_directory(file: SourceFile) -> int:
+    """How many follow the last of its tags' values, where those follow the pixels."""
+    directory = _first_directory(file)
+    last_chunk = max(directory.tags.get(_STRIP_OFFSETS, ()) + directory.tags.get(_TILE_OFFSETS, ()), default=0)
+    return file.size - directory.values_end if last_chunk < directory.values_end else 0
 
 
 def content_marked_upright(file: SourceFile) -> bytearray:
