@@ -20,6 +20,7 @@ from acesconv.pipeline.stages.contract import Stage, StageContext
 from acesconv.pipeline.stages.grade import Grade
 from acesconv.pipeline.stages.looks import LutFile
 from acesconv.pipeline.stages.parsing import BoundStage, bind
+from acesconv.sequences.sequence import Sequence as FrameSequence
 
 _REMEDIES = {
     "input": "Name the encoding with --from",
@@ -68,12 +69,11 @@ class AmfInput:
         )
         return Route(self.source, self.target, stages, self.catalogue.settings, sidecar)
 
-    def warnings_for(self, paths: list[str]) -> list[str]:
-        """`paths` are the first frame of each sequence."""
+    def warnings_for(self, sequences: list[FrameSequence]) -> list[str]:
         return [
-            f"{path}: the AMF {self.path} is for {self.clip.label}. Check that it is the right one."
-            for path in paths
-            if not self.clip.covers(path)
+            f"{each.frame_at(0).path}: the AMF {self.path} is for {self.clip.label}. Check that it is the right one."
+            for each in sequences
+            if not self.clip.covers(each)
         ]
 
     def _note_files(self) -> None:

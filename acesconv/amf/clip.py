@@ -1,10 +1,11 @@
 """The frames that an AMF says it is for."""
 
 import os
+import re
 from typing import NamedTuple
 
-from acesconv.looks.cdl.matching import stem, word_runs
-from acesconv.sequences.numbering import split_names
+from acesconv.looks.cdl.matching import is_of_any_clip, stem, word_runs
+from acesconv.sequences.sequence import Sequence
 
 
 class ClipId(NamedTuple):
@@ -17,15 +18,25 @@ class ClipId(NamedTuple):
         label = self.file or self.name
         return f"{label} {self.frames.start}-{self.frames.stop - 1}" if self.frames else label
 
-    def covers(self, path: str) -> bool:
-        """Whether this frame may be of the clip. Either name may have words added, and a folder may bear it."""
+    def _has_pattern_of(self, sequence: Sequence) -> bool:
+        own = os.path.basename(self.file)
+        is_same = re.sub("#+", "#", own) == f"{sequence.pattern.head}#{sequence.pattern.tail}"
+        return is_same and not is_of_any_clip(stem(own))
+
+    def covers(self, sequence: Sequence) -> bool:
+        """Whether these may be its frames. Either name may have words added, and a folder may bear it."""
         own_names = {stem(name) for name in (self.name, self.file)} - {""}
+        own_names = {name for name in own_names if not is_of_any_clip(name)} or own_names
         if not own_names:
             return True
-        folder, name = os.path.split(os.path.abspath(path))
-        head, digits, _ = split_names([name])[0]
-        if digits and self.frames and int(digits) not in self.frames:
+        first = sequence.frame_at(0)
+        if first.number is not None and self.frames and first.number not in self.frames:
             return False
-        clip = head.rstrip("._- ").casefold() if digits else stem(name)
-        found = {clip, stem(name)} | word_runs(stem(name)) | word_runs(os.path.basename(folder))
-        return bool(own_names & found) or any(clip in word_runs(own) for own in own_names)
+        folder, name = os.path.split(os.path.abspath(first.path))
+        clip = stem(name) if first.number is None else sequence.pattern.head.rstrip("._- ").casefold()
+        if self._has_pattern_of(sequence):
+            return True
+        if own_names & ({clip, stem(name)} | word_runs(stem(name)) | word_runs(os.path.basename(folder))):
+            return True
+        telling = os.path.basename(folder).casefold() if is_of_any_clip(clip) else clip
+        return any(telling in word_runs(own) for own in own_names)

@@ -15,7 +15,7 @@ from acesconv.files.streams import is_stream
 from acesconv.pipeline.encodings.own import Encoding
 from acesconv.pipeline.route import Route
 from acesconv.sequences.jobs import Job
-from acesconv.sequences.numbering import split_names
+from acesconv.sequences.numbering import split_at
 from acesconv.tables.text import read_bytes
 
 _DATES = re.compile(rb"DateTime>[^<]*")
@@ -33,13 +33,14 @@ class AmfOutput(NamedTuple):
     def _content(self, source: Encoding) -> bytes:
         folder = os.path.dirname(self.path) or "."
         inside, name = os.path.split(os.path.relpath(self.first.output, folder))
-        head, digits, tail = split_names([name, os.path.basename(self.last.output)])[0]
         clip = os.path.splitext(name)[0]
         frames = None
-        if digits and self.first.number is not None and self.last.number is not None:
-            clip = head.rstrip("._- ")
-            name = head + "#" * len(digits) + tail
-            frames = (self.first.number, self.last.number)
+        first, last = self.first.number, self.last.number
+        last_name = os.path.basename(self.last.output)
+        if first is not None and last is not None and (split := split_at(name, first, last_name, last)):
+            clip = split.head.rstrip("._- ")
+            name = split.head + "#" * len(split.written) + split.tail
+            frames = (first, last)
         transforms = record(self.route, self.read, source, self.first.clip_names, folder)
         return amf_file(transforms, clip, os.path.join(inside, name), frames)
 

@@ -139,7 +139,7 @@ def bake(
 ) -> None:
     """Write a conversion as a LUT, and report its error.
 
-    Linear input gets a shaper.
+    Linear input and densities get a shaper.
 
     \b
     Example:
@@ -210,7 +210,8 @@ def fit_cdl(file: str, output: str | None, count: int, as_json: bool) -> None:
         return
     for grade_id, cdl in grades:
         say(f"{grade_id}: {cdl.describe()}")
-    style = "clamped to 0…1, as in video" if fit.clamps else "unclamped, as in ACEScct"
+    style = "clamped to 0…1" if fit.clamps else "unclamped"
     say(f"residual {fit.rms_error:.3g} RMS, {fit.max_error:.3g} at most, {style}")
+    say("It works in the LUT's own input space: give the cdl stage that as space=.")
     if files:
         say(f"wrote {', '.join(files)}")

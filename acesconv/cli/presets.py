@@ -18,7 +18,10 @@ from acesconv.tables.text import decode_text, is_unicode, read_bytes
 Typed = Mapping[str, Sequence[str]]  # the options on the command line, by key, with the texts of those that repeat
 
 _MAX_BYTES = 1 << 20
-_RIVALS = ({"resize", "fit", "fill"}, {"manifest", "write-manifest"})  # typing one puts the preset's others aside
+# Typing one puts the preset's others aside.
+_RIVALS = ({"resize", "fit", "fill"}, {"manifest", "write-manifest"}, {"overwrite", "resume"})
+_ATTRIBUTES_OF_OPTIONS = {"fps": "framespersecond", "timecode": "timecode"}
+_OTHER_CLASS = {"data-layers": "colour-layers", "colour-layers": "data-layers"}
 
 
 def _parsed(text: str) -> dict[str, Any]:
@@ -124,7 +127,10 @@ def _gives_way(key: str, text: str, typed: Typed) -> bool:
     if key == "set":
         name = text.partition("=")[0].strip().lower()
         names = (name, name.rpartition(":")[0])  # it may end in a type
-        return any(fnmatchcase(each, glob.lower()) for each in names if each for glob in typed.get("unset", ()))
+        globs = [*typed.get("unset", ()), *(name for key, name in _ATTRIBUTES_OF_OPTIONS.items() if key in typed)]
+        return any(fnmatchcase(each, glob.lower()) for each in names if each for glob in globs)
+    if key in _OTHER_CLASS:
+        return any(fnmatchcase(text.lower(), glob.lower()) for glob in typed.get(_OTHER_CLASS[key], ()))
     return False
 
 

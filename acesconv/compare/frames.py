@@ -19,7 +19,8 @@ Readers = tuple[Reader, Reader]
 _BLOCK_BYTES = 64 << 10
 _FROM_IS_UNUSED = "--from has no effect, since both have tags. --from-a and --from-b override those."
 _BOTH_ARE_CLIPPED = (
-    "both sides reach ACES by an inverse rendering, which can hide differences in the brightest and purest colours."
+    "both sides reach ACES by an inverse rendering, which hides how their renderings differ, "
+    "and can hide differences in the brightest and purest colours."
 )
 _FLOAT_ROUNDING: dict[Depth, float] = {"half": 2.0**-12, "float": 2.0**-25}  # at most, up to 1
 
@@ -94,9 +95,11 @@ class _Comparer:
             except FrameError as error:
                 raise side.blame(error) from error
         of_a, of_b = meanings
+        signal_a, signal_b = of_a.encoding.signal, of_b.encoding.signal
+        if signal_a and signal_b and signal_a.name == signal_b.name:  # inverse renderings would hide what it shows
+            of_a = of_a._replace(encoding=signal_a)
+            of_b = of_b._replace(encoding=signal_b)
         are_alike = of_a.is_like(of_b)
-        if of_a.encoding.name == of_b.encoding.name and of_a.encoding.signal:  # an inverse rendering would clip both
-            of_a, of_b = (each._replace(encoding=of_a.encoding.signal) for each in meanings)
         if all(each.encoding.is_display or each.encoding.is_rendered for each in (of_a, of_b)):
             self._a.warnings.append(_BOTH_ARE_CLIPPED)
         if are_alike and of_a.alpha != "straight":  # whatever alpha does to one, it does to the other

@@ -28,12 +28,17 @@ class Layout(NamedTuple):
 
 def _paired_colours(a: Side, b: Side) -> list[tuple[Layer, Layer]]:
     """By name; and the two main layers, whatever they are called."""
-    waiting = {layer.label: layer for layer in b.outline.layers if layer.colour}
+    first, second = a.outline.main, b.outline.main
+    eyes_are_swapped = first and second and first.view and second.view and first.view != second.view
+
+    def name_of(layer: Layer) -> str:
+        return layer.view if eyes_are_swapped and layer.label == "main" else layer.label
+
+    waiting = {name_of(layer): layer for layer in b.outline.layers if layer.colour}
     pairs = []
     for layer in a.outline.layers:
-        if layer.colour and layer.label in waiting:
-            pairs.append((layer, waiting.pop(layer.label)))
-    first, second = a.outline.main, b.outline.main
+        if layer.colour and name_of(layer) in waiting:
+            pairs.append((layer, waiting.pop(name_of(layer))))
     if first and second and not any(first in pair or second in pair for pair in pairs):
         pairs.insert(0, (first, second))
     return pairs

@@ -74,6 +74,10 @@ class KeepingMaker:
             return False
         if main is None:
             return frame.format == "exr" and not self._request.bits
+        if (
+            self._request.reformat.scales and self._identity(frame, main).encoding.top_bits
+        ):  # which must stay whole codes
+            return False
         depth = main.depth_in(frame.parts)
         keeps_alpha_alike = frame.format == format_name or not main.alpha
         return has_depth(format_name, depth) and self._request.bits in (None, depth) and keeps_alpha_alike

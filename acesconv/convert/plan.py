@@ -212,7 +212,7 @@ def make_plan(request: Request) -> Plan:
     threads = request.threads or allowed_threads()
     warnings = _warnings(request, outputs, form)
     if amf:
-        warnings += amf.warnings_for([sequence.frame_at(0).path for sequence in outputs.sequences])
+        warnings += amf.warnings_for(outputs.sequences)
     warnings += [warning for each in planned if each.movie for warning in each.movie.warnings]
     plan = Plan(request, route, amf, recipes, amf_output, planned, engine, threads, warnings, making.makes_movies)
     if amf_output:

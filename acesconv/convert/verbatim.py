@@ -89,6 +89,8 @@ def _changes_of_form(request: Request, source: Source, form: OutputForm) -> Iter
         yield f"its format cannot be written, so it becomes {form.format.upper()}. --format chooses another."
     if frame.tiff_chromaticities and not (frame.icc_profile or request.source_encoding):
         yield "its chromaticities are not kept. --from names its encoding, which is then tagged."
+    if form.format == "tiff" and frame.stated_range == "legal":
+        yield "its legal range is kept, but only our own tag says so. Other programs will take it as full range."
     if main and main.is_luminance and form.format != "exr":
         yield "it is grey, and is written as three equal channels."
 
@@ -104,7 +106,7 @@ def _notes(request: Request, source: Source, form: OutputForm, framing: Framing)
         notes += classes(layers, is_converted=False) if form.format == "exr" else []
         notes += doubts(request, frame, layers, main, is_converted=False)
     if form.format == "jpeg" or (form.format == "exr" and COMPRESSION_BY_NAME[form.compression].lossy):
-        notes.append("its compression is lossy, so pixels do change.")
+        notes.append("the output's compression is lossy, so pixels do change.")
     if framing.placed:
         notes += reformatting.notes(request.reformat, frame.parts[0], layers, framing.placed, form)
     return [*notes, *shape_notes(request, framing, form)]

@@ -22,6 +22,12 @@ _NAMES_A_SPACE = "(?i)colou?r[-_ ]?space"
 _OF_OTHER_PIXELS = "(?i)input|source|texture"
 # ST 268's and ST 268-2's. Programs write its codes for linear and log whatever they hold, so those say nothing.
 _DPX_VIDEO_TRANSFERS = (*range(4, 11), *range(14, 23))
+_DPX_SIGNALS = {
+    17: Signal("pq", "rec2020"),
+    19: Signal("hlg", "rec2020"),
+    21: Signal("g26", "p3dci"),
+    22: Signal("srgb", "rec709"),
+}
 _LONGEST_SHOWN = 80
 # What the configs of ACES, Maya, Houdini, Blender and Unreal call the linear spaces, in letters and digits alone.
 _LINEAR_NAMES = {
@@ -53,13 +59,14 @@ class Hint(NamedTuple):
     encoding: Encoding | None = None  # where it names exactly one
     is_certain: bool = False  # enough to decide, where no standard tag does
     kind: Kind | None = None  # where it says no more than that
+    suggested: tuple[str, ...] = ()  # encodings of that kind
 
     @property
     def likely(self) -> tuple[str, ...]:
         """The values of --from that it suggests."""
         if self.encoding:
             return (self.encoding.name,)
-        return ("cineon",) if self.kind == "density" else _LIKELY.get(self.signal, ())
+        return self.suggested or _LIKELY.get(self.signal, ())
 
     def contradicts(self, encoding: Encoding) -> bool:
         if self.kind:
@@ -154,7 +161,9 @@ def hints_in(frame: Frame, attributes: Attributes, catalogue: Catalogue, search_
         gamut = gamut_of(Primaries(*frame.tiff_chromaticities))
         hints.append(Hint(f"the TIFF's chromaticities ({gamut})", Signal(gamut=gamut)))
     if frame.states_printing_density:
-        hints.append(Hint("the header's code for printing density", kind="density"))
+        hints.append(Hint("the header's code for printing density", kind="density", suggested=("cineon",)))
     elif frame.dpx_codes and frame.dpx_codes[0] in _DPX_VIDEO_TRANSFERS:
-        hints.append(Hint(f"the header's transfer code {frame.dpx_codes[0]}, for video", kind="video"))
+        transfer, _ = frame.dpx_codes
+        suggested = _LIKELY[_DPX_SIGNALS.get(transfer, Signal("g24", "rec709"))]
+        hints.append(Hint(f"the header's transfer code {transfer}, for video", kind="video", suggested=suggested))
     return hints + _of_attributes(attributes, catalogue, search_config)

@@ -6,7 +6,7 @@ from fnmatch import fnmatchcase
 from typing import NamedTuple
 
 from acesconv.errors import FrameError
-from acesconv.formats.attributes import numbers_of, text_of
+from acesconv.formats.attributes import numbers_of, text_of, texts_of
 from acesconv.formats.depths import Depth
 from acesconv.formats.frame import Part
 from acesconv.formats.standard_attributes import CONTAINER_FLAG
@@ -25,6 +25,7 @@ class Layer(NamedTuple):
     colour: list[str]  # the channels that are R, G and B; Y three times for luminance; none for data
     alpha: str | None
     reason: str = ""  # for its class, where its channels alone did not decide it
+    view: str = ""  # of a stereo frame's layer with no name
 
     @property
     def colour_and_alpha(self) -> list[str]:
@@ -43,7 +44,7 @@ class Layer(NamedTuple):
 
     def is_named_by(self, globs: Sequence[str]) -> bool:
         part_name = self.label.partition("/")[0]
-        names = {self.name, self.label, part_name} - {""}
+        names = {self.name, self.label, part_name, self.view} - {""}
         return any(fnmatchcase(name.lower(), glob.lower()) for glob in globs for name in names)
 
     @property
@@ -95,6 +96,11 @@ def _label(part: Part, index: int, name: str) -> str:
     return f"{part.name}/{name}"
 
 
+def _default_view(part: Part) -> str:
+    views = texts_of(part.attributes, "multiView")
+    return views[0] if views else text_of(part.attributes, "view")
+
+
 def _layer_by_channels(part: Part, index: int, name: str, channels: list[str]) -> Layer:
     by_suffix: dict[str, str] = {}
     for channel in channels:
@@ -105,7 +111,8 @@ def _layer_by_channels(part: Part, index: int, name: str, channels: list[str]) -
     alpha = by_suffix.get("a") or by_suffix.get("alpha")
     if alpha and part.channels[alpha] == "uint":
         alpha = None
-    return Layer(index, name, _label(part, index, name), channels, colour, alpha)
+    view = "" if name else _default_view(part)
+    return Layer(index, name, _label(part, index, name), channels, colour, alpha, view=view)
 
 
 def _is_cryptomatte(part: Part, name: str) -> bool:

@@ -9,6 +9,8 @@ from acesconv.pipeline.encodings.own import ACES
 from acesconv.pipeline.planner import edge_ops
 from acesconv.pipeline.stages.parsing import BoundStage
 
+_SIGNALS = ("srgb_rec709", "g24_rec709")  # of display:srgb and display:rec709
+
 
 def _renders(stage: BoundStage) -> bool:
     return stage.out.kind == "video" and stage.space.kind != "video"
@@ -46,9 +48,11 @@ def _is_only_a_curve(encoding: Encoding) -> bool:
 def _rendered_twice(source: Encoding, stages: Sequence[BoundStage], target: Encoding) -> list[str]:
     warnings = []
     if _is_only_a_curve(source):
+        has_a_display = source.name.endswith(" - Display") or any(each in source.interop_id for each in _SIGNALS)
+        undoing = f", or --from {_display_like(source)}" if has_a_display else ""
         warnings.append(
             f"{source.name} is only a transfer curve, so {target.name} renders it as scene light, and white turns "
-            f'grey. If the picture is finished, use --to "{source.name}", or --from {_display_like(source)}.'
+            f'grey. If the picture is finished, use --to "{source.name}"{undoing}.'
         )
     for stage in stages:
         is_lut = hasattr(stage.stage, "out_is_assumed")

@@ -3,12 +3,16 @@
 import os
 import re
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 _DIGITS = re.compile(r"([0-9]+)")
 _SEPARATORS = (".", "_", "-", " ")
 _MOST_DIGITS = 10
-_NO_FRAME = re.compile(r"(?i)(^|[._ -])(v|sh|shot|take|[a-z]?c)$")  # before a version, a shot or a camera's clip
+_FRAME_WIDTHS = range(4, 8)  # eight digits are more often a date
+_NO_FRAME = re.compile(r"(?i)(^|[._ -])(v|take|[a-z]?c)$")  # before a version, a take or a camera's clip
+_FRAME_MARK = re.compile(r"(?i)(^|[._ -])(f|fr|frame)$")
+_PICTURE_SIDES = ("720", "1080", "1556", "1920", "2048", "2160", "3840", "4096")
 
 
 class NumberedName(NamedTuple):
@@ -24,7 +28,8 @@ class _Field(NamedTuple):
     after: str
     width: int
     distinct: int  # how many values it takes
-    has_neighbours: bool  # two of them are so near as only frames are: shots go in fives or tens
+    is_dense: bool
+    sample: str  # one of its values
 
     @property
     def stands_alone(self) -> bool:
@@ -52,31 +57,52 @@ def _outranks(inner: _Field, last: _Field) -> bool:
     return is_version or last.distinct == 1 or (last.width < 3 and last.distinct < 10)
 
 
-def _plainly_counting(fields: list[_Field], ends_in_digits: bool) -> int | None:
-    """The field that counts as frames do, wherever it stands: in `Image1001_L` or `sh.1001_1080`."""
-    index = max(range(len(fields)), key=lambda i: fields[i].distinct)
-    field, last = fields[index], fields[-1]
-    counts_furthest = sum(each.distinct == field.distinct for each in fields) == 1
-    if not (counts_furthest and field.has_neighbours and field.width >= 4) or _NO_FRAME.search(field.before):
+def _is_placed_as_a_frame(field: _Field, is_last: bool, counting: _Field) -> bool:
+    """Whether a field that stays the same is the frame number even so: each of several shots has one frame."""
+    if field.width < 3 or (field.sample in _PICTURE_SIDES and not field.before.endswith(".")):
+        return False
+    follows_a_mark = field.before.endswith(".") or _FRAME_MARK.search(field.before) is not None
+    if counting.before.endswith("."):
+        return follows_a_mark and field.width >= 4
+    return follows_a_mark or (is_last and field.stands_alone)
+
+
+def _only_counting(fields: list[_Field]) -> int | None:
+    """The one field that counts as frames do, wherever it stands: in `Image1001_L` or `sh.1001_1080`."""
+    # Short numbers are of lights, views or versions.
+    varying = [index for index, field in enumerate(fields) if field.distinct > 1 and field.width >= 3]
+    if len(varying) != 1:
         return None
-    # In sh0011.1001 beside sh0012.1001, each shot has one frame.
-    ends_in_a_frame = ends_in_digits and last.stands_alone and last.width >= 4
-    if ends_in_a_frame and (last.before.endswith(".") or not field.before.endswith(".")):
+    counting = fields[varying[0]]
+    if not counting.is_dense or counting.width not in _FRAME_WIDTHS or _NO_FRAME.search(counting.before):
         return None
-    return index
+    others = [field for field in fields if field is not counting]
+    return None if any(_is_placed_as_a_frame(each, each is fields[-1], counting) for each in others) else varying[0]
 
 
 def _frame_field(fields: list[_Field], ends_in_digits: bool) -> int | None:
-    if (counting := _plainly_counting(fields, ends_in_digits)) is not None:
+    if (counting := _only_counting(fields)) is not None:
         return counting
     last = len(fields) - 1
     inner = list(enumerate(fields[:last] if ends_in_digits else fields))
     rivals = [index for index, field in inner if field.is_between_dots or field.counts_between_separators]
-    # Of several, the one that counts furthest; of equals, one between dots, and the last.
-    rival = max(rivals, key=lambda i: (fields[i].distinct, fields[i].is_between_dots, i), default=None)
+
+    def rank(index: int) -> tuple[bool, int, bool, int]:
+        """Four digits between dots; else the one that counts furthest; of equals, one between dots, and the last."""
+        field = fields[index]
+        return field.is_between_dots and field.width >= 4, field.distinct, field.is_between_dots, index
+
+    rival = max(rivals, key=rank, default=None)
     if ends_in_digits and (rival is None or not _outranks(fields[rival], fields[last])):
         return last
     return rival
+
+
+def _is_dense(values: set[str]) -> bool:
+    """Whether most are next to another, or next but one. Shots go in fives or tens."""
+    numbers = sorted({int(value[-_MOST_DIGITS:]) for value in values})
+    near = sum(after - before <= 2 for before, after in pairwise(numbers))
+    return 2 * near > len(numbers) - 1
 
 
 def _signed(head: str, digits: str, tail: str) -> NumberedName:
@@ -94,9 +120,8 @@ def _split_alike(texts: tuple[str, ...], extension: str, names: list[list[str]])
     for index in range(len(texts) - 1):
         values = {pieces[2 * index + 1] for pieces in names}
         after = texts[index + 1] + (extension if index == len(texts) - 2 else "")
-        numbers = {int(value[-_MOST_DIGITS:]) for value in values}
-        has_neighbours = any(number + 1 in numbers or number + 2 in numbers for number in numbers)
-        fields.append(_Field(texts[index], after, max(map(len, values)), len(values), has_neighbours))
+        width = max(map(len, values))
+        fields.append(_Field(texts[index], after, width, len(values), _is_dense(values), min(values)))
     chosen = _frame_field(fields, ends_in_digits=not texts[-1]) if fields and extension else None
     for pieces in names:
         if chosen is None:
@@ -120,3 +145,14 @@ def split_name(name: str) -> NumberedName | None:
     """For a name that has no others beside it."""
     (split,) = split_names([name])
     return split if split.written else None
+
+
+def split_at(name: str, number: int, other: str, other_number: int) -> NumberedName | None:
+    """Where two names of one sequence hold the numbers that they are known to have."""
+    stem, _ = os.path.splitext(name)
+    for digits in reversed(list(_DIGITS.finditer(stem))):
+        head, written, tail = _signed(name[: digits.start()], digits[0], name[digits.end() :])
+        theirs = re.fullmatch(f"{re.escape(head)}(-?[0-9]+){re.escape(tail)}", other, re.IGNORECASE)
+        if int(written) == number and theirs and int(theirs[1]) == other_number:
+            return NumberedName(head, written, tail)
+    return None

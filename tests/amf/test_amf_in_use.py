@@ -12,6 +12,7 @@ from acesconv.amf.reading import read_amf
 from acesconv.files.inputs import is_input, own_inputs
 from acesconv.pipeline.encodings.catalogue import Settings
 from acesconv.pipeline.numbers import convert_numbers
+from acesconv.sequences.finding import find_sequences
 from support import AP0, read_exr, write_exr
 
 COLOURS = np.array([[0.18, 0.18, 0.18], [0.5, 0.3, 0.2], [0.2, 0.3, 0.7]])
@@ -80,6 +81,7 @@ def test_the_early_name_of_the_working_space():
 
 
 SEQUENCE = '<clipName>12-3A</clipName><sequence idx="#" min="1001" max="1100">pull/sh010.####.exr</sequence>'
+OF_A_PLATE = SEQUENCE.replace("12-3A", "plate").replace("pull/sh010", "sh020/plate")
 ORIGINAL = "<clipName>12-3A</clipName><file>file:///A001/A001C003%20b.mxf</file>"
 
 
@@ -88,12 +90,27 @@ ORIGINAL = "<clipName>12-3A</clipName><file>file:///A001/A001C003%20b.mxf</file>
     [
         (SEQUENCE, ["SH010.1001.dpx", "sh010_v2.1050.exr", "sh010/plate.1001.exr"], ["sh020.1001.exr", "sh010.1.exr"]),
         (ORIGINAL, ["A001C003 b.0001.exr", "12-3a.exr"], ["A001/A001C004.0001.exr"]),
+        (OF_A_PLATE, ["sh020/plate.1001.exr", "sh020.1001.exr"], ["sh010/plate.1001.exr"]),
         ("", ["any.exr"], []),
     ],
 )
 def test_an_amf_for_other_frames_is_warned_of(clip, its_own, others):
     read = AmfInput(amf(clip=f"<clipId>{clip}</clipId>"), "aces", "aces", Settings())
-    assert [warning.partition(":")[0] for warning in read.warnings_for(its_own + others)] == others
+    sequences = []
+    for path in its_own + others:
+        Path(path).parent.mkdir(exist_ok=True)
+        Path(path).touch()
+        sequences += find_sequences([path])
+    assert [warning.partition(":")[0] for warning in read.warnings_for(sequences)] == others
+
+
+@pytest.mark.parametrize("form", ["sh_{}_v001", "Image{}_L", "sh.{}.light1"])
+def test_our_amf_names_its_sequence_wherever_the_number_stands(cli, form):
+    for number in range(1001, 1006):
+        write_exr(f"in/{form.format(number)}.exr", np.float16([COLOURS]), chromaticities=AP0)
+    cli("to-aces", "in", "-o", "out/", "--write-amf", "a.amf")
+    assert f'min="1001" max="1005">out/{form.format("####")}.exr<' in Path("a.amf").read_text()
+    assert "right one" not in cli("to-aces", "out", "-o", "again/", "--amf", "a.amf").err
 
 
 @pytest.mark.parametrize("name", ["50% look.cube", "a%20b c.cube", "a%25.cube", "a#1?.cube", "day:1 é.cube"])

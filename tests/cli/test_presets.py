@@ -156,3 +156,11 @@ def test_pythons_false_and_empty_list_overrule_a_preset():
     assert (read_exr("b.exr") == read_exr("a.1.exr")).all()
     acesconv.convert_frames("a.1.exr", "b.exr", preset="p.toml", target="acescg")
     assert (read_exr("b.exr") == 2 * read_exr("a.1.exr")).all()
+
+
+def test_what_is_typed_overrules_another_option_of_the_preset_to_the_contrary(cli):
+    Path("p.toml").write_text('resume = true\ndata-layers = ["main"]\nset = { framesPerSecond = 25 }')
+    words = ("to-aces", "a.1.exr", "-o", "b.exr", "--preset", "p.toml", "--colour-layers", "main", "--fps", "24")
+    cli(*words)
+    assert read_exr_parts("b.exr")[0][0]["framesPerSecond"] == 24
+    assert cli(*words, "--json").json["skipped"] == cli(*words, "--overwrite", "--json").json["converted"] == 1

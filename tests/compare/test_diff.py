@@ -259,3 +259,23 @@ def test_frames_for_one_display_are_compared_as_its_light(cli):
     words = ("a.tif", "b.tif", "--from-a", "display:rec2100-pq")
     assert "inverse rendering" in cli("diff", *words, "--from-b", "display:srgb", code=None).err
     assert "inverse rendering" not in cli("diff", *words, "--from-b", "acescct", code=None).err
+
+
+def test_two_views_for_one_display_differ_as_they_look(cli):
+    aces("a.exr", np.full((2, 2, 3), 0.18, np.float16))
+    cli("convert", "a.exr", "-o", "a.tif", "--to", "display:srgb")
+    cli("convert", "a.exr", "-o", "b.tif", "--to", "display:srgb", "--view", "Un-tone-mapped")
+    frame = only_frame(cli, "a.tif", "b.tif", "--tolerance", "1", code=1)
+    # ACES 2 shows mid grey at 10 nits of 100.
+    assert frame["max_delta_e"] == pytest.approx(delta_e(np.full(3, 0.1), np.full(3, 0.18)), abs=0.05)
+
+
+def test_eyes_go_together_whichever_is_the_default(cli):
+    left, right = exr_channels(scene(seed=1)), exr_channels(scene(seed=2))
+    aces("a.exr", left | {f"right.{name}": each for name, each in right.items()}, multiView=["left", "right"])
+    aces("b.exr", right | {f"left.{name}": each for name, each in left.items()}, multiView=["right", "left"])
+    assert only_frame(cli, "a.exr", "b.exr", code=0)["identical"]
+    aces("left.exr", left)
+    for name in "ab":
+        cli("to-aces", f"{name}.exr", "-o", f"{name}-left.exr", "--layers", "main", "--main-layer", "left")
+        assert only_frame(cli, f"{name}-left.exr", "left.exr", code=0)["identical"]

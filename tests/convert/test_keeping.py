@@ -141,3 +141,11 @@ def test_a_stage_on_a_frame_with_a_neutral_gives_the_plain_encoding(cli):
     cli("convert", "a.exr", "-o", "c.exr", "-s", "exposure 1", "--to", "acescg")
     assert read_exr_parts("b.exr")[0][0]["colorInteropID"] == "lin_ap1_scene"
     assert (read_exr("b.exr") == read_exr("c.exr")).all()
+
+
+def test_a_resized_cinema_master_keeps_to_twelve_bits(cli):
+    write_exr("a.exr", scene(12, 18), chromaticities=AP1)
+    cli("convert", "a.exr", "-o", "a.tif", "--to", "display:dcdm")
+    cli("convert", "a.tif", "-o", "b.tif", "--resize", "50%")
+    samples = read_with_oiio("b.tif")[0]
+    assert samples.any() and not (samples & 15).any()

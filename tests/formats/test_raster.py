@@ -221,6 +221,7 @@ def test_reference_black_and_white_are_applied_or_named(cli, black, white, expec
     write_tiff(np.uint16([[[4096] * 3, [60160] * 3]]), 16, {532: [black, white] * 3})
     assert ("not applied" in cli("convert", "a.tif", "-o", "b.exr", *AS_IS).err) == is_said
     assert read_exr("b.exr")[0, :, 0] == pytest.approx(expected)
+    assert ("only our own tag" in cli("convert", "a.tif", "-o", "c.tif", "--compression", "zip").err) == (black == 4096)
 
 
 def test_a_tiffs_chromaticities_are_named_and_held_against_from(cli):

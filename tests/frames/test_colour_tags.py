@@ -276,3 +276,11 @@ def test_a_parts_own_id_stands_before_the_first_parts(cli):
     OpenEXR.File(parts).write("a.exr")
     cli("to-aces", "a.exr", "-o", "b.exr", "--layers", "main", "--main-layer", "second")
     assert (read_exr("b.exr") == reference.half(reference.convert(scene(), AP1))).all()
+
+
+@pytest.mark.parametrize(
+    ("transfer", "first"), [(6, "rec1886"), (17, "display:rec2100-pq"), (19, "display:rec.2100-hlg"), (22, "srgb")]
+)
+def test_a_dpxs_code_for_video_leads_the_suggestions(cli, transfer, first):
+    write_dpx("a.dpx", codes(), transfer=transfer)
+    assert cli("info", "a.dpx", "--json").json["sequences"][0]["candidates"][0] == first

@@ -258,6 +258,8 @@ def test_refusals(cli, light, words, cause):
 def test_a_finished_picture_that_is_rendered_again_is_named(cli):
     words = ("values", "1,1,1", "--to", "display:rec709", "--from")
     assert 'use --to "rec1886", or --from display:rec709' in cli(*words, "rec1886").err
+    said = cli(*words, "g22_adobergb_scene").err
+    assert "renders it" in said and "--from" not in said  # no display has those primaries
     assert "renders it" not in cli(*words, "display:srgb").err + cli(*words, "acescct").err
 
 

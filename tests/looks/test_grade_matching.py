@@ -176,3 +176,22 @@ def test_a_marker_does_not_take_a_sequence_from_the_clip_whose_folder_it_is_in()
     second = (event(2, minute=1), "* FROM CLIP NAME: sh020", "* LOC: 01:01:01:00 RED smoke3 is late", graded(3))
     grades = listing(event(1), "* FROM CLIP NAME: sh010", graded(2), *second)
     assert slopes(grades, "sh010/smoke3", "sh020/smoke3", "elsewhere/smoke3") == [None, 3, 3]
+
+
+@pytest.mark.parametrize(
+    ("note", "clips"),
+    [
+        ("comp_v002 approved", ("sh090_comp_v002", "sh010_comp_v002")),
+        ("ep101 recap", ("ep101_sh090", "ep101_sh010")),
+        ("rec709 too dark", ("sh090_rec709", "sh010_rec709")),
+        ("plate", ("sh090/plate", "sh010/plate")),
+    ],
+)
+def test_a_note_claims_no_clip_that_has_a_name_of_its_own(note, clips):
+    second = (event(2, minute=1), "* LOC: 01:01:00:10 RED sh020", f"* LOC: 01:01:01:00 RED {note}", graded(3))
+    grades = listing(event(1), "* LOC: 01:00:01:00 RED sh010", graded(2), *second)
+    assert slopes(grades, *clips, "ep101_sh020_rec709") == [None, 2, 3]
+
+
+def test_a_comment_with_arrows_is_no_table_of_sources():
+    assert slopes(listing(event(1), "* FROM CLIP NAME: lake", "* >>> darker, per DP", graded(2)), "lake") == [2]

@@ -260,3 +260,50 @@ def test_a_chain_fits_what_one_cdl_cannot(cli):
 def test_more_cdls_than_a_lut_needs(cli, count):
     report = cli("lut", "fit-cdl", saved("LUT_1D_SIZE 2\n0 0 0\n.5 .5 .5\n"), "--count", count, "--json").json
     assert len(report["cdls"]) == count and report["max_error"] < 1e-5
+
+
+@pytest.mark.parametrize("path", ["a.cube", "a.clf"])
+def test_a_lut_from_densities_covers_those_of_film(cli, path):
+    words = ("--from", "status-m", "--stock", "5219", "--to", "apd")
+    cli("lut", "bake", *words, "-o", path)
+    processor = ocio.Config.CreateRaw().getProcessor(ocio.FileTransform(str(Path(path).resolve())))
+    for densities in [0.85, 1.25, 1.45], [2.4, 2.9, 3.3]:
+        (expected,) = cli("values", *words, ",".join(map(str, densities)), "--json").rgb
+        assert processor.getDefaultCPUProcessor().applyRGB(densities) == pytest.approx(expected, abs=1e-5)
+
+
+def test_a_clf_is_advised_only_where_it_is_better_and_warns_too(cli):
+    words = ("lut", "bake", "--from", "aces", "--to", "acescg", "-o")
+    for said in cli(*words, "a.cube").err, cli(*words, "a.clf").err:
+        assert "2.2% out" in said and "Write .clf" not in said
+    assert "Write .clf" in cli("lut", "bake", "--from", "aces", "--to", "aces", "-o", "b.cube").err
+
+
+def inspected_curve(cli, values):
+    text = f"LUT_1D_SIZE {len(values)}\n" + "".join(f"{value:f} {value:f} {value:f}\n" for value in values)
+    return cli("lut", "inspect", saved(text), "--json").json
+
+
+def test_a_1d_lut_is_inspected_at_its_own_entries(cli):
+    ramp = np.linspace(0, 1, 1024)
+    dipping = ramp.copy()
+    dipping[290:315] = 2 * ramp[290] - ramp[290:315]
+    report = inspected_curve(cli, dipping)
+    assert not report["invertible"] and not report["monotonic"]
+    assert [report["falling_curves"][0][end] for end in ("from", "to")] == pytest.approx(ramp[[290, 314]])
+    report = inspected_curve(cli, ramp.clip(0.03, 0.97))
+    assert not report["invertible"] and report["monotonic"]
+    assert inspected_curve(cli, ramp**1.5)["invertible"] and inspected_curve(cli, 1 - ramp)["invertible"]
+
+
+@pytest.mark.parametrize("folds", [True, False])
+def test_a_table_of_every_half_is_inspected_over_scene_light(cli, folds):
+    halves = np.nan_to_num(np.arange(65536, dtype="u2").view("f2"), posinf=65504, neginf=-65504).astype(float)
+    values = np.where(halves > 2, 4 / halves.clip(2), halves) if folds else halves * 0.5
+    Path("a.clf").write_text(
+        '<ProcessList id="a" compCLFversion="3"><LUT1D inBitDepth="32f" outBitDepth="32f" halfDomain="true">'
+        f'<Array dim="65536 1">{" ".join(f"{value:.8g}" for value in values)}</Array></LUT1D></ProcessList>'
+    )
+    report = cli("lut", "inspect", "a.clf", "--json").json
+    assert report["input_range"]["to"] == pytest.approx([222.86] * 3, abs=0.01)  # ACEScct's 1
+    assert report["monotonic"] == report["invertible"] == (not folds)

@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 
+from acesconv.sequences.numbering import split_names
 from support import codes, write_dpx
 
 
@@ -122,6 +123,8 @@ def test_an_existing_output_stops_the_job_before_any_work(cli):
         ("sh.1001_1080 sh.1002_1080", {"sh.####_1080": "1001-1002"}),
         ("sh.1001.001 sh.1002.001", {"sh.####.001": "1001-1002"}),
         ("ab0011.1001 ab0012.1001", {"ab0011.1001": "1001", "ab0012.1001": "1001"}),
+        ("shot0001_L shot0002_L shot0004_L", {"shot####_L": "1-2,4"}),
+        ("sh_1001_1080 sh_1002_1080", {"sh_####_1080": "1001-1002"}),
         ("ab0010_bg ab0020_bg", {"ab0010_bg": None, "ab0020_bg": None}),
         ("a_v0001_bg a_v0002_bg", {"a_v0001_bg": None, "a_v0002_bg": None}),
         ("A001C0001_still A001C0002_still", {"A001C0001_still": None, "A001C0002_still": None}),
@@ -149,3 +152,21 @@ def test_files_that_are_left_out_are_mentioned(cli, words, mentioned):
 def test_check_mentions_what_it_left_out(cli):
     frames("in/a.1.dpx", "in/a.2.jpg")
     assert "1 .jpg" in cli("check", "in", "--profile", "adx").err
+
+
+@pytest.mark.parametrize("shots", [(1, 2, 3, 4), (10, 11, 20), (10, 20, 30, 40)], ids=str)
+@pytest.mark.parametrize("numbers", [(1001,), (1001, 1002), (1001, 1002, 1003)], ids=len)
+@pytest.mark.parametrize(
+    "form",
+    [
+        "ABC{:04}_plate.{}.beauty",
+        "ABC_{:04}_plate.{}.beauty",
+        "ABC{:04}_comp.{}",
+        "ABC{:04}_comp_f{}",
+        "ABC{:04}_{}",
+        "scan_2024{:04}_{}",
+    ],
+)
+def test_a_shots_number_is_not_the_frames_however_many_shots_there_are(form, shots, numbers):
+    names = {f"{form.format(shot, number)}.exr": str(number) for shot in shots for number in numbers}
+    assert {"".join(split): split.written for split in split_names(names)} == names

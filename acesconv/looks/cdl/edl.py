@@ -21,6 +21,7 @@ _MARKER = re.compile(
 )
 _GRADE_ENTRY = re.compile(r"(?i)^ASC[_ ]?S|ASC[_ ]?(SOP|SAT)\s*:?\s*[-+(.0-9]")
 _DAMAGED_EVENT = re.compile(r"[0-9]+\s.*[0-9]{2}[:;][0-9]{2}[:;]")
+_SOURCE_TABLE = re.compile(r"(?i)>>>\s*SOURCE\s+\S+\s+\S")
 _BLACK = ("BL", "BLK", "BLACK")
 
 _Time = tuple[int, ...]  # hours, minutes, seconds, frames
@@ -84,7 +85,7 @@ def _events(text: str, path: str) -> list[_Event]:
             if not (events and _repeats(found, events[-1].shot)):
                 shot = Shot(where, reels=[found["reel"]], event=found["number"])
                 events.append(_Event(shot, found["transition"].upper() != "C", _times(line)))
-        elif in_source_table or comment.startswith(">>>"):
+        elif in_source_table or _SOURCE_TABLE.match(comment):
             in_source_table = True  # Avid's list of every source: its comments are no event's
         elif _is_damaged_event(line, comment):
             events.append(_Event(Shot(where, error=f"{where}: an event that cannot be read. Correct the line.")))

@@ -17,10 +17,10 @@ _CAMERA_CLIP = re.compile(r"(?<![a-z0-9])([a-z]{1,2})_?([0-9]{3,4})_?(?:[0-9]{8}
 _ROLL = re.compile(r"[a-z]_?[0-9]{3,4}(_?[a-z0-9]{4}|_[a-z0-9]{6})?|ax|aux|bl|blk|black")
 _ANY_CLIPS_FILE = re.compile(r"[0-9]*|plate|frame|image|img|scan|comp|beauty|render|untitled")
 _SHOT_IN_MARKER = re.compile(r"(?:(?:vfx|shot|id)[ :=-]+)*+(\w[\w.-]*)")
-# What a note starts with, and any shot may have: a version, a take, an element, a frame or a quantity.
+# What a note starts with, and any shot may have: a version, a take, an element, a frame, a size or a space.
 _OF_ANY_SHOT = re.compile(
     r"(v|ver|version|t|tk|take|bg|mg|fg|el|pl|plate|ref|layer|pass|cam|f|fr|frame)[._-]?[0-9]+[a-z]?"
-    r"|[0-9.]+(k|d|x|p|mm|fps|bit|st|nd|rd|th)"
+    r"|[0-9.]+(k|d|x|p|mm|fps|bit|st|nd|rd|th)|(rec|bt|p|logc|slog|ap)[0-9]+"
 )
 
 
@@ -53,15 +53,49 @@ def _has_digit(name: str) -> bool:
     return any(letter.isdigit() for letter in name)
 
 
+def _words(name: str) -> list[str]:
+    return re.findall(r"[^\W_]+", name.casefold())
+
+
+def is_of_any_clip(name: str) -> bool:
+    """Such as plate, or comp_v002."""
+    return bool(_OF_ANY_SHOT.fullmatch(name)) or all(
+        _OF_ANY_SHOT.fullmatch(word) or _ANY_CLIPS_FILE.fullmatch(word) for word in _words(name)
+    )
+
+
+def _first_word(marker: str) -> tuple[str, bool]:
+    """And whether it is the only one."""
+    words = marker.strip().casefold()
+    first = _SHOT_IN_MARKER.match(words)
+    return (first[1].rstrip(".-"), first.end() == len(words)) if first else ("", False)
+
+
 def _marked_names(shot: Shot) -> list[str]:
     """A marker names a shot by all its words, or by a first word such as sh010. Its other words may be of anything."""
     names = []
     for words in shot.markers:
         names.append(words.strip().casefold())
-        first = _SHOT_IN_MARKER.match(words.strip().casefold())
-        if first and _has_digit(first[1]):
-            names.append(first[1].rstrip(".-"))
-    return [name for name in names if not _OF_ANY_SHOT.fullmatch(name)]
+        first, _ = _first_word(words)
+        if _has_digit(first):
+            names.append(first)
+    return [name for name in names if name.isdigit() or not is_of_any_clip(name)]
+
+
+def _has_only_a_note_on(name: str, shot: Shot) -> bool:
+    """Whether all that ties a name to the shot is a note's first word, and the name has another that could be a shot's.
+
+    So `ep101 recap` does not claim ep101_sh090.
+    """
+    runs = word_runs(name)
+    if not runs.isdisjoint(map(stem, [*shot.names, *shot.reels])):
+        return False
+    for first, is_alone in map(_first_word, shot.markers):
+        if first in runs:
+            others = set(_words(name)) - set(_words(first))
+            if is_alone or all(is_of_any_clip(word) or not _has_digit(word) for word in others):
+                return False
+    return bool(shot.markers)
 
 
 def _names_a_clip(shot: Shot) -> bool:
@@ -122,7 +156,8 @@ class ShotIndex:
         return self._at(self._exact.get(name) or self._loose.get(key) or self._marked.get(key, []))
 
     def _extended_by(self, name: str) -> list[Shot]:
-        return self._at(place for run in word_runs(name) for place in self._telling.get(run, []))
+        shots = self._at(place for run in word_runs(name) for place in self._telling.get(run, []))
+        return [shot for shot in shots if not _has_only_a_note_on(name, shot)]
 
     def with_id(self, wanted: str) -> Match:
         numbered = [shot for shot in self._shots if shot.event and shot.event.lstrip("0") == wanted.lstrip("0")]

@@ -2,17 +2,19 @@
 
 from dataclasses import dataclass
 from itertools import permutations
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from acesconv.arrays import Array, Floats
+from acesconv.colour.ops import Table
 from acesconv.engine.program import evaluate
 from acesconv.looks.lut.files import Lut
 from acesconv.looks.lut.hue import hue_and_chroma
 
 _NOISE = 1e-5  # LUTs are printed to about six digits and evaluated in float32
 _FLAT = 1e-9
+_HALF_DOMAIN_SAMPLES = 1024  # some 60 to a stop
 _LEAST_CHROMA = 0.05  # nearer the neutral axis, hue is undefined
 
 
@@ -79,14 +81,41 @@ def neutral_ramp(cube: Floats) -> Floats:
     return ramp
 
 
-def _falling_curves(inputs: Floats, outputs: Floats) -> list[dict[str, Any]]:
+class _Ramp(NamedTuple):
+    """Greys, and what becomes of them."""
+
+    inputs: Floats
+    outputs: Floats
+
+
+def _own_entries(lut: Lut) -> _Ramp | None:
+    """Of a 1D LUT, in which much can happen between the nodes of a cube."""
+    lengths = [_HALF_DOMAIN_SAMPLES if op.half_domain else op.length for op in lut.ops if isinstance(op, Table)]
+    if lut.size or not lengths:
+        return None
+    inputs = lut.input_greys(lengths[0])
+    return _Ramp(inputs, evaluate(lut.ops, inputs))
+
+
+def _mark_lost_cells(lost: Array, inputs: Floats, ramp: _Ramp) -> None:
+    """Those in which a channel's curve is flat, or turns back."""
+    for channel in range(3):
+        curve = ramp.outputs[:, channel]
+        is_lost = np.diff(curve) * np.sign(curve[-1] - curve[0]) <= 0
+        middles = (ramp.inputs[:-1, channel] + ramp.inputs[1:, channel])[is_lost] / 2
+        cells = np.searchsorted(neutral_ramp(inputs)[1:-1, channel], middles)
+        np.moveaxis(lost, channel, 0)[cells] = True
+
+
+def _falling_curves(inputs: Floats, outputs: Floats, ramp: _Ramp) -> list[dict[str, Any]]:
     falling = []
     for channel, name in enumerate("RGB"):
-        axis = neutral_ramp(inputs)[:, channel]
-        along_neutral = np.diff(neutral_ramp(outputs)[:, channel])
+        along_neutral = np.diff(ramp.outputs[:, channel])
         own_steps = np.diff(outputs[..., channel], axis=channel)
         least_along_own = np.moveaxis(own_steps, channel, 0).min(axis=(1, 2))
-        for along, steps in (("neutral", along_neutral), ("own axis", least_along_own)):
+        curves = (("neutral", ramp.inputs, along_neutral), ("own axis", neutral_ramp(inputs), least_along_own))
+        for along, greys, steps in curves:
+            axis = greys[:, channel]
             falls = np.flatnonzero(steps < -_NOISE)
             if len(falls) > 0:
                 span = {"from": float(axis[falls[0]]), "to": float(axis[falls[-1] + 1])}
@@ -114,7 +143,10 @@ def analyse(lut: Lut) -> Analysis:
     determinants = _determinants(outputs) / np.einsum("i,j,k->ijk", red, green, blue)[..., None]
     usual_sign = 1 if (determinants > 0).sum() >= (determinants < 0).sum() else -1
     lost = (determinants * usual_sign <= _FLAT).any(axis=-1)
-    falling = _falling_curves(inputs, outputs)
+    entries = _own_entries(lut)
+    if entries:
+        _mark_lost_cells(lost, inputs, entries)
+    falling = _falling_curves(inputs, outputs, entries or _Ramp(neutral_ramp(inputs), neutral_ramp(outputs)))
 
     hues, chroma = hue_and_chroma(inputs)
     new_hues, new_chroma = hue_and_chroma(outputs)

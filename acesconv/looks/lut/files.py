@@ -15,6 +15,7 @@ from acesconv.looks.ocio.luts import LutReading
 from acesconv.tables.text import MAX_LUT_BYTES, decode_text, read_bytes
 from acesconv.tables.xml import without_declaration
 
+_LONGEST_FIRST_LINE = 1000
 _BINARY = (".icc", ".icm", ".pf")
 _NUMBER = r"[-+]?+(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:e[-+]?[0-9]++)?+"
 # 1D, 3D and 3DMESH are keywords, and a bracket may close a table.
@@ -43,14 +44,17 @@ class Lut(NamedTuple):
     unshape: Callable[[], list[Op]]  # from 0…1 across its main table back to its inputs
     warnings: list[str]
 
-    def input_lattice(self, size: int) -> Floats:
+    def input_greys(self, size: int) -> Floats:
         """Inputs over its whole range, spaced as its shaper spaces them. Without a shaper that rises, over 0…1."""
         try:
             axes = evaluate(self.unshape(), _greys(size))
         except (RequestError, ZeroDivisionError):
-            return lattice(size)
+            return _greys(size)
         rises = (np.diff(axes, axis=0) > 0).all() and (np.abs(axes) < 1e9).all()
-        return _cube_of(axes) if rises else lattice(size)
+        return axes if rises else _greys(size)
+
+    def input_lattice(self, size: int) -> Floats:
+        return _cube_of(self.input_greys(size))
 
 
 def _refuse_bad_rows(text: str, path: str) -> None:
@@ -92,6 +96,14 @@ def _cube_lut(cube: PlainCube, path: str, inverse: bool) -> Lut:
     return Lut([*before, *reading.ops, *after], reading.cube_size, unshape, cube.warnings)
 
 
+def _with_short_start(xml: str, path: str) -> str:
+    """OpenColorIO does not know a CLF that is all on one long line."""
+    body = without_declaration(xml, path)
+    if "\n" in body[:_LONGEST_FIRST_LINE]:
+        return body
+    return re.sub("<ProcessList[^>]*>", r"\g<0>\n", body, count=1)
+
+
 def _lut(content: bytes, path: str, inverse: bool) -> Lut:
     extension = os.path.splitext(path)[1].lower()
     if extension in GRADE_EXTENSIONS:
@@ -99,7 +111,7 @@ def _lut(content: bytes, path: str, inverse: bool) -> Lut:
     if extension not in _BINARY:
         text = decode_text(content, path)
         if text.lstrip().startswith("<"):
-            content = ('<?xml version="1.0" encoding="UTF-8"?>' + without_declaration(text, path)).encode()
+            content = ('<?xml version="1.0" encoding="UTF-8"?>' + _with_short_start(text, path)).encode()
         else:
             _refuse_bad_rows(text, path)
             if is_cube(text):

@@ -8,6 +8,7 @@ from typing import Any
 import xxhash
 
 from acesconv.colour.ops import Op
+from acesconv.colour.transfers import ACESCCT
 from acesconv.lazy import ocio
 from acesconv.looks.ocio.errors import refusing
 from acesconv.looks.ocio.opaque import ops_on_opaque
@@ -59,4 +60,8 @@ class LutReading:
         count = next((index for index, step in enumerate(self._steps) if isinstance(step, table)), 0)
         shaper = ocio.GroupTransform(self._steps[:count])
         with refusing(self._path, "Export the LUT again."):
-            return ops_of(self._config.getProcessor(shaper, direction(True)), f"shaper of {self._identity}")
+            ops = ops_of(self._config.getProcessor(shaper, direction(True)), f"shaper of {self._identity}")
+        main = self._steps[count] if self._steps else None
+        if isinstance(main, ocio.Lut1DTransform) and main.getInputHalfDomain():  # a table of linear light
+            return [*ACESCCT.decode, *ops]
+        return ops
