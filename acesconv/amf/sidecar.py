@@ -2,12 +2,13 @@
 
 import os
 import re
+from collections.abc import Callable
 from typing import NamedTuple
 
 from acesconv.amf.applying import AmfInput
 from acesconv.amf.record import record
 from acesconv.amf.writing import amf_file
-from acesconv.errors import RequestError
+from acesconv.errors import FrameError, RequestError
 from acesconv.files.atomic import TakenError, write_whole
 from acesconv.files.guard import guard_frames, guard_report
 from acesconv.files.inputs import own_inputs
@@ -29,6 +30,7 @@ class AmfOutput(NamedTuple):
     last: Job
     may_replace: bool
     is_shared: bool  # by the chunks of one clip, which all write the same
+    refuse_replacing: Callable[[str, Callable[[], bool]], None]  # takes a path, and a test that we wrote it
 
     def _content(self, source: Encoding) -> bytes:
         folder = os.path.dirname(self.path) or "."
@@ -44,12 +46,29 @@ class AmfOutput(NamedTuple):
         transforms = record(self.route, self.read, source, self.first.clip_names, folder)
         return amf_file(transforms, clip, os.path.join(inside, name), frames)
 
-    def _another_chunk_wrote_it(self, source: Encoding) -> bool:
-        if not self.is_shared or not os.path.isfile(self.path):
+    def _is_already_written(self, source: Encoding) -> bool:
+        """An AMF has no seal, so only the very same content shows that it is ours and unedited."""
+        if not os.path.isfile(self.path):
             return False
-        with own_inputs():
-            existing = read_bytes(self.path)
+        try:
+            with own_inputs():
+                existing = read_bytes(self.path)
+        except RequestError:
+            return False
         return _DATES.sub(b"", existing) == _DATES.sub(b"", self._content(source))
+
+    def _another_chunk_wrote_it(self, source: Encoding) -> bool:
+        return self.is_shared and self._is_already_written(source)
+
+    def _refuse_replacing_anothers(self, source: Encoding) -> None:
+        """A link is written through, so both its own place and its target's count."""
+        if self._is_already_written(source):
+            return
+        try:
+            for path in (self.path, os.path.realpath(self.path)):
+                self.refuse_replacing(path, lambda: False)
+        except FrameError as error:
+            raise RequestError(str(error)) from None
 
     def guard(self, source: Encoding | None) -> None:
         """`source` is None where no frame of this chunk opens: then the AMF will not be written."""
@@ -59,10 +78,18 @@ class AmfOutput(NamedTuple):
         if source is None and self.is_shared:
             return
         guard_frames([self.path], self.may_replace or (source is not None and self._another_chunk_wrote_it(source)))
+        if source and os.path.isfile(self.path):
+            self._refuse_replacing_anothers(source)
 
     def write(self, source: Encoding, sync: bool) -> None:
         try:
-            write_whole(self.path, self._content(source), replace=self.may_replace, sync=sync)
+            write_whole(
+                self.path,
+                self._content(source),
+                replace=self.may_replace,
+                sync=sync,
+                guard=lambda: self._refuse_replacing_anothers(source),
+            )
         except TakenError:
             if not self._another_chunk_wrote_it(source):
                 raise

@@ -15,12 +15,12 @@ from acesconv.convert.results import FrameResult, OnFrame, frame_warnings, refus
 from acesconv.convert.strips import stream_frame
 from acesconv.engine.threads import in_parallel, in_turns
 from acesconv.errors import FRAME_FAILURES, AcesconvError, FrameError, failure_message
-from acesconv.files.atomic import AtomicFile, TakenError
+from acesconv.files.atomic import TakenError
 from acesconv.files.inputs import own_inputs
 from acesconv.files.streams import is_stream
 from acesconv.formats.frame import Frame
 from acesconv.formats.movie.reel import Reel
-from acesconv.formats.movie.seal import seal_movie, stamp_of_whole_movie
+from acesconv.formats.movie.seal import MovieStamp, seal_movie, stamp_of_whole_movie
 from acesconv.formats.movie.track import track_timecode
 from acesconv.formats.movie.writer import encoder_threads, writing_movie
 from acesconv.formats.movie.ycbcr import PictureWriter, black_picture
@@ -46,7 +46,7 @@ class _Outcome(NamedTuple):
     picture: Any = None
 
 
-def _whole_stamp(path: str) -> str | None:
+def _whole_stamp(path: str) -> MovieStamp | None:
     if is_stream(path):
         return None
     try:
@@ -107,13 +107,25 @@ class _Movie:
             cause = failure_message(job.source.path, error)
             return _Outcome(filled._replace(warnings=(cause.removeprefix(f"{job.source.path}: "),)))
 
-    def _stamp(self, outcomes: list[_Outcome]) -> str:
+    def _stamp(self, outcomes: list[_Outcome]) -> MovieStamp:
         """A frame that opens but does not decode is not what a look at it shows, so its movie is never current."""
         frames = [
             outcome.stamp or (self._request.missing, job.source.frames)
             for job, outcome in zip(self._jobs, outcomes, strict=True)
         ]
-        return fingerprint((self._header, self._header.form.codec, frames))
+        whole = fingerprint((self._header, self._header.form.codec, frames))
+        first = next((outcome.stamp for outcome in outcomes if outcome.stamp), None)
+        return MovieStamp(whole, first.recipe, first.source) if first else MovieStamp(whole)
+
+    def _is_earlier_output(self) -> bool:
+        found = _whole_stamp(self._output)
+        if found is None:
+            return False
+        if found.first_recipe is None:  # A seal of version 1 proves only the very same movie.
+            return self.kept() is not None
+        stamps = (self._attempt(self._looked_at, job).stamp for job in self._jobs)
+        first = next(filter(None, stamps), None)
+        return first is not None and (first.recipe == found.first_recipe or first.source == found.first_source)
 
     def kept(self) -> list[FrameResult] | None:
         """None unless the movie is there, whole, and made from these frames in this way."""
@@ -124,7 +136,7 @@ class _Movie:
         with closing(looking):
             by_index = dict(looking)
         outcomes = [by_index[index] for index in range(len(self._jobs))]
-        return [outcome.result for outcome in outcomes] if self._stamp(outcomes) == stamp else None
+        return [outcome.result for outcome in outcomes] if self._stamp(outcomes).whole == stamp.whole else None
 
     def write(self, report: Callable[[FrameResult], None]) -> None:
         request, header = self._request, self._header
@@ -146,7 +158,7 @@ class _Movie:
             reel.add(outcome.picture, job.source.frames)
             outcomes.append(outcome._replace(picture=None))
 
-        with AtomicFile(self._output, replace=request.may_replace, sync=request.sync) as file:
+        with self._plan.originals.output_file(self._output, self._is_earlier_output) as file:
             with writing_movie(file, header, for_encoder) as writer:
                 reel = Reel(writer, black_picture(header) if request.missing == "black" else None)
                 in_turns(lambda: convert, commit, self._jobs, at_once)

@@ -1,41 +1,58 @@
-"""Where the output is a folder within the source tree, tells a shot that lies there from an earlier run's output."""
+"""Decides which existing files a conversion may replace.
+
+Inside a source tree, and anywhere for a farm task that resumes unasked, a file gives way only on proof that it is an
+earlier output of the same conversion. A file that cannot be read proves nothing, so it is kept.
+"""
 
 import os
-from functools import cache
+import threading
+from collections.abc import Callable
 
+from acesconv.convert.request import Request
 from acesconv.errors import FrameError, RequestError
-from acesconv.files.inputs import own_inputs
-from acesconv.formats.opening import open_frame
-from acesconv.frames.stamp import content_of, read_stamp
-from acesconv.sequences.jobs import Job
+from acesconv.files.atomic import AtomicFile
+from acesconv.sequences.finding import source_trees
+from acesconv.sequences.trees import SourceTrees
 
 
-def _is_original(job: Job, target: str | None) -> bool:
-    """An earlier output has our stamp, and is in the target's encoding or else was made from this very source."""
-    try:
-        with own_inputs(), open_frame(job.output) as output:
-            stamp = read_stamp(output.parts[0].attributes)
-    except (FrameError, OSError):  # absent, or too damaged to be worth keeping
-        return False
-    if stamp is None:
-        return True
-    try:
-        with open_frame(job.source.path) as source:
-            if target is None:  # the source's encoding is kept
-                source_stamp = read_stamp(source.parts[0].attributes)
-                target = source_stamp.encoding if source_stamp else stamp.encoding
-            return stamp.encoding != target and stamp.source != content_of(source).hash
-    except (FrameError, OSError):  # so nothing will be written
-        return False
+class Originals:
+    """Keeps a request's outputs off the files that it has no right to replace."""
 
+    def __init__(self, request: Request) -> None:
+        self._request = request
+        self._resumes_unasked = bool(request.pinned and not request.pinned.resume_was_typed and not request.overwrite)
+        self._may_read_trees = request.recursive or any("**" in source for source in request.sources)
+        self._trees: SourceTrees | None = None
+        self._walking = threading.Lock()
 
-def refuse_replacing_originals(jobs: list[Job], unread_folders: list[str], target: str | None) -> None:
-    real_folder = cache(os.path.realpath)
-    beginnings = tuple(os.path.join(folder, "") for folder in unread_folders)
-    for job in jobs:
-        folder = os.path.join(real_folder(os.path.dirname(job.output)), "")
-        if folder.startswith(beginnings) and _is_original(job, target):
-            raise RequestError(
-                f"{job.output}: it lies in the source tree, and is not an earlier output of this conversion. "
-                "Choose another output, or remove it."
-            )
+    def _is_in_source_tree(self, path: str) -> bool:
+        """The trees are walked only once a file without proof is in the way, which spares an ordinary job."""
+        with self._walking:
+            try:
+                self._trees = self._trees or source_trees(self._request.sources, self._request.recursive)
+            except RequestError:
+                return True  # Where a tree can no longer be walked, any file may be part of it.
+            return path in self._trees
+
+    def refuse_replacing(self, path: str, is_earlier_output: Callable[[], bool]) -> None:
+        """`path` exists. We never write a link, so a link is no earlier output, wherever it leads."""
+        if not self._may_read_trees and not self._resumes_unasked:
+            return
+        if not os.path.islink(path) and is_earlier_output():
+            return
+        if self._resumes_unasked:
+            place = "a farm task that was not told to resume"
+        elif self._is_in_source_tree(path):
+            place = "a job inside its own source tree"
+        else:
+            return
+        raise FrameError(
+            f"{path} is kept: it is not an earlier output of this conversion, or has changed since, and {place} "
+            "replaces nothing else. Choose another output, or move that file away."
+        )
+
+    def output_file(self, path: str, is_earlier_output: Callable[[], bool]) -> AtomicFile:
+        request = self._request
+        if not request.may_replace:
+            return AtomicFile(path, replace=False, sync=request.sync)
+        return AtomicFile(path, sync=request.sync, guard=lambda: self.refuse_replacing(path, is_earlier_output))

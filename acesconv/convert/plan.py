@@ -6,7 +6,7 @@ from itertools import groupby
 from typing import TYPE_CHECKING, NamedTuple
 
 from acesconv.convert.keeping import KeepingMaker
-from acesconv.convert.originals import refuse_replacing_originals
+from acesconv.convert.originals import Originals
 from acesconv.convert.recipe import Recipe
 from acesconv.convert.recipe_maker import RecipeMaker
 from acesconv.convert.request import Request
@@ -60,6 +60,7 @@ class Plan(NamedTuple):
     threads: int
     warnings: list[str]
     makes_movies: bool  # one of each sequence
+    originals: Originals
 
     @property
     def jobs(self) -> list[Job]:
@@ -155,14 +156,22 @@ def _refuse_if_no_encoding_is_known(planned: list[SequencePlan]) -> None:
 
 
 def _amf_output(
-    path: str, request: Request, route: Route, read: amf_applying.AmfInput | None, outputs: Outputs
+    path: str,
+    request: Request,
+    route: Route,
+    read: amf_applying.AmfInput | None,
+    outputs: Outputs,
+    originals: Originals,
 ) -> amf_sidecar.AmfOutput:
     if len(outputs.sequences) > 1:
         raise RequestError(f"{path}: an AMF describes one clip, not {len(outputs.sequences)}. Convert each by itself.")
     if not request.target:
         raise RequestError(f"{path}: an AMF records the way to an encoding. Name it with --to.")
     first, last = outputs.ends(outputs.sequences[0])
-    return amf_sidecar.AmfOutput(path, route, read, first, last, request.may_replace, request.chunk is not None)
+    is_shared = request.chunk is not None
+    return amf_sidecar.AmfOutput(
+        path, route, read, first, last, request.may_replace, is_shared, originals.refuse_replacing
+    )
 
 
 def _warnings(request: Request, outputs: Outputs, form: OutputForm | None) -> list[str]:
@@ -204,17 +213,17 @@ def make_plan(request: Request) -> Plan:
     planned = [_plan_sequence(request, each, making) for each in by_sequence]
     # Only now is all known that the conversion reads.
     guard_frames(dict.fromkeys(job.output for job in jobs), request.may_replace)
-    unread_folders = outputs.sequences[0].unread_folders
-    if unread_folders and not making.makes_movies:
-        refuse_replacing_originals(jobs, unread_folders, form.encoding.name if form else None)
+    originals = Originals(request)
     _refuse_if_no_encoding_is_known(planned)
-    amf_output = _amf_output(request.write_amf, request, route, amf, outputs) if request.write_amf else None
+    amf_output = _amf_output(request.write_amf, request, route, amf, outputs, originals) if request.write_amf else None
     threads = request.threads or allowed_threads()
     warnings = _warnings(request, outputs, form)
     if amf:
         warnings += amf.warnings_for(outputs.sequences)
     warnings += [warning for each in planned if each.movie for warning in each.movie.warnings]
-    plan = Plan(request, route, amf, recipes, amf_output, planned, engine, threads, warnings, making.makes_movies)
+    plan = Plan(
+        request, route, amf, recipes, amf_output, planned, engine, threads, warnings, making.makes_movies, originals
+    )
     if amf_output:
         amf_output.guard(plan.first_encoding)
     return plan

@@ -27,15 +27,21 @@ else:
     movie_run = LazyModule("acesconv.convert.movie_run")
 
 
-def _is_current(output: str, stamp: Stamp) -> bool:
-    """Whether it was made from this source by this recipe, and has not changed by a bit since."""
+def _whole_stamp(output: str) -> Stamp | None:
+    """The stamp of a frame that we wrote, and that has not changed by a bit since."""
     if is_stream(output):
-        return False
+        return None
     try:
         with own_inputs(), open_frame(output) as frame:
-            return read_stamp(frame.parts[0].attributes) == stamp and content_of(frame).seal == "whole"
+            stamp = read_stamp(frame.parts[0].attributes)
+            return stamp if stamp and content_of(frame).seal == "whole" else None
     except (FrameError, OSError):
-        return False
+        return None
+
+
+def _is_earlier_output(output: str, stamp: Stamp) -> bool:
+    found = _whole_stamp(output)
+    return found is not None and found.is_same_conversion(stamp)
 
 
 def _write(frame: Frame, recipe: Recipe, stamp: Stamp, file: AtomicFile, threads: int) -> Streamed:
@@ -53,13 +59,13 @@ def _convert(plan: Plan, job: Job, threads: int) -> FrameResult:
         recipe = plan.recipes.recipe(frame, job)
         content = content_of(frame)
         stamp = recipe.stamp(content.hash)
-        if request.resume and _is_current(job.output, stamp):
+        if request.resume and _whole_stamp(job.output) == stamp:
             return FrameResult(job.source.path, job.output, "skipped")
         try:
-            with AtomicFile(job.output, replace=request.may_replace, sync=request.sync) as file:
+            with plan.originals.output_file(job.output, lambda: _is_earlier_output(job.output, stamp)) as file:
                 counts, hides_light = _write(frame, recipe, stamp, file, threads)
         except TakenError:
-            if _is_current(job.output, stamp):  # the other job made the very same frame
+            if _whole_stamp(job.output) == stamp:  # the other job made the very same frame
                 return FrameResult(job.source.path, job.output, "skipped")
             raise
     warnings = frame_warnings(recipe, content, hides_light)

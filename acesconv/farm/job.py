@@ -52,7 +52,7 @@ def farm_job(plan: Plan, arguments: list[str], frames_per_task: int, most_tasks:
         raise RequestError(f"{output}: a later job would take this output for a source. Write to another folder.")
 
     name, *options = arguments
-    pinned = Pinned([each.sequence for each in plan.sequences], _environment(plan))
+    pinned = Pinned([each.sequence for each in plan.sequences], _environment(plan), resume_was_typed=request.resume)
     frames = sum(sequence.count for sequence in pinned.sequences)
     tasks = len(plan.sequences) if plan.makes_movies else math.ceil(frames / frames_per_task)
     job = FarmJob(

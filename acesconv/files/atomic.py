@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import errno
 import os
+from collections.abc import Callable
 from types import TracebackType
 
 from acesconv.errors import FrameError, RequestError
@@ -41,14 +42,37 @@ def _make_folder(folder: str, sync: bool) -> None:
         _sync_folder(os.path.dirname(each))
 
 
+def _state_of(path: str) -> tuple[int, int, int] | None:
+    """The state changes whenever the file is replaced or written to. It is None where there is no file."""
+    try:
+        status = os.lstat(path)
+    except (FileNotFoundError, NotADirectoryError):
+        return None
+    return status.st_ino, status.st_size, status.st_mtime_ns
+
+
 class AtomicFile:
-    def __init__(self, path: str, *, replace: bool = True, sync: bool = False) -> None:
-        """With `sync`, the file is on the disk before it has its name, and so is the name before this ends."""
+    def __init__(
+        self, path: str, *, replace: bool = True, sync: bool = False, guard: Callable[[], None] | None = None
+    ) -> None:
+        """With `sync`, the file is on the disk before it has its name, and so is the name before this ends.
+
+        `guard` raises if the file that now has the name must be kept. It is asked before the work, and again if
+        another file has the name by the end.
+        """
         self.final_path = path
         self.size = 0
         self.hash = ContentHash()
         self._replace = replace
         self._sync = sync
+        self._guard = guard
+        self._approved: tuple[int, int, int] | None = None
+
+    def _ask_guard(self) -> None:
+        state = _state_of(self.final_path)
+        if self._guard and state and state != self._approved:
+            self._guard()
+            self._approved = state
 
     def __enter__(self) -> AtomicFile:
         folder, name = os.path.split(self.final_path)
@@ -57,6 +81,7 @@ class AtomicFile:
             folder = os.environ.get("TMPDIR") or "/tmp"
         else:
             _make_folder(folder or ".", self._sync)
+            self._ask_guard()
         self.path, self.descriptor = create_hidden(folder, name)
         return self
 
@@ -75,14 +100,16 @@ class AtomicFile:
             offset += count
         self.size = max(self.size, offset)
 
-    def _name_unless_taken(self) -> None:
+    def _take_name(self) -> None:
         try:
             os.link(self.path, self.final_path)  # which, unlike a rename, fails if the name exists
-        except OSError:
-            if os.path.lexists(self.final_path):
+            return
+        except OSError:  # the name exists, or the file system has no hard links
+            if not self._replace and os.path.lexists(self.final_path):
                 remedy = "Pass --overwrite or --resume to replace it."
                 raise TakenError(f"another job has just made {self.final_path}. {remedy}") from None
-            os.replace(self.path, self.final_path)  # on a file system without hard links
+        self._ask_guard()
+        os.replace(self.path, self.final_path)
 
     def _finish(self) -> None:
         # A network file system reports a full disk only when a descriptor is closed.
@@ -99,10 +126,7 @@ class AtomicFile:
             return
         if self._sync:
             os.fsync(self.descriptor)
-        if self._replace:
-            os.replace(self.path, self.final_path)
-        else:
-            self._name_unless_taken()
+        self._take_name()
         if self._sync:
             _sync_folder(os.path.dirname(self.final_path) or ".")
 
@@ -118,14 +142,16 @@ def unwritable(path: str, error: OSError) -> RequestError:
     return RequestError(f"{path}: cannot be written ({error.strerror}). Check the folder and its space.")
 
 
-def write_whole(path: str, content: bytes, *, replace: bool = True, sync: bool = False) -> None:
+def write_whole(
+    path: str, content: bytes, *, replace: bool = True, sync: bool = False, guard: Callable[[], None] | None = None
+) -> None:
     """For the small files that a command writes: tables, reports, plots, LUTs, AMF and job scripts."""
     guard_report(path)
     try:
         if is_stream(path):
             write_to_stream(path, content)
         else:
-            with AtomicFile(os.path.realpath(path), replace=replace, sync=sync) as file:
+            with AtomicFile(os.path.realpath(path), replace=replace, sync=sync, guard=guard) as file:
                 file.append(content)
     except OSError as error:
         raise unwritable(path, error) from error

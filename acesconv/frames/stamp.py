@@ -27,6 +27,10 @@ class Stamp(NamedTuple):
     recipe: str  # a hash of all that decides the output, but for the source
     source: str  # a hash of the source's content
 
+    def is_same_conversion(self, other: "Stamp") -> bool:
+        """Between two runs either the source or the settings may change. With both changed it is another's frame."""
+        return self.recipe == other.recipe or self.source == other.source
+
     def attribute(self, holds_seal: bool) -> Attribute:
         content = {STAMP: VERSION, **self._asdict()}
         if holds_seal:

@@ -6,14 +6,14 @@ from collections.abc import Iterable
 from itertools import groupby
 
 from acesconv.errors import RequestError
-from acesconv.files.inputs import note_input, note_inputs
-from acesconv.sequences.folders import frames_in, listing
+from acesconv.files.inputs import note_input, note_inputs, own_inputs
+from acesconv.sequences.folders import dangling_link_notes, frames_in, listing
 from acesconv.sequences.gathered import Gathered
 from acesconv.sequences.numbering import NumberedName, split_names
 from acesconv.sequences.patterns import Pattern, fits_padding, parse_pattern
 from acesconv.sequences.ranges import FrameRange, parse_range
 from acesconv.sequences.sequence import Sequence
-from acesconv.sequences.trees import folders_below, output_folders
+from acesconv.sequences.trees import SourceTrees, folders_below, output_folders
 
 _MOST_NOTES = 20
 
@@ -25,7 +25,7 @@ class _Finder:
         self._root: str | None = None  # of the tree being read
         self.found: dict[tuple[str, str, str, bool], Gathered] = {}
         self.notes: list[str] = []
-        self.unread_folders: list[str] = []
+        self.roots: list[str] = []
 
     def _add(self, folder: str, names: Iterable[NumberedName]) -> list[Gathered]:
         real_folder = os.path.realpath(folder)
@@ -81,7 +81,8 @@ class _Finder:
             return False
         is_any = False
         self._root = root
-        for below in folders_below(root, self._outputs, self.notes, self.unread_folders):
+        self.roots.append(root)
+        for below in folders_below(root, self._outputs, self.notes):
             folder = os.path.join(root, below) if below else root
             is_any |= self._add_matches(folder, wanted) if wanted else self._add_folder(folder or ".")
         self._root = None
@@ -119,8 +120,16 @@ class _Finder:
         self.add(matches)
         return bool(matches)
 
+    def _note_dangling_folders(self, wildcard: str) -> None:
+        """A glob passes over such links in silence."""
+        folder = os.path.dirname(wildcard.partition("**")[0])
+        while glob.has_magic(folder):
+            self.notes += dangling_link_notes(sorted(glob.glob(folder)))
+            folder = os.path.dirname(folder)
+
     def _add_other(self, source: str) -> None:
         if not os.path.isdir(source):
+            self._note_dangling_folders(source)
             if not self._add_wildcard(source):
                 hint = (
                     "Each # is one digit; a lone # matches any padding." if parse_pattern(source) else "Check the path."
@@ -165,10 +174,19 @@ def find_sequences(
         raise RequestError(f"{named or 'no source'}: nothing matches --frames {frames}. {remedy}")
     if unnumbered := [each.frame_at(0).path for each in everything if asked and not each.spans]:
         finder.notes.append(f"--frames leaves out what has no frame number: {', '.join(unnumbered[:3])}.")
-    sequences[0].notes += finder.notes[:_MOST_NOTES]
-    if len(finder.notes) > _MOST_NOTES:
-        sequences[0].notes.append(f"files or folders are left out in {len(finder.notes) - _MOST_NOTES} more places.")
-    sequences[0].unread_folders = finder.unread_folders
+    # A whole shot that is not read matters more than a stray file, so it is among the first to be named.
+    notes = sorted(dict.fromkeys(finder.notes), key=lambda note: ": not read, since" not in note)
+    sequences[0].notes += notes[:_MOST_NOTES]
+    if len(notes) > _MOST_NOTES:
+        sequences[0].notes.append(f"files or folders are left out in {len(notes) - _MOST_NOTES} more places.")
     for found in finder.found.values():
         note_inputs(found.paths())
     return sequences
+
+
+def source_trees(sources: Iterable[str], recursive: bool) -> SourceTrees:
+    """The trees that -r or ** make of these sources."""
+    finder = _Finder(recursive, None)
+    with own_inputs():
+        finder.add(sources)
+    return SourceTrees(finder.roots)

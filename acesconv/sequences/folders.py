@@ -2,6 +2,7 @@
 
 import os
 from collections import Counter
+from collections.abc import Iterable
 
 from acesconv.errors import RequestError
 from acesconv.files.pictures import FRAME_EXTENSIONS
@@ -27,6 +28,19 @@ def listing(folder: str) -> list[str]:
         raise RequestError(f"{folder}: cannot be listed ({error.strerror}). Check its permissions.") from error
 
 
+def _is_dangling(path: str) -> bool:
+    return os.path.islink(path) and not os.path.exists(path)
+
+
+def dangling_link_notes(paths: Iterable[str]) -> list[str]:
+    """Such a link may be a shot whose disk is not mounted. One that is named as a frame fails as that frame."""
+    return [
+        f"{path}: not read, since it is a link to {os.readlink(path)}, which is not there. Mount its disk, or mend it."
+        for path in paths
+        if not path.lower().endswith(FRAME_EXTENSIONS + _PREVIEW_EXTENSIONS) and _is_dangling(path)
+    ]
+
+
 def _left_out_note(folder: str, names: list[str]) -> str:
     kinds = Counter(os.path.splitext(name)[1].lower() or "with no extension" for name in names)
     counted = ", ".join(f"{count} {kind}" for kind, count in kinds.most_common(_MOST_KINDS))
@@ -36,7 +50,7 @@ def _left_out_note(folder: str, names: list[str]) -> str:
 
 
 def frames_in(folder: str) -> tuple[list[str], list[str]]:
-    """The frames' names, and a note if other files were left out.
+    """The frames' names, and notes of the other files that were left out.
 
     Hidden files, such as .DS_Store and ._*, are no frames; nor are previews that lie beside frames.
     """
@@ -45,4 +59,8 @@ def frames_in(folder: str) -> tuple[list[str], list[str]]:
     extensions = FRAME_EXTENSIONS if frames else _PREVIEW_EXTENSIONS
     frames = frames or [name for name in names if name.lower().endswith(extensions)]
     others = [name for name in names if not name.lower().endswith(extensions + _SIDECAR_EXTENSIONS)]
-    return frames, [_left_out_note(folder, others)] if others else []
+    notes = dangling_link_notes(os.path.join(folder, name) for name in others)
+    others = [name for name in others if not _is_dangling(os.path.join(folder, name))]
+    if others:
+        notes.append(_left_out_note(folder, others))
+    return frames, notes

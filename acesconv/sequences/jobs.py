@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from acesconv.errors import RequestError
+from acesconv.files.streams import is_stream
 from acesconv.sequences.patterns import parse_pattern
 from acesconv.sequences.sequence import Sequence, SourceFrame
 from acesconv.sequences.trees import OUTPUT_TOKEN
@@ -50,14 +51,36 @@ def _kept_extension(extension: str) -> str:
     return {".cin": ".dpx", ".hdr": ".exr"}.get(extension.lower(), ".tif")
 
 
+class RealPaths:
+    """Follows the links in outputs' paths. Each folder is looked up once, since a show has many frames."""
+
+    def __init__(self) -> None:
+        self._folders: dict[str, tuple[str, bool]] = {}
+
+    def of(self, path: str) -> str:
+        folder, name = os.path.split(path)
+        if folder not in self._folders:
+            real_folder = os.path.realpath(folder)
+            self._folders[folder] = real_folder, os.path.isdir(real_folder)
+        real_folder, folder_exists = self._folders[folder]
+        real = os.path.join(real_folder, name)
+        return os.path.realpath(real) if folder_exists and os.path.islink(real) and not is_stream(real) else real
+
+
+def shared_output(path: str, other_path: str) -> str:
+    """Names the file that two outputs share, for a message."""
+    return path if path == other_path else f"one file, since a link makes {other_path} and {path} the same"
+
+
 def _refuse_clashes(jobs: Iterable[Job]) -> None:
+    real_paths = RealPaths()
     claimed: dict[str, Job] = {}
     for job in jobs:
-        other = claimed.setdefault(job.output, job)
+        other = claimed.setdefault(real_paths.of(job.output), job)
         if other is not job:
-            raise RequestError(
-                f"{other.source.path} and {job.source.path} would both become {job.output}. Convert them separately."
-            )
+            output = shared_output(job.output, other.output)
+            remedy = "Convert them separately." if job.output == other.output else "Remove the link."
+            raise RequestError(f"{other.source.path} and {job.source.path} would both become {output}. {remedy}")
 
 
 class Outputs:
@@ -124,9 +147,10 @@ class Outputs:
 
     def _might_clash(self) -> list[Sequence]:
         """Those that repeat a number, or whose outputs may be named as another's are."""
+        real_paths = RealPaths()
         alike: dict[str, list[Sequence]] = {}
         for sequence in self.sequences:
-            output = self._jobs(sequence, 0, 1)[0].output
+            output = real_paths.of(self._jobs(sequence, 0, 1)[0].output)
             alike.setdefault(re.sub(r"-?[0-9]+(?=\D*$)", "#", output), []).append(sequence)
         return [each for group in alike.values() for each in group if len(group) > 1 or each.repeats_a_number]
 

@@ -4,7 +4,7 @@ import os
 from dataclasses import replace
 
 from acesconv.errors import RequestError
-from acesconv.sequences.jobs import Chunk, Job, Outputs, filled_tokens, is_folder
+from acesconv.sequences.jobs import Chunk, Job, Outputs, RealPaths, filled_tokens, is_folder, shared_output
 from acesconv.sequences.patterns import parse_pattern
 from acesconv.sequences.sequence import Sequence, SourceFrame, Span
 
@@ -40,16 +40,20 @@ class MovieOutputs(Outputs):
         return os.path.join(path, below, sequence.name + extension)
 
     def _refuse_clashes(self, extension: str) -> None:
+        real_paths = RealPaths()
         claimed: dict[str, Sequence] = {}
         for sequence, path in self._paths.items():
             if sequence.repeats_a_number:
                 raise RequestError(f"{sequence.pattern}: two of its files have the same number. Move one away.")
-            other = claimed.setdefault(path, sequence)
+            other = claimed.setdefault(real_paths.of(path), sequence)
             if other is not sequence:
                 remedy = f"Give each its own movie, as -o '{{folder}}_{{name}}{extension}' does."
                 if (other.folder_name, other.name) == (sequence.folder_name, sequence.name):
                     remedy = "Convert them separately; or with -r into a folder/, which mirrors their tree."
-                raise RequestError(f"{other.pattern} and {sequence.pattern} would both become {path}. {remedy}")
+                if path != self._paths[other]:
+                    remedy = "Remove the link."
+                output = shared_output(path, self._paths[other])
+                raise RequestError(f"{other.pattern} and {sequence.pattern} would both become {output}. {remedy}")
 
     @property
     def merges_sequences(self) -> bool:

@@ -19,6 +19,7 @@ class Pinned(NamedTuple):
     sequences: list[Sequence]
     environment: dict[str, str | None]  # None is a variable that was not set
     receipts: str | None = None  # a folder in which each task that succeeds leaves a file
+    resume_was_typed: bool = False  # every task resumes, but only the user's own --resume may replace any file
 
 
 def _sequence_entry(sequence: Sequence) -> list[Any]:
@@ -46,7 +47,8 @@ def pinned_text(pinned: Pinned) -> str:
     """JSON, with a line for each sequence."""
     sequences = ",\n".join(_one_line(_sequence_entry(each)) for each in pinned.sequences)
     environment, receipts = _one_line(list(pinned.environment.items())), _one_line(pinned.receipts)
-    return f'{{"{_FORMAT}":{_VERSION},"environment":{environment},"receipts":{receipts},"sequences":[\n{sequences}\n]}}'
+    settings = f'"environment":{environment},"receipts":{receipts},"resume":{_one_line(pinned.resume_was_typed)}'
+    return f'{{"{_FORMAT}":{_VERSION},{settings},"sequences":[\n{sequences}\n]}}'
 
 
 def _sequence(folder: str, head: str, tail: str, padding: int | None, below: str, entries: list[list[Any]]) -> Sequence:
@@ -75,4 +77,4 @@ def read_pinned(path: str) -> Pinned:
         raise RequestError(f"{path}: not the pinned frames of a farm job. Write the job again.") from None
     for sequence in sequences:
         note_inputs(sequence.present_paths())
-    return Pinned(sequences, environment, receipts)
+    return Pinned(sequences, environment, receipts, resume_was_typed=content.get("resume") is True)

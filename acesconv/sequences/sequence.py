@@ -62,7 +62,6 @@ class Sequence:
     ordered: FrameRange | None = None  # the numbers that a range asked for
     below: str = ""  # its folder's path from the root of a tree, which a folder of outputs mirrors
     notes: list[str] = field(default_factory=list)  # of files beside it that were left out
-    unread_folders: list[str] = field(default_factory=list)  # of the sources' trees, since outputs go there
 
     @property
     def count(self) -> int:

@@ -2,9 +2,10 @@
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from acesconv.errors import RequestError
+from acesconv.sequences.folders import dangling_link_notes
 
 OUTPUT_TOKEN = re.compile(r"\{(name|folder)\}")
 
@@ -20,10 +21,10 @@ def output_folders(destination: str) -> re.Pattern[str] | None:
     return re.compile("[^/]+".join(map(re.escape, texts)))
 
 
-def _subfolders(folder: str) -> list[os.DirEntry[str]]:
+def _visible_entries(folder: str) -> list[os.DirEntry[str]]:
     try:
         with os.scandir(folder or ".") as entries:
-            return [entry for entry in entries if not entry.name.startswith(".") and _is_folder(entry)]
+            return [entry for entry in entries if not entry.name.startswith(".")]
     except OSError as error:
         raise RequestError(f"{folder}: cannot be listed ({error.strerror}). Check its permissions.") from error
 
@@ -35,11 +36,10 @@ def _is_folder(entry: os.DirEntry[str]) -> bool:
         return False
 
 
-def folders_below(root: str, outputs: re.Pattern[str] | None, notes: list[str], unread: list[str]) -> Iterator[str]:
+def folders_below(root: str, outputs: re.Pattern[str] | None, notes: list[str]) -> Iterator[str]:
     """Each as a path from the root, which comes first, as "". Hidden folders are left out.
 
-    Links are followed last, so that a folder that can be reached both ways keeps its own name. The real paths of the
-    folders that `outputs` matches are added to `unread`.
+    Links are followed last, so that a folder that can be reached both ways keeps its own name.
     """
     real_root = os.path.realpath(root)
     seen: set[str] = set()
@@ -55,11 +55,40 @@ def folders_below(root: str, outputs: re.Pattern[str] | None, notes: list[str], 
         seen.add(real)
         if below and outputs and outputs.fullmatch(real):
             notes.append(f"{path}: not read, since the output goes there.")
-            unread.append(real)
             continue
         yield below
-        for entry in sorted(_subfolders(path), key=lambda entry: entry.name, reverse=True):
+        entries = _visible_entries(path)
+        notes += dangling_link_notes(entry.path for entry in entries if entry.is_symlink())
+        for entry in sorted(filter(_is_folder, entries), key=lambda entry: entry.name, reverse=True):
             if entry.is_symlink():
                 links.append((os.path.join(below, entry.name), os.path.realpath(entry.path)))
             else:
                 waiting.append((os.path.join(below, entry.name), os.path.join(real, entry.name)))
+
+
+def _folders_above(path: str) -> Iterator[str]:
+    while (above := os.path.dirname(path)) != path:
+        yield above
+        path = above
+
+
+class SourceTrees:
+    """Everything below some roots, read or not, and everything that the links there lead to."""
+
+    def __init__(self, roots: Iterable[str]) -> None:
+        self._real_paths: set[str] = set()
+        for root in roots:
+            for below in folders_below(root, None, []):
+                folder = os.path.join(root, below)
+                links = [
+                    entry.path for entry in _visible_entries(folder) if entry.is_symlink() and not _is_folder(entry)
+                ]
+                self._real_paths.update(map(os.path.realpath, [folder, *links]))
+
+    def __contains__(self, path: str) -> bool:
+        """A path is inside if it ends there, or passes through there on its way."""
+        folder, name = os.path.split(path)
+        real = os.path.join(os.path.realpath(folder), name)
+        passed = map(os.path.realpath, _folders_above(os.path.abspath(path)))
+        ends = [real, *passed]
+        return any(each in self._real_paths for end in ends for each in (end, *_folders_above(end)))

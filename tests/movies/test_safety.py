@@ -150,7 +150,7 @@ def test_a_long_movie_has_room_for_its_index_and_is_kept(cli):
 
 
 def test_a_released_movie_still_vouches_for_itself():
-    assert stamp_of_whole_movie(str(ROOT / "fixtures/released/movie-1.mp4")) == "e0b7ed2f81dc00548a37874a2927f133"
+    assert stamp_of_whole_movie(str(ROOT / "fixtures/released/movie-1.mp4")).whole == "e0b7ed2f81dc00548a37874a2927f133"
 
 
 def test_sync_reaches_the_disk_before_the_name(cli, monkeypatch):

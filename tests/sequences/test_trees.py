@@ -104,7 +104,7 @@ def test_a_shot_that_is_taken_for_the_output_folder_is_not_replaced(cli, is_ours
     if is_ours:
         cli("to-adx", write_dpx("b.dpx", codes(seed=2)), "-o", original, "--bits", 10, "--overwrite")
     before = original.read_bytes()
-    assert "not an earlier output" in cli("to-proxy", "tree", "-r", "-o", "tree/sh2/", "--resume", code=2).err
+    assert "not an earlier output" in cli("to-proxy", "tree", "-r", "-o", "tree/sh2/", "--resume", code=1).err
     assert original.read_bytes() == before
 
 
@@ -119,3 +119,29 @@ def test_what_only_looks_like_a_token_is_named(cli):
     write_exr("a.exr", scene(), chromaticities=AP1)
     assert "{first} is taken as text" in cli("to-aces", "a.exr", "-o", "{name}_{first}.exr").err
     assert "as text" not in cli("to-aces", "a.exr", "-o", "{name}_{folder}.exr").err
+
+
+@pytest.mark.parametrize(
+    "words", ["show -r", "show/*.dpx -r", "show/**/plate.#.dpx", "show/sq1/*/*.dpx", "show/sq1/*/"]
+)
+def test_a_shot_behind_a_dangling_link_is_named_once(cli, words):
+    os.symlink("../../offline/sh030", "show/sq1/sh030")
+    for number in range(30):
+        Path(f"show/a{number}").mkdir()
+        Path(f"show/a{number}/stray.bin").touch()
+    warnings = cli("from-adx", *words.split(), "-o", "out/{folder}/").err
+    assert warnings.count("show/sq1/sh030: not read, since it is a link to ../../offline/sh030") == 1
+
+
+@pytest.mark.parametrize("options", ["--resume", "--overwrite", "--chunk 1/4", "--to display:srgb --format mov"])
+def test_output_folders_that_a_link_makes_one_clash(cli, options):
+    os.makedirs("out/sq1")
+    os.symlink("sh010", "out/sq1/sh020")
+    assert "a link makes" in cli("convert", "show", "-r", "-o", "out/", *options.split(), code=2).err
+    assert os.listdir("out/sq1") == ["sh020"]
+
+
+def test_an_output_that_is_a_link_to_another_clashes(cli):
+    os.mkdir("out")
+    os.symlink("plate.1.exr", "out/plate.2.exr")
+    assert "a link makes" in cli("from-adx", "show/sq1/sh010", "-o", "out/", "--overwrite", code=2).err
