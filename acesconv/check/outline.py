@@ -1,15 +1,14 @@
 """What a frame is by its header, even a deep or subsampled EXR, which is sound but which we cannot decode."""
 
-import math
 from typing import Literal, NamedTuple, NoReturn
 
 from acesconv.errors import FrameError
-from acesconv.formats.attributes import numbers_of
 from acesconv.formats.depths import Depth
 from acesconv.formats.exr.header import MAGIC, ExrHeader, channels_of, compression_of, read_exr_header, window_of
 from acesconv.formats.frame import Frame, Part
 from acesconv.formats.opening import frame_in
 from acesconv.formats.source_file import SourceFile
+from acesconv.formats.standard_attributes import stated_rate
 from acesconv.frames.layers import Layer, classify, main_layer
 
 Storage = Literal["scanlines", "tiled", "deep", "subsampled"]
@@ -43,12 +42,8 @@ class Outline(NamedTuple):
 
     @property
     def rate(self) -> float | None:
-        """Some programs write it as a float, against the standard."""
-        attributes = self.frame.parts[0].attributes | self.part.attributes
-        if ratio := numbers_of(attributes, "framesPerSecond", "rational"):
-            return ratio[0] / ratio[1] if min(ratio) > 0 else None
-        (rate,) = numbers_of(attributes, "framesPerSecond", "float") or [0.0]
-        return rate if 0 < rate < math.inf else None
+        rate = stated_rate(self.frame.parts[0].attributes | self.part.attributes)
+        return float(rate) if rate else None
 
 
 def format_label(name: str) -> str:

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from acesconv.check.checked import CheckedFrame
 from acesconv.check.rules import Fault
-from acesconv.formats.timecode import frames_sharing, frames_since_midnight
+from acesconv.formats.timecode import frames_sharing, frames_since_midnight, nominal_rate
 from acesconv.sequences.patterns import fits_padding
 
 _USUAL_RATES = (24, 25, 30)
@@ -46,7 +46,7 @@ def _timecode_follows(before: CheckedFrame, after: CheckedFrame, ordered_rate: f
         return before.timecode == after.timecode
     step = (after.source.number or 0) - (before.source.number or 0)
     stated = after.timecode_rate or after.rate or ordered_rate
-    rates = [round(stated)] if stated and stated >= 1 else _USUAL_RATES
+    rates = [nominal_rate(stated)] if stated and stated >= 1 else _USUAL_RATES
     for rate in rates:
         for counted in {rate, rate // frames_sharing(rate)}:
             elapsed = _frames_between(before.timecode, after.timecode, counted)

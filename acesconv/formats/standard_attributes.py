@@ -38,16 +38,36 @@ OPTIONAL_TYPES = {
 _KEYCODE_RANGES = ((0, 99), (0, 99), (0, 999_999), (0, 9999), (0, 119), (1, 15), (20, 120))
 _TIMECODE_DIGITS = 0x3F7F7F3F  # the other bits are flags
 _DROP_FRAME = 0x40
+_RATE = "framesPerSecond"
+_NTSC_NOMINAL_RATES = range(12, 481)
+_NTSC_ROUNDING = 0.0075  # 23.97 is 23.976, and 12 is not 11.988
 
 
-def frame_rate(rate: float) -> Attribute | None:
-    """As a rational; 23.976 and its kin become n·1000/1001."""
+def _ntsc_rate(rate: float | Fraction) -> Fraction | None:
+    """The n·1000/1001 that 23.976, 23.98, 2997/100 and their kin stand for."""
+    nominal = round(rate * 1.001)
+    is_near = abs(rate - nominal / 1.001) < _NTSC_ROUNDING
+    return Fraction(nominal * 1000, 1001) if is_near and nominal in _NTSC_NOMINAL_RATES else None
+
+
+def frame_rate(rate: float | Fraction) -> Attribute | None:
+    """As a rational, in which a rounded NTSC rate is exact."""
     if not 0.01 <= rate <= 100_000:
         return None
-    nominal = round(rate * 1.001)
-    if abs(rate - nominal / 1.001) < 0.005 and nominal >= 12:
-        return Attribute.of("rational", nominal * 1000, 1001)
-    return Attribute.of("rational", *Fraction(rate).limit_denominator(1000).as_integer_ratio())
+    if ntsc := _ntsc_rate(rate):
+        return Attribute.of("rational", int(ntsc * 1001), 1001)
+    simple = rate if isinstance(rate, Fraction) else Fraction(rate).limit_denominator(1000)
+    return Attribute.of("rational", *simple.as_integer_ratio())
+
+
+def stated_rate(attributes: Attributes) -> Fraction | None:
+    """Some programs write a single number, against the standard, and some round an NTSC rate."""
+    if (stated := attributes.get(_RATE)) and (retyped := _retyped(_RATE, stated)):
+        attributes = {_RATE: retyped}
+    frames, seconds = numbers_of(attributes, _RATE, "rational") or (0, 0)
+    if frames <= 0 or not seconds:
+        return None
+    return _ntsc_rate(frames / seconds) or Fraction(frames, seconds)
 
 
 def is_pixel_aspect(ratio: float) -> bool:
@@ -131,4 +151,6 @@ def standardised(attributes: Attributes, notes: list[str]) -> Attributes:
             notes.append(f"the attribute {fault}, so it is kept as original/{name}.")
         elif attribute.value:
             notes.append(f"the attribute {fault}, so it is left out.")
+    if (rate := stated_rate(result)) and _ntsc_rate(rate):
+        result[_RATE] = frame_rate(rate) or result[_RATE]
     return result

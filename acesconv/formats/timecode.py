@@ -2,6 +2,7 @@
 
 import math
 import re
+from fractions import Fraction
 
 from acesconv.formats.standard_attributes import is_drop_frame, timecode_fields
 
@@ -45,6 +46,11 @@ def parse_timecode(text: str) -> int | None:
         return read_timecode(text)
     except ValueError:
         return None
+
+
+def nominal_rate(rate: Fraction | float) -> int:
+    """The frames that timecode counts to a second: 30 at 29.97. A half goes up, as in FFmpeg's timecode track."""
+    return max(1, math.floor(rate + Fraction(1, 2)))
 
 
 def frames_sharing(rate: int) -> int:

@@ -14,12 +14,14 @@ _WHOLE = ("int", "keycode")
 TYPES = ("string", *_COUNTS, "rational", "timecode", "stringvector")
 
 
+def _ratio(text: str) -> Fraction | None:
+    terms = re.fullmatch(r"\s*([0-9]{1,9})\s*/\s*([1-9][0-9]{0,8})\s*", text)
+    return Fraction(int(terms[1]), int(terms[2])) if terms else None
+
+
 def parse_rate(text: str) -> Attribute | None:
     """24, 23.976 or 24000/1001."""
-    if ratio := re.fullmatch(r"\s*([0-9]{1,9})\s*/\s*([1-9][0-9]{0,8})\s*", text):
-        rate = Fraction(int(ratio[1]), int(ratio[2]))
-        return Attribute.of("rational", rate.numerator, rate.denominator) if frame_rate(float(rate)) else None
-    number = parse_number(text)
+    number = _ratio(text) or parse_number(text)
     return None if number is None else frame_rate(number)
 
 
@@ -42,7 +44,8 @@ def typed_attribute(type_name: str, text: str) -> Attribute | None:
         items = [encode_name(item.strip()) for item in text.split(",")]
         return Attribute(type_name, b"".join(struct.pack("<i", len(item)) + item for item in items))
     if type_name == "rational":
-        return parse_rate(text)
+        rate, ratio = parse_rate(text), _ratio(text)  # a typed ratio stays as it is, for it may be no frame rate
+        return Attribute.of(type_name, *ratio.as_integer_ratio()) if rate and ratio else rate
     if type_name == "timecode":
         packed = parse_timecode(text)
         return None if packed is None else Attribute.of(type_name, packed, 0)

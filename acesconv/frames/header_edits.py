@@ -9,8 +9,14 @@ from acesconv.errors import FrameError, RequestError, unknown_name
 from acesconv.formats.attributes import Attribute, Attributes, encode_name, numbers_of
 from acesconv.formats.dpx.metadata import text_room
 from acesconv.formats.movie.codecs import MOVIE_EXTENSIONS
-from acesconv.formats.standard_attributes import OPTIONAL_TYPES, attribute_fault, is_drop_frame, timecode_fields
-from acesconv.formats.timecode import counted_on, frames_sharing
+from acesconv.formats.standard_attributes import (
+    OPTIONAL_TYPES,
+    attribute_fault,
+    is_drop_frame,
+    stated_rate,
+    timecode_fields,
+)
+from acesconv.formats.timecode import counted_on, frames_sharing, nominal_rate
 from acesconv.formats.typed_attributes import TYPES, typed_attribute
 from acesconv.frames.output_tags import is_stale
 from acesconv.frames.tokens import Place, empty_tokens, fill_tokens, refuse_unknown_tokens
@@ -132,8 +138,8 @@ def _without(attributes: Attributes, globs: tuple[str, ...], format_name: str, n
 
 
 def _nominal_rate(attributes: Attributes) -> int | None:
-    frames, seconds = numbers_of(attributes, "framesPerSecond", "rational") or (0, 0)
-    return max(1, round(frames / seconds)) if frames > 0 and seconds else None
+    rate = stated_rate(attributes)
+    return nominal_rate(rate) if rate else None
 
 
 def _why_impossible(timecode: int, rate: int) -> str | None:

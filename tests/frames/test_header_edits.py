@@ -237,3 +237,26 @@ def test_a_frame_rate_in_openimageios_spelling_is_the_frames(cli):
     cli("to-aces", "a.exr", "-o", "c.exr", "--fps", "24")
     assert (header("b.exr")["framesPerSecond"], header("c.exr")["framesPerSecond"]) == (25, 24)
     assert "FramesPerSecond" not in header("c.exr")
+
+
+@pytest.mark.parametrize(
+    ("rounded", "meant"),
+    [
+        ("23976/1000", "24000/1001"),
+        ("2397/100", "24000/1001"),
+        ("1199/50", "24000/1001"),
+        ("2997/100", "30000/1001"),
+        ("2997/50", "60000/1001"),
+        ("11988/100", "120000/1001"),
+        *((rate, rate) for rate in ("12", "24", "25/2", "999")),
+    ],
+)
+def test_a_rounded_ntsc_rate_becomes_exact_whether_stated_or_typed(cli, rounded, meant):
+    write_exr("a.exr", scene(), chromaticities=AP1, framesPerSecond=Fraction(rounded))
+    cli("to-aces", "a.exr", "-o", "stated.exr")
+    cli("to-aces", "sh010/a.8.exr", "-o", "ratio.exr", "--fps", rounded, "--set", "gear:rational=2997/100")
+    cli("to-aces", "sh010/a.8.exr", "-o", "decimal.exr", "--fps", float(Fraction(rounded)))
+    cli("to-aces", "sh010/a.8.exr", "-o", "set.exr", "--set", f"framesPerSecond={rounded}")
+    for name in ("stated", "ratio", "decimal", "set"):
+        assert header(f"{name}.exr")["framesPerSecond"] == Fraction(meant)
+    assert header("ratio.exr")["gear"] == Fraction(2997, 100)
