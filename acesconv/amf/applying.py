@@ -180,7 +180,8 @@ class AmfInput:
         if transform.for_viewing and not (self._to_display or self.catalogue.find(self.target).kind == "video"):
             return "it follows the workingLocation, so is for viewing, and the target is not a display"
         context = StageContext((), self.catalogue)
-        self.looks.append(bind(self._look_stage(transform, context), transform.label, context))
+        files = [transform.file] if transform.file else []
+        self.looks.append(bind(self._look_stage(transform, context), transform.label, context, files=files))
         return ""
 
     def _output(self, transform: AmfTransform) -> str:

@@ -65,7 +65,7 @@ def drawing_for(
     if opacity:
         visible = clear_window(framing.picture, framing.aspect, ratio)
         bars = list(margins(frame, visible))
-    labels = set_labels(texts, frame, visible, notes)
+    labels = set_labels(texts, frame, visible, framing.aspect, notes)
     opaque = largest_code(form.depth) or 1
     return Drawing(bars, opacity, labels, tones_of(from_aces, form.codes), form.codes, opaque, alpha == "straight")
 

@@ -23,8 +23,8 @@ def place_of(job: Job) -> Place:
 
 
 def grade_of(job: Job, route: Route) -> str:
-    """Its looks and stages, as --dry-run shows them."""
-    return "; ".join(stage.label for stage in route.stages(job.clip_names))
+    """Its looks and stages, as --dry-run shows them but for their files' folders."""
+    return "; ".join(stage.caption for stage in route.stages(job.clip_names))
 
 
 def with_file_name(parts: list[Part], frame: Frame, job: Job, format_name: str) -> list[Part]:

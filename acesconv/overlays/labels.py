@@ -1,9 +1,11 @@
 """Sets burn-ins in their six slots: how large, where, and what to do with text that does not fit."""
 
 from collections.abc import Mapping
+from fractions import Fraction
 from typing import NamedTuple
 
 from acesconv.formats.window import Window
+from acesconv.lazy import np
 from acesconv.overlays.font import STAND_IN, can_draw, cell_height, cell_width, coverage_of, one_line
 from acesconv.overlays.overlays import Slot
 
@@ -36,11 +38,12 @@ def _cells_needed(texts: Mapping[Slot, str], row: tuple[Slot, ...], longest: int
     return sum(min(len(texts[slot]), longest) + _CELLS_BESIDE_A_TEXT for slot in row if slot in texts)
 
 
-def _size(texts: Mapping[Slot, str], frame: Window, visible: Window) -> int:
+def _size(texts: Mapping[Slot, str], frame: Window, visible: Window, aspect: Fraction) -> int:
     """One for all slots: the usual, or down to half of that if the text then fits across, or in the letterbox."""
     usual = round(min(frame.size) * _SIZE_AT_1080_LINES / 1080)
-    size = min(max(usual, _LEAST_LEGIBLE_SIZE), _LARGEST_SIZE)
-    least = max(size // 2, _LEAST_LEGIBLE_SIZE)
+    legible = round(_LEAST_LEGIBLE_SIZE * max(1, float(aspect)))  # a letter needs as many columns as ever
+    size = min(max(usual, legible), _LARGEST_SIZE)
+    least = max(size // 2, legible)
     cells = max(_cells_needed(texts, _TOP), _cells_needed(texts, _BOTTOM))
     bar = min(visible.y - frame.y, frame.bottom - visible.bottom)
     tallest = bar if bar >= cell_height(least) else frame.height
@@ -101,13 +104,32 @@ def _row_labels(texts: Mapping[Slot, str], row: tuple[Slot, ...], frame: Window,
     ]
 
 
-def set_labels(asked: Mapping[Slot, str], frame: Window, visible: Window, notes: list[str]) -> list[Label]:
-    """`visible` is what padding and a mask leave of the frame."""
+def _squeezed(label: Label, seen: Window, stored: Window) -> Label:
+    """From the frame as it is seen into the frame's own columns, each of which averages the text that it covers."""
+    start = label.window.x - seen.x
+    left, right = start * stored.width // seen.width, -(-(start + label.window.width) * stored.width // seen.width)
+    coverage = np.frombuffer(label.coverage, np.uint8).reshape(-1, label.window.width).astype(np.int64)
+    # The columns' edges are counted in whole parts of a seen column, so that no CPU changes a byte.
+    edges = (np.arange(left, right + 1) * seen.width - start * stored.width).clip(0, label.window.width * stored.width)
+    columns, parts = np.divmod(edges, stored.width)
+    coverage = np.pad(coverage, ((0, 0), (0, 1)))
+    before = coverage.cumsum(axis=1) - coverage
+    sums = np.diff(before[:, columns] * stored.width + coverage[:, columns] * parts, axis=1)
+    averages = (sums + seen.width // 2) // seen.width
+    window = Window(stored.x + left, label.window.y, right - left, label.window.height)
+    return Label(window, averages.astype(np.uint8).tobytes())
+
+
+def set_labels(
+    asked: Mapping[Slot, str], stored: Window, visible: Window, aspect: Fraction, notes: list[str]
+) -> list[Label]:
+    """`visible` is what padding and a mask leave of the frame. Text is set for the eye, whatever a pixel's `aspect`."""
+    frame = Window(stored.x, stored.y, max(1, round(stored.width * aspect)), stored.height)
     lines = {slot: one_line(_shortened(text, _LONGEST_TEXT)) for slot, text in asked.items()}
     texts = {slot: line for slot, line in lines.items() if line}
     if not texts:
         return []
-    size = _size(texts, frame, visible)
+    size = _size(texts, frame, visible, aspect)
     height = cell_height(size)
     rows_in_use = sum(_cells_needed(texts, row) > 0 for row in (_TOP, _BOTTOM))
     if rows_in_use * height > frame.height:
@@ -120,4 +142,4 @@ def set_labels(asked: Mapping[Slot, str], frame: Window, visible: Window, notes:
     labels = []
     for row, y in tops.items():
         labels += _row_labels(_fitted(texts, row, frame.width // cell_width(size), notes), row, frame, y, size)
-    return labels
+    return labels if frame == stored else [_squeezed(label, frame, stored) for label in labels]

@@ -310,3 +310,37 @@ def test_a_wrong_overlay_is_refused_before_anything_is_written(cli, words, cause
     write_exr("a.exr", scene(), chromaticities=AP0)
     assert cause in cli("to-aces", "a.exr", "-o", "b.exr", *words.split(), code=2).err
     assert os.listdir() == ["a.exr"]
+
+
+@pytest.mark.parametrize(("aspect", "width"), [(2.0, 640), (1.25, 1024), (0.5, 2560)])
+def test_text_keeps_its_shape_on_pixels_that_are_not_square(cli, aspect, width):
+    words = [f"--burn-in={slot}=H{slot}" for slot in SLOTS]
+    square, _ = drawn(cli, flat(0, 540, 1280), *words)
+    squeezed, _ = drawn(cli, flat(0, 540, width), *words, pixelAspectRatio=aspect)
+
+    def in_128_columns(picture):
+        return picture.reshape(540, 128, -1).mean(axis=2)
+
+    assert square.max() > 0.8
+    assert in_128_columns(squeezed) == pytest.approx(in_128_columns(square), abs=0.003)
+
+
+@pytest.mark.parametrize(
+    ("stage", "shown"),
+    [
+        ("cdl '{}/a.cc'", "cdl slope=2,2,2 offset=0,0,0 power=1,1,1 sat=1 (sh010 of a.cc)"),
+        ("lut '{}/a.cube' space=acescct", "lut 'a.cube' space=acescct"),
+        ("lut '{}'/a.cube space=acescct", "lut a.cube space=acescct"),
+    ],
+)
+def test_a_grade_names_no_folder(cli, stage, shown):
+    folder = Path("client x/turnover 3").absolute()
+    folder.mkdir(parents=True)
+    (folder / "a.cube").write_text("LUT_1D_SIZE 2\n0 0 0\n1 1 1\n")
+    (folder / "a.cc").write_text(
+        '<ColorCorrection id="sh010"><SOPNode><Slope>2 2 2</Slope><Offset>0 0 0</Offset><Power>1 1 1</Power>'
+        "</SOPNode></ColorCorrection>"
+    )
+    write_exr("sh010.exr", np.float32(flat(0)), chromaticities=AP0)
+    words = ("to-aces", "sh010.exr", "-o", "b.exr", "-s", stage.format(folder), "--burn-in", "top={grade}", "--dry-run")
+    assert f"burn in at top: {shown!r}" in cli(*words).out

@@ -1,5 +1,6 @@
 """The cdl stage."""
 
+import os
 from typing import Any
 
 from acesconv.colour.ops import Affine, Op, Triple
@@ -37,11 +38,12 @@ class Grade:
         self.warnings: list[str] = []
         if file is None:
             self.cdl = Cdl(**typed).checked("cdl")
-            self.origin = ""
+            self.origin = self.short_origin = ""
         else:
             picked = context.catalogue.once(GradeFile, file).pick(id, context.clip_names)
             self.cdl = picked.cdl
             self.origin = f" ({picked.label} of {file})"
+            self.short_origin = f" ({picked.label} of {os.path.basename(file)})"
             self.warnings += picked.warnings
         if id == "":
             self.warnings.append("cdl's id= is empty, so is passed over. Check the variable that should hold it.")
@@ -49,6 +51,9 @@ class Grade:
     def describe(self) -> str:
         name = "inverse cdl" if self.inverse else "cdl"
         return f"{name} {self.cdl.describe()}{self.origin}"
+
+    def caption(self) -> str:
+        return self.describe().removesuffix(self.origin) + self.short_origin
 
     def _from_unit(self) -> Affine:
         if self.encoding.legal_codes:

@@ -6,7 +6,7 @@ import importlib
 import inspect
 import os
 import shlex
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 import xxhash
@@ -48,6 +48,7 @@ class BoundStage(NamedTuple):
     ops: list[Op]
     stage: Stage | None = None
     warnings: tuple[str, ...] = ()
+    caption: str = ""  # the label for burn-ins and headers, which clients see, so it names no folder
 
 
 def plug_ins() -> dict[str, list[metadata.EntryPoint]]:
@@ -101,7 +102,21 @@ def _identity(package: str, words: tuple[str, ...]) -> str:
     return digest.hexdigest()
 
 
-def bind(stage: Stage, label: str, context: StageContext, identity: str = "") -> BoundStage:
+def _caption(stage: Stage, label: str, files: Sequence[str]) -> str:
+    if callable(own_caption := getattr(stage, "caption", None)):
+        return str(own_caption())
+    for path in sorted(files, key=len, reverse=True):
+        label = label.replace(path, os.path.basename(os.path.normpath(path)))
+    return label
+
+
+def _files_among(words: Sequence[str]) -> list[str]:
+    values = [word if os.path.exists(word) else word.partition("=")[2] for word in words]
+    return [value for value in values if os.sep in value and os.path.exists(value)]
+
+
+def bind(stage: Stage, label: str, context: StageContext, identity: str = "", files: Sequence[str] = ()) -> BoundStage:
+    """`files` are the paths that the label may hold."""
     ops = []
     for op in stage.ops():
         if not isinstance(op, Op):
@@ -111,7 +126,8 @@ def bind(stage: Stage, label: str, context: StageContext, identity: str = "") ->
     out = context.catalogue.find(getattr(stage, "out", None) or stage.space)
     if hasattr(stage, "describe"):
         label = stage.describe()
-    return BoundStage(label, space, out, ops, stage, tuple(getattr(stage, "warnings", ())))
+    warnings = tuple(getattr(stage, "warnings", ()))
+    return BoundStage(label, space, out, ops, stage, warnings, _caption(stage, label, files))
 
 
 def _likeness(bound: BoundStage) -> Hashable:
@@ -137,7 +153,10 @@ class StageMaker:
     def _make(self, context: StageContext) -> BoundStage:
         stage = make_stage(self._factory, self._words, context)
         identity = self._catalogue.once(_identity, self._package, tuple(self._words)) if self._package else ""
-        bound = bind(stage, self._text, context, identity)
+        files = _files_among(self._words)
+        bound = bind(stage, self._text, context, identity, files)
+        if any(path not in self._text for path in files) and not hasattr(stage, "describe"):  # quotes split a path
+            bound = bound._replace(caption=_caption(stage, " ".join(shlex.split(self._text)), files))
         sees_the_clip = "context" in inspect.signature(self._factory).parameters
         if not sees_the_clip or getattr(stage, "same_for_all_clips", False):
             self._for_all_clips = bound
