@@ -4,27 +4,44 @@ import hashlib
 import os
 import re
 from collections.abc import Collection
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 import xxhash
 
 from acesconv.files.inputs import note_input
 
-HashName = Literal["sha256", "md5", "xxh128"]
+HashName = Literal["sha256", "md5", "sha1", "sha224", "sha384", "sha512", "blake2b", "xxh32", "xxh64", "xxh3", "xxh128"]
 HASH_NAMES: tuple[HashName, ...] = get_args(HashName)
 Checksums = dict[HashName, str]  # of one file
 
-DIGITS: dict[HashName, int] = {"sha256": 64, "md5": 32, "xxh128": 32}
 _BLOCK_BYTES = 256 << 10
-_IN_FILE_NAMES: dict[HashName, str] = {"sha256": "sha256", "md5": "md5", "xxh128": "xxh(128|3)?|xxhash"}
+_XXHASHES = {"xxh32": xxhash.xxh32, "xxh64": xxhash.xxh64, "xxh3": xxhash.xxh3_64, "xxh128": xxhash.xxh3_128}
+_OTHER_SPELLINGS: dict[str, HashName] = {"xxh": "xxh128", "xxh3128": "xxh128", "xxh364": "xxh3", "blake2": "blake2b"}
+
+
+def _start(name: HashName) -> Any:
+    # A system in FIPS mode allows MD5 and SHA-1 only on this promise.
+    return _XXHASHES[name]() if name in _XXHASHES else hashlib.new(name, usedforsecurity=False)
+
+
+DIGITS: dict[HashName, int] = {name: 2 * _start(name).digest_size for name in HASH_NAMES}
+
+
+def hash_spelt(word: str) -> HashName | None:
+    """Takes a name as any tool spells it, such as SHA2-256 or xxHash64."""
+    plain = re.sub(r"^sha2[-_]", "sha", word.lower()).replace("xxhash", "xxh")
+    plain = re.sub("[-_]", "", plain)
+    return next((name for name in HASH_NAMES if name == plain), _OTHER_SPELLINGS.get(plain))
 
 
 def hash_named_by(manifest: str) -> HashName | None:
-    """By its extension, or a name such as MD5SUMS or plates.md5.txt."""
-    for word in reversed(re.split(r"[._ -]", os.path.basename(manifest).lower())):
-        for name, spellings in _IN_FILE_NAMES.items():
-            if re.fullmatch(f"({spellings})(sums?)?", word):
-                return name
+    """By its extension, or a name such as MD5SUMS, plates.md5.txt or plates_SHA-1.txt."""
+    words = re.split(r"[._ -]", re.sub(r"\.b2$|\bb2sums?\b", ".blake2b", os.path.basename(manifest).lower()))
+    words = [re.sub("sums?$", "", word) for word in words]
+    for index in reversed(range(len(words))):
+        with_next = "-".join(words[index : index + 2])
+        if name := hash_spelt(with_next) or hash_spelt(words[index]):
+            return name
     return None
 
 
@@ -33,10 +50,7 @@ def checksums_of(path: str, names: Collection[HashName]) -> Checksums:
     if not os.path.isfile(path):  # a pipe or a device might never end
         raise OSError("not a regular file")
     note_input(path)
-    # A system in FIPS mode allows MD5 only on this promise.
-    running = {
-        name: xxhash.xxh3_128() if name == "xxh128" else hashlib.new(name, usedforsecurity=False) for name in names
-    }
+    running = {name: _start(name) for name in names}
     with open(path, "rb", buffering=0) as file:
         while block := file.read(_BLOCK_BYTES):
             for each in running.values():

@@ -4,8 +4,9 @@ import click
 
 from acesconv.check import reports
 from acesconv.check.delivery import Extras, check_delivery, find_delivery
-from acesconv.check.hashes import HASH_NAMES, HashName, hash_named_by
-from acesconv.check.manifest import Manifest, manifest_content
+from acesconv.check.hashes import HASH_NAMES, HashName
+from acesconv.check.manifest import Manifest
+from acesconv.check.manifest_writing import all_checksums, delivered_files, hash_to_record, manifest_content
 from acesconv.check.names import NamePattern
 from acesconv.check.order import Order, parse_compressions, parse_fps
 from acesconv.check.profiles import PROFILE_NAMES, PROFILES, ProfileName
@@ -58,7 +59,7 @@ _order_options = options.group(
 )
 _manifest_options = options.group(
     "Checksums",
-    click.option("--write-manifest", metavar="FILE", type=options.PATH, help="Record checksums, as md5sum does."),
+    click.option("--write-manifest", metavar="FILE", type=options.PATH, help="Record every file's checksum."),
     click.option("--manifest", metavar="FILE", type=options.PATH, help="Verify the checksums in this file."),
     click.option(
         "--hash",
@@ -98,13 +99,6 @@ def _order_from(
     )
 
 
-def _hash_to_record(manifest: str, asked: HashName | None, notes: list[str]) -> HashName:
-    named = hash_named_by(manifest)
-    if asked and named and asked != named:
-        notes.append(f"{manifest}: it holds {asked} checksums, as --hash asks, though its name says {named}.")
-    return asked or named or "sha256"
-
-
 def run_check(
     advance: Advance,
     sources: tuple[str, ...],
@@ -124,19 +118,25 @@ def run_check(
     notes: list[str] = []
     catalogue = Catalogue(options.settings_from(ocio=ocio))
     order = _order_from(catalogue, notes, **terms)
-    recorded = _hash_to_record(write_manifest, hash_name, notes) if write_manifest else None
+    recorded = hash_to_record(write_manifest, hash_name, notes) if write_manifest else None
     if hash_name and not (manifest or write_manifest):
         notes.append("--hash has no effect without --manifest or --write-manifest.")
     extras = Extras(Manifest(manifest, hash_name) if manifest else None, recorded, thumbnails=bool(html))
     sequences = find_delivery(sources, order, recursive)
     guard_reports(junit, html, write_manifest)
 
-    verdict = check_delivery(sequences, order, catalogue, extras, threads or allowed_threads(), advance)
+    threads = threads or allowed_threads()
+    verdict = check_delivery(sequences, order, catalogue, extras, threads, advance)
     verdict.notes.extend(notes)
+    if extras.manifest:
+        delivered = delivered_files(sources, (manifest, junit, html))
+        verdict.notes.extend(extras.manifest.unverified_notes(delivered.files, verdict.files))
+    if write_manifest and recorded:
+        delivered = delivered_files(sources, (write_manifest, junit, html))
+        checksums = all_checksums(verdict.checksums, delivered, recorded, threads, verdict.notes)
+        write_whole(write_manifest, manifest_content(checksums, recorded, write_manifest))
     if junit:
         write_whole(junit, reports.as_junit(verdict))
-    if write_manifest and recorded:
-        write_whole(write_manifest, manifest_content(verdict.checksums, recorded, write_manifest))
     if html:
         write_whole(html, check_page.check_page(verdict, sources))
     return verdict

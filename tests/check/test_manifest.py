@@ -1,7 +1,9 @@
 import hashlib
+import json
 import os
 import shutil
 import subprocess
+import unicodedata
 from pathlib import Path
 
 import pytest
@@ -77,7 +79,12 @@ def test_a_manifest_saved_another_way_is_read(cli, save):
     ("text", "cause"),
     [
         ("", "no files"),
-        (f"{'0' * 40}  a\n", "line 1: a checksum of 40 digits"),
+        (f"{'0' * 48}  a\n", "line 1: a checksum of 48 digits"),
+        (f"Hash  Path\n----  ----\n{'0' * 20}... C:\\a", "cut its checksum short"),
+        ('<?xml version="1.0"?>\n<hashlist version="1.1"/>', "cannot read MHL"),
+        ('[{"Hash": "00"', "JSON"),
+        pytest.param("[" * 5000, "JSON", id="nested"),
+        ('[{"Path": "a"}]', "entry 1"),
         ("notes\n", "line 1"),
         (f"MD4 (a) = {'0' * 32}", "MD4"),
         (f"MD5  {'0' * 32}  C:\\a very long...", "cut its path short"),
@@ -119,6 +126,13 @@ def assert_verifies(cli, manifest):
         ("sums.XXH128", "xxh128sum"),
         ("sums.md5 --hash xxh128", "xxh128sum"),
         ("md5_test/sums", "sha256sum"),
+        ("sums.sha1", "sha1sum"),
+        ("sums_SHA-1.txt", "sha1sum"),
+        ("SHA512SUMS", "sha512sum"),
+        ("sums --hash sha512", "sha512sum"),
+        ("sums.sha384", "sha384sum"),
+        ("B2SUMS", "b2sum"),
+        ("reel_b2.txt", "sha256sum"),
     ],
 )
 def test_the_hash_is_chosen_by_option_or_name(cli, words, verifier):
@@ -131,7 +145,13 @@ def test_the_hash_is_chosen_by_option_or_name(cli, words, verifier):
 
 @pytest.mark.parametrize("name", ["sums", "sums.md5", "sums.xxh128"])
 @pytest.mark.parametrize(
-    "command", ["md5sum", "md5sum -b", "md5sum --tag", "xxh128sum", "xxh128sum --tag", "openssl md5", "openssl sha256"]
+    "command",
+    [
+        *("md5sum", "md5sum -b", "md5sum --tag", "xxh128sum", "xxh128sum --tag", "openssl md5", "openssl sha256"),
+        *("sha1sum", "sha224sum --tag", "sha512sum", "openssl sha512", "openssl sha1 -r", "b2sum", "b2sum --tag"),
+        *("xxhsum", "xxhsum --tag", "xxhsum -H0", "xxhsum -H3"),
+        *("md5deep", "md5deep -z", "md5deep -k -l", "sha1deep -c", "hashdeep", "hashdeep -l -c sha1,tiger"),
+    ],
 )
 def test_any_tools_manifest_is_verified_whatever_it_is_called(cli, command, name):
     Path(name).write_bytes(tool(*command.split(), *PLAIN))
@@ -149,6 +169,12 @@ def test_any_tools_manifest_is_verified_whatever_it_is_called(cli, command, name
         ("", "MD5 hash of d\\{name}:\n{sum}\n", "utf-8"),
         ("\nAlgorithm  Hash  Path\n---------  ----  ----\n", "MD5   {SUM}   E:\\Out\\d\\{name}  \n", "utf-16"),
         ('#TYPE FileHashInfo\n"Algorithm","Hash","Path"\n', '"MD5","{SUM}","\\\\nas\\out\\d\\{name}"\n', "utf-8-sig"),
+        ('"Path";"Hash"\n', '"E:\\a; b\\d\\{name}";"{SUM}"\n', "utf-8-sig"),
+        ("Hash,Path\n", "{SUM},E:\\a, b\\d\\{name}\n", "utf-8"),
+        ("\nPath   Hash\n----   ----\n", "E:\\To go\\d\\{name}   {SUM}\n", "utf-16"),
+        ("\n\x1b[32;1mHash   Path\x1b[0m\n----   ----\n", "{SUM} /mnt/to go/d/{name}   \n", "utf-8"),
+        ("\n", "Path : E:\\To go\\\n       d\\{name}\nHash : {SUM}\n\n", "utf-16"),
+        ("", "{sum}  /Volumes/Scans/show/plates/{name}\n", "utf-8"),
         ("\n", "Algorithm : MD5\nHash      : {SUM}\nPath      : E:\\d\\{name}\n\n", "utf-16"),
     ],
 )
@@ -179,3 +205,88 @@ def test_a_released_manifest_is_verified_under_any_name(cli):
     cli(*words)
     Path("old/tag-1.dpx").write_bytes(b"other")
     assert "[manifest-changed]" in cli(*words, code=1).out
+
+
+@pytest.mark.parametrize(
+    ("name", "flag"), [("a.xxh32", "-H0"), ("a.xxh64", "-H1"), ("a.xxHash64", "-H1"), ("a.xxh3", "-H3")]
+)
+def test_an_xxhash_manifest_is_what_xxhsum_writes(cli, name, flag):
+    cli("check", *PLAIN, "--write-manifest", name)
+    assert Path(name).read_bytes() == tool("xxhsum", *(["--tag"] if flag == "-H3" else []), flag, *PLAIN)
+
+
+@pytest.mark.parametrize("name", ["d.mhl", "d.MHL", "d/ascmhl/", "d/ascmhl", "d.sfv", "d.crc32", "d.sha3-256"])
+def test_a_name_that_promises_what_we_cannot_write_is_refused(cli, name):
+    assert "cannot write" in cli("check", "d", "--write-manifest", name, code=2).err
+    assert not os.path.exists(name)
+
+
+def test_a_name_that_promises_a_table_gets_a_warning(cli):
+    assert "plain lines of sha256" in cli("check", "d", "--write-manifest", "d.csv").err
+
+
+def test_json_and_one_files_bare_checksum_are_verified(cli):
+    sums = {path: hashlib.sha1(Path(path).read_bytes()).hexdigest() for path in PLAIN}
+    records = [{"Algorithm": "SHA1", "Hash": digest, "Path": f"E:/{path}"} for path, digest in sums.items()]
+    Path("sums").write_text(json.dumps(records, indent=4), "utf-16")
+    Path("d/a.2.exr.sha1").write_text(sums["d/a.2.exr"] + "\n")
+    assert findings(cli, "d/a.2.exr.sha1", "d/a.2.exr") == []
+    assert_verifies(cli, "sums")
+    assert findings(cli, "d/a.2.exr.sha1", "d/a.2.exr") == [("a.2.exr", "manifest-changed")]
+
+
+@pytest.mark.parametrize(("stored", "listed"), [("NFC", "NFD"), ("NFD", "NFC")])
+@pytest.mark.parametrize("start", ["", "/Volumes/Scans/"])
+def test_accents_match_in_either_unicode_form(cli, stored, listed, start):
+    path = "été/forêt.1.exr"
+    write_exr("t/" + unicodedata.normalize(stored, path), scene(), acesImageContainerFlag=1, chromaticities=AP0)
+    digest = hashlib.md5(next(Path("t").glob("*/*")).read_bytes()).hexdigest()
+    Path("t/sums.md5").write_text(f"{digest}  {start}{unicodedata.normalize(listed, path)}\n", "utf-8")
+    assert cli("check", "-r", "t", "--manifest", "t/sums.md5").err == ""
+
+
+@pytest.mark.parametrize("start", ["d/", "./d/", "{here}/d/"])
+def test_a_copy_is_verified_and_not_the_original_that_the_paths_name(cli, start):
+    Path("d/sums").write_bytes(sha256sum(*(start.format(here=os.getcwd()) + name for name in NAMES[:3])))
+    shutil.copytree("d", "received/d")
+    assert findings(cli, "received/d/sums", "received/d/a.#.exr") == []
+    os.remove("received/d/a.3.exr")
+    assert findings(cli, "received/d/sums", "received/d/a.#.exr") == [("a.3.exr", "manifest-missing")]
+
+
+OTHERS = ["a.mov", ".notes", "grades/a.cc", "grades/old/a.cc"]
+
+
+def add_other_files():
+    for name in [*OTHERS, ".DS_Store", "._a.mov"]:
+        Path("d", name).parent.mkdir(exist_ok=True)
+        Path("d", name).write_text(name)
+
+
+@pytest.mark.parametrize("source", ["d", "[d]"])
+def test_a_folders_manifest_covers_every_file(cli, source):
+    add_other_files()
+    for _ in range(2):  # the second time, its earlier self and the report are there
+        assert "manifest" not in cli("check", source, "--write-manifest", "d/sums", "--junit", "d/report.xml").err
+    verified = sha256sum("--strict", "-c", "sums", cwd="d").decode().splitlines()
+    assert len(verified) == len(NAMES) + len(OTHERS)
+    assert {f"{name}: OK" for name in OTHERS} < set(verified)
+    Path("d/a.mov").write_text("other")
+    os.remove("d/grades/a.cc")
+    assert findings(cli, "d/sums") == [("a.cc", "manifest-missing"), ("a.mov", "manifest-changed")]
+
+
+def test_a_manifest_names_what_it_leaves_out(cli):
+    os.mkfifo("d/pipe")
+    os.mkdir("d/.git")
+    os.symlink("..", "d/above")
+    said = cli("check", "d", "--write-manifest", "d/sums").err
+    assert "as a file: d/pipe." in said
+    assert "folders: d/.git, d/above." in said
+
+
+def test_a_manifest_of_frames_alone_passes_and_the_other_files_are_named(cli):
+    cli("check", "d", "--write-manifest", "d/sums")
+    add_other_files()
+    said = cli("check", "d", "--manifest", "d/sums", "--strict").err
+    assert "not verified: d/.notes, d/a.mov, d/grades/a.cc, d/grades/old/a.cc." in said
