@@ -15,7 +15,7 @@ from acesconv.files.streams import is_stream
 
 _ESCAPES = {"\\": "\\\\", "\n": "\\n", "\r": "\\r"}
 _MHL = re.compile(r"(?i)(\.mhl|(^|/)ascmhl(/[^/]*)?)/*$")
-_OTHER_HASH = re.compile(r"(?i)(\.|^)(sfv|crc(32)?|md[24]|sha3([-_]?\d{3})?|b3|blake(3|2s)|c4|whirlpool|tiger)(sums?)?$")
+_OTHER_HASH = re.compile(r"(?i)(\.|^)(sfv|crc(32)?|md[24]|sha3([-_]?\d{3})?|b3|blake(3|2s)|c4|whirlpool)(sums?)?$")
 _OTHER_LAYOUT = (".csv", ".tsv", ".json", ".xml", ".hashdeep")
 # File browsers' own files and our unfinished outputs come and go, so a sound copy would fail for them.
 _PASSING_FILE = re.compile(r"(?i)\.DS_Store|\._.*|Thumbs\.db|desktop\.ini|\..*\.acesconv-tmp")
