@@ -13,6 +13,7 @@ import click
 from acesconv.cli.words import find_option, flag_words, has_option, key_of, texts_for, words_for
 from acesconv.errors import RequestError, unknown_name
 from acesconv.overlays.overlays import slot_named
+from acesconv.pipeline.stages.words import split_words
 from acesconv.tables.text import decode_text, is_unicode, read_bytes
 
 Typed = Mapping[str, Sequence[str]]  # the options on the command line, by key, with the texts of those that repeat
@@ -60,7 +61,7 @@ def _from_folder(path: str, folder: str) -> str:
 def _stage_from_folder(stage: str, folder: str) -> str:
     """The file of a `cdl` or a `lut`, and whatever else of a stage's words names a file beside the preset."""
     try:
-        name, *words = shlex.split(stage)
+        name, *words = split_words(stage, folder)
     except ValueError:
         return stage  # which the stage's own parser will explain
     for index, word in enumerate(words):

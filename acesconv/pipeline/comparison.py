@@ -18,6 +18,7 @@ from acesconv.pipeline.bake import SHAPER
 from acesconv.pipeline.encodings.catalogue import Settings
 from acesconv.pipeline.route import Route
 from acesconv.pipeline.slips import seems_to_render
+from acesconv.pipeline.stages.words import split_words
 
 _SIDE = 65  # so that the nodes of cubes of 17, 33 and 65 are all among the samples
 _SETTING = r"[A-Za-z_-]+="
@@ -46,7 +47,7 @@ def _named_look(word: str) -> NamedLook:
         return NamedLook(word, [])
     path = word[: setting.start()]
     try:
-        settings = shlex.split(word[setting.start() :])
+        settings = split_words(word[setting.start() :])
     except ValueError as error:
         raise RequestError(f"{word!r}: {str(error).lower()}. Quote its words as in a shell.") from error
     return NamedLook(path if os.path.exists(path) else path.strip("'\""), settings)

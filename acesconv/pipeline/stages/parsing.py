@@ -19,7 +19,7 @@ from acesconv.lazy import LazyModule
 from acesconv.pipeline.encodings.catalogue import Catalogue
 from acesconv.pipeline.encodings.encoding import Encoding
 from acesconv.pipeline.stages.contract import Stage, StageContext
-from acesconv.pipeline.stages.words import make_stage
+from acesconv.pipeline.stages.words import make_stage, split_words
 
 if TYPE_CHECKING:
     from importlib import metadata
@@ -141,7 +141,7 @@ class StageMaker:
 
     def __init__(self, text: str, catalogue: Catalogue) -> None:
         try:
-            name, *self._words = shlex.split(text) or [""]
+            name, *self._words = split_words(text) or [""]
         except ValueError as error:
             raise RequestError(f"stage {text!r}: {str(error).lower()}. Quote its words as in a shell.") from error
         self._text = text

@@ -1,7 +1,9 @@
-"""Turns the words after a stage's name into the arguments of what makes it."""
+"""Splits a stage into words, and turns those after its name into the arguments of what makes it."""
 
 import inspect
 import os
+import re
+import shlex
 import typing
 from collections.abc import Callable
 from typing import Any
@@ -11,6 +13,35 @@ from acesconv.pipeline.stages.contract import Stage, StageContext
 from acesconv.tables.text import parse_number, parse_triple
 
 _ANSWERS = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
+_QUOTED_WORD = r"""(?s)(?:[^ \t\r\n'"\\]|\\.?|'[^']*'|"(?:[^"\\]|\\.)*"|['"])+"""
+_ESCAPE_OR_LITERAL = r"""(?s)'[^']*'|"(?:[^"\\]|\\.)*"|\\.?"""
+
+
+def _protected(found: re.Match[str]) -> str:
+    """Doubles each backslash that a shell would drop, but for those before a space or a quote."""
+    piece = found[0]
+    if piece.startswith('"'):
+        return piece.replace("\\\\", "\\" * 4)
+    if piece.startswith("'") or piece[1:].isspace() or piece[1:] in ("'", '"'):
+        return piece
+    return piece.replace("\\", "\\\\")
+
+
+def _unquoted(word: str, folder: str) -> str:
+    (literal,) = shlex.split(re.sub(_ESCAPE_OR_LITERAL, _protected, word))
+    # Nobody escapes a letter, so a backslash before one shows a path. So does a file that has the name.
+    is_path = re.search(r"\\([\w./-]|$)", word.replace("\\\\", ""))
+    names_a_file = any(
+        os.path.exists(os.path.join(folder, name)) for name in (literal, literal.partition("=")[2] or literal)
+    )
+    return literal if is_path or names_a_file else shlex.split(word)[0]
+
+
+def split_words(text: str, folder: str = "") -> list[str]:
+    """As a shell does, except that the backslashes of a path stay. An open quote raises ValueError."""
+    if "\\" not in text:
+        return shlex.split(text)
+    return [_unquoted(word, folder) for word in re.findall(_QUOTED_WORD, text)]
 
 
 def _without_none(annotation: Any) -> Any:
