@@ -195,3 +195,21 @@ def test_a_note_claims_no_clip_that_has_a_name_of_its_own(note, clips):
 
 def test_a_comment_with_arrows_is_no_table_of_sources():
     assert slopes(listing(event(1), "* FROM CLIP NAME: lake", "* >>> darker, per DP", graded(2)), "lake") == [2]
+
+
+@pytest.mark.parametrize(
+    ("own", "its_clips", "other_clips"),
+    [
+        ("sh020", ["sh020_plate", "SH0020_v3", "A001C003", "lake"], ["sh010_plate", "SH010", "ep1_shot_021", "sh020a"]),
+        ("ABC_020_0010_v2", ["abc_020_0010_v1", "abc_020_0010_bg01"], ["abc_020_0020_v2", "ABC_010_0010_plate"]),
+        ("020_0010", ["020_0010_comp", "0010"], ["020_0020_comp"]),
+        ("A001C003_220101_R1AB", ["A001_C003", "sh010"], ["A001C004_220101_R1AB", "B001_C003"]),
+        ("cc0001", ["sh010", "A001C003"], []),
+        ("warm_v2", ["warm_v1", "sh010_v1"], []),
+        ("001", ["sh_010", "002"], []),
+    ],
+)
+def test_a_lone_cc_is_doubted_where_its_id_is_another_shots(own, its_clips, other_clips):
+    cc = listing(f'<ColorCorrection id="{own}"><SatNode><Saturation>0.5</Saturation></SatNode></ColorCorrection>')
+    assert [clip for clip in its_clips + other_clips if cc.pick(None, [clip, "in"]).warnings] == other_clips
+    assert [clip for clip in its_clips + other_clips if cc.pick(None, ["plate", clip]).warnings] == other_clips

@@ -1,5 +1,6 @@
 """Reads a grade file of any kind, and picks one of its shots."""
 
+import shlex
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -8,7 +9,7 @@ from acesconv.looks.cdl.ale import ale_shots, is_ale
 from acesconv.looks.cdl.collection import collection_shots
 from acesconv.looks.cdl.edl import edl_shots
 from acesconv.looks.cdl.grade import Cdl
-from acesconv.looks.cdl.matching import Match, ShotIndex
+from acesconv.looks.cdl.matching import Match, ShotIndex, is_of_another_shot
 from acesconv.looks.cdl.shot import Shot
 from acesconv.tables.text import read_text
 
@@ -51,8 +52,8 @@ class GradeFile:
         match = self._index.of_clip(clip_names)
         if match.shots or len(self._shots) > 1:
             return match
-        # The id of a .cc may be anything, but a list's shots are clips.
-        is_doubtful = clip_names and not self._is_xml
+        # A list's shots are clips, but the id of a .cc may be anything.
+        is_doubtful = is_of_another_shot(self._shots[0].names, clip_names) if self._is_xml else bool(clip_names)
         return Match(self._shots, "it is the file's only shot, though no name matches" if is_doubtful else "")
 
     def _no_one_grade(self, graded: list[Shot], name: str | None) -> RequestError:
@@ -82,5 +83,7 @@ class GradeFile:
         assert shot.cdl
         warnings = []
         if doubt:
-            warnings.append(f"it gets the grade of {shot.label} in {self._path}: {doubt}. id= says that this is meant.")
+            own_id = shot.event or next(filter(None, [*shot.names, *shot.reels]), "")
+            remedy = f" id={shlex.quote(own_id)} says that this is meant." if own_id else ""
+            warnings.append(f"it gets the grade of {shot.label} in {self._path}: {doubt}.{remedy}")
         return Picked(shot.cdl, shot.label, warnings)

@@ -64,6 +64,28 @@ def is_of_any_clip(name: str) -> bool:
     )
 
 
+def _numbered_parts(names: Iterable[str]) -> dict[str, set[str]]:
+    """The parts of names that may tell one shot from the next, by their form: sh10 and sh20 are both sh#."""
+    parts = defaultdict(set)
+    for name in names:
+        words = [word for word in _words(stem(name)) if not _OF_ANY_SHOT.fullmatch(word)]
+        for run in word_runs("_".join(words)):
+            if _has_digit(run) and not run.isdigit():
+                run = re.sub(r"(?<![a-z])sh(ot)?_?(?=[0-9])", "sh", run)
+                run = re.sub(r"(?<![0-9])0+(?=[0-9])", "", run)
+                parts[re.sub("[0-9]+[a-z]?(?![a-z0-9])|[0-9]+", "#", run)].add(run)
+    return parts
+
+
+def is_of_another_shot(names: Sequence[str], clip_names: Sequence[str]) -> bool:
+    """Whether the names are numbered as the clip's are, but with other numbers."""
+    cameras, clips_cameras = _camera_clips(names), _camera_clips(clip_names)
+    if cameras and clips_cameras:
+        return cameras.isdisjoint(clips_cameras)
+    own, clips = _numbered_parts(names), _numbered_parts(clip_names)
+    return any(own[form].isdisjoint(clips[form]) for form in own.keys() & clips.keys())
+
+
 def _first_word(marker: str) -> tuple[str, bool]:
     """And whether it is the only one."""
     words = marker.strip().casefold()
