@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from acesconv.errors import RequestError
 from acesconv.sequences import jobs
 from acesconv.sequences.ranges import format_spans, parse_range
 from support import AP0, codes, scene, write_dpx, write_exr
@@ -65,3 +66,9 @@ def test_a_chunk_names_only_its_own_frames(cli, monkeypatch):
 def test_a_clash_between_chunks_is_refused(cli, names):
     paths = [write_dpx(f"{name}.dpx", codes(2, 2)) for name in names.split()]
     assert "both" in cli("from-adx", *paths, "-o", "out/b.#.exr", "--chunk", "1/2", "--resume", code=2).err
+
+
+@pytest.mark.parametrize("text", ["01:00:00:01-01:00:00:02", "1:00:00:01", "00:59:59;28-01:00:00;02", "01.00.00.01"])
+def test_timecode_is_named_as_such(text):
+    with pytest.raises(RequestError, match="is in timecode"):
+        parse_range(text)
