@@ -23,16 +23,31 @@ from acesconv.sequences.jobs import Job
 _LEAVE_PIXELS_ALONE = {
     *("sources", "destination", "target", "source_encoding", "format", "compression", "source_range", "header"),
     *("frames", "recursive", "start_frame", "chunk", "pinned", "overwrite", "resume", "sync", "threads", "write_amf"),
-    *("settings", "data_layers", "colour_layers", "bits", "reformat"),
+    *("settings", "data_layers", "colour_layers", "main_layer", "bits", "reformat", "container", "codec", "missing"),
 }
 
 
-def _leaves_pixels_alone(request: Request) -> bool:
+def _idle_fields(request: Request, route: Route, frame: Frame, layers: list[Layer]) -> set[str]:
+    """Those that can change pixels, but have nothing to do in this frame."""
+    only_rgb = len(layers) == 1 and not layers[0].data and not layers[0].is_luminance
+    has_alpha = any(layer.alpha for layer in layers)
+    is_idle = {
+        "layers": only_rgb,
+        "alpha": not has_alpha or (request.alpha == "straight" and frame.format == "exr"),
+        "output_range": frame.format == "exr",
+        "overlays": not request.overlays.draws,
+        "amf": not (route.source or route.sidecar.looks),
+    }
+    return {name for name in is_idle if is_idle[name]}
+
+
+def _leaves_pixels_alone(request: Request, idle_fields: set[str]) -> bool:
     """Their colour, that is. A crop or a resize needs no encoding, but the black of --fit does."""
     if request.reformat.fit:
         return False
     plain = Request((), "")
-    return all(getattr(request, name) == getattr(plain, name) for name in set(Request._fields) - _LEAVE_PIXELS_ALONE)
+    fields = set(Request._fields) - _LEAVE_PIXELS_ALONE - idle_fields
+    return all(getattr(request, name) == getattr(plain, name) for name in fields)
 
 
 def _kept_compression(frame: Frame, format_name: str) -> str | None:
@@ -51,7 +66,6 @@ class KeepingMaker:
     def __init__(self, request: Request, route: Route) -> None:
         self._request = request
         self._route = route
-        self._may_be_verbatim = _leaves_pixels_alone(request)
         self._makers: dict[str, RecipeMaker] = {}
         self._making = threading.Lock()
 
@@ -68,9 +82,11 @@ class KeepingMaker:
         except UnknownEncodingError:
             return UNKNOWN
 
-    def _can_be_verbatim(self, frame: Frame, job: Job, main: Layer | None) -> bool:
+    def _can_be_verbatim(self, frame: Frame, job: Job, layers: list[Layer], main: Layer | None) -> bool:
         format_name = self._request.format or format_named_by(job.output)
-        if not self._may_be_verbatim or (frame.format == "exr") != (format_name == "exr"):
+        if not _leaves_pixels_alone(self._request, _idle_fields(self._request, self._route, frame, layers)):
+            return False
+        if (frame.format == "exr") != (format_name == "exr"):
             return False
         if main is None:
             return frame.format == "exr" and not self._request.bits
@@ -86,7 +102,7 @@ class KeepingMaker:
         request = self._request
         layers = classify(frame.parts, request.data_layers, request.colour_layers)
         main = main_layer(layers, request.main_layer) if any(layer.colour for layer in layers) else None
-        if self._can_be_verbatim(frame, job, main):
+        if self._can_be_verbatim(frame, job, layers, main):
             identity = self._identity(frame, main)
             depth = main.depth_in(frame.parts) if main else "half"
             legal_range = is_legal_range(frame, identity.encoding, depth, request.source_range)

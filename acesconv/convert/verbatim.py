@@ -80,6 +80,8 @@ def _idle_options(request: Request, layers: list[Layer]) -> Iterator[str]:
     for option in ("dmin", "stock", "scanner"):
         if getattr(request.settings, option):
             yield f"--{option} has no effect where the encoding is kept."
+    if request.output_range == "legal":
+        yield "--output-range has no effect on EXR."
     yield from unmatched_layer_notes(request, layers)
 
 

@@ -149,3 +149,22 @@ def test_a_resized_cinema_master_keeps_to_twelve_bits(cli):
     cli("convert", "a.tif", "-o", "b.tif", "--resize", "50%")
     samples = read_with_oiio("b.tif")[0]
     assert samples.any() and not (samples & 15).any()
+
+
+@pytest.mark.parametrize(
+    "option",
+    [
+        *("--missing hold", "--missing black", "--missing fail", "--codec h264", "--layers main", "--main-layer main"),
+        *("--alpha drop", "--alpha straight", "--output-range legal", "--output-range full", "--range legal"),
+        *("--filter nearest", "--adapt none", "--dmin 0.1,0.1,0.1", "--data-layers Z", "--amf done.amf"),
+    ],
+)
+def test_an_option_with_nothing_to_do_changes_no_bit(cli, option):
+    pixels = scene()
+    pixels[0, 0] = np.nan, np.inf, -0.0
+    write_exr("a.1001.exr", pixels, chromaticities=AP0)
+    Path("done.amf").write_text(
+        '<acesMetadataFile><pipeline><inputTransform applied="1"/></pipeline></acesMetadataFile>'
+    )
+    cli("convert", "a.1001.exr", "-o", "b.####.exr", *option.split())
+    assert read_exr("b.1001.exr").tobytes() == pixels.tobytes()
