@@ -7,11 +7,11 @@ from typing import NamedTuple
 from acesconv.convert.recipe import Recipe
 from acesconv.convert.request import Request
 from acesconv.errors import FrameError
-from acesconv.formats.attributes import numbers_of
 from acesconv.formats.frame import Frame
 from acesconv.formats.movie.header import MovieHeader
 from acesconv.formats.movie.track import is_same_time
-from acesconv.frames.movie_header import pixel_aspect, rate_label, stated_rate
+from acesconv.formats.standard_attributes import stated_rate
+from acesconv.frames.movie_header import pixel_aspect, rate_label, reel_name, stated_timecode
 
 
 class Shape(NamedTuple):
@@ -43,10 +43,18 @@ def refuse_other_shape(recipe: Recipe, of_movie: Shape) -> None:
         raise FrameError(f"it is {shape}, and the movie {of_movie}. --fit gives all frames one size and shape.")
 
 
-def shape_warnings(shape: Shape, of_first: Shape) -> Iterator[str]:
+def shape_warnings(shape: Shape, of_shot: Shape, starts_with_shot: bool) -> Iterator[str]:
     """Of a source that a reformat has made like the rest."""
-    if shape != of_first:
-        yield f"it is {shape}, but the movie's first frame is {of_first}. Check that it belongs with the others."
+    if shape != of_shot:
+        others = "the movie's first frame is" if starts_with_shot else "the shot is"
+        yield f"it is {shape}, but {others} {of_shot}. Check that it belongs with the others."
+
+
+def reel_warnings(recipe: Recipe, header: MovieHeader) -> Iterator[str]:
+    reel = reel_name(recipe.output.parts[0].attributes)
+    if reel and reel != header.reel:
+        of_movie = f"the movie's is {header.reel!r}" if header.reel else "the movie has none"
+        yield f"its reel name is {reel!r}, but {of_movie}. --set reelName=NAME names the movie's."
 
 
 def timing_warnings(request: Request, recipe: Recipe, header: MovieHeader, on_track: str) -> Iterator[str]:
@@ -55,10 +63,10 @@ def timing_warnings(request: Request, recipe: Recipe, header: MovieHeader, on_tr
     rate = stated_rate(attributes)
     if rate is not None and rate != header.rate:
         yield f"it states {rate_label(rate)} frames a second, but the movie plays {plays}."
-    packed, _ = numbers_of(attributes, "timeCode", "timecode") or (None, None)
+    packed = stated_timecode(attributes)
     if packed is None or request.header.timecode is not None:
         return
-    if not is_same_time(packed, on_track, round(header.rate)):
+    if not is_same_time(packed, on_track, header.timecode_rate):
         yield (
             f"its timecode is not the movie's, which counts on from {header.timecode} at {plays} frames a second. "
             "{timecode} burns in the movie's, and {attr:timeCode} the frame's own."

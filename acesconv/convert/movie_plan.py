@@ -1,11 +1,19 @@
 """What a plan needs where its outputs are movies."""
 
-from collections.abc import Iterator
-from itertools import pairwise
+from collections.abc import Iterable, Iterator
+from itertools import islice, pairwise
 from typing import NamedTuple
 
-from acesconv.convert.movie_frames import Shape, output_shape, source_shape
-from acesconv.convert.recipe import Recipe
+from acesconv.convert.movie_frames import Shape, output_shape
+from acesconv.convert.movie_survey import (
+    first_of_shot,
+    most_alike,
+    spread_over,
+    surveyed,
+    usual_reel,
+    usual_source_shape,
+)
+from acesconv.convert.recipe_maker import RecipeMaker
 from acesconv.convert.request import Request
 from acesconv.errors import FrameError, RequestError, UnknownEncodingError, failure_message
 from acesconv.formats.movie.codecs import Container
@@ -17,7 +25,7 @@ from acesconv.formats.timecode import frames_sharing
 from acesconv.frames.identify import identify
 from acesconv.frames.layers import classify, main_layer
 from acesconv.frames.movie_form import choose_movie_form
-from acesconv.frames.movie_header import movie_header, rate_label
+from acesconv.frames.movie_header import Position, movie_header, rate_label
 from acesconv.frames.output_form import OutputForm
 from acesconv.pipeline.encodings.own import Encoding
 from acesconv.pipeline.route import Route
@@ -26,31 +34,46 @@ from acesconv.sequences.movies import MovieOutputs as MovieOutputs
 from acesconv.sequences.sequence import Sequence
 
 _LONGEST_FILLED_GAP = 10_000
+_ENCODINGS_COMPARED = 9
+_ATTRIBUTES_OF_A_MOVIE = ("framesPerSecond", "timeCode", "pixelAspectRatio", "reelName")
 
 
 class MoviePlan(NamedTuple):
     header: MovieHeader
-    source_shape: Shape  # of its first frame
+    source_shape: Shape  # of most of its frames
+    starts_with_that_shape: bool
     shape: Shape  # before any padding
     warnings: list[str]
 
 
-def _first_encoding(request: Request, route: Route, sequence: Sequence) -> Encoding | None:
-    for path in sequence.present_paths():
+def _encodings(request: Request, route: Route, paths: Iterable[str]) -> Iterator[Encoding | RequestError]:
+    """Of the frames that can be read."""
+    for path in paths:
         try:
             with open_frame(path) as frame:
                 layers = classify(frame.parts, request.data_layers, request.colour_layers)
-                return identify(frame, main_layer(layers, request.main_layer), route).encoding
+                encoding = identify(frame, main_layer(layers, request.main_layer), route).encoding
         except UnknownEncodingError as error:
-            raise RequestError(error.named(path)) from None
+            yield RequestError(error.named(path))
         except (FrameError, OSError):
             continue
-    return None
+        else:
+            yield encoding
+
+
+def _usual_encoding(request: Request, route: Route, sequence: Sequence) -> Encoding | None:
+    found = list(islice(_encodings(request, route, sequence.present_paths()), _ENCODINGS_COMPARED))
+    if not found:
+        return None
+    usual = most_alike(found, lambda each: None if isinstance(each, RequestError) else each.name)[0]
+    if isinstance(usual, RequestError):
+        raise usual
+    return usual
 
 
 def kept_encoding(request: Request, route: Route, sequences: list[Sequence]) -> Encoding:
     """For movies that are asked for without --to."""
-    found = filter(None, (_first_encoding(request, route, sequence) for sequence in sequences))
+    found = filter(None, (_usual_encoding(request, route, sequence) for sequence in sequences))
     by_name = {encoding.name: encoding for encoding in found}
     if len(by_name) != 1:
         cause = f"the sources are {' and '.join(by_name)}" if by_name else "no frame can be read for its encoding"
@@ -74,8 +97,12 @@ def idle_options(request: Request, form: OutputForm) -> Iterator[str]:
         yield f"--bits has no effect on a movie: {codec.title} has {codec.bits}. --codec chooses another."
     if request.output_range == "full":
         yield "--output-range has no effect on a movie, which is always in legal range."
-    if request.header.set or request.header.unset:
-        yield "a movie holds no attributes, so --set and --unset change only its rate, timecode, shape and burn-ins."
+    edited = [*(setting.name for setting in request.header.set), *request.header.unset]
+    if any(name not in _ATTRIBUTES_OF_A_MOVIE for name in edited):
+        yield (
+            "a movie holds no attributes, so --set and --unset change only its rate, timecode, reel name, shape and "
+            "burn-ins."
+        )
 
 
 def refuse_endless_gaps(request: Request, jobs: list[Job]) -> None:
@@ -106,7 +133,7 @@ def _skips_numbers(jobs: list[Job]) -> bool:
 def _pair_notes(request: Request, header: MovieHeader) -> Iterator[str]:
     """Where the movie does not start with the very digits that were typed."""
     *_, typed_frames = timecode_fields(request.header.timecode or 0) or (0,)
-    sharing = frames_sharing(round(header.rate))
+    sharing = frames_sharing(header.timecode_rate)
     if typed_frames and sharing > 1:
         yield (
             f"at {rate_label(header.rate)} frames a second, {sharing} frames share each number of --timecode. "
@@ -114,22 +141,44 @@ def _pair_notes(request: Request, header: MovieHeader) -> Iterator[str]:
         )
 
 
-def plan_movie(request: Request, jobs: list[Job], index: int, recipe: Recipe) -> MoviePlan:
-    """`recipe` is of the job at `index`, the first that can be converted."""
-    source = jobs[index].source.path
+def _has_alpha(request: Request, recipes: RecipeMaker, jobs: list[Job]) -> bool:
+    """Any frame's counts, for a movie without alpha would show that frame's colour wrongly."""
+    return any("A" in each.recipe.output.parts[0].channels for each in surveyed(request, recipes, jobs))
+
+
+def _position(request: Request, jobs: list[Job], index: int, job: Job) -> Position:
+    before = jobs[: jobs.index(job)]
+    place = sum(each.source.frames for each in before)
+    is_typed = request.header.timecode is not None  # then it counts from the movie's start, slate and all
+    strays = 0 if is_typed else sum(each.source.present for each in before[index:])
+    return Position(place, strays, jobs[0].number or 0, sum(each.source.frames for each in jobs))
+
+
+def plan_movie(request: Request, jobs: list[Job], index: int, recipes: RecipeMaker) -> MoviePlan:
+    """The job at `index` is the first that can be converted."""
+    present = [job for job in jobs[index:] if job.source.present]
+    frames = list(surveyed(request, recipes, spread_over(present)))
+    if not frames:
+        raise RequestError(f"{present[0].source.path}: it changed while it was being read. Run this again.")
+    first = first_of_shot(frames)
+    source, recipe = first.job.source.path, first.recipe
     notes: list[str] = []
-    place = sum(job.source.frames for job in jobs[:index])
-    frames = sum(job.source.frames for job in jobs)
     try:
-        header = movie_header(recipe.output, place, jobs[0].number or 0, frames, notes)
-        with open_frame(source) as frame:
-            first_shape = source_shape(request, frame, recipe)
-    except (FrameError, OSError) as error:
+        header = movie_header(recipe.output, _position(request, jobs, index, first.job), notes)
+    except FrameError as error:
         raise RequestError(failure_message(source, error)) from None
     notes += _pair_notes(request, header)
     if _skips_numbers(jobs):
         notes.append("the range skips frames, which the movie's timecode does not: it is right only for the first.")
+    warnings = [f"{source}: {note}" for note in notes]
+
     codec = header.form.codec
-    if recipe.explanation.kept_layers[0].alpha and request.alpha != "drop" and not codec.has_alpha:
-        notes.append(f"{codec.title} has no alpha, so it is left out. --codec prores-4444 keeps it, in a .mov.")
-    return MoviePlan(header, first_shape, output_shape(recipe), [f"{source}: {note}" for note in notes])
+    wants_alpha = request.alpha != "drop"
+    with_alpha = [each.job.source.path for each in frames if each.recipe.explanation.kept_layers[0].alpha]
+    if wants_alpha and with_alpha and not codec.has_alpha:
+        left_out = f"{codec.title} has no alpha, so it is left out. --codec prores-4444 keeps it, in a .mov."
+        warnings.append(f"{with_alpha[0]}: {left_out}")
+    has_alpha = wants_alpha and codec.has_alpha and _has_alpha(request, recipes, present)
+    header = header._replace(has_alpha=has_alpha, reel=usual_reel(frames))
+    shape = usual_source_shape(frames)
+    return MoviePlan(header, shape, frames[0].source_shape == shape, output_shape(recipe), warnings)

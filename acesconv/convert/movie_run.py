@@ -4,22 +4,29 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
-from itertools import accumulate
+from functools import cached_property
+from itertools import accumulate, repeat
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from acesconv.convert.fingerprint import fingerprint
-from acesconv.convert.movie_frames import refuse_other_shape, shape_warnings, source_shape, timing_warnings
+from acesconv.convert.movie_frames import (
+    reel_warnings,
+    refuse_other_shape,
+    shape_warnings,
+    source_shape,
+    timing_warnings,
+)
 from acesconv.convert.movie_plan import MoviePlan
 from acesconv.convert.recipe import Recipe
 from acesconv.convert.results import FrameResult, OnFrame, frame_warnings, refuse_unsound, unwritten
 from acesconv.convert.strips import stream_frame
+from acesconv.engine.program import Program
 from acesconv.engine.threads import in_parallel, in_turns
 from acesconv.errors import FRAME_FAILURES, AcesconvError, FrameError, failure_message
 from acesconv.files.atomic import TakenError
 from acesconv.files.inputs import own_inputs
 from acesconv.files.streams import is_stream
 from acesconv.formats.frame import Frame
-from acesconv.formats.movie.reel import Reel
 from acesconv.formats.movie.seal import MovieStamp, seal_movie, stamp_of_whole_movie
 from acesconv.formats.movie.track import track_timecode
 from acesconv.formats.movie.writer import encoder_threads, writing_movie
@@ -56,6 +63,13 @@ def _whole_stamp(path: str) -> MovieStamp | None:
         return None
 
 
+def _blacked_out(recipe: Recipe) -> Recipe:
+    """Its burn-ins on plain black. The source gives no pixel, so all is padding."""
+    (part,) = recipe.parts
+    colour = [each for each in part.programs if len(each.targets) == 3]
+    return recipe._replace(parts=[part._replace(programs=colour, black=Program([]), covered=None, resampling=None)])
+
+
 class _Movie:
     def __init__(self, plan: Plan, jobs: list[Job], movie: MoviePlan) -> None:
         self._plan = plan
@@ -67,8 +81,8 @@ class _Movie:
         places = accumulate((job.source.frames for job in jobs), initial=0)
         self._places = {job.source.path: place for job, place in zip(jobs, places, strict=False)}
 
-    def _timecode(self, job: Job) -> str:
-        return track_timecode(self._header.timecode, self._places[job.source.path], round(self._header.rate))
+    def _timecode(self, job: Job, later: int = 0) -> str:
+        return track_timecode(self._header.timecode, self._places[job.source.path] + later, self._header.timecode_rate)
 
     @contextmanager
     def _opened(self, job: Job) -> Iterator[tuple[Frame, Recipe]]:
@@ -78,7 +92,9 @@ class _Movie:
             yield frame, recipe
 
     def _warnings(self, job: Job, frame: Frame, recipe: Recipe) -> Iterator[str]:
-        yield from shape_warnings(source_shape(self._request, frame, recipe), self._movie.source_shape)
+        shape = source_shape(self._request, frame, recipe)
+        yield from shape_warnings(shape, self._movie.source_shape, self._movie.starts_with_that_shape)
+        yield from reel_warnings(recipe, self._header)
         yield from timing_warnings(self._request, recipe, self._header, self._timecode(job))
 
     def _looked_at(self, job: Job) -> _Outcome:
@@ -97,6 +113,35 @@ class _Movie:
         result = FrameResult(job.source.path, job.output, "converted", *counts, warnings=warnings)
         return _Outcome(result, recipe.stamp(content.hash), writer.picture)
 
+    def _each_frame(self, job: Job) -> Iterator[Job]:
+        """A long gap is one job, but each of its frames has a number and a timecode."""
+        for later, number in enumerate(job.source.numbers):
+            assert job.number is not None and job.source.number is not None
+            yield job._replace(
+                source=job.source._replace(number=number, gap=None),
+                number=number + job.number - job.source.number,
+                movie_timecode=self._timecode(job, later),
+            )
+
+    def _stand_ins(self, lacking: Job, neighbour: _Outcome) -> Iterator[Any]:
+        """The neighbour's picture or black, with the burn-ins of each frame that is lacking."""
+        is_black = self._request.missing == "black"
+        if not self._request.overlays.burn_ins:
+            yield from repeat(self._black if is_black else neighbour.picture, lacking.source.frames)
+            return
+        with open_frame(neighbour.result.source) as frame:
+            for job in self._each_frame(lacking):
+                recipe = self._plan.recipes.recipe(frame, job)
+                if is_black:
+                    recipe = _blacked_out(recipe)
+                writer = PictureWriter(self._header, not is_black and "A" in recipe.output.parts[0].channels)
+                stream_frame(frame, recipe, writer, threads=1)
+                yield writer.picture
+
+    @cached_property
+    def _black(self) -> Any:
+        return black_picture(self._header)
+
     def _attempt(self, work: Callable[[Job], _Outcome], job: Job) -> _Outcome:
         filled = FrameResult(job.source.path, job.output, "filled")
         if not job.source.present:
@@ -110,10 +155,10 @@ class _Movie:
     def _stamp(self, outcomes: list[_Outcome]) -> MovieStamp:
         """A frame that opens but does not decode is not what a look at it shows, so its movie is never current."""
         frames = [
-            outcome.stamp or (self._request.missing, job.source.frames)
+            outcome.stamp or (self._request.missing, job.source.frames, *self._request.overlays.burn_ins)
             for job, outcome in zip(self._jobs, outcomes, strict=True)
         ]
-        whole = fingerprint((self._header, self._header.form.codec, frames))
+        whole = fingerprint((*self._header.stamped, frames))
         first = next((outcome.stamp for outcome in outcomes if outcome.stamp), None)
         return MovieStamp(whole, first.recipe, first.source) if first else MovieStamp(whole)
 
@@ -144,23 +189,33 @@ class _Movie:
         for_frames = self._plan.threads - for_encoder + 1  # the thread whose turn it is waits for the encoder's
         at_once = min(for_frames, len(self._jobs), _MOST_FRAMES_AT_ONCE)
         outcomes: list[_Outcome] = []
+        lacking: list[Job] = []  # at the start they wait for the first good frame
+        neighbour: _Outcome | None = None
 
         def convert(job: Job) -> _Outcome:
             return self._attempt(lambda job: self._converted(job, for_frames // at_once), job)
 
         def commit(outcome: _Outcome) -> None:
+            nonlocal neighbour
             job = self._jobs[len(outcomes)]
             if outcome.stamp is None and not request.fills_in:
                 remedy = f"{self._output} is not made; --missing hold or black would make it."
                 raise _BadFrameError(f"{job.source.path}: {outcome.result.warnings[0]} {remedy}")
             if outcomes:
                 report(outcomes[-1].result)  # one behind, so that the last is reported only once the movie has its name
-            reel.add(outcome.picture, job.source.frames)
+            if outcome.stamp:
+                neighbour = outcome
+            else:
+                lacking.append(job)
+            while neighbour and lacking:
+                for picture in self._stand_ins(lacking.pop(0), neighbour):
+                    writer.append(picture)
+            if outcome.stamp:
+                writer.append(outcome.picture)
             outcomes.append(outcome._replace(picture=None))
 
         with self._plan.originals.output_file(self._output, self._is_earlier_output) as file:
             with writing_movie(file, header, for_encoder) as writer:
-                reel = Reel(writer, black_picture(header) if request.missing == "black" else None)
                 in_turns(lambda: convert, commit, self._jobs, at_once)
                 if not any(outcome.stamp for outcome in outcomes):
                     raise FrameError("none of its frames can be converted. `acesconv check` says why.")

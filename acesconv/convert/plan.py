@@ -142,7 +142,9 @@ def _plan_sequence(request: Request, jobs: list[Job], making: _Making) -> Sequen
             if isinstance(error, UnknownEncodingError):
                 lacks_encoding = lacks_encoding or message
             continue
-        movie = movie_plan.plan_movie(request, jobs, index, recipe) if making.makes_movies else None
+        movie = None
+        if making.makes_movies and isinstance(making.recipes, RecipeMaker):
+            movie = movie_plan.plan_movie(request, jobs, index, making.recipes)
         return planned._replace(recipe=recipe, movie=movie)
     return planned._replace(error=first_error, lacks_encoding=lacks_encoding)
 

@@ -175,7 +175,7 @@ class RecipeMaker:
                 request.reformat, frame.parts[picture.main.part], carried, framing.placed, form
             )
 
-    def recipe(self, frame: Frame, job: Job) -> Recipe:
+    def recipe(self, frame: Frame, job: Job, with_overlays: bool = True) -> Recipe:
         request = self._request
         layers = classify(frame.parts, request.data_layers, request.colour_layers)
         main = main_layer(layers, request.main_layer)
@@ -194,7 +194,7 @@ class RecipeMaker:
         recipes = [part.recipe for part in parts]
         outputs = with_file_name([part.output for part in parts], frame, job, form.format)
         outputs = with_header_edits(outputs, request.header, job, self._route, form.format, notes)
-        if request.overlays.draws:
+        if with_overlays and request.overlays.draws:
             attributes = frame.parts[0].attributes | outputs[0].attributes
             texts = overlaying.filled_texts(request.overlays, job, self._route, attributes, notes)
             from_aces = self._from_aces(form.legal_range)

@@ -66,7 +66,7 @@ def test_a_header_that_leaves_the_track_is_named(burn):
 def test_it_counts_through_a_gap_and_spares_doubled_braces(burn):
     write_shot([1, 5])
     burnt, _ = burn("--missing", "black", text="{{timecode}} {{{timecode}}}")
-    assert burnt == ["{timecode} {00:00:00:01}", "{timecode} {00:00:00:05}"]
+    assert burnt == [f"{{timecode}} {{00:00:00:0{frame}}}" for frame in range(1, 6)]
 
 
 def test_a_dry_run_does_not_call_it_blank(cli):

@@ -23,7 +23,7 @@ CODECS = {
     "h264": ("h264", "High", "avc1", "yuv420p", 3),
     "h265": ("hevc", "Main 10", "hvc1", "yuv420p10le", 3),
     "prores-hq": ("prores", "HQ", "apch", "yuv422p10le", 1),
-    "prores-4444": ("prores", "4444", "ap4h", "yuva444p12le", 1),
+    "prores-4444": ("prores", "4444", "ap4h", "yuv444p12le", 1),
     "dnxhr-sq": ("dnxhd", "DNXHR SQ", "AVdh", "yuv422p", 3),
     "dnxhr-hqx": ("dnxhd", "DNXHR HQX", "AVdh", "yuv422p10le", 1),
 }

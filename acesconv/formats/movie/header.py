@@ -1,9 +1,11 @@
 """All that a movie states of itself."""
 
+import math
 from fractions import Fraction
 from typing import NamedTuple
 
-from acesconv.formats.movie.codecs import MovieForm
+from acesconv.formats.movie.codecs import Codec, MovieForm
+from acesconv.formats.timecode import nominal_rate
 
 # ITU-T H.273 code points.
 UNSPECIFIED = 2
@@ -28,3 +30,22 @@ class MovieHeader(NamedTuple):
     rate: Fraction
     timecode: str  # of the first frame: HH:MM:SS:FF, or HH:MM:SS;FF for drop-frame
     frames: int
+    has_alpha: bool = False  # whether any of its frames has
+    reel: str = ""
+
+    @property
+    def timecode_rate(self) -> int:
+        return nominal_rate(self.rate)
+
+    @property
+    def codec(self) -> Codec:
+        """As it is set for this movie. A player that steps back decodes from a key frame, so each second has one."""
+        codec = self.form.codec
+        key_frames = {} if codec.usual_crf is None else {"g": str(math.ceil(self.rate))}  # the others have only those
+        return codec._replace(options=codec.options | key_frames, has_alpha=codec.has_alpha and self.has_alpha)
+
+    @property
+    def stamped(self) -> tuple[object, ...]:
+        """What a movie's stamp follows. A reel name counts only where there is one, so that older stamps still hold."""
+        *stated, _, reel = self
+        return ([*stated, reel] if reel else stated), self.codec

@@ -22,6 +22,7 @@ _LEAST_TICKS_A_SECOND = 10_000
 _INDEX_BYTES = 4096
 _INDEX_BYTES_A_FRAME = 48
 _X265_SAME_BYTES = "info=0:frame-threads=1:lookahead-slices=0"  # on any number of threads
+_X265_WHOLE_KEY_FRAMES = "open-gop=0"  # so that no picture after a key frame needs one before it
 _X265_LITTLE_MEMORY = "rc-lookahead=3:b-pyramid=0"  # each HD picture that it holds takes 15 MB or more
 
 
@@ -66,7 +67,7 @@ def encoder_threads(codec: Codec, threads: int) -> int:
 
 
 def _encoder_options(header: MovieHeader, threads: int) -> dict[str, str]:
-    options = header.form.codec.options | {"chroma_sample_location": "left"}
+    options = header.codec.options | {"chroma_sample_location": "left"}
     if header.form.crf is not None:
         options["crf"] = str(header.form.crf)
     if header.form.codec_name == "h264":
@@ -74,10 +75,14 @@ def _encoder_options(header: MovieHeader, threads: int) -> dict[str, str]:
     if header.form.codec_name == "h265":
         # With B-frames, x265 takes its decoding times from the second frame: without one, from unset memory.
         b_frames = 2 if header.frames > 1 else 0
-        options["x265-params"] = (
-            f"log-level=none:pools={threads}:bframes={b_frames}:{_X265_SAME_BYTES}:{_X265_LITTLE_MEMORY}"
-        )
+        fixed = f"{_X265_SAME_BYTES}:{_X265_WHOLE_KEY_FRAMES}:{_X265_LITTLE_MEMORY}"
+        options["x265-params"] = f"log-level=none:pools={threads}:bframes={b_frames}:{fixed}"
     return options
+
+
+def _holds_reel_in_metadata(header: MovieHeader) -> bool:
+    """Its place is the timecode track's `name` atom, but FFmpeg writes that only in QuickTime."""
+    return bool(header.reel) and header.form.container == "mp4"
 
 
 def _container_options(header: MovieHeader) -> dict[str, str]:
@@ -86,8 +91,8 @@ def _container_options(header: MovieHeader) -> dict[str, str]:
         ticks_a_second *= 10
     return {
         "fflags": "+bitexact",
-        "movflags": "+write_colr",
-        "moov_size": str(_INDEX_BYTES + _INDEX_BYTES_A_FRAME * header.frames),
+        "movflags": "+write_colr+use_metadata_tags" if _holds_reel_in_metadata(header) else "+write_colr",
+        "moov_size": str(_INDEX_BYTES + _INDEX_BYTES_A_FRAME * header.frames + len(header.reel.encode())),
         "movie_timescale": str(ticks_a_second),
         "video_track_timescale": str(ticks_a_second),
         "write_tmcd": "1",
@@ -103,9 +108,12 @@ def _tag(target: Any, header: MovieHeader) -> None:
 def _add_stream(container: Any, header: MovieHeader, threads: int) -> Any:
     stream = container.add_stream(header.form.codec.encoder, header.rate, _encoder_options(header, threads))
     stream.metadata["timecode"] = header.timecode
+    if header.reel:
+        holder = container if _holds_reel_in_metadata(header) else stream
+        holder.metadata["reel_name"] = header.reel
     encoder = stream.codec_context
     encoder.width, encoder.height = header.width, header.height
-    encoder.pix_fmt = header.form.codec.pixel_format
+    encoder.pix_fmt = header.codec.pixel_format
     encoder.time_base = 1 / header.rate
     encoder.sample_aspect_ratio = header.pixel_aspect
     encoder.field_order = _PROGRESSIVE

@@ -63,8 +63,8 @@ class PictureWriter:
     chunk_rows = 2
 
     def __init__(self, header: MovieHeader, has_alpha: bool) -> None:
-        """`has_alpha` says whether the frame brings one. If not, a codec that has alpha is given an opaque one."""
-        codec = header.form.codec
+        """`has_alpha` says whether the frame brings one. If not, a movie that has alpha is given an opaque one."""
+        codec = header.codec
         self.picture: Any = av.VideoFrame(header.width, header.height, codec.pixel_format)
         self.clipped = 0
         self._header = header
@@ -85,7 +85,7 @@ class PictureWriter:
         program.run([_plane_of(values)], [self._targets[index].at(0, top)], width, rows)
 
     def canvas(self, part: int, rows: int) -> Canvas:
-        codec, width = self._header.form.codec, self._header.width
+        codec, width = self._header.codec, self._header.width
         shape = (rows + rows % 2, width)
         rgb, ycbcr = np.zeros((3, *shape)), np.empty((3, *shape))
         alpha = np.zeros(shape) if self._has_alpha else np.ones(shape)
