@@ -91,7 +91,7 @@ def test_the_bar_stays_off_stdout(cli):
 def test_a_slurm_task_keeps_paths_as_text_and_resumes(cli, local, monkeypatch):
     os.renames("scan", f"{AWKWARD}/scan")
     monkeypatch.chdir(AWKWARD)
-    cli("farm", "slurm", "--frames-per-task", 4, "-o", "job.sh", "--", *CONVERSION, f"{AWKWARD}/")
+    cli("farm", "slurm", "--frames-per-task", 4, "-o", "job.sh", "--", *CONVERSION, f"{AWKWARD}/", "--resume")
     assert "\n#SBATCH --array=1-2\n" in Path("job.sh").read_text()
     assert [run_task("job.sh", number).returncode for number in (1, 2)] == [0, 0]
     os.truncate(f"{AWKWARD}/a.1007.exr", 100)
