@@ -56,5 +56,7 @@ class Recipe(NamedTuple):
     def stamp(self, source_hash: str) -> Stamp:
         form = self.output.form
         code_range: CodeRange = "legal" if form.legal_range else "full"
-        deciding = [value for value in self if value is not self.explanation]
+        deciding: list[object] = [value for value in self if value is not self.explanation]
+        if revision := self.output.writer_revision():
+            deciding.append(revision)
         return Stamp(form.encoding.name, code_range, self.output_alpha, fingerprint(deciding), source_hash)

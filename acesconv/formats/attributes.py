@@ -1,6 +1,8 @@
 """Metadata, held for every format as OpenEXR attributes: a type name and raw bytes, so nothing is reinterpreted."""
 
+import re
 import struct
+from datetime import datetime
 from typing import Any, NamedTuple
 
 from acesconv.errors import FrameError
@@ -21,6 +23,7 @@ _LAYOUTS = {
     "tiledesc": "<2IB",
 }
 STAMP = "acesconv"  # the name of our own attribute
+_DATE_AND_TIME = r"\s*([0-9]{4})\D([0-9]{1,2})\D([0-9]{1,2})\D([0-9]{1,2})\D([0-9]{2})(?:[:.-]([0-9]{2}))?"
 _MOST_ATTRIBUTES = 100_000
 
 
@@ -77,6 +80,18 @@ def shown(attributes: Attributes, name: str) -> str:
 def text_of(attributes: Attributes, name: str) -> str:
     found = attributes.get(name)
     return decode_name(found.value) if found and found.type == "string" else ""
+
+
+def standard_date(attributes: Attributes) -> str:
+    """capDate as YYYY:MM:DD hh:mm:ss, however a program spelt it. Empty unless it is a real date and time."""
+    found = re.match(_DATE_AND_TIME, text_of(attributes, "capDate"))
+    if not found:
+        return ""
+    year, month, day, hour, minute, second = map(int, found.groups("0"))
+    try:
+        return datetime(year, month, day, hour, minute, second).isoformat(" ").replace("-", ":")
+    except ValueError:
+        return ""
 
 
 def texts_of(attributes: Attributes, name: str) -> list[str]:

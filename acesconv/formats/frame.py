@@ -76,6 +76,7 @@ class Frame:
     compression: str = "none"
     has_adx_code: bool = False
     dpx_codes: tuple[int, int] | None = None  # a DPX header's transfer and colorimetric
+    dpx_description: str = ""  # as the header has it, though it may only name an encoding
     states_file_name: bool = False  # in a DPX header
     states_printing_density: bool = False  # in a DPX or Cineon header
     stated_range: CodeRange | None = None  # None where nothing certain is stated

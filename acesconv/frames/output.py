@@ -6,14 +6,15 @@ from typing import NamedTuple
 
 from acesconv.errors import FrameError
 from acesconv.files.atomic import AtomicFile
-from acesconv.formats.attributes import STAMP, Attribute, serialise_attributes, texts_of
+from acesconv.formats.attributes import STAMP, Attribute, serialise_attributes, text_of, texts_of
 from acesconv.formats.depths import Depth, code_bits
-from acesconv.formats.dpx.metadata import MAX_USER_BYTES
+from acesconv.formats.dpx.metadata import MAX_USER_BYTES, creation_time
 from acesconv.formats.dpx.writer import DpxColour, DpxWriter
 from acesconv.formats.exr.header import COMPRESSION_BY_NAME, in_file_order
-from acesconv.formats.exr.losses import changes_samples
+from acesconv.formats.exr.losses import changes_samples, endangers_highlights
 from acesconv.formats.exr.writer import ExrWriter, header_bytes
 from acesconv.formats.frame import Frame, Part
+from acesconv.formats.raster.metadata import has_respelt_texts
 from acesconv.formats.raster.png_writer import PngWriter
 from acesconv.formats.raster.writer import RasterOptions, RasterWriter
 from acesconv.formats.seal import apply_seal
@@ -51,6 +52,17 @@ class Output(NamedTuple):
     parts: list[Part]
     is_container: bool
     stated: StatedColour = StatedColour()
+
+    def writer_revision(self) -> int:
+        """Above 0 where the writer gives other bytes for this output than a release did, so that --resume redoes it."""
+        attributes = self.parts[0].attributes
+        if self.form.movie:
+            return 0
+        if self.form.format == "exr":
+            return int(endangers_highlights(COMPRESSION_BY_NAME[self.form.compression]))
+        if self.form.format == "dpx":
+            return int(creation_time(attributes) != text_of(attributes, "capDate"))
+        return int(self.form.format != "png" or has_respelt_texts(attributes))
 
     def _dpx_colour(self) -> DpxColour:
         colour = dpx_colour(self.form)

@@ -12,6 +12,7 @@ from acesconv.formats.attributes import (
     numbers_of,
     parse_attributes,
     serialise_attributes,
+    standard_date,
     text_of,
 )
 from acesconv.formats.dpx import fields
@@ -50,6 +51,7 @@ _COUNTS = {
 _CREATOR = "dpx:Creator"  # where a user names one
 _HISTORY = "dpx:CreatorHistory"  # the creator of the DPX that a frame came from
 FILE_NAME = "dpx:FileName"  # of one file, so written but never read
+KEPT_DESCRIPTION = "dpx:KeptDescription"  # a source's, where it is no comment; it goes into its field alone
 _TELEVISION_RATE = "dpx:TemporalFrameRate"
 
 
@@ -139,13 +141,19 @@ def _creator(attributes: Attributes) -> str:
     return text_of(attributes, _CREATOR) or CREATOR.decode() + (f", from {history}" if history else "")
 
 
+def creation_time(attributes: Attributes) -> str:
+    """capDate in its standard form. One that has that form keeps any time zone after it, as DPX allows."""
+    stated, standard = text_of(attributes, "capDate"), standard_date(attributes)
+    return stated if standard and stated.startswith(standard) else standard
+
+
 def put_fields(header: bytearray, attributes: Attributes) -> None:
     """Into a big-endian header whose fields are all unset."""
     for name, text_field in _TEXTS.items():
         text_field.put(header, text_of(attributes, name))
     fields.CREATOR.put(header, _creator(attributes))
     fields.FILE_NAME.put(header, text_of(attributes, FILE_NAME))
-    fields.CREATION_TIME.put(header, text_of(attributes, "capDate").replace(" ", ":", 1))
+    fields.CREATION_TIME.put(header, creation_time(attributes).replace(" ", ":", 1))
     aspect = numbers_of(attributes, "pixelAspectRatio", "float")
     if aspect and is_pixel_aspect(aspect[0]):
         fields.PIXEL_ASPECT.put(header, *Fraction(aspect[0]).limit_denominator(10_000).as_integer_ratio())
@@ -178,7 +186,9 @@ def unset_header() -> bytearray:
 
 def user_data(attributes: Attributes) -> bytes:
     """Every attribute, whole, for the user area: DPX has no field for most."""
-    return _USER_ID + serialise_attributes(attributes)
+    return _USER_ID + serialise_attributes(
+        {name: each for name, each in attributes.items() if name != KEPT_DESCRIPTION}
+    )
 
 
 def _our_user_data(head: bytes) -> Attributes:

@@ -70,6 +70,7 @@ def open_dpx(file: SourceFile) -> Frame:
 
     frame = Frame(file, "dpx", [part], reader, "stored", notes=notes)
     frame.dpx_codes = (header.number(fields.TRANSFER), header.number(fields.COLORIMETRIC))
+    frame.dpx_description = header.text(fields.DESCRIPTION)
     colour_codes = set(frame.dpx_codes)
     frame.has_adx_code = ADX_CODE in colour_codes
     frame.states_file_name = bool(header.text(fields.FILE_NAME))

@@ -10,7 +10,14 @@ from acesconv.files.atomic import AtomicFile
 from acesconv.formats.attributes import Attribute, text_of
 from acesconv.formats.depths import code_bits
 from acesconv.formats.dpx import fields
-from acesconv.formats.dpx.metadata import GENERIC_BYTES, HEADER_BYTES, put_fields, unset_header, user_data
+from acesconv.formats.dpx.metadata import (
+    GENERIC_BYTES,
+    HEADER_BYTES,
+    KEPT_DESCRIPTION,
+    put_fields,
+    unset_header,
+    user_data,
+)
 from acesconv.formats.dpx.reader import METHOD_A_SHIFTS
 from acesconv.formats.dpx.words import fill_words
 from acesconv.formats.frame import Part
@@ -76,7 +83,9 @@ class DpxWriter:
         line_padding, image_padding = self._pitch - self._unpadded_line_bytes(), 0
         struct.pack_into(">3I", header, 808, start, line_padding, image_padding)
 
-        description = text_of(part.attributes, "comments") or colour.description
+        is_kept = KEPT_DESCRIPTION in part.attributes
+        usual = text_of(part.attributes, KEPT_DESCRIPTION) if is_kept else colour.description
+        description = text_of(part.attributes, "comments") or usual
         put_fields(header, part.attributes | {"comments": Attribute.of_text(description)})
         if (
             self._bits == 10

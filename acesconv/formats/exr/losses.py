@@ -7,6 +7,11 @@ from acesconv.formats.exr.header import Compression
 _DWA_COLOUR = ("R", "G", "B", "Y", "RY", "BY")
 
 
+def endangers_highlights(compression: Compression) -> bool:
+    """These code colour as finite halves. PXR24 only rounds, and never up to infinity."""
+    return compression.name in ("b44", "b44a", "dwaa", "dwab")
+
+
 def changes_samples(compression: Compression, channel: str, depth: Depth) -> bool:
     if compression.name == "pxr24":
         return depth == "float"

@@ -3,14 +3,19 @@
 from array import array
 from typing import NamedTuple
 
+from acesconv.errors import FrameError
 from acesconv.files.atomic import AtomicFile
 from acesconv.formats.attributes import Attribute, Attributes, numbers_of
-from acesconv.formats.exr.header import Compression, serialise_header, structure
+from acesconv.formats.exr.header import MAX_HEADER_BYTES, Compression, serialise_header, structure
+from acesconv.formats.exr.highlights import HighlightEncoder
 from acesconv.formats.exr.library_encoder import LibraryEncoder
 from acesconv.formats.exr.lines import Lines
+from acesconv.formats.exr.losses import endangers_highlights
 from acesconv.formats.exr.zip import BAND_ROWS, ZipEncoder
 from acesconv.formats.frame import Part
 from acesconv.formats.writing import Canvas
+
+_Encoder = ZipEncoder | LibraryEncoder | HighlightEncoder
 
 
 class Chunks(NamedTuple):
@@ -59,7 +64,7 @@ def _plain_canvas(lines: Lines, rows: int) -> Canvas:
     return Canvas(lines.planes(buffer), encode)
 
 
-def _compressed_canvas(lines: Lines, encoder: ZipEncoder | LibraryEncoder, chunk_rows: int) -> Canvas:
+def _compressed_canvas(lines: Lines, encoder: _Encoder, chunk_rows: int) -> Canvas:
     def encode(top: int, rows: int) -> Chunks:
         pieces: list[bytes | bytearray | memoryview] = []
         sizes = []
@@ -80,7 +85,11 @@ class ExrWriter:
         self._is_zip = compression.name in ("zip", "zips")
         self.chunk_rows = BAND_ROWS if self._is_zip else compression.chunk_rows
         self._offsets = array("Q")
-        file.append(header_bytes(parts, compression, level))
+        header = header_bytes(parts, compression, level)
+        if len(header) > MAX_HEADER_BYTES:
+            limit = f"the limit of {MAX_HEADER_BYTES >> 20} MB"
+            raise FrameError(f"its output's header would be over {limit}. Leave out a large attribute with --unset.")
+        file.append(header)
         self._table_start = file.size
         file.append(bytes(8 * sum(compression.chunk_count(part.data.height) for part in parts)))
 
@@ -89,9 +98,11 @@ class ExrWriter:
         if self._compression.name == "none":
             return _plain_canvas(lines, rows)
         chunk_rows = self._compression.chunk_rows
-        encoder: ZipEncoder | LibraryEncoder
+        encoder: _Encoder
         if self._is_zip:
             encoder = ZipEncoder(self._parts[part], rows, chunk_rows, self._level)
+        elif endangers_highlights(self._compression):
+            encoder = HighlightEncoder(self._parts[part], rows, self._compression, self._level)
         else:
             encoder = LibraryEncoder(self._parts[part], rows, self._compression, self._level)
         return _compressed_canvas(lines, encoder, chunk_rows)

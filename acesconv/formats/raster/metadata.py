@@ -1,6 +1,7 @@
 """The metadata of TIFF, PNG, JPEG and the like, as OpenImageIO names it, to attributes and back."""
 
 import base64
+import re
 from contextlib import suppress
 from typing import Any
 
@@ -13,6 +14,7 @@ from acesconv.formats.attributes import (
     numbers_of,
     parse_attributes,
     serialise_attributes,
+    standard_date,
     text_of,
 )
 from acesconv.formats.standard_attributes import is_pixel_aspect
@@ -29,6 +31,8 @@ _TEXTS = {
 _DESCRIPTION_START = '{"acesconv":'
 _DATE_LENGTH = len("YYYY:MM:DD hh:mm:ss")
 _LONGEST_TEXT = 1000
+# A NUL would end a TIFF's text, and PNG allows no control character but the line feed (clause 11.3.3).
+_CONTROL_CHARACTERS = r"[\x00-\x09\x0b-\x1f\x7f-\x9f]"
 
 
 def _text(spec: Any, name: str) -> str:
@@ -65,18 +69,29 @@ def read_attributes(spec: Any) -> Attributes:
     return found
 
 
-def put_attributes(spec: Any, attributes: Attributes) -> None:
-    """The description holds our stamp, a space, and every other attribute in base 64."""
+def _tag_text(attributes: Attributes, name: str) -> str:
+    if name == "capDate":
+        return standard_date(attributes)
+    return re.sub(_CONTROL_CHARACTERS, " ", re.sub(r"\r\n?", "\n", text_of(attributes, name)))
+
+
+def has_respelt_texts(attributes: Attributes) -> bool:
+    """Whether a tag cannot hold its attribute's text as it is."""
+    return any(_tag_text(attributes, name) != text_of(attributes, name) for name in _TEXTS if name != "comments")
+
+
+def tag_texts(attributes: Attributes) -> dict[str, str]:
+    """By OpenImageIO's names. The description holds our stamp, a space, and every other attribute in base 64."""
     rest = serialise_attributes({name: attribute for name, attribute in attributes.items() if name != STAMP})
+    texts = {}
     for ours, theirs in _TEXTS.items():
-        if text := text_of(attributes, ours).encode(errors="replace").decode()[:_LONGEST_TEXT]:
-            spec.attribute(theirs, text)
-    spec.attribute("DateTime", _text(spec, "DateTime"))  # left unset, it would become the present time
-    spec.attribute("Software", SOFTWARE)
-    spec.attribute("ImageDescription", f"{text_of(attributes, STAMP)} {base64.b64encode(rest).decode()}")
-    (aspect,) = numbers_of(attributes, "pixelAspectRatio", "float") or (1,)
-    if aspect != 1 and is_pixel_aspect(aspect):
-        spec.attribute("PixelAspectRatio", aspect)
-        spec.attribute("XResolution", 72.0)
-        spec.attribute("YResolution", 72.0 * aspect)
-        spec.attribute("ResolutionUnit", "in")
+        if text := _tag_text(attributes, ours).encode(errors="replace").decode()[:_LONGEST_TEXT]:
+            texts[theirs] = text
+    texts["Software"] = SOFTWARE
+    texts["ImageDescription"] = f"{text_of(attributes, STAMP)} {base64.b64encode(rest).decode()}"
+    return texts
+
+
+def pixel_aspect(attributes: Attributes) -> float:
+    (aspect,) = numbers_of(attributes, "pixelAspectRatio", "float") or (1.0,)
+    return float(aspect) if is_pixel_aspect(aspect) else 1.0

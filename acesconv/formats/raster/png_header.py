@@ -6,7 +6,7 @@ import deflate
 
 from acesconv.formats.depths import code_bits
 from acesconv.formats.frame import Part
-from acesconv.formats.raster.metadata import put_attributes
+from acesconv.formats.raster.metadata import pixel_aspect, tag_texts
 from acesconv.formats.raster.writer import RasterOptions
 
 _SIGNATURE = b"\x89PNG\r\n\x1a\n"
@@ -22,25 +22,7 @@ def chunk(kind: bytes, content: bytes) -> bytes:
     return b"".join([struct.pack(">I", len(content)), kind, content, struct.pack(">I", checksum)])
 
 
-class _Tags:
-    """Takes the place of an OpenImageIO spec, so that a PNG says what a TIFF says without loading that library."""
-
-    def __init__(self) -> None:
-        self.texts: dict[str, str] = {}
-        self.numbers: dict[str, float] = {}
-
-    def attribute(self, name: str, value: str | float) -> None:
-        if isinstance(value, str):
-            self.texts[name] = value
-        else:
-            self.numbers[name] = value
-
-    def get_string_attribute(self, name: str) -> str:
-        return self.texts.get(name, "")
-
-
 def _text_chunk(keyword: str, text: str) -> bytes:
-    text = text.replace("\0", " ")
     if text.isascii():
         return chunk(b"tEXt", f"{keyword}\0{text}".encode())
     uncompressed_in_no_language = "\0\0\0\0"
@@ -48,15 +30,12 @@ def _text_chunk(keyword: str, text: str) -> bytes:
 
 
 def _metadata_chunks(part: Part) -> list[bytes]:
-    tags = _Tags()
-    put_attributes(tags, part.attributes)
     chunks = []
-    if aspect := tags.numbers.get("PixelAspectRatio"):
+    if (aspect := pixel_aspect(part.attributes)) != 1:
         pixels_down_a_unit = round(_PIXELS_ACROSS_A_UNIT * aspect)
         chunks.append(chunk(b"pHYs", struct.pack(">IIB", _PIXELS_ACROSS_A_UNIT, pixels_down_a_unit, _NO_UNIT)))
-    for name, text in tags.texts.items():
-        if text and name != "ResolutionUnit":
-            chunks.append(_text_chunk(_KEYWORDS.get(name, name), text))
+    for name, text in tag_texts(part.attributes).items():
+        chunks.append(_text_chunk(_KEYWORDS.get(name, name), text))
     return chunks
 
 

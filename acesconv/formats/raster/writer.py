@@ -13,11 +13,13 @@ from acesconv.formats import oiio
 from acesconv.formats.depths import SAMPLE_TYPES, code_bits
 from acesconv.formats.frame import FormatName, Part
 from acesconv.formats.opening import is_whole
-from acesconv.formats.raster.metadata import put_attributes
+from acesconv.formats.raster.metadata import pixel_aspect, tag_texts
+from acesconv.formats.raster.tag_repair import repair_tiff, repaired_jpeg
 from acesconv.formats.writing import Canvas
 from acesconv.lazy import OpenImageIO, np
 
 _USUAL_JPEG_QUALITY = 95
+_PIXELS_ACROSS_AN_INCH = 72.0  # TIFF and Exif require a resolution, and this one is taken to mean none
 
 
 def _jpeg_scratch(part: Part) -> BinaryIO:
@@ -37,6 +39,23 @@ class RasterOptions(NamedTuple):
     cicp: tuple[int, int, int, int] | None = None  # ITU-T H.273: primaries, transfer, matrix, full range
 
 
+def _resolution(part: Part) -> tuple[float, float]:
+    return _PIXELS_ACROSS_AN_INCH, _PIXELS_ACROSS_AN_INCH * pixel_aspect(part.attributes)
+
+
+def _put_tags(spec: Any, part: Part, is_tiff: bool) -> None:
+    spec.attribute("DateTime", "")  # left unset, it would become the present time
+    for name, text in tag_texts(part.attributes).items():
+        spec.attribute(name, text)
+    aspect = pixel_aspect(part.attributes)
+    if is_tiff or aspect != 1:
+        across, down = _resolution(part)
+        spec.attribute("PixelAspectRatio", aspect)
+        spec.attribute("XResolution", across)
+        spec.attribute("YResolution", down)
+        spec.attribute("ResolutionUnit", "in")
+
+
 def _spec(part: Part, options: RasterOptions) -> Any:
     depth = part.channels["R"]
     spec = OpenImageIO.ImageSpec(*part.data.size, len(part.channels), oiio.native_type(depth))
@@ -52,7 +71,7 @@ def _spec(part: Part, options: RasterOptions) -> Any:
     else:
         spec.attribute("compression", f"jpeg:{options.level or _USUAL_JPEG_QUALITY}")
         spec.attribute("jpeg:subsampling", "4:4:4")
-    put_attributes(spec, part.attributes)
+    _put_tags(spec, part, options.format == "tiff")
     if profile := options.icc_profile:
         spec.attribute("ICCProfile", f"uint8[{len(profile)}]", np.frombuffer(profile, np.uint8))
     return spec
@@ -89,8 +108,12 @@ class RasterWriter:
         self._closing.close()
         if self._scratch:
             self._scratch.seek(0)
-            self._file.append(self._scratch.read())
+            self._file.append(
+                repaired_jpeg(self._scratch.read(), tag_texts(self._part.attributes), _resolution(self._part))
+            )
         self._file.size = os.stat(self._file.path).st_size
         # The library reports success when only the tail of a file is lost.
         if not is_whole(self._file.path):
             raise FrameError("the end of its output was not stored. Check the free space and size limits.")
+        if not self._scratch:
+            repair_tiff(self._file.descriptor)
