@@ -1,6 +1,7 @@
 """What to tell the user of one frame: where the request may not do what was meant, and what is left behind."""
 
 import os
+import shlex
 from collections.abc import Iterator
 
 from acesconv.convert.framing import Framing
@@ -9,13 +10,14 @@ from acesconv.formats.depths import Depth
 from acesconv.formats.frame import Frame
 from acesconv.frames.codes import has_range
 from acesconv.frames.kept_tags import UNKNOWN
-from acesconv.frames.layer_names import VIEWS, data_pass_in
+from acesconv.frames.layer_names import VIEWS, data_map_in, data_pass_in
 from acesconv.frames.layers import Layer, rivals_of_main
 from acesconv.frames.output_form import OutputForm
 from acesconv.frames.tags import current_stamp, tagged_range
 from acesconv.geometry.reformat import Reformat
 from acesconv.pipeline.encodings.own import Encoding
 
+FILM_FORMATS = ("dpx", "cineon")  # no texture is stored in these
 _MOST_NAMED = 6
 _UNSEEN_SQUEEZE = 0.005
 
@@ -57,11 +59,15 @@ def doubts(request: Request, frame: Frame, layers: list[Layer], main: Layer, is_
     is_alone = not any(layer.colour for layer in layers if layer is not main)
     treated = "converted" if is_converted else "filtered"
     if is_alone and is_converted:
-        remedy = f"If so, leave the file out; if not, pass --colour-layers {main.label}."
+        remedy = f"If so, leave the file out; if not, pass --colour-layers {shlex.quote(main.label)}."
     else:
         remedy = f"Name {main.label} in --data-layers or --colour-layers."
-    data_pass = data_pass_in(os.path.basename(frame.file.path))
-    if data_pass and frame.format == "exr" and len(layers) == 1:
+    name = os.path.basename(frame.file.path)
+    data_pass = data_pass_in(name) if frame.format == "exr" else None
+    may_be_texture = frame.format == "exr" or (is_converted and frame.format not in FILM_FORMATS)
+    if not data_pass and may_be_texture and (data_map := data_map_in(name)):
+        data_pass = data_map.word
+    if data_pass and len(layers) == 1:
         yield f"it is {treated} as colour, but {data_pass} in its name suggests data. {remedy}"
     elif main.is_luminance and main.depth_in(frame.parts) in ("float", "double"):
         yield f"its float Y channel is {treated} as luminance, but may be depth. {remedy}"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import threading
 from collections.abc import Iterator
 from functools import cache
@@ -18,7 +19,7 @@ from acesconv.convert.layer_recipe import (
     layer_recipe,
 )
 from acesconv.convert.links import ChannelProgram
-from acesconv.convert.notes import layer_notes, losses, range_notes, shape_notes
+from acesconv.convert.notes import FILM_FORMATS, layer_notes, losses, range_notes, shape_notes
 from acesconv.convert.places import with_file_name, with_header_edits
 from acesconv.convert.recipe import Explanation, PartRecipe, Recipe
 from acesconv.convert.request import Request
@@ -28,9 +29,12 @@ from acesconv.formats.frame import Frame, Part
 from acesconv.frames.alpha import source_alpha
 from acesconv.frames.codes import has_range
 from acesconv.frames.identify import Identity, identify
+from acesconv.frames.interop_ids import DATA_ID
+from acesconv.frames.layer_names import data_map_in
 from acesconv.frames.layers import Layer, classify, coverage_of, main_layer
 from acesconv.frames.output import data_depth, output_part, tagged_output
 from acesconv.frames.output_form import OutputForm
+from acesconv.frames.stamp import NO_ENCODING
 from acesconv.frames.tags import is_legal_range
 from acesconv.lazy import LazyModule
 from acesconv.pipeline.encodings.own import Encoding
@@ -42,6 +46,8 @@ if TYPE_CHECKING:
 else:
     overlaying = LazyModule("acesconv.convert.overlaying")
     reformatting = LazyModule("acesconv.convert.reformatting")
+
+DATA = Encoding(NO_ENCODING, "numbers that are no colour", "video", None, lambda _: (), interop_id=DATA_ID)
 
 
 class _Picture(NamedTuple):
@@ -108,24 +114,26 @@ class RecipeMaker:
         with self._planning:
             stages = tuple(map(id, self._route.stages(clip_names)))  # clips with the same grade share them
             key = (stages, samples.encoding.name, samples.depth, samples.legal_range, samples.alpha, form.legal_range)
+            route = self._route.towards(form.encoding)
             if key not in self._layer_recipes:
-                self._layer_recipes[key] = layer_recipe(samples, self._route, clip_names, self._request.alpha, form)
+                self._layer_recipes[key] = layer_recipe(samples, route, clip_names, self._request.alpha, form)
             return self._layer_recipes[key]
 
     def _samples(self, frame: Frame, layer: Layer, source: Encoding, has_alpha: bool) -> Samples:
         depth = layer.depth_in(frame.parts)
         legal_range = is_legal_range(frame, source, depth, self._request.source_range)
-        return Samples(source, depth, legal_range, source_alpha(frame, source) if has_alpha else "stored")
+        alpha = source_alpha(frame, source) if has_alpha and source is not DATA else "stored"
+        return Samples(source, depth, legal_range, alpha)
 
     def _programs(
-        self, framing: Framing, layer: Layer, coverage: str | None, recipe: LayerRecipe
+        self, framing: Framing, layer: Layer, coverage: str | None, recipe: LayerRecipe, form: OutputForm
     ) -> list[ChannelProgram]:
         sources = [*layer.colour, coverage] if coverage and recipe.needs_alpha else layer.colour
         targets = ["R", "G", "B"] if self._main_only else _rgb_names(layer)
         programs = [ChannelProgram(recipe.program, sources, targets)]
         if layer.alpha and self._request.alpha != "drop" and self._form.holds_alpha:
             depth = "double" if framing.is_resampled else framing.part.channels[layer.alpha]
-            program = self._alpha_program(depth, self._form.depth)
+            program = self._alpha_program(depth, form.depth)
             programs.append(ChannelProgram(program, [layer.alpha], ["A" if self._main_only else layer.alpha]))
         return programs
 
@@ -147,7 +155,7 @@ class RecipeMaker:
             coverage = coverage_of(layer, picture.layers)
             samples = self._samples(frame, layer, identity.encoding, has_alpha=coverage is not None)
             of_layer = self._layer_recipe(samples, form, picture.job.clip_names)
-            programs += self._programs(framing, layer, coverage, of_layer)
+            programs += self._programs(framing, layer, coverage, of_layer, form)
             if is_main:
                 main_recipe = of_layer
 
@@ -164,7 +172,8 @@ class RecipeMaker:
     def _notes(self, picture: _Picture, main: LayerRecipe, framing: Framing) -> Iterator[str]:
         request, frame, layers, form = self._request, picture.frame, picture.layers, picture.form
         yield from frame.notes
-        yield from layer_notes(request, frame, layers, picture.main, self._main_only)
+        if form.encoding is not DATA:
+            yield from layer_notes(request, frame, layers, picture.main, self._main_only)
         yield from range_notes(request, frame, picture.identity.encoding, picture.main.depth_in(frame.parts), form)
         yield from main.warnings
         yield from losses(request, frame, layers, picture.main, form)
@@ -175,12 +184,30 @@ class RecipeMaker:
                 request.reformat, frame.parts[picture.main.part], carried, framing.placed, form
             )
 
+    def _as_data_map(self, frame: Frame, job: Job, main: Layer) -> Identity | None:
+        """A plain conversion of textures to linear EXR carries the data maps among them as they are."""
+        request = self._request
+        is_texture = frame.format not in ("exr", *FILM_FORMATS) and not main.is_named_by(request.colour_layers)
+        to_linear_exr = request.target and self._form.format == "exr" and self._form.encoding.kind == "linear"
+        if not (is_texture and to_linear_exr) or (self._route.source and self._route.source.kind in ("log", "density")):
+            return None
+        if request.family or request.settings.scanner or request.write_amf or self._route.stages(job.clip_names):
+            return None
+        data_map = data_map_in(os.path.basename(frame.file.path))
+        if not (data_map and data_map.is_certain) or request.overlays.draws or request.reformat.fit:
+            return None
+        reason = f"{data_map.word} in its name"
+        return Identity(DATA, reason, [f"its values are kept as data, by {reason}. --colour-layers main converts it."])
+
     def recipe(self, frame: Frame, job: Job, with_overlays: bool = True) -> Recipe:
         request = self._request
         layers = classify(frame.parts, request.data_layers, request.colour_layers)
         main = main_layer(layers, request.main_layer)
-        identity = identify(frame, main, self._route, request.family)
-        form = self._form_for(identity.encoding, main.depth_in(frame.parts))
+        identity = self._as_data_map(frame, job, main) or identify(frame, main, self._route, request.family)
+        depth = main.depth_in(frame.parts)
+        form = self._form_for(identity.encoding, depth)
+        if identity.encoding is DATA:  # half floats cannot tell deeper codes apart
+            form = form._replace(encoding=DATA, depth=request.bits or ("half" if depth in ("8", "half") else "float"))
         picture = _Picture(frame, job, layers, main, identity, form)
         kept = [main] if self._main_only else layers
         parts = [self._part(picture, index, list(group)) for index, group in groupby(kept, lambda layer: layer.part)]

@@ -31,6 +31,36 @@ _LOBE_DATA = r"(mask|matte|normal|depth|id|roughness|gloss(iness)?|ior|[npz])s?\
 _STATISTICS = ("mse", "var", "variance")  # of a pass, for a denoiser
 # Only `beauty` may end a longer name: diffuse_color and spec_rgb are passes.
 _MAIN_NAME = r"(?i)((^|[./])(rgba?|combined|main|final(image)?|colou?r|ci?)|(^|[./_])beauty)([._](left|right))?$"
+# As Substance, Quixel, Poly Haven, ambientCG and Unreal end a texture's name. The second kind may also be a picture's.
+_DATA_MAP = r"""(?x)
+    (bent|detail|coat|world)?normals? | nrm | nor | (specular|coat)?roughness | gloss(iness)? | smoothness
+    | metall?ic(roughness|smoothness)? | metalness | height | displace(ment)? | disp | bump
+    | ao | (ambient)?occlusion(roughnessmetallic)? | orm | rma | mrao | curvature | cavity
+"""
+_MAYBE_DATA_MAP = "rough|metal|norm|nml|arm|opacity|alpha|mask|thickness|anisotropy|ior|depth"
+_MAP_QUALIFIERS = (
+    "gl",
+    "dx",
+    "open",
+    "opengl",
+    "direct",
+    "directx",
+    "x",
+    "map",
+    "tex",
+    "raw",
+    "udim",
+    "k",
+    "v",
+    "u",
+    "lod",
+    "bit",
+)
+
+
+class DataMap(NamedTuple):
+    word: str
+    is_certain: bool
 
 
 class _KnownPass(NamedTuple):
@@ -125,6 +155,22 @@ def data_pass_in(file_name: str) -> str | None:
     known = _known_pass(_pass_name(last))
     is_small_letter = len(last) == 1 and last.islower()  # more likely a take or a version
     return last if known and known.kind == "data" and not is_small_letter else None
+
+
+def data_map_in(file_name: str) -> DataMap | None:
+    """The kind of data that ends a texture's name: `normal` in `wood_Normal_GL_4k.1001.png`."""
+    stem = file_name.rpartition(".")[0]
+    words = _words(stem)
+    while words and words[-1] in _MAP_QUALIFIERS:
+        words.pop()
+    if not words:
+        return None
+    last = re.sub("(map|gl|dx)$", "", words[-1])
+    if re.fullmatch(_DATA_MAP, last):
+        return DataMap(last, is_certain=True)
+    if re.fullmatch(_MAYBE_DATA_MAP, last) or re.search("_N$", stem):
+        return DataMap(last, is_certain=False)
+    return None
 
 
 def sounds_like_main(label: str) -> bool:

@@ -10,7 +10,7 @@ from acesconv.formats.window import Window
 from acesconv.frames.output_form import OutputForm
 from acesconv.frames.output_tags import retagged
 from acesconv.pipeline.encodings.own import ACES
-from support import AP0, AP1, exr_header, read_exr, read_exr_parts, write_exr
+from support import AP0, AP1, exr_header, read_exr, read_exr_parts, write_exr, write_with_oiio
 
 RED = (1, 0, 0)
 RED_IN_AP0 = 0.6954522414  # of the Academy's matrix from AP1
@@ -104,3 +104,56 @@ def test_a_first_part_without_colour_does_not_call_the_whole_file_data():
 def test_data_in_the_first_part_speaks_for_the_whole_file(cli):
     write_parts(("one", layer(), {"colorInteropID": "data"}), ("two", layer(), {}))
     assert "two: data (B, G, R), as its colorInteropID says" in cli("to-aces", "a.exr", "-o", "b.exr", code=None).err
+
+
+FLAT_NORMAL = np.full((2, 2, 4), (128, 128, 255, 51), np.uint8)
+TEXTURES = ("--from", "srgb", "--to", "acescg")
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        *("wood_Normal.png", "wood_nor_gl_4k.png", "Wood049_1K-PNG_NormalDX.png", "wood_Normal_OpenGL.1001.png"),
+        *(
+            "woodRoughness.png",
+            "wood_metallic_v002.png",
+            "heightmap.png",
+            "wood_Ambient_Occlusion.png",
+            "T_Wood_ORM.png",
+        ),
+    ],
+)
+def test_a_data_map_among_textures_keeps_its_values(cli, name):
+    write_with_oiio(name, FLAT_NORMAL, {"oiio:UnassociatedAlpha": 1})
+    assert "kept as data" in cli("convert", name, "-o", "data.exr", *TEXTURES).err
+    assert np.array_equal(read_exr("data.exr"), np.float16(FLAT_NORMAL / 255))
+    header = read_exr_parts("data.exr")[0][0]
+    assert header["colorInteropID"] == "data" and "chromaticities" not in header
+    assert not cli("convert", name, "-o", "colour.exr", *TEXTURES, "--colour-layers", "main").err
+    assert read_exr_parts("colour.exr")[0][0]["colorInteropID"] == "lin_ap1_scene"
+
+
+def test_a_16_bit_height_map_keeps_every_code(cli):
+    heights = np.arange(60000, 60012, dtype=np.uint16).reshape(3, 4, 1)
+    write_with_oiio("maps/rock_Height.tif", heights)
+    write_with_oiio("maps/rock_BaseColor.tif", heights)
+    cli("to-aces", "maps", "-o", "out/", "--from", "srgb")
+    assert np.array_equal(np.rint(read_exr("out/rock_Height.exr")[..., :1] * 65535), heights)
+    assert read_exr("out/rock_BaseColor.exr") == pytest.approx(((60006 / 65535 + 0.055) / 1.055) ** 2.4, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("name", "words", "is_named"),
+    [
+        ("wood_Normal.png", ["-s", "exposure 1"], True),
+        ("wood_Metallic.exr", [], True),
+        ("wood_rough_2k.png", [], True),
+        ("T_Wood_N.png", [], True),
+        ("normal_day.png", [], False),
+        ("rough_metal_BaseColor.png", [], False),
+    ],
+)
+def test_what_may_be_a_data_map_is_named_where_it_is_converted(cli, name, words, is_named):
+    write_with_oiio(name, FLAT_NORMAL[..., :3])
+    assert ("suggests data" in cli("convert", name, "-o", "b.exr", *TEXTURES, *words).err) == is_named
+    assert read_exr_parts("b.exr")[0][0]["colorInteropID"] == "lin_ap1_scene"
