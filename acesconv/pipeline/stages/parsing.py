@@ -5,7 +5,6 @@ from __future__ import annotations
 import importlib
 import inspect
 import os
-import shlex
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -156,7 +155,7 @@ class StageMaker:
         files = _files_among(self._words)
         bound = bind(stage, self._text, context, identity, files)
         if any(path not in self._text for path in files) and not hasattr(stage, "describe"):  # quotes split a path
-            bound = bound._replace(caption=_caption(stage, " ".join(shlex.split(self._text)), files))
+            bound = bound._replace(caption=_caption(stage, " ".join(split_words(self._text)), files))
         sees_the_clip = "context" in inspect.signature(self._factory).parameters
         if not sees_the_clip or getattr(stage, "same_for_all_clips", False):
             self._for_all_clips = bound
