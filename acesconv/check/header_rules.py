@@ -34,9 +34,9 @@ def _code_faults(outline: Outline, profile: Profile) -> Iterator[Fault]:
     if profile.name == "adx" and outline.frame.format == "dpx":
         transfer, colorimetric = outline.frame.file.read(_DPX_TRANSFER_OFFSET, 2)
         if transfer != ADX_CODE or colorimetric != ADX_CODE:
-            yield Fault(
-                "adx-header", f"its transfer and colorimetric codes are {transfer} and {colorimetric}, not ADX's 13"
-            )
+            message = f"its transfer and colorimetric codes are {transfer} and {colorimetric}, not ADX's 13"
+            retagging = f"If it is ADX, rewrite it with `acesconv convert --from adx{outline.depth}`."
+            yield Fault("adx-header", message, remedy=retagging if outline.depth in profile.code_limits else "")
     if not outline.main:
         yield NO_COLOUR
 

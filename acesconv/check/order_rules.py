@@ -1,6 +1,7 @@
 """The rules that hold a frame to what was ordered, whatever the profile."""
 
 import math
+import shlex
 from collections.abc import Iterator
 
 from acesconv.check.order import Order
@@ -43,15 +44,19 @@ def _compression_faults(outline: Outline, header: ExrHeader | None, wanted: tupl
     else:
         found = {"zip" if outline.frame.format == "png" else outline.frame.compression}
     if others := sorted(found.difference(wanted)):
-        yield Fault("ordered-compression", f"its compression is {' and '.join(others)}, not {' or '.join(wanted)}")
+        message = f"its compression is {' and '.join(others)}, not {' or '.join(wanted)}"
+        yield Fault(
+            "ordered-compression", message, remedy=f"Rewrite it with `acesconv convert --compression {wanted[0]}`."
+        )
 
 
 def _rate_faults(outline: Outline, rate: float) -> Iterator[Fault]:
+    remedy = f"If only the header is wrong, rewrite it with `acesconv convert --fps {rate:.5g}`."
     if outline.rate:
         if not math.isclose(outline.rate, rate, rel_tol=_RATE_TOLERANCE):
-            yield Fault("ordered-fps", f"its frame rate is {outline.rate:.5g}, not {rate:.5g}")
+            yield Fault("ordered-fps", f"its frame rate is {outline.rate:.5g}, not {rate:.5g}", remedy=remedy)
     elif outline.frame.format in _FORMATS_WITH_A_RATE:
-        yield Fault("ordered-fps", f"its header has no frame rate, where {rate:.5g} was ordered")
+        yield Fault("ordered-fps", f"its header has no frame rate, where {rate:.5g} was ordered", remedy=remedy)
     else:
         message = f"a frame rate of {rate:.5g} cannot be confirmed: this {format_label(outline.frame.format)} has none"
         yield Fault("unconfirmed", message, remedy="State the rate in the delivery's paperwork.")
@@ -95,4 +100,5 @@ def encoding_faults(outline: Outline, tagging: Tagging, wanted: Encoding) -> Ite
     elif _depth_rules_out(outline, wanted):
         yield Fault("ordered-encoding", f"it is {depth_label(outline.depth)}, which {wanted.name} never is")
     elif not named:
-        yield Fault("unconfirmed", f"no tag says for certain that it is {wanted.name}")
+        remedy = f"Ask its maker, or tag it with `acesconv convert --from {shlex.quote(wanted.name)}`."
+        yield Fault("unconfirmed", f"no tag says for certain that it is {wanted.name}", remedy=remedy)

@@ -2,13 +2,19 @@
 
 import json
 import os
+import re
 import sys
 from collections.abc import Iterable, Sequence
 from typing import TextIO
 
 import click
 
-QUIET = "acesconv.quiet"  # a key of the context's `meta`
+from acesconv.lazy import LazyModule
+
+convert_commands = LazyModule("acesconv.cli.convert")
+
+COMMAND = "acesconv.command"  # a key of the context's `meta`: the command that is running
+QUIET = "acesconv.quiet"  # another
 STDOUT_IS_TAKEN = "acesconv.stdout_is_taken"  # another: an option names it as the file for a result
 _RED, _YELLOW, _PLAIN = "\x1b[1;31m", "\x1b[33m", "\x1b[0m"
 
@@ -50,10 +56,28 @@ def say(text: str = "", stream: TextIO | None = None) -> None:
     _print(printable(text), stream or commentary_stream())
 
 
+def _flags_of(command: click.Command) -> set[str]:
+    return {flag for option in command.params for flag in option.opts}
+
+
+def with_absent_options(message: str) -> str:
+    """Commands share their messages, so a remedy may name an option that the running one lacks."""
+    context = click.get_current_context(silent=True)
+    if not context or COMMAND not in context.meta:
+        return message
+    command = context.meta[COMMAND]
+    named = re.findall("(?<= )--[a-z-]+", re.sub("`[^`]*`", "", message))
+    absent = [flag for flag in dict.fromkeys(named) if flag not in _flags_of(command)]
+    elsewhere = [flag for flag in absent if flag in _flags_of(convert_commands.convert)]
+    if not elsewhere:
+        return message
+    return f"{message} {command.name} has no {' or '.join(elsewhere)}, but `acesconv convert` has."
+
+
 def _complain(label: str, colour: str, message: str) -> None:
     if sys.stderr.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb":
         label = colour + label + _PLAIN
-    _print(f"{label} {printable(message)}", sys.stderr)
+    _print(f"{label} {printable(with_absent_options(message))}", sys.stderr)
 
 
 def warn(*messages: str) -> None:

@@ -6,7 +6,7 @@ from acesconv.cli import progress as progress_styles
 from acesconv.cli.console import commentary_stream, fail, is_quiet, print_json, say, warn
 from acesconv.cli.dry_run import show_plan
 from acesconv.cli.signals import if_interrupted_say
-from acesconv.cli.summary import movie_label, summary_of, warn_of_counts
+from acesconv.cli.summary import movie_label, plain_aces_line, summary_of, warn_of_counts
 from acesconv.convert.plan import Plan, make_plan
 from acesconv.convert.request import Request
 from acesconv.convert.run import FrameResult, run_plan
@@ -56,6 +56,8 @@ def _run_or_show(request: Request, progress: progress_styles.Style, dry_run: boo
         for movie in summary.get("movies", []):
             if movie["status"] != "failed":
                 say(f"{movie['output']}: {movie_label(movie)}", commentary)
+        if summary["converted"] and (which_check := plain_aces_line(plan)):
+            say(which_check, commentary)
         counts = "{converted} converted, {skipped} skipped, {failed} failed".format(**summary)
         if summary.get("filled"):
             counts += f", {summary['filled']} filled in"

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from acesconv.cli.console import STDOUT_IS_TAKEN, warn
+from acesconv.cli.console import COMMAND, STDOUT_IS_TAKEN, warn
 from acesconv.files.streams import descriptor_named_by
 from acesconv.lazy import LazyModule
 
@@ -77,7 +77,7 @@ def _name_slips(context: click.Context, words: list[str]) -> None:
         _spare_stdout(option, values, context)
         if count > 1:
             warn(f"{_long_name(option)} is given {count} times; only the last, {values[option.name]!r}, is used.")
-    command = context.command
+    command = context.meta[COMMAND] = context.command
     if isinstance(command, click.Group) and rest and (inner := command.get_command(context, rest[0])):
         _name_slips(_context_for(inner, context), rest[1:])
 

@@ -8,6 +8,8 @@ from typing import Any
 from acesconv.cli.console import count_of, warn
 from acesconv.convert.plan import Plan, SequencePlan
 from acesconv.convert.run import FrameResult
+from acesconv.formats.exr.header import COMPRESSION_BY_NAME
+from acesconv.pipeline.encodings.own import ACES
 from acesconv.sequences.sequence import SourceFrame
 
 _WHAT_BECAME_OF = {
@@ -63,6 +65,17 @@ def summary_of(plan: Plan, results: list[FrameResult]) -> dict[str, Any]:
         summary["filled"] = statuses["filled"]
         summary["movies"] = [_movie_summary(planned, own) for planned, own in _by_sequence(plan, results)]
     return summary
+
+
+def plain_aces_line(plan: Plan) -> str | None:
+    """`check` takes ACES frames for containers, unless it is given another profile."""
+    outputs = [each.recipe.output for each in plan.sequences if each.recipe]
+    plain = [output.form for output in outputs if output.form.encoding is ACES and not output.is_container]
+    if not plain:
+        return None
+    is_for_vfx = all(form.depth == "half" and not COMPRESSION_BY_NAME[form.compression].lossy for form in plain)
+    profile = "vfx" if is_for_vfx else "frames"
+    return f"This is plain AP0 EXR, not an ACES container. `acesconv check --profile {profile}` checks it."
 
 
 def warn_of_stand_ins(plan: Plan, planned: SequencePlan, lacking: list[SourceFrame]) -> None:

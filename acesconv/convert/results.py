@@ -43,7 +43,8 @@ def frame_warnings(recipe: Recipe, content: Content, hides_light: bool) -> tuple
         )
     if content.seal == "broken":
         warnings.append(
-            "its bytes are not those that acesconv wrote, so it may be damaged. `acesconv check` names all such."
+            "its bytes are not those that acesconv wrote, so it may be damaged. "
+            "`acesconv check --profile frames` names all such."
         )
     return tuple(warnings)
 
