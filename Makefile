@@ -5,7 +5,7 @@ KERNEL := $(shell find acesconv/*/kernel -type f)
 BURN_INS := --burn-in 'top-left={name}' --burn-in 'top-right=ACEScg through ACES 2.0' \
 	--burn-in 'bottom-left={timecode}' --burn-in 'bottom-right={frame}'
 
-.PHONY: install demo test lint sanitise arm64 bench
+.PHONY: install demo test lint sanitise arm64 lowest bench
 
 install: $(INSTALLED)
 
@@ -41,6 +41,9 @@ sanitise: $(INSTALLED)
 
 arm64: $(INSTALLED)
 	.ci/arm64 $(BIN)/python
+
+lowest: $(INSTALLED)
+	.ci/lowest $(BIN)/python
 
 bench: $(INSTALLED)
 	PYTHONPATH=tests $(BIN)/python benchmarks/bench.py $(BENCH_OPTIONS)
