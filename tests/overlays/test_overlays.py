@@ -344,3 +344,14 @@ def test_a_grade_names_no_folder(cli, stage, shown):
     write_exr("sh010.exr", np.float32(flat(0)), chromaticities=AP0)
     words = ("to-aces", "sh010.exr", "-o", "b.exr", "-s", stage.format(folder), "--burn-in", "top={grade}", "--dry-run")
     assert f"burn in at top: {shown!r}" in cli(*words).out
+
+
+@pytest.mark.parametrize("media", ["/jobs/show/sh010.mov", "D:\\jobs\\show\\sh010.mov"])
+def test_nor_does_it_name_the_folder_of_the_media_in_a_grade_file(cli, media):
+    Path("a.cdl").write_text(
+        f'<ColorDecisionList><ColorDecision><MediaRef ref="{media}"/><ColorCorrection><SatNode>'
+        "<Saturation>0.5</Saturation></SatNode></ColorCorrection></ColorDecision></ColorDecisionList>"
+    )
+    write_exr("sh010.exr", np.float32(flat(0)), chromaticities=AP0)
+    words = ("to-aces", "sh010.exr", "-o", "b.exr", "-s", "cdl a.cdl", "--burn-in", "top={grade}", "--dry-run")
+    assert "sat=0.5 (sh010.mov of a.cdl)'" in cli(*words).out

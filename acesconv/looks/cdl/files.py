@@ -19,6 +19,7 @@ _MOST_LISTED = 30
 class Picked(NamedTuple):
     cdl: Cdl
     label: str
+    caption: str
     warnings: list[str]
 
 
@@ -86,4 +87,4 @@ class GradeFile:
             own_id = shot.event or next(filter(None, [*shot.names, *shot.reels]), "")
             remedy = f" id={shlex.quote(own_id)} says that this is meant." if own_id else ""
             warnings.append(f"it gets the grade of {shot.label} in {self._path}: {doubt}.{remedy}")
-        return Picked(shot.cdl, shot.label, warnings)
+        return Picked(shot.cdl, shot.label, shot.caption, warnings)

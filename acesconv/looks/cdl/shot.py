@@ -1,7 +1,8 @@
 """A shot of a grade file: the names that it goes by, and its grade."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from pathlib import PureWindowsPath
 from typing import Literal
 
 from acesconv.errors import RequestError
@@ -30,6 +31,12 @@ class Shot:
     def label(self) -> str:
         distinct_names = dict.fromkeys(name for name in [*self.names, *self.reels] if name)
         return "/".join(distinct_names) or self.event or "unnamed"
+
+    @property
+    def caption(self) -> str:
+        """The label, with no folders in the names that are files."""
+        names = [PureWindowsPath(name).name for name in self.names]  # this kind of path takes either slash
+        return replace(self, names=names).label
 
     def spoil(self, error: str) -> None:
         self.error = self.error or error

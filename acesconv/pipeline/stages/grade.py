@@ -43,7 +43,7 @@ class Grade:
             picked = context.catalogue.once(GradeFile, file).pick(id, context.clip_names)
             self.cdl = picked.cdl
             self.origin = f" ({picked.label} of {file})"
-            self.short_origin = f" ({picked.label} of {os.path.basename(file)})"
+            self.short_origin = f" ({picked.caption} of {os.path.basename(file)})"
             self.warnings += picked.warnings
         if id == "":
             self.warnings.append("cdl's id= is empty, so is passed over. Check the variable that should hold it.")
