@@ -29,6 +29,18 @@ def probe(path):
     return picture | {"timecode": timecode["tags"]["timecode"]}
 
 
+def reel_of(path):
+    """From a QuickTime movie's timecode track, or from an MP4's metadata."""
+    found = json.loads(_output_of("ffprobe", "-show_streams", "-show_format", "-of", "json", path))
+    holder = found["format"] if path.endswith(".mp4") else found["streams"][1]
+    return holder["tags"].get("reel_name")
+
+
+def key_frames(path):
+    found = json.loads(_output_of("ffprobe", "-select_streams", "v", "-show_frames", "-of", "json", path))
+    return [place for place, frame in enumerate(found["frames"]) if frame["key_frame"]]
+
+
 def decoded(path, pixel_format, *options):
     return _output_of("ffmpeg", "-i", path, *options, "-f", "rawvideo", "-pix_fmt", pixel_format, "-")
 

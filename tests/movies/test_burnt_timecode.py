@@ -1,6 +1,7 @@
 """A movie's burnt-in timecode is that of its track."""
 
 from fractions import Fraction
+from pathlib import Path
 
 import pytest
 
@@ -67,6 +68,16 @@ def test_it_counts_through_a_gap_and_spares_doubled_braces(burn):
     write_shot([1, 5])
     burnt, _ = burn("--missing", "black", text="{{timecode}} {{{timecode}}}")
     assert burnt == [f"{{timecode}} {{00:00:00:0{frame}}}" for frame in range(1, 6)]
+
+
+@pytest.mark.parametrize("missing", ["hold", "black"])
+def test_it_counts_through_long_gaps_and_bad_frames_at_either_end(burn, missing):
+    write_shot([2, 3, 110])
+    Path("in/a.3.exr").write_bytes(b"damaged")
+    words = ("--frames", "1-111", "--start-frame", 1001, "--missing", missing)
+    burnt, _ = burn(*words, text="{frame} {first}-{last} {timecode}")
+    expected = [f"{number} 1001-1111 00:00:{number // 24}:{number % 24:02}" for number in range(1001, 1112)]
+    assert sorted(burnt) == expected
 
 
 def test_a_dry_run_does_not_call_it_blank(cli):

@@ -178,6 +178,17 @@ def test_alpha_that_is_left_out_is_named(cli):
     assert alpha_of("a.mov").min() == 1
 
 
+def test_prores_4444_has_alpha_only_if_a_frame_has(cli):
+    write_shot(range(1, 41))
+    cli("convert", "in", "-o", "a.mov", *GREYS, "--codec", "prores-4444")
+    write_exr("in/a.5.exr", np.full((16, 32, 4), 0.5, np.float32))
+    cli("convert", "in", "-o", "b.mov", *GREYS, "--codec", "prores-4444")
+    assert [probe(path)["pix_fmt"] for path in ("a.mov", "b.mov")] == ["yuv444p12le", "yuva444p12le"]
+    # The sample description's depth is what QuickTime's readers go by: 32 means alpha.
+    movies = [Path(path).read_bytes() for path in ("a.mov", "b.mov")]
+    assert [movie[movie.index(b"ap4h") + 79] for movie in movies] == [24, 32]
+
+
 def test_odd_sizes_are_padded_with_black(cli):
     write_shot([8], size=(33, 17))
     assert "33x17 is padded to 34x18" in cli("convert", "in", "-o", "a.mov", *GREYS).err

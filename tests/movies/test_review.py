@@ -64,3 +64,14 @@ def test_masks_and_each_frames_burn_ins_are_as_in_stills(cli):
     cli(*words, "-o", "a.#.tif")
     stills = np.array([read_with_oiio(f"a.{number}.tif")[0] for number in (5, 6)]) / 65535
     assert np.abs(rgb_of("a.mov") - stills).max() < 3 / 255
+
+
+@pytest.mark.parametrize(("missing", "like"), [("hold", 5), ("black", 0)])
+def test_a_stand_in_looks_as_a_frame_of_its_number_would(cli, missing, like):
+    write_shot([5, 7], size=(320, 180))
+    words = ("review", "in", *GREYS, "--fit", "640x400", "--mask", "2.39,0.5", "--burn-in", "bottom={frame} {timecode}")
+    cli(*words, "-o", "gap.mov", "--missing", missing)
+    write_shot([like], "other", size=(320, 180))
+    Path(f"other.{like}.exr").rename("in/a.6.exr")
+    cli(*words, "-o", "whole.mov")
+    assert (rgb_of("gap.mov") == rgb_of("whole.mov")).all()

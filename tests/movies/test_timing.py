@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from movie_support import GREYS, greys_in, probe, write_shot
+from movie_support import GREYS, greys_in, key_frames, probe, reel_of, write_shot
 from support import hidden_files
 
 NTSC = Fraction(30000, 1001)
@@ -143,3 +143,79 @@ def test_one_bad_sequence_does_not_stop_the_others(cli):
         "converted",
     ]
     assert os.listdir("out") == ["b.mp4"] and not hidden_files("out")
+
+
+@pytest.mark.parametrize(
+    ("slate", "slates"),
+    [
+        ({"rate": None}, 1),
+        ({"rate": 25}, 1),
+        ({"rate": 24, "timecode": "00:00:00:00"}, 1),
+        ({"rate": 25, "timecode": "00:00:00:00", "reelName": "SLATE"}, 1),
+        ({"rate": 25, "timecode": "00:59:00:00", "size": (64, 48), "pixelAspectRatio": 2.0}, 1),
+        ({"rate": 24, "timecode": "00:00:00:00"}, 5),
+    ],
+)
+def test_a_slate_decides_nothing(cli, slate, slates):
+    write_shot(range(1001 - slates, 1001), **slate)
+    for place in range(20):
+        write_shot([1001 + place], rate=25, timecode=f"01:00:00:{place:02}", reelName="A001")
+    warnings = movie(cli, "--missing", "black", output="a.mov").err
+    track = probe("a.mov")
+    assert (track["r_frame_rate"], track["timecode"]) == ("25/1", f"00:59:59:{25 - slates}")
+    assert (track["width"], track["height"], reel_of("a.mov")) == (32, 16, "A001")
+    assert "a.1001.exr" not in warnings and "a.1020.exr" not in warnings
+    assert bool(warnings) == ("timecode" in slate)
+
+
+def test_a_slate_is_one_frame_where_timecode_counts_pairs(cli):
+    write_shot([0], rate=None)
+    for place in range(4):
+        write_shot([1 + place], rate=48, timecode=f"01:00:00:{place // 2:02}")
+    assert not movie(cli).err
+    assert probe("a.mp4")["timecode"] == "00:59:59:47"
+
+
+def test_a_slate_does_not_lend_its_timecode_or_its_encoding(cli):
+    write_shot([24], timecode="10:00:00:00", colorInteropID="ocio:acescct_ap1_scene")
+    write_shot([25, 26], colorInteropID="g22_rec709_scene")
+    cli("convert", "in", "-o", "a.mp4")
+    assert (probe("a.mp4")["timecode"], probe("a.mp4")["color_transfer"]) == ("00:00:01:00", "bt470m")  # gamma 2.2
+
+
+def test_a_rounded_ntsc_rate_plays_exactly(cli):
+    write_shot([1], rate="23976/1000")
+    write_shot([2], rate="24000/1001")
+    assert not movie(cli).err
+    assert probe("a.mp4")["r_frame_rate"] == "24000/1001"
+
+
+@pytest.mark.parametrize(("rate", "expected"), [("25/2", "00:01:17:00"), ("45/2", "00:00:43:12")])
+def test_a_half_rate_counts_upwards_as_the_track_does(cli, rate, expected):
+    write_shot([1001], rate=rate)
+    movie(cli, output="a.mov")
+    assert probe("a.mov")["timecode"] == expected  # 1001 is 77 × 13, and 43 × 23 + 12
+
+
+@pytest.mark.parametrize("output", ["a.mov", "a.mp4"])
+def test_the_reel_name_is_kept_or_set(cli, output):
+    write_shot([1, 2], reelName="A001C003")
+    assert not movie(cli, output=output).err
+    assert reel_of(output) == "A001C003"
+    assert not movie(cli, "--resume", "--set", "reelName=Bobine é", output=output).err
+    assert reel_of(output) == "Bobine é"
+    assert not movie(cli, "--resume", "--unset", "reelName", output=output).err
+    assert reel_of(output) is None
+
+
+def test_a_second_reel_is_named(cli):
+    write_shot([1, 2], reelName="A001")
+    write_shot([3], reelName="B002")
+    assert "a.3.exr: its reel name is 'B002', but the movie's is 'A001'" in movie(cli).err
+
+
+@pytest.mark.parametrize(("codec", "rate", "apart"), [("h264", "24000/1001", 24), ("h265", 10, 10)])
+def test_each_second_has_a_key_frame(cli, codec, rate, apart):
+    write_shot(range(0, 500, 10), rate=rate)  # all alike, so that no cut calls for one
+    movie(cli, "--frames", "0-490x10", "--codec", codec)
+    assert key_frames("a.mp4") == list(range(0, 50, apart))
