@@ -124,7 +124,7 @@ def output_part(frame: Frame, part: Part, channels: dict[str, Depth], form: Outp
     return Part(channels, window, window, attributes)
 
 
-def _why_no_container(parts: list[Part], form: OutputForm) -> str | None:
+def _why_no_container(parts: list[Part]) -> str | None:
     if len(parts) > 1:
         return f"it has {len(parts)} parts. --layers main writes one"
     names = list(in_file_order(parts[0].channels))
@@ -133,8 +133,6 @@ def _why_no_container(parts: list[Part], form: OutputForm) -> str | None:
         has_two_views and texts_of(parts[0].attributes, "multiView") != STEREO_VIEWS
     ):
         return "it has channels besides RGB(A). --layers main writes one"
-    if form.compression != "none":
-        return "it is compressed"
     if set(parts[0].channels.values()) != {"half"}:
         return "it is not half float"
     if len(header_bytes(parts, COMPRESSION_BY_NAME["none"])) > MAX_CONTAINER_HEADER - _STAMP_ROOM:
@@ -177,7 +175,9 @@ def tagged_output(
         raise FrameError("its header is damaged: its parts do not have different names. Render the frame again.")
     if form.encoding is not ACES:
         return Output(form, tagged, False)
-    if reason := _why_no_container(tagged, form):
+    if form.compression != "none" or form.depth != "half":  # as was asked, so no cause for a warning
+        return Output(form, tagged, False)
+    if reason := _why_no_container(tagged):
         notes.append(f"the output is plain AP0 EXR, not an ACES container, because {reason}.")
     else:
         tagged[0].attributes[CONTAINER_FLAG] = Attribute.of("int", 1)
