@@ -13,6 +13,7 @@ from acesconv.tables.text import decode_text, read_bytes
 
 _MAX_BYTES = 256 << 20
 _LONGEST_LINE = 16 << 10
+_MOST_TITLE_LINES = 10
 _REMEDY = "Make it with --write-manifest."
 _SUM = "(?P<sum>[0-9a-fA-F]{8,128})"
 _TAG = "(?P<tag>(?i:SHA|MD|XXH|BLAKE|CRC|RIPEMD)-?[0-9][-_/0-9A-Za-z]*)"
@@ -28,7 +29,7 @@ _ONE_LINE = [
 _CERTUTIL = re.compile(  # older versions say "file", and put spaces in the checksum
     r"(?P<tag>(?:SHA|MD)[0-9]+)[ -][Hh]ash \w+ (?:file (?=.+:\n\w\w ))?(?P<name>.+):\n(?P<sum>[0-9a-fA-F ]+)"
 )
-_SAYS_NOTHING = re.compile(r"\s*(#.*|;.*|//.*|CertUtil: .*|%%%% HASHDEEP.*|sep=.|[-,;\s]*)")
+_SAYS_NOTHING = re.compile(r'\s*(#.*|;.*|//.*|CertUtil: .*|%%%% HASHDEEP.*|[-=_,;"\s]*)')
 # The headings of tables and the labels of lists, and the fields that they hold.
 _FIELDS = {
     "algorithm": "tag",
@@ -120,10 +121,20 @@ def _record(lines: list[str], start: int) -> tuple[_Fields | None, int]:
     return _list_record(lines, start)
 
 
+def _title_lines(lines: list[str]) -> int:
+    """How many stand above a table's heading. A line with a checksum in it is no title."""
+    for index, line in enumerate(lines[: _MOST_TITLE_LINES + 1]):
+        if len(line) > _LONGEST_LINE or re.search("[0-9a-fA-F]{16}", line) or _record(lines, index)[0]:
+            break
+        if _table_headed(line, None):
+            return index
+    return 0
+
+
 def _text_entries(text: str, manifest: str, asked: HashName | None) -> Iterator[tuple[str, _Fields]]:
     lines = re.split(r"\r*\n|\r", text)
     table = None
-    index = 0
+    index = _title_lines(lines)
     while index < len(lines):
         line, where = lines[index], f"{manifest}, line {index + 1}"
         if len(line) > _LONGEST_LINE:

@@ -170,6 +170,7 @@ def test_any_tools_manifest_is_verified_whatever_it_is_called(cli, command, name
         ("\nAlgorithm  Hash  Path\n---------  ----  ----\n", "MD5   {SUM}   E:\\Out\\d\\{name}  \n", "utf-16"),
         ('#TYPE FileHashInfo\n"Algorithm","Hash","Path"\n', '"MD5","{SUM}","\\\\nas\\out\\d\\{name}"\n', "utf-8-sig"),
         ('"Path";"Hash"\n', '"E:\\a; b\\d\\{name}";"{SUM}"\n', "utf-8-sig"),
+        ("Reel 1,\nSent on Monday,\n\nMD5,File\n", '{sum},d/{name}\n"",""\n', "utf-8"),
         ("Hash,Path\n", "{SUM},E:\\a, b\\d\\{name}\n", "utf-8"),
         ("\nPath   Hash\n----   ----\n", "E:\\To go\\d\\{name}   {SUM}\n", "utf-16"),
         ("\n\x1b[32;1mHash   Path\x1b[0m\n----   ----\n", "{SUM} /mnt/to go/d/{name}   \n", "utf-8"),
