@@ -1,4 +1,4 @@
-"""CIEDE2000 between two strips. colour/difference.py defines it; kernel/ is quicker, in floats."""
+"""CIEDE2000 between two strips. colour/difference.py defines it; both engines compute it in floats."""
 
 import struct
 from collections.abc import Sequence
@@ -12,9 +12,9 @@ from acesconv.engine.program import Program, engine_name
 from acesconv.lazy import LazyModule, np
 
 if TYPE_CHECKING:
-    from acesconv.colour import difference
+    from acesconv.compare import float_difference
 else:
-    difference = LazyModule("acesconv.colour.difference")  # it loads numpy, which the kernel does without
+    float_difference = LazyModule("acesconv.compare.float_difference")  # it loads numpy, which the kernel does without
 
 try:
     from acesconv.compare import _kernel
@@ -24,7 +24,6 @@ else:
     _KERNEL_IS_BUILT = True
 
 _FLOAT_BYTES = 4
-_BRIGHTEST = 1e9  # the kernel's limit
 
 
 class Totals(NamedTuple):
@@ -81,29 +80,37 @@ class Meter:
         return Plane(self._differences, 0, _FLOAT_BYTES, width * _FLOAT_BYTES, "<f4")
 
     def _with_kernel(self, sides: list[Colour], width: int, rows: int) -> Totals | None:
-        """None unless both are plain rows of finite, linear samples."""
         described = []
         for planes, _, matrix in sides:
-            if not (self._is_native and matrix and _suits_kernel(planes)):
-                return None
+            assert matrix
             places = tuple((plane.buffer, plane.offset, plane.pitch) for plane in planes)
             described.append((places, planes[0].word_bytes, matrix))
         totals = _kernel.delta_e(described[0], described[1], self._differences, width, rows)
         return Totals(*totals) if totals else None
 
-    def _with_numpy(self, sides: list[Colour], width: int, rows: int) -> Totals:
+    def _with_numpy(self, sides: list[Colour], width: int, rows: int) -> Totals | None:
         labs = []
-        for side in sides:
-            aces = np.stack([plane.array(width, rows) for plane in side.planes], axis=-1).astype(float)
-            labs.append(difference.aces_to_lab(aces.clip(-_BRIGHTEST, _BRIGHTEST)))
+        for planes, _, matrix in sides:
+            assert matrix
+            rgb = [float_difference.in_blocks(plane.array(width, rows)) for plane in planes]
+            if not np.isfinite(rgb).all():
+                return None
+            labs.append(float_difference.to_lab(matrix, rgb))
+        blocks = float_difference.ciede2000(labs[0], labs[1])
         found = self.differences(width).array(width, rows)
-        found[:] = difference.ciede2000(*labs)
+        found[:] = blocks.reshape(rows, -1)[:, :width]
         differing = int(np.count_nonzero(found))
-        return Totals(float(found.sum(dtype=float)), float(found.max()), int(found.argmax()), differing)
+        return Totals(float_difference.total(blocks), float(found.max()), int(found.argmax()), differing)
+
+    def _of_linear_rows(self, sides: list[Colour], width: int, rows: int) -> Totals | None:
+        """None unless both are plain rows of finite, linear samples."""
+        if not all(side.matrix and _suits_kernel(side.planes) for side in sides):
+            return None
+        return (self._with_kernel if self._is_native else self._with_numpy)(sides, width, rows)
 
     def measure(self, sides: list[Colour], width: int, rows: int) -> tuple[Totals, bool]:
         """And whether either side has NaN or infinity, which count as a conversion replaces them."""
-        if totals := self._with_kernel(sides, width, rows):
+        if totals := self._of_linear_rows(sides, width, rows):
             return totals, False
         pitch = width * _FLOAT_BYTES
         converted = []
@@ -112,5 +119,6 @@ class Meter:
             planes = [Plane(buffer, channel * rows * pitch, _FLOAT_BYTES, pitch, "<f4") for channel in range(3)]
             nonfinite += side.program.run(side.planes, planes, width, rows).nonfinite
             converted.append(side._replace(planes=planes, matrix=_matrix_of_aces()))
-        totals = self._with_kernel(converted, width, rows) or self._with_numpy(converted, width, rows)
+        totals = self._of_linear_rows(converted, width, rows)
+        assert totals, "the engines leave no NaN or infinity"
         return totals, nonfinite > 0
