@@ -1,6 +1,8 @@
 """The exceptions that acesconv raises. Each message is one line: the file, the cause, the remedy."""
 
 import difflib
+import errno
+import os
 import re
 from collections.abc import Iterable
 
@@ -28,17 +30,63 @@ class UnknownEncodingError(FrameError):
     """Nothing in the file says how its colour is encoded."""
 
 
+class ShortageError(AcesconvError):
+    """The process has run out of file handles or memory, which says nothing of any file."""
+
+
+_NO_HANDLES = "out of file handles. Raise the limit on open files (ulimit -n)."
+_NO_MEMORY = "out of memory. Use fewer --threads, or allow more."
+_SHORTAGES = {errno.EMFILE: _NO_HANDLES, errno.ENFILE: _NO_HANDLES, errno.ENOMEM: _NO_MEMORY}
+_NO_MEMORY_IN_WORDS = (  # those of the dynamic loader, C++, libjpeg, libpng, libtiff and Python
+    *("failed to map segment", "cannot map zero-fill pages", "bad_alloc", "bad allocation"),
+    *("insufficient memory", "out of memory", "unable to allocate", "can't start new thread"),
+)
+
+
+def out_of_handles() -> ShortageError:
+    return ShortageError(_NO_HANDLES)
+
+
+def shortage_in(message: str) -> ShortageError | None:
+    """For the libraries that report a failure only in words."""
+    for number, description in _SHORTAGES.items():
+        if os.strerror(number).lower() in message.lower():
+            return ShortageError(description)
+    return ShortageError(_NO_MEMORY) if any(words in message.lower() for words in _NO_MEMORY_IN_WORDS) else None
+
+
+def shortage_behind(error: BaseException | None) -> ShortageError | None:
+    """The shortage that this error is, or was raised from."""
+    while error is not None:
+        if isinstance(error, ShortageError):
+            return error
+        if isinstance(error, MemoryError):
+            return ShortageError(_NO_MEMORY)
+        if (number := getattr(error, "errno", None)) in _SHORTAGES:
+            return ShortageError(_SHORTAGES[number])
+        if not isinstance(error, AcesconvError) and (shortage := shortage_in(str(error))):
+            return shortage
+        error = error.__cause__
+    return None
+
+
+def raise_if_shortage(error: BaseException) -> None:
+    """For a handler that would otherwise blame a file."""
+    if shortage := shortage_behind(error):
+        raise shortage from None
+
+
 FRAME_FAILURES = (AcesconvError, OSError, MemoryError)  # these fail one frame, and not the others
 
 
 def failure_message(path: str, error: Exception) -> str:
     """The line for one of FRAME_FAILURES."""
+    if shortage := shortage_behind(error):
+        return f"{path}: {shortage}"
     if isinstance(error, FrameError):
         return error.named(path)
     if isinstance(error, OSError):
         return f"{path}: cannot be read ({error.strerror or error}). Check the file and its disk."
-    if isinstance(error, MemoryError):
-        return f"{path}: out of memory. Use fewer --threads, or allow more."
     if str(error).startswith(path):
         return str(error)
     return f"{path}: {error}"

@@ -2,13 +2,14 @@ import inspect
 import json
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 
 import acesconv
 import reference
-from support import AP1, codes, read_exr, scene, write_dpx, write_exr
+from support import AP0, AP1, codes, read_exr, scene, write_dpx, write_exr, write_with_oiio
 
 
 def test_every_public_name_exists():
@@ -130,3 +131,42 @@ def test_a_path_without_an_extension_is_a_folder():
 def test_a_number_too_long_to_spell_is_refused(argument):
     with pytest.raises(acesconv.RequestError):
         acesconv.convert_frames(**{"sources": "a.exr", "destination": "b.exr", argument: 10**5000})
+
+
+@pytest.mark.parametrize("mine", [OSError(28, "the log is full"), MemoryError(), StopIteration(), KeyError("x")])
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda progress: acesconv.convert_frames("in", "out/", progress=progress),
+        lambda progress: acesconv.convert_frames("in", "out.mov", target="srgb", progress=progress),
+        lambda progress: acesconv.check_frames("in", progress=progress),
+        lambda progress: acesconv.diff_frames("in", "in", progress=progress),
+    ],
+)
+def test_an_exception_of_the_callers_comes_back_as_it_was(call, mine):
+    for number in (1, 2):
+        write_exr(f"in/a.{number}.exr", scene(64, 64), chromaticities=AP0)
+
+    def progress(done, total):
+        raise mine
+
+    with pytest.raises(type(mine)) as raised:
+        call(progress)
+    assert raised.value is mine and mine.__context__ is None
+
+
+def test_the_libraries_settings_are_ours_only_during_a_call():
+    write_with_oiio("a.png", codes(bits=16))
+    script = """
+import acesconv, OpenImageIO as oiio, PyOpenColorIO as ocio
+def settings():
+    names = "threads exr_threads limits:channels limits:imagesize_MB imageinput:strict".split()
+    return [*map(oiio.get_int_attribute, names), ocio.GetLoggingLevel()]
+for threads in (3, 2):
+    oiio.attribute("threads", threads)
+    before, during = settings(), []
+    watch = lambda done, total: during.extend(settings())
+    acesconv.convert_frames("a.png", "b.exr", source="Camera Rec.709", overwrite=True, progress=watch)
+    assert settings() == before and during == [1, -1, 0, 0, 1, ocio.LOGGING_LEVEL_NONE], (before, during, settings())
+"""
+    subprocess.run([sys.executable, "-c", script], check=True)

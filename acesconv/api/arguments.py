@@ -67,13 +67,23 @@ def paths(argument: str, value: object) -> tuple[str, ...]:
     return (path(argument, value),)
 
 
+class CallersException(BaseException):
+    """Carries an exception from the caller's code past our handlers, which would take it for a fault of a file."""
+
+    def __init__(self, original: Exception) -> None:
+        self.original = original
+
+
 def progress(value: Progress | None) -> Callable[[int, int], None]:
     if value is not None and not callable(value):
         raise _wrong("progress", value, "a function of the frames done and their total")
 
     def advance(done: int, total: int) -> None:
-        if value is not None:
-            value(done, total)
+        try:
+            if value is not None:
+                value(done, total)
+        except Exception as error:
+            raise CallersException(error) from None
 
     return advance
 

@@ -7,7 +7,7 @@ import click
 
 from acesconv.api import arguments
 from acesconv.api.arguments import PathLike, Progress
-from acesconv.api.commands import as_one_command, parsed, warn
+from acesconv.api.commands import AsOneCommand, parsed, warn
 from acesconv.check import reports as check_reports
 from acesconv.cli.check import check as check_command
 from acesconv.cli.check import run_check
@@ -27,7 +27,8 @@ def check_frames(
 ) -> dict[str, Any]:
     """Does what `acesconv check` does, and takes its long options. A faulty delivery has `ok` false."""
     advance = arguments.progress(progress)
-    with as_one_command(), parsed(check_command, arguments.paths("sources", sources), options) as context:
+    paths = arguments.paths("sources", sources)
+    with AsOneCommand(), parsed(check_command, paths, options) as context:
         verdict = run_check(advance, **_work_options(context))
     warn(verdict.notes)
     return check_reports.as_json(verdict)
@@ -39,7 +40,7 @@ def diff_frames(
     """Does what `acesconv diff` does, and takes its long options. `source` is --from."""
     advance = arguments.progress(progress)
     sides = [arguments.path("a", a), arguments.path("b", b)]
-    with as_one_command(), parsed(diff_command, sides, {"from": source} | options) as context:
+    with AsOneCommand(), parsed(diff_command, sides, {"from": source} | options) as context:
         outcome = run_diff(advance, **_work_options(context))
     warn(outcome.notes)
     return diff_reports.as_json(outcome)
@@ -48,7 +49,7 @@ def diff_frames(
 def info(sources: PathLike | Iterable[PathLike], *, source: str | None = None, **options: Any) -> list[dict[str, Any]]:
     """Does what `acesconv info` does, and takes its long options: the facts of each sequence. `source` is --from."""
     paths = arguments.paths("sources", sources)
-    with as_one_command(), parsed(info_command, paths, {"from": source} | options) as context:
+    with AsOneCommand(), parsed(info_command, paths, {"from": source} | options) as context:
         described = run_info(**_work_options(context))
     warn(note for facts in described for note in facts["notes"])
     return described

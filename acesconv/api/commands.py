@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 import click
@@ -11,8 +11,9 @@ from acesconv.api import arguments
 from acesconv.cli.main import cli
 from acesconv.cli.presets import preset_words
 from acesconv.cli.words import find_option, flag_words, key_of, texts_for, words_for
-from acesconv.errors import AcesconvError, RequestError, system_failure
+from acesconv.errors import AcesconvError, RequestError, shortage_behind, system_failure
 from acesconv.files.inputs import own_inputs
+from acesconv.lazy import borrowed_libraries
 
 _FOR_A_TERMINAL = ("json", "quiet")
 
@@ -51,13 +52,29 @@ def parsed(command: click.Command, sources: Sequence[str], options: Mapping[str,
         raise RequestError(" ".join(error.format_message().split())) from None
 
 
-@contextmanager
-def as_one_command() -> Iterator[None]:
-    try:
-        with own_inputs():
-            yield
-    except OSError as error:
-        raise AcesconvError(system_failure(error)) from error
+class AsOneCommand:
+    """The setting of each call: its own inputs, our errors, and the libraries left as they were found.
+
+    It is a class because a generator cannot pass on a StopIteration of the caller's.
+    """
+
+    def __enter__(self) -> None:
+        self._stack = ExitStack()
+        self._stack.enter_context(own_inputs())
+        self._stack.enter_context(borrowed_libraries())
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        self._stack.close()
+        if isinstance(error, arguments.CallersException):
+            context = error.original.__context__
+            try:
+                raise error.original
+            finally:
+                error.original.__context__ = context
+        if isinstance(error, Exception) and (shortage := shortage_behind(error)):
+            raise shortage from None
+        if isinstance(error, OSError):
+            raise AcesconvError(system_failure(error)) from error
 
 
 def warn(messages: Iterable[str]) -> None:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from acesconv.api import arguments
 from acesconv.api.arguments import PathLike, Progress
-from acesconv.api.commands import as_one_command, parsed, warn
+from acesconv.api.commands import AsOneCommand, parsed, warn
 from acesconv.cli.convert import convert as convert_command
 from acesconv.convert.plan import make_plan
 from acesconv.convert.run import FrameResult, run_plan
@@ -34,11 +34,12 @@ def convert_array(
     ADX and ACESproxy are integer codes, in and out (uint16). Stages are written as on the command line.
     """
     values = arguments.real_array("rgb", rgb)
-    with as_one_command():
+    stages = arguments.texts("stages", stages)
+    with AsOneCommand():
         route = Route(
             arguments.name("source", source),
             arguments.name("target", target),
-            arguments.texts("stages", stages),
+            stages,
             arguments.settings(adapt, stock, dmin),
         )
         converted = convert_numbers(route, values, arguments.float_type("dtype", dtype))
@@ -66,8 +67,9 @@ def convert_frames(
     advance = arguments.progress(progress)
     asked: dict[str, Any] = {"output": arguments.destination(destination), "from": source, "stage": stages}
     asked["to"] = None if target is ... else target
-    with as_one_command():
-        with parsed(convert_command, arguments.paths("sources", sources), asked | options) as context:
+    paths = arguments.paths("sources", sources)
+    with AsOneCommand():
+        with parsed(convert_command, paths, asked | options) as context:
             request = convert_command.request(context)
         if target is ... and not request.target:
             request = request._replace(target="aces")

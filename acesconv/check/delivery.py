@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable
-from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from acesconv.check.absences import absences
@@ -17,7 +16,7 @@ from acesconv.check.profiles import ProfileName
 from acesconv.check.rules import MISSING, RULES
 from acesconv.check.sequence_rules import check_sequence
 from acesconv.check.verdict import Finding, Verdict
-from acesconv.engine.threads import in_parallel
+from acesconv.engine.threads import Throttle, in_parallel
 from acesconv.errors import unknown_name
 from acesconv.lazy import LazyModule
 from acesconv.pipeline.encodings.catalogue import Catalogue
@@ -55,8 +54,13 @@ def _check_frames(
     frames: list[SourceFrame], inspection: Inspection, threads: int, advance: Callable[[int, int], None]
 ) -> dict[str, CheckedFrame]:
     """By path, in the frames' order."""
+    throttle = Throttle()
+
+    def check(frame: SourceFrame) -> CheckedFrame:
+        return throttle.run(lambda _: check_frame(frame, inspection))
+
     finished: dict[int, CheckedFrame] = {}
-    for index, frame in in_parallel(partial(check_frame, inspection=inspection), frames, threads):
+    for index, frame in in_parallel(check, frames, threads):
         finished[index] = frame
         advance(len(finished), len(frames))
     return {frame.path: finished[index] for index, frame in enumerate(frames)}

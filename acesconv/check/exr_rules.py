@@ -6,7 +6,7 @@ from acesconv.check.outline import is_subsampled, parts_of
 from acesconv.check.rules import Fault
 from acesconv.colour.primaries import AP0, Primaries
 from acesconv.formats.attributes import Attributes, numbers_of, text_of, texts_of
-from acesconv.formats.exr.header import MULTI_PART, ExrHeader, channels_of, compression_of
+from acesconv.formats.exr.header import MULTI_PART, ExrHeader, channels_of, compression_of, impossible_values
 from acesconv.formats.standard_attributes import (
     CONTAINER_CHANNELS,
     CONTAINER_FLAG,
@@ -54,6 +54,13 @@ def _attribute_faults(part: Attributes) -> Iterator[Fault]:
             continue
         if fault := attribute_fault(name, attribute):
             yield Fault("optional-attribute", fault)
+
+
+def openexr_faults(header: ExrHeader) -> Iterator[Fault]:
+    """What holds for every EXR, whatever the profile."""
+    for part in header.parts:
+        for cause in impossible_values(part):
+            yield Fault("required-attribute", cause)
 
 
 def _container_channel_faults(header: ExrHeader) -> Iterator[Fault]:

@@ -8,7 +8,7 @@ from collections.abc import Collection
 from typing import TYPE_CHECKING, NamedTuple
 
 from acesconv.check.checked import CheckedFrame
-from acesconv.check.exr_rules import container_faults, vfx_faults
+from acesconv.check.exr_rules import container_faults, openexr_faults, vfx_faults
 from acesconv.check.hashes import HashName, checksums_of
 from acesconv.check.header_rules import format_faults, tag_faults
 from acesconv.check.order import Order
@@ -19,7 +19,7 @@ from acesconv.check.profiles import PROFILES, Profile, ProfileName
 from acesconv.check.rules import MISSING, RULES, Fault
 from acesconv.check.survey import PixelSurvey, survey_pixels
 from acesconv.check.tagging import Tagging, black_sample, tagging_of
-from acesconv.errors import FrameError
+from acesconv.errors import FrameError, raise_if_shortage
 from acesconv.formats.depths import code_bits
 from acesconv.formats.exr.header import ExrHeader
 from acesconv.formats.opening import open_file
@@ -48,6 +48,8 @@ def _exr_faults(header: ExrHeader | None, profile: Profile, order: Order) -> lis
         faults += container_faults(header)
     elif header and profile.name == "vfx":
         faults += vfx_faults(header)
+    if header:
+        faults += [fault for fault in openexr_faults(header) if fault not in faults]
     waived = order.waived_in(profile)
     return [fault for fault in faults if fault.rule not in waived]
 
@@ -142,11 +144,8 @@ def _check_file(file: SourceFile, inspection: Inspection, checked: CheckedFrame)
 
 
 def _unreadable(error: Exception) -> Fault:
-    if not isinstance(error, FrameError):
-        cause = "out of memory"
-        if isinstance(error, OSError):
-            cause = error.strerror or str(error)
-        return Fault("unreadable", f"it cannot be read: {cause}", remedy="Check the disk and the memory limit.")
+    if isinstance(error, OSError):
+        return Fault("unreadable", f"it cannot be read: {error.strerror or error}", remedy="Check the disk.")
     cause, _, remedy = str(error).rpartition(". ")
     if not cause:
         return Fault("unreadable", remedy.rstrip("."))
@@ -163,6 +162,7 @@ def check_frame(source: SourceFrame, inspection: Inspection) -> CheckedFrame:
             if inspection.hashes:
                 checked.checksums = checksums_of(source.path, inspection.hashes)
             _check_file(file, inspection, checked)
-    except (FrameError, OSError, MemoryError) as error:
+    except (FrameError, OSError) as error:
+        raise_if_shortage(error)
         checked.faults.append(_unreadable(error) if os.path.exists(source.path) else MISSING)
     return checked

@@ -12,7 +12,7 @@ from acesconv.check.locus import count_impossible
 from acesconv.check.outline import Outline, exr_header_in, outline_of
 from acesconv.colour.primaries import AP1, MID_GREY, rgb_to_xyz
 from acesconv.engine.planes import Plane
-from acesconv.engine.threads import in_parallel
+from acesconv.engine.threads import Throttle, in_parallel
 from acesconv.errors import FRAME_FAILURES, FrameError, failure_message
 from acesconv.formats.opening import open_file
 from acesconv.measure.regions import Picture
@@ -70,10 +70,11 @@ def _light_in(path: str, route: Route) -> _Light:
 
 def light_facts(frames: list[SourceFrame], route: Route, threads: int) -> dict[str, Any]:
     """Gives "stats", or else the "error" of the first frame that fails. The route leads to ACEScg."""
+    throttle = Throttle()
 
     def measure(source: SourceFrame) -> _Light | str:
         try:
-            return _light_in(source.path, route)
+            return throttle.run(lambda _: _light_in(source.path, route))
         except FRAME_FAILURES as error:
             return failure_message(source.path, error)
 

@@ -10,6 +10,7 @@ from itertools import takewhile
 from acesconv.check.hashes import Checksums, HashName, checksums_of, hash_named_by
 from acesconv.check.manifest_reading import Listed, read_manifest
 from acesconv.check.rules import Fault
+from acesconv.errors import raise_if_shortage
 
 _FULL_WINDOWS_PATH = re.compile(r"[A-Za-z]:[\\/]|\\\\")
 _MOST_NAMED = 5
@@ -137,7 +138,8 @@ class Manifest:
             try:
                 if not _agrees(path, listed, found.get(location, {})):
                     yield path, Fault("manifest-changed", "its checksum is not the one in the manifest")
-            except OSError:
+            except OSError as error:
+                raise_if_shortage(error)
                 yield path, Fault("manifest-missing", "it is in the manifest, but missing or unreadable")
         for path in unlisted.values():
             yield path, Fault("manifest-extra", "it is not in the manifest")

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from acesconv.check.hashes import Checksums, HashName, checksums_of, hash_named_by
 from acesconv.check.manifest import locator, some_of
-from acesconv.engine.threads import in_parallel
-from acesconv.errors import RequestError
+from acesconv.engine.threads import Throttle, in_parallel
+from acesconv.errors import RequestError, raise_if_shortage
 from acesconv.files.streams import is_stream
 
 _ESCAPES = {"\\": "\\\\", "\n": "\\n", "\r": "\\r"}
@@ -81,10 +81,13 @@ def all_checksums(
 ) -> dict[str, Checksums]:
     """The frames' checksums, and then those of the other files. A note names what is left out."""
 
+    throttle = Throttle()
+
     def read(path: str) -> Checksums | None:
         try:
-            return checksums_of(path, [hash_name])
-        except OSError:
+            return throttle.run(lambda _: checksums_of(path, [hash_name]))
+        except OSError as error:
+            raise_if_shortage(error)
             return None
 
     located = locator()

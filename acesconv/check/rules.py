@@ -89,7 +89,9 @@ RULES = {
             "There are R, G, B; in a container, only those, alpha and a left view",
             _MAIN,
         ),
-        _error("required-attribute", _CONTAINER, "ST 2065-4 §8", "The required attributes have their types and ranges"),
+        _error(
+            "required-attribute", _ALL, "OpenEXR; ST 2065-4 §8", "The required attributes have their types and ranges"
+        ),
         _error("optional-attribute", _CONTAINER, "ST 2065-4 §8", "Standard attributes have their types and ranges"),
         _error(
             "header-size",

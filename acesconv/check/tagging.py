@@ -5,7 +5,7 @@ from typing import NamedTuple
 from acesconv.check.outline import Outline
 from acesconv.check.profiles import PROFILES
 from acesconv.engine.program import evaluate
-from acesconv.errors import AcesconvError
+from acesconv.errors import AcesconvError, raise_if_shortage
 from acesconv.formats.depths import code_bits
 from acesconv.frames.codes import samples_to_values
 from acesconv.frames.hints import Hint, certain_among, hints_in
@@ -53,6 +53,7 @@ def black_sample(outline: Outline, encoding: Encoding | None) -> float:
         to_samples = samples_to_values(encoding, outline.depth, is_legal).inverse()
         curve = edge_ops(ACES, encoding) if encoding.kind == "log" else []
         black = float(evaluate([*curve, to_samples], [0, 0, 0]).max())
-    except AcesconvError:  # the depth cannot hold this encoding, or it has no way from ACES
+    except AcesconvError as error:  # the depth cannot hold this encoding, or it has no way from ACES
+        raise_if_shortage(error)
         return 0
     return round(black) if code_bits(outline.depth) else black + abs(black) * _HALF_ROUNDING

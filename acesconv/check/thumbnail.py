@@ -12,7 +12,7 @@ from acesconv.colour.ops import Affine, Op
 from acesconv.colour.optimise import optimise
 from acesconv.colour.primaries import AP0, MID_GREY, rgb_to_xyz
 from acesconv.engine.program import Program
-from acesconv.errors import AcesconvError
+from acesconv.errors import AcesconvError, raise_if_shortage
 from acesconv.formats import oiio
 from acesconv.formats.attributes import numbers_of
 from acesconv.formats.depths import Depth, code_bits
@@ -154,7 +154,7 @@ class Renderer:
         if encoding:
             try:
                 return self._rendered(sampler, encoding, is_guess=False)
-            except AcesconvError:
-                pass
+            except AcesconvError as error:
+                raise_if_shortage(error)
         guess = "srgb" if code_bits(sampler.outline.depth) else "lin-rec709"
         return self._rendered(sampler, self._screens.find(guess), is_guess=True)

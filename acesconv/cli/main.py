@@ -15,7 +15,7 @@ from acesconv.cli.habits import our_spelling
 from acesconv.cli.signals import die_cleanly_on_signals
 from acesconv.cli.slips import prepared_words
 from acesconv.cli.standard_streams import StandardStreams
-from acesconv.errors import AcesconvError, system_failure, unknown_name
+from acesconv.errors import AcesconvError, shortage_behind, system_failure, unknown_name
 from acesconv.files.inputs import own_inputs
 from acesconv.lazy import LazyModule
 
@@ -182,6 +182,9 @@ def run(arguments: list[str]) -> int:
     except Exception as error:
         if debug:
             raise
+        if shortage := shortage_behind(error):
+            fail(str(shortage))
+            return shortage.exit_code
         if isinstance(error, AcesconvError):
             fail(str(error))
             return error.exit_code
@@ -197,7 +200,7 @@ def main() -> NoReturn:
     # Libraries would each start a thread for every CPU of the machine, whatever the farm allows.
     os.environ.update(dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "OPENIMAGEIO_THREADS"), "1"))
     die_cleanly_on_signals()
-    streams = StandardStreams()
+    streams = StandardStreams(hides_libraries="--debug" not in sys.argv)
     code = run(sys.argv[1:])
     if error := streams.lost_results():
         fail(f"standard output: cannot be written ({error.strerror}). Check its disk.")

@@ -1,5 +1,6 @@
 """Progress, in the dialect of a terminal or a farm."""
 
+import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -15,10 +16,18 @@ Advance = Callable[[int, int], None]  # is told the frames done, and the total
 _DIALECTS = {"plain": "Progress: {}%", "tractor": "TR_PROGRESS {:03}%", "openjd": "openjd_progress: {}"}
 
 
+def _terminal_size() -> tuple[int, int]:
+    try:
+        columns, rows = os.get_terminal_size(sys.stderr.fileno())
+    except (OSError, ValueError):
+        columns = rows = 0
+    return (columns, rows) if columns and rows else shutil.get_terminal_size()
+
+
 @contextmanager
 def _bar() -> Iterator[Advance]:
     # Left to itself, tqdm draws nothing on a terminal that reports no size.
-    columns, rows = shutil.get_terminal_size()
+    columns, rows = _terminal_size()
     with tqdm.tqdm(unit="frame", file=sys.stderr, ncols=columns - 1, nrows=rows) as bar:
 
         def draw(done: int, total: int) -> None:

@@ -16,7 +16,8 @@ def _die(number: int, _: object) -> None:
         hidden.abandon_unfinished()
     for message in _last_words:
         with suppress(OSError):
-            os.write(2, f"\n{message}\n".encode())  # past the buffer, which the interrupted code may hold
+            # This goes past the buffer, which the interrupted code may hold.
+            os.write(sys.stderr.fileno(), f"\n{message}\n".encode())
     signal.signal(number, signal.SIG_DFL)
     os.kill(os.getpid(), number)
 

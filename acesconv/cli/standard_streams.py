@@ -1,11 +1,14 @@
-"""Standard output and error that cannot stop a conversion, whoever closes them."""
+"""Standard output and error that cannot stop a conversion, whoever closes them, and that no library writes to."""
 
 import errno
 import io
 import os
 import select
 import sys
+import warnings
 from typing import Any
+
+from acesconv.files.streams import actual_descriptor, divert
 
 _NOBODY_LISTENS = (errno.EPIPE, errno.EBADF, errno.EIO, errno.ECONNRESET)
 
@@ -29,14 +32,19 @@ class _Forgiving(io.FileIO):
 class StandardStreams:
     """Takes the place of sys.stdout and sys.stderr."""
 
-    def __init__(self) -> None:
+    def __init__(self, hides_libraries: bool) -> None:
         # A descriptor that the shell closed would go to the next file opened, and messages would land in a frame.
         while (spare := os.open(os.devnull, os.O_RDWR)) <= 2:
             os.set_inheritable(spare, True)
+        if hides_libraries:  # libpng, OpenJPH and others print to these descriptors, and cannot be told not to
+            divert(1, spare)
+            divert(2, spare)
+            if not sys.warnoptions:
+                warnings.simplefilter("ignore")
         os.close(spare)
-        self._output = _Forgiving(1, "w", closefd=False)
+        self._output = _Forgiving(actual_descriptor(1), "w", closefd=False)
         sys.stdout = self._text(self._output, sys.stdout)
-        sys.stderr = self._text(_Forgiving(2, "w", closefd=False), sys.stderr)
+        sys.stderr = self._text(_Forgiving(actual_descriptor(2), "w", closefd=False), sys.stderr)
 
     @staticmethod
     def _text(raw: _Forgiving, original: object) -> io.TextIOWrapper:

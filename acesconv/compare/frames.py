@@ -9,7 +9,14 @@ from acesconv.compare.layout import Channel, layout_of
 from acesconv.compare.pairing import Pair
 from acesconv.compare.pixels import ColourJob, SampleJob, Source, Subject, Tally, Watch, Work, compare_pixels
 from acesconv.compare.side import Meaning, Reader, Side
-from acesconv.errors import FRAME_FAILURES, AcesconvError, FrameError, UnknownEncodingError, failure_message
+from acesconv.errors import (
+    FRAME_FAILURES,
+    AcesconvError,
+    FrameError,
+    UnknownEncodingError,
+    failure_message,
+    raise_if_shortage,
+)
 from acesconv.formats.depths import Depth, code_bits, largest_code
 from acesconv.formats.opening import open_file
 from acesconv.formats.source_file import SourceFile
@@ -171,5 +178,6 @@ def compare_frames(pair: Pair, readers: Readers, threads: int, watch: Watch | No
                 _Comparer(a, b, result).run(threads, watch)
                 result.warnings = _warnings(a, b)
     except FRAME_FAILURES as error:
+        raise_if_shortage(error)
         result.error = str(error) if type(error) is AcesconvError else failure_message(pair.a.path, error)
     return result

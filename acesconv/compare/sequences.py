@@ -7,7 +7,7 @@ from acesconv.compare.comparison import Comparison
 from acesconv.compare.frames import Readers, compare_frames
 from acesconv.compare.pairing import Pair
 from acesconv.compare.side import Reader
-from acesconv.engine.threads import in_parallel
+from acesconv.engine.threads import Throttle, in_parallel
 from acesconv.errors import RequestError
 from acesconv.pipeline.encodings.catalogue import Catalogue, Settings
 from acesconv.pipeline.route import Route, Sidecar
@@ -32,7 +32,11 @@ def compare_all(
     pairs: list[Pair], readers: Readers, threads: int, advance: Callable[[int, int], None]
 ) -> list[Comparison]:
     """Threads that have no frame of their own share the strips of the others."""
-    compare = partial(compare_frames, readers=readers, threads=max(1, threads // len(pairs)))
+    throttle = Throttle()
+
+    def compare(pair: Pair) -> Comparison:
+        return throttle.run(partial(compare_frames, pair, readers), max(1, threads // len(pairs)))
+
     finished: dict[int, Comparison] = {}
     for index, comparison in in_parallel(compare, pairs, threads):
         finished[index] = comparison

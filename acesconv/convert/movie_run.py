@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import accumulate, repeat
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -21,8 +21,15 @@ from acesconv.convert.recipe import Recipe
 from acesconv.convert.results import FrameResult, OnFrame, frame_warnings, refuse_unsound, unwritten
 from acesconv.convert.strips import stream_frame
 from acesconv.engine.program import Program
-from acesconv.engine.threads import in_parallel, in_turns
-from acesconv.errors import FRAME_FAILURES, AcesconvError, FrameError, failure_message
+from acesconv.engine.threads import Throttle, in_parallel, in_turns
+from acesconv.errors import (
+    FRAME_FAILURES,
+    AcesconvError,
+    FrameError,
+    failure_message,
+    raise_if_shortage,
+    shortage_behind,
+)
 from acesconv.files.atomic import TakenError
 from acesconv.files.inputs import own_inputs
 from acesconv.files.streams import is_stream
@@ -59,7 +66,8 @@ def _whole_stamp(path: str) -> MovieStamp | None:
     try:
         with own_inputs():
             return stamp_of_whole_movie(path)
-    except OSError:
+    except OSError as error:
+        raise_if_shortage(error)
         return None
 
 
@@ -77,6 +85,7 @@ class _Movie:
         self._jobs = jobs
         self._output = jobs[0].output
         self._movie = movie
+        self._throttle = Throttle()
         self._header = movie.header
         places = accumulate((job.source.frames for job in jobs), initial=0)
         self._places = {job.source.path: place for job, place in zip(jobs, places, strict=False)}
@@ -97,7 +106,7 @@ class _Movie:
         yield from reel_warnings(recipe, self._header)
         yield from timing_warnings(self._request, recipe, self._header, self._timecode(job))
 
-    def _looked_at(self, job: Job) -> _Outcome:
+    def _looked_at(self, job: Job, threads: int) -> _Outcome:
         with self._opened(job) as (frame, recipe):
             return _Outcome(FrameResult(job.source.path, job.output, "skipped"), recipe.stamp(content_of(frame).hash))
 
@@ -142,13 +151,14 @@ class _Movie:
     def _black(self) -> Any:
         return black_picture(self._header)
 
-    def _attempt(self, work: Callable[[Job], _Outcome], job: Job) -> _Outcome:
+    def _attempt(self, work: Callable[[Job, int], _Outcome], job: Job, threads: int = 1) -> _Outcome:
         filled = FrameResult(job.source.path, job.output, "filled")
         if not job.source.present:
             return _Outcome(filled)
         try:
-            return work(job)
+            return self._throttle.run(partial(work, job), threads)
         except (AcesconvError, OSError) as error:
+            raise_if_shortage(error)  # The frame may be sound, so nothing may stand in for it.
             cause = failure_message(job.source.path, error)
             return _Outcome(filled._replace(warnings=(cause.removeprefix(f"{job.source.path}: "),)))
 
@@ -193,7 +203,7 @@ class _Movie:
         neighbour: _Outcome | None = None
 
         def convert(job: Job) -> _Outcome:
-            return self._attempt(lambda job: self._converted(job, for_frames // at_once), job)
+            return self._attempt(self._converted, job, for_frames // at_once)
 
         def commit(outcome: _Outcome) -> None:
             nonlocal neighbour
@@ -226,7 +236,7 @@ class _Movie:
 def _error_of(output: str, error: Exception) -> str:
     if isinstance(error, _BadFrameError):
         return str(error)
-    if isinstance(error, OSError):
+    if isinstance(error, OSError) and not shortage_behind(error):
         error = unwritten("writing it", error)
     return failure_message(output, error)
 

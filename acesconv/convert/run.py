@@ -1,6 +1,7 @@
 """Runs a plan. A frame that fails is a result, and does not stop the others."""
 
 from contextlib import closing
+from functools import partial
 from typing import TYPE_CHECKING
 
 from acesconv.convert.plan import Plan
@@ -8,8 +9,8 @@ from acesconv.convert.recipe import Recipe
 from acesconv.convert.results import FrameResult as FrameResult
 from acesconv.convert.results import OnFrame, frame_warnings, refuse_unsound, unwritten
 from acesconv.convert.strips import Streamed, stream_frame
-from acesconv.engine.threads import in_parallel
-from acesconv.errors import FRAME_FAILURES, FrameError, failure_message
+from acesconv.engine.threads import Throttle, in_parallel
+from acesconv.errors import FRAME_FAILURES, FrameError, failure_message, raise_if_shortage, shortage_behind
 from acesconv.files.atomic import AtomicFile, TakenError
 from acesconv.files.hidden import clear_leftovers
 from acesconv.files.inputs import own_inputs
@@ -35,7 +36,8 @@ def _whole_stamp(output: str) -> Stamp | None:
         with own_inputs(), open_frame(output) as frame:
             stamp = read_stamp(frame.parts[0].attributes)
             return stamp if stamp and content_of(frame).seal == "whole" else None
-    except (FrameError, OSError):
+    except (FrameError, OSError) as error:
+        raise_if_shortage(error)
         return None
 
 
@@ -72,11 +74,11 @@ def _convert(plan: Plan, job: Job, threads: int) -> FrameResult:
     return FrameResult(job.source.path, job.output, "converted", counts.clipped, counts.nonfinite, None, warnings)
 
 
-def _attempt(plan: Plan, job: Job, threads: int) -> FrameResult:
+def _attempt(plan: Plan, throttle: Throttle, job: Job, threads: int) -> FrameResult:
     try:
-        return _convert(plan, job, threads)
+        return throttle.run(partial(_convert, plan, job), threads)
     except FRAME_FAILURES as error:
-        if isinstance(error, OSError):
+        if isinstance(error, OSError) and not shortage_behind(error):
             error = unwritten(f"converting it to {job.output}", error)
         return FrameResult(job.source.path, job.output, "failed", error=failure_message(job.source.path, error))
 
@@ -86,7 +88,8 @@ def _make_frames(plan: Plan, on_frame: OnFrame) -> list[FrameResult]:
     jobs = plan.jobs
     strip_threads = max(1, plan.threads // len(jobs))
     results: dict[int, FrameResult] = {}
-    with closing(in_parallel(lambda job: _attempt(plan, job, strip_threads), jobs, plan.threads)) as finishing:
+    attempt = partial(_attempt, plan, Throttle(), threads=strip_threads)
+    with closing(in_parallel(attempt, jobs, plan.threads)) as finishing:
         for index, result in finishing:
             results[index] = result
             on_frame(jobs[index], result)

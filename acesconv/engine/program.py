@@ -111,7 +111,7 @@ def _call(function: Function, pixels: Floats) -> Floats:
     try:
         with np.errstate(all="ignore"):
             result = np.ascontiguousarray(function.apply(pixels), dtype=np.float64)
-    except AcesconvError:
+    except (AcesconvError, MemoryError):
         raise
     except Exception as error:
         raise FrameError(f"a stage failed ({type(error).__name__}: {error}). Report it to its author.") from error

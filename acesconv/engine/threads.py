@@ -1,6 +1,8 @@
-"""How many threads to use, and two ways to share work among them."""
+"""How many threads to use, two ways to share work among them, and doing with fewer."""
 
+import gc
 import math
+import mmap
 import os
 import re
 import threading
@@ -11,9 +13,14 @@ from functools import partial
 from queue import SimpleQueue
 from typing import TypeVar
 
+from acesconv.errors import shortage_behind
+from acesconv.lazy import can_be_retried
+
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 _ALLOCATIONS = ("SLURM_CPUS_PER_TASK", "CUE_THREADS")
+_ROOM_FOR_LIBRARIES = 384 << 20
+_ROOM_FOR_A_THREAD = 16 << 20
 
 
 def _text(*path: str) -> str:
@@ -58,11 +65,51 @@ def allowed_threads() -> int:
     return min(cpus, cgroup_cpus() or cpus, _allocation("SLURM_CPUS_ON_NODE") or cpus)
 
 
-def _started(work: Callable[[], None]) -> threading.Thread:
-    """It shares its caller's context variables, which hold the command's inputs."""
-    thread = threading.Thread(target=copy_context().run, args=(work,), daemon=True)
-    thread.start()
-    return thread
+def _started(works: Iterable[Callable[[], None]]) -> list[threading.Thread]:
+    """As many as the system allows. They share their caller's context variables, which hold the command's inputs."""
+    threads: list[threading.Thread] = []
+    for work in works:
+        thread = threading.Thread(target=copy_context().run, args=(work,), daemon=True)
+        try:
+            # Under a limit on memory, stacks must leave room to work in. No page of this trial is touched.
+            mmap.mmap(-1, _ROOM_FOR_LIBRARIES + len(threads) * _ROOM_FOR_A_THREAD, access=mmap.ACCESS_COPY).close()
+            thread.start()
+        except (OSError, MemoryError, RuntimeError):
+            break
+        threads.append(thread)
+    return threads
+
+
+class Throttle:
+    """Lets fewer frames run at once whenever handles or memory run out. Only a frame that ran alone fails of that."""
+
+    def __init__(self) -> None:
+        self._changed = threading.Condition()
+        self._running = 0
+        self._limit = math.inf
+
+    def run(self, work: Callable[[int], Result], threads: int = 1) -> Result:
+        """`work` takes the number of threads that it may use, and may be called again."""
+        while True:
+            with self._changed:
+                self._changed.wait_for(lambda: self._running < self._limit)
+                self._running += 1
+                is_alone = self._limit == 1
+                allowed = threads if self._limit == math.inf else 1
+            token = can_be_retried.set(not is_alone)
+            try:
+                return work(allowed)
+            except Exception as error:
+                if is_alone or not shortage_behind(error):
+                    raise
+                with self._changed:
+                    self._limit = max(1, min(self._limit, self._running // 2))
+            finally:
+                can_be_retried.reset(token)
+                with self._changed:
+                    self._running -= 1
+                    self._changed.notify()
+            gc.collect()  # the failed attempt's tracebacks hold its decoders, and they hold handles
 
 
 def in_parallel(
@@ -83,7 +130,10 @@ def in_parallel(
             except BaseException as error:
                 finished.put(error)
 
-    workers = [_started(worker) for _ in range(min(threads, len(items)))]
+    workers = _started([worker] * min(threads, len(items)))
+    if not workers:
+        yield from ((index, work(item)) for index, item in waiting)
+        return
     try:
         for _ in items:
             outcome = finished.get()
@@ -108,9 +158,11 @@ def in_turns(
     turns = [threading.Semaphore(0) for _ in range(threads)]
     turns[0].release()
     failures: list[BaseException] = []
+    counted = threading.Event()
 
     def run(lane: int) -> None:
         try:
+            counted.wait()
             work = make_worker()
             for item in items[lane::threads]:
                 result = work(item)
@@ -124,7 +176,9 @@ def in_turns(
             for turn in turns:
                 turn.release()
 
-    others = [_started(partial(run, lane)) for lane in range(1, threads)]
+    others = _started(partial(run, lane) for lane in range(1, threads))
+    threads = 1 + len(others)
+    counted.set()
     run(0)
     for thread in others:
         thread.join()

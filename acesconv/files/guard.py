@@ -10,14 +10,14 @@ from functools import cache
 from acesconv.errors import RequestError
 from acesconv.files.inputs import file_id, is_input, note_inputs
 from acesconv.files.pictures import FRAME_EXTENSIONS, is_picture, is_plot
-from acesconv.files.streams import is_stream
+from acesconv.files.streams import is_stream, real_path
 
 # Each takes a path as it is spelt. `new/../plates` names nothing until `new` is made, so what is looked at is where
-# the path will lead: os.path.realpath.
+# the path will lead: its real path.
 
 
 def refuse_input(path: str) -> None:
-    if is_input(os.path.realpath(path)):
+    if is_input(real_path(path)):
         raise RequestError(f"{path}: this is an input, and an input is never replaced. Choose another output.")
 
 
@@ -30,7 +30,7 @@ def _refuse_unusable_folder(path: str) -> None:
 
 
 def _refuse_unless_one_file(path: str) -> None:
-    if path.endswith("/") or os.path.isdir(os.path.realpath(path)):
+    if path.endswith("/") or os.path.isdir(real_path(path)):
         raise RequestError(f"{path}: this is a folder, and the result is one file. Give the file's name.")
     refuse_input(path)
 
@@ -38,7 +38,7 @@ def _refuse_unless_one_file(path: str) -> None:
 def guard_report(path: str) -> None:
     """For tables, reports, plots, LUTs and job scripts, which replace their earlier selves without being told to."""
     _refuse_unless_one_file(path)
-    real = os.path.realpath(path)
+    real = real_path(path)
     # As in `check --junit frames/*.exr`, where the shell supplies a frame for the name that was forgotten.
     if path.lower().endswith(FRAME_EXTENSIONS):
         raise RequestError(f"{path}: this is a frame's name, and a report never replaces a frame. Give it its own.")
@@ -57,7 +57,7 @@ def guard_reports(*paths: str | None) -> None:
         if path == "-":
             continue
         guard_report(path)
-        real = os.path.realpath(path)
+        real = real_path(path)
         place = file_id(real) or real
         if place in taken and not is_stream(path):
             raise RequestError(f"{path}: two results would be written to this file. Give each its own.")
@@ -73,7 +73,7 @@ def refuse_replacing(path: str | None, inputs: Iterable[str | None]) -> None:
 def guard_chart(path: str, is_earlier_chart: Callable[[str], bool]) -> None:
     """For a picture that is drawn, not converted."""
     _refuse_unless_one_file(path)
-    real = os.path.realpath(path)
+    real = real_path(path)
     if file_id(real) and os.path.getsize(real) and not is_earlier_chart(real):
         raise RequestError(f"{path}: it already exists and is not a chart. Remove it, or choose another name.")
 

@@ -7,6 +7,17 @@ from typing import BinaryIO
 
 _MOST_LINKS = 40
 _CONTROLS = re.compile(rb"[\x00-\x08\x0b-\x1f\x7f]|\xc2[\x80-\x9f]")
+_diverted: dict[int, int] = {}
+
+
+def divert(descriptor: int, sink: int) -> None:
+    """What others write to `descriptor` goes to `sink` from now on. We still reach its file."""
+    _diverted[descriptor] = os.dup(descriptor)
+    os.dup2(sink, descriptor)
+
+
+def actual_descriptor(descriptor: int) -> int:
+    return _diverted.get(descriptor, descriptor)
 
 
 def descriptor_named_by(path: str) -> int | None:
@@ -20,6 +31,14 @@ def descriptor_named_by(path: str) -> int | None:
             break
         path = os.path.join(folder, os.readlink(path))
     return None
+
+
+def real_path(path: str) -> str:
+    """os.path.realpath, which also follows /dev/stdout to where it led before it was diverted."""
+    real = os.path.realpath(path)
+    if real == os.devnull and (descriptor := descriptor_named_by(path)) is not None:
+        return os.path.realpath(f"/dev/fd/{actual_descriptor(descriptor)}")
+    return real
 
 
 def is_stream(path: str) -> bool:
@@ -38,7 +57,7 @@ def is_stream(path: str) -> bool:
 def open_stream(path: str) -> BinaryIO:
     """A descriptor is shared, not opened afresh, so that what the shell has put in its file stays."""
     descriptor = descriptor_named_by(path)
-    return open(path if descriptor is None else os.dup(descriptor), "wb")
+    return open(path if descriptor is None else os.dup(actual_descriptor(descriptor)), "wb")
 
 
 def write_to_stream(path: str, content: bytes) -> None:

@@ -2,19 +2,21 @@
 
 import math
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, BinaryIO
 
 from acesconv.arrays import Array
 from acesconv.engine.planes import Planes, planes_of
-from acesconv.errors import FrameError
+from acesconv.errors import AcesconvError, FrameError, out_of_handles, shortage_in
 from acesconv.formats.depths import Depth, code_bits
 from acesconv.formats.frame import Part, StripReader
-from acesconv.formats.source_file import SourceFile
+from acesconv.formats.source_file import SourceFile, damaged
 from acesconv.lazy import OpenImageIO, np, tempfile
 
 _JPEG_XL_SIGNATURES = (b"\xff\x0a", b"\0\0\0\x0cJXL ")
+_CANNOT_OPEN = re.compile(r'Could not open (file )?"[^"]*"')  # with no reason after it
 _SMALLEST_JPEG_XL = 128  # the library takes a shorter one, such as a black frame, for damaged
 
 
@@ -24,7 +26,7 @@ def _error_of(source: Any) -> str:
     except UnicodeDecodeError as error:
         message = error.object.decode(errors="replace")
     lines = message.strip().splitlines()
-    return lines[-1].strip(" .")[:200] if lines else "no reason given"
+    return lines[-1].strip(" .") if lines else "no reason given"
 
 
 def clear_error(source: Any) -> None:
@@ -32,11 +34,18 @@ def clear_error(source: Any) -> None:
     _error_of(source)
 
 
-def _damaged(reason: str) -> FrameError:
-    return FrameError(f"the file is truncated or damaged ({reason}). Copy or render the frame again.")
+def _shortage(reason: str) -> AcesconvError | None:
+    """We have the file open ourselves. If the library cannot open it too, that is for want of a handle."""
+    return shortage_in(reason) or (out_of_handles() if _CANNOT_OPEN.fullmatch(reason) else None)
 
 
-def undecodable(source: Any) -> FrameError:
+def _damaged(reason: str) -> AcesconvError:
+    if "support is not configured" in reason:
+        return FrameError(f"OpenImageIO cannot decode it ({reason}). Save it with ZIP or LZW compression first.")
+    return _shortage(reason) or damaged(reason[:200])
+
+
+def undecodable(source: Any) -> AcesconvError:
     return _damaged(_error_of(source))
 
 
@@ -46,7 +55,7 @@ def _as_frame_error() -> Iterator[None]:
     try:
         yield
     except (RuntimeError, ValueError) as error:
-        raise _damaged(" ".join(str(error).split())[:200]) from None
+        raise _damaged(" ".join(str(error).split())) from None
 
 
 def _spelt(path: str, descriptor: int) -> str:
@@ -155,7 +164,9 @@ def scratch_file() -> BinaryIO:
 
 def ensure(succeeded: bool, output: Any) -> None:
     if not succeeded:
-        raise FrameError(f"its output cannot be written ({_error_of(output)}). Check the free space and size limits.")
+        reason = _error_of(output)
+        unwritten = FrameError(f"its output cannot be written ({reason[:200]}). Check the free space and size limits.")
+        raise _shortage(reason) or unwritten
 
 
 @contextmanager

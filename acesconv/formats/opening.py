@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from typing import TYPE_CHECKING
 
-from acesconv.errors import FrameError
+from acesconv.errors import FrameError, raise_if_shortage
 from acesconv.files.streams import is_stream
 from acesconv.formats.cineon import fields as cineon_fields
 from acesconv.formats.dpx import reader as dpx_reader
@@ -30,6 +30,7 @@ def open_file(path: str) -> Iterator[SourceFile]:
     except FileNotFoundError:
         raise FrameError("the frame is missing. Render or copy it, or leave it out of the range.") from None
     except OSError as error:
+        raise_if_shortage(error)
         raise FrameError(f"cannot be opened ({error.strerror}). Check its permissions.") from error
     with closing(file):
         yield file

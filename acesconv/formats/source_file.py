@@ -11,6 +11,10 @@ def truncated(size: int, needed: int | None = None) -> FrameError:
     return FrameError(f"the file is truncated ({amount}). Copy or render the frame again.")
 
 
+def damaged(reason: str) -> FrameError:
+    return FrameError(f"the file is truncated or damaged ({reason}). Copy or render the frame again.")
+
+
 def _open(path: str) -> int:
     try:
         return os.open(path, os.O_RDONLY | os.O_NONBLOCK)  # a named pipe must not hang the job

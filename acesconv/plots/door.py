@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import importlib
 import io
 import os
 import warnings
@@ -10,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from acesconv.errors import RequestError
 from acesconv.files.atomic import write_whole
-from acesconv.lazy import LazyModule
+from acesconv.lazy import LazyModule, load
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -31,7 +30,7 @@ _FORMATS = ("png", "svg", "pdf", "jpg")
 def plot_format(path: str) -> str:
     """Also refuses, before any work, a plot that could not be drawn."""
     try:
-        importlib.import_module("matplotlib")
+        load("matplotlib")
     except ImportError:
         raise RequestError(
             "--plot needs matplotlib. Install acesconv's plot extra, or `pip install matplotlib`."

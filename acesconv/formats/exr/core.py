@@ -8,7 +8,10 @@ import functools
 import importlib.util
 from ctypes import POINTER, c_char_p, c_int, c_int8, c_int16, c_int32, c_size_t, c_uint8, c_uint16, c_void_p
 
+from acesconv.errors import raise_if_shortage
+
 SUCCESS = 0
+OUT_OF_MEMORY = 1
 _KNOWN_MAJOR_VERSION = 3
 _OLDEST_MINOR_VERSION = 3  # the first whose pipeline starts with its own size
 
@@ -90,7 +93,8 @@ def load_core() -> ctypes.CDLL | None:
         library = ctypes.CDLL(package.origin)
         for name, arguments in _ARGUMENTS.items():
             getattr(library, name).argtypes = arguments
-    except (OSError, AttributeError):
+    except (OSError, AttributeError) as error:
+        raise_if_shortage(error)
         return None
     major, minor = c_int(), c_int()
     library.exr_get_library_version(major, minor, c_int(), c_char_p())

@@ -11,8 +11,12 @@ from acesconv.formats.frame import Part
 from acesconv.formats.source_file import SourceFile
 from acesconv.formats.window import Window
 
+_TRIAL_BYTES = 128 << 20
+
 
 def _check(result: int, row: int) -> None:
+    if result == core.OUT_OF_MEMORY:
+        bytes(_TRIAL_BYTES)  # The library also gives this code for damaged chunks. A real lack raises MemoryError.
     if result != core.SUCCESS:
         raise damaged_at(row)
 

@@ -2,6 +2,7 @@
 
 import math
 import struct
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from acesconv.errors import FrameError
@@ -31,6 +32,11 @@ MAX_PARTS = 1024
 _LONGEST_SHORT_NAME = 31
 _DEPTHS: tuple[Depth, ...] = ("uint", "half", "float")  # in the order of a channel's type number
 _CHANNEL = struct.Struct("<IB3xii")  # what follows a channel's name: type, pLinear, sampling across and down
+_REQUIRED_RANGES = {
+    "lineOrder": ("lineOrder", 0, 2),
+    "pixelAspectRatio": ("float", 1e-6, 1e6),
+    "screenWindowWidth": ("float", 0, math.inf),
+}
 
 
 class Compression(NamedTuple):
@@ -127,6 +133,8 @@ def channels_of(part: Attributes) -> list[Channel]:
             if not name:
                 break
             kind, linear, across, down = _CHANNEL.unpack_from(listed.value, at)
+            if linear > 1:
+                raise damaged("a channel's pLinear flag is neither 0 nor 1")
             channels.append(Channel(name, _DEPTHS[kind], bool(linear), (across, down)))
             at += _CHANNEL.size
     except (ShortBlockError, struct.error, IndexError):
@@ -149,6 +157,18 @@ def compression_of(part: Attributes) -> Compression:
     if not numbers or numbers[0] >= len(COMPRESSIONS):
         raise damaged("its compression is missing or unknown")
     return COMPRESSIONS[numbers[0]]
+
+
+def impossible_values(part: Attributes) -> Iterator[str]:
+    """Of the required attributes that pixels do not depend on. The OpenEXR library will not open such a file."""
+    for name, (type_name, low, high) in _REQUIRED_RANGES.items():
+        if name not in part:
+            continue
+        numbers = numbers_of(part, name, type_name)
+        if not numbers:
+            yield f"{name} is not a valid {type_name} (its type is {part[name].type})"
+        elif not low <= numbers[0] <= high:
+            yield f"{name} is {numbers[0]:g}, which is out of range"
 
 
 def in_file_order(channels: dict[str, Depth]) -> dict[str, Depth]:

@@ -14,6 +14,7 @@ from acesconv.formats.exr.header import (
     channels_of,
     compression_of,
     damaged,
+    impossible_values,
     in_file_order,
     read_exr_header,
     window_of,
@@ -147,6 +148,8 @@ def open_exr(file: SourceFile) -> Frame:
         return _part_reader(file, header, index, parts[index], tables[index])
 
     frame = Frame(file, "exr", list(parts), reader, "premultiplied", compression_of(header.parts[0]).name)
+    for cause in dict.fromkeys(cause for part in header.parts for cause in impossible_values(part)):
+        frame.notes.append(f"its header may be damaged: {cause}. The default is used.")
     if any(header.is_tiled(part) and tiles_of(part).has_smaller_levels() for part in header.parts):
         frame.notes.append("only the full-size level of its MIP map is converted, to scanlines.")
     return frame

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import importlib
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -12,7 +11,7 @@ from acesconv.errors import FrameError, RequestError
 from acesconv.files.atomic import AtomicFile
 from acesconv.formats.movie.codecs import Codec
 from acesconv.formats.movie.header import MovieHeader
-from acesconv.lazy import av
+from acesconv.lazy import av, load
 
 _LEGAL_RANGE = 1  # FFmpeg's AVCOL_RANGE_MPEG
 _PROGRESSIVE = 1  # FFmpeg's AV_FIELD_PROGRESSIVE
@@ -54,7 +53,7 @@ class _Sink:
 
 def require_encoder(codec: Codec) -> None:
     try:
-        library = importlib.import_module("av")
+        library = load("av")
     except ImportError:
         raise RequestError("movies need PyAV. Install acesconv's movie extra, or `pip install av`.") from None
     if codec.encoder not in library.codecs_available:

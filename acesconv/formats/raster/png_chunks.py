@@ -1,12 +1,18 @@
-"""What a PNG's own chunks say of its colour. OpenImageIO reports sRGB whether or not a file says so."""
+"""A PNG's own chunks: their checksums, and what they say of its colour.
+
+libpng passes over a damaged chunk that holds no pixels, and OpenImageIO reports sRGB whether or not a file says so.
+"""
 
 import struct
 
-from acesconv.formats.source_file import SourceFile
+import deflate
+
+from acesconv.formats.source_file import SourceFile, damaged, truncated
 
 _SIGNATURE_BYTES = 8
 _CHUNK_HEAD = struct.Struct(">I4s")
 _CHECKSUM_BYTES = 4
+_BLOCK_BYTES = 1 << 20
 _MOST_CHUNKS = 10_000
 _LENGTHS = {b"sRGB": 1, b"gAMA": 4, b"cHRM": 32, b"acTL": 8}
 _UNIT = 100_000  # gAMA and cHRM hold whole numbers of these
@@ -26,6 +32,25 @@ def _early_chunks(file: SourceFile) -> dict[bytes, bytes]:
             found[name] = file.read(offset, length)
         offset += length + _CHECKSUM_BYTES
     return found
+
+
+def refuse_damaged_chunks(file: SourceFile, up_to: bytes) -> None:
+    """Checks the CRC of each chunk before the first that is named `up_to` (PNG third edition, 5.3)."""
+    offset = _SIGNATURE_BYTES
+    while len(head := file.read(offset, _CHUNK_HEAD.size)) == _CHUNK_HEAD.size:
+        length, name = _CHUNK_HEAD.unpack(head)
+        if name == up_to:
+            return
+        end = offset + _CHUNK_HEAD.size + length
+        if end > file.size:
+            break
+        checksum = deflate.crc32(name)
+        for start in range(end - length, end, _BLOCK_BYTES):
+            checksum = deflate.crc32(file.read(start, min(_BLOCK_BYTES, end - start)), checksum)
+        if file.read(end, _CHECKSUM_BYTES) != checksum.to_bytes(_CHECKSUM_BYTES, "big"):
+            raise damaged(f"the chunk at byte {offset} fails its checksum")
+        offset = end + _CHECKSUM_BYTES
+    raise truncated(file.size)
 
 
 def is_animated(file: SourceFile) -> bool:

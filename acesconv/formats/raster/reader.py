@@ -7,9 +7,11 @@ from acesconv.formats import oiio, orientation
 from acesconv.formats.depths import Depth, code_depth
 from acesconv.formats.frame import Alpha, Frame, Part, StripReader
 from acesconv.formats.raster import radiance, tiff
+from acesconv.formats.raster.jpeg import refuse_damaged_jpeg
 from acesconv.formats.raster.metadata import read_attributes
-from acesconv.formats.raster.png_chunks import is_animated, png_colour
+from acesconv.formats.raster.png_chunks import is_animated, png_colour, refuse_damaged_chunks
 from acesconv.formats.raster.recognising import open_with_library
+from acesconv.formats.raster.tiff_chunks import tiff_reader
 from acesconv.formats.raster.tiff_directory import content_marked_upright
 from acesconv.formats.source_file import SourceFile
 from acesconv.formats.window import Window
@@ -95,7 +97,7 @@ def open_raster(file: SourceFile) -> Frame:
     hides_orientation = tiff.is_half_turned_by_libtiff(spec)
     unused_sources = [source]  # some formats are decoded whole on opening, so the first reader takes this over
 
-    def reader(_: int) -> StripReader:
+    def library_reader() -> StripReader:
         if hides_orientation:
             return oiio.reader_of(oiio.open_content(content_marked_upright(file)), 0, part, names)
         try:
@@ -103,6 +105,15 @@ def open_raster(file: SourceFile) -> Frame:
         except IndexError:
             own_source = oiio.open_input(file)
         return oiio.reader_of(own_source, 0, part, names)
+
+    def reader(_: int) -> StripReader:
+        if format_name == "tiff":
+            return tiff_reader(file, part, library_reader)
+        if format_name == "png":
+            refuse_damaged_chunks(file, up_to=b"IEND")
+        elif format_name == "jpeg":
+            refuse_damaged_jpeg(file.read(0, file.size))
+        return library_reader()
 
     frame = Frame(file, format_name, [part], reader, _alpha(spec, format_name), format_name)
     _add_colour_tags(frame, spec)

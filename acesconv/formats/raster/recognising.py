@@ -5,13 +5,15 @@ from typing import Any
 from acesconv.errors import FrameError
 from acesconv.formats import oiio
 from acesconv.formats.not_frames import extension_of, refuse_movie, refuse_raw
+from acesconv.formats.raster.png_chunks import refuse_damaged_chunks
 from acesconv.formats.raster.tiff_directory import refuse_raw_or_partial_tiff
 from acesconv.formats.source_file import SourceFile, truncated
 from acesconv.lazy import OpenImageIO
 
 _TIFF_SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+_PNG_SIGNATURE = b"\x89PNG"
 _ENDINGS = {  # by signature: PNG, JPEG, and a JPEG 2000 codestream
-    b"\x89PNG": b"IEND\xae\x42\x60\x82",
+    _PNG_SIGNATURE: b"IEND\xae\x42\x60\x82",
     b"\xff\xd8\xff": b"\xff\xd9",
     b"\xff\x4f\xff\x51": b"\xff\xd9",
 }
@@ -59,5 +61,7 @@ def open_with_library(file: SourceFile) -> Any:
         if signature.startswith(start):
             if ending not in file.read(max(0, file.size - _TAIL_BYTES), _TAIL_BYTES):
                 raise truncated(file.size)
+            if start == _PNG_SIGNATURE:
+                refuse_damaged_chunks(file, up_to=b"IDAT")
             return oiio.open_input(file)
     return _open_other_format(file)

@@ -3,6 +3,7 @@
 With no error, OpenImageIO reads a raw file as its thumbnail, and a truncated file with wrong last lines.
 """
 
+import math
 import struct
 from typing import NamedTuple
 
@@ -13,14 +14,18 @@ from acesconv.formats.source_file import SourceFile, truncated
 from acesconv.formats.window import Window
 
 _TYPE_SIZES = {1: 1, 2: 1, 3: 2, 4: 4, 5: 8, 6: 1, 7: 1, 8: 2, 9: 4, 10: 8, 11: 4, 12: 8, 13: 4, 16: 8, 17: 8, 18: 8}
-_INTEGERS = {1: "B", 3: "H", 4: "I", 13: "I", 16: "Q", 18: "Q"}
+_INTEGERS = {1: "B", 3: "H", 4: "I", 7: "B", 13: "I", 16: "Q", 18: "Q"}
 _SUBFILE_TYPE, _WIDTH, _HEIGHT, _PHOTOMETRIC, _SUB_DIRECTORIES, _DNG_VERSION = 254, 256, 257, 262, 330, 50706
 _ORIENTATION = 274
 _RATIONAL = 5  # a type
 _MOST_RATIONALS = 8
 _STRIP_OFFSETS, _STRIP_BYTE_COUNTS = 273, 279
 _TILE_OFFSETS, _TILE_BYTE_COUNTS = 324, 325
+_BITS, _COMPRESSION, _FILL_ORDER, _SAMPLES, _ROWS_PER_STRIP, _PLANAR = 258, 259, 266, 277, 278, 284
+_PREDICTOR, _TILE_WIDTH, _TILE_LENGTH, _JPEG_TABLES = 317, 322, 323, 347
 _WANTED = (
+    *(_BITS, _COMPRESSION, _FILL_ORDER, _SAMPLES, _ROWS_PER_STRIP, _PLANAR),
+    *(_PREDICTOR, _TILE_WIDTH, _TILE_LENGTH, _JPEG_TABLES),
     *(_SUBFILE_TYPE, _WIDTH, _HEIGHT, _PHOTOMETRIC, _SUB_DIRECTORIES, _DNG_VERSION),
     *(_STRIP_OFFSETS, _STRIP_BYTE_COUNTS, _TILE_OFFSETS, _TILE_BYTE_COUNTS),
 )
@@ -92,6 +97,47 @@ def _first_directory(file: SourceFile) -> _Directory:
 
 def ratio_tags(file: SourceFile) -> dict[int, tuple[float, ...]]:
     return _first_directory(file).ratios
+
+
+class Chunks(NamedTuple):
+    """How the pixels are cut into strips or tiles."""
+
+    compression: int
+    places: list[tuple[int, int]]  # the offset and the size of each
+    planes: int
+    across: int
+    stated_rows: int  # of a chunk. The last strip may have fewer
+    row_bytes: int
+    bits: int
+    photometric: int
+    predictor: int
+    is_tiled: bool
+    has_reversed_bits: bool
+    jpeg_tables: bytes
+
+
+def chunks_of(file: SourceFile) -> Chunks:
+    directory = _first_directory(file)
+    tags, first = directory.tags, directory.first
+    samples = first(_SAMPLES) or 1
+    planes = samples if first(_PLANAR) == 2 else 1
+    width = first(_TILE_WIDTH) or first(_WIDTH)
+    offsets = tags.get(_TILE_OFFSETS) or tags.get(_STRIP_OFFSETS, ())
+    counts = tags.get(_TILE_BYTE_COUNTS) or tags.get(_STRIP_BYTE_COUNTS, ())
+    return Chunks(
+        compression=first(_COMPRESSION),
+        places=list(zip(offsets, counts, strict=False)),
+        planes=planes,
+        across=math.ceil(first(_WIDTH) / width),
+        stated_rows=first(_TILE_LENGTH) or first(_ROWS_PER_STRIP) or first(_HEIGHT),
+        row_bytes=math.ceil(width * (samples // planes) * (first(_BITS) or 1) / 8),
+        bits=first(_BITS),
+        photometric=first(_PHOTOMETRIC),
+        predictor=first(_PREDICTOR) or 1,
+        is_tiled=_TILE_WIDTH in tags,
+        has_reversed_bits=first(_FILL_ORDER) == 2,
+        jpeg_tables=bytes(number & 0xFF for number in tags.get(_JPEG_TABLES, ())),
+    )
 
 
 def bytes_after_directory(file: SourceFile) -> int:

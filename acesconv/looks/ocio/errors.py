@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from acesconv.errors import RequestError
+from acesconv.errors import RequestError, raise_if_shortage
 from acesconv.lazy import ocio
 
 
@@ -25,5 +25,6 @@ def refusing(subject: str, remedy: str, hide: str = "") -> Iterator[None]:
     try:
         yield
     except (ocio.Exception, ocio.ExceptionMissingFile, UnicodeError, TypeError, RuntimeError) as error:
+        raise_if_shortage(error)
         message = str(error).replace(hide, subject) if hide else str(error)
         raise RequestError(f"{subject}: OpenColorIO says: {_shortened(message)}. {remedy}") from error
