@@ -11,6 +11,7 @@ from acesconv.check.tagging import Tagging
 from acesconv.formats.depths import code_bits, depth_label
 from acesconv.formats.exr.header import ExrHeader, compression_of
 from acesconv.frames.codes import is_bare_density
+from acesconv.frames.compression import is_written
 from acesconv.frames.hints import of_display_id
 from acesconv.frames.tags import attributes_of
 from acesconv.pipeline.encodings.own import Encoding
@@ -45,9 +46,12 @@ def _compression_faults(outline: Outline, header: ExrHeader | None, wanted: tupl
         found = {"zip" if outline.frame.format == "png" else outline.frame.compression}
     if others := sorted(found.difference(wanted)):
         message = f"its compression is {' and '.join(others)}, not {' or '.join(wanted)}"
-        yield Fault(
-            "ordered-compression", message, remedy=f"Rewrite it with `acesconv convert --compression {wanted[0]}`."
-        )
+        remedy = "Render it again, in a format that has that compression."
+        # Every PNG counts as zip, and every JPEG as jpeg.
+        usable = [name for name in wanted if is_written("exr" if header else "tiff", name)]
+        if usable and outline.frame.format in ("exr", "tiff"):
+            remedy = f"Rewrite it with `acesconv convert --compression {usable[0]}`."
+        yield Fault("ordered-compression", message, remedy=remedy)
 
 
 def _rate_faults(outline: Outline, rate: float) -> Iterator[Fault]:
@@ -96,7 +100,8 @@ def encoding_faults(outline: Outline, tagging: Tagging, wanted: Encoding) -> Ite
         contrary = [hint.reason for hint in hints if hint.contradicts(wanted)]
         contrary += [each.reason for each in tagging.evidence if not display or each.reason != display.reason]
     if contrary:
-        yield Fault("ordered-encoding", f"it is not {wanted.name}, by {contrary[0]}")
+        remedy = f"Convert it with `acesconv convert --to {shlex.quote(wanted.name)}`."
+        yield Fault("ordered-encoding", f"it is not {wanted.name}, by {contrary[0]}", remedy=remedy if named else "")
     elif _depth_rules_out(outline, wanted):
         yield Fault("ordered-encoding", f"it is {depth_label(outline.depth)}, which {wanted.name} never is")
     elif not named:

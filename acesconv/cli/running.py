@@ -1,5 +1,6 @@
 """Runs a conversion, and reports on it as it goes."""
 
+import sys
 from typing import TextIO
 
 from acesconv.cli import progress as progress_styles
@@ -57,7 +58,7 @@ def _run_or_show(request: Request, progress: progress_styles.Style, dry_run: boo
             if movie["status"] != "failed":
                 say(f"{movie['output']}: {movie_label(movie)}", commentary)
         if summary["converted"] and (which_check := plain_aces_line(plan)):
-            say(which_check, commentary)
+            say(which_check, sys.stderr)
         counts = "{converted} converted, {skipped} skipped, {failed} failed".format(**summary)
         if summary.get("filled"):
             counts += f", {summary['filled']} filled in"

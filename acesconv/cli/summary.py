@@ -75,7 +75,12 @@ def plain_aces_line(plan: Plan) -> str | None:
         return None
     is_for_vfx = all(form.depth == "half" and not COMPRESSION_BY_NAME[form.compression].lossy for form in plain)
     profile = "vfx" if is_for_vfx else "frames"
-    return f"This is plain AP0 EXR, not an ACES container. `acesconv check --profile {profile}` checks it."
+    why = ""  # for any other cause there was a warning
+    if all(form.compression != "none" for form in plain):
+        why = ", since it is compressed"
+    elif all(form.depth != "half" for form in plain):
+        why = ", since it is not half float"
+    return f"The output is not an ACES container{why}. `acesconv check --profile {profile}` checks it."
 
 
 def warn_of_stand_ins(plan: Plan, planned: SequencePlan, lacking: list[SourceFrame]) -> None:

@@ -49,6 +49,10 @@ def _level(format_name: FormatName, name: str, text: str) -> int:
     return int(text)
 
 
+def is_written(format_name: FormatName, compression: str) -> bool:
+    return compression in _NAMES[format_name]
+
+
 def choose_compression(format_name: FormatName, asked: str | None) -> tuple[str, int | None]:
     """The compression's name, and its level if one was asked for."""
     choices = _NAMES[format_name]

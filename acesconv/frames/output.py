@@ -124,16 +124,22 @@ def output_part(frame: Frame, part: Part, channels: dict[str, Depth], form: Outp
     return Part(channels, window, window, attributes)
 
 
-def _why_no_container(parts: list[Part]) -> str | None:
+def _why_no_container(parts: list[Part], form: OutputForm) -> str | None:
+    """But for its compression and depth, which were asked for and so need no warning."""
+    remedy = "--layers main"
+    if form.compression != "none":
+        remedy += " --compression none"
+    if form.depth != "half":
+        remedy += " --bits half"
     if len(parts) > 1:
-        return f"it has {len(parts)} parts. --layers main writes one"
+        return f"it has {len(parts)} parts. {remedy} writes one"
     names = list(in_file_order(parts[0].channels))
     has_two_views = len(names) > 4
     if names not in CONTAINER_CHANNELS or (
         has_two_views and texts_of(parts[0].attributes, "multiView") != STEREO_VIEWS
     ):
-        return "it has channels besides RGB(A). --layers main writes one"
-    if set(parts[0].channels.values()) != {"half"}:
+        return f"it has channels besides RGB(A). {remedy} writes one"
+    if form.depth == "half" and set(parts[0].channels.values()) != {"half"}:
         return "it is not half float"
     if len(header_bytes(parts, COMPRESSION_BY_NAME["none"])) > MAX_CONTAINER_HEADER - _STAMP_ROOM:
         return "its header is over 1 MB"
@@ -175,10 +181,10 @@ def tagged_output(
         raise FrameError("its header is damaged: its parts do not have different names. Render the frame again.")
     if form.encoding is not ACES:
         return Output(form, tagged, False)
-    if form.compression != "none" or form.depth != "half":  # as was asked, so no cause for a warning
-        return Output(form, tagged, False)
-    if reason := _why_no_container(tagged):
+    reason = _why_no_container(tagged, form)
+    is_container = not reason and form.compression == "none" and form.depth == "half"
+    if reason:
         notes.append(f"the output is plain AP0 EXR, not an ACES container, because {reason}.")
-    else:
+    if is_container:
         tagged[0].attributes[CONTAINER_FLAG] = Attribute.of("int", 1)
-    return Output(form, tagged, reason is None)
+    return Output(form, tagged, is_container)
