@@ -61,8 +61,9 @@ class Delivered(NamedTuple):
 
 def delivered_files(sources: Iterable[str], reports: Iterable[str | None]) -> Delivered:
     """Every file in or below what the sources name, but for the command's reports and the files that it prints into."""
+    places: list[str | int] = [*filter(None, reports), *_STANDARD_OUTPUTS]
     own = []
-    for place in (*filter(None, reports), *_STANDARD_OUTPUTS):
+    for place in places:
         with suppress(OSError):
             own.append(os.stat(place))
     files: list[str] = []
