@@ -24,7 +24,7 @@ from acesconv.lazy import OpenImageIO
 from acesconv.looks.ocio.config import PINNED_CONFIG
 from acesconv.pipeline.encodings.catalogue import Catalogue, Settings
 from acesconv.pipeline.encodings.own import ACES, Encoding
-from acesconv.pipeline.planner import edge_ops, steps_between
+from acesconv.pipeline.planner import steps_between
 
 DARKEST_STOPS = -10.0  # about mid grey; black is given this
 _BRIGHTEST = 64.0  # so that one firefly is not a flash
@@ -107,7 +107,7 @@ class _Way(NamedTuple):
 
 
 class Renderer:
-    """Makes thumbnails from any thread. Scene light goes through the ACES Output Transform; video is shown as it is."""
+    """Makes thumbnails from any thread. Only scene light goes through the ACES Output Transform."""
 
     def __init__(self, settings: Settings, width: int) -> None:
         self.width = width
@@ -120,12 +120,7 @@ class Renderer:
     def _plan(self, encoding: Encoding, depth: Depth, is_legal: bool) -> _Way:
         decode = samples_to_values(encoding, depth, is_legal)
         to_aces: list[Op] = [decode, *steps_between(encoding, [], ACES, self._settings).ops]
-        if encoding.interop_id == "srgb_rec709_display":
-            to_screen: list[Op] = [decode]
-        elif encoding.kind == "video" and not encoding.is_display:
-            to_screen = [*to_aces, *edge_ops(ACES, self._screens.find("srgb"))]
-        else:
-            to_screen = [*to_aces, *edge_ops(ACES, self._screens.find("display:srgb"))]
+        to_screen = [decode, *steps_between(encoding, [], self._screens.find("display:srgb"), self._settings).ops]
         return _Way(Program(optimise(to_aces)), Program(optimise([*to_screen, Affine.uniform(255)]), (0, 255)))
 
     def _way(self, outline: Outline, encoding: Encoding) -> _Way:

@@ -102,10 +102,11 @@ class _Comparer:
             except FrameError as error:
                 raise side.blame(error) from error
         of_a, of_b = meanings
-        signal_a, signal_b = of_a.encoding.signal, of_b.encoding.signal
-        if signal_a and signal_b and signal_a.name == signal_b.name:  # inverse renderings would hide what it shows
-            of_a = of_a._replace(encoding=signal_a)
-            of_b = of_b._replace(encoding=signal_b)
+        light_a, light_b = of_a.encoding.as_light(), of_b.encoding.as_light()
+        is_either_rendered = any(each.encoding.is_display or each.encoding.is_rendered for each in meanings)
+        if light_a and light_b and is_either_rendered:  # inverse renderings would hide what the displays show
+            of_a = of_a._replace(encoding=light_a)
+            of_b = of_b._replace(encoding=light_b)
         are_alike = of_a.is_like(of_b)
         if all(each.encoding.is_display or each.encoding.is_rendered for each in (of_a, of_b)):
             self._a.warnings.append(_BOTH_ARE_CLIPPED)

@@ -12,10 +12,14 @@ import xxhash
 
 from acesconv.colour.fingerprint import fingerprint as fingerprint_of_ops
 from acesconv.colour.ops import Op
+from acesconv.colour.signals import words_of_id
 from acesconv.engine.program import Program
 from acesconv.pipeline.encodings.own import Encoding
 
 _REVISION = 2  # raise it when the same recipe would give other bytes, so that --resume redoes old frames
+_SIGNAL_IN_NAME = tuple(
+    f"{prefix}{display} - Display" for prefix in ("", "display:") for display in ("P3-DCI", "Rec.1886 Rec.2020")
+)
 
 
 class HashedProgram(Program):
@@ -24,6 +28,12 @@ class HashedProgram(Program):
     def __init__(self, ops: Sequence[Op], codes: tuple[int, int]) -> None:
         super().__init__(ops, codes)
         self.hash = f"{fingerprint_of_ops(ops)} {codes}"
+
+
+def _signal_beyond_id(encoding: Encoding) -> tuple[str, ...]:
+    """The signal decides an output's tags. It is left out where the ID or the name, which are hashed, settles it."""
+    is_settled = encoding.signal == words_of_id(encoding.interop_id) or encoding.name.startswith(_SIGNAL_IN_NAME)
+    return () if is_settled or not any(encoding.signal) else encoding.signal
 
 
 def _add(digest: xxhash.xxh3_128, value: object) -> None:
@@ -35,7 +45,7 @@ def _add(digest: xxhash.xxh3_128, value: object) -> None:
     elif isinstance(value, HashedProgram):
         _add(digest, value.hash)
     elif isinstance(value, Encoding):  # its operations are in the programs
-        _add(digest, (value.name, value.kind, value.interop_id, value.primaries))
+        _add(digest, (value.name, value.kind, value.interop_id, value.primaries, *_signal_beyond_id(value)))
     elif isinstance(value, dict):
         _add(digest, list(value.items()))
     elif isinstance(value, list | tuple):

@@ -4,6 +4,7 @@ import os
 import shlex
 from collections.abc import Iterator
 
+from acesconv.colour.signals import HDR_CURVES
 from acesconv.convert.framing import Framing
 from acesconv.convert.request import Request
 from acesconv.formats.depths import Depth
@@ -135,6 +136,8 @@ def losses(request: Request, frame: Frame, layers: list[Layer], main: Layer, for
     part = frame.parts[main.part]
     if not part.display.contains(part.data) and not request.reformat.crop:
         yield f"{title} holds only the display window, so the overscan is cut."
+    if form.format == "jpeg" and form.encoding.signal.curve in HDR_CURVES:
+        yield "JPEG has 8 bits and no tag for HDR, so the picture bands and is shown as SDR. Write PNG."
     if form.encoding.top_bits and form.format != "tiff":
         yield f"a cinema master is a 16-bit TIFF, so mastering tools may not take this {title}."
     if main.alpha and request.alpha != "drop":

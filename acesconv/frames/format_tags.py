@@ -4,7 +4,7 @@ from acesconv.formats.dpx import writer as dpx
 from acesconv.formats.raster.writer import RasterOptions
 from acesconv.frames.icc import icc_profile
 from acesconv.frames.output_form import OutputForm
-from acesconv.frames.signals import CICP_CURVES, CICP_GAMUTS, GAMMAS, GAMUTS, LINEAR, interop_id_of, words_of_id
+from acesconv.frames.signals import CICP_CURVES, CICP_GAMUTS, GAMMAS, GAMUTS, LINEAR, signal_of
 from acesconv.pipeline.encodings.own import Encoding
 
 _RGB_MATRIX = 0  # of ITU-T H.273
@@ -31,7 +31,7 @@ def dpx_colour(form: OutputForm) -> dpx.DpxColour:
 
 def raster_options(form: OutputForm, straight_alpha: bool) -> RasterOptions:
     options = RasterOptions(form.format, form.compression, form.compression_level, straight_alpha)
-    curve, gamut = words_of_id(interop_id_of(form.encoding))
+    curve, gamut = signal_of(form.encoding)
     if curve in GAMMAS and gamut in GAMUTS and not form.legal_range:  # a profile cannot describe legal range
         options = options._replace(icc_profile=icc_profile(f"{curve} {gamut}", GAMUTS[gamut], GAMMAS[curve]))
     if form.format == "png" and curve in CICP_CURVES and curve != LINEAR and gamut in CICP_GAMUTS:

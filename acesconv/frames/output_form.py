@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from acesconv.colour.ops import Affine
+from acesconv.colour.signals import HDR_CURVES
 from acesconv.errors import RequestError
 from acesconv.formats.depths import Depth, code_bits, code_depth, depth_label
 from acesconv.formats.frame import FormatName
@@ -28,6 +29,7 @@ _DEPTHS: dict[FormatName, tuple[Depth, ...]] = {
     "png": ("8", "16"),
     "jpeg": ("8",),
 }
+_TO_VIEW = "For a picture to look at, use --to display:srgb."
 
 
 class OutputForm(NamedTuple):
@@ -95,8 +97,9 @@ def _usual_depth(encoding: Encoding, format_name: FormatName) -> Depth:
     if is_bare_density(encoding):
         return "float"
     if encoding.kind == "linear" and format_name != "exr":
-        raise RequestError(f"{encoding.name} is linear, and integers would clip it. Write EXR, or insist with --bits.")
-    if format_name == "png" and encoding.interop_id.startswith(("pq_", "hlg_")):
+        insisting = "" if encoding is ACES else ", or insist with --bits"
+        raise RequestError(f"{encoding.name} is linear, and integers would clip it. Write EXR{insisting}. {_TO_VIEW}")
+    if format_name == "png" and encoding.signal.curve in HDR_CURVES:
         return "16"
     # Studios take camera log at 16 bits.
     camera_log = encoding.kind == "log" and encoding.parent is ACES
@@ -114,7 +117,7 @@ def choose_form(
     if encoding.top_bits and (depth not in ("12", "16") or format_name not in ("dpx", "tiff", "png")):
         raise RequestError(f"{name} holds {encoding.top_bits}-bit codes. Write 16-bit TIFF, or 12-bit DPX.")
     if (encoding is ACES or is_bare_density(encoding)) and code_bits(depth):
-        raise RequestError(f"{name} needs floating point, and {depth}-bit codes would clip it. Write EXR.")
+        raise RequestError(f"{name} needs floating point, and {depth}-bit codes would clip it. Write EXR. {_TO_VIEW}")
     if depth not in _DEPTHS[format_name]:
         raise RequestError(f"{label} cannot be {depth_label(depth)}. Use --bits {'|'.join(_DEPTHS[format_name])}.")
     if encoding is ACES and not compression:

@@ -4,17 +4,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from acesconv.colour.ops import ROUND_TO_EVEN, Affine, Function, Op
+from acesconv.colour.ops import HALF_MAX, ROUND_TO_EVEN, Affine, Function, Op
 from acesconv.colour.optimise import optimise
+from acesconv.colour.signals import HDR_CURVES
 from acesconv.engine.program import evaluate
 from acesconv.errors import RequestError
 from acesconv.pipeline.encodings.catalogue import Settings
 from acesconv.pipeline.encodings.densities import CINEON_BASE
 from acesconv.pipeline.encodings.encoding import Encoding
-from acesconv.pipeline.encodings.own import APD
+from acesconv.pipeline.encodings.own import ACES, APD
 from acesconv.pipeline.stages.parsing import BoundStage
 
 _THINNEST_BASE, _DENSEST_BASE = -1.0, 3.0  # beyond these, the numbers are in some other unit
+_SAME_PEAK = 1.05
 
 
 @dataclass
@@ -86,17 +88,90 @@ def _film_base(metric: Encoding, settings: Settings, warnings: list[str]) -> lis
     return base
 
 
+def _peak(display: Encoding) -> float:
+    """The brightest light that a rendering gives."""
+    light = display.as_light()
+    assert light
+    return float(evaluate([*edge_ops(ACES, display), *edge_ops(light, ACES)], [HALF_MAX] * 3).mean())
+
+
+def _needs_another_rendering(here: Encoding, end: Encoding) -> bool:
+    """Whether a known rendering is better undone and replaced than shown as it is."""
+    if not here.is_rendered:
+        return False
+    if not (here.as_light() and end.as_light()):
+        return True
+    if not end.is_rendered or here.name == end.name:
+        return False
+    if end.asked_view and not here.name.endswith(f"/{end.asked_view}"):
+        return True
+    return here.signal.curve in HDR_CURVES and _peak(here) > _peak(end) * _SAME_PEAK
+
+
 class _Journey:
     """Walks the tree from a source, and keeps the steps that it takes."""
 
-    def __init__(self, source: Encoding, settings: Settings) -> None:
+    def __init__(self, source: Encoding, target: Encoding, settings: Settings) -> None:
         self.source = source
         self.settings = settings
         self.here = source
         self.steps = Steps()
         self.crossed: set[str] = set()
+        self.is_for_display = target.is_display_referred
+        self.is_finished = self.is_for_display and source.is_display_referred
+        self.undone: Encoding | None = None  # the rendering that was taken off for a stage
 
-    def go_to(self, end: Encoding) -> None:
+    def _without_rendering(self, end: Encoding) -> Encoding:
+        """Where the way of a finished picture leads. From one display to another it is colorimetric."""
+        here = self.here
+        if not end.is_display_referred or _needs_another_rendering(here, end):
+            self.is_finished = not here.is_rendered
+            if here.is_rendered and not end.is_display_referred:
+                self.undone = here
+            elif here.is_rendered and not end.is_rendered:
+                self.steps.warnings.append(
+                    f"the config does not show which signal {here.name} is, so its rendering is undone, and "
+                    f"highlights clip in {end.name}. Name its signal instead, as in --from rec1886 or --from srgb."
+                )
+            return end
+        if not (here.is_rendered or end.is_rendered or end.is_display):
+            return end
+        light = end.as_light()
+        if light is None:
+            raise RequestError(
+                f"{self.source.name} gives a finished picture, and the config does not show which signal {end.name} "
+                "takes. Name that instead, as in --to rec1886 or --to srgb."
+            )
+        if end.asked_view and end.is_rendered and not here.is_rendered:
+            self.steps.warnings.append(
+                f"the picture is finished, so the view {end.asked_view} is not applied. "
+                "To render it as scene light, convert it to acescg first."
+            )
+        if here.signal.curve in HDR_CURVES and end.signal.curve not in HDR_CURVES:
+            self.steps.warnings.append(
+                f"{here.name} is HDR, so its light above 100 nits clips in {end.name}. "
+                "With display:NAME as both --from and --to, it is rendered anew."
+            )
+        self.here = here.as_light() or here
+        if light is not end:
+            self.steps.labels.append(f"a finished picture, so not rendered for {end.name}")
+        return light
+
+    def go_to(self, end: Encoding, last: Sequence[BoundStage] = ()) -> None:
+        """`last` act on light, whether the scene's or a display's."""
+        undone = self.undone
+        if undone and end.is_display_referred and not self.is_finished and not _needs_another_rendering(undone, end):
+            self._cross_to(undone)
+            self.is_finished = True
+        leads_to = self._without_rendering(end) if self.is_finished else end
+        for stage in last:
+            self._cross_to(stage.space)
+            self.steps.add(f"{stage.label}, in {stage.space.name}", stage.ops)
+        self._cross_to(leads_to)
+        self.here = end
+        self.is_finished |= self.is_for_display and end.is_rendered
+
+    def _cross_to(self, end: Encoding) -> None:
         for crossing in _crossings(self.here, end):
             encoding = crossing.encoding
             self.crossed.add(encoding.name)
@@ -120,21 +195,38 @@ class _Journey:
             return self.source
         return self.here if upwards else end
 
+    def _after_a_change_of_state(self, stage: BoundStage) -> None:
+        """A show LUT finishes a picture, and its inverse makes scene light of one."""
+        if self.is_finished and stage.out.is_display_referred:
+            self.steps.warnings.append(
+                f"{stage.label} renders a picture that is finished. If {self.source.name} is a finished one, drop it."
+            )
+        self.is_finished = self.is_for_display and stage.out.is_display_referred
+        self.undone = None
+
     def run(self, stage: BoundStage) -> None:
         # A stage that does nothing is not worth a trip through its space, which may clamp.
         if stage.ops or stage.out.name != stage.space.name:
             self.go_to(stage.space)
             self.here = stage.out
+            if stage.space.is_display_referred != stage.out.is_display_referred:
+                self._after_a_change_of_state(stage)
         self.steps.add(f"{stage.label}, in {stage.space.name}", stage.ops)
         self.steps.warnings += stage.warnings
 
 
-def steps_between(source: Encoding, stages: Sequence[BoundStage], target: Encoding, settings: Settings) -> Steps:
-    journey = _Journey(source, settings)
+def steps_between(
+    source: Encoding,
+    stages: Sequence[BoundStage],
+    target: Encoding,
+    settings: Settings,
+    last: Sequence[BoundStage] = (),
+) -> Steps:
+    journey = _Journey(source, target, settings)
     for stage in stages:
         journey.run(stage)
-    narrows_adx = source.name == "adx16" and target.name == "adx10" and journey.here is source
-    journey.go_to(target)
+    narrows_adx = source.name == "adx16" and target.name == "adx10" and journey.here is source and not last
+    journey.go_to(target, last)
     steps = journey.steps
     if narrows_adx:
         steps.add("ties to even (S-2008-002 Equation 4)", [ROUND_TO_EVEN])

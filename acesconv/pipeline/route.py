@@ -25,6 +25,11 @@ class Sidecar(NamedTuple):
     warnings: Sequence[str] = ()
 
 
+def _names_in(bound: BoundStage) -> list[str]:
+    """Its encodings, as the stage spells them."""
+    return [name for name in (getattr(bound.stage, "space", None), getattr(bound.stage, "out", None)) if name]
+
+
 class Route:
     def __init__(
         self, source: str | None, target: str, stages: Sequence[str], settings: Settings, sidecar: Sidecar | None = None
@@ -38,6 +43,7 @@ class Route:
         from_display = self.source is not None and self.source.is_display
         if settings.view and not (from_display or self.target.is_display):
             raise RequestError("--view is for a display. Use it with --to or --from display:…, or drop it.")
+        self._typed_names = [name for name in (source, target) if name]
         self._makers = [StageMaker(text, self.catalogue) for text in stages]
         self._stages: dict[tuple[str, ...], list[BoundStage]] = {}
 
@@ -58,7 +64,11 @@ class Route:
     ) -> Steps:
         """From a source that may only be known once a frame is open. `last` follows the user's stages."""
         stages = self.stages(clip_names)
-        steps = steps_between(source, [*stages, *last], self.target, self.catalogue.settings)
+        steps = steps_between(source, stages, self.target, self.catalogue.settings, last)
+        names = [*self._typed_names, *(name for stage in stages for name in _names_in(stage))]
+        steps.warnings += filter(
+            None, (self.catalogue.once(self.catalogue.clash, name) for name in dict.fromkeys(names))
+        )
         steps.warnings += [*self.sidecar.warnings, *rendering_slips(source, stages, self.target)]
         return steps
 
@@ -68,4 +78,9 @@ class Route:
         if self.target.top_bits:
             to_codes = Affine.uniform((1 << self.target.top_bits) - 1)
             steps.add(f"round to {self.target.top_bits} bits", [to_codes, ROUND_TO_EVEN, to_codes.inverse()])
+        if self.target.is_display and self.target.is_display_referred and not all(self.target.signal):
+            steps.warnings.append(
+                f"the config does not show which curve and primaries {self.target.name} has, so players may find the "
+                "output untagged. Give its colour space an interop_id, or a name that says so."
+            )
         return steps

@@ -9,8 +9,6 @@ from acesconv.pipeline.encodings.own import ACES
 from acesconv.pipeline.planner import edge_ops
 from acesconv.pipeline.stages.parsing import BoundStage
 
-_SIGNALS = ("srgb_rec709", "g24_rec709")  # of display:srgb and display:rec709
-
 
 def _renders(stage: BoundStage) -> bool:
     return stage.out.kind == "video" and stage.space.kind != "video"
@@ -40,23 +38,13 @@ def _display_like(target: Encoding) -> str:
     return "display:rec709" if "g24_rec709" in target.interop_id else "display:srgb"
 
 
-def _is_only_a_curve(encoding: Encoding) -> bool:
-    """Video whose way to ACES undoes no rendering."""
-    return encoding.kind == "video" and not (encoding.is_display or encoding.is_rendered)
-
-
 def _rendered_twice(source: Encoding, stages: Sequence[BoundStage], target: Encoding) -> list[str]:
+    """The route sees to what is known to be finished. These are LUTs that do not say so."""
     warnings = []
-    if _is_only_a_curve(source):
-        has_a_display = source.name.endswith(" - Display") or any(each in source.interop_id for each in _SIGNALS)
-        undoing = f", or --from {_display_like(source)}" if has_a_display else ""
-        warnings.append(
-            f"{source.name} is only a transfer curve, so {target.name} renders it as scene light, and white turns "
-            f'grey. If the picture is finished, use --to "{source.name}"{undoing}.'
-        )
+    is_finished = source.is_display_referred or any(map(_renders, stages))
     for stage in stages:
         is_lut = hasattr(stage.stage, "out_is_assumed")
-        if _is_only_a_curve(stage.out) and (is_lut or _renders(stage)):
+        if is_lut and stage.out.is_display_referred and not (is_finished or stage.out.is_rendered):
             warnings.append(
                 f"{stage.label} gives video, which {target.name} renders a second time. "
                 f'If it is a show LUT, use --to "{stage.out.name}".'

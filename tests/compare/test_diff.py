@@ -256,9 +256,10 @@ def test_frames_for_one_display_are_compared_as_its_light(cli):
     write_with_oiio("b.tif", np.full((2, 2, 3), 65535, np.uint16))
     frame = only_frame(cli, "a.tif", "b.tif", "--from", "display:rec2100-pq", "--tolerance", "1", code=1)
     assert frame["max_delta_e"] == pytest.approx(delta_e(np.full(3, 10), np.full(3, 100)), abs=0.01)
-    words = ("a.tif", "b.tif", "--from-a", "display:rec2100-pq")
-    assert "inverse rendering" in cli("diff", *words, "--from-b", "display:srgb", code=None).err
-    assert "inverse rendering" not in cli("diff", *words, "--from-b", "acescct", code=None).err
+    words = ("a.tif", "b.tif", "--from-a", "display:rec2100-pq", "--tolerance", "1")
+    for sdr in ("display:srgb", "rec1886"):
+        frame = only_frame(cli, *words, "--from-b", sdr, code=1)
+        assert frame["max_delta_e"] == pytest.approx(delta_e(np.full(3, 10), np.full(3, 1)), abs=0.01)
 
 
 def test_two_views_for_one_display_differ_as_they_look(cli):

@@ -255,14 +255,6 @@ def test_refusals(cli, light, words, cause):
     assert not Path("b.tif").exists()
 
 
-def test_a_finished_picture_that_is_rendered_again_is_named(cli):
-    words = ("values", "1,1,1", "--to", "display:rec709", "--from")
-    assert 'use --to "rec1886", or --from display:rec709' in cli(*words, "rec1886").err
-    said = cli(*words, "g22_adobergb_scene").err
-    assert "renders it" in said and "--from" not in said  # no display has those primaries
-    assert "renders it" not in cli(*words, "display:srgb").err + cli(*words, "acescct").err
-
-
 def test_a_show_lut_that_is_not_said_to_give_video_is_not_sent_to_a_display(cli):
     cli("lut", "bake", "--from", "acescct", "--to", "display:rec709", "-o", "show.cube")
     said = cli("values", "1,1,1", "--from", "aces", "--to", "rec1886", "-s", "lut show.cube space=acescct").err

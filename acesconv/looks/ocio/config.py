@@ -5,7 +5,7 @@ import re
 from typing import Any, NamedTuple
 
 from acesconv.colour.ops import Op
-from acesconv.errors import RequestError, unknown_name
+from acesconv.errors import RequestError
 from acesconv.files.inputs import note_input, note_inputs
 from acesconv.lazy import np, ocio
 from acesconv.looks.ocio import academy
@@ -13,24 +13,11 @@ from acesconv.looks.ocio.environment import lossless_on_cpu, variables_of
 from acesconv.looks.ocio.errors import refusing
 from acesconv.looks.ocio.opaque import ops_on_opaque
 from acesconv.looks.ocio.translate import direction
-from acesconv.looks.ocio.views import display_called, spelling_of, view_called
 
 PINNED_CONFIG = "ocio://studio-config-v4.0.0_aces-v2.0_ocio-v2.5"
 ACES_1_CONFIG = "ocio://studio-config-v2.2.0_aces-v1.3_ocio-v2.4"
 # The role; the name since OpenColorIO 2; that of ACES 1.0 to 1.2; Blender's before 4.0; and older aliases.
 _ACES_NAMES = ("aces_interchange", "ACES2065-1", "ACES - ACES2065-1", "Linear ACES", "lin_ap0", "aces")
-# Configs older than OpenColorIO 2.5 have no interop IDs, and a display's frames are tagged from its ID.
-_INTEROP_IDS = {
-    "sRGB - Display": "srgb_rec709_display",
-    "Display P3 - Display": "srgb_p3d65_display",
-    "Rec.1886 Rec.709 - Display": "g24_rec709_display",
-    "Rec.2100-HLG - Display": "hlg_rec2020_display",
-    "Rec.2100-PQ - Display": "pq_rec2020_display",
-    "ST2084-P3-D65 - Display": "pq_p3d65_display",
-    "P3-D65 - Display": "g26_p3d65_display",
-    "Output - sRGB": "srgb_rec709_display",
-    "Output - Rec.709": "g24_rec709_display",
-}
 
 
 def _transform_ids(item: Any) -> list[str]:
@@ -43,14 +30,15 @@ class Space(NamedTuple):
     encoding: str  # the config's word: scene-linear, log, sdr-video, …
     interop_id: str
     transform_ids: list[str]
-    is_display_referred: bool
+    is_display_referred: bool  # whether it is defined from the config's display reference
+    is_data: bool
 
 
 def _space(found: Any, transform_ids: list[str]) -> Space:
-    name = found.getName()
-    interop_id = found.getInteropID() or _INTEROP_IDS.get(name, "")
     is_display_referred = found.getReferenceSpaceType() == ocio.REFERENCE_SPACE_DISPLAY
-    return Space(name, found.getEncoding(), interop_id, transform_ids, is_display_referred)
+    return Space(
+        found.getName(), found.getEncoding(), found.getInteropID(), transform_ids, is_display_referred, found.isData()
+    )
 
 
 def _loaded(uri: str) -> Any:
@@ -82,6 +70,9 @@ class Config:
         if not any(roots):
             raise RequestError(f"{self.uri}: the config has no aces_interchange role. Add it, or use an ACES config.")
         self.aces: str = next(filter(None, roots)).getName()
+        xyz = self._config.getColorSpace("cie_xyz_d65_interchange")
+        is_of_displays = xyz and xyz.getReferenceSpaceType() == ocio.REFERENCE_SPACE_DISPLAY
+        self.display_xyz: str | None = xyz.getName() if is_of_displays else None
         if self._is_pinned:
             self._config.setInactiveColorSpaces(self._config.getInactiveColorSpaces())
         if self.uri == PINNED_CONFIG:
@@ -112,30 +103,44 @@ class Config:
             raise RequestError(f"{name!r} is data, not colour, so cannot be converted. Name a colour space.")
         return _space(found, _transform_ids(found))
 
-    def space_ops(self, name: str, to_aces: bool) -> list[Op]:
+    def space_ops(self, name: str, to_aces: bool, reference: str | None = None) -> list[Op]:
+        """`reference` takes the place of ACES2065-1."""
         if to_aces:
-            return self._run(ocio.ColorSpaceTransform(name, self.aces), name)
-        return self._run(ocio.ColorSpaceTransform(self.aces, name), name)
+            return self._run(ocio.ColorSpaceTransform(name, reference or self.aces), name)
+        return self._run(ocio.ColorSpaceTransform(reference or self.aces, name), name)
+
+    def space_processor(self, source: str, target: str) -> Any:
+        return self._processor(ocio.ColorSpaceTransform(source, target))
+
+    def view_processor(self, display: str, view: str) -> Any:
+        return self._processor(ocio.DisplayViewTransform(self.aces, display, view))
 
     def light_of_greys(self, name: str, codes: tuple[float, ...]) -> list[float]:
         """The ACES values, averaged over R, G and B, of a space's greys."""
         pixels = np.array([(code, code, code) for code in codes], dtype="float32")
         with refusing(name, f"Check the config {self.uri}."):
-            processor = self._processor(ocio.ColorSpaceTransform(name, self.aces))
+            processor = self.space_processor(name, self.aces)
             lossless_on_cpu(processor).applyRGB(pixels)
         return [float(light) for light in pixels.mean(axis=1)]
 
     def displays(self) -> list[str]:
         return list(self._config.getDisplaysAll())
 
-    def views(self, display: str) -> list[str]:
-        """All of them: the default first, then the other active ones."""
-        views = [
+    def _defined_views(self, display: str) -> list[str]:
+        return [
             *self._config.getViews(ocio.VIEW_DISPLAY_DEFINED, display),
             *self._config.getViews(ocio.VIEW_SHARED, display),
         ]
+
+    def active_views(self, display: str) -> list[str]:
+        """The default comes first."""
+        views = self._defined_views(display)
         active = self._config.getActiveViews() if self._is_pinned else self._config.getViews(display)
-        return list(dict.fromkeys([*(view for view in active if view in views), *views]))
+        return [view for view in active if view in views]
+
+    def views(self, display: str) -> list[str]:
+        """All of them: the active ones first."""
+        return list(dict.fromkeys([*self.active_views(display), *self._defined_views(display)]))
 
     def add_academy_output(self, name: str) -> str | None:
         """Makes an ACES 2 Output Transform a view of that name, and gives its display. None if there is no such."""
@@ -144,29 +149,6 @@ class Config:
             return None
         academy.add_output(self._config, output)
         return output.display
-
-    def aces_1_advice(self, name: str) -> str:
-        """For an unknown name that belongs to ACES 1, where to find it."""
-        is_aces_1 = re.match(r"(?i)ACES[ -]*1\.|Output - |(ACES|sRGB|Rec\.709|P3-D60)$", name)
-        if self.uri == ACES_1_CONFIG or not is_aces_1:
-            return ""
-        return f"The renderings of ACES 1 are in another config: pass --ocio {ACES_1_CONFIG}."
-
-    def find_display(self, name: str, view: str | None) -> tuple[str, str]:
-        """The config's own spelling of a display and a view; by default the display's first view."""
-        if view:
-            self.add_academy_output(view)
-        display = display_called(name, self.displays())
-        if display is None:
-            device = view_called(name, {each: self.views(each) for each in self.displays()})
-            if device and view is None:
-                return device
-            raise unknown_name("display", name, self.displays(), self.aces_1_advice(name))
-        views = self.views(display)
-        found = next(iter(views), None) if view is None else spelling_of(view, views)
-        if found is None:
-            raise unknown_name(f"view of {display}", view or "", views, self.aces_1_advice(view or ""))
-        return display, found
 
     def _shown_in(self, display: str, view: str) -> Any:
         name = self._config.getDisplayViewColorSpaceName(display, view)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 
+from acesconv.colour.signals import CINEMA_XYZ, Signal
 from acesconv.looks.ocio.academy import DCDM_DISPLAY, DCI_DISPLAY
 
 DISPLAY_ALIASES = {
@@ -12,6 +13,14 @@ DISPLAY_ALIASES = {
     "dcdm": DCDM_DISPLAY,
     "rec2100-pq": "Rec.2100-PQ - Display",
     "rec2100-hlg": "Rec.2100-HLG - Display",
+}
+ALIAS_SIGNALS = {
+    "srgb": Signal("srgb", "rec709"),
+    "rec709": Signal("g24", "rec709"),
+    "p3-dci": Signal("g26", "p3dci"),
+    "dcdm": Signal("g26", CINEMA_XYZ),
+    "rec2100-pq": Signal("pq", "rec2020"),
+    "rec2100-hlg": Signal("hlg", "rec2020"),
 }
 
 

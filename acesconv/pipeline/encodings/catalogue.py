@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Callable, Hashable
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
@@ -18,17 +19,25 @@ from acesconv.tables.text import parse_numbers
 
 if TYPE_CHECKING:
     from acesconv.looks.ocio import config as ocio_config
+    from acesconv.looks.ocio import displays
     from acesconv.pipeline.encodings import from_config
 else:
     ocio_config = LazyModule("acesconv.looks.ocio.config")
+    displays = LazyModule("acesconv.looks.ocio.displays")
     from_config = LazyModule("acesconv.pipeline.encodings.from_config")
 
 Made = TypeVar("Made")
 
 DISPLAY_NAMES = tuple(f"display:{name}" for name in ("srgb", "rec709", "p3-dci", "dcdm", "rec2100-pq", "rec2100-hlg"))
 _ALIASES = {"aces2065-1": "aces", "ap0": "aces", "ap1": "acescg"}
-# Unlike the aliases, these give way to a config's space of the same name.
-_DESCRIPTIONS = {"ap0 linear": "aces", "linear ap0": "aces", "ap1 linear": "acescg", "linear ap1": "acescg"}
+# Other programs' names, by their words in any order. Unlike the aliases, these give way to a config's space.
+_DESCRIPTIONS = {
+    "aces": ("linear ap0", "aces ap0", "aces linear ap0", "aces 2065 1", "aces2065 1 linear ap0", "aces2065 1 ap0"),
+    "acescg": ("linear ap1", "aces linear ap1", "acescg linear ap1", "acescg ap1", "aces cg"),
+    "acescct": ("acescct ap1", "aces cct"),
+    "acescc": ("acescc ap1", "aces cc"),
+}
+_OF_THE_CONFIG = "config:"
 _ANY_PRIMARIES = "lin-rgb:"
 
 
@@ -56,6 +65,11 @@ def _make_a_space(primaries: Primaries, adapt: str) -> bool:
     except (ZeroDivisionError, ValueError):
         return False
     return True
+
+
+def _described_by(name: str) -> str | None:
+    words = set(re.findall(r"[^\W_]+", name.lower()))
+    return next((own for own, forms in _DESCRIPTIONS.items() if any(words == set(f.split()) for f in forms)), None)
 
 
 class Catalogue:
@@ -98,7 +112,7 @@ class Catalogue:
         self._found[encoding.name.lower()] = encoding
 
     def find(self, name: str) -> Encoding:
-        """Our own names win over the config's."""
+        """Our own names win over the config's, which config:NAME reaches."""
         name = name.strip()
         key = name.lower()
         if key not in self._found:
@@ -123,20 +137,54 @@ class Catalogue:
     def _from_config(self, name: str) -> Encoding:
         if name.lower().startswith("display:"):
             display = name.partition(":")[2]
-            return from_config.display_encoding(self.config, display, self.settings.view)
+            return from_config.display_encoding(self.config, display, self.settings.view, self.settings.adapt)
         space = self.config.space(name)
+        if space is None and name.lower().startswith(_OF_THE_CONFIG):
+            space = self.config.space(name.partition(":")[2])
         if space is None and name.lower() == LOGC3_AT_800.name.lower():
             return LOGC3_AT_800
-        if space is None and name.lower() in _DESCRIPTIONS:
-            return self._found[_DESCRIPTIONS[name.lower()]]
+        if space is None and (described := _described_by(name)):
+            return self._found[described]
         if space is None:
             known = [*(each.name for each in self.own), *DISPLAY_NAMES, *self.config.space_names()]
-            remedy = self.config.aces_1_advice(name) or "`acesconv list encodings` shows them all."
+            remedy = displays.advice_for(self.config, name) or "`acesconv list encodings` shows them all."
             raise unknown_name("encoding", name, reversed(known), remedy)
-        if ours := self.in_place_of(space.name):
+        ours = self.in_place_of(space.name)
+        if ours and not self._differs(ours, space):
             return ours
         twin = self._found.get(space.interop_id)
-        return from_config.space_encoding(self.config, space)._replace(primaries=twin.primaries if twin else None)
+        found = from_config.space_encoding(self.config, space, self.settings.adapt)
+        name = _OF_THE_CONFIG + space.name if ours else space.name
+        return found._replace(name=name, primaries=twin.primaries if twin else None)
+
+    def _differs(self, encoding: Encoding, space: ocio_config.Space) -> bool:
+        """Whether it is one of our own, and a user's config means something else by its name."""
+        if not self.settings.config_uri or not any(encoding is each for each in self.own):
+            return False
+        # The config's spaces are adapted, whatever --adapt says.
+        usual = next((each for each in fixed_encodings("bradford") if each.name == encoding.name), encoding)
+        return not from_config.agrees_with(self.config, space, usual)
+
+    def clash(self, name: str) -> str | None:
+        """The warning for a name of ours to which the user's config gives another meaning."""
+        name = name.strip()
+        ours = self.find(name)
+        # The Academy's names mean one thing, which is not worth loading $OCIO for.
+        is_standard = ours is ACES or bool(ours.transform_id)
+        if not self.settings.config_uri or (is_standard and not self.settings.ocio):
+            return None
+        if not any(ours is each for each in self.own):
+            return None
+        try:
+            space = self.config.space(name)
+        except RequestError:  # our encodings work without the config
+            return None
+        if space is None or not self._differs(ours, space):
+            return None
+        return (
+            f"{name} is taken as acesconv's own {ours.name}, and not as the config's {space.name}, which differs. "
+            f'For that, say "{_OF_THE_CONFIG}{space.name}".'
+        )
 
     def in_place_of(self, space_name: str) -> Encoding | None:
         """The encoding that is already known by the name of a config's space. ACES 1.2 has ACES - ACEScg."""

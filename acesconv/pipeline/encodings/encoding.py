@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 
 from acesconv.colour.ops import Affine, Op
 from acesconv.colour.primaries import Primaries
+from acesconv.colour.signals import Signal
 from acesconv.colour.transfers import Coding
 from acesconv.errors import RequestError
 
@@ -27,9 +28,14 @@ class Encoding(NamedTuple):
     full_scale: int = 1  # the value that a file's largest code, or 1.0 in a float file, stands for
     transform_id: str = ""  # of the way to ACES2065-1, or of a display's Output Transform, as AMF names it
     caveat: str = ""  # said whenever the edge is used
-    is_rendered: bool = False  # a config's colour space that holds a tone scale, as those of ACES 1.2 do
     top_bits: int = 0  # values are 0…1, but frames hold codes of this depth, in the top bits of any deeper sample
-    signal: Encoding | None = None  # of a display: the same codes as the light that it gives off, with no rendering
+    # Its codes are a finished picture, which is never rendered again. On the way to scene light, one that is only a
+    # curve is read as a texture.
+    is_display_referred: bool = False
+    is_rendered: bool = False  # its edge holds a tone scale
+    asked_view: str = ""  # of a display, where it is not the default
+    signal: Signal = Signal()  # of video
+    light: Encoding | None = None  # the same codes as the light that a display gives off, where the edge may not be so
 
     def lineage(self) -> list[Encoding]:
         """Itself, then its ancestors."""
@@ -48,6 +54,12 @@ class Encoding(NamedTuple):
     @property
     def is_display(self) -> bool:
         return self.name.startswith("display:")
+
+    def as_light(self) -> Encoding | None:
+        """A finished picture with no rendering to undo. None if it is scene light, or its display is unknown."""
+        if not self.is_display_referred:
+            return None
+        return self.light or (None if self.is_rendered else self)
 
     def from_unit(self) -> Affine:
         """From 0…1, as a LUT or a float file holds it, to this encoding's values."""

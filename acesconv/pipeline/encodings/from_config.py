@@ -6,14 +6,26 @@ from contextlib import suppress
 from functools import cache, partial
 
 from acesconv.colour.ops import HALF_MAX, Clamp, Op
+from acesconv.colour.signals import CINEMA_XYZ, HDR_CURVES, LINEAR, Signal
+from acesconv.engine.program import evaluate
 from acesconv.errors import RequestError
+from acesconv.looks.ocio import displays
 from acesconv.looks.ocio.config import Config, Space
+from acesconv.pipeline.encodings.display_light import DISPLAY_XYZ, light_of
 from acesconv.pipeline.encodings.encoding import Encoding, Kind
 from acesconv.pipeline.encodings.own import ACES
 
 _DCDM_BITS = 12  # SMPTE ST 428-1
 _PROBES = (0.1, 0.5, 0.7, 0.9, 1.0)
-_BEYOND_WHITE = 1.5  # a code of 1 stands for more light than this only in log, or after a tone scale
+_BEYOND_WHITE = 1.5  # a code of 1 stands for more light than this only in log, in HDR, or after a tone scale
+_COLOURS = ((0.2, 0.2, 0.2), (0.6, 0.6, 0.6), (0.5, 0.4, 0.3), (0.3, 0.4, 0.5))
+_AGREEMENT = 0.01  # of the largest channel; it leaves room for another adaptation, and for tables
+_SCENE_GAMUTS = ("ap0", "ap1")  # no display has these, so a curve on them makes a texture
+# The signals that have a display ID in the Color Interop Forum's recommendation.
+_WITH_IDS = (
+    *("srgb_rec709", "g24_rec709", "g22_rec709", "srgb_p3d65", "g22_adobergb", "g26_p3d65", "g26_xyzd65"),
+    *("pq_p3d65", "pq_rec2020", "pq_xyzd65", "hlg_rec2020"),
+)
 
 
 def _kind_by_behaviour(light: list[float]) -> Kind:
@@ -28,45 +40,85 @@ def _kind_by_behaviour(light: list[float]) -> Kind:
 
 
 def _stated_kind(space: Space) -> Kind | None:
-    if space.encoding.endswith("video"):
+    if space.encoding.endswith(("video", "cinema")):
         return "video"
     if space.encoding.endswith("linear"):
         return "linear"
     return "log" if space.encoding == "log" else None
 
 
-def space_encoding(config: Config, space: Space) -> Encoding:
-    kind = _stated_kind(space)
-    is_rendered = False
-    if kind is None or (kind == "video" and not space.is_display_referred):
-        # A space that has no way back to ACES can still be a target.
-        with suppress(RequestError):
-            light = config.light_of_greys(space.name, _PROBES)
-            kind = kind or _kind_by_behaviour(light)
-            is_rendered = kind == "video" and light[-1] > _BEYOND_WHITE
-    return Encoding(
+def _kind(config: Config, space: Space, signal: Signal) -> Kind:
+    if stated := _stated_kind(space):
+        return stated
+    # A space that has no way back to ACES can still be a target.
+    with suppress(RequestError):
+        kind = _kind_by_behaviour(config.light_of_greys(space.name, _PROBES))
+        if kind == "linear" or not signal.is_known:  # PQ and some tone scales are much like log
+            return kind
+    return "video"
+
+
+def _display_id(space: Space, signal: Signal) -> str:
+    words = "_".join(signal)
+    return space.interop_id or (f"{words}_display" if words in _WITH_IDS else "")
+
+
+def _light(config: Config, space: Space, signal: Signal, adapt: str) -> Encoding | None:
+    if signal.is_known and signal.curve != LINEAR:
+        return light_of(signal, adapt)
+    if space.is_display_referred and config.display_xyz:
+        edge = cache(partial(config.space_ops, space.name, reference=config.display_xyz))
+        return Encoding(f"the light of {space.name}", "", "video", DISPLAY_XYZ, edge, is_display_referred=True)
+    return None
+
+
+def space_encoding(config: Config, space: Space, adapt: str) -> Encoding:
+    encoding = Encoding(
         space.name,
         "from the config",
-        kind or "video",
+        _stated_kind(space) or "video",
         ACES,
         cache(partial(config.space_ops, space.name)),
         space.interop_id,
         transform_id=next((each for each in space.transform_ids if ".ACES_to_" not in each and ":Inv" not in each), ""),
+    )
+    if encoding.kind != "video" and not space.is_display_referred:
+        return encoding
+    signal, is_rendered = displays.of_space(config, space)
+    kind = _kind(config, space, signal)
+    if not space.is_display_referred and (kind != "video" or signal.gamut in _SCENE_GAMUTS):
+        return encoding._replace(kind=kind, signal=signal if kind == "video" else Signal())
+    is_for_a_display = is_rendered or space.is_display_referred or signal.curve in HDR_CURVES
+    return encoding._replace(
+        kind=kind,
+        interop_id=_display_id(space, signal) if is_for_a_display else space.interop_id,
+        is_display_referred=True,
         is_rendered=is_rendered,
+        signal=signal,
+        light=_light(config, space, signal, adapt),
     )
 
 
-def _is_dcdm(space: Space) -> bool:
-    is_xyz = space.interop_id in ("g26_xyzd65_display", "pq_xyzd65_display")
-    return is_xyz or space.name.startswith("Output - DCDM")
+def agrees_with(config: Config, space: Space, own: Encoding) -> bool:
+    """Whether a config's space and one of our encodings give the same numbers the same meaning."""
+    if space.name == config.aces:
+        return own is ACES
+    try:
+        ours = evaluate([own.from_unit(), *(op for each in own.lineage() for op in each.edge(True))], _COLOURS)
+        theirs = evaluate(config.space_ops(space.name, to_aces=True), _COLOURS)
+    except RequestError:
+        return False
+    largest = abs(ours).max(axis=1)
+    return bool(((abs(ours - theirs).max(axis=1) <= _AGREEMENT * largest) | (largest >= HALF_MAX)).all())
 
 
-def display_encoding(config: Config, name: str, view: str | None) -> Encoding:
+def display_encoding(config: Config, name: str, view: str | None, adapt: str) -> Encoding:
     """`name` is a display, or DISPLAY/VIEW."""
     if "/" in name and name not in config.displays():
         name, view = name.split("/", 1)
-    display, view_name = config.find_display(name, view)
+    display, view_name, caveat = displays.find(config, name, view)
     space = config.display_space(display, view_name)
+    signal, is_rendered = displays.of_view(config, display, view_name)
 
     @cache
     def edge(to_aces: bool) -> Sequence[Op]:
@@ -77,16 +129,19 @@ def display_encoding(config: Config, name: str, view: str | None) -> Encoding:
             return [shown, *ops, Clamp(-HALF_MAX, HALF_MAX)]
         return ops
 
-    output_id = next((each for each in space.transform_ids if ":Inv" not in each), "")
-    summary = "the Output Transform"
     return Encoding(
         f"display:{display}/{view_name}",
-        summary,
+        "the Output Transform",
         "video",
         ACES,
         edge,
-        space.interop_id,
-        transform_id=output_id,
-        top_bits=_DCDM_BITS if _is_dcdm(space) else 0,
-        signal=space_encoding(config, space) if space.is_display_referred else None,
+        _display_id(space, signal),
+        transform_id=next((each for each in space.transform_ids if ":Inv" not in each), ""),
+        caveat=caveat,
+        top_bits=_DCDM_BITS if signal.gamut == CINEMA_XYZ else 0,
+        is_display_referred=displays.is_picture(space),
+        is_rendered=is_rendered,
+        asked_view=view_name if view else "",
+        signal=signal,
+        light=_light(config, space, signal, adapt),
     )

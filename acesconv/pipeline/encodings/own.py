@@ -5,6 +5,7 @@ from functools import cache
 from acesconv.colour import matrices, primaries, transfers
 from acesconv.colour.ops import Affine, Clamp
 from acesconv.colour.primaries import Primaries
+from acesconv.colour.signals import signal_of_id
 from acesconv.colour.transfers import Coding
 from acesconv.film import adx
 from acesconv.pipeline.encodings.encoding import Encoding as Encoding
@@ -80,12 +81,17 @@ def _adx(bits: int) -> Encoding:
     )
 
 
+def _video(name: str, title: str, linear: Encoding, coding: Coding, interop_id: str) -> Encoding:
+    summary = f"{title}, with no tone mapping: only the transfer curve"
+    signal = signal_of_id(interop_id)
+    return Encoding(name, summary, "video", linear, coded(coding), interop_id, is_display_referred=True, signal=signal)
+
+
 @cache
 def fixed_encodings(adapt: str) -> tuple[Encoding, ...]:
     """Those that need no stock, scanner or config."""
     rec709 = linear_rgb("lin-rec709", "linear Rec.709 and sRGB", primaries.REC709, adapt, "lin_rec709_scene")
     proxy10 = _acesproxy(10)
-    baked = "with no tone mapping: only the transfer curve"
     return (
         ACES,
         ACESCG,
@@ -102,6 +108,6 @@ def fixed_encodings(adapt: str) -> tuple[Encoding, ...]:
         linear_rgb("lin-rec2020", "linear Rec.2020", primaries.REC2020, adapt, "lin_rec2020_scene"),
         linear_rgb("lin-p3d65", "linear P3 with a D65 white", primaries.P3_D65, adapt, "lin_p3d65_scene"),
         linear_rgb("lin-adobergb", "linear Adobe RGB", primaries.ADOBE_RGB, adapt, "lin_adobergb_scene"),
-        Encoding("srgb", f"sRGB, {baked}", "video", rec709, coded(transfers.SRGB), "srgb_rec709_scene"),
-        Encoding("rec1886", f"Rec.1886, {baked}", "video", rec709, coded(transfers.REC1886), "ocio:g24_rec709_scene"),
+        _video("srgb", "sRGB", rec709, transfers.SRGB, "srgb_rec709_scene"),
+        _video("rec1886", "Rec.1886", rec709, transfers.REC1886, "ocio:g24_rec709_scene"),
     )
