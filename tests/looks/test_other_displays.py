@@ -204,3 +204,10 @@ def test_the_advice_for_a_displays_other_name_renders(cli, name):
 )
 def test_other_programs_names_for_aces(name, own):
     assert found(None, name).name == own
+
+
+def test_a_diff_of_two_unknown_displays_says_what_it_hides(cli):
+    Image.new("RGB", (8, 8), "grey").save("a.png")
+    words = ("--from", "display:Wall", "--ocio", with_spaces({"Dim": baked("sRGB")}))
+    Image.new("RGB", (8, 8), "silver").save("b.png")
+    assert "inverse rendering" in cli("diff", "a.png", "b.png", *words, code=1).err
