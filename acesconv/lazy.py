@@ -15,6 +15,8 @@ _changing_settings = threading.RLock()
 _half_loaded: list[ShortageError] = []  # why an import failed midway, after which no other import can be trusted
 can_be_retried = ContextVar("can_be_retried", default=False)  # whether the work runs again, alone, after a shortage
 _SPARE_HANDLES = 48
+_LOAD_NUMPY = ("numpy", "OpenEXR", "simplejpeg")
+_ROOM_FOR_NUMPY = 96 << 20
 
 
 def _require_spare_handles() -> None:
@@ -33,6 +35,8 @@ def load(name: str) -> Any:
         _require_spare_handles()
     before = len(sys.modules)
     try:
+        if name in _LOAD_NUMPY and "numpy" not in sys.modules:
+            bytes(_ROOM_FOR_NUMPY)  # Its OpenBLAS would end the process, where this raises MemoryError.
         if not _half_loaded or name in sys.modules:
             return importlib.import_module(name)
     except Exception as error:

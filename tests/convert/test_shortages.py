@@ -76,6 +76,14 @@ def test_more_threads_than_fit_in_memory_are_not_started():
     assert done.returncode == 0 and not hidden_files("out"), done.stderr
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux holds a process to this limit")
+@pytest.mark.parametrize("megabytes", range(100, 200, 20))
+def test_with_too_little_memory_for_the_libraries_the_limit_is_named(megabytes):
+    shot("jpg", 1)
+    done = limited("check in/ --profile frames", AS=megabytes << 20)
+    assert done.returncode == 0 or "out of memory" in done.stderr, done
+
+
 @pytest.mark.parametrize("allowed", [0, 2])
 def test_the_threads_that_start_do_all_the_work(cli, monkeypatch, allowed):
     write_exr("a.exr", scene(600, 500), chromaticities=AP0)
