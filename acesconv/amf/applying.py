@@ -34,27 +34,26 @@ class AmfInput:
         self.path = path
         self.clip, self.transforms = read_amf(path)
         self._note_files()
-        self.report: list[str] = []
         self.used: list[AmfTransform] = []
-        self.source = source
+        self._why_skipped: list[str] = []
+        self._input_is_asked = (source or "").lower() == "amf"
+        self.source = None if self._input_is_asked else source
         self.target = target
         self.looks: list[BoundStage] = []
         self._to_display = target.lower().partition(":")[0] == "display"
-        self._source_is_named = bool(source)
+        self._source_is_named = bool(self.source)
         self._view_is_named = bool(settings.view) or "/" in target
         if not settings.config_uri and any(self._renders_with_aces_1(each) for each in self.transforms):
             settings = settings._replace(ocio=ACES_1_CONFIG)
         self.catalogue = Catalogue(settings)
         for transform in self.transforms:
-            if why_skipped := self._take_up(transform):
-                self.report.append(f"AMF: skipped {transform.label}: {why_skipped}")
-            else:
+            self._why_skipped.append(self._take_up(transform))
+            if not self._why_skipped[-1]:
                 self.used.append(transform)
-                self.report.append(f"AMF: used {transform.label}")
+        if self._input_is_asked and not self.source:
+            raise RequestError(f"{path}: it has no input transform that is still to be applied. Drop --from amf.")
         if self.target.lower() == "display":
-            raise RequestError(
-                f"{path}: it has no output transform to choose the display. Name one: --to display:srgb."
-            )
+            raise RequestError(f"{path}: no output transform of it chooses the display. Name one: --to display:srgb.")
 
     def route(self, stages: Sequence[str]) -> Route:
         """What the AMF asks for, followed by the user's own stages."""
@@ -63,11 +62,25 @@ class AmfInput:
         sidecar = Sidecar(
             self.catalogue,
             self.looks,
-            source_reason="as asked" if self._source_is_named else "as the AMF's input transform asks",
+            names_source=bool(self.source) and not (self._source_is_named or self._input_is_asked),
             why_aces="the AMF, whose input transform is applied" if frames_are_aces else "",
             warnings=self._order_warnings(),
         )
         return Route(self.source, self.target, stages, self.catalogue.settings, sidecar)
+
+    def is_past_input(self, source: Encoding) -> bool:
+        """Whether frames that are read as `source` have been through an input transform that the AMF still asks for."""
+        asked = None if self._source_is_named else self.source
+        return asked is not None and source.name != self.catalogue.find(asked).name
+
+    def report(self, sources: Sequence[Encoding]) -> list[str]:
+        """A line for each transform. `sources` are what the clips are read as."""
+        lines = []
+        for transform, why in zip(self.transforms, self._why_skipped, strict=True):
+            if transform.role == "input" and sources and all(map(self.is_past_input, sources)):
+                why = "the frames are past it"
+            lines.append(f"AMF: skipped {transform.label}: {why}" if why else f"AMF: used {transform.label}")
+        return lines
 
     def warnings_for(self, sequences: list[FrameSequence]) -> list[str]:
         return [
@@ -102,9 +115,13 @@ class AmfInput:
         return self._to_display and not self._view_is_named
 
     def _unknown(self, transform: AmfTransform, what: str = "") -> RequestError:
+        remedy = _REMEDIES[transform.role]
+        if transform.role == "output" and self.target.lower() == "display":
+            remedy += ", and its display as in --to display:srgb"
+        if (transform.ids or transform.from_working_space) and not transform.unresolved:  # configs list only IDs
+            remedy += ", or pass a config that has it with --ocio"
         return RequestError(
-            f"{self.path}: the {what or transform.label} is unknown, and is still to be applied. "
-            f"{_REMEDIES[transform.role]}, or pass a config that has it with --ocio."
+            f"{self.path}: the {what or transform.label} is unknown, and is still to be applied. {remedy}."
         )
 
     def _take_up(self, transform: AmfTransform) -> str:
@@ -133,6 +150,8 @@ class AmfInput:
     def _input(self, transform: AmfTransform) -> str:
         if self.source:
             return "--from overrides it"
+        if transform.unresolved:
+            raise self._unknown(transform)
         if transform.file:
             self.source = self._input_from_file(transform)
         elif transform.ids and ids.is_inverse(transform.ids[0]):
@@ -146,6 +165,8 @@ class AmfInput:
 
     def _working_space(self, transform: AmfTransform) -> str:
         way_in, way_out = transform.to_working_space, transform.from_working_space
+        if transform.unresolved:
+            raise self._unknown(transform, f"CDL working space {transform.unresolved}")
         if not way_out:
             raise RequestError(f"{self.path}: a CDL names no working space, so cannot be applied. Add cdlWorkingSpace.")
         space = None if ids.leaves_aces(way_out) else ids.space_of(way_out, self.catalogue)
@@ -167,7 +188,7 @@ class AmfInput:
         return Grade(transform.local_file(self.path), id=transform.cdl_id or None, space=space, context=context)
 
     def _look_stage(self, transform: AmfTransform, context: StageContext) -> Stage:
-        if transform.cdl or transform.cdl_id or transform.from_working_space:
+        if transform.cdl or transform.cdl_id or transform.from_working_space or transform.unresolved:
             return self._grade(transform, context)
         if transform.file:
             return LutFile(transform.local_file(self.path), space=ACES.name, context=context)
@@ -189,7 +210,7 @@ class AmfInput:
             return "the target is not a display"
         if self._view_is_named:
             return "the view that was asked for overrides it"
-        view = ids.view_of(transform.ids, self.catalogue)
+        view = None if transform.unresolved else ids.view_of(transform.ids, self.catalogue)
         if not view:
             raise self._unknown(transform)
         if asked := self.target.partition(":")[2]:

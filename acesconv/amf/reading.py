@@ -45,6 +45,12 @@ def _own_ids(element: Element) -> tuple[str, ...]:
     return tuple(_text(each, ".") for each in own)
 
 
+def _unresolved(element: Element) -> str:
+    """The schema lets each part of a transform be a file or a UUID. The rest of it must not pass for the whole."""
+    parts = [each for each in element.iter() if each is not element and each.find("transformid") is None]
+    return next(filter(None, (_text(part, "file") or _text(part, "uuid") for part in parts)), "")
+
+
 def _digest(element: Element) -> Digest | None:
     stated = element.find("hash")
     if stated is None:
@@ -72,6 +78,7 @@ def _read_transform(element: Element, role: Role, path: str) -> AmfTransform:
         cdl_id=_grade_reference(element),
         to_working_space=_text(element, "cdlworkingspace/tocdlworkingspace/transformid"),
         from_working_space=_text(element, "cdlworkingspace/fromcdlworkingspace/transformid"),
+        unresolved=_unresolved(element),
     )
 
 

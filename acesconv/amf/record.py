@@ -80,6 +80,8 @@ def record(
 ) -> list[AmfTransform]:
     """Carries over what the AMF that was read had applied already, and what is still to come for viewing."""
     earlier = [_moved(each, read.path, folder) for each in read.transforms] if read else []
+    if read and read.is_past_input(source):
+        earlier = [each._replace(applied=True) if each.role == "input" else each for each in earlier]
     transforms = [each for each in earlier if each.applied and each.role != "output"]
     if source is not ACES and not any(each.role == "input" for each in transforms):
         transforms.append(_input(source))

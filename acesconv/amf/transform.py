@@ -3,6 +3,7 @@
 import base64
 import hashlib
 import os
+import re
 from typing import Literal, NamedTuple
 from urllib.parse import quote, unquote, urlsplit
 
@@ -11,6 +12,11 @@ from acesconv.looks.cdl.grade import Cdl
 from acesconv.tables.text import MAX_LUT_BYTES, read_bytes
 
 ID_PREFIX = "urn:ampas:aces:transformId:"
+HASH_URIS = {
+    "sha256": "http://www.w3.org/2001/04/xmlenc#sha256",
+    "sha1": "http://www.w3.org/2000/09/xmldsig#sha1",
+    "md5": "http://www.w3.org/2001/04/xmldsig-more#md5",
+}
 Role = Literal["input", "look", "output"]
 ROLES: tuple[Role, ...] = ("input", "look", "output")
 
@@ -18,6 +24,11 @@ ROLES: tuple[Role, ...] = ("input", "look", "output")
 class Digest(NamedTuple):
     algorithm: str
     value: str  # base64 by the schema, but often hex
+
+    @property
+    def in_base64(self) -> str:
+        is_hex = re.fullmatch("(?i)[0-9a-f]{32}|[0-9a-f]{40}|[0-9a-f]{64}", self.value)
+        return base64.b64encode(bytes.fromhex(self.value)).decode() if is_hex else self.value
 
 
 def file_digest(path: str) -> Digest:
@@ -31,10 +42,10 @@ def address_of(path: str, folder: str) -> str:
 
 
 def _refuse_another_file(path: str, stated: Digest, amf_path: str) -> None:
-    if stated.algorithm not in ("sha256", "sha1", "md5"):
+    if stated.algorithm not in HASH_URIS:
         raise RequestError(f"{amf_path}: the hash algorithm {stated.algorithm!r} is unknown. Use sha256, sha1 or md5.")
     actual = hashlib.new(stated.algorithm, read_bytes(path, MAX_LUT_BYTES)).digest()
-    if stated.value.lower() != actual.hex() and stated.value != base64.b64encode(actual).decode():
+    if stated.in_base64 != base64.b64encode(actual).decode():
         raise RequestError(f"{path}: its hash is not the one in {amf_path}. Get the file that the AMF means.")
 
 
@@ -50,6 +61,7 @@ class AmfTransform(NamedTuple):
     to_working_space: str = ""  # the IDs around a grade
     from_working_space: str = ""
     for_viewing: bool = False  # a look after workingLocation
+    unresolved: str = ""  # a part of it, such as its ODT or working space, that is only a file or a UUID
 
     @property
     def identifier(self) -> str:
@@ -59,7 +71,7 @@ class AmfTransform(NamedTuple):
 
     @property
     def label(self) -> str:
-        name = self.identifier or self.description or "without an ID"
+        name = " + ".join(filter(None, [self.identifier, self.unresolved])) or self.description or "without an ID"
         return " ".join([self.role, "transform", *name.split()])
 
     def path(self, amf_path: str) -> str:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from urllib.parse import quote
 from xml.etree.ElementTree import Element
 
-from acesconv.amf.transform import ID_PREFIX, ROLES, AmfTransform
+from acesconv.amf.transform import HASH_URIS, ID_PREFIX, ROLES, AmfTransform
 from acesconv.looks.cdl.xml import NAMESPACE, add_cdl
 from acesconv.tables.xml import add, serialise
 
@@ -104,22 +104,23 @@ def _add_grade(element: Element, transform: AmfTransform) -> None:
 
 def _add_transform(pipeline: Element, transform: AmfTransform) -> None:
     element = add(pipeline, f"{transform.role}Transform", applied=str(transform.applied).lower())
-    ids = _id_elements(transform)
+    ids = {} if transform.unresolved else _id_elements(transform)
     may_hold_a_grade = transform.role == "look" and _allowed([transform.from_working_space], "working space")
-    is_grade = may_hold_a_grade and (transform.cdl or transform.file)
+    is_grade = may_hold_a_grade and not transform.unresolved and (transform.cdl or transform.file)
     words = [transform.description]
     if not ids and not is_grade:
-        words.append(transform.identifier)  # what the schema has no place for is kept as words
+        words += [transform.identifier, transform.unresolved]  # what the schema has no place for is kept as words
     if description := "; ".join(dict.fromkeys(filter(None, words))):
         add(element, "description", description)
+    digest = transform.digest
+    if transform.file and digest and digest.algorithm in HASH_URIS:
+        add(element, "hash", digest.in_base64, algorithm=HASH_URIS[digest.algorithm])
     if is_grade:
         _add_grade(element, transform)
     elif ids:
         for wrapper, transform_id in ids.items():
             _add_id(element, wrapper, transform_id)
-    elif transform.file and not transform.from_working_space:
-        if transform.digest and transform.digest.algorithm == "sha256":
-            add(element, "hash", transform.digest.value, algorithm="http://www.w3.org/2001/04/xmlenc#sha256")
+    elif transform.file and not (transform.from_working_space or transform.unresolved):
         _add_file(element, transform)
     else:
         add(element, "uuid", _urn(transform))

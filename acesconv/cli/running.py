@@ -44,7 +44,8 @@ def _run_or_show(request: Request, progress: progress_styles.Style, dry_run: boo
     commentary = commentary_stream(as_json)
     warn(*plan.warnings)
     if plan.amf:
-        for line in plan.amf.report:
+        sources = [each.recipe.explanation.identity.encoding for each in plan.sequences if each.recipe]
+        for line in plan.amf.report(sources):
             say(line, commentary)
     if dry_run:
         return show_plan(plan, as_json)

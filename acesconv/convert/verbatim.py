@@ -100,7 +100,7 @@ def _changes_of_form(request: Request, source: Source, form: OutputForm) -> Iter
 def _notes(request: Request, source: Source, form: OutputForm, framing: Framing) -> list[str]:
     frame, layers, main, identity = source
     notes = [*frame.notes, *_idle_options(request, layers), *_changes_of_form(request, source, form)]
-    if request.source_encoding:  # else its tags are kept, whatever they say
+    if request.source_encoding or request.amf:  # else its tags are kept, whatever they say
         notes += identity.warnings
     if main:
         notes += losses(request, frame, layers, main, form)

@@ -1,14 +1,16 @@
 """Decides a source frame's encoding, from the request and the frame's tags."""
 
+import shlex
 from typing import Literal, NamedTuple
 
-from acesconv.errors import FrameError, RequestError
+from acesconv.errors import FrameError, RequestError, UnknownEncodingError
 from acesconv.formats.attributes import Attributes
 from acesconv.formats.depths import Depth, code_bits, depth_label
 from acesconv.formats.frame import Frame
 from acesconv.frames.adopted_neutral import adapted_from, neutral_in
 from acesconv.frames.hints import Hint, certain_among, hints_in, of_display_id
 from acesconv.frames.layers import Layer
+from acesconv.frames.signals import LINEAR
 from acesconv.frames.tags import Evidence, attributes_of, disagreement, evidence_in, unknown_encoding
 from acesconv.pipeline.encodings.own import ACES, Encoding
 from acesconv.pipeline.route import Route
@@ -28,6 +30,9 @@ _FAMILIES: dict[Family, _FamilyFacts] = {
 }
 
 
+_UNTAGGED = "no tag says how it is encoded, so it is read as {}, {}. Pass --from {} if so, or else its encoding."
+
+
 class Identity(NamedTuple):
     encoding: Encoding
     reason: str
@@ -42,11 +47,57 @@ def _as_asked(source: Encoding, reason: str, tagged: Evidence | None) -> Identit
     return Identity(source, reason, warnings)
 
 
-def _remedy_for(depth: Depth) -> str:
+def _is_of_aces(encoding: Encoding) -> bool:
+    return encoding.name.startswith("aces")
+
+
+def _beside_amf(
+    source: Encoding, frame: Frame, depth: Depth, evidence: list[Evidence], hints: list[Hint], route: Route
+) -> Identity:
+    """An AMF describes the camera's frames, but travels on with the plates and comps that are made of them."""
+    reason = "as the AMF's input transform asks"
+    certain = certain_among(hints)
+    tagged = evidence[0] if evidence else certain and Evidence(certain.encoding, certain.reason)
+    if not tagged:
+        linear = next((hint for hint in hints if hint.signal.curve == LINEAR and hint.contradicts(source)), None)
+        if linear:
+            raise _two_readings(source, linear.reason, linear.encoding)
+        if code_bits(depth) and depth != "8":  # as cameras and scanners write
+            return Identity(source, reason, [])
+        return Identity(source, reason, [_UNTAGGED.format(source.name, reason, "amf")])
+    found = tagged.encoding
+    if found is None:
+        if source.kind == "video" and of_display_id(attributes_of(frame, 0)):
+            return Identity(source, reason, [])
+        raise _two_readings(source, tagged.reason, None)
+    # A file or an inverse rendering has no name that a tag could bear, so may be meant for just these frames.
+    may_be_its_input = found.kind != "linear" and not _is_of_aces(found) and source.name.startswith("amf:")
+    is_plain_video = source.is_display and found.kind == "video" and not found.is_display
+    if not tagged.contradicts(source) or may_be_its_input or is_plain_video:
+        return _as_asked(source, reason, tagged)
+    if tagged.reason.startswith("the chromaticities") and not _is_of_aces(found):  # programs write these on log too
+        raise _two_readings(source, tagged.reason, found)
+    identity = _as_tagged(frame, found, evidence or [tagged], route)
+    skipped = (
+        f"it is {found.name} already, by {tagged.reason}, so the AMF's input transform is not applied. "
+        f"--from {shlex.quote(found.name)} says that this is meant; --from amf applies it."
+    )
+    return identity._replace(warnings=[*identity.warnings, skipped])
+
+
+def _two_readings(source: Encoding, reason: str, other: Encoding | None) -> UnknownEncodingError:
+    otherwise = f"--from {shlex.quote(other.name)}" if other else "name its encoding with --from"
+    return UnknownEncodingError(
+        f"the AMF takes it for {source.name}, but it has {reason}. "
+        f"Pass --from amf if the AMF is right; else {otherwise}."
+    )
+
+
+def _remedy_for(depth: Depth, target: Encoding) -> str:
     for family in _FAMILIES.values():
         if depth in family.depths:
             return f"If it is {family.title}, use `acesconv {family.command}`"
-    return "Use `acesconv convert`"
+    return f"Use `acesconv convert --to {shlex.quote(target.name)}`, with --from if it is untagged"
 
 
 def _as_member(name: Family, frame: Frame, depth: Depth, tagged: Evidence | None, route: Route) -> Identity:
@@ -54,13 +105,13 @@ def _as_member(name: Family, frame: Frame, depth: Depth, tagged: Evidence | None
     if depth not in family.depths:
         fewer, more = family.depths
         raise FrameError(
-            f"it is {depth_label(depth)}, but {family.title} is {fewer}- or {more}-bit. {_remedy_for(depth)}."
+            f"it is {depth_label(depth)}, but {family.title} is {fewer}- or {more}-bit. {_remedy_for(depth, route.target)}."
         )
     encoding = route.catalogue.find(name + depth)
     if tagged and tagged.encoding and tagged.contradicts(encoding):
         raise FrameError(
             f"it is {tagged.encoding.name}, not {family.title}, by {tagged.reason}. "
-            f"Use `acesconv convert`, or insist with --from {encoding.name}."
+            f"Use `acesconv convert --to {shlex.quote(route.target.name)}`, or insist with --from {encoding.name}."
         )
     warnings = []
     if name == "adx" and frame.states_printing_density and not tagged:
@@ -98,19 +149,28 @@ def _chosen(
     frame: Frame, depth: Depth, evidence: list[Evidence], hints: list[Hint], route: Route, family: Family | None
 ) -> Identity:
     tagged = evidence[0] if evidence else None
+    if route.source and route.sidecar.names_source:
+        return _beside_amf(route.source, frame, depth, evidence, hints, route)
     if route.source:
-        return _as_asked(route.source, route.sidecar.source_reason, tagged)
+        return _as_asked(route.source, "as asked", tagged)
     if family:
         return _as_member(family, frame, depth, tagged, route)
     if tagged and tagged.encoding:
         return _as_tagged(frame, tagged.encoding, evidence, route)
     if route.catalogue.settings.scanner:
         return _as_scan(frame, depth, route)
-    if route.sidecar.why_aces and not code_bits(depth) and not tagged:
-        return Identity(ACES, route.sidecar.why_aces, [])
     certain = certain_among(hints)
     if certain and certain.encoding and not tagged:
         return Identity(certain.encoding, certain.reason, [])
+    if (
+        route.sidecar.why_aces
+        and not code_bits(depth)
+        and not tagged
+        and not any(hint.contradicts(ACES) for hint in hints)
+    ):
+        return Identity(
+            ACES, route.sidecar.why_aces, [_UNTAGGED.format(ACES.name, f"by {route.sidecar.why_aces}", "aces")]
+        )
     raise unknown_encoding(frame, depth, evidence, hints)
 
 
@@ -131,7 +191,7 @@ def _with_neutral(identity: Identity, attributes: Attributes, is_by_chromaticiti
         return identity
     if not (is_by_chromaticities and encoding.primaries and neutral.is_plausible and method != "none"):
         return identity._replace(warnings=[*identity.warnings, f"it is read as {encoding.name}, despite {neutral}."])
-    note = f"its white is adapted from its {neutral}. --from {encoding.name} leaves that out."
+    note = f"its white is adapted from its {neutral}. --from {shlex.quote(encoding.name)} leaves that out."
     adapted = adapted_from(neutral, encoding.name, encoding.primaries, method)
     return Identity(adapted, identity.reason, [*identity.warnings, note], unadapted=encoding)
 
@@ -148,5 +208,7 @@ def identify(frame: Frame, layer: Layer, route: Route, family: Family | None = N
     elif display := of_display_id(attributes):
         hints = [display, *hints]
     identity = _held_against_hints(identity, hints)
-    is_by_chromaticities = not route.source and "chromaticities" in attributes and len(evidence) == 1
+    is_by_chromaticities = (
+        identity.encoding is not route.source and "chromaticities" in attributes and len(evidence) == 1
+    )
     return _with_neutral(identity, attributes, is_by_chromaticities, route.catalogue.settings.adapt)

@@ -20,7 +20,7 @@ class Sidecar(NamedTuple):
 
     catalogue: Catalogue
     looks: Sequence[BoundStage] = ()  # they come before the user's stages
-    source_reason: str = "as asked"
+    names_source: bool = False  # the route's source is the sidecar's word, so yields to a frame's own tags
     why_aces: str = ""  # why untagged float frames can be taken as ACES2065-1, if they can
     warnings: Sequence[str] = ()
 

@@ -178,3 +178,93 @@ def test_a_config_without_ids_borrows_from_the_built_in_ones():
         "ACES-OUTPUT - ACES2065-1_to_CIE-XYZ-D65 - SDR-VIDEO_1.0",
         "DISPLAY - CIE-XYZ-D65_to_REC.1886-REC.709",
     )
+
+
+CAMERA = by_id("input", "v2.0:CSC.Arri.LogC4_to_ACES.a2.v1")
+GREY = np.full((2, 2, 3), 0.25, np.float16)
+GREY_AS_LOGC4 = (2 ** (14 * (0.25 * 1023 - 95) / 928 + 6) - 64) * 117.45 / (2**18 - 16)  # by ARRI's specification
+
+
+@pytest.mark.parametrize(
+    ("encoding", "name"),
+    [
+        ("aces", "a.exr"),
+        ("acescg", "a.exr"),
+        ("acescct", "a.exr"),
+        ("acescct", "a.dpx"),
+        ("ARRI LogC3 (EI800)", "a.tif"),
+    ],
+)
+def test_frames_that_are_past_the_input_transform_get_only_the_looks(cli, plate, encoding, name):
+    cli("convert", plate, "-o", name, "--to", encoding)
+    result = cli("to-aces", name, "-o", "b.exr", "--amf", amf(CAMERA, DOUBLING), "--write-amf", "b.amf")
+    assert read_exr("b.exr") == pytest.approx(0.5, rel=0.01)
+    assert "is not applied" in result.err and "the frames are past it" in result.out
+    camera, _ = read_amf("b.amf").transforms
+    assert camera.applied and "LogC4" in camera.ids[0]
+
+
+@pytest.mark.parametrize(
+    ("tags", "wanted"),
+    [
+        ({"chromaticities": AP0}, 0.25),
+        ({"colorInteropID": "lin_ap1_scene"}, 0.25),
+        ({"arnold/color_space": "ACEScg"}, 0.25),
+        ({"chromaticities": (0.64, 0.33, 0.3, 0.6, 0.15, 0.06, 0.3127, 0.329)}, None),
+        ({"nuke/colorspace": "ACES - ACEScg"}, None),
+        ({"colorInteropID": "srgb_rec709_display"}, None),
+    ],
+)
+def test_a_tag_stands_above_the_amf_unless_the_user_insists(cli, tags, wanted):
+    write_exr("a.exr", GREY, **tags)
+    words = ("to-aces", "a.exr", "--amf", amf(CAMERA), "-o")
+    assert "--from amf" in cli(*words, "b.exr", code=0 if wanted else 2).err
+    assert not wanted or read_exr("b.exr") == pytest.approx(wanted, rel=1e-3)
+    cli(*words, "c.exr", "--from", "amf")
+    assert read_exr("c.exr") == pytest.approx(GREY_AS_LOGC4, rel=1e-3)
+
+
+@pytest.mark.parametrize(("applied", "source", "wanted"), [("true", "aces", 0.25), ("false", "amf", GREY_AS_LOGC4)])
+def test_an_amf_does_not_settle_an_untagged_float_frame_in_silence(cli, applied, source, wanted):
+    write_exr("a.exr", GREY)
+    words = ("a.exr", "--amf", amf(CAMERA.replace("false", applied)), "-o")
+    assert f"--from {source}" in cli("to-aces", *words, "b.exr").err
+    assert f"--from {source}" in cli("convert", *words, "kept.exr").err
+    assert not cli("to-aces", *words, "c.exr", "--from", source).err
+    assert read_exr("b.exr") == pytest.approx(wanted, rel=1e-3)
+
+
+def test_a_renderers_tag_stands_above_an_applied_input_transform(cli):
+    write_exr("a.exr", np.float16([COLOURS]), **{"arnold/color_space": "ACEScg"})
+    cli("convert", "a.exr", "-o", "b.exr", "--to", "acescg", "--amf", amf(CAMERA.replace("false", "true")))
+    assert np.array_equal(read_exr("b.exr"), np.float16([COLOURS]))
+
+
+RRT = "<transformId>urn:ampas:aces:transformId:v1.5:RRT.a1.0.3</transformId>"
+OWN_ODT = (
+    f"<outputTransform><referenceRenderingTransform>{RRT}</referenceRenderingTransform>"
+    "<outputDeviceTransform><file>own.clf</file></outputDeviceTransform></outputTransform>"
+)
+
+
+@pytest.mark.parametrize(
+    "element",
+    [
+        OWN_ODT,
+        DOUBLING.replace("<fromCdl", "<toCdlWorkingSpace><file>own.clf</file></toCdlWorkingSpace><fromCdl"),
+        DOUBLING.replace(CCT, "<file>own.clf</file>"),
+    ],
+)
+def test_a_part_of_a_transform_that_is_a_file_is_not_passed_over(cli, plate, element):
+    said = cli("convert", plate, "-o", "b.png", "--to", "display:srgb", "--amf", amf(element), code=2).err
+    assert "own.clf" in said and "--ocio" not in said
+
+
+def test_a_hash_is_carried_over_in_base64(cli, plate, shared):
+    md5 = '<hash algorithm="http://www.w3.org/2001/04/xmldsig-more#md5">D41D8CD98F00B204E9800998ECF8427E</hash>'
+    path = amf(
+        f'<lookTransform applied="true">{md5}{WORKING}<ColorCorrectionRef ref="a"/><file>a.cc</file></lookTransform>'
+    )
+    cli("to-aces", plate, "-o", "b.exr", "--amf", path, "--write-amf", "b.amf")
+    assert read_amf("b.amf").transforms[0].digest == ("md5", "1B2M2Y8AsgTpgAmY7PhCfg==")
+    xmlschema.XMLSchema(shared / "schemas/amf/acesMetadataFile.xsd", allow="local").validate("b.amf")
