@@ -160,7 +160,7 @@ ocio = click.option(
 def progress(default: Style) -> Decorator[Any]:
     styles = one_of(*get_args(Style))
     return click.option(
-        "--progress", type=styles, default=default, help="auto is a bar on a terminal and plain elsewhere."
+        "--progress", type=styles, default=default, help="auto is a bar on a terminal, and a few lines in a log."
     )
 
 

@@ -2,6 +2,7 @@
 
 import os
 import sys
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Literal, TextIO
@@ -14,6 +15,8 @@ shutil = LazyModule("shutil")  # it loads three compressors, and only a bar need
 Style = Literal["auto", "bar", "plain", "tractor", "openjd", "none"]
 Advance = Callable[[int, int], None]  # is told the frames done, and the total
 _DIALECTS = {"plain": "Progress: {}%", "tractor": "TR_PROGRESS {:03}%", "openjd": "openjd_progress: {}"}
+_LOG_STEP = 25  # percent
+_LONGEST_SILENCE = 300  # seconds
 
 
 def _terminal_size() -> tuple[int, int]:
@@ -37,14 +40,17 @@ def _bar() -> Iterator[Advance]:
         yield draw
 
 
-def _lines(template: str, stream: TextIO) -> Advance:
-    shown = None
+def _lines(template: str, stream: TextIO, step: int = 1) -> Advance:
+    """A line at each `step` percent, and between those where the job is so slow that it might seem dead."""
+    shown = None if step == 1 else 0
+    shown_at = time.monotonic()
 
     def report(done: int, total: int) -> None:
-        nonlocal shown
+        nonlocal shown, shown_at
         percent = 100 * done // total
-        if percent != shown:
-            shown = percent
+        is_overdue = percent != shown and time.monotonic() - shown_at >= _LONGEST_SILENCE
+        if shown is None or percent // step != shown // step or is_overdue:
+            shown, shown_at = percent, time.monotonic()
             say(template.format(percent), stream)
 
     return report
@@ -55,12 +61,14 @@ def progress(style: Style, stream: TextIO) -> Iterator[Advance]:
     """A farm reads `stream`; a bar is on stderr."""
     if style == "auto" and is_quiet():
         style = "none"
-    elif style == "auto":
-        style = "bar" if sys.stderr.isatty() else "plain"
+    elif style == "auto" and sys.stderr.isatty():
+        style = "bar"
     if style == "bar":
         with _bar() as draw:
             yield draw
     elif style == "none":
         yield lambda done, total: None
+    elif style == "auto":
+        yield _lines(_DIALECTS["plain"], stream, _LOG_STEP)
     else:
         yield _lines(_DIALECTS[style], stream)

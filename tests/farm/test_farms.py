@@ -1,3 +1,4 @@
+import io
 import json
 import os
 import re
@@ -5,9 +6,11 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
+from acesconv.cli import progress
 from support import ACESCONV, codes, write_dpx
 
 AWKWARD = "a b 'c' \"d\" $(touch ran) `touch ran` $HOME; é %j \\ {e}"
@@ -81,6 +84,24 @@ def test_progress_dialects(cli, style, expected):
     as_json = cli(*words, "--json")
     assert as_json.json["converted"] == 2
     assert [line for line in as_json.err.splitlines() if not line.startswith("warning")] == expected
+
+
+@pytest.mark.parametrize(
+    ("style", "seconds_a_frame", "expected"),
+    [
+        ("auto", 0.01, range(25, 101, 25)),
+        ("auto", 6, range(5, 101, 5)),
+        ("auto", 3600, range(1, 101)),
+        ("plain", 0.01, range(101)),
+    ],
+)
+def test_a_log_gets_few_lines_unless_the_job_is_slow_or_more_are_asked(monkeypatch, style, seconds_a_frame, expected):
+    log, done = io.StringIO(), 0
+    monkeypatch.setattr(progress, "time", SimpleNamespace(monotonic=lambda: done * seconds_a_frame))
+    with progress.progress(style, log) as advance:
+        for done in range(1, 1001):
+            advance(done, 1000)
+    assert log.getvalue().splitlines() == [f"Progress: {percent}%" for percent in expected]
 
 
 def test_the_bar_stays_off_stdout(cli):
