@@ -78,7 +78,13 @@ RULES = {
             "Convert it with `acesconv to-aces`, and --from if it is untagged.",
         ),
         _error("half-float", _EXR, "ST 2065-4 §8.16", "Colour is half float"),
-        _error("uncompressed", _CONTAINER, "ST 2065-4 §8.19", "There is no compression"),
+        _error(
+            "uncompressed",
+            _CONTAINER,
+            "ST 2065-4 §8.19",
+            "There is no compression",
+            "Rewrite it with `acesconv convert --compression none`.",
+        ),
         _error("scanline", _CONTAINER, "ST 2065-4 §6.4", "Pixels are in scanlines, not tiles"),
         _error("deep", _EXR, "ST 2065-4 §6.4", "There is one sample a pixel", "Flatten it (oiiotool --flatten)."),
         _error("single-part", _CONTAINER, "ST 2065-4 §6.4", "There is one part", _MAIN),
@@ -130,7 +136,7 @@ RULES = {
             ("adx",),
             "ST 268 Amendment 1:2012",
             "A DPX header has the ADX code, 13, as transfer and colorimetric",
-            "Rewrite it with `acesconv to-adx --from adx10` or `--from adx16`.",
+            "Rewrite it with `acesconv to-adx`, and --from naming its encoding.",
         ),
         _warning(
             "adx-clipped",

@@ -10,7 +10,7 @@ import click
 from click.shell_completion import CompletionItem
 
 from acesconv import __version__
-from acesconv.cli.console import fail
+from acesconv.cli.console import fail, with_absent_options
 from acesconv.cli.habits import our_spelling
 from acesconv.cli.signals import die_cleanly_on_signals
 from acesconv.cli.slips import prepared_words
@@ -87,6 +87,13 @@ class _LazyGroup(click.Group):
             gc.freeze()
             gc.enable()
         return name, command, words
+
+    def invoke(self, ctx: click.Context) -> object:
+        try:
+            return super().invoke(ctx)
+        except AcesconvError as error:  # only here is it still known which command ran
+            error.args = (with_absent_options(str(error)),)
+            raise
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         for title, names in _SUBJECTS.items():

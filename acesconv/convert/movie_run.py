@@ -228,7 +228,7 @@ class _Movie:
             with writing_movie(file, header, for_encoder) as writer:
                 in_turns(lambda: convert, commit, self._jobs, at_once)
                 if not any(outcome.stamp for outcome in outcomes):
-                    raise FrameError("none of its frames can be converted. `acesconv check` says why.")
+                    raise FrameError("none of its frames can be converted. `acesconv check --profile frames` says why.")
             seal_movie(file, self._stamp(outcomes))
         report(outcomes[-1].result)
 
