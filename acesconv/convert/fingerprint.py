@@ -33,7 +33,7 @@ class HashedProgram(Program):
 def _signal_beyond_id(encoding: Encoding) -> tuple[str, ...]:
     """The signal decides an output's tags. It is left out where the ID or the name, which are hashed, settles it."""
     is_settled = encoding.signal == words_of_id(encoding.interop_id) or encoding.name.startswith(_SIGNAL_IN_NAME)
-    return () if is_settled or not any(encoding.signal) else encoding.signal
+    return encoding.signal if encoding.signal.is_known and not is_settled else ()
 
 
 def _add(digest: xxhash.xxh3_128, value: object) -> None:
