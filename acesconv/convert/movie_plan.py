@@ -15,7 +15,7 @@ from acesconv.convert.movie_survey import (
 )
 from acesconv.convert.recipe_maker import RecipeMaker
 from acesconv.convert.request import Request
-from acesconv.errors import FrameError, RequestError, UnknownEncodingError, failure_message
+from acesconv.errors import FrameError, RequestError, UnknownEncodingError, failure_message, raise_if_shortage
 from acesconv.formats.movie.codecs import Container
 from acesconv.formats.movie.header import MovieHeader
 from acesconv.formats.movie.writer import require_encoder
@@ -55,8 +55,8 @@ def _encodings(request: Request, route: Route, paths: Iterable[str]) -> Iterator
                 encoding = identify(frame, main_layer(layers, request.main_layer), route).encoding
         except UnknownEncodingError as error:
             yield RequestError(error.named(path))
-        except (FrameError, OSError):
-            continue
+        except (FrameError, OSError) as error:
+            raise_if_shortage(error)
         else:
             yield encoding
 

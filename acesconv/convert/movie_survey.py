@@ -10,7 +10,7 @@ from acesconv.convert.movie_frames import Shape, output_shape, source_shape
 from acesconv.convert.recipe import Recipe
 from acesconv.convert.recipe_maker import RecipeMaker
 from acesconv.convert.request import Request
-from acesconv.errors import AcesconvError
+from acesconv.errors import AcesconvError, raise_if_shortage
 from acesconv.formats.attributes import Attributes
 from acesconv.formats.opening import open_frame
 from acesconv.formats.standard_attributes import stated_rate, timecode_fields
@@ -63,7 +63,8 @@ def surveyed(request: Request, recipes: RecipeMaker, jobs: Iterable[Job]) -> Ite
                 recipe = recipes.recipe(frame, job, with_overlays=False)
                 shape = source_shape(request, frame, recipe)
                 rate = stated_rate(frame.parts[0].attributes)
-        except (AcesconvError, OSError):
+        except (AcesconvError, OSError) as error:
+            raise_if_shortage(error)
             continue
         yield Surveyed(job, recipe, shape, rate)
 
