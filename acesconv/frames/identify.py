@@ -104,9 +104,8 @@ def _as_member(name: Family, frame: Frame, depth: Depth, tagged: Evidence | None
     family = _FAMILIES[name]
     if depth not in family.depths:
         fewer, more = family.depths
-        raise FrameError(
-            f"it is {depth_label(depth)}, but {family.title} is {fewer}- or {more}-bit. {_remedy_for(depth, route.target)}."
-        )
+        remedy = _remedy_for(depth, route.target)
+        raise FrameError(f"it is {depth_label(depth)}, but {family.title} is {fewer}- or {more}-bit. {remedy}.")
     encoding = route.catalogue.find(name + depth)
     if tagged and tagged.encoding and tagged.contradicts(encoding):
         raise FrameError(
