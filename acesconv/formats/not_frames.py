@@ -1,4 +1,4 @@
-"""Movies and camera raw files, which are refused by name."""
+"""Movies, sound and camera raw files, which are refused by name."""
 
 import os
 import re
@@ -36,6 +36,14 @@ _MOVIE_SIGNATURES = {
     "Flash": rb"FLV\x01",
     "Windows Media": rb"\x30\x26\xb2\x75",
 }
+_SOUND_SIGNATURES = {
+    "WAV": rb"(RIFF|RF64|BW64)....WAVE",
+    "AIFF": rb"FORM....AIF[FC]",
+    "FLAC": rb"fLaC",
+    "MP3": rb"ID3",
+    "CAF": rb"caff",
+    "M4A": rb"....ftypM4A ",
+}
 _MOVIE_EXTENSIONS = {"avi", "m2ts", "m4v", "mkv", "mov", "mp4", "mpeg", "mpg", "mts", "mxf", "ogv", "ts", "webm"}
 
 
@@ -57,6 +65,11 @@ def refuse_raw(file: SourceFile) -> None:
         raise camera_raw(kind)
     if extension_of(file) in _RAW_EXTENSIONS:
         raise camera_raw(extension_of(file).upper())
+
+
+def refuse_sound(file: SourceFile) -> None:
+    if kind := _kind(file, _SOUND_SIGNATURES):
+        raise FrameError(f"it is sound ({kind}), not a frame. Leave it out of the sources.")
 
 
 def refuse_movie(file: SourceFile) -> None:

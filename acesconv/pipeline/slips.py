@@ -49,6 +49,11 @@ def _rendered_twice(source: Encoding, stages: Sequence[BoundStage], target: Enco
                 f"{stage.label} gives video, which {target.name} renders a second time. "
                 f'If it is a show LUT, use --to "{stage.out.name}".'
             )
+        elif is_lut and _renders(stage) and target.is_rendered and not stage.out.is_rendered:
+            warnings.append(
+                f"{stage.label} gives a finished picture, so the rendering of {target.name} is not applied. "
+                f'--to "{stage.out.name}" says that this is meant.'
+            )
         elif seems_to_render(stage):
             warnings.append(
                 f"{stage.label} seems to give video, which {target.name} renders a second time. "

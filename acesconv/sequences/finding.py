@@ -7,7 +7,7 @@ from itertools import groupby
 
 from acesconv.errors import RequestError
 from acesconv.files.inputs import note_input, note_inputs, own_inputs
-from acesconv.sequences.folders import dangling_link_notes, frames_in, listing
+from acesconv.sequences.folders import dangling_link_notes, frames_among, frames_in, listing
 from acesconv.sequences.gathered import Gathered
 from acesconv.sequences.numbering import NumberedName, split_names
 from acesconv.sequences.patterns import Pattern, fits_padding, parse_pattern
@@ -149,7 +149,9 @@ class _Finder:
                 for source in group:
                     self._add_other(source)
             else:
-                self._add_names(folder, [os.path.basename(source) for source in group])
+                names, notes = frames_among(folder, [os.path.basename(source) for source in group])
+                self._add_names(folder, names)
+                self.notes += notes
 
 
 def _folder_of_file(source: str) -> str | None:

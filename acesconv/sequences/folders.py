@@ -13,6 +13,7 @@ _SIDECAR_EXTENSIONS = (
     *(".amf", ".xml", ".xmp", ".cc", ".ccc", ".cdl", ".edl", ".ale", ".cube", ".clf", ".ocio", ".toml"),
     *(".md5", ".sha256", ".xxh128", ".mhl", ".txt", ".csv", ".json", ".log", ".out", ".sh", ".html", ".db", ".ini"),
 )
+_SOUND_EXTENSIONS = (".wav", ".bwf", ".aif", ".aiff", ".mp3", ".m4a", ".aac", ".flac", ".caf")
 _MOST_KINDS = 4
 
 
@@ -47,6 +48,15 @@ def _left_out_note(folder: str, names: list[str]) -> str:
     if len(kinds) > _MOST_KINDS:
         counted += ", …"
     return f"{folder}: other files are left out ({counted}), such as {names[0]}. Name any frames among them."
+
+
+def frames_among(folder: str, names: list[str]) -> tuple[list[str], list[str]]:
+    """Of files that were named together, as a wildcard names them: sound and sidecars beside frames are left out."""
+    others = [name for name in names if name.lower().endswith(_SOUND_EXTENSIONS + _SIDECAR_EXTENSIONS)]
+    if not others or len(others) == len(names):
+        return names, []
+    left_out = set(others)
+    return [name for name in names if name not in left_out], [_left_out_note(folder or ".", others)]
 
 
 def frames_in(folder: str) -> tuple[list[str], list[str]]:

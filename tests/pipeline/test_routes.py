@@ -73,6 +73,7 @@ def warnings_of(cli):
         ("ARRI LogC4", "cdl sat=2", "sRGB - Display", "--to display:srgb"),
         ("acescct", "", "rec1886", "--to display:rec709"),
         ("aces", "", "Rec.2100-PQ - Display", '--to "display:Rec.2100-PQ - Display"'),
+        ("aces", "lut show.cube out=rec1886", "display:rec709", '--to "rec1886"'),
         ("aces", "lut show.cube", "display:rec709", "seems to give video"),
     ],
 )
@@ -85,7 +86,6 @@ def test_a_picture_rendered_never_or_twice_is_warned_of(warnings_of, source, sta
     [
         ("rec1886", "", "srgb"),
         ("aces", "lut show.cube out=rec1886", "srgb"),
-        ("aces", "lut show.cube out=rec1886", "display:rec709"),
         ("aces", "lut show.cube out=display:rec709", "display:srgb"),
         ("aces", "lut show.cube out='ARRI LogC4'", "display:srgb"),
         ("aces", "lut look.cube", "display:srgb"),

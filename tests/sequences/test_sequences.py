@@ -1,4 +1,5 @@
 import os
+import wave
 from pathlib import Path
 
 import pytest
@@ -170,3 +171,13 @@ def test_check_mentions_what_it_left_out(cli):
 def test_a_shots_number_is_not_the_frames_however_many_shots_there_are(form, shots, numbers):
     names = {f"{form.format(shot, number)}.exr": str(number) for shot in shots for number in numbers}
     assert {"".join(split): split.written for split in split_names(names)} == names
+
+
+def test_sound_and_sidecars_that_a_wildcard_names_are_no_frames(cli):
+    write_dpx("shot/a.1.dpx", codes(2, 2))
+    Path("shot/a.cc").write_text("<ColorCorrection/>")
+    with wave.open("shot/a.1.wav", "wb") as sound:
+        sound.setparams((1, 2, 48000, 0, "NONE", ""))
+    done = cli("from-adx", "shot/*", "-o", "out/")
+    assert os.listdir("out") == ["a.1.exr"] and "left out (1 .wav, 1 .cc)" in done.err
+    assert "it is sound (WAV)" in cli("from-adx", "shot/a.1.wav", "-o", "b.exr", code=1).err

@@ -4,7 +4,7 @@ from typing import Any
 
 from acesconv.errors import FrameError
 from acesconv.formats import oiio
-from acesconv.formats.not_frames import extension_of, refuse_movie, refuse_raw
+from acesconv.formats.not_frames import extension_of, refuse_movie, refuse_raw, refuse_sound
 from acesconv.formats.raster.png_chunks import refuse_damaged_chunks
 from acesconv.formats.raster.tiff_directory import refuse_raw_or_partial_tiff
 from acesconv.formats.source_file import SourceFile, truncated
@@ -33,6 +33,7 @@ def _library_format_named_by(file: SourceFile) -> str | None:
 
 def _open_other_format(file: SourceFile) -> Any:
     refuse_raw(file)
+    refuse_sound(file)
     refuse_movie(file)
     not_an_image = FrameError(
         "not an image in EXR, DPX, Cineon, TIFF, PNG, JPEG or another format that OpenImageIO reads. "
