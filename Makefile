@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
-KERNEL := $(shell find acesconv/*/kernel -type f)
+KERNEL := $(shell find acesconv -name "*.[ch]")
 BURN_INS := --burn-in 'top-left={name}' --burn-in 'top-right=ACEScg through ACES 2.0' \
 	--burn-in 'bottom-left={timecode}' --burn-in 'bottom-right={frame}'
 

@@ -8,14 +8,14 @@ import click
 from acesconv.api import arguments
 from acesconv.api.arguments import PathLike, Progress
 from acesconv.api.commands import AsOneCommand, parsed, warn
-from acesconv.check import reports as check_reports
-from acesconv.cli.check import check as check_command
-from acesconv.cli.check import run_check
-from acesconv.cli.diff import diff as diff_command
-from acesconv.cli.diff import run_diff
-from acesconv.cli.info import info as info_command
-from acesconv.cli.info import run_info
-from acesconv.compare import reports as diff_reports
+from acesconv.cli.commands.check import check as check_command
+from acesconv.cli.commands.check import run_check
+from acesconv.cli.commands.diff import diff as diff_command
+from acesconv.cli.commands.diff import run_diff
+from acesconv.cli.commands.info import info as info_command
+from acesconv.cli.commands.info import run_info
+from acesconv.reports import check_report as check_reports
+from acesconv.reports import diff_report as diff_reports
 
 
 def _work_options(context: click.Context) -> dict[str, Any]:

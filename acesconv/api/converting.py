@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 from acesconv.api import arguments
 from acesconv.api.arguments import PathLike, Progress
 from acesconv.api.commands import AsOneCommand, parsed, warn
-from acesconv.cli.convert import convert as convert_command
+from acesconv.cli.commands.convert import convert as convert_command
 from acesconv.convert.plan import make_plan
 from acesconv.convert.run import FrameResult, run_plan
 from acesconv.pipeline.numbers import convert_numbers

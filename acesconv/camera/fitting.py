@@ -1,20 +1,86 @@
-"""Fits a camera's Input Transform, to its spectral sensitivities or to a chart that it photographed."""
+"""Fits a camera's Input Transform (S-2008-001 §5.3.1; P-2013-001), to its spectra or to a photographed chart."""
 
 from collections.abc import Callable
 from typing import NamedTuple
+from xml.etree.ElementTree import Element
 
 import numpy as np
+import xxhash
 
 from acesconv.arrays import Array, Floats
-from acesconv.camera.comparison import neutral_patches
-from acesconv.camera.input_transform import InputTransform
-from acesconv.camera.least_squares import least_squares
-from acesconv.camera.ricd import DIFFUSER, PATCHES, Scene, record
+from acesconv.camera.ricd import DIFFUSER, PATCHES, Scene, neutral_patches, record
 from acesconv.colour.difference import aces_to_lab, ciede2000
 from acesconv.colour.fitting import held_out, least_spread
 from acesconv.colour.primaries import MID_GREY
 from acesconv.errors import RequestError
 from acesconv.tables.spectral_files import read_channels, warn_if_cut_short
+from acesconv.tables.xml import add, serialise
+
+
+class InputTransform(NamedTuple):
+    white_balance: Floats  # a gain for each channel of the camera's linear RGB
+    matrix: Floats  # from white-balanced RGB to ACES; each row sums to 1
+
+    @classmethod
+    def from_matrix(cls, camera_to_aces: Floats) -> "InputTransform":
+        camera_white = np.linalg.solve(camera_to_aces, np.ones(3))
+        return cls(1 / camera_white, camera_to_aces * camera_white)
+
+    def apply(self, camera_rgb: Floats) -> Floats:
+        return (camera_rgb * self.white_balance) @ self.matrix.T
+
+    def to_clf(self, description: str) -> bytes:
+        """The Academy/ASC Common LUT Format, version 3 (S-2014-006)."""
+        steps = {
+            "White balance": _array(np.diag(self.white_balance)),
+            "White-balanced camera RGB to ACES2065-1": _array(self.matrix),
+        }
+        identity = xxhash.xxh3_128_hexdigest("".join(steps.values()).encode())
+        root = Element("ProcessList", id=identity, compCLFversion="3.0")
+        add(root, "Description", description)
+        add(root, "InputDescriptor", "The camera's linear RGB")
+        add(root, "OutputDescriptor", "ACES2065-1")
+        for title, numbers in steps.items():
+            step = add(root, "Matrix", inBitDepth="32f", outBitDepth="32f")
+            add(step, "Description", title)
+            add(step, "Array", numbers, dim="3 3")
+        return serialise(root)
+
+
+def _array(matrix: Floats) -> str:
+    return "\n" + "".join(f"{r:.9g} {g:.9g} {b:.9g}\n" for r, g, b in matrix.tolist())
+
+
+_MOST_STEPS = 100
+_NUDGE = 1e-6  # for derivatives: the unknowns are of the order of 1
+_SETTLED = 1e-10
+
+
+def least_squares(errors: Callable[[Floats], Floats], start: Floats) -> Floats:
+    """The unknowns, near `start`, whose errors have the least sum of squares (Levenberg and Marquardt)."""
+    unknowns = start
+    current = errors(unknowns).ravel()
+    damping = 1e-3
+    for _ in range(_MOST_STEPS):
+        nudges = np.eye(len(unknowns)) * _NUDGE
+        slopes = np.array([(errors(unknowns + nudge).ravel() - current) / _NUDGE for nudge in nudges])
+        curvature = slopes @ slopes.T
+        if not 0 < curvature.trace() < np.inf:
+            return unknowns
+        while True:
+            brake = damping * curvature.trace() * np.eye(len(unknowns))
+            step = np.linalg.solve(curvature + brake, -slopes @ current)
+            if not np.abs(step).max() > _SETTLED:
+                return unknowns
+            tried = errors(unknowns + step).ravel()
+            if tried @ tried < current @ current:
+                break
+            damping *= 10
+        unknowns = unknowns + step
+        current = tried
+        damping = max(damping / 10, 1e-12)
+    return unknowns
+
 
 LEAST_PATCHES = 8
 MOST_PATCHES = 20_000

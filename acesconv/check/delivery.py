@@ -6,28 +6,25 @@ import os
 from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
-from acesconv.check.absences import absences
-from acesconv.check.checked import CheckedFrame, checksums_in
 from acesconv.check.frame import Inspection, check_frame
-from acesconv.check.hashes import HashName
 from acesconv.check.manifest import Manifest
-from acesconv.check.order import Order
-from acesconv.check.profiles import ProfileName
+from acesconv.check.order import Order, ProfileName
 from acesconv.check.rules import MISSING, RULES
-from acesconv.check.sequence_rules import check_sequence
-from acesconv.check.verdict import Finding, Verdict
+from acesconv.check.sequence_rules import absences, check_sequence
+from acesconv.check.verdict import CheckedFrame, Finding, Verdict, checksums_in
 from acesconv.engine.threads import Throttle, in_parallel
 from acesconv.errors import unknown_name
+from acesconv.integrity.hashes import HashName
 from acesconv.lazy import LazyModule
+from acesconv.media.finding import find_sequences
+from acesconv.media.ranges import parse_range
+from acesconv.media.sequence import Sequence, SourceFrame
 from acesconv.pipeline.encodings.catalogue import Catalogue
-from acesconv.sequences.finding import find_sequences
-from acesconv.sequences.ranges import parse_range
-from acesconv.sequences.sequence import Sequence, SourceFrame
 
 if TYPE_CHECKING:
     from acesconv.check import thumbnail
 else:
-    thumbnail = LazyModule("acesconv.check.thumbnail")  # only --html needs it
+    thumbnail = LazyModule("acesconv.check.thumbnail")
 
 _THUMBNAIL_WIDTH = 192
 

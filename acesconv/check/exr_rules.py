@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from acesconv.check.outline import is_subsampled, parts_of
+from acesconv.check.header import is_subsampled, parts_of
 from acesconv.check.rules import Fault
 from acesconv.colour.primaries import AP0, Primaries
 from acesconv.formats.attributes import Attributes, numbers_of, text_of, texts_of
@@ -13,9 +13,9 @@ from acesconv.formats.standard_attributes import (
     MAX_CONTAINER_HEADER,
     attribute_fault,
 )
-from acesconv.frames.layers import classify
-from acesconv.frames.tags import INTEROP_ID
-from acesconv.pipeline.encodings.own import ACES
+from acesconv.image.layers import classify
+from acesconv.image.tags import INTEROP_ID
+from acesconv.pipeline.encodings.encoding import ACES
 
 # The other required attributes have rules of their own, or no file can be read without them.
 _REQUIRED = {

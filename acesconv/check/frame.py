@@ -7,27 +7,31 @@ import re
 from collections.abc import Collection
 from typing import TYPE_CHECKING, NamedTuple
 
-from acesconv.check.checked import CheckedFrame
 from acesconv.check.exr_rules import container_faults, openexr_faults, vfx_faults
-from acesconv.check.hashes import HashName, checksums_of
-from acesconv.check.header_rules import format_faults, tag_faults
-from acesconv.check.order import Order
-from acesconv.check.order_rules import encoding_faults, name_faults, order_faults
-from acesconv.check.outline import Outline, exr_header_in, outline_of
-from acesconv.check.pixel_rules import pixel_errors, pixel_faults
-from acesconv.check.profiles import PROFILES, Profile, ProfileName
+from acesconv.check.frame_rules import (
+    encoding_faults,
+    format_faults,
+    name_faults,
+    order_faults,
+    pixel_errors,
+    pixel_faults,
+    tag_faults,
+)
+from acesconv.check.header import Outline, Tagging, black_sample, exr_header_in, outline_of, tagging_of
+from acesconv.check.order import PROFILES, Order, Profile, ProfileName
 from acesconv.check.rules import MISSING, RULES, Fault
 from acesconv.check.survey import PixelSurvey, survey_pixels
-from acesconv.check.tagging import Tagging, black_sample, tagging_of
+from acesconv.check.verdict import CheckedFrame
 from acesconv.errors import FrameError, raise_if_shortage
-from acesconv.formats.depths import code_bits
 from acesconv.formats.exr.header import ExrHeader
+from acesconv.formats.frame import code_bits
 from acesconv.formats.opening import open_file
 from acesconv.formats.source_file import SourceFile
-from acesconv.frames.stamp import has_broken_seal
+from acesconv.image.stamp import has_broken_seal
+from acesconv.integrity.hashes import HashName, checksums_of
+from acesconv.media.sequence import SourceFrame
 from acesconv.pipeline.encodings.catalogue import Catalogue
-from acesconv.pipeline.encodings.own import Encoding
-from acesconv.sequences.sequence import SourceFrame
+from acesconv.pipeline.encodings.encoding import Encoding
 
 if TYPE_CHECKING:
     from acesconv.check.thumbnail import Renderer

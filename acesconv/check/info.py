@@ -4,19 +4,18 @@ import math
 from contextlib import suppress
 from typing import Any
 
-from acesconv.check.light import light_facts
-from acesconv.check.outline import Outline, exr_header_in, outline_of
-from acesconv.check.tagging import tagging_of
+from acesconv.check.header import Outline, exr_header_in, outline_of, tagging_of
+from acesconv.check.statistics import light_facts
 from acesconv.errors import FrameError, failure_message
 from acesconv.formats.attributes import numbers_of
 from acesconv.formats.opening import open_file
 from acesconv.formats.standard_attributes import timecode_text
-from acesconv.frames.adopted_neutral import neutral_in
-from acesconv.frames.layers import measuring_notes
-from acesconv.frames.tags import attributes_of, candidates, disagreement
+from acesconv.image.identify import neutral_in
+from acesconv.image.layers import measuring_notes
+from acesconv.image.tags import attributes_of, candidates, disagreement
+from acesconv.media.ranges import format_spans
+from acesconv.media.sequence import Sequence, SourceFrame
 from acesconv.pipeline.route import Route
-from acesconv.sequences.ranges import format_spans
-from acesconv.sequences.sequence import Sequence, SourceFrame
 
 
 def _encoding_facts(outline: Outline, route: Route) -> dict[str, Any]:

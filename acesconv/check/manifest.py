@@ -7,10 +7,10 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from itertools import takewhile
 
-from acesconv.check.hashes import Checksums, HashName, checksums_of, hash_named_by
-from acesconv.check.manifest_reading import Listed, read_manifest
 from acesconv.check.rules import Fault
 from acesconv.errors import raise_if_shortage
+from acesconv.integrity.checksum_lists import Listed, read_manifest
+from acesconv.integrity.hashes import Checksums, HashName, checksums_of, hash_named_by
 
 _FULL_WINDOWS_PATH = re.compile(r"[A-Za-z]:[\\/]|\\\\")
 _MOST_NAMED = 5

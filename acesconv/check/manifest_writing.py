@@ -7,11 +7,11 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
-from acesconv.check.hashes import Checksums, HashName, checksums_of, hash_named_by
 from acesconv.check.manifest import locator, some_of
 from acesconv.engine.threads import Throttle, in_parallel
 from acesconv.errors import RequestError, raise_if_shortage
 from acesconv.files.streams import is_stream
+from acesconv.integrity.hashes import Checksums, HashName, checksums_of, hash_named_by
 
 _ESCAPES = {"\\": "\\\\", "\n": "\\n", "\r": "\\r"}
 _MHL = re.compile(r"(?i)(\.mhl|(^|/)ascmhl(/[^/]*)?)/*$")

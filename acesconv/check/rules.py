@@ -2,7 +2,7 @@
 
 from typing import Literal, NamedTuple
 
-from acesconv.check.profiles import PROFILE_NAMES, ProfileName
+from acesconv.check.order import PROFILE_NAMES, ProfileName
 
 Severity = Literal["error", "warning"]
 Profiles = tuple[ProfileName, ...]

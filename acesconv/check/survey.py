@@ -7,8 +7,8 @@ from typing import NamedTuple
 import xxhash
 
 from acesconv.arrays import Array, Floats
-from acesconv.check.outline import Outline
-from acesconv.check.profiles import CodeLimits
+from acesconv.check.header import Outline
+from acesconv.check.order import CodeLimits
 from acesconv.engine.planes import Plane
 from acesconv.formats.frame import Frame, Part
 from acesconv.lazy import np
@@ -28,7 +28,7 @@ class _Strip(NamedTuple):
     values: Array
 
 
-class _Place(NamedTuple):
+class _PixelPosition(NamedTuple):
     """Places sort in reading order."""
 
     part_index: int
@@ -67,7 +67,7 @@ class Tally:
 
     def __init__(self) -> None:
         self.count = 0
-        self._first: _Place | None = None
+        self._first: _PixelPosition | None = None
 
     def add(self, wrong: Array, strip: _Strip) -> None:
         count = int(np.count_nonzero(wrong))
@@ -76,7 +76,7 @@ class Tally:
         self.count += count
         row, column = divmod(int(wrong.argmax()), wrong.shape[1])
         window = strip.part.data
-        place = _Place(strip.part_index, window.y + strip.top + row, window.x + column, strip.channel)
+        place = _PixelPosition(strip.part_index, window.y + strip.top + row, window.x + column, strip.channel)
         if self._first is None or place < self._first:
             self._first = place
 

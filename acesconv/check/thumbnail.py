@@ -7,23 +7,21 @@ from typing import NamedTuple
 import numpy as np
 
 from acesconv.arrays import Array, Floats
-from acesconv.check.outline import Outline
-from acesconv.colour.ops import Affine, Op
-from acesconv.colour.optimise import optimise
+from acesconv.check.header import Outline
+from acesconv.colour.ops import Affine, Op, optimise
 from acesconv.colour.primaries import AP0, MID_GREY, rgb_to_xyz
 from acesconv.engine.program import Program
 from acesconv.errors import AcesconvError, raise_if_shortage
 from acesconv.formats import oiio
 from acesconv.formats.attributes import numbers_of
-from acesconv.formats.depths import Depth, code_bits
-from acesconv.formats.frame import Part
+from acesconv.formats.frame import Depth, Part, code_bits
 from acesconv.formats.standard_attributes import is_pixel_aspect
-from acesconv.frames.codes import samples_to_values
-from acesconv.frames.tags import is_legal_range
+from acesconv.image.codes import samples_to_values
+from acesconv.image.tags import is_legal_range
 from acesconv.lazy import OpenImageIO
 from acesconv.looks.ocio.config import PINNED_CONFIG
 from acesconv.pipeline.encodings.catalogue import Catalogue, Settings
-from acesconv.pipeline.encodings.own import ACES, Encoding
+from acesconv.pipeline.encodings.encoding import ACES, Encoding
 from acesconv.pipeline.planner import steps_between
 
 DARKEST_STOPS = -10.0  # about mid grey; black is given this
@@ -101,7 +99,7 @@ def jpeg_of(pixels: Array) -> bytes:
         return scratch.read()
 
 
-class _Way(NamedTuple):
+class _ToScreen(NamedTuple):
     to_aces: Program
     to_screen: Program
 
@@ -113,17 +111,17 @@ class Renderer:
         self.width = width
         self._settings = settings
         self._screens = Catalogue(Settings(ocio=PINNED_CONFIG))
-        self._ways: dict[tuple[str, Depth, bool], _Way] = {}
+        self._ways: dict[tuple[str, Depth, bool], _ToScreen] = {}
         self._planning = threading.Lock()
         self._weights = np.array(rgb_to_xyz(AP0)[1], dtype=float)
 
-    def _plan(self, encoding: Encoding, depth: Depth, is_legal: bool) -> _Way:
+    def _plan(self, encoding: Encoding, depth: Depth, is_legal: bool) -> _ToScreen:
         decode = samples_to_values(encoding, depth, is_legal)
         to_aces: list[Op] = [decode, *steps_between(encoding, [], ACES, self._settings).ops]
         to_screen = [decode, *steps_between(encoding, [], self._screens.find("display:srgb"), self._settings).ops]
-        return _Way(Program(optimise(to_aces)), Program(optimise([*to_screen, Affine.uniform(255)]), (0, 255)))
+        return _ToScreen(Program(optimise(to_aces)), Program(optimise([*to_screen, Affine.uniform(255)]), (0, 255)))
 
-    def _way(self, outline: Outline, encoding: Encoding) -> _Way:
+    def _way(self, outline: Outline, encoding: Encoding) -> _ToScreen:
         is_legal = is_legal_range(outline.frame, encoding, outline.depth, None)
         key = (encoding.name, outline.depth, is_legal)
         with self._planning:

@@ -1,13 +1,82 @@
-"""The result of checking a delivery."""
+"""What is known of each frame once it has been checked, and the verdict on the whole delivery."""
 
-from typing import NamedTuple
+from __future__ import annotations
 
-from acesconv.check.checked import CheckedFrame, checksums_in
-from acesconv.check.hashes import Checksums
-from acesconv.check.order import Order
-from acesconv.check.profiles import ProfileName
+import sys
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, NamedTuple
+
+from acesconv.check.header import Outline, format_label
+from acesconv.check.order import Order, ProfileName
 from acesconv.check.rules import RULES, Fault, Severity
-from acesconv.sequences.sequence import Sequence, SourceFrame
+from acesconv.formats.attributes import numbers_of
+from acesconv.formats.frame import Window, depth_label
+from acesconv.image.tags import tagged_range
+from acesconv.integrity.hashes import Checksums
+from acesconv.media.sequence import Sequence, SourceFrame
+from acesconv.pipeline.encodings.encoding import Encoding
+
+if TYPE_CHECKING:
+    from acesconv.check.thumbnail import Thumbnail
+
+
+@dataclass(slots=True)
+class CheckedFrame:
+    """A frame's faults, and the facts that are compared along its sequence."""
+
+    source: SourceFrame
+    faults: list[Fault] = field(default_factory=list)
+    display: Window | None = None
+    data: Window | None = None
+    channels: str | None = None
+    encoding: str | None = None
+    form: str | None = None  # its format, compression, range, frame rate and pixel aspect, in words
+    timecode: int | None = None
+    timecode_rate: int | None = None  # where it counts at another rate than the frames run at
+    rate: float | None = None
+    pixel_digest: str | None = None
+    checksums: Checksums | None = None
+    thumbnail: Thumbnail | None = None
+    profiles_passed: list[ProfileName] = field(default_factory=list)  # by the rules that profiles do not share
+
+    def add_distinct(self, faults: Iterable[Fault]) -> None:
+        """Several parts may have the same fault."""
+        self.faults += dict.fromkeys(faults)
+
+    def note_facts(self, outline: Outline, tagged: Encoding | None) -> None:
+        self.display = outline.part.display
+        self.data = outline.part.data
+        self.rate = outline.rate
+        self.encoding = tagged.name if tagged else "no certain tag"
+        channels = [
+            f"{name} ({depth_label(depth)})"
+            for part in outline.frame.parts
+            for name, depth in sorted(part.channels.items())
+        ]
+        # Interned, so that a long sequence of many-layered frames holds the list once.
+        self.channels = sys.intern(", ".join(channels))
+        self.form = sys.intern(_form_of(outline, tagged))
+        if timecode := numbers_of(outline.part.attributes, "timeCode", "timecode"):
+            self.timecode = timecode[0]
+        if timecode_rate := numbers_of(outline.part.attributes, "timecodeRate", "int"):
+            self.timecode_rate = max(0, timecode_rate[0]) or None
+
+
+def checksums_in(checked: dict[str, CheckedFrame]) -> dict[str, Checksums]:
+    return {path: frame.checksums for path, frame in checked.items() if frame.checksums}
+
+
+def _form_of(outline: Outline, tagged: Encoding | None) -> str:
+    words = [format_label(outline.frame.format), f"compression {outline.frame.compression}"]
+    if (tagged_range(outline.frame, tagged) if tagged else outline.frame.stated_range) == "legal":
+        words.append("legal range")
+    if outline.rate:
+        words.append(f"{outline.rate:.5g} fps")
+    aspect = numbers_of(outline.part.attributes, "pixelAspectRatio", "float")
+    if aspect and aspect != (1,):
+        words.append(f"pixel aspect {aspect[0]:.5g}")
+    return ", ".join(words)
 
 
 class Finding(NamedTuple):

@@ -1,17 +1,22 @@
 """What commands print. Results go to stdout; warnings and errors go to stderr, one line each."""
 
+import errno
+import io
 import json
 import os
 import re
+import select
 import sys
+import warnings
 from collections.abc import Iterable, Sequence
-from typing import TextIO
+from typing import Any, TextIO
 
 import click
 
+from acesconv.files.streams import actual_descriptor, divert
 from acesconv.lazy import LazyModule
 
-convert_commands = LazyModule("acesconv.cli.convert")
+convert_commands = LazyModule("acesconv.cli.commands.convert")
 
 COMMAND = "acesconv.command"  # a key of the context's `meta`: the command that is running
 QUIET = "acesconv.quiet"  # another
@@ -117,3 +122,51 @@ def _formatted(cell: object) -> str:
     if isinstance(cell, float):
         return f"{cell:.6f}" if abs(cell) < 1e-12 or 1e-3 <= abs(cell) < 1e7 else f"{cell:.4e}"
     return printable(str(cell))
+
+
+_NOBODY_LISTENS = (errno.EPIPE, errno.EBADF, errno.EIO, errno.ECONNRESET)
+
+
+class _Forgiving(io.FileIO):
+    """After a failed write, it drops all that follows."""
+
+    failure: OSError | None = None
+
+    def write(self, data: Any) -> int:
+        while self.failure is None:
+            try:
+                return os.write(self.fileno(), data)
+            except BlockingIOError:
+                select.select([], [self], [])
+            except OSError as error:
+                self.failure = error
+        return len(data)
+
+
+class StandardStreams:
+    """Takes the place of sys.stdout and sys.stderr."""
+
+    def __init__(self, hides_libraries: bool) -> None:
+        # A descriptor that the shell closed would go to the next file opened, and messages would land in a frame.
+        while (spare := os.open(os.devnull, os.O_RDWR)) <= 2:
+            os.set_inheritable(spare, True)
+        if hides_libraries:  # libpng, OpenJPH and others print to these descriptors, and cannot be told not to
+            divert(1, spare)
+            divert(2, spare)
+            if not sys.warnoptions:
+                warnings.simplefilter("ignore")
+        os.close(spare)
+        self._output = _Forgiving(actual_descriptor(1), "w", closefd=False)
+        sys.stdout = self._text(self._output, sys.stdout)
+        sys.stderr = self._text(_Forgiving(actual_descriptor(2), "w", closefd=False), sys.stderr)
+
+    @staticmethod
+    def _text(raw: _Forgiving, original: object) -> io.TextIOWrapper:
+        encoding = getattr(original, "encoding", "utf-8")
+        return io.TextIOWrapper(io.BufferedWriter(raw), encoding, errors="backslashreplace", line_buffering=True)
+
+    def lost_results(self) -> OSError | None:
+        """Why what was printed did not arrive, unless its reader had simply gone."""
+        sys.stdout.flush()
+        failure = self._output.failure
+        return None if failure is None or failure.errno in _NOBODY_LISTENS else failure

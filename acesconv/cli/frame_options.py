@@ -11,8 +11,8 @@ from acesconv.cli.options import PATH, one_of
 from acesconv.cli.picture_options import overlay_options, reformat_options
 from acesconv.convert.request import Request
 from acesconv.formats.movie.codecs import Container
-from acesconv.sequences.jobs import Chunk
-from acesconv.sequences.pinned import read_pinned
+from acesconv.media.outputs import Chunk
+from acesconv.media.pinned import read_pinned
 
 _REPORTING = ("progress", "dry_run", "as_json")  # how a request is run, and no part of it
 

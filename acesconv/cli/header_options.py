@@ -6,7 +6,7 @@ from acesconv.cli import options
 from acesconv.formats.attributes import Attribute
 from acesconv.formats.timecode import read_timecode
 from acesconv.formats.typed_attributes import parse_rate
-from acesconv.frames.header_edits import Setting, parse_setting, refuse_protected
+from acesconv.image.header_edits import Setting, parse_setting, refuse_protected
 
 
 def _settings(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> tuple[Setting, ...]:

@@ -10,11 +10,9 @@ import click
 from click.shell_completion import CompletionItem
 
 from acesconv import __version__
-from acesconv.cli.console import fail, with_absent_options
-from acesconv.cli.habits import our_spelling
+from acesconv.cli.arguments import our_spelling, prepared_words
+from acesconv.cli.console import StandardStreams, fail, with_absent_options
 from acesconv.cli.signals import die_cleanly_on_signals
-from acesconv.cli.slips import prepared_words
-from acesconv.cli.standard_streams import StandardStreams
 from acesconv.errors import AcesconvError, shortage_behind, system_failure, unknown_name
 from acesconv.files.inputs import own_inputs
 from acesconv.lazy import LazyModule
@@ -22,7 +20,7 @@ from acesconv.lazy import LazyModule
 if TYPE_CHECKING:
     from acesconv.engine import program
 else:
-    program = LazyModule("acesconv.engine.program")  # for --version alone
+    program = LazyModule("acesconv.engine.program")
 
 
 class Entry(NamedTuple):
@@ -37,7 +35,7 @@ COMMANDS = {
     "from-adx": Entry("convert", "Convert film scans, ADX10 or ADX16 by the file's depth."),
     "to-adx": Entry("convert", "Convert frames to ADX film densities, as DPX or TIFF."),
     "convert": Entry("convert", "Convert frames from any encoding to any other."),
-    "review": Entry("review", "Make a movie of each sequence, to look at."),
+    "review": Entry("convert", "Make a movie of each sequence, to look at."),
     "check": Entry("check", "Check a delivery: headers, every pixel, and the sequence."),
     "diff": Entry("diff", "Compare two frames or sequences, in any two encodings."),
     "info": Entry("info", "Say what a file or a sequence is."),
@@ -73,7 +71,7 @@ class _LazyGroup(click.Group):
             if ctx.resilient_parsing:
                 return None
             raise unknown_name("command", cmd_name, COMMANDS, "`acesconv --help` shows them all.")
-        module = importlib.import_module(f"acesconv.cli.{COMMANDS[cmd_name].module}")
+        module = importlib.import_module(f"acesconv.cli.commands.{COMMANDS[cmd_name].module}")
         commands = {each.name: each for each in vars(module).values() if isinstance(each, click.Command)}
         return commands[cmd_name]
 

@@ -9,12 +9,11 @@ from click.core import ParameterSource
 
 from acesconv.cli import options
 from acesconv.errors import unknown_name
-from acesconv.formats.frame import MAX_PIXELS, MAX_SIDE
+from acesconv.formats.frame import MAX_PIXELS, MAX_SIDE, Window
 from acesconv.formats.standard_attributes import is_pixel_aspect
-from acesconv.formats.window import Window
-from acesconv.frames.tokens import refuse_unknown_tokens
-from acesconv.geometry.reformat import FilterName, Size
-from acesconv.overlays.overlays import Slot, slot_named
+from acesconv.image.geometry.reformat import FilterName, Size
+from acesconv.image.overlays.overlays import Slot, slot_named
+from acesconv.media.tokens import refuse_unknown_tokens
 from acesconv.tables.text import parse_number
 
 _SIZE = " *([0-9]{1,18}) *[xX×] *([0-9]{1,18}) *"

@@ -11,7 +11,7 @@ _last_words: list[str] = []
 
 def _die(number: int, _: object) -> None:
     # The module may be absent, or half imported: then nothing has been written yet.
-    hidden = sys.modules.get("acesconv.files.hidden")
+    hidden = sys.modules.get("acesconv.files.atomic")
     if hidden and hasattr(hidden, "abandon_unfinished"):
         hidden.abandon_unfinished()
     for message in _last_words:

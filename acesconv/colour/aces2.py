@@ -4,9 +4,9 @@ import math
 from functools import cache
 
 from acesconv.colour.matrices import Matrix, diagonal, exact, inverse, product, transform
+from acesconv.colour.ops import Aces2Numbers
 from acesconv.colour.portable import log, power
 from acesconv.colour.primaries import MID_GREY, Primaries, rgb_to_xyz
-from acesconv.colour.rendering_ops import Aces2Numbers
 
 # The appearance model, after Hellwig and Fairchild (2022), in a dim surround.
 _CONES = Primaries(0.8336, 0.1735, 2.3854, -1.4659, 0.087, -0.125, 0.333, 0.333)

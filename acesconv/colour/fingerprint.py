@@ -4,8 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import xxhash
 
-from acesconv.colour.ops import Cube, Function, Op, Spline, Table, TrilinearCube
-from acesconv.colour.rendering_ops import Aces2
+from acesconv.colour.ops import Aces2, Cube, Function, Op, Spline, Table, TrilinearCube
 
 
 def _content(op: Op) -> Iterator[bytes]:

@@ -10,8 +10,79 @@ from typing import Literal, NamedTuple
 
 from acesconv.arrays import Floats
 from acesconv.colour import matrices
-from acesconv.colour.matrices import Matrix, Number, Vector, check_number, exact
-from acesconv.colour.rendering_ops import RenderingOp
+from acesconv.colour.matrices import IDENTITY, ZERO, Matrix, Number, Vector, check_number, exact
+from acesconv.errors import RequestError
+
+
+class GamutCompression(NamedTuple):
+    """ACES 1.3's, on AP1. A channel's distance from the grey axis, past its threshold, approaches threshold + scale."""
+
+    thresholds: tuple[float, ...]
+    scales: tuple[float, ...]
+    power: float
+    inverse: bool = False
+
+
+class Glow(NamedTuple):
+    """ACES 1's gain for dark, saturated colours. It fades out at twice the brightness `middle`."""
+
+    gain: float
+    middle: float
+
+
+class RedModifier(NamedTuple):
+    """ACES 1's scaling of saturated red about `pivot`, within a range of hues `width` degrees wide."""
+
+    scale: float
+    pivot: float
+    width: float
+
+
+class Surround(NamedTuple):
+    """Raises luminance to the power `gamma` and keeps chromaticity. Below `floor` the gain no longer changes."""
+
+    weights: tuple[float, float, float]
+    gamma: float
+    floor: float
+    mirrored: bool  # whether negative luminance counts by its size, or as the floor
+
+
+class Aces2Numbers(NamedTuple):
+    """What follows from the display's peak. aces2.py derives them. J is lightness, and M colourfulness."""
+
+    white_response: float  # the cones' response to 100 nits
+    peak_response: float
+    peak_j: float
+    grey_j: float
+    tone_knee: float  # in the cones' units
+    tone_gain: float
+    chroma_scale: float
+    chroma_expansion: float
+    chroma_expansion_threshold: float
+    chroma_compression: float
+    focus_distance: float
+    lower_hull_exponent: float
+
+
+class Aces2(NamedTuple):
+    """The ACES 2 rendering, or one of the parts of it with which its tables are made.
+
+    | Part | From | To |
+    |---|---|---|
+    | rendering | the scene's cone signals | the display's |
+    | to appearance | cone signals | J, M, and hue in degrees |
+    | from appearance | J, M · cos hue, M · sin hue | cone signals |
+    | upper hull | a cusp in that form, and the hull's exponent as alpha | the hull at `height` from cusp to peak |
+    """
+
+    part: Literal["rendering", "to appearance", "from appearance", "upper hull"]
+    numbers: Aces2Numbers
+    tables: bytes = b""  # the rendering's; see engine/hue_tables.py
+    height: float = 0.0
+
+
+RenderingOp = GamutCompression | Glow | RedModifier | Surround | Aces2
+
 
 Triple = tuple[float, float, float]
 TransferFunction = Literal["log2", "exp2", "power", "reciprocal"]
@@ -218,3 +289,39 @@ Op = Affine | CurveOp | Cube | TrilinearCube | RenderingOp | Function | Basic
 def is_linear(ops: Iterable[Op]) -> bool:
     """Whether scaling the input scales the output alike, which makes premultiplication harmless."""
     return all(isinstance(op, Affine) and not any(op.offset) for op in ops)
+
+
+_LARGEST = 10**300
+_MOST_BITS = 8192  # of a denominator; fractions grow with every fold, and their cost with them
+
+
+def _is_too_large(op: Affine) -> bool:
+    return any(abs(entry) > _LARGEST for row in (*op.matrix, op.offset) for entry in row)
+
+
+def _bounded(op: Affine) -> Affine:
+    """Past the bound, it is rounded to float64, as it would have been had it run unfolded."""
+    if all(entry.denominator.bit_length() <= _MOST_BITS for row in (*op.matrix, op.offset) for entry in row):
+        return op
+    return Affine([map(float, row) for row in op.matrix], map(float, op.offset))
+
+
+def optimise(ops: Iterable[Op]) -> list[Op]:
+    """Folds neighbouring matrices, exactly. Drops those that do nothing, and mirrors that see no negatives."""
+    result: list[Op] = []
+    for op in ops:
+        previous = result[-1] if result else None
+        if isinstance(op, Mirrored) and isinstance(previous, Clamp) and previous.low >= 0:
+            result.extend(op.curve)
+            continue
+        if isinstance(op, Affine):
+            if isinstance(previous, Affine):
+                op = previous.then(op)
+                result.pop()
+            if op.matrix == IDENTITY and op.offset == ZERO:
+                continue
+            if _is_too_large(op):
+                raise RequestError("the conversion has a gain beyond float64. Check the stages' numbers.")
+            op = _bounded(op)
+        result.append(op)
+    return result

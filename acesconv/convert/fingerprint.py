@@ -14,7 +14,7 @@ from acesconv.colour.fingerprint import fingerprint as fingerprint_of_ops
 from acesconv.colour.ops import Op
 from acesconv.colour.signals import words_of_id
 from acesconv.engine.program import Program
-from acesconv.pipeline.encodings.own import Encoding
+from acesconv.pipeline.encodings.encoding import Encoding
 
 _REVISION = 2  # raise it when the same recipe would give other bytes, so that --resume redoes old frames
 _SIGNAL_IN_NAME = tuple(

@@ -8,15 +8,14 @@ from typing import TYPE_CHECKING, NamedTuple
 from acesconv.convert.request import Request
 from acesconv.errors import RequestError
 from acesconv.formats.attributes import Attribute, numbers_of
-from acesconv.formats.frame import Frame, Part
+from acesconv.formats.frame import Frame, Part, Window
 from acesconv.formats.standard_attributes import is_pixel_aspect
-from acesconv.formats.window import Window
 from acesconv.lazy import LazyModule
 
 if TYPE_CHECKING:
-    from acesconv.geometry import placement
+    from acesconv.image.geometry import placement
 else:
-    placement = LazyModule("acesconv.geometry.placement")
+    placement = LazyModule("acesconv.image.geometry.placement")
 
 _ASPECT = "pixelAspectRatio"
 

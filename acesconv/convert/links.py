@@ -9,8 +9,7 @@ from typing import NamedTuple, Protocol
 
 from acesconv.engine.planes import Plane, Planes, constant
 from acesconv.engine.program import Counts, Program
-from acesconv.formats.frame import Frame
-from acesconv.formats.window import Window
+from acesconv.formats.frame import Frame, Window
 
 
 class Rows(Protocol):

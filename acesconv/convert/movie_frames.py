@@ -11,7 +11,7 @@ from acesconv.formats.frame import Frame
 from acesconv.formats.movie.header import MovieHeader
 from acesconv.formats.movie.track import is_same_time
 from acesconv.formats.standard_attributes import stated_rate
-from acesconv.frames.movie_header import pixel_aspect, rate_label, reel_name, stated_timecode
+from acesconv.image.movie_header import pixel_aspect, rate_label, reel_name, stated_timecode
 
 
 class Shape(NamedTuple):

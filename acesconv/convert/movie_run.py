@@ -39,8 +39,8 @@ from acesconv.formats.movie.track import track_timecode
 from acesconv.formats.movie.writer import encoder_threads, writing_movie
 from acesconv.formats.movie.ycbcr import PictureWriter, black_picture
 from acesconv.formats.opening import open_frame
-from acesconv.frames.stamp import Stamp, content_of
-from acesconv.sequences.jobs import Job
+from acesconv.image.stamp import Stamp, content_of
+from acesconv.media.outputs import Job
 
 if TYPE_CHECKING:
     from acesconv.convert.plan import Plan, SequencePlan

@@ -11,8 +11,8 @@ from collections.abc import Callable
 from acesconv.convert.request import Request
 from acesconv.errors import FrameError, RequestError
 from acesconv.files.atomic import AtomicFile
-from acesconv.sequences.finding import source_trees
-from acesconv.sequences.trees import SourceTrees
+from acesconv.media.finding import source_trees
+from acesconv.media.folders import SourceTrees
 
 
 class Originals:

@@ -5,23 +5,20 @@ from collections.abc import Iterator, Mapping, Sequence
 from acesconv.arrays import Floats
 from acesconv.convert.framing import Framing
 from acesconv.convert.links import ChannelProgram, Link, margins
-from acesconv.convert.places import grade_of, place_of
+from acesconv.convert.token_values import grade_of, place_of
 from acesconv.engine.planes import Plane, Planes, planes_of
 from acesconv.engine.program import Counts, Program
 from acesconv.formats.attributes import Attributes
-from acesconv.formats.depths import largest_code
-from acesconv.formats.frame import Alpha
+from acesconv.formats.frame import Alpha, Window, largest_code
 from acesconv.formats.movie.codecs import container_named_by
-from acesconv.formats.window import Window
-from acesconv.frames.output_form import OutputForm
-from acesconv.frames.tokens import empty_tokens, fill_tokens
+from acesconv.image.output_form import OutputForm
+from acesconv.image.overlays.drawing import Drawing, clear_window, draw, tones_of
+from acesconv.image.overlays.labels import set_labels
+from acesconv.image.overlays.overlays import Overlays, Slot
 from acesconv.lazy import np
-from acesconv.overlays.drawing import Drawing, draw, tones_of
-from acesconv.overlays.labels import set_labels
-from acesconv.overlays.mask import clear_window
-from acesconv.overlays.overlays import Overlays, Slot
+from acesconv.media.outputs import Job
+from acesconv.media.tokens import empty_tokens, fill_tokens
 from acesconv.pipeline.route import Route
-from acesconv.sequences.jobs import Job
 
 _MOST_SHOWN = 200  # characters of a text, in a dry run
 _UNPLANNED_TIMECODE = "HH:MM:SS:FF"  # a movie is planned from a recipe, which so has no track to show

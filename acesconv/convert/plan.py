@@ -5,8 +5,8 @@ from __future__ import annotations
 from itertools import groupby
 from typing import TYPE_CHECKING, NamedTuple
 
-from acesconv.convert.keeping import KeepingMaker
 from acesconv.convert.originals import Originals
+from acesconv.convert.passthrough import PassthroughMaker
 from acesconv.convert.recipe import Recipe
 from acesconv.convert.recipe_maker import RecipeMaker
 from acesconv.convert.request import Request
@@ -18,23 +18,22 @@ from acesconv.files.streams import is_stream
 from acesconv.formats.frame import FormatName
 from acesconv.formats.movie.codecs import MOVIE_EXTENSIONS, Container, container_named_by
 from acesconv.formats.opening import open_frame
-from acesconv.frames.output_form import EXTENSIONS, OutputForm, choose_form, format_named_by
+from acesconv.image.output_form import EXTENSIONS, OutputForm, choose_form, format_named_by
 from acesconv.lazy import LazyModule
-from acesconv.pipeline.encodings.own import ACES, Encoding
+from acesconv.media.finding import find_sequences
+from acesconv.media.outputs import Chunk, Job, Outputs, idle_token, is_folder
+from acesconv.media.ranges import format_spans
+from acesconv.media.sequence import Sequence
+from acesconv.pipeline.encodings.encoding import ACES, Encoding
 from acesconv.pipeline.route import Route
-from acesconv.sequences.finding import find_sequences
-from acesconv.sequences.jobs import Chunk, Job, Outputs, idle_token, is_folder
-from acesconv.sequences.ranges import format_spans
-from acesconv.sequences.sequence import Sequence
 
 if TYPE_CHECKING:
-    from acesconv.amf import applying as amf_applying
-    from acesconv.amf import sidecar as amf_sidecar
-    from acesconv.convert import movie_plan
+    from acesconv.convert import amf_sidecar, movie_plan
+    from acesconv.pipeline.amf import applying as amf_applying
 else:
-    amf_applying = LazyModule("acesconv.amf.applying")
-    amf_sidecar = LazyModule("acesconv.amf.sidecar")
     movie_plan = LazyModule("acesconv.convert.movie_plan")
+    amf_sidecar = LazyModule("acesconv.convert.amf_sidecar")
+    amf_applying = LazyModule("acesconv.pipeline.amf.applying")
 
 
 class SequencePlan(NamedTuple):
@@ -53,7 +52,7 @@ class Plan(NamedTuple):
     request: Request
     route: Route
     amf: amf_applying.AmfInput | None
-    recipes: RecipeMaker | KeepingMaker
+    recipes: RecipeMaker | PassthroughMaker
     amf_output: amf_sidecar.AmfOutput | None
     sequences: list[SequencePlan]  # of this chunk
     engine: str
@@ -75,7 +74,7 @@ class Plan(NamedTuple):
 class _Making(NamedTuple):
     form: OutputForm | None  # None where each frame keeps its own
     outputs: Outputs
-    recipes: RecipeMaker | KeepingMaker
+    recipes: RecipeMaker | PassthroughMaker
 
     @property
     def makes_movies(self) -> bool:
@@ -106,7 +105,7 @@ def _frame_outputs(request: Request, route: Route, format_name: FormatName | Non
         format_name = form.format
     extension = EXTENSIONS[format_name] if format_name else None
     outputs = Outputs(_sequences(request), request.destination, request.start_frame, extension)
-    return _Making(form, outputs, RecipeMaker(request, route, form) if form else KeepingMaker(request, route))
+    return _Making(form, outputs, RecipeMaker(request, route, form) if form else PassthroughMaker(request, route))
 
 
 def _movie_outputs(request: Request, route: Route, container: Container | None) -> _Making:

@@ -10,47 +10,48 @@ from itertools import groupby
 from typing import TYPE_CHECKING, NamedTuple
 
 from acesconv.convert.framing import Framing, framing_of
-from acesconv.convert.layer_recipe import (
+from acesconv.convert.links import ChannelProgram
+from acesconv.convert.recipe import (
+    Explanation,
     LayerRecipe,
+    PartRecipe,
+    Recipe,
     Samples,
     alpha_program,
     black_program,
     from_aces_program,
     layer_recipe,
 )
-from acesconv.convert.links import ChannelProgram
-from acesconv.convert.notes import FILM_FORMATS, layer_notes, losses, range_notes, shape_notes
-from acesconv.convert.places import with_file_name, with_header_edits
-from acesconv.convert.recipe import Explanation, PartRecipe, Recipe
 from acesconv.convert.request import Request
+from acesconv.convert.token_values import with_file_name, with_header_edits
+from acesconv.convert.warnings import FILM_FORMATS, layer_notes, losses, range_notes, shape_notes
 from acesconv.engine.program import Program
-from acesconv.formats.depths import Depth
-from acesconv.formats.frame import Frame, Part
-from acesconv.frames.alpha import source_alpha
-from acesconv.frames.codes import has_range
-from acesconv.frames.identify import Identity, identify
-from acesconv.frames.interop_ids import DATA_ID
-from acesconv.frames.layer_names import data_map_in
-from acesconv.frames.layers import Layer, classify, coverage_of, main_layer
-from acesconv.frames.output import data_depth, output_part, tagged_output
-from acesconv.frames.output_form import OutputForm
-from acesconv.frames.stamp import NO_ENCODING
-from acesconv.frames.tags import is_legal_range
+from acesconv.formats.frame import Depth, Frame, Part
+from acesconv.image.alpha import source_alpha
+from acesconv.image.codes import has_range
+from acesconv.image.hints import DATA_ID
+from acesconv.image.identify import Identity, identify
+from acesconv.image.layer_names import data_map_in
+from acesconv.image.layers import Layer, classify, coverage_of, main_layer
+from acesconv.image.output import data_depth, output_part, tagged_output
+from acesconv.image.output_form import OutputForm
+from acesconv.image.stamp import NO_ENCODING
+from acesconv.image.tags import is_legal_range
 from acesconv.lazy import LazyModule
-from acesconv.pipeline.encodings.own import Encoding
+from acesconv.media.outputs import Job
+from acesconv.pipeline.encodings.encoding import Encoding
 from acesconv.pipeline.route import Route
-from acesconv.sequences.jobs import Job
 
 if TYPE_CHECKING:
     from acesconv.convert import overlaying, reformatting
 else:
-    overlaying = LazyModule("acesconv.convert.overlaying")
     reformatting = LazyModule("acesconv.convert.reformatting")
+    overlaying = LazyModule("acesconv.convert.overlaying")
 
 DATA = Encoding(NO_ENCODING, "numbers that are no colour", "video", None, lambda _: (), interop_id=DATA_ID)
 
 
-class _Picture(NamedTuple):
+class _IdentifiedFrame(NamedTuple):
     """A frame, and what its header has decided."""
 
     frame: Frame
@@ -137,7 +138,7 @@ class RecipeMaker:
             programs.append(ChannelProgram(program, [layer.alpha], ["A" if self._main_only else layer.alpha]))
         return programs
 
-    def _part(self, picture: _Picture, index: int, kept: list[Layer]) -> _MadePart:
+    def _part(self, picture: _IdentifiedFrame, index: int, kept: list[Layer]) -> _MadePart:
         frame, form = picture.frame, picture.form
         framing = framing_of(self._request, frame, frame.parts[index], form.format == "exr")
         programs: list[ChannelProgram] = []
@@ -169,7 +170,7 @@ class RecipeMaker:
         output = output_part(frame, part, channels, form, self._main_only)
         return _MadePart(recipe, output, framing, main_recipe, warnings)
 
-    def _notes(self, picture: _Picture, main: LayerRecipe, framing: Framing) -> Iterator[str]:
+    def _notes(self, picture: _IdentifiedFrame, main: LayerRecipe, framing: Framing) -> Iterator[str]:
         request, frame, layers, form = self._request, picture.frame, picture.layers, picture.form
         yield from frame.notes
         if form.encoding is not DATA:
@@ -208,7 +209,7 @@ class RecipeMaker:
         form = self._form_for(identity.encoding, depth)
         if identity.encoding is DATA:  # half floats cannot tell deeper codes apart
             form = form._replace(encoding=DATA, depth=request.bits or ("half" if depth in ("8", "half") else "float"))
-        picture = _Picture(frame, job, layers, main, identity, form)
+        picture = _IdentifiedFrame(frame, job, layers, main, identity, form)
         kept = [main] if self._main_only else layers
         parts = [self._part(picture, index, list(group)) for index, group in groupby(kept, lambda layer: layer.part)]
         main_recipe, framing = next((part.main, part.framing) for part in parts if part.main)

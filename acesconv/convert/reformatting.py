@@ -11,20 +11,17 @@ from typing import TYPE_CHECKING
 from acesconv.colour.ops import Clamp, Op
 from acesconv.convert.fingerprint import HashedProgram
 from acesconv.convert.framing import Framing
-from acesconv.convert.layer_recipe import alpha_program
+from acesconv.convert.recipe import alpha_program
 from acesconv.convert.request import Request
 from acesconv.errors import RequestError
-from acesconv.formats.depths import Depth
-from acesconv.formats.frame import MAX_STRIP_BYTES, Frame, Part
+from acesconv.formats.frame import MAX_STRIP_BYTES, Depth, Frame, Part, Window
 from acesconv.formats.standard_attributes import is_pixel_aspect
-from acesconv.formats.window import Window
-from acesconv.frames.layers import Layer
-from acesconv.frames.output_form import OutputForm
-from acesconv.geometry.filters import filter_for
-from acesconv.geometry.lines import SAMPLE_BYTES
-from acesconv.geometry.placement import Placement
-from acesconv.geometry.reformat import Reformat
-from acesconv.geometry.resampling import Filtered, Resampling
+from acesconv.image.geometry.filters import SAMPLE_BYTES, filter_for
+from acesconv.image.geometry.placement import Placement
+from acesconv.image.geometry.reformat import Reformat
+from acesconv.image.geometry.resample import Filtered, Resampling
+from acesconv.image.layers import Layer
+from acesconv.image.output_form import OutputForm
 
 if TYPE_CHECKING:
     from acesconv.convert.recipe import PartRecipe

@@ -2,18 +2,17 @@
 
 from typing import Literal, NamedTuple
 
-from acesconv.formats.depths import Depth
-from acesconv.formats.frame import FormatName
+from acesconv.formats.frame import Depth, FormatName
 from acesconv.formats.movie.codecs import Container
-from acesconv.frames.alpha import AlphaMode
-from acesconv.frames.codes import CodeRange
-from acesconv.frames.header_edits import HeaderEdits
-from acesconv.frames.identify import Family
-from acesconv.geometry.reformat import Reformat
-from acesconv.overlays.overlays import Overlays
+from acesconv.image.alpha import AlphaMode
+from acesconv.image.codes import CodeRange
+from acesconv.image.geometry.reformat import Reformat
+from acesconv.image.header_edits import HeaderEdits
+from acesconv.image.identify import Family
+from acesconv.image.overlays.overlays import Overlays
+from acesconv.media.outputs import Chunk
+from acesconv.media.pinned import Pinned
 from acesconv.pipeline.encodings.catalogue import Settings
-from acesconv.sequences.jobs import Chunk
-from acesconv.sequences.pinned import Pinned
 
 
 class Request(NamedTuple):

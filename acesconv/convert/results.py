@@ -8,7 +8,7 @@ from acesconv.engine.program import Counts
 from acesconv.errors import FrameError
 from acesconv.formats.frame import Frame
 from acesconv.formats.seal import Content
-from acesconv.sequences.jobs import Job
+from acesconv.media.outputs import Job
 
 Status = Literal["converted", "skipped", "failed", "planned", "filled"]  # filled: a movie has a stand-in for it
 

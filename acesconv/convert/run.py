@@ -11,16 +11,15 @@ from acesconv.convert.results import OnFrame, frame_warnings, refuse_unsound, un
 from acesconv.convert.strips import Streamed, stream_frame
 from acesconv.engine.threads import Throttle, in_parallel
 from acesconv.errors import FRAME_FAILURES, FrameError, failure_message, raise_if_shortage, shortage_behind
-from acesconv.files.atomic import AtomicFile, TakenError
-from acesconv.files.hidden import clear_leftovers
+from acesconv.files.atomic import AtomicFile, TakenError, clear_leftovers
 from acesconv.files.inputs import own_inputs
 from acesconv.files.streams import is_stream
 from acesconv.formats.frame import Frame
 from acesconv.formats.opening import open_frame
-from acesconv.frames.stamp import Stamp, content_of, read_stamp
+from acesconv.image.stamp import Stamp, content_of, read_stamp
 from acesconv.lazy import LazyModule
-from acesconv.sequences.jobs import Job
-from acesconv.sequences.ranges import format_span
+from acesconv.media.outputs import Job
+from acesconv.media.ranges import format_span
 
 if TYPE_CHECKING:
     from acesconv.convert import movie_run

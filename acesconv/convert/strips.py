@@ -6,23 +6,66 @@ import threading
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from acesconv.arrays import Array
 from acesconv.convert.links import Colour, Decode, Link, Move, Pad, Rows
-from acesconv.convert.recipe import PartRecipe, Recipe
-from acesconv.engine.program import Counts
+from acesconv.convert.recipe import PartRecipe, Recipe, Samples
+from acesconv.engine.planes import Plane, Planes
+from acesconv.engine.program import Counts, evaluate
 from acesconv.engine.threads import in_turns
-from acesconv.formats.frame import Frame
-from acesconv.formats.window import Window
-from acesconv.formats.writing import FrameWriter
+from acesconv.formats.frame import Frame, FrameWriter, Window
+from acesconv.image.codes import samples_to_values
+from acesconv.image.layers import Layer
 from acesconv.lazy import LazyModule
+from acesconv.pipeline.encodings.encoding import ACES
+from acesconv.pipeline.planner import edge_ops
 
 if TYPE_CHECKING:
-    from acesconv.convert import hidden_light, overlaying
-    from acesconv.geometry import bands, resample
+    from acesconv.convert import overlaying
+    from acesconv.image.geometry import resample
 else:
-    hidden_light = LazyModule("acesconv.convert.hidden_light")
+    resample = LazyModule("acesconv.image.geometry.resample")
     overlaying = LazyModule("acesconv.convert.overlaying")
-    bands = LazyModule("acesconv.geometry.bands")
-    resample = LazyModule("acesconv.geometry.resample")
+
+_FAINTEST = 0.001  # about one 8-bit code on a display; a denoiser leaves less around an element
+
+
+def _faintest_samples(samples: Samples) -> list[float]:
+    """Without light, premultiplied colour is 0, but colour that was converted as stored is its encoding's black."""
+    ops = edge_ops(ACES, samples.encoding) if samples.alpha == "stored" else []
+    ops.append(samples_to_values(samples.encoding, samples.depth, samples.legal_range).inverse())
+    faintest: list[float] = evaluate(ops, [_FAINTEST] * 3).tolist()
+    return faintest
+
+
+def _numbers(plane: Plane, area: Window) -> Array:
+    words = plane.array(*area.size)
+    return (words >> plane.shift) & ((1 << plane.bits) - 1) if plane.bits else words
+
+
+class WatchForLight:
+    """Passes rows on unchanged, and sets `found` at the first hidden light."""
+
+    def __init__(self, rows: Rows, layer: Layer, samples: Samples, found: threading.Event) -> None:
+        assert layer.alpha
+        self._rows = rows
+        self._alpha = layer.alpha
+        self._faintest = dict(zip(layer.colour, _faintest_samples(samples), strict=True))
+        self._found = found
+
+    def _hides_light(self, planes: Planes, area: Window) -> bool:
+        is_clear = _numbers(planes[self._alpha], area) <= 0
+        if not is_clear.any():
+            return False
+        return any((_numbers(planes[name], area)[is_clear] > least).any() for name, least in self._faintest.items())
+
+    def read(self, area: Window) -> Planes:
+        planes = self._rows.read(area)
+        if not self._found.is_set() and self._hides_light(planes, area):
+            self._found.set()
+        return planes
+
+    def take_nonfinite(self) -> int:
+        return self._rows.take_nonfinite()
 
 
 class Streamed(NamedTuple):
@@ -30,7 +73,7 @@ class Streamed(NamedTuple):
     hides_light: bool
 
 
-def _chain(rows: Rows, recipe: PartRecipe, shared: bands.Bands | None) -> Link:
+def _chain(rows: Rows, recipe: PartRecipe, shared: resample.Bands | None) -> Link:
     if recipe.origin:
         rows = Move(rows, recipe.origin)
     if shared:
@@ -56,7 +99,7 @@ def _stream_part(
 ) -> Counts:
     whole = recipe.area
     strip_rows = _strip_rows(frame, recipe, writer)
-    shared = bands.Bands(recipe.resampling, frame.parts[recipe.source_part]) if recipe.resampling else None
+    shared = resample.Bands(recipe.resampling, frame.parts[recipe.source_part]) if recipe.resampling else None
     total = Counts()
 
     def make_worker() -> Callable[[int], tuple[Any, Counts]]:
@@ -86,7 +129,7 @@ def stream_frame(frame: Frame, recipe: Recipe, writer: FrameWriter, threads: int
     def source(part: int) -> Rows:
         rows = Decode(frame, part)
         if samples := recipe.explanation.may_hide_light:
-            return hidden_light.WatchForLight(rows, recipe.explanation.kept_layers[0], samples, found_light)
+            return WatchForLight(rows, recipe.explanation.kept_layers[0], samples, found_light)
         return rows
 
     if frame.decodes_from_top:  # each thread would decode all of it

@@ -17,10 +17,9 @@ from typing import NamedTuple
 
 from acesconv.colour import aces2
 from acesconv.colour.matrices import inverse
-from acesconv.colour.ops import Affine, Op
+from acesconv.colour.ops import Aces2, Aces2Numbers, Affine, Op
 from acesconv.colour.portable import cosine_and_sine
 from acesconv.colour.primaries import AP0, AP1, Primaries
-from acesconv.colour.rendering_ops import Aces2, Aces2Numbers
 from acesconv.engine.planes import Plane
 from acesconv.engine.program import Program
 
@@ -103,13 +102,13 @@ def _hues_of_corners_at_peak(ap1: _Gamut, peak_j: float, largest: float) -> Colu
     return hues
 
 
-class _Span(NamedTuple):
+class _HueSpan(NamedTuple):
     first_hue: float
     first_row: int
     rows_per_degree: float
 
 
-def _spans(corner_hues: Column) -> list[_Span]:
+def _spans(corner_hues: Column) -> list[_HueSpan]:
     """Each corner takes the row nearest to its hue. Of two that want the same row, one moves aside."""
     hues = [0.0, *sorted(set(corner_hues) - {0.0, _HUES}), _HUES]
     rows = [0]
@@ -123,12 +122,12 @@ def _spans(corner_hues: Column) -> list[_Span]:
         rows.append(row)
     rows.append(_HUES)
     return [
-        _Span(hue, row, (next_row - row) / (next_hue - hue))
+        _HueSpan(hue, row, (next_row - row) / (next_hue - hue))
         for (hue, row), (next_hue, next_row) in pairwise(zip(hues, rows, strict=True))
     ]
 
 
-def _hue_of_each_row(spans: Sequence[_Span]) -> list[float]:
+def _hue_of_each_row(spans: Sequence[_HueSpan]) -> list[float]:
     ends = [*(span.first_row for span in spans[1:]), _HUES]
     return [
         span.first_hue + (row - span.first_row) / span.rows_per_degree
@@ -191,7 +190,7 @@ def _tables(peak_nits: float, primaries: Primaries, numbers: Aces2Numbers) -> by
     exponents = _upper_exponents(display, peak, numbers, hues, j, m)
     rows = list(zip(j, m, exponents, _reach(ap1, numbers.peak_j), strict=True))
 
-    spans += [_Span(math.inf, 0, 0.0)] * (_SPANS - len(spans))
+    spans += [_HueSpan(math.inf, 0, 0.0)] * (_SPANS - len(spans))
     table = array("f")
     for numbers_in_turn in (*zip(*spans, strict=True), *rows, rows[0]):
         table.extend(numbers_in_turn)

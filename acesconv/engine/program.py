@@ -3,20 +3,47 @@
 from __future__ import annotations
 
 import os
+import struct
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from acesconv.arrays import Array, Floats
 from acesconv.colour.ops import Function, Op
-from acesconv.engine import bytecode
+from acesconv.engine import elementary
+from acesconv.engine.instruction import doubles
 from acesconv.engine.numpy_engine import NumpyKernel
+from acesconv.engine.operations import instruction_for
 from acesconv.engine.planes import Plane, planes_of
 from acesconv.errors import AcesconvError, FrameError, RequestError
 from acesconv.lazy import np
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
+
+CONSTANTS = doubles(
+    [
+        *elementary.POWERS,
+        *elementary.LOGARITHMS,
+        *elementary.RECIPROCALS,
+        *elementary.EXP2_POLYNOMIAL,
+        *elementary.LOG2_POLYNOMIAL,
+        elementary.EXP2_LIMIT,
+        *elementary.LOG2_DOMAIN,
+    ]
+) + struct.pack(
+    "<20f", *elementary.SINGLE_LOG2_POLYNOMIAL, *elementary.SINGLE_EXP2_POLYNOMIAL, *elementary.SINGLE_ATAN_POLYNOMIAL
+)
+
+
+def assemble(ops: Sequence[Op]) -> bytes:
+    """Each instruction is its opcode, the size of its parameters, and the parameters."""
+    parts = []
+    for op in ops:
+        opcode, parameters = instruction_for(op)
+        parts += [struct.pack("<II", opcode, len(parameters)), parameters]
+    return b"".join(parts)
+
 
 try:
     from acesconv.engine import _kernel
@@ -66,7 +93,7 @@ def vector_set() -> str:
 def _kernel_for(ops: Sequence[Op]) -> Kernel:
     if engine_name() == "numpy":
         return NumpyKernel(ops)
-    return partial(_kernel.run, vector_set(), bytecode.CONSTANTS, bytecode.assemble(ops))
+    return partial(_kernel.run, vector_set(), CONSTANTS, assemble(ops))
 
 
 class Program:

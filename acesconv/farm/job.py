@@ -4,12 +4,14 @@ import math
 import os
 import re
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from fnmatch import fnmatchcase
 from typing import NamedTuple
 
 from acesconv.convert.plan import Plan
 from acesconv.errors import RequestError
-from acesconv.sequences.pinned import Pinned
+from acesconv.media.pinned import Pinned
 
 
 class FarmJob(NamedTuple):
@@ -70,3 +72,28 @@ def farm_job(plan: Plan, arguments: list[str], frames_per_task: int, most_tasks:
                 f"{word!r}: a job file cannot safely hold newlines, control characters or non-UTF-8. Rename it."
             )
     return job
+
+
+def _set_environment(variables: dict[str, str | None]) -> None:
+    for name, value in variables.items():
+        if value is None:
+            os.environ.pop(name, None)
+        else:
+            os.environ[name] = value
+
+
+@contextmanager
+def planned_environment(pinned: Pinned) -> Iterator[None]:
+    """A worker's own $OCIO or $SHOT would choose other transforms than were planned."""
+    before = {name: os.environ.get(name) for name in pinned.environment}
+    _set_environment(pinned.environment)
+    try:
+        yield
+    finally:
+        _set_environment(before)
+
+
+def leave_receipt(folder: str, task: int) -> None:
+    # The folder is gone where a task is run again after the wait has ended.
+    with suppress(FileNotFoundError), open(os.path.join(folder, str(task)), "ab"):
+        pass

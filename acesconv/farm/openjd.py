@@ -4,7 +4,7 @@ import json
 
 from acesconv.errors import RequestError
 from acesconv.farm.job import FarmJob
-from acesconv.sequences.pinned import pinned_text
+from acesconv.media.pinned import pinned_text
 
 MOST_TASKS = 1024
 

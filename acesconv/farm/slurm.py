@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 from acesconv.errors import RequestError
 from acesconv.farm.job import FarmJob
-from acesconv.sequences.pinned import pinned_text
+from acesconv.media.pinned import pinned_text
 
 DEFAULT_MOST_TASKS = 1000  # MaxArraySize is 1001 unless a site changes it, and indices stay below it
 

@@ -12,9 +12,9 @@ from acesconv.errors import RequestError, unknown_name
 from acesconv.lazy import LazyModule
 
 if TYPE_CHECKING:
-    from acesconv.film import fit_files
+    from acesconv.film import scanner
 else:
-    fit_files = LazyModule("acesconv.film.fit_files")  # it loads numpy, which a published stock does not need
+    scanner = LazyModule("acesconv.film.scanner")
 
 _FITTED = "Fitted stock"
 
@@ -77,7 +77,7 @@ def _held_out_residuals(residuals: Any) -> dict[str, list[float]]:
 
 
 def _fitted_stock(path: str) -> Stock:
-    fit, residuals = fit_files.read_fit(path)
+    fit, residuals = scanner.read_fit(path)
     if fit.known != "apd":
         raise RequestError(
             f"{path}: this fit gives {fit.known.upper()}, and a stock's gives APD. Pass it as --scanner."

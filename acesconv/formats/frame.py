@@ -5,14 +5,74 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, Protocol, cast
 
-from acesconv.engine.planes import Planes
+from acesconv.engine.planes import Planes, word_bytes
 from acesconv.errors import FrameError
 from acesconv.formats.attributes import Attributes, text_of
-from acesconv.formats.depths import Depth, sample_bytes
 from acesconv.formats.source_file import SourceFile
-from acesconv.formats.window import Window
+
+Depth = Literal["8", "10", "12", "14", "16", "half", "float", "double", "uint"]  # uint is EXR's 32 bits, for IDs
+
+SAMPLE_TYPES: dict[Depth, str] = {"half": "<f2", "float": "<f4", "double": "<f8", "uint": "<u4"}
+
+
+def code_bits(depth: Depth) -> int:
+    """0 where the samples are not codes."""
+    return int(depth) if depth.isdecimal() else 0
+
+
+def code_depth(bits: int) -> Depth:
+    return cast(Depth, str(bits))
+
+
+def largest_code(depth: Depth) -> int:
+    return (1 << code_bits(depth)) - 1
+
+
+def sample_bytes(depth: Depth) -> int:
+    """The most that one decoded sample takes."""
+    return word_bytes(SAMPLE_TYPES.get(depth, "<u2"))
+
+
+def depth_label(depth: Depth) -> str:
+    return f"{depth}-bit" if code_bits(depth) else depth
+
+
+class Window(NamedTuple):
+    x: int
+    y: int
+    width: int
+    height: int
+
+    @property
+    def size(self) -> tuple[int, int]:
+        return self.width, self.height
+
+    @property
+    def right(self) -> int:
+        """One past its last column."""
+        return self.x + self.width
+
+    @property
+    def bottom(self) -> int:
+        """One past its last row."""
+        return self.y + self.height
+
+    def overlap(self, other: Window) -> Window | None:
+        x, y = max(self.x, other.x), max(self.y, other.y)
+        width = min(self.right, other.right) - x
+        height = min(self.bottom, other.bottom) - y
+        return Window(x, y, width, height) if width > 0 and height > 0 else None
+
+    def contains(self, other: Window) -> bool:
+        return self.overlap(other) == other
+
+    def __str__(self) -> str:
+        if self.x or self.y:
+            return f"{self.width}x{self.height}{self.x:+}{self.y:+}"
+        return f"{self.width}x{self.height}"
+
 
 MAX_SIDE = 65_536
 MAX_CHANNELS = 2_048
@@ -86,3 +146,21 @@ class Frame:
     png_colour: str = ""  # what a PNG's sRGB, gAMA and cHRM chunks say, in words
     notes: list[str] = field(default_factory=list)  # what the file holds that a conversion leaves behind
     decodes_from_top: bool = False  # a row can only be reached by decoding all those above it
+
+
+class Canvas(NamedTuple):
+    """One thread's room for a strip of output, in the file's own layout."""
+
+    planes: Planes
+    encode: Callable[[int, int], Any]  # (first row, rows) → what the same writer's `append` takes
+
+
+class FrameWriter(Protocol):
+    chunk_rows: int  # a strip is a multiple of this, unless it is the last
+
+    def canvas(self, part: int, rows: int) -> Canvas: ...
+
+    def append(self, encoded: Any) -> None:
+        """Called for each strip of each part, in order."""
+
+    def finish(self) -> None: ...

@@ -10,8 +10,7 @@ from typing import Any, BinaryIO
 from acesconv.arrays import Array
 from acesconv.engine.planes import Planes, planes_of
 from acesconv.errors import AcesconvError, FrameError, out_of_handles, shortage_in
-from acesconv.formats.depths import Depth, code_bits
-from acesconv.formats.frame import Part, StripReader
+from acesconv.formats.frame import Depth, Part, StripReader, code_bits
 from acesconv.formats.source_file import SourceFile, damaged
 from acesconv.lazy import OpenImageIO, np, tempfile
 

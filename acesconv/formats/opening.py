@@ -14,13 +14,14 @@ from acesconv.formats.frame import Frame
 from acesconv.formats.source_file import SourceFile
 from acesconv.lazy import LazyModule
 
-# Doors, which a DPX or EXR conversion leaves shut.
 if TYPE_CHECKING:
     from acesconv.formats.cineon import reader as cineon_reader
     from acesconv.formats.raster import reader as raster_reader
 else:
-    cineon_reader = LazyModule("acesconv.formats.cineon.reader")
     raster_reader = LazyModule("acesconv.formats.raster.reader")
+    cineon_reader = LazyModule("acesconv.formats.cineon.reader")
+
+# Doors, which a DPX or EXR conversion leaves shut.
 
 
 @contextmanager

@@ -7,8 +7,7 @@ from typing import NamedTuple
 from acesconv.engine.planes import Plane, Planes
 from acesconv.errors import FrameError
 from acesconv.formats.attributes import Attribute, numbers_of
-from acesconv.formats.frame import MAX_STRIP_BYTES, Frame, Part, StripReader
-from acesconv.formats.window import Window
+from acesconv.formats.frame import MAX_STRIP_BYTES, Frame, Part, StripReader, Window
 
 
 class Orientation(NamedTuple):

@@ -1,18 +1,68 @@
-"""The reference camera's chart as a picture."""
+"""The reference camera's chart as a picture, and a photographed chart as patch values."""
+
+import math
+from collections.abc import Collection
+from typing import NamedTuple
 
 import numpy as np
 
-from acesconv.arrays import Floats
-from acesconv.camera.layout import CELL, GAP, draw_chart, grid_shape
-from acesconv.engine.program import evaluate
-from acesconv.errors import RequestError
-from acesconv.files.atomic import unwritable
-from acesconv.formats.frame import FormatName
-from acesconv.frames.output_form import choose_form
-from acesconv.frames.pictures import write_picture
+from acesconv.arrays import Array, Floats
+from acesconv.camera.fitting import Patches
+from acesconv.camera.patches import (
+    CELL,
+    GAP,
+    black_patches,
+    clipped_patches,
+    draw_chart,
+    grid_shape,
+    has_a_curve,
+    sample_points,
+)
+from acesconv.camera.ricd import PATCHES, Chart, ChartComparison, compare
+from acesconv.engine.planes import planes_of
+from acesconv.engine.program import Program, evaluate
+from acesconv.errors import FrameError, RequestError
+from acesconv.files.atomic import AtomicFile, unwritable
+from acesconv.files.guard import guard_chart
+from acesconv.files.inputs import own_inputs
+from acesconv.formats.frame import FormatName, Part, Window
+from acesconv.formats.opening import open_frame
+from acesconv.image.codes import CodeRange
+from acesconv.image.output import tagged_output
+from acesconv.image.output_form import OutputForm, choose_form
+from acesconv.image.stamp import Stamp, read_stamp
 from acesconv.lazy import OpenImageIO
+from acesconv.measure.regions import MeasuredPicture, robust_mean
 from acesconv.pipeline.encodings.catalogue import Catalogue, Settings
-from acesconv.pipeline.encodings.own import ACES
+from acesconv.pipeline.encodings.encoding import ACES
+from acesconv.pipeline.route import Route
+from acesconv.tables.text import parse_numbers
+
+
+def _is_ours(path: str) -> bool:
+    """Whether it is a picture written here, which has no source."""
+    try:
+        with own_inputs(), open_frame(path) as frame:
+            stamp = read_stamp(frame.parts[0].attributes)
+    except FrameError:
+        return False
+    return stamp is not None and not stamp.source
+
+
+def write_picture(path: str, pixels: Floats, form: OutputForm) -> None:
+    """`pixels` are R, G, B in the form's encoding."""
+    guard_chart(path, _is_ours)
+    height, width, _ = pixels.shape
+    window = Window(0, 0, width, height)
+    output = tagged_output([Part(dict.fromkeys("RGB", form.depth), window, window, {})], form, [])
+    stamp = Stamp(form.encoding.name, "full", "stored", recipe="", source="")
+    program = Program([form.values_to_samples()], form.codes)
+    with AtomicFile(path) as file, output.writing(file, stamp) as writer:
+        canvas = writer.canvas(0, height)
+        targets = [canvas.planes[name] for name in "RGB"]
+        program.run(planes_of(np.ascontiguousarray(pixels)), targets, width, height)
+        writer.append(canvas.encode(0, height))
+
 
 _MOST_DRAWN = 400
 
@@ -50,3 +100,119 @@ def write_chart(path: str, format_name: FormatName, patches: Floats, names: list
         write_picture(path, pixels, form)
     except OSError as error:
         raise unwritable(path, error) from error
+
+
+_THUMBNAIL_WIDTH = 900
+
+
+class Sampled(NamedTuple):
+    patches: Floats  # each one's mean, in the route's target
+    samples: Floats  # indexed [patch][sample][channel]
+    is_integer: bool
+    points: Floats
+    thumbnail: Floats
+    window: Window
+    warnings: list[str]
+
+
+class Photograph(NamedTuple):
+    path: str
+    names: list[str]
+    reference: Floats  # what the reference camera records of each patch
+    sampled: Sampled
+    comparison: ChartComparison
+
+
+def parse_corners(text: str) -> Floats:
+    return np.reshape(parse_numbers(text, 8, "--corners"), (4, 2)).clip(-1e6, 1e6)
+
+
+def sample_chart(path: str, route: Route, corners: Floats, patches: int, source_range: CodeRange | None) -> Sampled:
+    points = sample_points(corners, patches)
+    with open_frame(path) as frame:
+        picture = MeasuredPicture(frame, route, source_range)
+        window = picture.window
+        pixels = np.floor(points).clip(-1e9, 1e9).astype(int)
+        x = pixels[..., 0] - window.x
+        y = pixels[..., 1] - window.y
+        if x.min() < 0 or y.min() < 0 or x.max() >= window.width or y.max() >= window.height:
+            raise RequestError(f"{path}: the corners put patches outside its {window} pixels. Check --corners.")
+        samples = np.empty((*x.shape, 3))
+        thumbnail_strips = []
+        step = math.ceil(window.width / _THUMBNAIL_WIDTH)
+        top = 0
+        for strip in picture.strips(window, route):
+            here = (y >= top) & (y < top + len(strip))
+            samples[here] = strip[y[here] - top, x[here]]
+            first_row = -top % step  # the thumbnail takes the frame's rows 0, step, 2·step, …
+            thumbnail_strips.append(strip[first_row::step, ::step].copy())
+            top += len(strip)
+    means = np.array([robust_mean(patch).mean for patch in samples])
+    by_patch = samples.reshape(patches, -1, 3)
+    thumbnail = np.concatenate(thumbnail_strips)
+    return Sampled(means, by_patch, picture.code_step > 0, points, thumbnail, window, picture.warnings)
+
+
+def compare_photograph(
+    path: str, route: Route, source_range: CodeRange | None, corners: Floats, chart: Chart, recorded: Floats
+) -> Photograph:
+    """`recorded` is the chart's values with whatever flare the reference camera is given."""
+    names = chart.names[PATCHES]
+    try:
+        sampled = sample_chart(path, route, corners, len(names), source_range)
+        comparison = compare(sampled.patches, recorded[PATCHES], chart.aces[PATCHES])
+    except FrameError as error:
+        raise RequestError(error.named(path)) from error
+    return Photograph(path, names, recorded[PATCHES], sampled, comparison)
+
+
+_MOST_NAMED = 8
+
+
+def _warn_if_not_linear(path: str, warnings: list[str]) -> None:
+    try:
+        with open_frame(path) as frame:
+            tagged = MeasuredPicture(frame, Route(None, "aces", (), Settings())).encoding
+    except FrameError:  # untagged, as a camera's own RGB should be
+        return
+    if tagged.kind != "linear":
+        warnings.append(f"{path}: it is tagged {tagged.name}, but its values are read as the camera's linear RGB.")
+
+
+def _refuse(names: list[str], spoilt: Array, fault: str, remedy: str, path: str) -> None:
+    indices = np.flatnonzero(spoilt)
+    if not len(indices):
+        return
+    named = ", ".join(f"{index + 1} ({names[index]})" for index in indices[:_MOST_NAMED])
+    if len(indices) > _MOST_NAMED:
+        raise RequestError(f"{path}: {len(indices)} patches are {fault}, starting with {named}. {remedy}.")
+    skip = ",".join(str(index + 1) for index in indices)
+    raise RequestError(f"{path}: these patches are {fault}: {named}. {remedy}, or add --skip {skip}.")
+
+
+def photographed_patches(
+    path: str, corners: Floats, chart: Chart, skip: Collection[int], warnings: list[str]
+) -> Patches:
+    """`skip` numbers the patches from 1."""
+    names = chart.names[PATCHES]
+    if any(not 1 <= number <= len(names) for number in skip):
+        raise RequestError(f"--skip numbers the patches from 1 to {len(names)}. Correct it.")
+    as_stored = Route("aces", "aces", (), Settings())  # whatever the frame's tags say
+    try:
+        sampled = sample_chart(path, as_stored, corners, len(names), None)
+    except FrameError as error:
+        raise RequestError(error.named(path)) from error
+    _warn_if_not_linear(path, warnings)
+    used = np.array([number not in skip for number in range(1, len(names) + 1)])
+    aces = chart.aces[PATCHES]
+    if has_a_curve(sampled.patches, aces):
+        raise RequestError(
+            f"{path}: its greys follow a log or video curve, and a fit needs the camera's linear RGB. "
+            "Export it as linear; or, to check a frame whose encoding you know, use `ricd-chart --compare`."
+        )
+    black = used & black_patches(sampled.samples)
+    _refuse(names, black, "degenerate, with a channel clipped to black", "Check --corners and the black level", path)
+    clipped = np.zeros_like(used)
+    clipped[used] = clipped_patches(sampled.samples[used], aces[used], 1.0 if sampled.is_integer else None)
+    _refuse(names, clipped, "clipped", "Use a linear frame with less exposure", path)
+    return Patches(names, sampled.patches, aces).only(used)

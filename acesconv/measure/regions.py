@@ -1,29 +1,32 @@
-"""Reads part of a frame as colour values, for measuring."""
+"""Reads part of a frame as colour values, and measures one region in each of some frames."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from acesconv.arrays import Floats
-from acesconv.colour.optimise import optimise
+from acesconv.colour.ops import optimise
 from acesconv.engine.planes import planes_of
 from acesconv.engine.program import Program, evaluate
-from acesconv.formats.depths import code_bits
-from acesconv.formats.frame import Frame
-from acesconv.formats.window import Window
-from acesconv.frames.codes import CodeRange, samples_to_values
-from acesconv.frames.identify import identify
-from acesconv.frames.layers import classify, main_layer, measuring_notes
-from acesconv.frames.tags import is_legal_range
+from acesconv.errors import FrameError, RequestError, UnknownEncodingError, failure_message
+from acesconv.formats.frame import Frame, Window, code_bits
+from acesconv.formats.opening import open_frame
+from acesconv.image.codes import CodeRange, samples_to_values
+from acesconv.image.identify import identify
+from acesconv.image.layers import classify, main_layer, measuring_notes
+from acesconv.image.tags import is_legal_range
+from acesconv.pipeline.encodings.catalogue import Settings
+from acesconv.pipeline.encodings.encoding import ACES, APD, Encoding
 from acesconv.pipeline.route import Route
 
 _OUTLIER = 3.0
 _MAD_TO_DEVIATION = 1.4826
 
 
-class Picture:
+class MeasuredPicture:
     """A frame's main layer. Positions count from the top left of its display window."""
 
     def __init__(self, frame: Frame, route: Route, source_range: CodeRange | None = None) -> None:
@@ -79,3 +82,106 @@ def robust_mean(pixels: Floats, kept: NDArray[np.bool_] | None = None) -> Measur
     samples = pixels.reshape(-1, 3)[kept]
     offsets = samples - samples[0]  # so that a flat region has no spread from rounding
     return Measurement(samples[0] + offsets.mean(axis=0), offsets.std(axis=0), float(1 - kept.mean()))
+
+
+_MOST_PIXELS = 1 << 24  # a median needs them all in memory
+
+
+@dataclass
+class Measured:
+    measurements: dict[str, Measurement] = field(default_factory=dict)  # by path; then "all frames", if several
+    encoding: str = ""
+    dmin: str | None = None
+    balance: str | None = None
+    warnings: list[str] = field(default_factory=list)
+    errors: list[str] = field(default_factory=list)
+
+
+def _pixels(picture: MeasuredPicture, region: Window, route: Route | None) -> Floats:
+    return np.concatenate(list(picture.strips(region, route)))
+
+
+def _overall(measurements: list[Measurement]) -> Measurement:
+    means = np.array([each.mean for each in measurements])
+    spreads = np.array([each.spread for each in measurements])
+    spread = np.sqrt((spreads**2).mean(axis=0) + means.var(axis=0))
+    return Measurement(means.mean(axis=0), spread, float(np.mean([each.rejected for each in measurements])))
+
+
+def _refuse_misfit(picture: MeasuredPicture, path: str, region: Window, expected: Encoding) -> None:
+    if picture.encoding.name != expected.name:
+        raise FrameError(f"it is {picture.encoding.name}, unlike the {expected.name} before it. Measure it by itself.")
+    if not picture.window.contains(region):
+        raise RequestError(f"{path}: the region {region} is not within its {picture.window} pixels. Check --region.")
+
+
+def _has_film_base(encoding: Encoding) -> bool:
+    return APD in encoding.lineage()
+
+
+def _reaches_aces(encoding: Encoding, settings: Settings) -> bool:
+    """Film reaches ACES only once its base is known; Cineon's is, by convention."""
+    return not _has_film_base(encoding) or bool(settings.dmin) or encoding.name == "cineon"
+
+
+class _FrameMeans(NamedTuple):
+    stored: Measurement
+    aces: Measurement | None
+    shown: Measurement  # in the target, if there is one
+
+
+def _measure(picture: MeasuredPicture, region: Window, to_aces: Route | None, to_target: Route | None) -> _FrameMeans:
+    """Dust is told from grain in the frame's own encoding, and the same pixels are left out in every other."""
+    own = _pixels(picture, region, None)
+    kept = clean_pixels(own, picture.code_step)
+    stored = robust_mean(own, kept)
+    aces = robust_mean(_pixels(picture, region, to_aces), kept) if to_aces else None
+    shown = robust_mean(_pixels(picture, region, to_target), kept) if to_target else stored
+    return _FrameMeans(stored, aces, shown)
+
+
+def measure_frames(
+    paths: list[str],
+    region: Window,
+    source: str | None,
+    target: str | None,
+    source_range: CodeRange | None,
+    settings: Settings,
+) -> Measured:
+    if region.width * region.height > _MOST_PIXELS:
+        raise RequestError(f"the region {region} is over the limit of {_MOST_PIXELS:,} pixels. Choose a smaller one.")
+    route = Route(source, target or ACES.name, (), settings)
+    found = Measured()
+    own = None  # the encoding of the first frame that opens
+    as_stored: list[Floats] = []
+    in_aces: list[Floats] = []
+    for path in paths:
+        try:
+            with open_frame(path) as frame:
+                picture = MeasuredPicture(frame, route, source_range)
+                own = own or picture.encoding
+                _refuse_misfit(picture, path, region, own)
+                to_aces = route.towards(ACES) if _reaches_aces(own, settings) else None
+                means = _measure(picture, region, to_aces, route if target else None)
+                found.measurements[path] = means.shown
+                as_stored.append(means.stored.mean)
+                if means.aces:
+                    in_aces.append(means.aces.mean)
+                found.warnings += picture.warnings
+                if target:
+                    found.warnings += route.steps(own).warnings
+        except (FrameError, OSError) as error:
+            if isinstance(error, UnknownEncodingError) and not found.measurements:
+                raise RequestError(error.named(path)) from error
+            found.errors.append(failure_message(path, error))
+    if own and as_stored:
+        found.encoding = route.target.name if target else own.name
+        if _has_film_base(own) and not settings.dmin:
+            found.dmin = ",".join(f"{number:.6g}" for number in np.mean(as_stored, axis=0))
+    if in_aces:
+        grey = np.mean(in_aces, axis=0)
+        if (grey > 0).all():
+            found.balance = "balance " + " ".join(f"{number:.6g}" for number in grey)
+    if len(found.measurements) > 1:
+        found.measurements["all frames"] = _overall(list(found.measurements.values()))
+    return found

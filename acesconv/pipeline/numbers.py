@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from acesconv.arrays import Array, Floats
-from acesconv.colour.optimise import optimise
+from acesconv.colour.ops import optimise
 from acesconv.engine.program import Program
 from acesconv.errors import RequestError
 from acesconv.pipeline.encodings.encoding import Encoding

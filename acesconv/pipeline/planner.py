@@ -4,15 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from acesconv.colour.ops import HALF_MAX, ROUND_TO_EVEN, Affine, Function, Op
-from acesconv.colour.optimise import optimise
+from acesconv.colour.ops import HALF_MAX, ROUND_TO_EVEN, Affine, Function, Op, optimise
 from acesconv.colour.signals import HDR_CURVES
 from acesconv.engine.program import evaluate
 from acesconv.errors import RequestError
 from acesconv.pipeline.encodings.catalogue import Settings
 from acesconv.pipeline.encodings.densities import CINEON_BASE
-from acesconv.pipeline.encodings.encoding import Encoding
-from acesconv.pipeline.encodings.own import ACES, APD
+from acesconv.pipeline.encodings.encoding import ACES, APD, Encoding
 from acesconv.pipeline.stages.parsing import BoundStage
 
 _THINNEST_BASE, _DENSEST_BASE = -1.0, 3.0  # beyond these, the numbers are in some other unit

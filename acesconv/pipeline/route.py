@@ -11,8 +11,8 @@ from acesconv.errors import RequestError
 from acesconv.pipeline.encodings.catalogue import Catalogue, Settings
 from acesconv.pipeline.encodings.encoding import Encoding
 from acesconv.pipeline.planner import Steps, steps_between
-from acesconv.pipeline.slips import rendering_slips
 from acesconv.pipeline.stages.parsing import BoundStage, StageMaker
+from acesconv.pipeline.warnings import rendering_slips
 
 
 class Sidecar(NamedTuple):

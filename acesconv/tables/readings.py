@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 from acesconv.errors import RequestError
 from acesconv.tables.grid import numbers_in, refuse_wide_rows
-from acesconv.tables.headings import Wanted, words_of
-from acesconv.tables.layouts import Layout, find_layout
+from acesconv.tables.layouts import TableLayout, Wanted, find_layout, words_of
 from acesconv.tables.own_csv import unguarded
 from acesconv.tables.text import read_text
 
@@ -22,7 +21,7 @@ class Reading(NamedTuple):
     second: str = ""  # the set that its last three values are from, if it has six
 
 
-def _refuse_percentages(layout: Layout, path: str) -> None:
+def _refuse_percentages(layout: TableLayout, path: str) -> None:
     for row in layout.rows:
         for column in layout.columns.numbers:
             cell = row.cell(column)
@@ -54,7 +53,7 @@ def _extra_labels(headings: dict[int, str]) -> dict[int, str]:
     return labels
 
 
-def _values(layout: Layout, path: str) -> list[list[float]]:
+def _values(layout: TableLayout, path: str) -> list[list[float]]:
     _refuse_percentages(layout, path)
     table = numbers_in(layout.rows, layout.columns.numbers, path)
     if not layout.full_scales:

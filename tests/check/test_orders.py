@@ -7,7 +7,7 @@ import numpy as np
 import OpenEXR
 import pytest
 
-from acesconv.check.names import NamePattern
+from acesconv.check.order import NamePattern
 from support import AP0, AP1, codes, scene, write_dpx, write_exr, write_with_oiio
 
 CONTAINER = {"acesImageContainerFlag": 1, "chromaticities": AP0}

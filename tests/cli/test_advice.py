@@ -9,7 +9,7 @@ import numpy as np
 import OpenEXR
 import pytest
 
-from acesconv.cli.convert import convert
+from acesconv.cli.commands.convert import convert
 from support import AP0, AP1, codes, scene, write_dpx, write_exr, write_with_oiio
 
 LIGHT = scene(16, 16).clip(0.01, 4)

@@ -90,7 +90,7 @@ def test_the_table_has_the_first_line_of_each_command(name):
 
 def commands_imported_by(*words):
     imported = modules_imported_by(*words)
-    return {entry.module for entry in COMMANDS.values() if f"acesconv.cli.{entry.module}" in imported}
+    return {entry.module for entry in COMMANDS.values() if f"acesconv.cli.commands.{entry.module}" in imported}
 
 
 def test_a_conversion_imports_no_other_command():

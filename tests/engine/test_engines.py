@@ -10,11 +10,24 @@ from hypothesis import strategies as st
 
 import remote_kernel
 from acesconv.colour import ops, transfers
-from acesconv.colour.ops import Affine, Clamp, Cube, Curve, Function, Spline, Table, Transfer, TrilinearCube
-from acesconv.colour.optimise import optimise
+from acesconv.colour.ops import (
+    Affine,
+    Clamp,
+    Cube,
+    Curve,
+    Function,
+    GamutCompression,
+    Glow,
+    RedModifier,
+    Spline,
+    Surround,
+    Table,
+    Transfer,
+    TrilinearCube,
+    optimise,
+)
 from acesconv.colour.primaries import REC709, REC2020
-from acesconv.colour.rendering_ops import GamutCompression, Glow, RedModifier, Surround
-from acesconv.engine import bytecode
+from acesconv.engine import program as bytecode
 from acesconv.engine.hue_tables import aces2_ops
 from acesconv.engine.instruction import Opcode
 from acesconv.engine.planes import Plane, planes_of

@@ -9,9 +9,22 @@ import pytest
 from acesconv import Affine, Clamp, Curve, Function
 from acesconv.colour import aces2, transfers
 from acesconv.colour.fingerprint import fingerprint
-from acesconv.colour.ops import Cube, Line, Mirrored, Spliced, Spline, Table, Transfer, TrilinearCube
-from acesconv.colour.optimise import optimise
-from acesconv.colour.rendering_ops import Aces2, GamutCompression, Glow, RedModifier, Surround
+from acesconv.colour.ops import (
+    Aces2,
+    Cube,
+    GamutCompression,
+    Glow,
+    Line,
+    Mirrored,
+    RedModifier,
+    Spliced,
+    Spline,
+    Surround,
+    Table,
+    Transfer,
+    TrilinearCube,
+    optimise,
+)
 from acesconv.engine.program import evaluate
 from support import AP0, read_exr, write_exr
 

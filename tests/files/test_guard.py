@@ -15,8 +15,7 @@ import pytest
 import acesconv
 from acesconv.convert import run
 from acesconv.errors import FrameError
-from acesconv.files.atomic import AtomicFile
-from acesconv.files.hidden import create_hidden
+from acesconv.files.atomic import AtomicFile, create_hidden
 from support import ACESCONV, AP0, codes, hidden_files, read_exr, scene, write_dpx, write_exr, write_with_oiio
 
 GRADE = '<ColorCorrection id="x"><SatNode><Saturation>0.9</Saturation></SatNode></ColorCorrection>'

@@ -10,10 +10,10 @@ import OpenEXR
 import pytest
 
 from acesconv.errors import FrameError
-from acesconv.formats.exr import core, unzip
-from acesconv.formats.exr.core_decoder import open_decoder
+from acesconv.formats.exr import core, zip
+from acesconv.formats.exr.core import open_decoder
+from acesconv.formats.frame import Window
 from acesconv.formats.opening import open_frame
-from acesconv.formats.window import Window
 from support import AP1, read_exr, read_exr_parts, scene, write_exr
 
 CODECS = ["NO", "RLE", "ZIPS", "ZIP", "PIZ", "PXR24", "B44", "B44A", "DWAA", "DWAB", "HTJ2K32", "HTJ2K256", "ZSTD"]
@@ -68,8 +68,8 @@ def test_openimageio_stands_in_where_the_c_interface_is_hidden(monkeypatch, stor
 
 def test_overlapping_strips_decode_each_chunk_once(monkeypatch):
     write_mixed("ZIP")
-    inflate, calls = unzip.deflate.zlib_decompress, []
-    monkeypatch.setattr(unzip.deflate, "zlib_decompress", lambda *words: calls.append(1) or inflate(*words))
+    inflate, calls = zip.deflate.zlib_decompress, []
+    monkeypatch.setattr(zip.deflate, "zlib_decompress", lambda *words: calls.append(1) or inflate(*words))
     with open_frame("a.exr") as frame:
         read = frame.reader(0)
         for top in range(0, HEIGHT - 10, 4):

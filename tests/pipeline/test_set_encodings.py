@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from acesconv import convert_array
-from acesconv.amf.ids import space_of
+from acesconv.pipeline.amf.ids import space_of
 from acesconv.pipeline.encodings.catalogue import Catalogue, Settings
 
 

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from acesconv.pipeline.stages.words import split_words
+from acesconv.pipeline.stages.parsing import split_words
 from support import AP0, read_exr, write_exr
 
 

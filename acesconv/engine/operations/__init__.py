@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from acesconv.colour import ops, rendering_ops
+from acesconv.colour import ops
 from acesconv.colour.ops import Op
 from acesconv.engine.instruction import Instruction, Step
 from acesconv.lazy import LazyModule
@@ -17,10 +17,10 @@ _FAMILIES = {
     LazyModule(f"{__name__}.nested"): (ops.Mirrored, ops.Spliced),
     LazyModule(f"{__name__}.table"): (ops.Table,),
     LazyModule(f"{__name__}.transfer"): (ops.Transfer,),
-    LazyModule(f"{__name__}.aces1"): (rendering_ops.Glow, rendering_ops.RedModifier),
-    LazyModule(f"{__name__}.aces2"): (rendering_ops.Aces2,),
-    LazyModule(f"{__name__}.gamut_compression"): (rendering_ops.GamutCompression,),
-    LazyModule(f"{__name__}.surround"): (rendering_ops.Surround,),
+    LazyModule(f"{__name__}.aces1"): (ops.Glow, ops.RedModifier),
+    LazyModule(f"{__name__}.aces2"): (ops.Aces2,),
+    LazyModule(f"{__name__}.gamut_compression"): (ops.GamutCompression,),
+    LazyModule(f"{__name__}.surround"): (ops.Surround,),
 }
 
 

@@ -3,7 +3,7 @@
 import struct
 
 from acesconv.arrays import Floats
-from acesconv.colour.rendering_ops import Glow, RedModifier
+from acesconv.colour.ops import Glow, RedModifier
 from acesconv.engine.instruction import Instruction, Opcode, Step
 from acesconv.engine.singles import TINY, Singles, angle_from_axis, at_least, at_most, narrowed, signed_like
 from acesconv.lazy import np

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 from acesconv.arrays import Floats
 from acesconv.colour.ops import Mirrored, Op, Spliced
-from acesconv.engine.bytecode import assemble
 from acesconv.engine.instruction import Instruction, Opcode, Step
 from acesconv.engine.operations import step_for
+from acesconv.engine.program import assemble
 from acesconv.lazy import np
 
 

@@ -3,7 +3,7 @@
 import struct
 
 from acesconv.arrays import Floats
-from acesconv.colour.rendering_ops import Surround
+from acesconv.colour.ops import Surround
 from acesconv.engine.elementary import exp2, log2
 from acesconv.engine.instruction import Instruction, Opcode, Step, doubles
 from acesconv.lazy import np

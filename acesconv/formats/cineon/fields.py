@@ -1,6 +1,6 @@
 """Where the fields of a Cineon header stand."""
 
-from acesconv.formats.fixed_header import ByteOrder, Numbers, Text
+from acesconv.formats.film_header import ByteOrder, Numbers, Text
 
 MAGICS: dict[bytes, ByteOrder] = {b"\x80\x2a\x5f\xd7": ">", b"\xd7\x5f\x2a\x80": "<"}
 GENERIC_BYTES = 1024

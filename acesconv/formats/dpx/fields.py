@@ -1,6 +1,6 @@
 """Where the fields of a DPX header stand (SMPTE ST 268)."""
 
-from acesconv.formats.fixed_header import Numbers, Text
+from acesconv.formats.film_header import Numbers, Text
 
 UNSET = 0xFFFFFFFF
 UNSET_SHORT = 0xFFFF

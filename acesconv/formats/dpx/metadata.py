@@ -2,9 +2,10 @@
 
 import re
 from fractions import Fraction
+from typing import NamedTuple
 
 from acesconv.errors import FrameError
-from acesconv.formats import film_fields
+from acesconv.formats import film_header
 from acesconv.formats.attributes import (
     Attribute,
     Attributes,
@@ -16,7 +17,8 @@ from acesconv.formats.attributes import (
     text_of,
 )
 from acesconv.formats.dpx import fields
-from acesconv.formats.fixed_header import FixedHeader
+from acesconv.formats.film_header import FixedHeader
+from acesconv.formats.frame import CodeRange
 from acesconv.formats.seal import starts_seal
 from acesconv.formats.source_file import SourceFile
 from acesconv.formats.standard_attributes import frame_rate, is_pixel_aspect, timecode_fields
@@ -67,7 +69,7 @@ def _key_code(header: FixedHeader, notes: list[str]) -> Attribute | None:
     texts = [header.text(field) for field in fields.KEY_CODE]
     if not all(re.fullmatch("[0-9]+", text) for text in texts):
         return None
-    return film_fields.key_code([int(text) for text in texts], header.text(fields.FILM_FORMAT), notes)
+    return film_header.key_code([int(text) for text in texts], header.text(fields.FILM_FORMAT), notes)
 
 
 def _rates(header: FixedHeader) -> Attributes:
@@ -106,9 +108,9 @@ def _stated(header: FixedHeader, notes: list[str]) -> Attributes:
     for name, field in _TEXTS.items():
         if text := header.text(field):
             found[name] = Attribute.of_text(text)
-    if film_fields.only_names_an_encoding(text_of(found, "comments")):
+    if film_header.only_names_an_encoding(text_of(found, "comments")):
         del found["comments"]
-    if date := film_fields.capture_date(header.text(fields.CREATION_TIME)):
+    if date := film_header.capture_date(header.text(fields.CREATION_TIME)):
         found["capDate"] = date
     across, down = header.numbers(fields.PIXEL_ASPECT)
     if fields.UNSET not in (across, down) and down and is_pixel_aspect(across / down):
@@ -127,7 +129,7 @@ def _put_key_code(header: bytearray, attributes: Attributes) -> None:
         if number < 10**digits.length:
             digits.put(header, f"{number:0{digits.length}}")
     if not text_of(attributes, "dpx:Format"):  # DPX has no other place for the gauge
-        fields.FILM_FORMAT.put(header, film_fields.gauge_name(film_fields.Gauge(perfs_per_frame, perfs_per_count)))
+        fields.FILM_FORMAT.put(header, film_header.gauge_name(film_header.Gauge(perfs_per_frame, perfs_per_count)))
 
 
 def text_room(name: str) -> int | None:
@@ -234,3 +236,38 @@ def read_attributes(header: FixedHeader, notes: list[str]) -> Attributes:
         fields.FILM_FORMAT.clear(as_written)
     unedited = _stated(FixedHeader(bytes(as_written), ">"), notes=[])
     return ours | {name: attribute for name, attribute in stated.items() if attribute != unedited.get(name)}
+
+
+class ReferenceLevels(NamedTuple):
+    black: float
+    white: float
+
+
+def legal_levels(bits: int) -> ReferenceLevels:
+    return ReferenceLevels(16 << (bits - 8), 235 << (bits - 8))
+
+
+def stated_levels(header: FixedHeader, bits: int) -> set[ReferenceLevels]:
+    """The image element has a pair, and so has the television header. Unset and impossible ones are left out."""
+    pairs = {ReferenceLevels(header.number(fields.LOW_CODE), header.number(fields.HIGH_CODE))}
+    if header.holds(fields.WHITE_LEVEL):
+        pairs.add(ReferenceLevels(header.number(fields.BLACK_LEVEL), header.number(fields.WHITE_LEVEL)))
+    largest = (1 << bits) - 1
+    return {pair for pair in pairs if 0 <= pair.black < largest / 2 < pair.white <= largest}
+
+
+def stated_range(header: FixedHeader, bits: int, is_film_or_log: bool, notes: list[str]) -> CodeRange | None:
+    """Film and log files use the same fields for such codes as 95 and 685, which are no range."""
+    stated = stated_levels(header, bits)
+    is_full = ReferenceLevels(0, (1 << bits) - 1) in stated
+    is_legal = legal_levels(bits) in stated
+    if is_full and is_legal:
+        notes.append("its header states both full and legal range, so neither is used. Say which with --range.")
+    elif is_full:
+        return "full"
+    elif is_legal:
+        return "legal"
+    elif stated and not is_film_or_log:
+        black, white = min(stated)
+        notes.append(f"its header puts reference black and white at {black:g} and {white:g}, which are not applied.")
+    return None

@@ -4,22 +4,42 @@ OpenImageIO is not used. With no error, it shears padded lines of odd width and 
 ST 268-2's packing direction. It cannot decode run-length data either.
 """
 
+from collections.abc import Iterator
+
 from acesconv.formats import orientation
-from acesconv.formats.depths import Depth
 from acesconv.formats.dpx import fields
-from acesconv.formats.dpx.elements import picture_elements
-from acesconv.formats.dpx.levels import stated_range
-from acesconv.formats.dpx.lines import lines_reader
-from acesconv.formats.dpx.metadata import GENERIC_BYTES, HEADER_BYTES, MAX_USER_BYTES, read_attributes
-from acesconv.formats.dpx.placement import place
-from acesconv.formats.dpx.samples import FLOAT_DEPTHS
+from acesconv.formats.dpx.layout import picture_elements, place
+from acesconv.formats.dpx.metadata import (
+    CREATOR,
+    GENERIC_BYTES,
+    HEADER_BYTES,
+    MAX_USER_BYTES,
+    read_attributes,
+    stated_range,
+)
+from acesconv.formats.dpx.samples import FLOAT_DEPTHS, lines_reader
 from acesconv.formats.dpx.samples import METHOD_A_SHIFTS as METHOD_A_SHIFTS
-from acesconv.formats.dpx.unused import unused_statements
 from acesconv.formats.dpx.ycbcr import ycbcr_of
-from acesconv.formats.fixed_header import ByteOrder, FixedHeader
-from acesconv.formats.frame import Frame, Part, StripReader
+from acesconv.formats.film_header import ByteOrder, FixedHeader
+from acesconv.formats.frame import MAX_SIDE, Depth, Frame, Part, StripReader, Window
 from acesconv.formats.source_file import SourceFile, truncated
-from acesconv.formats.window import Window
+
+_INTERLACED = 1
+
+
+def unused_statements(header: FixedHeader) -> Iterator[str]:
+    """`header` is the file up to its pixels."""
+    if header.number(fields.ENCRYPTION_KEY) not in (fields.UNSET, 0):  # plain files have either
+        yield "its header has an encryption key, but its pixels are read as they are stored. Check the picture."
+    x, y = header.numbers(fields.OFFSET)
+    if 0 < max(x, y) < MAX_SIDE:
+        yield f"its header places it at {x}, {y} in a larger original; that offset is not carried over."
+    if header.holds(fields.INTERLACE) and header.number(fields.INTERLACE) == _INTERLACED:
+        yield "its header says that it is interlaced; that mark is not carried over."
+    user_id = header.text(fields.USER_ID)
+    if user_id and header.number(fields.USER_BYTES) not in (0, fields.UNSET) and CREATOR.decode() not in user_id:
+        yield f"its DPX user data ({user_id!r}) is not carried over."
+
 
 MAGICS: dict[bytes, ByteOrder] = {b"SDPX": ">", b"XPDS": "<"}
 ADX_CODE = 13

@@ -1,19 +1,52 @@
-"""How the samples of a line lie in its bytes, in DPX and in the Cineon that it came from."""
+"""Reads the samples of an uncompressed picture's lines, in DPX and in the Cineon that it came from."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from acesconv.engine.planes import Plane, interleaved, planes_of
-from acesconv.formats.depths import Depth, code_depth
-from acesconv.formats.dpx.words import unfill, unpack
-from acesconv.formats.fixed_header import ByteOrder
+from acesconv.arrays import Array
+from acesconv.engine.planes import Plane, Planes, interleaved, planes_of
+from acesconv.formats.film_header import ByteOrder
+from acesconv.formats.frame import Depth, StripReader, code_depth
+from acesconv.formats.source_file import SourceFile
+from acesconv.lazy import np
+
+
+def _codes(samples: Array, bits: int) -> Array:
+    return np.ascontiguousarray(samples & ((1 << bits) - 1), dtype=np.uint16)
+
+
+def unfill(words: Array, wanted: slice, bits: int, shifts: tuple[int, ...]) -> Array:
+    """Some of the samples of each row of 32-bit words, which hold samples at these shifts."""
+    samples = np.stack([words >> shift for shift in shifts], axis=-1).reshape(len(words), -1)
+    return _codes(samples[:, wanted], bits)
+
+
+def unpack(words: Array, count: int, bits: int, first_is_highest: bool) -> Array:
+    """The first `count` samples of each row of 32-bit words, in which a sample may overflow into the next word."""
+    word, bits_before = np.divmod(np.arange(count, dtype=np.uint64) * bits, 32)
+    wide = np.pad(words.astype(np.uint64), ((0, 0), (0, 1)))
+    if first_is_highest:
+        pairs = (wide[:, word] << 32) | wide[:, word + 1]
+        return _codes(pairs >> (64 - bits - bits_before), bits)
+    pairs = wide[:, word] | (wide[:, word + 1] << 32)
+    return _codes(pairs >> bits_before, bits)
+
+
+def fill_words(samples: Array) -> bytes:
+    """Rows of 10-bit samples as big-endian words, method A; each row starts a new word."""
+    spare = -samples.shape[1] % 3
+    padded = np.pad(samples.astype(np.uint32), ((0, 0), (0, spare)))
+    words: Array = padded[:, 0::3] << 22 | padded[:, 1::3] << 12 | padded[:, 2::3] << 2
+    return words.astype(">u4").tobytes()
+
 
 PACKED, METHOD_A, METHOD_B = range(3)  # method A leaves a word's lowest bits spare, and method B its highest
 METHOD_A_SHIFTS = (22, 12, 2)
 FLOAT_DEPTHS: dict[int, Depth] = {32: "float", 64: "double"}
 
 
-class Samples(NamedTuple):
+class SamplePacking(NamedTuple):
     order: ByteOrder
     width: int
     names: str  # a letter for each channel, in the stored order
@@ -86,3 +119,56 @@ class Samples(NamedTuple):
             return interleaved(buffer, self.width, channels, f"{self.order}f{self.bits // 8}", pitch=pitch)
         dtype = "|u1" if self.bits == 8 else f"{self.order}u2"
         return interleaved(buffer, self.width, channels, dtype, self.bits, min(self.shifts()), pitch)
+
+
+UNUSED = "_"  # among the names of samples, a place that holds no channel
+
+
+class LineReader(NamedTuple):
+    """Those of some channels of a picture, or of all."""
+
+    samples: SamplePacking
+    start: int
+    pitch: int | None  # bytes from line to line. None where three samples to a word run on from line to line
+
+    def end(self, rows: int) -> int:
+        """Where this many lines end."""
+        if self.pitch is None:
+            return self.start + 4 * math.ceil(rows * self.samples.per_line / 3)
+        return self.start + rows * self.pitch
+
+
+def _reader(file: SourceFile, lines: LineReader) -> StripReader:
+    samples = lines.samples
+    buffer = memoryview(bytearray())
+
+    def fetch(start: int, end: int) -> memoryview:
+        nonlocal buffer
+        if len(buffer) < end - start:
+            buffer = memoryview(bytearray(end - start))
+        wanted = buffer[: end - start]
+        file.fill(wanted, start)
+        return wanted
+
+    def read(top: int, rows: int) -> Planes:
+        if lines.pitch is None:
+            words_before, skip = divmod(top * samples.per_line, 3)
+            planes = samples.run_on_planes(fetch(lines.start + 4 * words_before, lines.end(top + rows)), rows, skip)
+        else:
+            last_line_end = lines.end(top + rows - 1) + samples.line_bytes()
+            planes = samples.planes(fetch(lines.end(top), last_line_end), rows, lines.pitch)
+        return {name: plane for name, plane in zip(samples.names, planes, strict=True) if name != UNUSED}
+
+    return read
+
+
+def lines_reader(file: SourceFile, elements: Sequence[LineReader]) -> StripReader:
+    readers = [_reader(file, lines) for lines in elements]
+
+    def read(top: int, rows: int) -> Planes:
+        planes: Planes = {}
+        for reader in readers:
+            planes |= reader(top, rows)
+        return planes
+
+    return read

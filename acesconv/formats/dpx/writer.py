@@ -8,7 +8,6 @@ from acesconv.engine.planes import Plane, interleaved
 from acesconv.errors import FrameError
 from acesconv.files.atomic import AtomicFile
 from acesconv.formats.attributes import Attribute, text_of
-from acesconv.formats.depths import code_bits
 from acesconv.formats.dpx import fields
 from acesconv.formats.dpx.metadata import (
     GENERIC_BYTES,
@@ -19,10 +18,9 @@ from acesconv.formats.dpx.metadata import (
     user_data,
 )
 from acesconv.formats.dpx.reader import METHOD_A_SHIFTS
-from acesconv.formats.dpx.words import fill_words
-from acesconv.formats.frame import Part
+from acesconv.formats.dpx.samples import fill_words
+from acesconv.formats.frame import Canvas, Part, code_bits
 from acesconv.formats.seal import UNSEALED
-from acesconv.formats.writing import Canvas
 from acesconv.lazy import np
 
 # The header's codes for transfer and colorimetric (ST 268, and Amendment 1:2012 for ADX).

@@ -8,10 +8,10 @@ from typing import NamedTuple
 from acesconv.arrays import Floats
 from acesconv.engine.planes import Planes, planes_of
 from acesconv.formats.dpx import fields
-from acesconv.formats.dpx.elements import unsupported
-from acesconv.formats.dpx.levels import Levels, legal_levels, stated_levels
-from acesconv.formats.dpx.samples import FLOAT_DEPTHS, Samples
-from acesconv.formats.fixed_header import FixedHeader
+from acesconv.formats.dpx.layout import unsupported
+from acesconv.formats.dpx.metadata import ReferenceLevels, legal_levels, stated_levels
+from acesconv.formats.dpx.samples import FLOAT_DEPTHS, SamplePacking
+from acesconv.formats.film_header import FixedHeader
 from acesconv.formats.frame import StripReader
 from acesconv.lazy import np
 
@@ -35,9 +35,9 @@ _LEGAL_CHROMA_SPAN = 224 / 219  # of luma's
 
 
 class YCbCr(NamedTuple):
-    samples: Samples
+    samples: SamplePacking
     weights: _Weights
-    levels: Levels
+    levels: ReferenceLevels
 
     def reader(self, read_codes: StripReader) -> StripReader:
         def read(top: int, rows: int) -> Planes:
@@ -88,7 +88,7 @@ def _weights(header: FixedHeader, notes: list[str]) -> _Weights:
     return usual
 
 
-def _levels(header: FixedHeader, bits: int, notes: list[str]) -> Levels:
+def _levels(header: FixedHeader, bits: int, notes: list[str]) -> ReferenceLevels:
     stated = stated_levels(header, bits)
     if len(stated) != 1:
         notes.append("its header gives no certain range for its YCbCr, so legal range is assumed.")
@@ -96,7 +96,7 @@ def _levels(header: FixedHeader, bits: int, notes: list[str]) -> Levels:
     return stated.pop()
 
 
-def ycbcr_of(header: FixedHeader, samples: Samples, notes: list[str]) -> YCbCr | None:
+def ycbcr_of(header: FixedHeader, samples: SamplePacking, notes: list[str]) -> YCbCr | None:
     """None for RGB and grey."""
     if not set("CUV") & set(samples.names):
         return None

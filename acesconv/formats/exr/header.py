@@ -3,6 +3,7 @@
 import math
 import struct
 from collections.abc import Iterator
+from itertools import zip_longest
 from typing import NamedTuple
 
 from acesconv.errors import FrameError
@@ -17,9 +18,8 @@ from acesconv.formats.attributes import (
     serialise_attributes,
     text_of,
 )
-from acesconv.formats.depths import Depth
+from acesconv.formats.frame import Depth, Window
 from acesconv.formats.source_file import SourceFile, truncated
-from acesconv.formats.window import Window
 
 MAGIC = b"\x76\x2f\x31\x01"
 FORMAT_VERSION = 2  # the low byte of the version field; the flags follow
@@ -68,7 +68,7 @@ COMPRESSIONS = (
 COMPRESSION_BY_NAME = {compression.name: compression for compression in COMPRESSIONS}
 
 
-class Channel(NamedTuple):
+class ExrChannel(NamedTuple):
     name: str
     depth: Depth
     perceptually_linear: bool = False
@@ -123,7 +123,7 @@ def read_exr_header(file: SourceFile) -> ExrHeader:
     raise damaged(f"it is over the limit of {MAX_HEADER_BYTES >> 20} MB")
 
 
-def channels_of(part: Attributes) -> list[Channel]:
+def channels_of(part: Attributes) -> list[ExrChannel]:
     listed = part.get("channels")
     channels = []
     at = 0
@@ -135,7 +135,7 @@ def channels_of(part: Attributes) -> list[Channel]:
             kind, linear, across, down = _CHANNEL.unpack_from(listed.value, at)
             if linear > 1:
                 raise damaged("a channel's pLinear flag is neither 0 nor 1")
-            channels.append(Channel(name, _DEPTHS[kind], bool(linear), (across, down)))
+            channels.append(ExrChannel(name, _DEPTHS[kind], bool(linear), (across, down)))
             at += _CHANNEL.size
     except (ShortBlockError, struct.error, IndexError):
         raise damaged("its channel list cannot be read") from None
@@ -214,3 +214,62 @@ def serialise_header(parts: list[Attributes]) -> bytes:
         version |= MULTI_PART
         headers += b"\0"  # an empty header ends the list
     return MAGIC + struct.pack("<I", version) + headers
+
+
+_ONE_LEVEL = 0
+_MIP_MAP = 1  # any other mode is a RIP map, which has every width at every height
+_SIDE_LIMIT = 1 << 17
+
+
+class Tiles(NamedTuple):
+    width: int
+    height: int
+    level_mode: int
+    rounds_up: bool  # whether half of an odd size is rounded up
+
+    def has_smaller_levels(self) -> bool:
+        return self.level_mode != _ONE_LEVEL
+
+    def _level_sizes(self, size: int) -> list[int]:
+        sizes = [size]
+        while size > 1:
+            size = math.ceil(size / 2) if self.rounds_up else size // 2
+            sizes.append(size)
+        return sizes
+
+    def chunk_count(self, data: Window) -> int:
+        """The tiles of all levels."""
+        across = [math.ceil(size / self.width) for size in self._level_sizes(data.width)]
+        down = [math.ceil(size / self.height) for size in self._level_sizes(data.height)]
+        if self.level_mode == _ONE_LEVEL:
+            return across[0] * down[0]
+        if self.level_mode == _MIP_MAP:
+            # The shorter side stays at one pixel while the longer goes on halving.
+            return sum(columns * rows for columns, rows in zip_longest(across, down, fillvalue=1))
+        return sum(across) * sum(down)
+
+
+def tiles_of(attributes: Attributes) -> Tiles:
+    width, height, mode = numbers_of(attributes, "tiles", "tiledesc") or (0, 0, 0)
+    if not (0 < width < _SIDE_LIMIT and 0 < height < _SIDE_LIMIT):
+        raise damaged("its tile size is missing or impossible")
+    return Tiles(width, height, level_mode=mode & 0x0F, rounds_up=bool(mode & 0x10))
+
+
+# DWA knows colour by what follows the last dot of a channel's name, in exactly these capitals.
+_DWA_COLOUR = ("R", "G", "B", "Y", "RY", "BY")
+
+
+def endangers_highlights(compression: Compression) -> bool:
+    """These code colour as finite halves. PXR24 only rounds, and never up to infinity."""
+    return compression.name in ("b44", "b44a", "dwaa", "dwab")
+
+
+def changes_samples(compression: Compression, channel: str, depth: Depth) -> bool:
+    if compression.name == "pxr24":
+        return depth == "float"
+    if compression.name in ("b44", "b44a"):
+        return depth == "half"
+    if compression.name in ("dwaa", "dwab"):
+        return depth != "uint" and channel.rpartition(".")[2] in _DWA_COLOUR
+    return compression.lossy

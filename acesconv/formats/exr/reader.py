@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 from acesconv.engine.planes import Planes
 from acesconv.errors import FrameError
 from acesconv.formats.attributes import Attributes
-from acesconv.formats.exr.decoded_rows import DecodedRows
 from acesconv.formats.exr.header import (
     ExrHeader,
     channels_of,
@@ -17,21 +16,20 @@ from acesconv.formats.exr.header import (
     impossible_values,
     in_file_order,
     read_exr_header,
+    tiles_of,
     window_of,
 )
-from acesconv.formats.exr.lines import Lines, damaged_at
-from acesconv.formats.exr.tiles import tiles_of
-from acesconv.formats.exr.unzip import ZipDecoder
-from acesconv.formats.frame import Frame, Part, StripReader
+from acesconv.formats.exr.scanlines import DecodedRows, ScanlineBlocks, damaged_at
+from acesconv.formats.exr.zip import ZipDecoder
+from acesconv.formats.frame import Frame, Part, StripReader, Window
 from acesconv.formats.oiio import strip_reader
 from acesconv.formats.source_file import SourceFile, truncated
-from acesconv.formats.window import Window
 from acesconv.lazy import LazyModule
 
 if TYPE_CHECKING:
-    from acesconv.formats.exr import core_decoder
+    from acesconv.formats.exr import core
 else:
-    core_decoder = LazyModule("acesconv.formats.exr.core_decoder")  # it loads ctypes
+    core = LazyModule("acesconv.formats.exr.core")
 
 _STRUCTURE = ("channels", "compression", "dataWindow", "displayWindow", "lineOrder", "tiles", "type", "chunkCount")
 _MOST_CHUNKS = 1 << 24
@@ -100,7 +98,7 @@ def _is_evenly_spaced(table: array[int], pitch: int) -> bool:
     return table == array("Q", range(table[0], table[0] + len(table) * pitch, pitch))
 
 
-def _plain_reader(file: SourceFile, lines: Lines, start: int) -> StripReader:
+def _plain_reader(file: SourceFile, lines: ScanlineBlocks, start: int) -> StripReader:
     buffer = memoryview(bytearray())
     planes: Planes = {}
 
@@ -125,12 +123,12 @@ def _part_reader(file: SourceFile, header: ExrHeader, index: int, part: Part, ta
     compression = compression_of(attributes).name
     tiles = tiles_of(attributes) if header.is_tiled(attributes) else None
     if tiles is None:
-        lines = Lines(part, index if header.is_multi_part() else None)
+        lines = ScanlineBlocks(part, index if header.is_multi_part() else None)
         if compression == "none" and _is_evenly_spaced(table, lines.pitch):
             return _plain_reader(file, lines, table[0])
         if compression in ("zip", "zips"):
             return DecodedRows(part, ZipDecoder(file, part, lines, table).decode).read
-    if decoder := core_decoder.open_decoder(file, index, part, tiles):
+    if decoder := core.open_decoder(file, index, part, tiles):
         return DecodedRows(part, decoder.decode).read
     return strip_reader(file, index, part)
 

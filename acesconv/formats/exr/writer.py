@@ -6,14 +6,11 @@ from typing import NamedTuple
 from acesconv.errors import FrameError
 from acesconv.files.atomic import AtomicFile
 from acesconv.formats.attributes import Attribute, Attributes, numbers_of
-from acesconv.formats.exr.header import MAX_HEADER_BYTES, Compression, serialise_header, structure
-from acesconv.formats.exr.highlights import HighlightEncoder
-from acesconv.formats.exr.library_encoder import LibraryEncoder
-from acesconv.formats.exr.lines import Lines
-from acesconv.formats.exr.losses import endangers_highlights
+from acesconv.formats.exr.header import MAX_HEADER_BYTES, Compression, endangers_highlights, serialise_header, structure
+from acesconv.formats.exr.library_encoder import HighlightEncoder, LibraryEncoder
+from acesconv.formats.exr.scanlines import ScanlineBlocks
 from acesconv.formats.exr.zip import BAND_ROWS, ZipEncoder
-from acesconv.formats.frame import Part
-from acesconv.formats.writing import Canvas
+from acesconv.formats.frame import Canvas, Part
 
 _Encoder = ZipEncoder | LibraryEncoder | HighlightEncoder
 
@@ -52,7 +49,7 @@ def header_bytes(parts: list[Part], compression: Compression, level: int | None 
     return serialise_header(headers)
 
 
-def _plain_canvas(lines: Lines, rows: int) -> Canvas:
+def _plain_canvas(lines: ScanlineBlocks, rows: int) -> Canvas:
     buffer = memoryview(bytearray(rows * lines.pitch))
 
     def encode(top: int, rows: int) -> Chunks:
@@ -64,7 +61,7 @@ def _plain_canvas(lines: Lines, rows: int) -> Canvas:
     return Canvas(lines.planes(buffer), encode)
 
 
-def _compressed_canvas(lines: Lines, encoder: _Encoder, chunk_rows: int) -> Canvas:
+def _compressed_canvas(lines: ScanlineBlocks, encoder: _Encoder, chunk_rows: int) -> Canvas:
     def encode(top: int, rows: int) -> Chunks:
         pieces: list[bytes | bytearray | memoryview] = []
         sizes = []
@@ -94,7 +91,7 @@ class ExrWriter:
         file.append(bytes(8 * sum(compression.chunk_count(part.data.height) for part in parts)))
 
     def canvas(self, part: int, rows: int) -> Canvas:
-        lines = Lines(self._parts[part], part if len(self._parts) > 1 else None)
+        lines = ScanlineBlocks(self._parts[part], part if len(self._parts) > 1 else None)
         if self._compression.name == "none":
             return _plain_canvas(lines, rows)
         chunk_rows = self._compression.chunk_rows

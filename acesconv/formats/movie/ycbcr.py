@@ -10,9 +10,9 @@ from acesconv.arrays import Floats
 from acesconv.colour.ops import Affine
 from acesconv.engine.planes import Plane
 from acesconv.engine.program import Program
+from acesconv.formats.frame import Canvas
 from acesconv.formats.movie.codecs import Chroma
 from acesconv.formats.movie.header import BT709_MATRIX, BT2020_MATRIX, MovieHeader
-from acesconv.formats.writing import Canvas
 from acesconv.lazy import av, np
 
 # The shares of red and blue in luma (ITU-T H.273, table 4).

@@ -4,8 +4,7 @@ import struct
 
 import deflate
 
-from acesconv.formats.depths import code_bits
-from acesconv.formats.frame import Part
+from acesconv.formats.frame import Part, code_bits
 from acesconv.formats.raster.metadata import pixel_aspect, tag_texts
 from acesconv.formats.raster.writer import RasterOptions
 

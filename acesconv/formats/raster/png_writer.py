@@ -11,12 +11,10 @@ import deflate
 
 from acesconv.engine.planes import interleaved
 from acesconv.files.atomic import AtomicFile
-from acesconv.formats.depths import code_bits
 from acesconv.formats.filters import filters_in_use
-from acesconv.formats.frame import Part
+from acesconv.formats.frame import Canvas, Part, code_bits
 from acesconv.formats.raster.png_header import chunk, png_header
 from acesconv.formats.raster.writer import RasterOptions
-from acesconv.formats.writing import Canvas
 
 _ZLIB_HEADER = b"\x78\x01"
 _EMPTY_LAST_BLOCK = b"\x03\x00"
@@ -28,7 +26,7 @@ _REPEATING_SHARE = 0.9  # of what runs leave, a quick search leaves less than th
 _USUAL_LEVEL = 6
 
 
-class Bands(NamedTuple):
+class DeflatedStrip(NamedTuple):
     """A strip as the file has it."""
 
     chunks: bytes
@@ -79,18 +77,18 @@ class PngWriter:
         planes = interleaved(pixels, self._part.data.width, len(names), ">u2" if bits == 16 else "|u1", bits)
         filter_png = filters_in_use().filter_png
 
-        def encode(top: int, rows: int) -> Bands:
+        def encode(top: int, rows: int) -> DeflatedStrip:
             chunks = []
             for first in range(0, rows, self.chunk_rows):
                 end = min(first + self.chunk_rows, rows)
                 band = filtered[first * filtered_row_bytes : end * filtered_row_bytes]
                 filter_png(pixels[first * row_bytes : end * row_bytes], band, row_bytes, pixel_bytes)
                 chunks.append(self._band_chunk(band))
-            return Bands(b"".join(chunks), filtered[: rows * filtered_row_bytes])
+            return DeflatedStrip(b"".join(chunks), filtered[: rows * filtered_row_bytes])
 
         return Canvas(dict(zip(names, planes, strict=True)), encode)
 
-    def append(self, encoded: Bands) -> None:
+    def append(self, encoded: DeflatedStrip) -> None:
         self._checksum = deflate.adler32(encoded.filtered, self._checksum)
         self._file.append(encoded.chunks)
 

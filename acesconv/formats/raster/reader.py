@@ -4,8 +4,7 @@ from typing import Any, cast
 
 from acesconv.errors import FrameError
 from acesconv.formats import oiio, orientation
-from acesconv.formats.depths import Depth, code_depth
-from acesconv.formats.frame import Alpha, Frame, Part, StripReader
+from acesconv.formats.frame import Alpha, Depth, Frame, Part, StripReader, Window, code_depth
 from acesconv.formats.raster import radiance, tiff
 from acesconv.formats.raster.jpeg import refuse_damaged_jpeg
 from acesconv.formats.raster.metadata import read_attributes
@@ -14,7 +13,6 @@ from acesconv.formats.raster.recognising import open_with_library
 from acesconv.formats.raster.tiff_chunks import tiff_reader
 from acesconv.formats.raster.tiff_directory import content_marked_upright
 from acesconv.formats.source_file import SourceFile
-from acesconv.formats.window import Window
 
 _ORIENTATIONS = {  # TIFF's and Exif's
     0: orientation.UPRIGHT,

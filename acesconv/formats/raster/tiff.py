@@ -4,8 +4,7 @@ from typing import Any
 
 from acesconv.engine.planes import Plane, Planes, planes_of
 from acesconv.errors import FrameError
-from acesconv.formats.depths import code_bits
-from acesconv.formats.frame import Frame, StripReader
+from acesconv.formats.frame import Frame, StripReader, code_bits
 from acesconv.formats.raster.tiff_directory import ratio_tags
 from acesconv.lazy import np
 

@@ -8,10 +8,9 @@ import struct
 from typing import NamedTuple
 
 from acesconv.errors import FrameError
-from acesconv.formats.frame import Part
+from acesconv.formats.frame import Part, Window
 from acesconv.formats.not_frames import camera_raw
 from acesconv.formats.source_file import SourceFile, truncated
-from acesconv.formats.window import Window
 
 _TYPE_SIZES = {1: 1, 2: 1, 3: 2, 4: 4, 5: 8, 6: 1, 7: 1, 8: 2, 9: 4, 10: 8, 11: 4, 12: 8, 13: 4, 16: 8, 17: 8, 18: 8}
 _INTEGERS = {1: "B", 3: "H", 4: "I", 7: "B", 13: "I", 16: "Q", 18: "Q"}

@@ -10,12 +10,10 @@ from acesconv.engine.planes import planes_of
 from acesconv.errors import FrameError
 from acesconv.files.atomic import AtomicFile
 from acesconv.formats import oiio
-from acesconv.formats.depths import SAMPLE_TYPES, code_bits
-from acesconv.formats.frame import FormatName, Part
+from acesconv.formats.frame import SAMPLE_TYPES, Canvas, FormatName, Part, code_bits
 from acesconv.formats.opening import is_whole
 from acesconv.formats.raster.metadata import pixel_aspect, tag_texts
 from acesconv.formats.raster.tag_repair import repair_tiff, repaired_jpeg
-from acesconv.formats.writing import Canvas
 from acesconv.lazy import OpenImageIO, np
 
 _USUAL_JPEG_QUALITY = 95

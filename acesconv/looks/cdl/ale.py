@@ -3,7 +3,7 @@
 import re
 
 from acesconv.errors import RequestError
-from acesconv.looks.cdl.shot import GRADE_KEYWORD, LOOKS_LIKE_SOP, PARTS, Shot
+from acesconv.looks.cdl.grade import GRADE_KEYWORD, LOOKS_LIKE_SOP, PARTS, Shot
 
 _SECTIONS = ("heading", "column", "data")
 _NAME_COLUMNS = ("name", "clip name", "source file", "scan filename", "file name", "filename")

@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from acesconv.looks.cdl.grade import GRADE_KEYWORD, LOOKS_LIKE_SOP, Part, Shot
 from acesconv.looks.cdl.matching import is_same_clip
-from acesconv.looks.cdl.shot import GRADE_KEYWORD, LOOKS_LIKE_SOP, Part, Shot
 
 _EVENT = re.compile(r"(?P<number>[0-9]+)\s+(?P<reel>\S+)\s+\S+\s+(?P<transition>(?i:C|D|W[0-9]*|K[BO]?))\s")
 _TIMECODE = re.compile(r"(?<![0-9])([0-9]{1,2})[:;]([0-9]{2})[:;]([0-9]{2})[:;.,]([0-9]{2})")

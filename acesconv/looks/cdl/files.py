@@ -6,17 +6,16 @@ from typing import NamedTuple
 
 from acesconv.errors import RequestError
 from acesconv.looks.cdl.ale import ale_shots, is_ale
-from acesconv.looks.cdl.collection import collection_shots
 from acesconv.looks.cdl.edl import edl_shots
-from acesconv.looks.cdl.grade import Cdl
+from acesconv.looks.cdl.grade import Cdl, Shot
 from acesconv.looks.cdl.matching import Match, ShotIndex, is_of_another_shot
-from acesconv.looks.cdl.shot import Shot
+from acesconv.looks.cdl.xml import collection_shots
 from acesconv.tables.text import read_text
 
 _MOST_LISTED = 30
 
 
-class Picked(NamedTuple):
+class PickedGrade(NamedTuple):
     cdl: Cdl
     label: str
     caption: str
@@ -68,7 +67,7 @@ class GradeFile:
         cause = "several grades match" if graded else "no grade matches"
         return RequestError(f"{self._path}: {cause} {name!r}. {remedy}")
 
-    def pick(self, wanted: str | None, clip_names: Sequence[str]) -> Picked:
+    def pick(self, wanted: str | None, clip_names: Sequence[str]) -> PickedGrade:
         """The shot that `wanted` names; else the one that a name of the clip matches; else the only one."""
         matches, doubt = self._match(wanted, clip_names)
         for shot in matches:
@@ -87,4 +86,4 @@ class GradeFile:
             own_id = shot.event or next(filter(None, [*shot.names, *shot.reels]), "")
             remedy = f" id={shlex.quote(own_id)} says that this is meant." if own_id else ""
             warnings.append(f"it gets the grade of {shot.label} in {self._path}: {doubt}.{remedy}")
-        return Picked(shot.cdl, shot.label, shot.caption, warnings)
+        return PickedGrade(shot.cdl, shot.label, shot.caption, warnings)

@@ -7,7 +7,7 @@ import numpy as np
 from acesconv.arrays import Floats
 from acesconv.engine.program import evaluate
 from acesconv.looks.cdl.grade import Cdl
-from acesconv.looks.lut.files import Lut
+from acesconv.looks.lut.reading import Lut
 
 _NODES_FITTED = 9  # along each side
 _NUMBERS_A_CDL = 10

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from acesconv.looks.cdl.shot import Shot
+from acesconv.looks.cdl.grade import Shot
 
 _FRAME_AND_EXTENSION = re.compile(
     r"([._][0-9]{4,}(?=\.)|[._]?(#+|@+|%[0-9]*d|\[[0-9-]+\]))?\.[a-z][a-z0-9]{1,3}$",

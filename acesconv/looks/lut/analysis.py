@@ -9,8 +9,8 @@ import numpy as np
 from acesconv.arrays import Array, Floats
 from acesconv.colour.ops import Table
 from acesconv.engine.program import evaluate
-from acesconv.looks.lut.files import Lut
 from acesconv.looks.lut.hue import hue_and_chroma
+from acesconv.looks.lut.reading import Lut
 
 _NOISE = 1e-5  # LUTs are printed to about six digits and evaluated in float32
 _FLAT = 1e-9

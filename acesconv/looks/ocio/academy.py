@@ -10,7 +10,7 @@ from acesconv.looks.ocio.translate import direction, ops_of
 DCI_DISPLAY = "P3-DCI - Display"
 DCDM_DISPLAY = "DCDM - Display"
 _CINEMA_VIEW = "ACES 2.0 - SDR 100 nits (P3 D65)"
-_OUTPUT_ID = "urn:ampas:aces:transformId:v2.0:{}Output.Academy.{}.a2.v1"
+_OUTPUT_ID = "urn:ampas:aces:transformId:v2.0:{}OutputTransform.Academy.{}.a2.v1"
 
 
 class _Display(NamedTuple):
@@ -24,7 +24,7 @@ _ADDED_DISPLAYS = {
     DCDM_DISPLAY: _Display("DCDM-D65", "sdr-video", "g26_xyzd65_display"),
     "ST2084-DCDM - Display": _Display("ST2084-DCDM-D65", "hdr-video", "pq_xyzd65_display"),
 }
-# An ACES 2 Output Transform's name says what it is: P3-D60_1000nit_in_Rec2100-D65_ST2084.
+# An ACES 2 OutputTransform Transform's name says what it is: P3-D60_1000nit_in_Rec2100-D65_ST2084.
 _OUTPUT_NAME = re.compile(
     r"(?P<gamut>Rec709|P3|Rec2100)-(?P<white>D6[05])_(?P<nits>[0-9]+)nit_in_(?P<container>[^_]+)_(?P<curve>.+)"
 )
@@ -42,7 +42,7 @@ _DISPLAY_OF_SIGNAL = {
 }
 
 
-class Output(NamedTuple):
+class OutputTransform(NamedTuple):
     name: str  # as in its transform ID
     display: str
     style: str  # of OpenColorIO's built-in rendering
@@ -61,7 +61,7 @@ def _gamut_in_style(gamut: str) -> str:
     return gamut.upper().replace("2100", "2020")
 
 
-def output_named(name: str) -> Output | None:
+def output_named(name: str) -> OutputTransform | None:
     found = _OUTPUT_NAME.fullmatch(name)
     if not found:
         return None
@@ -79,7 +79,7 @@ def output_named(name: str) -> Output | None:
     style = f"ACES-OUTPUT - ACES2065-1_to_CIE-XYZ-D65 - {peak}-{gamut}_2.0"
     if display is None or style not in list(ocio.BuiltinTransformRegistry()):
         return None
-    return Output(name, display, style)
+    return OutputTransform(name, display, style)
 
 
 def _id_list(name: str) -> str:
@@ -105,7 +105,7 @@ def add_cinema_displays(config: Any) -> None:
         config.addDisplaySharedView(display, _CINEMA_VIEW)
 
 
-def add_output(config: Any, output: Output) -> None:
+def add_output(config: Any, output: OutputTransform) -> None:
     """As a view that has the transform's own name."""
     if config.getColorSpace(output.display) is None:
         _add_display(config, output.display)

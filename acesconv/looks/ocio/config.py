@@ -9,10 +9,8 @@ from acesconv.errors import RequestError
 from acesconv.files.inputs import note_input, note_inputs
 from acesconv.lazy import np, ocio
 from acesconv.looks.ocio import academy
-from acesconv.looks.ocio.environment import lossless_on_cpu, variables_of
-from acesconv.looks.ocio.errors import refusing
-from acesconv.looks.ocio.opaque import ops_on_opaque
-from acesconv.looks.ocio.translate import direction
+from acesconv.looks.ocio.library import lossless_on_cpu, refusing, variables_of
+from acesconv.looks.ocio.translate import direction, ops_on_opaque
 
 PINNED_CONFIG = "ocio://studio-config-v4.0.0_aces-v2.0_ocio-v2.5"
 ACES_1_CONFIG = "ocio://studio-config-v2.2.0_aces-v1.3_ocio-v2.4"

@@ -10,7 +10,7 @@ from acesconv.colour.signals import Signal, signal_of_id
 from acesconv.errors import RequestError, unknown_name
 from acesconv.looks.ocio import probing
 from acesconv.looks.ocio.config import ACES_1_CONFIG, PINNED_CONFIG, Config, Space
-from acesconv.looks.ocio.errors import refusing
+from acesconv.looks.ocio.library import refusing
 from acesconv.looks.ocio.views import ALIAS_SIGNALS, display_called, spelling_of, view_called
 
 _ACES_1_VIEW = re.compile(r"(?i)ACES[ -]*1\.")

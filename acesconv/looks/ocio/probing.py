@@ -10,7 +10,7 @@ from acesconv.colour import matrices
 from acesconv.colour.primaries import AP0, MID_GREY, P3_D65, REC709, Primaries, rgb_to_rgb, rgb_to_xyz
 from acesconv.colour.signals import CINEMA_XYZ, GAMMAS, GAMUTS, OTHER, Signal
 from acesconv.lazy import ocio
-from acesconv.looks.ocio.environment import lossless_on_cpu
+from acesconv.looks.ocio.library import lossless_on_cpu
 
 Colour = Sequence[float]
 Probe = Callable[[Colour], Colour]

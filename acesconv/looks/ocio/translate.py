@@ -6,9 +6,29 @@ from typing import Any
 
 from acesconv.arrays import Floats
 from acesconv.colour.ops import Function, Op
-from acesconv.lazy import ocio
-from acesconv.looks.ocio.environment import lossless, lossless_on_cpu
-from acesconv.looks.ocio.steps import fixed_functions, formulas, splines, tables
+from acesconv.lazy import np, ocio
+from acesconv.looks.ocio.library import lossless, lossless_on_cpu
+from acesconv.looks.ocio.steps import formulas, renderings, tables
+
+
+def _takes_colour_from_alpha(step: Any) -> bool:
+    return isinstance(step, ocio.MatrixTransform) and any(step.getMatrix()[3:12:4])
+
+
+def ops_on_opaque(processor: Any, identity: str = "") -> list[Op]:
+    """What it does to pixels whose alpha is 1."""
+    if not any(map(_takes_colour_from_alpha, processor.createGroupTransform())):
+        return ops_of(processor, identity)
+    cpu = lossless_on_cpu(processor)
+
+    def apply(pixels: Floats) -> Floats:
+        rgba = np.ones((len(pixels), 4), "float32")
+        rgba[:, :3] = pixels.clip(-1e30, 1e30)
+        cpu.applyRGBA(rgba)
+        return rgba[:, :3].astype("float64")
+
+    return [Function(apply, f"OpenColorIO {ocio.__version__} opaque {cpu.getCacheID()} {identity}")]
+
 
 _FLOAT32_LIMIT = 1e30
 
@@ -24,8 +44,8 @@ _TRANSLATORS: dict[str, Callable[[Any, bool], Sequence[Op] | None]] = {
     "CDLTransform": formulas.cdl,
     "Lut1DTransform": tables.lut_1d,
     "Lut3DTransform": tables.lut_3d,
-    "GradingRGBCurveTransform": splines.master_curve,
-    "FixedFunctionTransform": fixed_functions.fixed_function,
+    "GradingRGBCurveTransform": renderings.master_curve,
+    "FixedFunctionTransform": renderings.fixed_function,
 }
 
 

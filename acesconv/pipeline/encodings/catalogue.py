@@ -12,9 +12,8 @@ from acesconv.colour.primaries import AP0, Primaries, rgb_to_rgb
 from acesconv.errors import RequestError, unknown_name
 from acesconv.lazy import LazyModule
 from acesconv.pipeline.encodings.densities import density_encodings
-from acesconv.pipeline.encodings.encoding import Encoding
+from acesconv.pipeline.encodings.encoding import ACES, Encoding, fixed_encodings, linear_rgb
 from acesconv.pipeline.encodings.logc3 import LOGC3_AT_800, OTHER_LOGC3
-from acesconv.pipeline.encodings.own import ACES, fixed_encodings, linear_rgb
 from acesconv.tables.text import parse_numbers
 
 if TYPE_CHECKING:
@@ -22,9 +21,9 @@ if TYPE_CHECKING:
     from acesconv.looks.ocio import displays
     from acesconv.pipeline.encodings import from_config
 else:
-    ocio_config = LazyModule("acesconv.looks.ocio.config")
-    displays = LazyModule("acesconv.looks.ocio.displays")
     from_config = LazyModule("acesconv.pipeline.encodings.from_config")
+    displays = LazyModule("acesconv.looks.ocio.displays")
+    ocio_config = LazyModule("acesconv.looks.ocio.config")
 
 Made = TypeVar("Made")
 

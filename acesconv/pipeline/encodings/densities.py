@@ -8,17 +8,17 @@ from acesconv.colour.ops import HALF_MAX, Clamp, Op
 from acesconv.errors import RequestError
 from acesconv.film import adx
 from acesconv.lazy import LazyModule, ocio
-from acesconv.pipeline.encodings.encoding import Encoding, coded, source_only
-from acesconv.pipeline.encodings.own import ACES, APD
+from acesconv.pipeline.encodings.encoding import ACES, APD, Encoding, coded, source_only
 
 if TYPE_CHECKING:
-    from acesconv.film import fit_files, prints, stocks
+    from acesconv.film import prints, stocks
+    from acesconv.film import scanner as fit_files
     from acesconv.looks.ocio import translate
 else:
-    fit_files = LazyModule("acesconv.film.fit_files")
-    prints = LazyModule("acesconv.film.prints")
-    stocks = LazyModule("acesconv.film.stocks")
     translate = LazyModule("acesconv.looks.ocio.translate")
+    stocks = LazyModule("acesconv.film.stocks")
+    prints = LazyModule("acesconv.film.prints")
+    fit_files = LazyModule("acesconv.film.scanner")
 
 CINEON_BASE = (95.0, 95.0, 95.0)
 

@@ -10,8 +10,7 @@ from acesconv.colour.signals import CINEMA_XYZ, GAMMAS, GAMUTS, Signal
 from acesconv.colour.transfers import REC1886, SRGB
 from acesconv.looks.ocio.academy import builtin_ops
 from acesconv.looks.ocio.probing import XYZ_TO_ACES
-from acesconv.pipeline.encodings.encoding import Encoding, reversible
-from acesconv.pipeline.encodings.own import ACES, fixed_encodings, linear_rgb
+from acesconv.pipeline.encodings.encoding import ACES, Encoding, fixed_encodings, linear_rgb, reversible
 
 DISPLAY_XYZ = Encoding(
     "display XYZ", "CIE XYZ with a D65 white", "linear", ACES, reversible(lambda: Affine(XYZ_TO_ACES))

@@ -1,15 +1,18 @@
-"""What an encoding is: a node of the tree, with its parent and the way there and back."""
+"""What an encoding is, and our own encodings. They form a tree, of which ACES2065-1 is the root."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Literal, NamedTuple
 
-from acesconv.colour.ops import Affine, Op
+from acesconv.colour import matrices, primaries, transfers
+from acesconv.colour.ops import Affine, Clamp, Op
 from acesconv.colour.primaries import Primaries
-from acesconv.colour.signals import Signal
+from acesconv.colour.signals import Signal, signal_of_id
 from acesconv.colour.transfers import Coding
 from acesconv.errors import RequestError
+from acesconv.film import adx
 
 Kind = Literal["linear", "log", "video", "density"]
 Edge = Callable[[bool], Sequence[Op]]  # the operations to the parent (True) or from it (False), made on demand
@@ -81,3 +84,103 @@ def source_only(name: str, to_parent: Callable[[], Sequence[Op]]) -> Edge:
         return to_parent()
 
     return edge
+
+
+def _academy(name: str) -> str:
+    return f"urn:ampas:aces:transformId:v2.0:CSC.Academy.{name}_to_ACES.a2.v1"
+
+
+ACES = Encoding("aces", "ACES2065-1 (SMPTE ST 2065-1)", "linear", None, lambda _: (), "lin_ap0_scene", primaries.AP0)
+
+
+def linear_rgb(name: str, summary: str, space: Primaries, adapt: str, interop_id: str = "") -> Encoding:
+    edge = reversible(lambda: Affine(primaries.rgb_to_rgb(space, primaries.AP0, adapt)))
+    return Encoding(name, summary, "linear", ACES, edge, interop_id, space)
+
+
+ACESCG = linear_rgb("acescg", "ACEScg: linear AP1", primaries.AP1, "none", "lin_ap1_scene")._replace(
+    transform_id=_academy("ACEScg")
+)
+XYZ = Encoding(
+    "xyz",
+    "CIE XYZ, never adapted",
+    "linear",
+    ACES,
+    reversible(lambda: Affine(matrices.inverse(primaries.rgb_to_xyz(primaries.AP0)))),
+    primaries=primaries.CIE_XYZ,
+)
+_ADX_DENSITY = Encoding("adx density", "channel-dependent density", "density", ACES, coded(adx.UNIVERSAL))
+APD = Encoding("apd", "Academy Printing Density (S-2008-002)", "density", _ADX_DENSITY, coded(adx.ABOVE_DMIN))
+
+
+def _aces_log(name: str, coding: Coding) -> Encoding:
+    interop_id = f"ocio:{name.lower()}_ap1_scene"
+    return Encoding(
+        name.lower(), f"{name}: log AP1", "log", ACESCG, coded(coding), interop_id, transform_id=_academy(name)
+    )
+
+
+def _acesproxy(bits: int) -> Encoding:
+    return Encoding(
+        f"acesproxy{bits}",
+        f"ACESproxy, {bits}-bit (S-2013-001): for viewing and on-set grading, not for archiving",
+        "log",
+        ACESCG,
+        coded(transfers.acesproxy(bits)),
+        bits=bits,
+        legal_codes=transfers.PROXY_CODES[bits],
+        transform_id=_academy(f"ACESproxy{bits}i"),
+    )
+
+
+def _acesproxy_full(proxy: Encoding) -> Encoding:
+    """S-2013-001 Appendices A and C: what a waveform monitor shows, and what a CDL acts on."""
+    lowest, highest = proxy.code_range
+    to_codes = Affine.uniform(highest - lowest, lowest)
+    coding = Coding(decode=(to_codes,), encode=(to_codes.inverse(), Clamp(0.0, 1.0)))
+    return Encoding("acesproxy-full", "ACESproxy with its legal codes as 0…1, as on set", "log", proxy, coded(coding))
+
+
+def _adx(bits: int) -> Encoding:
+    return Encoding(
+        f"adx{bits}",
+        f"Academy Density Exchange, {bits}-bit (S-2008-002)",
+        "density",
+        _ADX_DENSITY,
+        coded(adx.codes(bits)),
+        f"ocio:adx{bits}_apd_scene",
+        bits=bits,
+        transform_id=_academy(f"ADX{bits}"),
+    )
+
+
+def _video(name: str, title: str, linear: Encoding, coding: Coding, interop_id: str) -> Encoding:
+    summary = f"{title}, with no tone mapping: only the transfer curve"
+    signal = signal_of_id(interop_id)
+    return Encoding(name, summary, "video", linear, coded(coding), interop_id, is_display_referred=True, signal=signal)
+
+
+@cache
+def fixed_encodings(adapt: str) -> tuple[Encoding, ...]:
+    """Those that need no stock, scanner or config."""
+    rec709 = linear_rgb("lin-rec709", "linear Rec.709 and sRGB", primaries.REC709, adapt, "lin_rec709_scene")
+    proxy10 = _acesproxy(10)
+    return (
+        ACES,
+        ACESCG,
+        _aces_log("ACEScc", transfers.ACESCC),
+        _aces_log("ACEScct", transfers.ACESCCT),
+        proxy10,
+        _acesproxy(12),
+        _acesproxy_full(proxy10),
+        _adx(10),
+        _adx(16),
+        APD,
+        XYZ,
+        rec709,
+        linear_rgb("lin-rec2020", "linear Rec.2020", primaries.REC2020, adapt, "lin_rec2020_scene"),
+        linear_rgb("lin-p3d65", "linear P3 with a D65 white", primaries.P3_D65, adapt, "lin_p3d65_scene"),
+        linear_rgb("lin-adobergb", "linear Adobe RGB", primaries.ADOBE_RGB, adapt, "lin_adobergb_scene"),
+        _video("srgb", "sRGB", rec709, transfers.SRGB, "srgb_rec709_scene"),
+        _video("rec1886", "Rec.1886", rec709, transfers.REC1886, "ocio:g24_rec709_scene"),
+    )

@@ -12,8 +12,7 @@ from acesconv.errors import RequestError
 from acesconv.looks.ocio import displays
 from acesconv.looks.ocio.config import Config, Space
 from acesconv.pipeline.encodings.display_light import DISPLAY_XYZ, light_of
-from acesconv.pipeline.encodings.encoding import Encoding, Kind
-from acesconv.pipeline.encodings.own import ACES
+from acesconv.pipeline.encodings.encoding import ACES, Encoding, Kind
 
 _DCDM_BITS = 12  # SMPTE ST 428-1
 _PROBES = (0.1, 0.5, 0.7, 0.9, 1.0)

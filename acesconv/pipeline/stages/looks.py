@@ -5,8 +5,8 @@ from typing import ClassVar
 
 from acesconv.colour.ops import Op
 from acesconv.errors import RequestError, unknown_name
-from acesconv.looks.lut.files import read_lut
 from acesconv.looks.lut.hue import keeping_hue
+from acesconv.looks.lut.reading import read_lut
 from acesconv.looks.ocio.academy import gamut_compression_ops
 from acesconv.pipeline.encodings.encoding import Encoding
 from acesconv.pipeline.planner import edge_ops

@@ -1,0 +1,154 @@
+"""How bright and how saturated a sequence gets, for `info --stats`."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from acesconv.arrays import Floats
+from acesconv.check.header import Outline, exr_header_in, outline_of
+from acesconv.colour.primaries import AP1, MID_GREY, rgb_to_xyz
+from acesconv.data import published_table
+from acesconv.engine.planes import Plane
+from acesconv.engine.threads import Throttle, in_parallel
+from acesconv.errors import FRAME_FAILURES, FrameError, failure_message
+from acesconv.formats.opening import open_file
+from acesconv.measure.regions import MeasuredPicture
+from acesconv.media.sequence import SourceFrame
+from acesconv.pipeline.route import Route
+
+_MARGIN = 1e-3  # in x and y: a half's rounding can push a spectral colour this far out
+_SURELY_INSIDE = 0.1  # an ACEScg colour is possible if its least channel is this share of its greatest
+_CENTRE = 1 / 3  # x and y of a point within the locus
+
+
+class _Boundary(NamedTuple):
+    """Straight edges, anticlockwise. Points are complex numbers, x + iy, from the centre."""
+
+    angles: Floats  # of each edge's start
+    starts: np.ndarray
+    directions: np.ndarray  # of length 1
+
+
+def _leftwards(direction: complex | np.ndarray, offset: complex | np.ndarray) -> float | Floats:
+    """The cross product: how far an offset leads to the left of a direction."""
+    return direction.real * offset.imag - direction.imag * offset.real
+
+
+def _half_hull(points: list[complex]) -> list[complex]:
+    """Andrew's monotone chain, less its last point."""
+    chain: list[complex] = []
+    for point in points:
+        while len(chain) > 1 and _leftwards(chain[-1] - chain[-2], point - chain[-2]) <= 0:
+            chain.pop()
+        chain.append(point)
+    return chain[:-1]
+
+
+def _chromaticities(xyz: Floats) -> np.ndarray:
+    total = xyz.sum(axis=1)
+    return np.asarray((xyz[:, 0] / total - _CENTRE) + 1j * (xyz[:, 1] / total - _CENTRE))
+
+
+@cache
+def _boundary() -> _Boundary:
+    """Mixtures of spectral colours fill their convex hull."""
+    _, rows = published_table("cie_1931_cmf")
+    spectral = _chromaticities(np.array(rows, dtype=float)[:, 1:]).round(7)
+    points = np.unique(spectral).tolist()  # sorted by x, then y
+    corners = np.array(_half_hull(points) + _half_hull(points[::-1]))
+    corners = corners[np.argsort(np.angle(corners))]
+    edges = np.roll(corners, -1) - corners
+    return _Boundary(np.angle(corners), corners, edges / np.abs(edges))
+
+
+def count_impossible(acescg: Floats) -> int:
+    """Takes rows of R, G and B. Black is possible, and less than no light is not."""
+    r, g, b = acescg.T
+    doubtful = acescg[np.minimum(np.minimum(r, g), b) < _SURELY_INSIDE * np.maximum(np.maximum(r, g), b)]
+    xyz = doubtful @ np.array(rgb_to_xyz(AP1), dtype=float).T
+    has_light = xyz.sum(axis=1) > 0
+    points = _chromaticities(xyz[has_light])
+    boundary = _boundary()
+    edge = np.searchsorted(boundary.angles, np.angle(points)) - 1  # -1 is the edge that closes the loop
+    inwards = _leftwards(boundary.directions[edge], points - boundary.starts[edge])
+    return int(np.count_nonzero(~has_light) + np.count_nonzero(inwards < -_MARGIN))
+
+
+_ROUNDING = 1e-3  # of a pixel's largest channel: a half's rounding can push a colour on AP1's edge this far out
+
+
+class _Light(NamedTuple):
+    """Of one frame. Luminance is over the pixels that have some."""
+
+    lowest: float
+    highest: float
+    outside_ap1: int
+    outside_locus: int
+    pixels: int
+
+
+def _finite_pixels(outline: Outline, route: Route) -> Iterator[Floats]:
+    """The engine would make infinity 65504, so the stored samples say which pixels to leave out."""
+    main = outline.main
+    if not main:
+        raise FrameError("it has no colour channels to measure. Leave out --stats.")
+    read = outline.frame.reader(main.part)
+    stored: dict[str, Plane] = {}
+
+    def read_and_keep(top: int, rows: int) -> dict[str, Plane]:
+        stored.update(read(top, rows))
+        return stored
+
+    picture = MeasuredPicture(replace(outline.frame, reader=lambda _: read_and_keep), route)
+    for strip in picture.strips(picture.window, route):
+        rows, width, _ = strip.shape
+        finite = np.all([np.isfinite(stored[name].array(width, rows)) for name in main.colour], axis=0)
+        yield strip.reshape(-1, 3) if finite.all() else strip[finite]
+
+
+def _light_in(path: str, route: Route) -> _Light:
+    weights = np.array(rgb_to_xyz(AP1)[1], dtype=float)
+    lowest, highest = math.inf, 0.0
+    outside = impossible = count = 0
+    with open_file(path) as file:
+        for pixels in _finite_pixels(outline_of(file, exr_header_in(file)), route):
+            r, g, b = pixels.T
+            luminance = r * weights[0] + g * weights[1] + b * weights[2]
+            lowest = min(lowest, float(luminance.min(where=luminance > 0, initial=math.inf)))
+            highest = max(highest, float(luminance.max(initial=0)))
+            margin = -_ROUNDING * np.abs(np.maximum(np.maximum(r, g), b))
+            outside += int(np.count_nonzero(np.minimum(np.minimum(r, g), b) < margin))
+            impossible += count_impossible(pixels)
+            count += len(luminance)
+    return _Light(lowest, highest, outside, impossible, count)
+
+
+def light_facts(frames: list[SourceFrame], route: Route, threads: int) -> dict[str, Any]:
+    """Gives "stats", or else the "error" of the first frame that fails. The route leads to ACEScg."""
+    throttle = Throttle()
+
+    def measure(source: SourceFrame) -> _Light | str:
+        try:
+            return throttle.run(lambda _: _light_in(source.path, route))
+        except FRAME_FAILURES as error:
+            return failure_message(source.path, error)
+
+    measured = []
+    for _, result in sorted(in_parallel(measure, frames, threads), key=lambda pair: pair[0]):
+        if isinstance(result, str):
+            return {"error": result}
+        measured.append(result)
+    lowest = min(each.lowest for each in measured)
+    highest = max(each.highest for each in measured)
+    pixels = sum(each.pixels for each in measured)
+    stats = {
+        "min_stops": math.log2(lowest / MID_GREY) if highest else None,
+        "max_stops": math.log2(highest / MID_GREY) if highest else None,
+        "outside_ap1_fraction": sum(each.outside_ap1 for each in measured) / max(1, pixels),
+        "outside_locus_fraction": sum(each.outside_locus for each in measured) / max(1, pixels),
+    }
+    return {"stats": stats}

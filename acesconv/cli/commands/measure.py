@@ -1,0 +1,72 @@
+from typing import Any
+
+import click
+
+from acesconv.cli import options
+from acesconv.cli.console import fail, say, warn
+from acesconv.cli.rows import emit_rows, triple
+from acesconv.files.guard import refuse_replacing
+from acesconv.formats.frame import Window
+from acesconv.image.codes import CodeRange
+from acesconv.measure.regions import measure_frames
+from acesconv.media.finding import find_sequences
+
+
+@click.command("measure")
+@options.sources
+@click.option(
+    "--region",
+    metavar="X,Y,W,H",
+    required=True,
+    callback=options.whole_numbers("#,#,#,#", "X,Y,W,H"),
+    help="In pixels, from the top left of the picture.",
+)
+@options.together(options.source_encoding(), options.target("Measure in this encoding. Default: the source's own."))
+@options.together(options.frames, options.source_range, options.settings, options.csv_output, options.as_json)
+def measure(
+    sources: tuple[str, ...],
+    region: tuple[int, int, int, int],
+    source_encoding: str | None,
+    target: str | None,
+    frames: str | None,
+    source_range: CodeRange | None,
+    output: str | None,
+    as_json: bool,
+    scanner: str | None,
+    **other_settings: Any,
+) -> int:
+    """Measure a region's mean and spread, leaving out dust.
+
+    Also prints the --dmin for clear film base, or the balance stage for a grey card.
+
+    \b
+    Example:
+      acesconv measure aces/ --region 10,10,20,20
+    """
+    window = Window(*region)
+    if window.width < 1 or window.height < 1:
+        raise click.BadParameter("its width and height must be 1 or more", param_hint="--region")
+    paths = [frame.path for sequence in find_sequences(sources, frames) for frame in sequence.frames]
+    refuse_replacing(output, [*paths, scanner])
+    settings = options.settings_from(scanner=scanner, **other_settings)
+    found = measure_frames(paths, window, source_encoding, target, source_range, settings)
+    warn(*found.warnings)
+    for error in found.errors:
+        fail(error)
+    rows = [
+        {
+            "name": name,
+            **triple(each.mean.tolist()),
+            **triple(each.spread.tolist(), "spread_"),
+            "rejected": each.rejected,
+        }
+        for name, each in found.measurements.items()
+    ]
+    if rows:
+        emit_rows(rows, output, as_json, {"encoding": found.encoding, "dmin": found.dmin, "balance": found.balance})
+    shows_hints = not as_json and output != "-"
+    if found.dmin and shows_hints:
+        say(f"If this is clear film base: --dmin {found.dmin}")
+    if found.balance and shows_hints:
+        say(f'If this is a grey card: -s "{found.balance}"')
+    return 1 if found.errors else 0

@@ -1,0 +1,246 @@
+"""A conversion that keeps the encoding, as `convert` without --to does. Where it can, it keeps every bit."""
+
+import threading
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, NamedTuple
+
+from acesconv.convert.fingerprint import HashedProgram
+from acesconv.convert.framing import Framing, framing_of
+from acesconv.convert.links import ChannelProgram
+from acesconv.convert.recipe import Explanation, PartRecipe, Recipe, alpha_program
+from acesconv.convert.recipe_maker import RecipeMaker
+from acesconv.convert.request import Request
+from acesconv.convert.token_values import with_file_name, with_header_edits
+from acesconv.convert.warnings import classes, doubts, losses, shape_notes, unmatched_layer_notes
+from acesconv.errors import UnknownEncodingError
+from acesconv.formats.exr.header import COMPRESSION_BY_NAME
+from acesconv.formats.frame import Depth, Frame, Part, largest_code
+from acesconv.image.alpha import source_alpha
+from acesconv.image.identify import Identity, identify
+from acesconv.image.layers import Layer, classify, main_layer
+from acesconv.image.output import UNKNOWN, data_depth, keeping_tags, output_part, tagged_output
+from acesconv.image.output_form import OutputForm, choose_form, format_named_by, has_depth
+from acesconv.image.tags import is_legal_range
+from acesconv.lazy import LazyModule
+from acesconv.media.outputs import Job, is_folder
+from acesconv.pipeline.encodings.encoding import Encoding
+from acesconv.pipeline.route import Route
+
+if TYPE_CHECKING:
+    from acesconv.convert import reformatting
+else:
+    reformatting = LazyModule("acesconv.convert.reformatting")
+
+
+class PassthroughSource(NamedTuple):
+    frame: Frame
+    layers: list[Layer]
+    main: Layer | None  # None for a frame of data alone
+    identity: Identity
+
+
+def _copied_exr_part(
+    frame: Frame, index: int, layers: list[Layer], form: OutputForm, framing: Framing
+) -> tuple[PartRecipe, Part]:
+    part = framing.part
+    channels = dict(part.channels)
+    filtered: list[str] = []
+    for layer in layers:
+        if layer.part == index:
+            channels |= {name: data_depth(part, name, form) for name in layer.data}  # which refuses a lossy codec
+            if framing.is_resampled:
+                filtered += dict.fromkeys(layer.colour_and_alpha)
+    unchanged = HashedProgram([], (0, 0))
+    programs = [ChannelProgram(unchanged, [name], [name]) for name in filtered]
+    copies = [name for name in channels if name not in filtered]
+    zeros = None if framing.covered == part.data else unchanged
+    recipe = PartRecipe(index, part.data, programs, copies, zeros, framing.covered)
+    return recipe, output_part(frame, part, channels, form, main_only=False)
+
+
+def _copied_main_layer(frame: Frame, main: Layer, form: OutputForm, framing: Framing) -> tuple[PartRecipe, Part]:
+    part = framing.part
+    unchanged = HashedProgram([], (0, largest_code(form.depth)))  # so that codes beyond the legal range stay too
+    programs = [ChannelProgram(unchanged, main.colour, ["R", "G", "B"])]
+    if main.alpha:
+        program = alpha_program("double", form.depth) if framing.is_resampled else unchanged
+        programs.append(ChannelProgram(program, [main.alpha], ["A"]))
+    channels = {name: form.depth for each in programs for name in each.targets}
+    recipe = PartRecipe(main.part, part.data, programs, [], None)
+    return recipe, output_part(frame, part, channels, form, main_only=True)
+
+
+def _copied_parts(
+    source: PassthroughSource, form: OutputForm, framings: list[Framing]
+) -> list[tuple[PartRecipe, Part]]:
+    frame, layers, main, _ = source
+    if form.format == "exr":
+        return [_copied_exr_part(frame, index, layers, form, framing) for index, framing in enumerate(framings)]
+    assert main
+    return [_copied_main_layer(frame, main, form, framings[main.part])]
+
+
+def _idle_options(request: Request, layers: list[Layer]) -> Iterator[str]:
+    for option in ("dmin", "stock", "scanner"):
+        if getattr(request.settings, option):
+            yield f"--{option} has no effect where the encoding is kept."
+    if request.output_range == "legal":
+        yield "--output-range has no effect on EXR."
+    yield from unmatched_layer_notes(request, layers)
+
+
+def _changes_of_form(request: Request, source: PassthroughSource, form: OutputForm) -> Iterator[str]:
+    frame, _, main, _ = source
+    if frame.format != form.format and not request.format and is_folder(request.destination):
+        yield f"its format cannot be written, so it becomes {form.format.upper()}. --format chooses another."
+    if frame.tiff_chromaticities and not (frame.icc_profile or request.source_encoding):
+        yield "its chromaticities are not kept. --from names its encoding, which is then tagged."
+    if form.format == "tiff" and frame.stated_range == "legal":
+        yield "its legal range is kept, but only our own tag says so. Other programs will take it as full range."
+    if main and main.is_luminance and form.format != "exr":
+        yield "it is grey, and is written as three equal channels."
+
+
+def _notes(request: Request, source: PassthroughSource, form: OutputForm, framing: Framing) -> list[str]:
+    frame, layers, main, identity = source
+    notes = [*frame.notes, *_idle_options(request, layers), *_changes_of_form(request, source, form)]
+    if request.source_encoding or request.amf:  # else its tags are kept, whatever they say
+        notes += identity.warnings
+    if main:
+        notes += losses(request, frame, layers, main, form)
+    if main and framing.is_resampled and request.reformat.filter != "nearest":
+        notes += classes(layers, is_converted=False) if form.format == "exr" else []
+        notes += doubts(request, frame, layers, main, is_converted=False)
+    if form.format == "jpeg" or (form.format == "exr" and COMPRESSION_BY_NAME[form.compression].lossy):
+        notes.append("the output's compression is lossy, so pixels do change.")
+    if framing.placed:
+        notes += reformatting.notes(request.reformat, frame.parts[0], layers, framing.placed, form)
+    return [*notes, *shape_notes(request, framing, form)]
+
+
+def verbatim_recipe(request: Request, route: Route, job: Job, source: PassthroughSource, form: OutputForm) -> Recipe:
+    frame, layers, _, identity = source
+    framings = [framing_of(request, frame, part, form.format == "exr") for part in frame.parts]
+    notes = _notes(request, source, form, framings[0])
+    recipes, parts, colour = [], [], []
+    for recipe, part in _copied_parts(source, form, framings):
+        own_layers = [layer for layer in layers if layer.part == recipe.source_part]
+        if request.reformat.changes_windows:
+            recipe = reformatting.Reformatter(request).placed(recipe, frame, own_layers, framings[recipe.source_part])
+        recipes.append(recipe)
+        parts.append(part)
+        colour.append([name for layer in own_layers for name in layer.colour])
+
+    steps = [] if framings[0].is_resampled else ["every sample keeps its bits"]
+    if placed := framings[0].placed:
+        steps = reformatting.with_steps(steps, request.reformat, frame.parts[0].display, placed)
+    parts = with_file_name(parts, frame, job, form.format)
+    parts = with_header_edits(parts, request.header, job, route, form.format, notes)
+    output = tagged_output(parts, form, notes, colour)
+    if not request.source_encoding:
+        output = keeping_tags(output, parts, frame)
+    explanation = Explanation(identity, layers, layers, steps, list(dict.fromkeys(notes)))
+    return Recipe(recipes, output, source_alpha(frame, identity.encoding), False, explanation)
+
+
+# With any other field of a request set, pixels change.
+_LEAVE_PIXELS_ALONE = {
+    *("sources", "destination", "target", "source_encoding", "format", "compression", "source_range", "header"),
+    *("frames", "recursive", "start_frame", "chunk", "pinned", "overwrite", "resume", "sync", "threads", "write_amf"),
+    *("settings", "data_layers", "colour_layers", "main_layer", "bits", "reformat", "container", "codec", "missing"),
+}
+
+
+def _idle_fields(request: Request, route: Route, frame: Frame, layers: list[Layer]) -> set[str]:
+    """Those that can change pixels, but have nothing to do in this frame."""
+    only_rgb = len(layers) == 1 and not layers[0].data and not layers[0].is_luminance
+    has_alpha = any(layer.alpha for layer in layers)
+    is_idle = {
+        "layers": only_rgb,
+        "alpha": not has_alpha or (request.alpha == "straight" and frame.format == "exr"),
+        "output_range": frame.format == "exr",
+        "overlays": not request.overlays.draws,
+        "amf": not (route.source or route.sidecar.looks),
+    }
+    return {name for name in is_idle if is_idle[name]}
+
+
+def _leaves_pixels_alone(request: Request, idle_fields: set[str]) -> bool:
+    """Their colour, that is. A crop or a resize needs no encoding, but the black of --fit does."""
+    if request.reformat.fit:
+        return False
+    plain = Request((), "")
+    fields = set(Request._fields) - _LEAVE_PIXELS_ALONE - idle_fields
+    return all(getattr(request, name) == getattr(plain, name) for name in fields)
+
+
+def _kept_compression(frame: Frame, format_name: str) -> str | None:
+    """The source's own, where that loses nothing more."""
+    if frame.format != format_name:
+        return None
+    if format_name == "exr":
+        is_written = frame.compression != "zstd" and not COMPRESSION_BY_NAME[frame.compression].lossy
+        return frame.compression if is_written else "zip"
+    return frame.compression if format_name == "tiff" and frame.compression in ("zip", "lzw") else None
+
+
+class PassthroughMaker:
+    """Makes recipes as a RecipeMaker does, but each frame chooses its own target."""
+
+    def __init__(self, request: Request, route: Route) -> None:
+        self._request = request
+        self._route = route
+        self._makers: dict[str, RecipeMaker] = {}
+        self._making = threading.Lock()
+
+    def _form(self, frame: Frame, job: Job, encoding: Encoding, depth: Depth) -> OutputForm:
+        request = self._request
+        format_name = request.format or format_named_by(job.output)
+        kept_depth = depth if has_depth(format_name, depth) else None
+        compression = request.compression or _kept_compression(frame, format_name)
+        return choose_form(encoding, format_name, request.bits or kept_depth, compression)
+
+    def _identity(self, frame: Frame, main: Layer | None) -> Identity:
+        try:
+            return identify(frame, main, self._route) if main else UNKNOWN
+        except UnknownEncodingError:
+            return UNKNOWN
+
+    def _can_be_verbatim(self, frame: Frame, job: Job, layers: list[Layer], main: Layer | None) -> bool:
+        format_name = self._request.format or format_named_by(job.output)
+        if not _leaves_pixels_alone(self._request, _idle_fields(self._request, self._route, frame, layers)):
+            return False
+        if (frame.format == "exr") != (format_name == "exr"):
+            return False
+        if main is None:
+            return frame.format == "exr" and not self._request.bits
+        if (
+            self._request.reformat.scales and self._identity(frame, main).encoding.top_bits
+        ):  # which must stay whole codes
+            return False
+        depth = main.depth_in(frame.parts)
+        keeps_alpha_alike = frame.format == format_name or not main.alpha
+        return has_depth(format_name, depth) and self._request.bits in (None, depth) and keeps_alpha_alike
+
+    def recipe(self, frame: Frame, job: Job) -> Recipe:
+        request = self._request
+        layers = classify(frame.parts, request.data_layers, request.colour_layers)
+        main = main_layer(layers, request.main_layer) if any(layer.colour for layer in layers) else None
+        if self._can_be_verbatim(frame, job, layers, main):
+            identity = self._identity(frame, main)
+            depth = main.depth_in(frame.parts) if main else "half"
+            legal_range = is_legal_range(frame, identity.encoding, depth, request.source_range)
+            form = self._form(frame, job, identity.encoding, depth)._replace(legal_range=legal_range)
+            return verbatim_recipe(request, self._route, job, PassthroughSource(frame, layers, main, identity), form)
+        main = main or main_layer(layers)  # which says that it has no colour
+        identity = identify(frame, main, self._route)
+        encoding = identity.unadapted or identity.encoding
+        depth = main.depth_in(frame.parts)
+        form = self._form(frame, job, encoding, depth)
+        if request.output_range is None and is_legal_range(frame, encoding, depth, request.source_range):
+            request = request._replace(output_range="legal" if largest_code(form.depth) else None)
+        with self._making:
+            key = f"{form} {request.output_range}"
+            if key not in self._makers:
+                self._makers[key] = RecipeMaker(request, self._route.towards(encoding), form)
+        return self._makers[key].recipe(frame, job)

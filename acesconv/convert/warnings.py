@@ -1,0 +1,146 @@
+"""What to tell the user of one frame: where the request may not do what was meant, and what is left behind."""
+
+import os
+import shlex
+from collections.abc import Iterator
+
+from acesconv.colour.signals import HDR_CURVES
+from acesconv.convert.framing import Framing
+from acesconv.convert.request import Request
+from acesconv.formats.frame import Depth, Frame
+from acesconv.image.codes import has_range
+from acesconv.image.geometry.reformat import Reformat
+from acesconv.image.layer_names import VIEWS, data_map_in, data_pass_in
+from acesconv.image.layers import Layer, rivals_of_main
+from acesconv.image.output import UNKNOWN
+from acesconv.image.output_form import OutputForm
+from acesconv.image.tags import current_stamp, tagged_range
+from acesconv.pipeline.encodings.encoding import Encoding
+
+FILM_FORMATS = ("dpx", "cineon")  # no texture is stored in these
+_MOST_NAMED = 6
+_UNSEEN_SQUEEZE = 0.005
+
+
+def _listed(names: list[str]) -> str:
+    shown = ", ".join(names[:_MOST_NAMED])
+    return f"{shown}, …" if len(names) > _MOST_NAMED else shown
+
+
+def _choice_of_main(layers: list[Layer], main: Layer) -> Iterator[str]:
+    rivals = rivals_of_main(layers, main)
+    if rivals and not main.is_plainly_main:
+        yield f"no layer is plainly the main one, so {main.label} is kept. --main-layer names another."
+    elif rivals:
+        equals = _listed([layer.label for layer in rivals])
+        yield f"{main.label} is kept, though {equals} could be the main layer. --main-layer names another."
+
+
+def classes(layers: list[Layer], is_converted: bool) -> Iterator[str]:
+    """Names every layer, since any may have been classed wrongly."""
+    is_one_picture = all(layer.part == 0 and layer.name in ("", *VIEWS) for layer in layers)
+    if len(layers) == 1 or is_one_picture:
+        return
+    converted = [layer.label for layer in layers if layer.colour]
+    carried = []
+    for layer in layers:
+        carried += layer.data if layer.colour else [layer.label]
+    treated = "converted" if is_converted else "filtered"
+    yield (
+        f"{treated} as colour: {', '.join(converted)}; carried as data: {', '.join(carried) or 'nothing'}. "
+        "--data-layers and --colour-layers overrule this."
+    )
+
+
+def doubts(request: Request, frame: Frame, layers: list[Layer], main: Layer, is_converted: bool) -> Iterator[str]:
+    """Of a main layer that may be a data pass in a file of its own. If it is not converted, it is filtered."""
+    if main.name or main.is_named_by(request.colour_layers):
+        return
+    is_alone = not any(layer.colour for layer in layers if layer is not main)
+    treated = "converted" if is_converted else "filtered"
+    if is_alone and is_converted:
+        remedy = f"If so, leave the file out; if not, pass --colour-layers {shlex.quote(main.label)}."
+    else:
+        remedy = f"Name {main.label} in --data-layers or --colour-layers."
+    name = os.path.basename(frame.file.path)
+    data_pass = data_pass_in(name) if frame.format == "exr" else None
+    may_be_texture = frame.format == "exr" or (is_converted and frame.format not in FILM_FORMATS)
+    if not data_pass and may_be_texture and (data_map := data_map_in(name)):
+        data_pass = data_map.word
+    if data_pass and len(layers) == 1:
+        yield f"it is {treated} as colour, but {data_pass} in its name suggests data. {remedy}"
+    elif main.is_luminance and main.depth_in(frame.parts) in ("float", "double"):
+        yield f"its float Y channel is {treated} as luminance, but may be depth. {remedy}"
+
+
+def unmatched_layer_notes(request: Request, layers: list[Layer]) -> Iterator[str]:
+    for glob in (*request.data_layers, *request.colour_layers):
+        if not any(layer.is_named_by([glob]) for layer in layers):
+            yield f"no layer is named {glob!r}."
+
+
+def layer_notes(request: Request, frame: Frame, layers: list[Layer], main: Layer, main_only: bool) -> Iterator[str]:
+    yield from unmatched_layer_notes(request, layers)
+    if not main_only:
+        yield from classes(layers, is_converted=True)
+    elif request.main_layer:  # a glob, which may fit several
+        yield from _choice_of_main([layer for layer in layers if layer.is_named_by([request.main_layer])], main)
+    else:
+        yield from _choice_of_main(layers, main)
+    yield from doubts(request, frame, layers, main, is_converted=True)
+
+
+def _source_range_notes(asked: str | None, frame: Frame, source: Encoding) -> Iterator[str]:
+    tagged = tagged_range(frame, source)
+    is_ours = current_stamp(frame, source) is not None
+    if asked and tagged and asked != tagged:
+        tag = "tag" if is_ours else "header"
+        yield f"it is read in {asked} range as asked, despite its {tag}. --output-range sets the output's."
+    # Log curves have their own place for black, and a header's codes may mean only that.
+    if not asked and tagged == "legal" and not is_ours and source.kind != "video":
+        yield "it is read in legal range, as its header says. --range full overrules that."
+
+
+def range_notes(request: Request, frame: Frame, source: Encoding, depth: Depth, form: OutputForm) -> Iterator[str]:
+    source_has_range = has_range(source, depth)
+    output_has_range = has_range(form.encoding, form.depth)
+    if source_has_range:
+        yield from _source_range_notes(request.source_range, frame, source)
+    if request.source_range == "legal" and not source_has_range and not output_has_range:
+        yield f"--range has no effect from {source.name} to {form.encoding.name} here."
+    if request.output_range == "legal" and not output_has_range:
+        yield f"--output-range has no effect on {form}."
+
+
+def shape_notes(request: Request, framing: Framing, form: OutputForm) -> Iterator[str]:
+    is_video = form.encoding.kind == "video" and form.encoding is not UNKNOWN.encoding
+    is_preview = is_video or form.format not in ("exr", "dpx", "tiff")
+    if is_preview and abs(framing.aspect - 1) > _UNSEEN_SQUEEZE:
+        yield (
+            f"the output has a pixel aspect of {float(framing.aspect):.4g}, so most viewers will show it squeezed. "
+            "--fit or --fill gives square pixels."
+        )
+    if request.reformat.filter != Reformat().filter and not request.reformat.scales:
+        yield "--filter has no effect without --resize, --fit or --fill."
+
+
+def losses(request: Request, frame: Frame, layers: list[Layer], main: Layer, form: OutputForm) -> Iterator[str]:
+    """What an output that is not EXR cannot hold."""
+    if form.format == "exr":
+        return
+    title = form.format.upper()
+    others = [*main.data, *(layer.label for layer in layers if layer is not main)]
+    if others and request.layers != "main":
+        yield f"{title} holds one layer, so {_listed(others)} cannot be kept. --layers main says that this is meant."
+    part = frame.parts[main.part]
+    if not part.display.contains(part.data) and not request.reformat.crop:
+        yield f"{title} holds only the display window, so the overscan is cut."
+    if form.format == "jpeg" and form.encoding.signal.curve in HDR_CURVES:
+        yield "JPEG has 8 bits and no tag for HDR, so the picture bands and is shown as SDR. Write PNG."
+    if form.encoding.top_bits and form.format != "tiff":
+        yield f"a cinema master is a 16-bit TIFF, so mastering tools may not take this {title}."
+    if main.alpha and request.alpha != "drop":
+        if form.encoding.top_bits:
+            yield "a cinema master has three channels, but this keeps the alpha. Pass --alpha drop."
+        if form.format == "jpeg":
+            yield "JPEG has no alpha, so it is left out."

@@ -1,0 +1,50 @@
+"""What must happen around the colour operations so that colour and alpha keep their meaning."""
+
+from typing import Literal, NamedTuple
+
+from acesconv.colour.ops import DIVIDE_BY_ALPHA, MULTIPLY_BY_ALPHA, RESTORE_ALPHA, Op
+from acesconv.formats.frame import Alpha, Frame
+from acesconv.image.output_form import OutputForm
+from acesconv.image.tags import current_stamp
+from acesconv.pipeline.encodings.encoding import ACES, Encoding
+from acesconv.pipeline.stages.parsing import BoundStage
+
+AlphaMode = Literal["auto", "straight", "drop"]  # --alpha
+
+_PREMULTIPLY = BoundStage("multiply by alpha", ACES, ACES, [MULTIPLY_BY_ALPHA])
+
+
+class AlphaHandling(NamedTuple):
+    result: Alpha  # of the output
+    before: tuple[Op, ...] = ()
+    last_stages: tuple[BoundStage, ...] = ()
+    after: tuple[Op, ...] = ()
+
+
+def alpha_handling(
+    state: Alpha, mode: AlphaMode, source: Encoding, form: OutputForm, ops_are_linear: bool
+) -> AlphaHandling:
+    """`state` is the source's: `stored` for a layer that has no alpha."""
+    is_linear = form.encoding.kind == "linear"
+    usual: Alpha = "premultiplied" if is_linear else "stored"
+    if form.format == "png" or (form.movie and form.holds_alpha):  # always straight, as editors take ProRes to be
+        if state == "premultiplied" and mode == "auto":
+            return AlphaHandling("straight", before=(DIVIDE_BY_ALPHA,))
+        return AlphaHandling("straight")
+    if state == "straight":
+        if form.format == "tiff" and not (is_linear and mode == "auto"):
+            return AlphaHandling("straight")
+        if mode != "auto" or source.kind == form.encoding.kind == "density":
+            return AlphaHandling("stored")
+        return AlphaHandling(usual, last_stages=(_PREMULTIPLY,))
+    if state == "premultiplied" and mode == "auto" and is_linear and not ops_are_linear:
+        return AlphaHandling(usual, before=(DIVIDE_BY_ALPHA,), after=(RESTORE_ALPHA,))
+    return AlphaHandling(usual)
+
+
+def source_alpha(frame: Frame, source: Encoding) -> Alpha:
+    """What we encoded as stored, we decode as stored, so that a round trip through log returns the picture."""
+    stamp = current_stamp(frame, source)
+    if stamp and stamp.alpha == "stored" and frame.alpha != "straight":
+        return "stored"
+    return frame.alpha

@@ -1,0 +1,57 @@
+"""What a request can ask of a picture's size and shape, and how one axis of an output lies on its source."""
+
+import math
+from fractions import Fraction
+from typing import Literal, NamedTuple
+
+from acesconv.formats.frame import Window
+
+FilterName = Literal["lanczos3", "cubic", "box", "nearest"]
+Size = tuple[int, int]  # width and height
+
+
+class Reformat(NamedTuple):
+    """At most one of `resize`, `fit` and `fill` is given."""
+
+    crop: Window | None = None  # from the top left of the display window
+    resize: Size | Fraction | None = None  # a size, in which one side may be 0, or a factor
+    fit: Size | None = None
+    fill: Size | None = None
+    pixel_aspect: float | None = None  # of the source
+    filter: FilterName = "lanczos3"
+
+    @property
+    def scales(self) -> bool:
+        return bool(self.resize or self.fit or self.fill)
+
+    @property
+    def changes_windows(self) -> bool:
+        return self.scales or self.crop is not None
+
+
+HALF = Fraction(1, 2)
+
+
+class Axis(NamedTuple):
+    origin: Fraction  # the place in the source at which the output's pixel 0 starts
+    scale: Fraction  # source pixels to an output pixel
+    first: int  # the picture's first and last source pixels, which are repeated beyond its edges
+    last: int
+
+    @property
+    def only_moves(self) -> bool:
+        return self.scale == 1 and self.origin.denominator == 1
+
+    def centre(self, pixel: int) -> Fraction:
+        """Of an output pixel, in the source."""
+        return self.origin + (pixel + HALF) * self.scale
+
+    def to_output(self, place: Fraction | int) -> Fraction:
+        return (place - self.origin) / self.scale
+
+    def within_picture(self, pixel: int) -> int:
+        return min(max(pixel, self.first), self.last)
+
+    def nearest(self, pixel: int) -> int:
+        """The source pixel under an output pixel's centre."""
+        return self.within_picture(math.floor(self.centre(pixel)))

@@ -1,0 +1,217 @@
+"""--set, --unset, --timecode and --fps: what a user puts into an output's header, and takes out of it."""
+
+import re
+from collections.abc import Iterator
+from fnmatch import fnmatchcase
+from typing import NamedTuple
+
+from acesconv.errors import FrameError, RequestError, unknown_name
+from acesconv.formats.attributes import Attribute, Attributes, encode_name, numbers_of
+from acesconv.formats.dpx.metadata import text_room
+from acesconv.formats.movie.codecs import MOVIE_EXTENSIONS
+from acesconv.formats.standard_attributes import (
+    OPTIONAL_TYPES,
+    attribute_fault,
+    is_drop_frame,
+    stated_rate,
+    timecode_fields,
+)
+from acesconv.formats.timecode import counted_on, frames_sharing, nominal_rate
+from acesconv.formats.typed_attributes import TYPES, typed_attribute
+from acesconv.image.output_tags import is_stale
+from acesconv.media.tokens import TokenValues, empty_tokens, fill_tokens, refuse_unknown_tokens
+
+_STRUCTURE = (
+    *("channels", "compression", "dataWindow", "displayWindow", "lineOrder", "tiles", "type", "chunkCount"),
+    *("name", "view", "multiView", "maxSamplesPerPixel", "deepImageState", "envmap", "Orientation"),
+)
+_REQUIRED = {"pixelAspectRatio": "float", "screenWindowWidth": "float", "screenWindowCenter": "v2f"}
+_DPX_NUMBERS = {
+    "dpx:FramePosition": "int",
+    "dpx:SequenceLength": "int",
+    "dpx:HeldCount": "int",
+    "dpx:ShutterAngle": "float",
+}
+_STANDARD_TYPES = OPTIONAL_TYPES | _REQUIRED | _DPX_NUMBERS
+_SPELLINGS = {name.lower(): name for name in (*_STANDARD_TYPES, *_STRUCTURE)}
+# What archives call the fields of a DPX header, in any letter case and with or without dpx: before them.
+_DPX_FIELDS = {
+    "creator": "dpx:Creator",
+    "project": "dpx:Project",
+    "copyright": "owner",
+    "filename": "dpx:FileName",
+    "imagefilename": "dpx:FileName",
+    "inputdevice": "cameraModel",
+    "inputdeviceserialnumber": "cameraSerialNumber",
+    "description": "comments",
+}
+_RASTER_FORMATS = ("tiff", "png", "jpeg")
+_RASTER_FIELDS = ("capDate", "owner", "creator", "cameraMake", "cameraModel", "pixelAspectRatio")
+_LONGEST_NAME = 255
+_USUAL_RATE = 24
+
+
+class Setting(NamedTuple):
+    name: str
+    type: str
+    text: str  # which may hold tokens
+
+    def attribute(self, text: str) -> Attribute:
+        attribute = typed_attribute(self.type, text)
+        if attribute is None:
+            raise ValueError(f"--set {self.name}: {text!r} is no {self.type}")
+        if fault := attribute_fault(self.name, attribute):
+            raise ValueError(f"--set {fault}")
+        if self.name == "capDate" and not re.fullmatch(r"\d{4}:\d\d:\d\d \d\d:\d\d:\d\d", text):
+            raise ValueError(f"--set capDate: {text!r} is not of the form YYYY:MM:DD hh:mm:ss")
+        if _REQUIRED.get(self.name) == "float" and not 0.1 <= float(text.replace(",", ".")) <= 10:
+            raise ValueError(f"--set {self.name}: {text!r} is not from 0.1 to 10")
+        return attribute
+
+
+class HeaderEdits(NamedTuple):
+    set: tuple[Setting, ...] = ()
+    unset: tuple[str, ...] = ()
+    timecode: int | None = None  # packed; of the first frame
+    fps: Attribute | None = None
+
+
+def _is_protected(name: str) -> bool:
+    return _SPELLINGS.get(name.lower()) in _STRUCTURE or is_stale(name, any_case=True)
+
+
+def refuse_protected(option: str, name: str) -> None:
+    if _is_protected(name):
+        raise RequestError(
+            f"{option} {name}: this describes the pixels, so it is written to match them. "
+            "--from, --to and --compression change what it says."
+        )
+
+
+def parse_setting(text: str) -> Setting:
+    """NAME[:TYPE]=VALUE. A name may hold colons too, as dpx:Project does."""
+    key, equals, value = text.partition("=")
+    name, _, type_name = key.strip().rpartition(":")
+    if type_name.lower() in TYPES and name and name.lower() not in ("dpx", "smpte"):
+        type_name = type_name.lower()
+    elif name.lower() in _SPELLINGS:
+        raise unknown_name("type", type_name, TYPES)
+    else:
+        name, type_name = key.strip(), ""
+    if not equals or not name.isprintable() or not 0 < len(encode_name(name)) <= _LONGEST_NAME:
+        raise RequestError(f"--set {text[:80]!r} is not NAME=VALUE. Write it as --set reelName=A001.")
+    refuse_protected("--set", name)
+    refuse_unknown_tokens(value)
+    name = _SPELLINGS.get(name.lower(), name)
+    standard = _STANDARD_TYPES.get(name)
+    if standard and type_name not in ("", standard):
+        raise RequestError(f"--set {name}: its standard type is {standard}, not {type_name}. Leave the type out.")
+    setting = Setting(name, type_name or standard or "string", value)
+    if "{" not in value:
+        try:
+            setting.attribute(value)
+        except ValueError as error:
+            raise RequestError(f"{error}. Mend the value, or use --unset.") from None
+    return setting
+
+
+def _name_in(format_name: str, name: str) -> str:
+    key = re.sub(r"[ _-]", "", name.lower())
+    if format_name == "dpx" or key.startswith("dpx:"):
+        return _DPX_FIELDS.get(key.removeprefix("dpx:"), name)
+    if format_name in _RASTER_FORMATS and key == "copyright":
+        return "owner"
+    return name
+
+
+def _without(attributes: Attributes, globs: tuple[str, ...], format_name: str, notes: list[str]) -> Attributes:
+    removable = [name for name in attributes if not _is_protected(name)]
+    removed: set[str] = set()
+    for glob in globs:
+        spellings = {glob.lower(), _name_in(format_name, glob).lower()}
+        matched = [name for name in removable if any(fnmatchcase(name.lower(), each) for each in spellings)]
+        # A wildcard spares what gives the picture its shape.
+        removed.update(name for name in matched if name not in _REQUIRED or name.lower() in spellings)
+        if not matched:
+            notes.append(f"--unset {glob!r} matches none of its attributes.")
+    return {name: attribute for name, attribute in attributes.items() if name not in removed}
+
+
+def _nominal_rate(attributes: Attributes) -> int | None:
+    rate = stated_rate(attributes)
+    return nominal_rate(rate) if rate else None
+
+
+def _why_impossible(timecode: int, rate: int) -> str | None:
+    sharing = frames_sharing(rate)
+    counted_rate = rate // sharing
+    *_, frame = timecode_fields(timecode) or (0,)
+    if is_drop_frame(timecode) and counted_rate != 30:
+        return "drop-frame, written with a semicolon, is for 29.97 and its multiples"
+    if frame < counted_rate:
+        return None
+    since = f", since {sharing} frames share each number" if sharing > 1 else ""
+    return f"its frames run from 00 to {counted_rate - 1:02}{since}"
+
+
+def _timecode(start: int, place: TokenValues, attributes: Attributes, notes: list[str]) -> Attribute:
+    rate = _nominal_rate(attributes)
+    if rate is None:
+        rate = 30 if is_drop_frame(start) else _USUAL_RATE
+        notes.append(f"it states no frame rate, so --timecode counts {rate} frames a second. --fps says another.")
+    if cause := _why_impossible(start, rate):
+        raise RequestError(f"--timecode is not one that {rate} frames a second can have: {cause}. Mend it, or --fps.")
+    elapsed = (place.frame or 0) - (place.first or 0)
+    return Attribute.of("timecode", counted_on(start, elapsed, rate), 0)
+
+
+def _kept_timecode_notes(source: Attributes, result: Attributes) -> Iterator[str]:
+    """Where --fps gives a frame a rate that its timecode does not count."""
+    packed, _ = numbers_of(result, "timeCode", "timecode") or (None, None)
+    rate = _nominal_rate(result)
+    if packed is None or rate is None:
+        return
+    (old_rate,) = numbers_of(source, "timecodeRate", "int") or (_nominal_rate(source),)
+    if old_rate not in (None, rate) or _why_impossible(packed, rate):
+        yield f"its timecode is kept, but does not count {rate} frames a second. --timecode counts anew."
+
+
+def _setting_notes(setting: Setting, text: str, edits: HeaderEdits, format_name: str) -> Iterator[str]:
+    name = _name_in(format_name, setting.name)
+    room = text_room(name) if format_name == "dpx" else None
+    if room and len(encode_name(text)) > room:
+        yield f"the DPX field for {setting.name} holds {room} bytes, so other programs will see it cut short."
+    if format_name in _RASTER_FORMATS and name not in _RASTER_FIELDS:
+        yield f"in {format_name.upper()}, {setting.name} is kept in our own tag, so other programs will not see it."
+    if name == "timeCode" and edits.timecode is not None:
+        yield "--set timeCode overrules --timecode, and does not count on."
+    if name == "framesPerSecond" and edits.fps:
+        yield "--set framesPerSecond overrules --fps."
+    if name.lower() in ("fps", "framerate"):
+        yield f"{name} is only an attribute of that name. --fps sets the frame rate."
+
+
+def edited(
+    attributes: Attributes, edits: HeaderEdits, place: TokenValues, grade: str, format_name: str, notes: list[str]
+) -> Attributes:
+    result = _without(attributes, edits.unset, format_name, notes)
+    if edits.fps:
+        result["framesPerSecond"] = edits.fps
+        for other_rate in ("dpx:TemporalFrameRate", "timecodeRate"):
+            result.pop(other_rate, None)
+    if edits.timecode is not None:
+        result["timeCode"] = _timecode(edits.timecode, place, attributes | result, notes)
+    elif edits.fps and format_name not in MOVIE_EXTENSIONS.values():  # a movie has a track of its own, and says so
+        notes += _kept_timecode_notes(attributes, result)
+    known = attributes | result  # so that an attribute can be moved to another name
+    for setting in edits.set:
+        if empty := empty_tokens(setting.text, place, known, grade):
+            notes.append(f"it has nothing for {empty[0]}, so {setting.name} is not set.")
+            continue
+        name, text = _name_in(format_name, setting.name), fill_tokens(setting.text, place, known, grade)
+        notes += _setting_notes(setting, text, edits, format_name)
+        try:
+            result[name] = setting.attribute(text)
+        except ValueError as error:
+            raise FrameError(f"{error}. Mend the value, or its type.") from None
+    return result

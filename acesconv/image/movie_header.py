@@ -1,0 +1,116 @@
+"""A movie's header, from that of one of its frames: size, frame rate, timecode and colour tags."""
+
+from fractions import Fraction
+from typing import NamedTuple
+
+from acesconv.errors import FrameError
+from acesconv.formats.attributes import Attributes, numbers_of, text_of
+from acesconv.formats.movie.codecs import LARGEST_SIDE, MovieForm
+from acesconv.formats.movie.header import UNSPECIFIED, MovieHeader
+from acesconv.formats.movie.track import track_timecode
+from acesconv.formats.standard_attributes import (
+    is_drop_frame,
+    is_pixel_aspect,
+    stated_rate,
+    timecode_fields,
+    timecode_text,
+)
+from acesconv.formats.timecode import counted_on, frames_sharing, nominal_rate
+from acesconv.image.movie_form import colour_tags, is_hdr
+from acesconv.image.output import Output
+
+_USUAL_RATE = Fraction(24)
+_DROP_FRAME_RATE = Fraction(30_000, 1001)
+_HIGHEST_RATE = 240  # a timecode track holds the rate in one byte
+_LONGEST_REEL_NAME = 255  # characters
+
+
+class Position(NamedTuple):
+    """Where a frame stands in a movie."""
+
+    place: int  # counted from 0
+    strays: int  # how many of the frames before it are not the shot's, such as a slate
+    first_number: int  # of the movie
+    frames: int  # of the movie
+
+
+def _padded_size(width: int, height: int, movie: MovieForm, notes: list[str]) -> tuple[int, int]:
+    least_width, least_height = movie.codec.smallest
+    even_width, even_height = width + width % 2, height + height % 2
+    if even_width < least_width or even_height < least_height or max(width, height) > LARGEST_SIDE:
+        limits = f"from {least_width}x{least_height} to {LARGEST_SIDE} a side"
+        raise FrameError(f"it is {width}x{height}, and {movie.codec.title} takes {limits}. Use --fit 1920x1080.")
+    if (even_width, even_height) != (width, height):
+        notes.append(f"a movie's sides are even, so {width}x{height} is padded to {even_width}x{even_height}.")
+    return even_width, even_height
+
+
+def pixel_aspect(attributes: Attributes) -> Fraction:
+    (ratio,) = numbers_of(attributes, "pixelAspectRatio", "float") or (1.0,)
+    return Fraction(ratio).limit_denominator(1000) if is_pixel_aspect(ratio) else Fraction(1)
+
+
+def stated_timecode(attributes: Attributes) -> int | None:
+    numbers = numbers_of(attributes, "timeCode", "timecode")
+    return int(numbers[0]) if numbers else None
+
+
+def reel_name(attributes: Attributes) -> str:
+    """As one line of valid UTF-8."""
+    name = "".join(each if each.isprintable() else " " for each in text_of(attributes, "reelName").rstrip("\0"))
+    return name.strip()[:_LONGEST_REEL_NAME]
+
+
+def rate_label(rate: Fraction) -> str:
+    return f"{float(rate):.5g}"
+
+
+def _rate(attributes: Attributes, notes: list[str]) -> Fraction:
+    rate = stated_rate(attributes)
+    if rate is None:
+        rate = _DROP_FRAME_RATE if is_drop_frame(stated_timecode(attributes) or 0) else _USUAL_RATE
+        notes.append(f"it states no frame rate, so the movie plays {rate_label(rate)} a second. --fps says another.")
+    if not 1 <= rate <= _HIGHEST_RATE:
+        raise FrameError(f"a movie plays 1 to {_HIGHEST_RATE} frames a second, not {rate_label(rate)}. Use --fps.")
+    return rate
+
+
+def _timecode_of_header(attributes: Attributes, place: int, rate: int) -> str | None:
+    """Counted back by `place`. A track numbers every frame, where a header's numbers may be shared."""
+    packed = stated_timecode(attributes)
+    if packed is None or not (stated := timecode_fields(packed)):
+        return None
+    sharing = frames_sharing(rate)
+    *_, stated_frames = stated
+    if stated_frames * sharing >= rate or (is_drop_frame(packed) and rate % 30):
+        return None
+    start = counted_on(packed, -(place - place % sharing), rate)
+    hours, minutes, seconds, frames = timecode_fields(start) or stated
+    separator = ";" if is_drop_frame(packed) else ":"
+    return f"{hours:02}:{minutes:02}:{seconds:02}{separator}{frames * sharing:02}"
+
+
+def _timecode(attributes: Attributes, position: Position, rate: Fraction, notes: list[str]) -> str:
+    if of_shot := _timecode_of_header(attributes, position.place - position.strays, nominal_rate(rate)):
+        return track_timecode(of_shot, -position.strays, nominal_rate(rate))
+    if stated := timecode_text(attributes):
+        notes.append(
+            f"its timecode, {stated}, is not one of {rate_label(rate)} frames a second, so the movie's comes from "
+            "the frame number. --timecode or --fps says otherwise."
+        )
+    return track_timecode("00:00:00:00", position.first_number, nominal_rate(rate))
+
+
+def movie_header(output: Output, position: Position, notes: list[str]) -> MovieHeader:
+    movie, encoding = output.form.movie, output.form.encoding
+    assert movie
+    part = output.parts[0]
+    width, height = _padded_size(*part.display.size, movie, notes)
+    rate = _rate(part.attributes, notes)
+    timecode = _timecode(part.attributes, position, rate, notes)
+    tags = colour_tags(encoding, movie)
+    if UNSPECIFIED in (tags.primaries, tags.transfer):
+        notes.append(f"a movie's tags cannot name {encoding.name}, so a player will not know how to show it.")
+    if is_hdr(encoding) and movie.codec.bits < 10:
+        notes.append(f"HDR shows bands in {movie.codec.bits} bits. h265, prores-hq and dnxhr-hqx have 10.")
+    return MovieHeader(movie, width, height, pixel_aspect(part.attributes), tags, rate, timecode, position.frames)

@@ -1,0 +1,223 @@
+"""Sets burn-ins in their six slots: how large, where, and what to do with text that does not fit.
+
+Every character has a cell of the same size, so a counter stands still from frame to frame.
+"""
+
+import os
+import unicodedata
+from collections.abc import Mapping
+from fractions import Fraction
+from functools import cache, lru_cache
+from typing import NamedTuple
+
+from acesconv.arrays import Array
+from acesconv.errors import RequestError
+from acesconv.formats.frame import Window
+from acesconv.formats.oiio import clear_error
+from acesconv.image.overlays.overlays import Slot
+from acesconv.lazy import OpenImageIO, np
+
+STAND_IN = "?"  # for a character that cannot be drawn
+_FILE = "share/fonts/OpenImageIO/DroidSansMono.ttf"
+_NO_CHARACTER = "\U0010fffd"  # for private use, so it gets the font's sign for a missing glyph
+_PROBE_SIZE = 24
+# In ems. The advance is the font's; the height leaves room for accents and descenders.
+_ADVANCE = 0.6
+_HEIGHT = 1.3
+_BASELINE = 1.0
+
+
+def cell_width(size: int) -> int:
+    return round(_ADVANCE * size)
+
+
+def cell_height(size: int) -> int:
+    return round(_HEIGHT * size)
+
+
+def _no_font(reason: str) -> RequestError:
+    return RequestError(f"burn-ins cannot be drawn: {reason}. Install the wheel: pip install OpenImageIO")
+
+
+@cache
+def _path() -> str:
+    path = os.path.join(os.path.dirname(OpenImageIO.__file__), _FILE)
+    if not os.path.isfile(path):
+        raise _no_font(f"this OpenImageIO has no {_FILE}")
+    return path
+
+
+@lru_cache(maxsize=1024)
+def _glyph(character: str, size: int) -> Array:
+    """Three cells wide, with the character in the middle one, since a glyph may lean into its neighbours'."""
+    width = cell_width(size)
+    image = OpenImageIO.ImageBuf(OpenImageIO.ImageSpec(3 * width, cell_height(size), 1, "uint8"))
+    if not OpenImageIO.ImageBufAlgo.render_text(image, width, round(_BASELINE * size), character, size, _path(), (1,)):
+        clear_error(image)
+        raise _no_font("this OpenImageIO cannot use its font")
+    coverage: Array = image.get_pixels("uint8")[..., 0]
+    return coverage
+
+
+@lru_cache(maxsize=4096)
+def can_draw(character: str) -> bool:
+    """Marks, controls and right-to-left scripts need more than a cell each, whatever the font holds."""
+    if character == " ":
+        return True
+    if unicodedata.category(character)[0] in "CMZ" or unicodedata.bidirectional(character) in ("R", "AL"):
+        return False
+    glyph = _glyph(character, _PROBE_SIZE)
+    return bool(glyph.any()) and not np.array_equal(glyph, _glyph(_NO_CHARACTER, _PROBE_SIZE))
+
+
+def one_line(text: str) -> str:
+    """With accents joined to their letters, and a plain space for each tab, line break or other kind of space."""
+    composed = unicodedata.normalize("NFC", text)
+    return "".join(" " if character.isspace() else character for character in composed).strip()
+
+
+def coverage_of(text: str, size: int) -> Array:
+    """From 0 to 255, with half a cell to spare at each end. Every character must be one that can be drawn."""
+    width = cell_width(size)
+    coverage = np.zeros((cell_height(size), (len(text) + 2) * width), np.uint8)
+    for index, character in enumerate(text):
+        if character != " ":
+            cells = coverage[:, index * width : (index + 3) * width]
+            np.maximum(cells, _glyph(character, size), out=cells)
+    return coverage[:, width // 2 : width // 2 + (len(text) + 1) * width]
+
+
+_TOP: tuple[Slot, Slot, Slot] = ("top-left", "top", "top-right")
+_BOTTOM: tuple[Slot, Slot, Slot] = ("bottom-left", "bottom", "bottom-right")
+_SIZE_AT_1080_LINES = 42
+_LEAST_LEGIBLE_SIZE = 10
+_LARGEST_SIZE = 400
+_LONGEST_TEXT = 2000  # more than any frame has room for
+_CELLS_BESIDE_A_TEXT = 2  # half a cell of plate at each end, and then half a cell of picture
+_LEAST_CHARACTERS = 3
+_MOST_NAMED = 5
+
+
+class Label(NamedTuple):
+    """Text on its plate."""
+
+    window: Window
+    coverage: bytes  # a byte a pixel
+
+
+def _shortened(text: str, length: int) -> str:
+    """The middle goes, since a name's shot is at its start and its version at its end."""
+    if len(text) <= length:
+        return text
+    return f"{text[: length // 2]}…{text[len(text) - (length - 1) // 2 :]}"
+
+
+def _cells_needed(texts: Mapping[Slot, str], row: tuple[Slot, ...], longest: int = _LONGEST_TEXT) -> int:
+    return sum(min(len(texts[slot]), longest) + _CELLS_BESIDE_A_TEXT for slot in row if slot in texts)
+
+
+def _size(texts: Mapping[Slot, str], frame: Window, visible: Window, aspect: Fraction) -> int:
+    """One for all slots: the usual, or down to half of that if the text then fits across, or in the letterbox."""
+    usual = round(min(frame.size) * _SIZE_AT_1080_LINES / 1080)
+    legible = round(_LEAST_LEGIBLE_SIZE * max(1, float(aspect)))  # a letter needs as many columns as ever
+    size = min(max(usual, legible), _LARGEST_SIZE)
+    least = max(size // 2, legible)
+    cells = max(_cells_needed(texts, _TOP), _cells_needed(texts, _BOTTOM))
+    bar = min(visible.y - frame.y, frame.bottom - visible.bottom)
+    tallest = bar if bar >= cell_height(least) else frame.height
+    while size > least and (cells * cell_width(size) > frame.width or cell_height(size) > tallest):
+        size -= 1
+    return size
+
+
+def _fitted(texts: Mapping[Slot, str], row: tuple[Slot, ...], cells: int, notes: list[str]) -> dict[Slot, str]:
+    """The row's texts, with the longest cut until all fit."""
+    longest = cells
+    while longest >= _LEAST_CHARACTERS and _cells_needed(texts, row, longest) > cells:
+        longest -= 1
+    fitted = {}
+    for slot in row:
+        if slot not in texts:
+            continue
+        if longest < _LEAST_CHARACTERS:
+            notes.append(f"the frame is too narrow for the {slot} burn-in, so it is left out. Make the frame larger.")
+            continue
+        if len(texts[slot]) > longest:
+            notes.append(f"the {slot} burn-in is too long for the frame, so … stands for its middle. Shorten it.")
+        fitted[slot] = _drawable(_shortened(texts[slot], longest), slot, notes)
+    return fitted
+
+
+def _drawable(text: str, slot: Slot, notes: list[str]) -> str:
+    missing = [character for character in dict.fromkeys(text) if not can_draw(character)]
+    if missing:
+        named = ", ".join(f"U+{ord(character):04X}" for character in missing[:_MOST_NAMED])
+        if len(missing) > _MOST_NAMED:
+            named += " and others"
+        notes.append(f"the {slot} burn-in shows {STAND_IN} for {named}, which its font cannot draw.")
+    return "".join(STAND_IN if character in missing else character for character in text)
+
+
+def _inset(bar: int, frame: Window, size: int) -> int:
+    """From the frame's edge to the plates: centred in the letterbox, if they fit there."""
+    height = cell_height(size)
+    if bar >= height:
+        return (bar - height) // 2
+    return max(0, min(cell_width(size) // 2, frame.height // 2 - height))
+
+
+def _row_labels(texts: Mapping[Slot, str], row: tuple[Slot, ...], frame: Window, y: int, size: int) -> list[Label]:
+    cell = cell_width(size)
+    widths = {slot: (len(texts[slot]) + 1) * cell for slot in texts}
+    left, middle, right = row
+    starts = {left: cell // 2, right: frame.width - cell // 2 - widths.get(right, 0)}
+    # The middle one gives way to a long neighbour.
+    centred = (frame.width - widths.get(middle, 0)) // 2
+    after_left = starts[left] + _cells_needed(texts, (left,)) * cell
+    before_right = frame.width - cell // 2 - _cells_needed(texts, (right,)) * cell - widths.get(middle, 0)
+    starts[middle] = min(max(centred, after_left), before_right)
+    return [
+        Label(Window(frame.x + starts[slot], y, widths[slot], cell_height(size)), coverage_of(text, size).tobytes())
+        for slot, text in texts.items()
+    ]
+
+
+def _squeezed(label: Label, seen: Window, stored: Window) -> Label:
+    """From the frame as it is seen into the frame's own columns, each of which averages the text that it covers."""
+    start = label.window.x - seen.x
+    left, right = start * stored.width // seen.width, -(-(start + label.window.width) * stored.width // seen.width)
+    coverage = np.frombuffer(label.coverage, np.uint8).reshape(-1, label.window.width).astype(np.int64)
+    # The columns' edges are counted in whole parts of a seen column, so that no CPU changes a byte.
+    edges = (np.arange(left, right + 1) * seen.width - start * stored.width).clip(0, label.window.width * stored.width)
+    columns, parts = np.divmod(edges, stored.width)
+    coverage = np.pad(coverage, ((0, 0), (0, 1)))
+    before = coverage.cumsum(axis=1) - coverage
+    sums = np.diff(before[:, columns] * stored.width + coverage[:, columns] * parts, axis=1)
+    averages = (sums + seen.width // 2) // seen.width
+    window = Window(stored.x + left, label.window.y, right - left, label.window.height)
+    return Label(window, averages.astype(np.uint8).tobytes())
+
+
+def set_labels(
+    asked: Mapping[Slot, str], stored: Window, visible: Window, aspect: Fraction, notes: list[str]
+) -> list[Label]:
+    """`visible` is what padding and a mask leave of the frame. Text is set for the eye, whatever a pixel's `aspect`."""
+    frame = Window(stored.x, stored.y, max(1, round(stored.width * aspect)), stored.height)
+    lines = {slot: one_line(_shortened(text, _LONGEST_TEXT)) for slot, text in asked.items()}
+    texts = {slot: line for slot, line in lines.items() if line}
+    if not texts:
+        return []
+    size = _size(texts, frame, visible, aspect)
+    height = cell_height(size)
+    rows_in_use = sum(_cells_needed(texts, row) > 0 for row in (_TOP, _BOTTOM))
+    if rows_in_use * height > frame.height:
+        notes.append("the frame is too small for legible burn-ins, so they are left out. Make the frame larger.")
+        return []
+    tops = {
+        _TOP: frame.y + _inset(visible.y - frame.y, frame, size),
+        _BOTTOM: frame.bottom - _inset(frame.bottom - visible.bottom, frame, size) - height,
+    }
+    labels = []
+    for row, y in tops.items():
+        labels += _row_labels(_fitted(texts, row, frame.width // cell_width(size), notes), row, frame, y, size)
+    return labels if frame == stored else [_squeezed(label, frame, stored) for label in labels]

@@ -1,0 +1,1 @@
+"""Checksums, and the manifests that list them."""

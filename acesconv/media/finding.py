@@ -1,0 +1,239 @@
+"""Finds the frames that SOURCE arguments name, grouped into sequences."""
+
+import glob
+import os
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from itertools import groupby
+
+from acesconv.errors import RequestError
+from acesconv.files.inputs import note_input, note_inputs, own_inputs
+from acesconv.media.folders import (
+    SourceTrees,
+    dangling_link_notes,
+    folders_below,
+    frames_among,
+    frames_in,
+    listing,
+    output_folders,
+)
+from acesconv.media.numbering import NumberedName, split_names
+from acesconv.media.ranges import FrameRange, parse_range, runs_of
+from acesconv.media.sequence import Pattern, Sequence, Span, fits_padding, parse_pattern
+
+
+@dataclass
+class FoundFiles:
+    pattern: Pattern
+    below: str
+    numbers: dict[tuple[int, str], set[int]] = field(default_factory=dict)  # by padding and tail, as they are written
+    ordered: FrameRange | None = None
+
+    def paths(self) -> Iterator[str]:
+        """Of all its files, asked for or not."""
+        if not self.numbers:
+            yield os.path.join(self.pattern.folder, self.pattern.head + self.pattern.tail)
+        for (padding, tail), numbers in self.numbers.items():
+            yield from map(self.pattern._replace(padding=padding, tail=tail).path, numbers)
+
+    def _present(self, asked: FrameRange | None) -> list[Span]:
+        spans = []
+        for (padding, tail), numbers in self.numbers.items():
+            pattern = self.pattern._replace(padding=padding, tail=tail)
+            wanted = numbers if asked is None else [number for number in numbers if number in asked]
+            spans += [Span(pattern, run) for run in runs_of(wanted)]
+        every_number = [number for numbers in self.numbers.values() for number in numbers]
+        if len(set(every_number)) < len(every_number):  # a.1 beside a.01: only single frames can be put in order
+            return [Span(span.pattern, range(number, number + 1)) for span in spans for number in span.numbers]
+        return spans
+
+    def sequence(self, asked: FrameRange | None) -> Sequence:
+        if not self.numbers:
+            return Sequence(self.pattern, below=self.below)
+        pattern = self.pattern._replace(padding=min(padding for padding, _ in self.numbers))
+        spans = self._present(asked)
+        ordered = asked or self.ordered
+        if ordered:
+            present = sorted(set().union(*self.numbers.values()))
+            spans += [Span(pattern, numbers, present=False) for numbers in ordered.without(present)]
+        spans.sort(key=lambda span: (span.numbers.start, span.pattern.path(span.numbers.start)))
+        return Sequence(pattern, spans, ordered, self.below)
+
+
+_MOST_NOTES = 20
+
+
+class _Finder:
+    def __init__(self, recursive: bool, destination: str | None) -> None:
+        self._recursive = recursive
+        self._outputs = output_folders(destination) if destination else None
+        self._root: str | None = None  # of the tree being read
+        self.found: dict[tuple[str, str, str, bool], FoundFiles] = {}
+        self.notes: list[str] = []
+        self.roots: list[str] = []
+
+    def _add(self, folder: str, names: Iterable[NumberedName]) -> list[FoundFiles]:
+        real_folder = os.path.realpath(folder)
+        below = "" if self._root is None else os.path.relpath(folder or ".", self._root or ".")
+        touched = {}
+        for head, written, tail in names:
+            key = (real_folder, head, tail.lower() if written else tail, bool(written))
+            if key not in self.found:
+                self.found[key] = FoundFiles(Pattern(folder, head, tail, None), "" if below == "." else below)
+            touched[key] = found = self.found[key]
+            if written:
+                found.numbers.setdefault((len(written), tail), set()).add(int(written))
+        return list(touched.values())
+
+    def _add_names(self, folder: str, names: list[str]) -> None:
+        place = {name: index for index, name in enumerate(names)}
+        self._add(folder, sorted(split_names(place), key=lambda split: place["".join(split)]))
+
+    def _add_pattern(self, pattern: Pattern) -> bool:
+        asked = parse_range(pattern.range) if pattern.range else None
+        names, padded_otherwise = [], []
+        for name in listing(pattern.folder):
+            written = pattern.number_in(name)
+            if not written:
+                continue
+            fits = pattern.padding is None or fits_padding(written, pattern.padding)
+            if asked and int(written) not in asked:
+                if fits:
+                    note_input(os.path.join(pattern.folder, name))
+            elif fits:
+                names.append(NumberedName(pattern.head, written, name[len(pattern.head) + len(written) :]))
+            else:
+                padded_otherwise.append(name)
+        for found in self._add(pattern.folder, names):
+            if asked:
+                found.ordered = FrameRange([*asked.spans, *(found.ordered.spans if found.ordered else [])])
+        if padded_otherwise:
+            more = f" and {len(padded_otherwise) - 1} more" if len(padded_otherwise) > 1 else ""
+            self.notes.append(
+                f"{pattern}: left out for another padding: {padded_otherwise[0]}{more}. A lone # matches any."
+            )
+        return bool(names)
+
+    def _add_folder(self, folder: str) -> bool:
+        names, notes = frames_in(folder)
+        self._add_names(os.path.dirname(os.path.join(folder, "_")), names)
+        self.notes += notes
+        return bool(names)
+
+    def _add_in_tree(self, root: str, wanted: str) -> bool:
+        """`wanted` is a pattern or a glob to look for in each folder; or "", for all its frames."""
+        if not os.path.isdir(root or "."):
+            return False
+        is_any = False
+        self._root = root
+        self.roots.append(root)
+        for below in folders_below(root, self._outputs, self.notes):
+            folder = os.path.join(root, below) if below else root
+            is_any |= self._add_matches(folder, wanted) if wanted else self._add_folder(folder or ".")
+        self._root = None
+        return is_any
+
+    def _add_matches(self, folder: str, wanted: str) -> bool:
+        pattern = parse_pattern(wanted)
+        if pattern:
+            inner = sorted(glob.glob(pattern.folder, root_dir=folder or None)) if pattern.folder else [""]
+            folders = [os.path.dirname(os.path.join(folder, each, "_")) for each in inner]
+            matched = [self._add_pattern(pattern._replace(folder=each)) for each in folders]
+            if any(matched):
+                return True
+        paths = [os.path.join(folder, each) for each in sorted(glob.glob(wanted, root_dir=folder or None))]
+        files = [path for path in paths if not os.path.isdir(path)]
+        self.add(files)
+        has_frames = [self._add_folder(path) for path in paths if os.path.isdir(path) and wanted != "*"]
+        return bool(files) or any(has_frames)
+
+    def _add_wildcard(self, source: str) -> bool:
+        before, stars, after = f"/{source}/".partition("/**/")
+        if stars:
+            roots = sorted(glob.glob(before[1:])) if before else [""]
+            matched = [self._add_in_tree(root, after.rstrip("/")) for root in roots]
+            return any(matched)
+        folder, name = os.path.split(source)
+        if (
+            self._recursive and os.path.splitext(name)[1] and self._add_in_tree(folder, name)
+        ):  # files, wherever they are
+            return True
+        pattern = parse_pattern(source)
+        if pattern and self._add_pattern(pattern):
+            return True
+        matches = sorted(glob.glob(source))
+        self.add(matches)
+        return bool(matches)
+
+    def _note_dangling_folders(self, wildcard: str) -> None:
+        """A glob passes over such links in silence."""
+        folder = os.path.dirname(wildcard.partition("**")[0])
+        while glob.has_magic(folder):
+            self.notes += dangling_link_notes(sorted(glob.glob(folder)))
+            folder = os.path.dirname(folder)
+
+    def _add_other(self, source: str) -> None:
+        if not os.path.isdir(source):
+            self._note_dangling_folders(source)
+            if not self._add_wildcard(source):
+                hint = (
+                    "Each # is one digit; a lone # matches any padding." if parse_pattern(source) else "Check the path."
+                )
+                raise RequestError(f"{source}: nothing matches. {self.notes[-1] if self.notes else hint}")
+        elif self._recursive:
+            if not self._add_in_tree(source, ""):
+                raise RequestError(f"{source}: no frames in this folder or below it. Check the path.")
+        elif not self._add_folder(source):
+            hint = "Name the folder that holds them, or pass -r to read subfolders."
+            raise RequestError(f"{source}: no frames in this folder. {self.notes[-1] if self.notes else hint}")
+
+    def add(self, sources: Iterable[str]) -> None:
+        """Files that are named together are judged together, as those of a folder are."""
+        for folder, group in groupby(sources, _folder_of_file):
+            if folder is None:
+                for source in group:
+                    self._add_other(source)
+            else:
+                names, notes = frames_among(folder, [os.path.basename(source) for source in group])
+                self._add_names(folder, names)
+                self.notes += notes
+
+
+def _folder_of_file(source: str) -> str | None:
+    return os.path.dirname(source) if os.path.lexists(source) and not os.path.isdir(source) else None
+
+
+def find_sequences(
+    sources: Iterable[str], frames: str | None = None, recursive: bool = False, destination: str | None = None
+) -> list[Sequence]:
+    """A frame that a range names, and that is absent, is listed as not present.
+
+    The folders that `destination` fills are no part of a tree. Frames that a range leaves out still count as inputs.
+    """
+    asked = parse_range(frames) if frames is not None else None
+    finder = _Finder(recursive, destination)
+    finder.add(sources)
+    everything = [found.sequence(asked) for found in finder.found.values()]
+    sequences = [each for each in everything if each.spans or not asked]
+    if not any(not each.spans or any(span.present for span in each.spans) for each in sequences):
+        named = ", ".join(str(each.pattern) if each.spans else each.frame_at(0).path for each in everything[:3])
+        remedy = "`acesconv info` shows the range."
+        raise RequestError(f"{named or 'no source'}: nothing matches --frames {frames}. {remedy}")
+    if unnumbered := [each.frame_at(0).path for each in everything if asked and not each.spans]:
+        finder.notes.append(f"--frames leaves out what has no frame number: {', '.join(unnumbered[:3])}.")
+    # A whole shot that is not read matters more than a stray file, so it is among the first to be named.
+    notes = sorted(dict.fromkeys(finder.notes), key=lambda note: ": not read, since" not in note)
+    sequences[0].notes += notes[:_MOST_NOTES]
+    if len(notes) > _MOST_NOTES:
+        sequences[0].notes.append(f"files or folders are left out in {len(notes) - _MOST_NOTES} more places.")
+    for found in finder.found.values():
+        note_inputs(found.paths())
+    return sequences
+
+
+def source_trees(sources: Iterable[str], recursive: bool) -> SourceTrees:
+    """The trees that -r or ** make of these sources."""
+    finder = _Finder(recursive, None)
+    with own_inputs():
+        finder.add(sources)
+    return SourceTrees(finder.roots)

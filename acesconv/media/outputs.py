@@ -1,0 +1,235 @@
+"""Gives each source frame its output: a file of its own, or a place in a movie."""
+
+import os
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import NamedTuple
+
+from acesconv.errors import RequestError
+from acesconv.files.streams import is_stream
+from acesconv.media.folders import OUTPUT_TOKEN
+from acesconv.media.sequence import Sequence, SourceFrame, Span, parse_pattern
+
+
+class Job(NamedTuple):
+    """One frame to convert."""
+
+    source: SourceFrame
+    output: str
+    number: int | None  # of the output
+    sequence: Sequence
+    clip_names: tuple[str, ...]
+    movie_timecode: str | None = None  # its place on a movie's track, once the movie is planned
+
+
+class Chunk(NamedTuple):
+    """One of several contiguous parts of the frames, counted from 1."""
+
+    number: int = 1
+    out_of: int = 1
+
+
+def is_folder(destination: str) -> bool:
+    return destination.endswith("/") or os.path.isdir(destination)
+
+
+def filled_tokens(path: str, sequence: Sequence) -> str:
+    return OUTPUT_TOKEN.sub(lambda token: sequence.name if token[1] == "name" else sequence.folder_name, path)
+
+
+def idle_token(path: str) -> str | None:
+    """What looks like a token, and is none."""
+    found = re.search(r"\{[A-Za-z_:]+\}", OUTPUT_TOKEN.sub("", path))
+    return found[0] if found else None
+
+
+def _kept_extension(extension: str) -> str:
+    """The source's own, or that of the nearest format that we write."""
+    if extension.lower() in (".exr", ".sxr", ".dpx", ".tif", ".tiff", ".png", ".jpg", ".jpeg"):
+        return extension
+    return {".cin": ".dpx", ".hdr": ".exr"}.get(extension.lower(), ".tif")
+
+
+class RealPaths:
+    """Follows the links in outputs' paths. Each folder is looked up once, since a show has many frames."""
+
+    def __init__(self) -> None:
+        self._folders: dict[str, tuple[str, bool]] = {}
+
+    def of(self, path: str) -> str:
+        folder, name = os.path.split(path)
+        if folder not in self._folders:
+            real_folder = os.path.realpath(folder)
+            self._folders[folder] = real_folder, os.path.isdir(real_folder)
+        real_folder, folder_exists = self._folders[folder]
+        real = os.path.join(real_folder, name)
+        return os.path.realpath(real) if folder_exists and os.path.islink(real) and not is_stream(real) else real
+
+
+def shared_output(path: str, other_path: str) -> str:
+    """Names the file that two outputs share, for a message."""
+    return path if path == other_path else f"one file, since a link makes {other_path} and {path} the same"
+
+
+def _refuse_clashes(jobs: Iterable[Job]) -> None:
+    real_paths = RealPaths()
+    claimed: dict[str, Job] = {}
+    for job in jobs:
+        other = claimed.setdefault(real_paths.of(job.output), job)
+        if other is not job:
+            output = shared_output(job.output, other.output)
+            remedy = "Convert them separately." if job.output == other.output else "Remove the link."
+            raise RequestError(f"{other.source.path} and {job.source.path} would both become {output}. {remedy}")
+
+
+class Outputs:
+    """What the outputs of some sequences are called."""
+
+    def __init__(
+        self, sequences: list[Sequence], destination: str, start_frame: int | None, extension: str | None
+    ) -> None:
+        """Without an extension, the frames in a folder keep their sources' formats."""
+        self.sequences = sequences
+        self._destination = destination
+        self._start_frame = start_frame
+        self._extension = extension
+        self._to_folder = is_folder(destination)
+        self._pattern = None if self._to_folder or os.path.isfile(destination) else parse_pattern(destination)
+        self._has_tokens = bool(OUTPUT_TOKEN.search(destination))
+        self.count = sum(sequence.count for sequence in sequences)
+        if self._pattern and self._pattern.range:
+            raise RequestError(f"{destination}: an output pattern takes no range. Use --frames and --start-frame.")
+        count = max(sequence.count for sequence in sequences) if self._has_tokens else self.count
+        if not self._to_folder and not self._pattern and count > 1:
+            example = f"a.####{extension or '.exr'}"
+            raise RequestError(f"{destination}: one file for {count} frames. Use a pattern ({example}) or a folder/.")
+
+    @property
+    def merges_sequences(self) -> bool:
+        return len(self.sequences) > 1 and not self._to_folder and not self._has_tokens
+
+    def _name_in_folder(self, frame: SourceFrame, number: int | None, sequence: Sequence) -> str:
+        name = os.path.basename(frame.path)
+        if number is not None and number != frame.number:
+            pattern = frame.pattern or sequence.pattern._replace(head=f"{sequence.pattern.head}.")
+            name = f"{pattern.head}{number:0{sequence.pattern.padding or 4}}{pattern.tail}"
+        stem, old_extension = os.path.splitext(name)
+        ends_in_its_number = old_extension[1:].isdecimal()
+        return (name if ends_in_its_number else stem) + (self._extension or _kept_extension(old_extension))
+
+    def _path(self, frame: SourceFrame, number: int | None, sequence: Sequence) -> str:
+        if self._to_folder:
+            folder = filled_tokens(self._destination, sequence) if self._has_tokens else self._destination
+            below = "" if self._has_tokens else sequence.below
+            return os.path.join(folder, below, self._name_in_folder(frame, number, sequence))
+        if not self._pattern:
+            return filled_tokens(self._destination, sequence)
+        if number is None:
+            raise RequestError(f"{frame.path}: it has no frame number for {self._destination}. Pass --start-frame.")
+        # The number goes in first, so that a # in a sequence's name stays text.
+        return filled_tokens(self._pattern.path(number, sequence.pattern.padding or 1), sequence)
+
+    def _jobs(self, sequence: Sequence, start: int, end: int) -> list[Job]:
+        first_number = sequence.spans[0].numbers.start if sequence.spans else 0
+        clip_names = sequence.clip_names
+        jobs = []
+        for frame in sequence.frames_between(start, end):
+            number = frame.number
+            if self._start_frame is not None:
+                number = (frame.number or 0) - first_number + self._start_frame
+            jobs.append(Job(frame, self._path(frame, number, sequence), number, sequence, clip_names))
+        return jobs
+
+    def ends(self, sequence: Sequence) -> tuple[Job, Job]:
+        """A whole sequence's first job and its last."""
+        return self._jobs(sequence, 0, 1)[0], self._jobs(sequence, sequence.count - 1, sequence.count)[0]
+
+    def _might_clash(self) -> list[Sequence]:
+        """Those that repeat a number, or whose outputs may be named as another's are."""
+        real_paths = RealPaths()
+        alike: dict[str, list[Sequence]] = {}
+        for sequence in self.sequences:
+            output = real_paths.of(self._jobs(sequence, 0, 1)[0].output)
+            alike.setdefault(re.sub(r"-?[0-9]+(?=\D*$)", "#", output), []).append(sequence)
+        return [each for group in alike.values() for each in group if len(group) > 1 or each.repeats_a_number]
+
+    def jobs(self, chunk: Chunk) -> list[Job]:
+        """Only this chunk's. A clash with another chunk's is refused too, or each would undo the other's work."""
+        start = self.count * (chunk.number - 1) // chunk.out_of
+        end = self.count * chunk.number // chunk.out_of
+        jobs: list[Job] = []
+        for sequence in self.sequences:
+            if start < sequence.count and end > 0:
+                jobs += self._jobs(sequence, start, end)
+            start -= sequence.count
+            end -= sequence.count
+        _refuse_clashes(jobs)
+        if chunk.out_of > 1:
+            _refuse_clashes(job for each in self._might_clash() for job in self._jobs(each, 0, each.count))
+        return jobs
+
+
+def _with_gaps_as_frames(sequence: Sequence) -> Sequence:
+    """A movie has a place for every number between its ends."""
+    absent = [
+        Span(sequence.pattern._replace(padding=sequence.spans[0].pattern.padding), gap, present=False)
+        for gap in sequence.gaps()
+    ]
+    return replace(sequence, spans=sorted([*sequence.spans, *absent], key=lambda span: span.numbers.start))
+
+
+class MovieOutputs(Outputs):
+    """Every frame of a sequence has the same output."""
+
+    def __init__(self, sequences: list[Sequence], destination: str, start_frame: int | None, extension: str) -> None:
+        self.sequences = [_with_gaps_as_frames(sequence) for sequence in sequences]
+        self._start_frame = start_frame
+        if not is_folder(destination) and not os.path.isfile(destination) and parse_pattern(destination):
+            raise RequestError(
+                f"{destination}: a movie has no frame number. Name it as shot{extension} or {{name}}{extension}."
+            )
+        self._paths = {sequence: self._movie_path(sequence, destination, extension) for sequence in self.sequences}
+        self._refuse_clashes(extension)
+
+    @staticmethod
+    def _movie_path(sequence: Sequence, destination: str, extension: str) -> str:
+        path = filled_tokens(destination, sequence)
+        if not is_folder(destination):
+            return path
+        below = sequence.below if path == destination else ""
+        return os.path.join(path, below, sequence.name + extension)
+
+    def _refuse_clashes(self, extension: str) -> None:
+        real_paths = RealPaths()
+        claimed: dict[str, Sequence] = {}
+        for sequence, path in self._paths.items():
+            if sequence.repeats_a_number:
+                raise RequestError(f"{sequence.pattern}: two of its files have the same number. Move one away.")
+            other = claimed.setdefault(real_paths.of(path), sequence)
+            if other is not sequence:
+                remedy = f"Give each its own movie, as -o '{{folder}}_{{name}}{extension}' does."
+                if (other.folder_name, other.name) == (sequence.folder_name, sequence.name):
+                    remedy = "Convert them separately; or with -r into a folder/, which mirrors their tree."
+                if path != self._paths[other]:
+                    remedy = "Remove the link."
+                output = shared_output(path, self._paths[other])
+                raise RequestError(f"{other.pattern} and {sequence.pattern} would both become {output}. {remedy}")
+
+    @property
+    def merges_sequences(self) -> bool:
+        return False
+
+    def _path(self, frame: SourceFrame, number: int | None, sequence: Sequence) -> str:
+        return self._paths[sequence]
+
+    def ends(self, sequence: Sequence) -> tuple[Job, Job]:
+        """Without numbers, so that no digits of a movie's name are taken for a frame's."""
+        first, last = super().ends(sequence)
+        return first._replace(number=None), last._replace(number=None)
+
+    def jobs(self, chunk: Chunk) -> list[Job]:
+        """A chunk is some whole movies."""
+        start = len(self.sequences) * (chunk.number - 1) // chunk.out_of
+        end = len(self.sequences) * chunk.number // chunk.out_of
+        return [job for sequence in self.sequences[start:end] for job in self._jobs(sequence, 0, sequence.count)]

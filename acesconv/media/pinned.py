@@ -1,0 +1,79 @@
+"""What a farm job fixes when it is written, so that its tasks do what was planned whatever they find later."""
+
+import json
+from typing import Any, NamedTuple
+
+from acesconv.errors import RequestError
+from acesconv.files.inputs import note_inputs
+from acesconv.media.ranges import MAX_FRAMES, FrameRange
+from acesconv.media.sequence import Pattern, Sequence, Span
+from acesconv.tables.text import read_text
+
+_FORMAT = "acesconv pinned frames"
+_VERSION = 1
+_MAX_BYTES = 256 << 20
+
+
+class Pinned(NamedTuple):
+    sequences: list[Sequence]
+    environment: dict[str, str | None]  # None is a variable that was not set
+    receipts: str | None = None  # a folder in which each task that succeeds leaves a file
+    resume_was_typed: bool = False  # every task resumes, but only the user's own --resume may replace any file
+
+
+def _sequence_entry(sequence: Sequence) -> list[Any]:
+    spans = [
+        [
+            span.pattern.padding,
+            span.pattern.tail,
+            span.numbers.start,
+            span.numbers.stop,
+            span.numbers.step,
+            span.present,
+        ]
+        for span in sequence.spans
+    ]
+    pattern = sequence.pattern
+    return [pattern.folder, pattern.head, pattern.tail, pattern.padding, sequence.below, spans]
+
+
+def _one_line(value: object) -> str:
+    """In ASCII, and with no braces, which a job template would take for an expression."""
+    return json.dumps(value, separators=(",", ":")).replace("{", "\\u007b").replace("}", "\\u007d")
+
+
+def pinned_text(pinned: Pinned) -> str:
+    """JSON, with a line for each sequence."""
+    sequences = ",\n".join(_one_line(_sequence_entry(each)) for each in pinned.sequences)
+    environment, receipts = _one_line(list(pinned.environment.items())), _one_line(pinned.receipts)
+    settings = f'"environment":{environment},"receipts":{receipts},"resume":{_one_line(pinned.resume_was_typed)}'
+    return f'{{"{_FORMAT}":{_VERSION},{settings},"sequences":[\n{sequences}\n]}}'
+
+
+def _sequence(folder: str, head: str, tail: str, padding: int | None, below: str, entries: list[list[Any]]) -> Sequence:
+    pattern = Pattern(str(folder), str(head), str(tail), padding and int(padding))
+    spans = []
+    for own_padding, own_tail, start, stop, step, present in entries:
+        numbers = range(start, stop, step)
+        if not 0 < len(numbers) <= MAX_FRAMES or step < 1 or not 0 < own_padding < 20:
+            raise ValueError
+        spans.append(Span(pattern._replace(padding=int(own_padding), tail=str(own_tail)), numbers, bool(present)))
+    return Sequence(pattern, spans, FrameRange(span.numbers for span in spans), str(below))
+
+
+def read_pinned(path: str) -> Pinned:
+    text = read_text(path, _MAX_BYTES)
+    try:
+        content = json.loads(text)
+        if content[_FORMAT] != _VERSION:
+            raise RequestError(f"{path}: a later acesconv wrote this job. Use the same version on the workers.")
+        sequences = [_sequence(*entry) for entry in content["sequences"]]
+        environment = {str(name): None if value is None else str(value) for name, value in content["environment"]}
+        receipts = content["receipts"] and str(content["receipts"])
+        if not sequences:
+            raise ValueError
+    except (ValueError, TypeError, KeyError, OverflowError, RecursionError):
+        raise RequestError(f"{path}: not the pinned frames of a farm job. Write the job again.") from None
+    for sequence in sequences:
+        note_inputs(sequence.present_paths())
+    return Pinned(sequences, environment, receipts, resume_was_typed=content.get("resume") is True)

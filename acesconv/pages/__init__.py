@@ -1,1 +1,0 @@
-"""The `--html` pages of `check` and `diff`: one file each, with no script and nothing to fetch."""

@@ -1,0 +1,126 @@
+"""A verdict for people, as JSON, and as JUnit XML."""
+
+import os
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from acesconv.check.order import ProfileName
+from acesconv.check.rules import MISSING, Severity
+from acesconv.check.verdict import Finding, Verdict
+from acesconv.media.numbering import split_name
+from acesconv.media.sequence import Pattern, Sequence
+from acesconv.reports.junit import Case, junit_xml
+
+
+def _placed(finding: Finding) -> Finding:
+    """A file that only the manifest knows still belongs to a sequence by its name."""
+    if finding.sequence:
+        return finding
+    folder, name = os.path.split(finding.frame.path)
+    parts = split_name(name)
+    if not parts:
+        return finding
+    head, digits, tail = parts
+    sequence = Sequence(Pattern(folder, head, tail, len(digits)))
+    return finding._replace(frame=finding.frame._replace(number=int(digits)), sequence=sequence)
+
+
+def _grouped(findings: list[Finding]) -> list[list[Finding]]:
+    """Findings go together if they are one fault in one sequence."""
+    groups: dict[tuple[str, str, str], list[Finding]] = {}
+    for finding in map(_placed, findings):
+        where = finding.frame.path
+        if finding.sequence and finding.frame.number is not None:
+            where = str(finding.sequence.pattern)
+        groups.setdefault((where, finding.fault.rule, finding.fault.message), []).append(finding)
+    return list(groups.values())
+
+
+class Complaint(NamedTuple):
+    """One fault, however many frames of a sequence share it."""
+
+    rule: str
+    severity: Severity
+    where: str
+    message: str
+    remedy: str
+    frames: int
+    would_pass: tuple[ProfileName, ...]  # for all of those frames
+
+
+def _complaint(group: list[Finding]) -> Complaint:
+    sequence = group[0].sequence
+    example = next((finding for finding in group if finding.fault.detail), group[0])
+    where = sequence.label(finding.frame for finding in group) if sequence else example.frame.path
+    message = example.message
+    if example.fault.rule == MISSING.rule:  # `where` has the whole of each gap
+        message = example.fault.message
+    elif len({finding.fault.detail for finding in group}) > 1:
+        message = f"{example.fault.message} (frame {example.frame.number}: {example.fault.detail})"
+    frames = sum(finding.frame.frames for finding in group)
+    would_pass = tuple(name for name in example.would_pass if all(name in each.would_pass for each in group))
+    return Complaint(example.fault.rule, example.severity, where, message, example.remedy, frames, would_pass)
+
+
+def complaints(verdict: Verdict) -> list[Complaint]:
+    return [_complaint(group) for group in _grouped(verdict.findings)]
+
+
+def advice(would_pass: tuple[ProfileName, ...]) -> str:
+    return f"It would pass --profile {' or '.join(would_pass)}." if would_pass else ""
+
+
+def lines_for_people(verdict: Verdict) -> Iterator[str]:
+    """One line for a fault, however many frames share it. The last error of some frames says what they would pass."""
+    found = complaints(verdict)
+    last_errors = {each.where: each for each in found if each.severity == "error"}
+    for each in found:
+        line = f"{each.severity}: {each.where}: {each.message} [{each.rule}]. {each.remedy}"
+        if each.would_pass and last_errors.get(each.where) is each:
+            line += f" {advice(each.would_pass)}"
+        yield line
+    errors = sum(finding.severity == "error" for finding in verdict.findings)
+    counts = f"frames: {len(verdict.files)}, errors: {errors}, warnings: {len(verdict.findings) - errors}"
+    yield f"{'Passed' if verdict.ok else 'Failed'} ({counts})."
+
+
+def as_json(verdict: Verdict) -> dict[str, Any]:
+    findings = [
+        {
+            "file": finding.frame.path,
+            "frame": finding.frame.number,
+            "rule": finding.fault.rule,
+            "severity": finding.severity,
+            "message": finding.message,
+            "remedy": finding.remedy,
+            "would_pass": list(finding.would_pass),
+        }
+        for finding in verdict.findings
+    ]
+    return {"ok": verdict.ok, "frames": len(verdict.files), "findings": findings}
+
+
+def _listed(findings: list[Finding]) -> list[str]:
+    return [f"{each.severity}: {each.message} [{each.fault.rule}]. {each.remedy}" for each in findings]
+
+
+def _case(path: str, findings: list[Finding], verdict: Verdict) -> Case:
+    failing = [finding for finding in findings if verdict.fails(finding)]
+    others = _listed([finding for finding in findings if not verdict.fails(finding)])
+    if not failing:
+        return Case(path, [], others, "", "")
+    first = failing[0]
+    failures = _listed(failing)
+    if first.would_pass:
+        failures.append(advice(first.would_pass))
+    return Case(path, failures, others, first.fault.rule, first.message)
+
+
+def as_junit(verdict: Verdict) -> bytes:
+    """A test case a file. Warnings are its output, unless they fail it."""
+    by_file: dict[str, list[Finding]] = {path: [] for path in verdict.files}
+    for finding in verdict.findings:
+        by_file.setdefault(finding.frame.path, []).append(finding)
+    cases = [_case(path, findings, verdict) for path, findings in by_file.items()]
+    profile = verdict.order.profile.name
+    return junit_xml(f"acesconv check --profile {profile}", f"acesconv.{profile}", cases)
