@@ -9,7 +9,7 @@ from acesconv.check.statistics import light_facts
 from acesconv.errors import FrameError, failure_message
 from acesconv.formats.attributes import numbers_of
 from acesconv.formats.opening import open_file
-from acesconv.formats.standard_attributes import timecode_text
+from acesconv.formats.timecode import timecode_text
 from acesconv.image.identify import neutral_in
 from acesconv.image.layers import measuring_notes
 from acesconv.image.tags import attributes_of, candidates, disagreement

@@ -8,10 +8,11 @@ from itertools import pairwise
 
 from acesconv.check.rules import MISSING, Fault
 from acesconv.check.verdict import CheckedFrame, Finding
-from acesconv.formats.timecode import frames_sharing, frames_since_midnight, nominal_rate
+from acesconv.formats.timecode import frames_sharing
 from acesconv.media.folders import listing
 from acesconv.media.ranges import FrameRange
 from acesconv.media.sequence import Sequence, Span, fits_padding
+from acesconv.timecode import nominal_rate
 
 
 def _absent(sequence: Sequence, spans: Iterable[range]) -> list[Finding]:
@@ -57,8 +58,6 @@ def absences(sequences: list[Sequence], ordered: FrameRange | None) -> dict[Sequ
 
 
 _USUAL_RATES = (24, 25, 30)
-_LAST_SECOND = 0x23595900  # 23:59:59:00, packed
-_DROP_FRAME_FLAG = 0x40
 
 
 def _flag_changes(
@@ -77,27 +76,16 @@ def _flag_changes(
     return [frame for frame in known if fact(frame) == usual]
 
 
-def _frames_between(before: int, after: int, rate: int) -> int | None:
-    """From one packed timecode to another, perhaps across midnight."""
-    start = frames_since_midnight(before, rate)
-    end = frames_since_midnight(after, rate)
-    if start is None or end is None:
-        return None
-    last_second = _LAST_SECOND | (before & _DROP_FRAME_FLAG)
-    day = (frames_since_midnight(last_second, rate) or 0) + rate
-    return (end - start) % day
-
-
 def _timecode_follows(before: CheckedFrame, after: CheckedFrame, ordered_rate: float | None) -> bool:
     if before.timecode is None or after.timecode is None:
-        return before.timecode == after.timecode
+        return not before.has_timecode and not after.has_timecode
     step = (after.source.number or 0) - (before.source.number or 0)
     stated = after.timecode_rate or after.rate or ordered_rate
     rates = [nominal_rate(stated)] if stated and stated >= 1 else _USUAL_RATES
     for rate in rates:
         for counted in {rate, rate // frames_sharing(rate)}:
-            elapsed = _frames_between(before.timecode, after.timecode, counted)
-            if elapsed is not None and abs(elapsed - step * counted / rate) < 1:
+            elapsed = after.timecode.at(counted).frames_after(before.timecode.at(counted))
+            if abs(elapsed - step * counted / rate) < 1:
                 return True
     return False
 
@@ -112,9 +100,9 @@ def _flag_timecode(frames: list[CheckedFrame], ordered_rate: float | None) -> No
             left_at = None
             continue
         left_at = left_at or before
-        if before.timecode is None:
+        if not before.has_timecode:
             message = "timecode starts here"
-        elif after.timecode is None:
+        elif not after.has_timecode:
             message = "timecode stops here"
         else:
             message = "its timecode does not follow the frame before"

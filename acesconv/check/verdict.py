@@ -12,10 +12,12 @@ from acesconv.check.order import Order, ProfileName
 from acesconv.check.rules import RULES, Fault, Severity
 from acesconv.formats.attributes import numbers_of
 from acesconv.formats.frame import Window, depth_label
+from acesconv.formats.timecode import stated_timecode
 from acesconv.image.tags import tagged_range
 from acesconv.integrity.hashes import Checksums
 from acesconv.media.sequence import Sequence, SourceFrame
 from acesconv.pipeline.encodings.encoding import Encoding
+from acesconv.timecode import Timecode
 
 if TYPE_CHECKING:
     from acesconv.check.thumbnail import Thumbnail
@@ -32,7 +34,8 @@ class CheckedFrame:
     channels: str | None = None
     encoding: str | None = None
     form: str | None = None  # its format, compression, range, frame rate and pixel aspect, in words
-    timecode: int | None = None
+    has_timecode: bool = False
+    timecode: Timecode | None = None  # None too where the attribute holds no time of day
     timecode_rate: int | None = None  # where it counts at another rate than the frames run at
     rate: float | None = None
     pixel_digest: str | None = None
@@ -57,8 +60,8 @@ class CheckedFrame:
         # Interned, so that a long sequence of many-layered frames holds the list once.
         self.channels = sys.intern(", ".join(channels))
         self.form = sys.intern(_form_of(outline, tagged))
-        if timecode := numbers_of(outline.part.attributes, "timeCode", "timecode"):
-            self.timecode = timecode[0]
+        self.has_timecode = bool(numbers_of(outline.part.attributes, "timeCode", "timecode"))
+        self.timecode = stated_timecode(outline.part.attributes)
         if timecode_rate := numbers_of(outline.part.attributes, "timecodeRate", "int"):
             self.timecode_rate = max(0, timecode_rate[0]) or None
 

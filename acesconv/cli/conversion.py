@@ -40,7 +40,7 @@ def movie_facts(planned: SequencePlan) -> dict[str, Any]:
         "width": header.width,
         "height": header.height,
         "fps": str(header.rate),
-        "timecode": header.timecode,
+        "timecode": str(header.timecode),
     }
 
 

@@ -7,6 +7,7 @@ from acesconv.formats.attributes import Attribute
 from acesconv.formats.timecode import read_timecode
 from acesconv.formats.typed_attributes import parse_rate
 from acesconv.image.header_edits import Setting, parse_setting, refuse_protected
+from acesconv.timecode import Timecode
 
 
 def _settings(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> tuple[Setting, ...]:
@@ -20,7 +21,7 @@ def _globs(_: click.Context, __: click.Parameter, globs: tuple[str, ...]) -> tup
     return globs
 
 
-def _timecode(_: click.Context, __: click.Parameter, text: str | None) -> int | None:
+def _timecode(_: click.Context, __: click.Parameter, text: str | None) -> Timecode | None:
     try:
         return None if text is None else read_timecode(text)
     except ValueError as error:

@@ -9,9 +9,10 @@ from acesconv.convert.request import Request
 from acesconv.errors import FrameError
 from acesconv.formats.frame import Frame
 from acesconv.formats.movie.header import MovieHeader
-from acesconv.formats.movie.track import is_same_time
 from acesconv.formats.standard_attributes import stated_rate
-from acesconv.image.movie_header import pixel_aspect, rate_label, reel_name, stated_timecode
+from acesconv.formats.timecode import is_same_time, stated_timecode
+from acesconv.image.movie_header import pixel_aspect, rate_label, reel_name
+from acesconv.timecode import Timecode
 
 
 class Shape(NamedTuple):
@@ -57,16 +58,16 @@ def reel_warnings(recipe: Recipe, header: MovieHeader) -> Iterator[str]:
         yield f"its reel name is {reel!r}, but {of_movie}. --set reelName=NAME names the movie's."
 
 
-def timing_warnings(request: Request, recipe: Recipe, header: MovieHeader, on_track: str) -> Iterator[str]:
+def timing_warnings(request: Request, recipe: Recipe, header: MovieHeader, on_track: Timecode) -> Iterator[str]:
     attributes = recipe.output.parts[0].attributes
     plays = rate_label(header.rate)
     rate = stated_rate(attributes)
     if rate is not None and rate != header.rate:
         yield f"it states {rate_label(rate)} frames a second, but the movie plays {plays}."
-    packed = stated_timecode(attributes)
-    if packed is None or request.header.timecode is not None:
+    stated = stated_timecode(attributes)
+    if stated is None or request.header.timecode is not None:
         return
-    if not is_same_time(packed, on_track, header.timecode_rate):
+    if not is_same_time(stated, on_track):
         yield (
             f"its timecode is not the movie's, which counts on from {header.timecode} at {plays} frames a second. "
             "{timecode} burns in the movie's, and {attr:timeCode} the frame's own."

@@ -23,18 +23,19 @@ from acesconv.formats.movie.codecs import Container
 from acesconv.formats.movie.header import MovieHeader
 from acesconv.formats.movie.writer import require_encoder
 from acesconv.formats.opening import open_frame
-from acesconv.formats.standard_attributes import stated_rate, timecode_fields
-from acesconv.formats.timecode import counted_on, frames_sharing, nominal_rate
+from acesconv.formats.standard_attributes import stated_rate
+from acesconv.formats.timecode import counted_on, frames_sharing, stated_timecode
 from acesconv.image.identify import identify
 from acesconv.image.layers import classify, main_layer
 from acesconv.image.movie_form import choose_movie_form
-from acesconv.image.movie_header import Position, movie_header, rate_label, reel_name, stated_timecode
+from acesconv.image.movie_header import Position, movie_header, rate_label, reel_name
 from acesconv.image.output_form import OutputForm
 from acesconv.media.outputs import Job
 from acesconv.media.outputs import MovieOutputs as MovieOutputs
 from acesconv.media.sequence import Sequence
 from acesconv.pipeline.encodings.encoding import Encoding
 from acesconv.pipeline.route import Route
+from acesconv.timecode import Timecode, nominal_rate
 
 Item = TypeVar("Item")
 _AT_THE_HEAD = 3
@@ -55,7 +56,7 @@ class Surveyed(NamedTuple):
         return self.recipe.output.parts[0].attributes
 
     @property
-    def timecode(self) -> int | None:
+    def timecode(self) -> Timecode | None:
         return stated_timecode(self.attributes)
 
 
@@ -93,7 +94,7 @@ def _timecode_runs_on(before: Surveyed, after: Surveyed) -> bool:
     frames = (after.job.number or 0) - (before.job.number or 0)
     rates = {nominal_rate(rate) for rate in (before.source_rate, stated_rate(before.attributes)) if rate}
     return any(
-        timecode_fields(counted_on(before.timecode, frames + phase, rate)) == timecode_fields(after.timecode)
+        counted_on(before.timecode, frames + phase, rate).digits == after.timecode.digits
         for rate in (rates if before.source_rate else {*rates, *_USUAL_RATES})
         for phase in range(frames_sharing(rate))
     )
@@ -214,9 +215,9 @@ def _skips_numbers(jobs: list[Job]) -> bool:
 
 def _pair_notes(request: Request, header: MovieHeader) -> Iterator[str]:
     """Where the movie does not start with the very digits that were typed."""
-    *_, typed_frames = timecode_fields(request.header.timecode or 0) or (0,)
-    sharing = frames_sharing(header.timecode_rate)
-    if typed_frames and sharing > 1:
+    typed = request.header.timecode
+    sharing = frames_sharing(nominal_rate(header.rate))
+    if typed and typed.frames and sharing > 1:
         yield (
             f"at {rate_label(header.rate)} frames a second, {sharing} frames share each number of --timecode. "
             f"A movie's track and burn-ins number every frame, so they call the same instant {header.timecode}."

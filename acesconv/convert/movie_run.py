@@ -35,12 +35,12 @@ from acesconv.files.inputs import own_inputs
 from acesconv.files.streams import is_stream
 from acesconv.formats.frame import Frame
 from acesconv.formats.movie.seal import MovieStamp, seal_movie, stamp_of_whole_movie
-from acesconv.formats.movie.track import track_timecode
 from acesconv.formats.movie.writer import encoder_threads, writing_movie
 from acesconv.formats.movie.ycbcr import PictureWriter, black_picture
 from acesconv.formats.opening import open_frame
 from acesconv.image.stamp import Stamp, content_of
 from acesconv.media.outputs import Job
+from acesconv.timecode import Timecode
 
 if TYPE_CHECKING:
     from acesconv.convert.plan import Plan, SequencePlan
@@ -90,8 +90,8 @@ class _Movie:
         places = accumulate((job.source.frames for job in jobs), initial=0)
         self._places = {job.source.path: place for job, place in zip(jobs, places, strict=False)}
 
-    def _timecode(self, job: Job, later: int = 0) -> str:
-        return track_timecode(self._header.timecode, self._places[job.source.path] + later, self._header.timecode_rate)
+    def _timecode(self, job: Job, later: int = 0) -> Timecode:
+        return self._header.timecode + self._places[job.source.path] + later
 
     @contextmanager
     def _opened(self, job: Job) -> Iterator[tuple[Frame, Recipe]]:

@@ -29,7 +29,7 @@ def filled_texts(
 ) -> dict[Slot, str]:
     place, grade = place_of(job), grade_of(job, route)
     if job.movie_timecode or container_named_by(job.output):
-        place = place._replace(timecode=job.movie_timecode or _UNPLANNED_TIMECODE)
+        place = place._replace(timecode=str(job.movie_timecode or _UNPLANNED_TIMECODE))
     texts = dict(overlays.burn_ins)
     for slot, text in texts.items():
         if empty := empty_tokens(text, place, attributes, grade):

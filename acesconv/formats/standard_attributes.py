@@ -36,8 +36,6 @@ OPTIONAL_TYPES = {
 }
 # Maker, film type, prefix, count, perforation offset, perforations a frame, perforations a count.
 _KEYCODE_RANGES = ((0, 99), (0, 99), (0, 999_999), (0, 9999), (0, 119), (1, 15), (20, 120))
-_TIMECODE_DIGITS = 0x3F7F7F3F  # the other bits are flags
-_DROP_FRAME = 0x40
 _RATE = "framesPerSecond"
 _NTSC_NOMINAL_RATES = range(12, 481)
 _NTSC_ROUNDING = 0.0075  # 23.97 is 23.976, and 12 is not 11.988
@@ -73,32 +71,6 @@ def stated_rate(attributes: Attributes) -> Fraction | None:
 def is_pixel_aspect(ratio: float) -> bool:
     """Whether a picture could have it. Headers hold zeros and junk where they have none."""
     return 0.1 <= ratio <= 10
-
-
-def timecode_fields(packed: int) -> tuple[int, int, int, int] | None:
-    """Hours, minutes, seconds and frames from SMPTE 12M's binary-coded decimal; None if it is not a time."""
-    digits = f"{packed & _TIMECODE_DIGITS:08x}"
-    if not digits.isdecimal():
-        return None
-    hours, minutes, seconds, frames = (int(digits[at : at + 2]) for at in (0, 2, 4, 6))
-    return (hours, minutes, seconds, frames) if hours < 24 and minutes < 60 and seconds < 60 else None
-
-
-def is_drop_frame(packed: int) -> bool:
-    return bool(packed & _DROP_FRAME)
-
-
-def timecode_text(attributes: Attributes) -> str | None:
-    timecode = numbers_of(attributes, "timeCode", "timecode")
-    if not timecode:
-        return None
-    packed, _ = timecode
-    fields = timecode_fields(packed)
-    if not fields:
-        return None
-    hours, minutes, seconds, frames = fields
-    separator = ";" if is_drop_frame(packed) else ":"
-    return f"{hours:02}:{minutes:02}:{seconds:02}{separator}{frames:02}"
 
 
 def attribute_fault(name: str, attribute: Attribute) -> str | None:

@@ -1,80 +1,86 @@
-"""SMPTE ST 12 timecode, packed as EXR and DPX hold it: reading one that was typed, and counting on from it."""
+"""Timecode as EXR and DPX headers hold it: in SMPTE ST 12's bits, which have room for 30 numbers a second.
+
+Above that rate, frames share a header's numbers in pairs or fours. A movie's track numbers every frame.
+"""
 
 import math
-import re
-from fractions import Fraction
+from dataclasses import replace
 
-from acesconv.formats.standard_attributes import is_drop_frame, timecode_fields
+from acesconv.formats.attributes import Attribute, Attributes, numbers_of
+from acesconv.timecode import Timecode
 
-_TYPED = re.compile(r"([0-9]{1,2})[:;]([0-9]{2})[:;]([0-9]{2})([:;.])([0-9]{2})")
+_DIGITS = 0x3F7F7F3F  # in binary-coded decimal; the other bits are flags
 _DROP_FRAME = 0x40
-_DROPPED = 2  # numbers, at the start of each minute but every tenth
+_NUMBERS_A_SECOND = 30
 
 
-def _packed(hours: int, minutes: int, seconds: int, frames: int, drops: bool) -> int:
-    return int(f"{hours:02}{minutes:02}{seconds:02}{frames:02}", 16) | (_DROP_FRAME if drops else 0)
-
-
-def _fault(hours: int, minutes: int, seconds: int, frames: int, drops: bool) -> str | None:
-    for name, value, last in (("hours", hours, 23), ("minutes", minutes, 59), ("seconds", seconds, 59)):
-        if value > last:
-            return f"its {name} run from 00 to {last}"
-    if frames > 29:
-        return (
-            "its frames run from 00 to 29. Above 30 a second they count in pairs, and above 60 in fours: "
-            "at 48, frame 40 is written 20"
-        )
-    if drops and seconds == 0 and frames < _DROPPED and minutes % 10 != 0:
-        return f"drop-frame skips ;00 and ;01 in each minute but every tenth. The next is {hours:02}:{minutes:02}:00;02"
-    return None
-
-
-def read_timecode(text: str) -> int:
-    """A semicolon before the frames means drop-frame. A ValueError says why the text is no timecode."""
-    match = _TYPED.fullmatch(text.strip())
-    if not match:
-        raise ValueError(f"{text!r} is no timecode. Write HH:MM:SS:FF, or HH:MM:SS;FF for drop-frame")
-    hours, minutes, seconds, frames = (int(match[group]) for group in (1, 2, 3, 5))
-    drops = match[4] != ":"
-    if fault := _fault(hours, minutes, seconds, frames, drops):
-        raise ValueError(f"{text!r} is no timecode: {fault}")
-    return _packed(hours, minutes, seconds, frames, drops)
-
-
-def parse_timecode(text: str) -> int | None:
-    try:
-        return read_timecode(text)
-    except ValueError:
+def unpack_timecode(packed: int) -> Timecode | None:
+    """The result has no rate. It is None where the bits are not a time of day."""
+    digits = f"{packed & _DIGITS:08x}"
+    if not digits.isdecimal():
         return None
+    hours, minutes, seconds, frames = (int(digits[at : at + 2]) for at in (0, 2, 4, 6))
+    if hours > 23 or minutes > 59 or seconds > 59:
+        return None
+    return Timecode(hours, minutes, seconds, frames, drop_frame=bool(packed & _DROP_FRAME))
 
 
-def nominal_rate(rate: Fraction | float) -> int:
-    """The frames that timecode counts to a second: 30 at 29.97. A half goes up, as in FFmpeg's timecode track."""
-    return max(1, math.floor(rate + Fraction(1, 2)))
+def stated_timecode(attributes: Attributes) -> Timecode | None:
+    numbers = numbers_of(attributes, "timeCode", "timecode")
+    return unpack_timecode(numbers[0]) if numbers else None
+
+
+def timecode_text(attributes: Attributes) -> str | None:
+    timecode = stated_timecode(attributes)
+    return str(timecode) if timecode else None
+
+
+def timecode_attribute(timecode: Timecode) -> Attribute:
+    digits = int("".join(f"{field:02}" for field in timecode.digits), 16)
+    return Attribute.of("timecode", digits | (_DROP_FRAME if timecode.drop_frame else 0), 0)
+
+
+def read_timecode(text: str) -> Timecode:
+    """This reads a timecode that is typed for a header. A ValueError says why the text is none."""
+    timecode = Timecode.parse(text)
+    if timecode.frames >= _NUMBERS_A_SECOND:
+        raise ValueError(
+            f"{text!r} is no timecode: its frames run from 00 to 29. Above 30 a second they count in pairs, "
+            "and above 60 in fours: at 48, frame 40 is written 20"
+        )
+    return timecode
 
 
 def frames_sharing(rate: int) -> int:
-    """Timecode has room for 30 frames a second; above that, frames share it in pairs or fours."""
-    return math.ceil(rate / 30)
+    """So many frames share each of a header's numbers. Here and below, `rate` is the frames' nominal rate."""
+    return math.ceil(rate / _NUMBERS_A_SECOND)
 
 
-def frames_since_midnight(packed: int, rate: int) -> int | None:
-    if not (fields := timecode_fields(packed)):
-        return None
-    hours, minutes, seconds, frames = fields
-    minutes += 60 * hours
-    dropped = _DROPPED * (minutes - minutes // 10) if is_drop_frame(packed) else 0
-    return (minutes * 60 + seconds) * rate + frames - dropped
-
-
-def counted_on(packed: int, frames: int, rate: int) -> int:
-    """The timecode so many frames later, wrapping at midnight. `rate` is the nominal one: 30 for 29.97."""
+def header_fault(stated: Timecode, rate: int) -> str | None:
+    """This says why frames of this rate cannot have a header's timecode."""
     sharing = frames_sharing(rate)
-    rate //= sharing
-    drops = is_drop_frame(packed)
-    count = (frames_since_midnight(packed, rate) or 0) + frames // sharing
-    if drops:
-        tens, within = divmod(count, 600 * rate - 9 * _DROPPED)
-        count += _DROPPED * (9 * tens + max(0, within - _DROPPED) // (60 * rate - _DROPPED))
-    seconds, frame = divmod(count, rate)
-    return _packed(seconds // 3600 % 24, seconds // 60 % 60, seconds % 60, frame, drops)
+    counted = stated.at(rate // sharing)
+    if stated.drop_frame and counted.rate != _NUMBERS_A_SECOND:
+        return counted.fault
+    if stated.frames < rate // sharing:
+        return None
+    return f"{counted.fault}, since {sharing} frames share each number" if sharing > 1 else counted.fault
+
+
+def counted_on(stated: Timecode, frames: int, rate: int) -> Timecode:
+    """This is what a header states so many frames later."""
+    sharing = frames_sharing(rate)
+    return stated.at(rate // sharing) + frames // sharing
+
+
+def first_frame_of(stated: Timecode, rate: int) -> Timecode:
+    """This is a track's timecode for the first of the frames that share a header's."""
+    return replace(stated, frames=stated.frames * frames_sharing(rate), rate=rate)
+
+
+def is_same_time(stated: Timecode, on_track: Timecode) -> bool:
+    """This tells whether a header's timecode is the track's. A movie may start on either frame of a pair."""
+    assert on_track.rate
+    first = first_frame_of(stated, on_track.rate)
+    apart = min(first.frames_after(on_track), on_track.frames_after(first))
+    return first.frames < on_track.rate and apart < frames_sharing(on_track.rate)

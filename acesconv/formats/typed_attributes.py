@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from acesconv.formats.attributes import Attribute, encode_name
 from acesconv.formats.standard_attributes import frame_rate
-from acesconv.formats.timecode import parse_timecode
+from acesconv.formats.timecode import read_timecode, timecode_attribute
 from acesconv.tables.text import parse_number
 
 _COUNTS = {"int": 1, "float": 1, "double": 1, "v2f": 2, "v3f": 3, "keycode": 7}
@@ -47,6 +47,8 @@ def typed_attribute(type_name: str, text: str) -> Attribute | None:
         rate, ratio = parse_rate(text), _ratio(text)  # a typed ratio stays as it is, for it may be no frame rate
         return Attribute.of(type_name, *ratio.as_integer_ratio()) if rate and ratio else rate
     if type_name == "timecode":
-        packed = parse_timecode(text)
-        return None if packed is None else Attribute.of(type_name, packed, 0)
+        try:
+            return timecode_attribute(read_timecode(text))
+        except ValueError:
+            return None
     return _of_numbers(type_name, text)

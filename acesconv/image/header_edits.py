@@ -12,14 +12,13 @@ from acesconv.formats.movie.codecs import MOVIE_EXTENSIONS
 from acesconv.formats.standard_attributes import (
     OPTIONAL_TYPES,
     attribute_fault,
-    is_drop_frame,
     stated_rate,
-    timecode_fields,
 )
-from acesconv.formats.timecode import counted_on, frames_sharing, nominal_rate
+from acesconv.formats.timecode import counted_on, header_fault, stated_timecode, timecode_attribute
 from acesconv.formats.typed_attributes import TYPES, typed_attribute
 from acesconv.image.output_tags import is_stale
 from acesconv.media.tokens import TokenValues, empty_tokens, fill_tokens, refuse_unknown_tokens
+from acesconv.timecode import Timecode, nominal_rate
 
 _STRUCTURE = (
     *("channels", "compression", "dataWindow", "displayWindow", "lineOrder", "tiles", "type", "chunkCount"),
@@ -72,7 +71,7 @@ class Setting(NamedTuple):
 class HeaderEdits(NamedTuple):
     set: tuple[Setting, ...] = ()
     unset: tuple[str, ...] = ()
-    timecode: int | None = None  # packed; of the first frame
+    timecode: Timecode | None = None  # of the first frame, whose header gives the rate
     fps: Attribute | None = None
 
 
@@ -142,37 +141,25 @@ def _nominal_rate(attributes: Attributes) -> int | None:
     return nominal_rate(rate) if rate else None
 
 
-def _why_impossible(timecode: int, rate: int) -> str | None:
-    sharing = frames_sharing(rate)
-    counted_rate = rate // sharing
-    *_, frame = timecode_fields(timecode) or (0,)
-    if is_drop_frame(timecode) and counted_rate != 30:
-        return "drop-frame, written with a semicolon, is for 29.97 and its multiples"
-    if frame < counted_rate:
-        return None
-    since = f", since {sharing} frames share each number" if sharing > 1 else ""
-    return f"its frames run from 00 to {counted_rate - 1:02}{since}"
-
-
-def _timecode(start: int, place: TokenValues, attributes: Attributes, notes: list[str]) -> Attribute:
+def _timecode(start: Timecode, place: TokenValues, attributes: Attributes, notes: list[str]) -> Attribute:
     rate = _nominal_rate(attributes)
     if rate is None:
-        rate = 30 if is_drop_frame(start) else _USUAL_RATE
+        rate = 30 if start.drop_frame else _USUAL_RATE
         notes.append(f"it states no frame rate, so --timecode counts {rate} frames a second. --fps says another.")
-    if cause := _why_impossible(start, rate):
+    if cause := header_fault(start, rate):
         raise RequestError(f"--timecode is not one that {rate} frames a second can have: {cause}. Mend it, or --fps.")
     elapsed = (place.frame or 0) - (place.first or 0)
-    return Attribute.of("timecode", counted_on(start, elapsed, rate), 0)
+    return timecode_attribute(counted_on(start, elapsed, rate))
 
 
 def _kept_timecode_notes(source: Attributes, result: Attributes) -> Iterator[str]:
     """Where --fps gives a frame a rate that its timecode does not count."""
-    packed, _ = numbers_of(result, "timeCode", "timecode") or (None, None)
+    kept = stated_timecode(result)
     rate = _nominal_rate(result)
-    if packed is None or rate is None:
+    if kept is None or rate is None:
         return
     (old_rate,) = numbers_of(source, "timecodeRate", "int") or (_nominal_rate(source),)
-    if old_rate not in (None, rate) or _why_impossible(packed, rate):
+    if old_rate not in (None, rate) or header_fault(kept, rate):
         yield f"its timecode is kept, but does not count {rate} frames a second. --timecode counts anew."
 
 

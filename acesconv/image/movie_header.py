@@ -7,17 +7,14 @@ from acesconv.errors import FrameError
 from acesconv.formats.attributes import Attributes, numbers_of, text_of
 from acesconv.formats.movie.codecs import LARGEST_SIDE, MovieForm
 from acesconv.formats.movie.header import UNSPECIFIED, MovieHeader
-from acesconv.formats.movie.track import track_timecode
 from acesconv.formats.standard_attributes import (
-    is_drop_frame,
     is_pixel_aspect,
     stated_rate,
-    timecode_fields,
-    timecode_text,
 )
-from acesconv.formats.timecode import counted_on, frames_sharing, nominal_rate
+from acesconv.formats.timecode import counted_on, first_frame_of, frames_sharing, stated_timecode
 from acesconv.image.movie_form import colour_tags, is_hdr
 from acesconv.image.output import Output
+from acesconv.timecode import Timecode, nominal_rate
 
 _USUAL_RATE = Fraction(24)
 _DROP_FRAME_RATE = Fraction(30_000, 1001)
@@ -50,11 +47,6 @@ def pixel_aspect(attributes: Attributes) -> Fraction:
     return Fraction(ratio).limit_denominator(1000) if is_pixel_aspect(ratio) else Fraction(1)
 
 
-def stated_timecode(attributes: Attributes) -> int | None:
-    numbers = numbers_of(attributes, "timeCode", "timecode")
-    return int(numbers[0]) if numbers else None
-
-
 def reel_name(attributes: Attributes) -> str:
     """As one line of valid UTF-8."""
     name = "".join(each if each.isprintable() else " " for each in text_of(attributes, "reelName").rstrip("\0"))
@@ -68,37 +60,28 @@ def rate_label(rate: Fraction) -> str:
 def _rate(attributes: Attributes, notes: list[str]) -> Fraction:
     rate = stated_rate(attributes)
     if rate is None:
-        rate = _DROP_FRAME_RATE if is_drop_frame(stated_timecode(attributes) or 0) else _USUAL_RATE
+        timecode = stated_timecode(attributes)
+        rate = _DROP_FRAME_RATE if timecode and timecode.drop_frame else _USUAL_RATE
         notes.append(f"it states no frame rate, so the movie plays {rate_label(rate)} a second. --fps says another.")
     if not 1 <= rate <= _HIGHEST_RATE:
         raise FrameError(f"a movie plays 1 to {_HIGHEST_RATE} frames a second, not {rate_label(rate)}. Use --fps.")
     return rate
 
 
-def _timecode_of_header(attributes: Attributes, place: int, rate: int) -> str | None:
-    """Counted back by `place`. A track numbers every frame, where a header's numbers may be shared."""
-    packed = stated_timecode(attributes)
-    if packed is None or not (stated := timecode_fields(packed)):
-        return None
-    sharing = frames_sharing(rate)
-    *_, stated_frames = stated
-    if stated_frames * sharing >= rate or (is_drop_frame(packed) and rate % 30):
-        return None
-    start = counted_on(packed, -(place - place % sharing), rate)
-    hours, minutes, seconds, frames = timecode_fields(start) or stated
-    separator = ";" if is_drop_frame(packed) else ":"
-    return f"{hours:02}:{minutes:02}:{seconds:02}{separator}{frames * sharing:02}"
-
-
-def _timecode(attributes: Attributes, position: Position, rate: Fraction, notes: list[str]) -> str:
-    if of_shot := _timecode_of_header(attributes, position.place - position.strays, nominal_rate(rate)):
-        return track_timecode(of_shot, -position.strays, nominal_rate(rate))
-    if stated := timecode_text(attributes):
+def _timecode(attributes: Attributes, position: Position, rate: Fraction, notes: list[str]) -> Timecode:
+    """The movie starts at this frame's timecode, counted back to the shot's first frame and then over any slate."""
+    counted = nominal_rate(rate)
+    if stated := stated_timecode(attributes):
+        sharing = frames_sharing(counted)
+        if stated.frames * sharing < counted and not (stated.drop_frame and counted % 30):
+            in_shot = position.place - position.strays
+            of_shot = counted_on(stated, -(in_shot - in_shot % sharing), counted)
+            return first_frame_of(of_shot, counted) - position.strays
         notes.append(
             f"its timecode, {stated}, is not one of {rate_label(rate)} frames a second, so the movie's comes from "
             "the frame number. --timecode or --fps says otherwise."
         )
-    return track_timecode("00:00:00:00", position.first_number, nominal_rate(rate))
+    return Timecode.of_frame(position.first_number, rate)
 
 
 def movie_header(output: Output, position: Position, notes: list[str]) -> MovieHeader:

@@ -10,6 +10,7 @@ from acesconv.errors import RequestError
 from acesconv.files.streams import is_stream
 from acesconv.media.folders import OUTPUT_TOKEN
 from acesconv.media.sequence import Sequence, SourceFrame, Span, parse_pattern
+from acesconv.timecode import Timecode
 
 
 class Job(NamedTuple):
@@ -20,7 +21,7 @@ class Job(NamedTuple):
     number: int | None  # of the output
     sequence: Sequence
     clip_names: tuple[str, ...]
-    movie_timecode: str | None = None  # its place on a movie's track, once the movie is planned
+    movie_timecode: Timecode | None = None  # its place on a movie's track, once the movie is planned
 
 
 class Chunk(NamedTuple):

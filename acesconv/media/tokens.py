@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from acesconv.errors import unknown_name
 from acesconv.formats.attributes import Attributes, numbers_of, shown
-from acesconv.formats.standard_attributes import timecode_text
+from acesconv.formats.timecode import timecode_text
 
 _NAMES = ("name", "folder", "frame", "first", "last", "timecode", "keycode", "grade", "attr:NAME")
 _TOKEN = re.compile(r"\{\{|\}\}|\{(?P<name>attr:[^{}]+|[A-Za-z_]+)\}")  # doubled braces stand for themselves

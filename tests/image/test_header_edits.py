@@ -6,7 +6,8 @@ import OpenEXR
 import OpenImageIO
 import pytest
 
-from acesconv.formats.timecode import counted_on, parse_timecode
+from acesconv.formats.timecode import counted_on
+from acesconv.timecode import Timecode
 from support import AP1, codes, exr_channels, exr_header, read_exr_parts, read_with_oiio, scene, write_dpx, write_exr
 
 
@@ -116,8 +117,8 @@ def test_an_hour_of_drop_frame_is_107892_frames():
     labels = [(m, s, f) for m in range(60) for s in range(60) for f in range(30) if s or f > 1 or m % 10 == 0]
     assert len(labels) == 107_892
     for count in range(0, len(labels), 7):
-        assert counted_on(parse_timecode("00:00:00;00"), count, 30) == parse_timecode(
-            "00:{:02}:{:02};{:02}".format(*labels[count])
+        assert counted_on(Timecode.parse("00:00:00;00"), count, 30) == Timecode.parse(
+            "00:{:02}:{:02};{:02}".format(*labels[count]), 30
         )
 
 

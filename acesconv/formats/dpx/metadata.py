@@ -21,7 +21,8 @@ from acesconv.formats.film_header import FixedHeader
 from acesconv.formats.frame import CodeRange
 from acesconv.formats.seal import starts_seal
 from acesconv.formats.source_file import SourceFile
-from acesconv.formats.standard_attributes import frame_rate, is_pixel_aspect, timecode_fields
+from acesconv.formats.standard_attributes import frame_rate, is_pixel_aspect
+from acesconv.formats.timecode import unpack_timecode
 
 GENERIC_BYTES = 1664
 HEADER_BYTES = 2048  # with the film and television fields
@@ -60,7 +61,7 @@ _TELEVISION_RATE = "dpx:TemporalFrameRate"
 def _timecode(header: FixedHeader, has_rate: bool) -> Attribute | None:
     timecode, user_bits = header.numbers(fields.TIMECODE_AND_USER_BITS)
     # Writers that have no timecode leave spaces, or zero and no frame rate either.
-    if not timecode_fields(timecode) or (timecode, user_bits) == _SPACES or (timecode == 0 and not has_rate):
+    if not unpack_timecode(timecode) or (timecode, user_bits) == _SPACES or (timecode == 0 and not has_rate):
         return None
     return Attribute.of("timecode", timecode, 0 if user_bits == fields.UNSET else user_bits)
 

@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from acesconv.formats.movie.codecs import Codec, MovieForm
-from acesconv.formats.timecode import nominal_rate
+from acesconv.timecode import Timecode
 
 # ITU-T H.273 code points.
 UNSPECIFIED = 2
@@ -28,14 +28,10 @@ class MovieHeader(NamedTuple):
     pixel_aspect: Fraction
     tags: ColourTags
     rate: Fraction
-    timecode: str  # of the first frame: HH:MM:SS:FF, or HH:MM:SS;FF for drop-frame
+    timecode: Timecode  # of the first frame
     frames: int
     has_alpha: bool = False  # whether any of its frames has
     reel: str = ""
-
-    @property
-    def timecode_rate(self) -> int:
-        return nominal_rate(self.rate)
 
     @property
     def codec(self) -> Codec:
@@ -47,5 +43,6 @@ class MovieHeader(NamedTuple):
     @property
     def stamped(self) -> tuple[object, ...]:
         """What a movie's stamp follows. A reel name counts only where there is one, so that older stamps still hold."""
-        *stated, _, reel = self
+        *before, timecode, frames, _, reel = self
+        stated = [*before, str(timecode), frames]
         return ([*stated, reel] if reel else stated), self.codec

@@ -106,7 +106,7 @@ def _tag(target: Any, header: MovieHeader) -> None:
 
 def _add_stream(container: Any, header: MovieHeader, threads: int) -> Any:
     stream = container.add_stream(header.form.codec.encoder, header.rate, _encoder_options(header, threads))
-    stream.metadata["timecode"] = header.timecode
+    stream.metadata["timecode"] = str(header.timecode)
     if header.reel:
         holder = container if _holds_reel_in_metadata(header) else stream
         holder.metadata["reel_name"] = header.reel

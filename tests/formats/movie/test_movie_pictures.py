@@ -11,6 +11,7 @@ import pytest
 from acesconv.formats.movie.codecs import MovieForm
 from acesconv.formats.movie.header import ColourTags, MovieHeader
 from acesconv.formats.movie.ycbcr import PictureWriter
+from acesconv.timecode import Timecode
 from movie_support import GREYS, decoded, greys_in, probe, rgb_of, write_light, write_shot
 from support import ACESCONV, read_with_oiio, scene, write_exr
 
@@ -54,7 +55,7 @@ def picture_of(rgb, codec, matrix, strip_rows=2):
     """The Y′, Cb and Cr that an encoder is given."""
     height, width, _ = rgb.shape
     form = MovieForm("mov", codec, None)
-    header = MovieHeader(form, width, height, Fraction(1), ColourTags(1, 1, matrix), Fraction(24), "", 1)
+    header = MovieHeader(form, width, height, Fraction(1), ColourTags(1, 1, matrix), Fraction(24), Timecode(rate=24), 1)
     writer = PictureWriter(header, has_alpha=False)
     canvas = writer.canvas(0, strip_rows)
     for top in range(0, height, strip_rows):

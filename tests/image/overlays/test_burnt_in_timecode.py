@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from acesconv.convert import overlaying
-from acesconv.formats.movie.track import track_timecode
+from acesconv.timecode import Timecode
 from movie_support import GREYS, probe, write_shot
 
 NTSC = Fraction(30000, 1001)
@@ -95,4 +95,5 @@ def test_drop_frame_counts_as_a_list_of_its_numbers_does(rate, dropped):
         if second or frame >= dropped or minute % 10 == 0
     ]
     start = 61 * rate
-    assert [track_timecode(numbers[start], place, rate) for place in range(len(numbers) - start)] == numbers[start:]
+    first = Timecode.parse(numbers[start], rate)
+    assert [str(first + place) for place in range(len(numbers) - start)] == numbers[start:]
