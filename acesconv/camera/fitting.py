@@ -16,6 +16,15 @@ from acesconv.errors import RequestError
 from acesconv.tables.spectral_files import read_channels, warn_if_cut_short
 from acesconv.tables.xml import add, serialise
 
+_MAX_ITERATIONS = 100
+_DERIVATIVE_STEP = 1e-6  # the unknowns are of the order of 1
+_CONVERGED_STEP = 1e-10
+
+LEAST_PATCHES = 8
+MOST_PATCHES = 20_000
+_LEAST_COLOUR = 0.004  # the spread of chromaticities, in the direction in which it is least; a chart's is over 0.03
+_REFERENCE_FLARE = 0.005
+
 
 class InputTransform(NamedTuple):
     white_balance: Floats  # a gain for each channel of the camera's linear RGB
@@ -30,10 +39,10 @@ class InputTransform(NamedTuple):
         return (camera_rgb * self.white_balance) @ self.matrix.T
 
     def to_clf(self, description: str) -> bytes:
-        """The Academy/ASC Common LUT Format, version 3 (S-2014-006)."""
+        """Writes the transform in the Academy/ASC Common LUT Format, version 3 (S-2014-006)."""
         steps = {
-            "White balance": _array(np.diag(self.white_balance)),
-            "White-balanced camera RGB to ACES2065-1": _array(self.matrix),
+            "White balance": _clf_array(np.diag(self.white_balance)),
+            "White-balanced camera RGB to ACES2065-1": _clf_array(self.matrix),
         }
         identity = xxhash.xxh3_128_hexdigest("".join(steps.values()).encode())
         root = Element("ProcessList", id=identity, compCLFversion="3.0")
@@ -47,30 +56,25 @@ class InputTransform(NamedTuple):
         return serialise(root)
 
 
-def _array(matrix: Floats) -> str:
+def _clf_array(matrix: Floats) -> str:
     return "\n" + "".join(f"{r:.9g} {g:.9g} {b:.9g}\n" for r, g, b in matrix.tolist())
 
 
-_MOST_STEPS = 100
-_NUDGE = 1e-6  # for derivatives: the unknowns are of the order of 1
-_SETTLED = 1e-10
-
-
 def least_squares(errors: Callable[[Floats], Floats], start: Floats) -> Floats:
-    """The unknowns, near `start`, whose errors have the least sum of squares (Levenberg and Marquardt)."""
+    """Finds the unknowns near `start` whose errors have the least sum of squares (Levenberg–Marquardt)."""
     unknowns = start
     current = errors(unknowns).ravel()
     damping = 1e-3
-    for _ in range(_MOST_STEPS):
-        nudges = np.eye(len(unknowns)) * _NUDGE
-        slopes = np.array([(errors(unknowns + nudge).ravel() - current) / _NUDGE for nudge in nudges])
+    for _ in range(_MAX_ITERATIONS):
+        offsets = np.eye(len(unknowns)) * _DERIVATIVE_STEP
+        slopes = np.array([(errors(unknowns + offset).ravel() - current) / _DERIVATIVE_STEP for offset in offsets])
         curvature = slopes @ slopes.T
         if not 0 < curvature.trace() < np.inf:
             return unknowns
         while True:
-            brake = damping * curvature.trace() * np.eye(len(unknowns))
-            step = np.linalg.solve(curvature + brake, -slopes @ current)
-            if not np.abs(step).max() > _SETTLED:
+            damping_term = damping * curvature.trace() * np.eye(len(unknowns))
+            step = np.linalg.solve(curvature + damping_term, -slopes @ current)
+            if not np.abs(step).max() > _CONVERGED_STEP:
                 return unknowns
             tried = errors(unknowns + step).ravel()
             if tried @ tried < current @ current:
@@ -80,12 +84,6 @@ def least_squares(errors: Callable[[Floats], Floats], start: Floats) -> Floats:
         current = tried
         damping = max(damping / 10, 1e-12)
     return unknowns
-
-
-LEAST_PATCHES = 8
-MOST_PATCHES = 20_000
-_LEAST_COLOUR = 0.004  # the spread of chromaticities, in the direction in which it is least; a chart's is over 0.03
-_REFERENCE_FLARE = 0.005
 
 
 class Patches(NamedTuple):
@@ -104,7 +102,7 @@ class _Solution(NamedTuple):
 
 
 class CameraFit(NamedTuple):
-    """The three sets of colours are ACES values, a row a patch."""
+    """A fitted transform and its results. Each set of colours is ACES values, with a row for each patch."""
 
     names: list[str]
     transform: InputTransform
@@ -119,12 +117,12 @@ class CameraFit(NamedTuple):
 
 
 def _with_flare(aces: Floats, flare: float) -> Floats:
-    """As ST 2065-1 adds it: mid grey stays as it is."""
+    """Adds flare as ST 2065-1 does, so that mid grey stays as it is."""
     return (aces + flare) * MID_GREY / (MID_GREY + flare)
 
 
-def _keeping_greys(off_diagonal: Floats) -> Floats:
-    """The 3×3 matrix with these six entries, row by row, whose rows sum to 1. Six zeros give the identity."""
+def _grey_preserving_matrix(off_diagonal: Floats) -> Floats:
+    """Builds the 3×3 matrix with these six entries whose rows sum to 1. Zeros give the identity."""
     matrix = np.zeros((3, 3))
     matrix[~np.eye(3, dtype=bool)] = off_diagonal
     np.fill_diagonal(matrix, 1 - matrix.sum(axis=1))
@@ -134,23 +132,30 @@ def _keeping_greys(off_diagonal: Floats) -> Floats:
 def _solve_for_white(patches: Patches, camera_white: Floats) -> _Solution:
     balanced = patches.camera / camera_white
     wanted = aces_to_lab(patches.aces)
-    unknowns = least_squares(lambda entries: aces_to_lab(balanced @ _keeping_greys(entries).T) - wanted, np.zeros(6))
-    return _Solution(InputTransform(1 / camera_white, _keeping_greys(unknowns)))
+    unknowns = least_squares(
+        lambda entries: aces_to_lab(balanced @ _grey_preserving_matrix(entries).T) - wanted, np.zeros(6)
+    )
+    return _Solution(InputTransform(1 / camera_white, _grey_preserving_matrix(unknowns)))
 
 
 def _solve_for_chart(patches: Patches) -> _Solution:
-    """A chart's greys are not quite neutral, so their mean is held to the reference camera's. Flare is a seventh
-    unknown: it is in every photograph, and would else be taken for a want of saturation."""
+    """Fits the matrix and the flare to a photographed chart.
+
+    A chart's greys are not quite neutral, so their mean is matched to the reference camera's. Flare is a seventh
+    unknown, because every photograph has some, and it would otherwise look like low saturation.
+    """
     greys = neutral_patches(patches.aces)
     camera_grey = patches.camera[greys].mean(axis=0)
     aces_grey = patches.aces[greys].mean(axis=0)
 
     def camera_to_aces(entries: Floats, flare: float) -> Floats:
-        matrix: Floats = np.diag(_with_flare(aces_grey, flare)) @ _keeping_greys(entries) @ np.diag(1 / camera_grey)
+        matrix: Floats = (
+            np.diag(_with_flare(aces_grey, flare)) @ _grey_preserving_matrix(entries) @ np.diag(1 / camera_grey)
+        )
         return matrix
 
     def errors(unknowns: Floats) -> Floats:
-        # Judged with the flare taken off, or the best fit would be the one that washed everything out.
+        # The error is measured with the flare taken off, or the best fit would be the one that washed everything out.
         entries, flare = unknowns[:6], unknowns[6]
         flared = patches.camera @ camera_to_aces(entries, flare).T
         return aces_to_lab(flared * (MID_GREY + flare) / MID_GREY - flare) - aces_to_lab(patches.aces)
@@ -169,7 +174,7 @@ def _varies_in_colour(rgb: Floats) -> bool:
     return least_spread(chromaticities) >= _LEAST_COLOUR
 
 
-def _check(patches: Patches, path: str, patches_path: str) -> None:
+def _check_patches(patches: Patches, path: str, patches_path: str) -> None:
     distinct = len(np.unique(patches.aces, axis=0))
     if distinct < LEAST_PATCHES:
         raise RequestError(f"{patches_path}: {distinct} different patches are too few. A fit needs {LEAST_PATCHES}.")
@@ -208,7 +213,7 @@ def _typical_error(fit: CameraFit) -> float:
 
 
 def fit_sensitivities(path: str, scene: Scene, patches_path: str, warnings: list[str]) -> CameraFit:
-    """The white balance leaves green as it is."""
+    """Fits a transform to a camera's spectral sensitivities. The white balance leaves green as it is."""
     channels = read_channels(path, warnings)
     warn_if_cut_short(channels, scene.wavelengths, path, warnings)
     # Sensitivities are smooth, so they are sampled at the working wavelengths, as the CIE observer is.
@@ -220,7 +225,7 @@ def fit_sensitivities(path: str, scene: Scene, patches_path: str, warnings: list
         )
     camera = camera / camera[DIFFUSER, 1]
     patches = Patches(scene.names[PATCHES], camera[PATCHES], record(scene).aces[PATCHES])
-    _check(patches, path, patches_path)
+    _check_patches(patches, path, patches_path)
     fit = _fit(patches, lambda some: _solve_for_white(some, camera[DIFFUSER]))
     typical = _typical_error(fit)
     if typical > 5:  # real cameras are near 1 or 2
@@ -237,8 +242,8 @@ def _worst_patches(fit: CameraFit, over: float) -> str:
 
 
 def fit_chart(patches: Patches, path: str, patches_path: str, warnings: list[str]) -> CameraFit:
-    """The white balance also brings the chart to the reference camera's exposure."""
-    _check(patches, path, patches_path)
+    """Fits a transform to a photographed chart. The white balance also matches the reference camera's exposure."""
+    _check_patches(patches, path, patches_path)
     fit = _fit(patches, _solve_for_chart)
     typical = _typical_error(fit)
     if not (typical < 8 and (fit.transform.white_balance > 0).all()):
@@ -246,9 +251,9 @@ def fit_chart(patches: Patches, path: str, patches_path: str, warnings: list[str
             f"{path}: the patches are not the chart's: the typical one stays {typical:.0f} CIEDE2000 out. "
             "Check the order of --corners, and that the frame is linear."
         )
-    strays = _worst_patches(fit, over=max(8, 4 * typical))
-    if strays:
-        warnings.append(f"{path}: far from the rest, in CIEDE2000: {strays}. If spoilt, leave them out with --skip.")
+    outliers = _worst_patches(fit, over=max(8, 4 * typical))
+    if outliers:
+        warnings.append(f"{path}: far from the rest, in CIEDE2000: {outliers}. If spoilt, leave them out with --skip.")
     if not -0.005 < fit.flare < 0.03:
         warnings.append(f"{path}: its flare of {fit.flare:.1%} suggests glare, a wrong black level or a tone curve.")
     return fit

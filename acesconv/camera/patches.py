@@ -1,4 +1,4 @@
-"""Where a chart's patches lie in a picture, and which of them the camera clipped."""
+"""Locates a chart's patches in a picture, and finds those that the camera clipped."""
 
 import math
 
@@ -15,14 +15,21 @@ _SAMPLES_A_SIDE = 24
 _LEAST_CELL = 2
 
 
+_OUTLIER_SHARE = 0.02  # hot pixels and dust: so many samples at the largest code do not make a patch clipped
+_FLAT_SHARE = 0.9
+_NOISY_SHARE = 0.25
+_LEAST_GREYS = 4
+_CURVED = 0.6  # the top of the grey scale's slope over its foot's: 1 if linear, 0.3 for video, less for log
+
+
 def grid_shape(patches: int) -> tuple[int, int]:
-    """Columns and rows: 6 by 4 for 24."""
+    """Returns a chart's columns and rows, such as 6 by 4 for 24 patches."""
     columns = math.ceil(math.sqrt(patches * 1.5))
     return columns, math.ceil(patches / columns)
 
 
 def draw_chart(colours: Floats) -> Floats:
-    """Patches on black, each in the middle of a cell. The picture's corners are the chart's."""
+    """Draws the patches on black, each in the middle of a cell. The picture's corners are the chart's."""
     columns, rows = grid_shape(len(colours))
     picture = np.zeros((rows * CELL, columns * CELL, 3))
     for index, colour in enumerate(colours):
@@ -46,7 +53,7 @@ def _check_corners(corners: Floats, columns: int, rows: int) -> None:
 
 
 def _homography(corners: Floats, columns: int, rows: int) -> Floats:
-    """From a position on the chart, counted in cells, to one in the photograph."""
+    """Returns the mapping from a position on the chart, counted in cells, to one in the photograph."""
     equations = []
     for (u, v), (x, y) in zip(((0, 0), (columns, 0), (columns, rows), (0, rows)), corners, strict=True):
         equations.append((u, v, 1, 0, 0, 0, -u * x, -v * x))
@@ -55,7 +62,7 @@ def _homography(corners: Floats, columns: int, rows: int) -> Floats:
 
 
 def sample_points(corners: Floats, patches: int) -> Floats:
-    """For each patch, a square of x, y positions in the photograph, whose chart has these four outer corners."""
+    """Returns a square of x, y positions for each patch, given the chart's four outer corners."""
     columns, rows = grid_shape(patches)
     _check_corners(corners, columns, rows)
     within = 0.5 + np.linspace(-_SAMPLED / 2, _SAMPLED / 2, _SAMPLES_A_SIDE)
@@ -69,15 +76,8 @@ def sample_points(corners: Floats, patches: int) -> Floats:
     return points
 
 
-_STRAY_SHARE = 0.02  # hot pixels and dust: so many samples at the largest code do not make a patch clipped
-_FLAT_SHARE = 0.9
-_NOISY_SHARE = 0.25
-_LEAST_GREYS = 4
-_CURVED = 0.6  # the top of the grey scale's slope over its foot's: 1 if linear, 0.3 for video, less for log
-
-
 def _falls_short(levels: Floats, causes: Floats, brightest: Array, least: float) -> bool:
-    """Whether the other patches, as a linear function of `causes`, say that one of the brightest should be brighter."""
+    """Tells whether a linear fit of the other patches to `causes` predicts more for one of the brightest."""
     terms = np.column_stack([causes, np.ones(len(levels))])
     others = ~brightest
     if not brightest.any() or others.sum() < 2 * terms.shape[1]:
@@ -90,7 +90,7 @@ def _falls_short(levels: Floats, causes: Floats, brightest: Array, least: float)
 
 
 def _too_dim(levels: Floats, aces: Floats, channel: int, brightest: Array) -> bool:
-    """The greys foretell the white well, even for a camera whose colours no matrix explains."""
+    """Tells whether the brightest patches are too dim. The greys predict white even where no matrix fits."""
     if brightest.mean() > 0.5:
         return not brightest.all()  # a picture of one colour has another fault
     greys = neutral_patches(aces)
@@ -101,7 +101,7 @@ def _too_dim(levels: Floats, aces: Floats, channel: int, brightest: Array) -> bo
 def _clipped_in_channel(samples: Floats, aces: Floats, channel: int, ceiling: float | None) -> Array:
     clipped = np.zeros(len(samples), dtype=bool)
     if ceiling is not None:
-        clipped |= (samples >= ceiling).mean(axis=1) > _STRAY_SHARE
+        clipped |= (samples >= ceiling).mean(axis=1) > _OUTLIER_SHARE
     # A sensor may clip at any level. There, the brightest patches are flat where others are noisy, or too dim.
     levels = np.median(samples, axis=1)
     flatness = (samples == levels[:, None]).mean(axis=1)
@@ -112,9 +112,11 @@ def _clipped_in_channel(samples: Floats, aces: Floats, channel: int, ceiling: fl
 
 
 def clipped_patches(samples: Floats, aces: Floats, ceiling: float | None) -> Array:
-    """`samples` is indexed [patch][sample][channel]. `ceiling` is the value of an integer file's largest code.
+    """Finds the clipped patches.
 
-    Only the brightest patches can be judged, so the rest are judged again, until those that are left would pass."""
+    `samples` is indexed [patch][sample][channel], and `ceiling` is the value of an integer file's largest code. Only
+    the brightest patches can be judged, so the test repeats on the rest until they pass.
+    """
     clipped = np.zeros(len(samples), dtype=bool)
     while not clipped.all():
         left = ~clipped
@@ -137,13 +139,13 @@ def _flattens_all_the_way(levels: Floats, light: Floats) -> bool:
 
 
 def has_a_curve(camera: Floats, aces: Floats) -> bool:
-    """Whether the greys rise as log or video does. Clipping, or a spoilt patch, bends them in one place only."""
+    """Tells whether the greys rise as log or video does. Clipping or a spoilt patch bends them only once."""
     greys = neutral_patches(aces)
     return any(_flattens_all_the_way(camera[greys, channel], aces[greys, channel]) for channel in range(3))
 
 
 def black_patches(samples: Floats) -> Array:
-    """Those with no light at all, or with a channel that is cut off at 0."""
+    """Finds the patches that have no light at all, or a channel that is cut off at 0."""
     cut_off = ((samples == 0).mean(axis=1) > 0.5).any(axis=1)
     unlit = np.median(samples, axis=1).sum(axis=1) <= 0
     return np.asarray(cut_off | unlit)

@@ -1,4 +1,4 @@
-"""What the Reference Input Capture Device records of a chart, and how a photographed chart compares with that."""
+"""Calculates what the Reference Input Capture Device records of a chart, and compares a photograph with that."""
 
 import os
 import re
@@ -18,6 +18,17 @@ _SECOND_RADIATION_CONSTANT = 1.4388e-2
 # D50 to D75 were defined when that constant was 1.4380e-2. ST 2065-1 takes D60 at exactly 6000 K.
 _DAYLIGHTS = {"d60": 6000.0} | {f"d{n}": n * 100 * 1.4388 / 1.4380 for n in (50, 55, 65, 75)}
 _ILLUMINANT_A = 2848 * 1.4388 / 1.435
+
+
+Edition = Literal["2021", "2008"]  # SMPTE ST 2065-1:2021, or S-2008-001
+PatchSet = Literal["iso_17321_1_reflectances", "training_reflectances_190"]
+CHART: PatchSet = "iso_17321_1_reflectances"
+TRAINING: PatchSet = "training_reflectances_190"
+REFERENCES = {"18% grey": MID_GREY, "perfect diffuser": 1.0}  # the chart's first two rows
+DIFFUSER = 1  # its row
+PATCHES = slice(len(REFERENCES), None)  # the other rows
+
+_NEUTRAL_CHROMA = 5.0
 
 
 def daylight(kelvin: float, round_weights: bool) -> Spectrum:
@@ -67,15 +78,6 @@ def find_illuminant(name: str, round_weights: bool, warnings: list[str]) -> Spec
     return spectra[0]
 
 
-Edition = Literal["2021", "2008"]  # SMPTE ST 2065-1:2021, or S-2008-001
-PatchSet = Literal["iso_17321_1_reflectances", "training_reflectances_190"]
-CHART: PatchSet = "iso_17321_1_reflectances"
-TRAINING: PatchSet = "training_reflectances_190"
-REFERENCES = {"18% grey": MID_GREY, "perfect diffuser": 1.0}  # the chart's first two rows
-DIFFUSER = 1  # its row
-PATCHES = slice(len(REFERENCES), None)  # the other rows
-
-
 class Chart(NamedTuple):
     names: list[str]
     aces: Floats  # without flare
@@ -87,7 +89,7 @@ def _xyz_to_aces() -> Floats:
 
 
 def sensitivities() -> tuple[Floats, Floats]:
-    """The wavelengths, and the camera's R, G and B sensitivities, each of unit area (S-2008-001 Annex C)."""
+    """Returns the wavelengths, and the R, G and B sensitivities, each of unit area (S-2008-001 Annex C)."""
     _, wavelengths, observer = published_spectra("cie_1931_cmf")
     rgb = observer @ _xyz_to_aces().T
     return wavelengths, rgb / rgb.sum(axis=0)
@@ -111,7 +113,7 @@ def _observer(wavelengths: Floats) -> Floats:
 def light_scene(
     illuminant: str, reflectances: str | None, unit: Unit | None, edition: Edition = "2021", patch_set: PatchSet = CHART
 ) -> Scene:
-    """The patches are those of the file `reflectances`, or else the published set."""
+    """Lights the patches of the file `reflectances`, or else those of the published set."""
     names, grid, standard = published_spectra(patch_set)
     warnings: list[str] = []
     light = find_illuminant(illuminant, edition == "2021", warnings)
@@ -134,7 +136,7 @@ def light_scene(
 
 
 def _white_balanced(xyz: Floats, edition: Edition) -> Floats:
-    """A chart's ACES values, in which the perfect diffuser is 1, 1, 1."""
+    """Converts a chart's XYZ to ACES values, in which the perfect diffuser is 1, 1, 1."""
     if edition == "2021":
         adaptation = primaries.adaptation(matrices.vector(xyz[DIFFUSER].tolist()), AP0.white(), "cat02")
         return xyz @ (_xyz_to_aces() @ np.array(adaptation, dtype=np.float64)).T
@@ -155,9 +157,6 @@ def capture_chart(
     return record(light_scene(illuminant, reflectances, unit, edition), edition)
 
 
-_NEUTRAL_CHROMA = 5.0
-
-
 class ChartComparison(NamedTuple):
     matched: Floats  # the photographed patches, at the reference's exposure
     delta_e: Floats
@@ -166,14 +165,14 @@ class ChartComparison(NamedTuple):
 
 
 def neutral_patches(aces: Floats) -> Array:
-    """Which patches are grey; all of them, if fewer than three are."""
+    """Marks the grey patches, or all the patches if fewer than three are grey."""
     _, a, b = aces_to_lab(aces).T
     neutral = np.hypot(a, b) < _NEUTRAL_CHROMA
     return np.asarray(neutral if neutral.sum() >= 3 else np.ones_like(neutral))
 
 
 def compare(measured: Floats, reference: Floats, flareless: Floats) -> ChartComparison:
-    """All three are ACES values, a row a patch. Only exposure is matched: a colour cast counts as error."""
+    """Compares ACES values, a row for each patch. Only exposure is matched, so a colour cast counts as error."""
     luminance = np.array(rgb_to_xyz(AP0)[1], dtype=float)
     judged = neutral_patches(flareless)
     seen = measured[judged] @ luminance

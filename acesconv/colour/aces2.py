@@ -23,30 +23,30 @@ _GREY_AT_100_NITS = 0.10013
 
 @cache
 def rgb_to_cones(primaries: Primaries) -> Matrix:
-    """To the cones' signals, wholly adapted to the white of `primaries`."""
+    """Returns the matrix from RGB to cone signals, fully adapted to the white of `primaries`."""
     xyz_to_cones = inverse(rgb_to_xyz(_CONES))
     gains = diagonal(exact(WHITE_SIGNAL) / white for white in transform(xyz_to_cones, primaries.white()))
     return product(gains, product(xyz_to_cones, rgb_to_xyz(primaries)))
 
 
 def _response(luminance: float) -> float:
-    """A luminance of 1 is 100 nits."""
+    """Returns the cones' response to a luminance, where 1 is 100 nits."""
     signal = power(luminance * WHITE_SIGNAL, SIGNAL_EXPONENT)
     return signal / (signal + HALF_SATURATION)
 
 
 def _with_flare(luminance: float) -> float:
-    """What the tone scale's toe, x² / (x + FLARE), takes to this luminance."""
+    """Inverts the tone scale's toe, x² / (x + FLARE)."""
     return (luminance + math.sqrt(luminance * (luminance + 4 * FLARE))) / 2
 
 
 def roof(peak_nits: float) -> float:
-    """The scene value that reaches the display's peak."""
+    """Returns the scene value that reaches the display's peak."""
     return 128 + (896 - 128) * log(peak_nits / 100, 100)
 
 
 def _tone_scale(peak_nits: float, grey: float) -> tuple[float, float]:
-    """The knee and gain with which gain · (x / (x + knee))^CONTRAST takes mid grey to `grey`."""
+    """Returns the knee and gain with which gain · (x / (x + knee))^CONTRAST takes mid grey to `grey`."""
     top = _with_flare(peak_nits / 100)
     headroom = roof(peak_nits) / top
     first_gain = top / power(headroom / (headroom + 1), CONTRAST)

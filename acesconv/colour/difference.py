@@ -7,7 +7,7 @@ from acesconv.colour.primaries import AP0, rgb_to_xyz
 
 
 def aces_to_lab(aces: Floats) -> Floats:
-    """Against the ACES white at 1.0."""
+    """Converts ACES2065-1 to CIELAB, relative to the ACES white at 1.0."""
     xyz = aces @ np.array(rgb_to_xyz(AP0), dtype=float).T
     ratios = xyz / np.array(AP0.white(), dtype=float)
     compressed = np.where(ratios > (6 / 29) ** 3, np.cbrt(ratios), ratios * 841 / 108 + 4 / 29)
@@ -20,7 +20,7 @@ def _high_chroma(chroma: Floats) -> Floats:
 
 
 def _hue_weight(hue: Floats) -> Floats:
-    """The paper's T."""
+    """Returns the term that the paper calls T."""
     waves = ((-0.17, 1, -30), (0.24, 2, 0), (0.32, 3, 6), (-0.20, 4, -63))
     total = np.zeros_like(hue)
     for size, times, phase in waves:

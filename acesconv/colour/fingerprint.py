@@ -1,4 +1,4 @@
-"""A short text that changes whenever the results of a list of operations would. --resume compares it."""
+"""Hashes a list of operations, so that --resume can tell whether their results would change."""
 
 from collections.abc import Iterable, Iterator
 
@@ -8,7 +8,7 @@ from acesconv.colour.ops import Aces2, Cube, Function, Op, Spline, Table, Trilin
 
 
 def _content(op: Op) -> Iterator[bytes]:
-    """Tables are hashed as they are: spelling one out would take longer than a frame."""
+    """Yields an operation's bytes. Tables are hashed raw, since formatting one takes longer than a frame."""
     if isinstance(op, Cube):
         yield op.table
     elif isinstance(op, Function):
@@ -22,7 +22,7 @@ def _content(op: Op) -> Iterator[bytes]:
 
 
 def fingerprint(ops: Iterable[Op]) -> str:
-    """The numbers themselves, so it follows the content of a grade or LUT and not its path."""
+    """Hashes the numbers themselves, so the result follows the content of a grade or LUT and not its path."""
     digest = xxhash.xxh3_128()
     for op in ops:
         for content in _content(op):

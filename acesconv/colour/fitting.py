@@ -1,4 +1,4 @@
-"""What the camera's and the scanner's fits share: holding patches out, and judging their spread."""
+"""Cross-validation and a test for degenerate patches, which the camera and scanner fits share."""
 
 from collections.abc import Callable
 
@@ -10,7 +10,7 @@ _FOLDS = 10
 
 
 def held_out(patches: Floats, predict: Callable[[Array], Floats]) -> Floats:
-    """What each patch is given by a fit to others. `predict(left_out)` fits the rest, and answers for those."""
+    """Predicts each patch from a fit to others. `predict(left_out)` fits the rest and predicts those left out."""
     # Repeats of a patch are held out together, or they would vouch for each other.
     distinct, patch = np.unique(patches, axis=0, return_inverse=True)
     shuffled = np.random.default_rng(0).permutation(len(distinct))
@@ -23,6 +23,6 @@ def held_out(patches: Floats, predict: Callable[[Array], Floats]) -> Floats:
 
 
 def least_spread(points: Floats) -> float:
-    """The standard deviation in the direction in which it is least."""
+    """Returns the standard deviation of the points in the direction in which it is least."""
     singular_values = np.linalg.svd(points - points.mean(axis=0), compute_uv=False)
     return float(singular_values[-1] / np.sqrt(len(points)))

@@ -18,7 +18,7 @@ _Thing = TypeVar("_Thing")
 
 
 def check_number(number: object) -> None:
-    """Plug-ins make operations too, so what they pass is checked."""
+    """Raises ValueError unless the number is finite. Plug-ins make operations too, so their input is checked."""
     if isinstance(number, int | Fraction):
         return
     if not isinstance(number, Real | Decimal) or not math.isfinite(number):

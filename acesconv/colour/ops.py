@@ -13,9 +13,24 @@ from acesconv.colour import matrices
 from acesconv.colour.matrices import IDENTITY, ZERO, Matrix, Number, Vector, check_number, exact
 from acesconv.errors import RequestError
 
+Triple = tuple[float, float, float]
+TransferFunction = Literal["log2", "exp2", "power", "reciprocal"]
+HALF_MAX = 65504.0
+LOG2_OF_10 = 3.321928094887362
+_INVERSE_FUNCTIONS: dict[TransferFunction, TransferFunction] = {
+    "log2": "exp2",
+    "exp2": "log2",
+}
+
+_LARGEST = 10**300
+_MOST_BITS = 8192  # of a denominator; fractions grow with every fold, and their cost with them
+
 
 class GamutCompression(NamedTuple):
-    """ACES 1.3's, on AP1. A channel's distance from the grey axis, past its threshold, approaches threshold + scale."""
+    """The ACES 1.3 gamut compression, on AP1.
+
+    A channel's distance from the grey axis, past its threshold, approaches threshold + scale.
+    """
 
     thresholds: tuple[float, ...]
     scales: tuple[float, ...]
@@ -48,7 +63,7 @@ class Surround(NamedTuple):
 
 
 class Aces2Numbers(NamedTuple):
-    """What follows from the display's peak. aces2.py derives them. J is lightness, and M colourfulness."""
+    """The constants that aces2.py derives from the display's peak. J is lightness, and M is colourfulness."""
 
     white_response: float  # the cones' response to 100 nits
     peak_response: float
@@ -84,19 +99,9 @@ class Aces2(NamedTuple):
 RenderingOp = GamutCompression | Glow | RedModifier | Surround | Aces2
 
 
-Triple = tuple[float, float, float]
-TransferFunction = Literal["log2", "exp2", "power", "reciprocal"]
-HALF_MAX = 65504.0
-LOG2_OF_10 = 3.321928094887362
-_INVERSE_FUNCTIONS: dict[TransferFunction, TransferFunction] = {
-    "log2": "exp2",
-    "exp2": "log2",
-}
-
-
 @dataclass(frozen=True, init=False)
 class Affine:
-    """out = matrix · rgb + offset."""
+    """A matrix and an offset: out = matrix · rgb + offset."""
 
     matrix: Matrix
     offset: Vector
@@ -139,7 +144,7 @@ class Line(NamedTuple):
 
 @dataclass(frozen=True)
 class Curve:
-    """Straight lines through `points`, whose x must rise. The first and last lines run on without end."""
+    """A piecewise linear curve through `points`, whose x must rise. The first and last lines are extrapolated."""
 
     points: tuple[tuple[Number, Number], ...]
     channel: int | None = None  # None is all three
@@ -160,7 +165,7 @@ class Curve:
             raise ValueError("a curve needs two or more points with rising x")
 
     def segments(self) -> list[tuple[float, float, float]]:
-        """The start, slope and intercept of each line."""
+        """Returns the start, slope and intercept of each line."""
         segments = []
         for (x0, y0), (x1, y1) in pairwise((exact(x), exact(y)) for x, y in self.points):
             slope = (y1 - y0) / (x1 - x0)
@@ -169,7 +174,7 @@ class Curve:
 
 
 class Transfer(NamedTuple):
-    """outer(function(inner(x))) above `cut`, and toe(x) up to it: the shape of every log and gamma curve."""
+    """A log or gamma curve, which is outer(function(inner(x))) above `cut`, and toe(x) up to it."""
 
     function: TransferFunction
     inner: Line = Line()
@@ -179,7 +184,7 @@ class Transfer(NamedTuple):
     exponents: Triple = (1.0, 1.0, 1.0)
 
     def inverse(self) -> Transfer:
-        """Holds for a curve whose toe rises and meets the rest at the cut."""
+        """Inverts a curve whose toe rises and meets the rest at the cut."""
         function = _INVERSE_FUNCTIONS.get(self.function, self.function)  # the others are their own
         r, g, b = self.exponents
         cut = self.cut * self.toe.slope + self.toe.intercept
@@ -203,9 +208,9 @@ class Spliced(NamedTuple):
 
 
 class Spline(NamedTuple):
-    """value + slope · t + curvature · t² in each segment, where t = x − start. The first and last run on without end.
+    """A quadratic spline, which is value + slope · t + curvature · t² in each segment, where t = x − start.
 
-    Each column is float64, and the starts rise.
+    The first and last segments are extrapolated. Each column is float64, and the starts rise.
     """
 
     starts: bytes
@@ -247,7 +252,7 @@ class Cube(NamedTuple):
 
 
 class TrilinearCube(NamedTuple):
-    """As Cube, for a file that asks for this interpolation."""
+    """A 3D LUT like `Cube`, for a file that asks for trilinear interpolation."""
 
     size: int
     table: bytes
@@ -287,12 +292,8 @@ Op = Affine | CurveOp | Cube | TrilinearCube | RenderingOp | Function | Basic
 
 
 def is_linear(ops: Iterable[Op]) -> bool:
-    """Whether scaling the input scales the output alike, which makes premultiplication harmless."""
+    """Tells whether scaling the input scales the output alike, which makes premultiplication harmless."""
     return all(isinstance(op, Affine) and not any(op.offset) for op in ops)
-
-
-_LARGEST = 10**300
-_MOST_BITS = 8192  # of a denominator; fractions grow with every fold, and their cost with them
 
 
 def _is_too_large(op: Affine) -> bool:
@@ -300,7 +301,7 @@ def _is_too_large(op: Affine) -> bool:
 
 
 def _bounded(op: Affine) -> Affine:
-    """Past the bound, it is rounded to float64, as it would have been had it run unfolded."""
+    """Rounds overgrown fractions to float64, as would have happened had the operations not been folded."""
     if all(entry.denominator.bit_length() <= _MOST_BITS for row in (*op.matrix, op.offset) for entry in row):
         return op
     return Affine([map(float, row) for row in op.matrix], map(float, op.offset))

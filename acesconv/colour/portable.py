@@ -15,12 +15,12 @@ def log(x: float, base: float) -> float:
 
 
 def power(x: float, exponent: float) -> float:
-    """Of a positive number."""
+    """Raises a positive number to a power."""
     return float(_DIGITS.exp(_DIGITS.multiply(_DIGITS.ln(Decimal(x)), Decimal(exponent))))
 
 
 def cosine_and_sine(degrees: float) -> tuple[float, float]:
-    """By their Taylor series."""
+    """Sums the Taylor series of the cosine and the sine."""
     angle = ((degrees + 180) % 360 - 180) * (math.pi / 180)
     square = angle * angle
     cosine = sine = 1.0

@@ -36,7 +36,7 @@ class Primaries(NamedTuple):
         return all(abs(mine - theirs) <= MATCH_TOLERANCE for mine, theirs in zip(self, other, strict=True))
 
     def white(self) -> Vector:
-        """XYZ of the white, with Y = 1."""
+        """Returns the XYZ of the white, with Y = 1."""
         return tuple(share / exact(self.white_y) for share in _xyz(self.white_x, self.white_y))
 
 
@@ -71,7 +71,7 @@ def rgb_to_xyz(primaries: Primaries) -> Matrix:
 
 
 def adaptation(source_white: Vector, target_white: Vector, method: str) -> Matrix:
-    """The von Kries transform, XYZ to XYZ, that takes one white to the other."""
+    """Returns the von Kries transform, from XYZ to XYZ, that takes one white to the other."""
     if method == "none" or source_white == target_white:
         return IDENTITY
     cones = matrix(_CONE_RESPONSES[method])

@@ -1,4 +1,4 @@
-"""What a display takes: a transfer curve and a gamut, named as in interop IDs."""
+"""Display signals, each a transfer curve and a gamut, named as in colour interop IDs."""
 
 from typing import NamedTuple
 
@@ -24,7 +24,7 @@ _SAME_CURVES = {"srgbe": "srgb", "itu709": "g24"}  # sRGB beyond 0 to 1; what a 
 
 
 class Signal(NamedTuple):
-    """Either is empty where nothing says."""
+    """A transfer curve and a gamut. Either is empty where it is not stated."""
 
     curve: str = ""
     gamut: str = ""
@@ -41,7 +41,7 @@ class Signal(NamedTuple):
 
 
 def words_of_id(interop_id: str) -> Signal:
-    """An ID is NAMESPACE:CURVE_GAMUT_STATE. These are its words, whether or not we know them."""
+    """Splits an ID, NAMESPACE:CURVE_GAMUT_STATE, into its curve and gamut, whether or not we know them."""
     curve, _, rest = interop_id.rpartition(":")[2].partition("_")
     return Signal(curve, rest.partition("_")[0])
 

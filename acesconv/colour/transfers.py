@@ -47,7 +47,7 @@ PROXY_CODES = {10: (64, 940), 12: (256, 3760)}
 
 
 def acesproxy(bits: int) -> Coding:
-    """S-2013-001: code = (log2 x + 2.5) · steps + mid. The lowest code is where x = 2^−9.72."""
+    """Follows S-2013-001: code = (log2 x + 2.5) · steps + mid. The lowest code is where x = 2^−9.72."""
     steps, mid = {10: (50, 425), 12: (200, 1700)}[bits]
     stops_to_code = Line(steps, 2.5 * steps + mid)
     return Coding((Transfer("exp2", stops_to_code.inverse()),), (Transfer("log2", outer=stops_to_code),))

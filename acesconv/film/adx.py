@@ -13,7 +13,7 @@ ABOVE_DMIN = Coding((_GAINS,), (_GAINS.inverse(),))
 
 
 def codes(bits: int) -> Coding:
-    """Between codes and channel-dependent density. Cineon's codes step as ADX10's do."""
+    """Converts between codes and channel-dependent density. Cineon's codes step as ADX10's do."""
     to_codes = Affine.uniform(*_SCALE_AND_OFFSET[bits])
     return Coding((to_codes.inverse(),), (to_codes,))
 

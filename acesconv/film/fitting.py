@@ -20,6 +20,14 @@ _LUT_NODES = 33
 _LUT_MARGIN = 6.0  # one more node this far out on each side carries the matrix beyond the fitted range
 
 
+MOST_LUT_PATCHES = 3000  # the work grows with the cube of the count
+_LEAST_SPREAD = 0.002  # a densitometer's repeatability: patches that vary less in some direction say nothing of it
+_GREY_SPREAD = 0.1
+_BRIGHTEST_PRINT = 1.5  # an open gate may be somewhat over 48 cd/m²
+
+Statistics = dict[str, list[float]]  # errors in R, G and B, by the name of the measure
+
+
 class DegenerateError(Exception):
     """The patches do not determine the model."""
 
@@ -37,17 +45,17 @@ def _linear_fit(columns: list[Floats], wanted: Floats) -> Floats:
     return solution.astype(np.float64)
 
 
-def _bumps(points: Floats, centres: Floats, width: float) -> Floats:
+def _gaussians(points: Floats, centres: Floats, width: float) -> Floats:
     squares = (points**2).sum(axis=1)[:, None] + (centres**2).sum(axis=1) - 2 * points @ centres.T
-    bumps: Floats = np.exp(squares / (-2 * width**2))
-    return bumps
+    gaussians: Floats = np.exp(squares / (-2 * width**2))
+    return gaussians
 
 
 def _smooth_remainder(unit: Floats, remainder: Floats) -> _Smoothing:
-    """Gaussian kernel ridge regression: the width and weights that best predict each patch from the others."""
+    """Finds, by Gaussian kernel ridge regression, the width and weights that best predict each patch."""
     candidates = []
     for width in (0.4, 0.8, 1.6):
-        eigenvalues, vectors = np.linalg.eigh(_bumps(unit, unit, width))
+        eigenvalues, vectors = np.linalg.eigh(_gaussians(unit, unit, width))
         for ridge in 10.0 ** np.arange(-9, 4):
             gains = 1 / (np.maximum(eigenvalues, 0) + ridge)
             weights = vectors @ (gains[:, None] * (vectors.T @ remainder))
@@ -62,7 +70,7 @@ def _as_lut(fit: ScannerFit, densities: Floats, wanted: Floats) -> ScannerFit:
 
     # Each shaper follows its channel's response along the diagonal, which leaves the cube little to bend.
     ramp = np.linspace(fit.low, fit.high, 4 * _LUT_NODES - 3)
-    along_ramp = fit.polynomial(ramp) + _bumps(fit.to_unit(ramp), centres, width) @ weights
+    along_ramp = fit.polynomial(ramp) + _gaussians(fit.to_unit(ramp), centres, width) @ weights
     positions = np.linspace(0, 1, _LUT_NODES + 2)
     shapers = []
     axes = []
@@ -78,7 +86,7 @@ def _as_lut(fit: ScannerFit, densities: Floats, wanted: Floats) -> ScannerFit:
     nodes = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)
     # A Gaussian is a product of one for each axis, which spares an exponential for every node and patch.
     unit_axes = fit.to_unit(np.stack(axes, axis=1))
-    r, g, b = (_bumps(unit_axes[:, [channel]], centres[:, [channel]], width) for channel in range(3))
+    r, g, b = (_gaussians(unit_axes[:, [channel]], centres[:, [channel]], width) for channel in range(3))
     remainder = np.tensordot(r[:, None] * g, b.T[:, :, None] * weights[:, None], axes=1)
     table: Floats = (fit.polynomial(nodes.reshape(-1, 3)).reshape(nodes.shape) + remainder).round(7)
     return replace(fit, coefficients=[], shapers=shapers, table=table.tolist())
@@ -98,23 +106,15 @@ def _fit(densities: Floats, wanted: Floats, model: Model) -> ScannerFit:
 
 
 def solve(densities: Floats, values: Floats, model: Model, known: Known) -> ScannerFit:
-    """`values` are the patches' APD, ACES or XYZ, as `known` says."""
+    """Fits the model. `values` are the patches' APD, ACES or XYZ, as `known` says."""
     wanted = values if known == "apd" else to_log(values)
     return replace(_fit(densities, wanted, model), known=known)
-
-
-MOST_LUT_PATCHES = 3000  # the work grows with the cube of the count
-_LEAST_SPREAD = 0.002  # a densitometer's repeatability: patches that vary less in some direction say nothing of it
-_GREY_SPREAD = 0.1
-_BRIGHTEST_PRINT = 1.5  # an open gate may be somewhat over 48 cd/m²
-
-Statistics = dict[str, list[float]]  # errors in R, G and B, by the name of the measure
 
 
 class Fitted(NamedTuple):
     fit: ScannerFit
     residuals: dict[str, Statistics]  # on the patches as "fitted", and on each when "held_out" of the fit
-    delta_e: dict[str, Floats]  # likewise, of each patch; APD has none
+    delta_e: dict[str, Floats]  # each patch's error, under the same keys; an APD fit has none
 
 
 def colour_differences(first: Floats, second: Floats, known: Known) -> Floats:
@@ -125,7 +125,7 @@ def colour_differences(first: Floats, second: Floats, known: Known) -> Floats:
 
 
 def _statistics(errors: Floats, grey: Array) -> Statistics:
-    """Annex C's measures."""
+    """Returns the error measures of S-2008-002 Annex C."""
     size = np.abs(errors)
     statistics = {"mean abs error (all)": size.mean(axis=0).tolist(), "max abs error (all)": size.max(axis=0).tolist()}
     if grey.any():
@@ -133,7 +133,7 @@ def _statistics(errors: Floats, grey: Array) -> Statistics:
     return statistics
 
 
-def _judged(fit: ScannerFit, values: Floats, results: dict[str, Floats]) -> Fitted:
+def _with_residuals(fit: ScannerFit, values: Floats, results: dict[str, Floats]) -> Fitted:
     if fit.known == "apd":
         grey = np.ptp(values - values.min(axis=0), axis=1) <= _GREY_SPREAD
         return Fitted(fit, {name: _statistics(result - values, grey) for name, result in results.items()}, {})
@@ -171,7 +171,7 @@ def _check_range(densities: Floats, values: Floats, known: Known, path: str) -> 
 def fit_scanner(
     densities: Floats, values: Floats, model: Model, known: Known, path: str, warnings: list[str]
 ) -> Fitted:
-    """Residuals are in APD, or else in log10 of the ACES or XYZ values."""
+    """Fits the model and cross-validates it. Residuals are in APD, or else in log10 of ACES or XYZ."""
     _check_count(densities, model, path)
     _check_range(densities, values, known, path)
     if known != "apd" and values.min() < 0:
@@ -192,4 +192,4 @@ def fit_scanner(
             f"{path}: the patches are degenerate: they do not vary enough in all three channels to fix a {model} fit. "
             "Add coloured patches at more densities."
         ) from None
-    return _judged(fit, values, results)
+    return _with_residuals(fit, values, results)

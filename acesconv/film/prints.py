@@ -8,11 +8,11 @@ CINEMA_RENDERING = "ACES-OUTPUT - ACES2065-1_to_CIE-XYZ-D65 - SDR-100nit-P3-D65_
 
 
 def within_the_rendering() -> list[Op]:
-    """XYZ to XYZ. The inverse rendering means nothing for a colour that the rendering cannot make."""
+    """Clamps XYZ to what the rendering can make, since its inverse means nothing beyond that."""
     to_xyz = Affine(rgb_to_xyz(P3_D65))
     return [to_xyz.inverse(), Clamp(0.0, 1.0), to_xyz]
 
 
 def adapted_to_aces() -> Affine:
-    """With no rendering: for colour differences, which are judged against the screen's white."""
+    """Adapts XYZ to ACES with no rendering, since colour differences are judged against the screen's white."""
     return Affine(rgb_to_xyz(P3_D65)).inverse().then(Affine(rgb_to_rgb(P3_D65, AP0)))

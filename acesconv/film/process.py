@@ -1,4 +1,4 @@
-"""Process control: a measured ramp against its aims (S-2008-002 §5.2.2)."""
+"""Compares a measured ramp with its aims, for process control (S-2008-002 §5.2.2)."""
 
 import unicodedata
 from typing import NamedTuple
@@ -24,7 +24,7 @@ def _key(step: Reading) -> str:
 
 
 def _paired(readings: list[Reading], aims: list[Reading], path: str) -> list[Reading]:
-    """The aim of each reading: by name or, where the two tables share no name, in order."""
+    """Finds the aim of each reading by name or, where the two tables share no name, by order."""
     by_name = {_key(aim): aim for aim in aims}
     unknown = [reading.name for reading in readings if _key(reading) not in by_name]
     names_repeat = len(by_name) < len(aims)
@@ -41,7 +41,7 @@ def _paired(readings: list[Reading], aims: list[Reading], path: str) -> list[Rea
 
 
 def against_aims(readings: list[Reading], stock: Stock, path: str, tolerance: float) -> Control:
-    """Aims are APD, unless their headings say Status M."""
+    """Compares readings with the aims in a file. Aims are APD, unless their headings say Status M."""
     warnings: list[str] = []
     aims = _paired(readings, read_readings(path, warnings, prefer=("aim", "target", "apd")), path)
     apd = evaluate(stock.to_apd, [reading.values for reading in readings])

@@ -26,12 +26,16 @@ _TO_LOG = Transfer("log2", outer=Line(1 / LOG2_OF_10), cut=_TOE, toe=Line(_TOE_S
 _TO_LIGHT: list[Op] = [Clamp(-10.0, 4.0), _TO_LOG.inverse()]  # so that no density gives more than a half float holds
 
 
+FORMAT = "acesconv scanner fit"
+VERSIONS = (1, 2)
+
+
 def to_log(light: Floats) -> Floats:
     return evaluate([_TO_LOG], light)
 
 
 def monomials(unit: Floats, degree: int) -> list[Floats]:
-    """1, r, g, b, rr, rg, rb, gg, gb, bb, rrr, … up to the degree."""
+    """Returns the terms 1, r, g, b, rr, rg, rb, gg, gb, bb, rrr, … up to the degree."""
     products: dict[tuple[int, ...], Floats] = {(): np.ones(len(unit))}
     for order in range(1, degree + 1):
         for channels in combinations_with_replacement(range(3), order):
@@ -41,8 +45,9 @@ def monomials(unit: Floats, degree: int) -> list[Floats]:
 
 @dataclass(frozen=True)
 class ScannerFit:
-    """`matrix`: APD = matrix · density + offset.
+    """A fitted transform from a scanner's densities, by one of these models.
 
+    `matrix`: APD = matrix · density + offset.
     `poly2`, `poly3`: that, plus a polynomial in the density held to low…high and scaled to −1…1. Outside the
     fitted range only the matrix goes on changing, so nothing runs away.
 
@@ -89,17 +94,13 @@ class ScannerFit:
         return [*self._model_ops(), *_TO_LIGHT]
 
 
-FORMAT = "acesconv scanner fit"
-VERSIONS = (1, 2)
-
-
 class FitFile(NamedTuple):
     fit: ScannerFit
     residuals: Any  # as the file has them, unchecked
 
 
 def fit_json(fit: ScannerFit, residuals: dict[str, Any]) -> bytes:
-    """In the oldest version that can hold it, so that older programs read all the fits that they can use."""
+    """Writes the fit in the oldest version that can hold it, so that older releases read all that they can use."""
     fields = {key: value for key, value in asdict(fit).items() if value}
     version = 2
     if fit.known == "apd":
@@ -110,7 +111,7 @@ def fit_json(fit: ScannerFit, residuals: dict[str, Any]) -> bytes:
     return ("{\n" + ",\n".join(lines) + "\n}\n").encode()
 
 
-def _checked(content: dict[str, Any]) -> ScannerFit:
+def _validated_fit(content: dict[str, Any]) -> ScannerFit:
     model = content["model"]
     known: Known = content["known"] if content["version"] > 1 else "apd"
     if known not in ("apd", "aces", "xyz"):
@@ -145,7 +146,7 @@ def read_fit(path: str) -> FitFile:
             raise ValueError("its version is not a whole number")
         if content["version"] not in VERSIONS:
             raise RequestError(f"{path}: a scanner fit of version {content['version']!r}. Upgrade acesconv to read it.")
-        return FitFile(_checked(content), content.get("residuals"))
+        return FitFile(_validated_fit(content), content.get("residuals"))
     except (ValueError, LookupError, TypeError, RecursionError, OverflowError) as error:
         cause = f"{error} is missing or unknown" if isinstance(error, KeyError) else error
         raise RequestError(f"{path}: not a scanner fit ({cause}). Make one with `acesconv fit-scanner`.") from error

@@ -1,4 +1,4 @@
-"""Densities from spectral transmittance (S-2008-002 Equation 6): APD, Status M, or a scanner's own."""
+"""Calculates APD, Status M or a scanner's densities from spectral transmittance (S-2008-002 Equation 6)."""
 
 import math
 import os
@@ -18,7 +18,7 @@ _WIDEST = np.array([300.0, 1100.0])  # what a scanner's silicon sees
 class Responsivities(NamedTuple):
     wavelengths: Floats
     weights: Floats  # a column a channel, with the light included
-    negligible: float = 0.0  # the share of a channel's weight that may go unmeasured without a word
+    negligible: float = 0.0  # the share of a channel's weight that may go unmeasured without a warning
 
 
 def printing_responsivities() -> Responsivities:
@@ -32,7 +32,7 @@ def _grid(low: float, high: float) -> Floats:
 
 
 def _status_m() -> Responsivities:
-    """ISO 5-3 tabulates logarithms, and it is they that are interpolated. Their tails never quite reach 0."""
+    """Interpolates the logarithms that ISO 5-3 tabulates. Their tails never quite reach 0."""
     table = published_spectra("status_m_log_products")
     grid = _grid(table.wavelengths[0], table.wavelengths[-1])
     logarithms = [np.interp(grid, table.wavelengths, channel) for channel in table.values.T]

@@ -35,7 +35,7 @@ class Stock(NamedTuple):
             raise RequestError(f"{self.number}: its matrix has no inverse. Check the patches, and fit again.") from None
 
     def accuracy(self) -> str:
-        """A sentence for the user."""
+        """Describes the residual errors in a sentence for the user."""
         if not self.residuals:
             return f"{self.number}: the fit does not record its residual errors."
         mean = _densities(self.residuals["mean abs error (all)"])
@@ -67,7 +67,7 @@ def stocks() -> dict[str, Stock]:
 
 
 def _held_out_residuals(residuals: Any) -> dict[str, list[float]]:
-    """Empty, unless the file has them as we write them."""
+    """Returns the residuals if the file has them as we write them, and otherwise nothing."""
     try:
         held_out = residuals["held_out"]
         found = {name: [float(n) for n in held_out[name]] for name in ("mean abs error (all)", "max abs error (all)")}
@@ -86,9 +86,9 @@ def _fitted_stock(path: str) -> Stock:
 
 
 def find_stock(name: str) -> Stock:
-    """Takes `5219`, `Kodak 5219` or `KODAK VISION3 500T 5219`, but not another maker's name with the number.
+    """Finds a stock by its name, or loads a fit from Status M to APD by its path.
 
-    Also takes the path of a fit from Status M to APD.
+    `5219`, `Kodak 5219` and `KODAK VISION3 500T 5219` all match, but another maker's name with that number does not.
     """
     if name.lower().endswith(".json") or (name not in stocks() and os.path.isfile(name)):
         return _fitted_stock(name)

@@ -29,7 +29,7 @@ _ONE_LINE = [
 _CERTUTIL = re.compile(  # older versions say "file", and put spaces in the checksum
     r"(?P<tag>(?:SHA|MD)[0-9]+)[ -][Hh]ash \w+ (?:file (?=.+:\n\w\w ))?(?P<name>.+):\n(?P<sum>[0-9a-fA-F ]+)"
 )
-_SAYS_NOTHING = re.compile(r'\s*(#.*|;.*|//.*|CertUtil: .*|%%%% HASHDEEP.*|[-=_,;"\s]*)')
+_IGNORED_LINE = re.compile(r'\s*(#.*|;.*|//.*|CertUtil: .*|%%%% HASHDEEP.*|[-=_,;"\s]*)')
 # The headings of tables and the labels of lists, and the fields that they hold.
 _FIELDS = {
     "algorithm": "tag",
@@ -44,11 +44,11 @@ _Fields = dict[str, str]  # sum and name; perhaps tag, escaped and may_be_cut
 
 class Listed(NamedTuple):
     checksum: str
-    hashes: tuple[HashName, ...]  # that it may be: MD5 and XXH128 look alike
+    hashes: tuple[HashName, ...]  # the hashes that it may be, since MD5 and XXH128 look alike
 
 
-class _Table(NamedTuple):
-    """What a heading says of the rows below it."""
+class _ChecksumTable(NamedTuple):
+    """The layout of a table's rows, as its heading gives it."""
 
     columns: list[str]  # the field in each, or ""
     separator: str  # a space stands for any number of them
@@ -72,8 +72,8 @@ class _Table(NamedTuple):
         return fields | {"may_be_cut": "yes"} if re.fullmatch(rf"{_SUM}(\.\.\.|…)?", fields["sum"]) else None
 
 
-def _table_headed(line: str, asked: HashName | None) -> _Table | None:
-    """PowerShell's columns are the user's choice. hashdeep has one for each hash, of which the longest is taken."""
+def _table_headed(line: str, asked: HashName | None) -> _ChecksumTable | None:
+    """Parses a table's heading. PowerShell's columns vary. Of hashdeep's several hashes, the longest is used."""
     heading = line.removeprefix("%%%% ").strip(" ").lower()
     separator = next((each for each in ",;\t" if each in heading), " ")
     titles = [title.strip('" ') for title in heading.split(None if separator == " " else separator)]
@@ -84,7 +84,7 @@ def _table_headed(line: str, asked: HashName | None) -> _Table | None:
         if title in titles and field not in columns:
             columns[titles.index(title)] = field
     is_heading = "sum" in columns and "name" in columns and all(re.fullmatch(r"[\w -]*", title) for title in titles)
-    return _Table(columns, separator, tag or "") if is_heading else None
+    return _ChecksumTable(columns, separator, tag or "") if is_heading else None
 
 
 def _fields_of(labelled: dict[str, object]) -> _Fields | None:
@@ -94,7 +94,7 @@ def _fields_of(labelled: dict[str, object]) -> _Fields | None:
 
 
 def _list_record(lines: list[str], start: int) -> tuple[_Fields | None, int]:
-    """One record of Format-List, which wraps a long value onto indented lines; and how many lines it takes."""
+    """Parses a record of Format-List, which wraps long values. Also returns how many lines it takes."""
     labelled: dict[str, object] = {}
     label, indent, end = "", "", start
     while end < len(lines) and lines[end].strip():
@@ -111,7 +111,7 @@ def _list_record(lines: list[str], start: int) -> tuple[_Fields | None, int]:
 
 
 def _record(lines: list[str], start: int) -> tuple[_Fields | None, int]:
-    """The entry that starts at this line, and how many lines it takes."""
+    """Parses the entry that starts at this line. Also returns how many lines it takes."""
     for form in _ONE_LINE:
         if match := form.fullmatch(lines[start]):
             may_be_cut = "" if "escaped" in form.groupindex else "yes"
@@ -122,7 +122,7 @@ def _record(lines: list[str], start: int) -> tuple[_Fields | None, int]:
 
 
 def _title_lines(lines: list[str]) -> int:
-    """How many stand above a table's heading. A line with a checksum in it is no title."""
+    """Counts the lines above a table's heading. A line with a checksum in it is not a title."""
     for index, line in enumerate(lines[: _MOST_TITLE_LINES + 1]):
         if len(line) > _LONGEST_LINE or re.search("[0-9a-fA-F]{16}", line) or _record(lines, index)[0]:
             break
@@ -144,13 +144,13 @@ def _text_entries(text: str, manifest: str, asked: HashName | None) -> Iterator[
             fields, count = _record(lines, index)
         if fields:
             yield where, fields
-        elif not _SAYS_NOTHING.fullmatch(line) and not (table := _table_headed(line, asked)):
+        elif not _IGNORED_LINE.fullmatch(line) and not (table := _table_headed(line, asked)):
             raise RequestError(f"{where}: not a checksum and a name. {_REMEDY}")
         index += count if fields else 1
 
 
 def _json_entries(text: str, manifest: str) -> Iterator[tuple[str, _Fields]]:
-    """As Get-FileHash | ConvertTo-Json gives them: one object, or a list."""
+    """Reads the output of Get-FileHash | ConvertTo-Json, which is one object or a list."""
     try:
         parsed = json.loads(text)
     except (ValueError, RecursionError):
@@ -214,7 +214,7 @@ def _name_in(fields: _Fields, where: str) -> str:
 
 
 def read_manifest(manifest: str, asked: HashName | None) -> dict[str, Listed]:
-    """By the names that it lists. Each checksum must be of the hash that is `asked`, if one is.
+    """Returns the checksums, keyed by file name. Each must be of the hash that is `asked`, if one is.
 
     Where a file is listed with several hashes, the longest counts.
     """

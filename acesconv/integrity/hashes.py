@@ -28,14 +28,14 @@ DIGITS: dict[HashName, int] = {name: 2 * _start(name).digest_size for name in HA
 
 
 def hash_spelt(word: str) -> HashName | None:
-    """Takes a name as any tool spells it, such as SHA2-256 or xxHash64."""
+    """Recognises a hash's name as any tool spells it, such as SHA2-256 or xxHash64."""
     plain = re.sub(r"^sha2[-_]", "sha", word.lower()).replace("xxhash", "xxh")
     plain = re.sub("[-_]", "", plain)
     return next((name for name in HASH_NAMES if name == plain), _OTHER_SPELLINGS.get(plain))
 
 
 def hash_named_by(manifest: str) -> HashName | None:
-    """By its extension, or a name such as MD5SUMS, plates.md5.txt or plates_SHA-1.txt."""
+    """Infers the hash from a manifest's extension, or a name such as MD5SUMS or plates_SHA-1.txt."""
     words = re.split(r"[._ -]", re.sub(r"\.b2$|\bb2sums?\b", ".blake2b", os.path.basename(manifest).lower()))
     words = [re.sub("sums?$", "", word) for word in words]
     for index in reversed(range(len(words))):
@@ -46,7 +46,7 @@ def hash_named_by(manifest: str) -> HashName | None:
 
 
 def checksums_of(path: str, names: Collection[HashName]) -> Checksums:
-    """From one reading of the file."""
+    """Calculates several checksums in one pass over the file."""
     if not os.path.isfile(path):  # a pipe or a device might never end
         raise OSError("not a regular file")
     note_input(path)

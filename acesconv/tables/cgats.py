@@ -33,7 +33,7 @@ def _unquoted(word: str) -> str:
 
 
 def _words(line: str) -> list[str]:
-    """Up to any comment."""
+    """Splits a line into words, up to any comment."""
     words = []
     for word in _WORD.findall(line):
         if word.startswith("#"):
@@ -54,7 +54,7 @@ def _add_data(rows: list[Row], number: int, line: str, width: int) -> None:
 
 
 def parse_cgats(text: str, path: str, warnings: list[str]) -> Cgats:
-    """The file's first table."""
+    """Reads the file's first table."""
     table = Cgats({}, Row(0, []), [], is_argyll_chart=bool(re.search(r"(?im)^[ \t]*CTI[123]\b", text)))
     fields = table.header.cells
     section = ""
@@ -86,7 +86,7 @@ def parse_cgats(text: str, path: str, warnings: list[str]) -> Cgats:
 
 
 def full_scale(table: Cgats, field: str) -> int:
-    """The number that stands for 1 in a field: XYZ has its white at 100, and so have Argyll's device values."""
+    """Returns the number that stands for 1 in a field. XYZ has its white at 100, as Argyll's device values do."""
     if field.upper().startswith("XYZ_") and table.keywords.get("NORMALIZED_TO_Y_100", "YES").upper() != "NO":
         return 100
     if field.upper().startswith("RGB_") and table.is_argyll_chart:

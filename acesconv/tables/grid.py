@@ -29,8 +29,8 @@ class Row(NamedTuple):
         return sum(cell_number(cell) is not None for cell in self.cells)
 
 
-class _Yield(NamedTuple):
-    """What a separator makes of a text. The greater is the likelier."""
+class _SeparatorScore(NamedTuple):
+    """How well a separator splits a text. The highest score wins."""
 
     full_rows: int
     numbers: int
@@ -42,7 +42,7 @@ def cell_number(cell: str) -> float | None:
 
 
 def _records(text: str, separator: str) -> Iterator[Row]:
-    """As CSV. A line within quotation marks is never a comment."""
+    """Splits the text as CSV. A line within quotation marks is never a comment."""
     within_record = False
 
     def lines() -> Iterator[str]:
@@ -59,7 +59,7 @@ def _records(text: str, separator: str) -> Iterator[Row]:
 
 
 def _lines_of_words(text: str) -> Iterator[Row]:
-    """Split on white space. Quoted text stays whole, and so do the headings "Status M R" and "APD R"."""
+    """Splits on white space. Quoted text stays whole, and so do the headings "Status M R" and "APD R"."""
     joined = re.sub(r"(?i)\b(status) (m) |\b(apd|aces) (?=[rgb])", r"\1\2\3_", text)
     for number, line in enumerate(joined.split("\n"), 1):
         if not _NOT_A_ROW.fullmatch(line):
@@ -79,13 +79,13 @@ def _separator(text: str, least_numbers: int) -> str:
         return ","
     sample = re.sub(rf"(?m)^ *{COMMENT}[^\"\n]*$", "", text)[:_SAMPLE_CHARACTERS]
 
-    def tried(separator: str) -> _Yield:
+    def tried(separator: str) -> _SeparatorScore:
         try:
             rows = _split(sample, separator)
         except csv.Error:  # the wrong separator makes one huge cell of a long line
             rows = []
         counts = [row.count_numbers() for row in rows]
-        return _Yield(
+        return _SeparatorScore(
             full_rows=sum(count >= least_numbers for count in counts),
             numbers=sum(counts),
             cells=sum(len(row.cells) for row in rows),
@@ -97,7 +97,7 @@ def _separator(text: str, least_numbers: int) -> str:
 
 
 def looks_like_rows(cell: str) -> bool:
-    """Whether a stray quotation mark could have made this cell. An apostrophe in front says that it is text."""
+    """Tells whether a stray quotation mark could have made this cell. A leading apostrophe marks it as text."""
     if "\n" not in cell or cell.startswith("'"):
         return False
     return Row(0, re.split(r"[\n\t,;|]", cell)).count_numbers() > 2
@@ -108,7 +108,7 @@ def _indent(row: Row) -> int:
 
 
 def _margin(rows: list[Row]) -> int:
-    """The empty columns on the left of the numbers and their header. A title may stand in them."""
+    """Counts the empty columns on the left of the numbers and their header. A title may stand in them."""
     numeric = [row for row in rows if row.count_numbers()]
     if not numeric:
         return 0
@@ -117,7 +117,7 @@ def _margin(rows: list[Row]) -> int:
 
 
 def read_grid(text: str, path: str, least_numbers: int) -> list[Row]:
-    """The rows that hold something, less any empty columns on their left."""
+    """Returns the rows that are not empty, without any empty columns on their left."""
     try:
         rows = _split(text, _separator(text, least_numbers))
     except csv.Error as error:
@@ -145,7 +145,7 @@ def _number_in(row: Row, column: int, has_points: bool, path: str) -> float:
 
 
 def numbers_in(rows: Sequence[Row], columns: Collection[int], path: str) -> list[list[float]]:
-    """The numbers in these columns of every row; anything else there is an error."""
+    """Returns the numbers in these columns of every row. Anything else there is an error."""
     has_points = any("." in row.cell(column) for row in rows for column in columns)
     return [[_number_in(row, column, has_points, path) for column in columns] for row in rows]
 

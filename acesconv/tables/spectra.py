@@ -1,4 +1,4 @@
-"""Spectra, and moving them between wavelength grids."""
+"""Spectra, and their resampling from one wavelength grid to another."""
 
 from typing import Literal, NamedTuple
 
@@ -20,8 +20,11 @@ class Spectrum(NamedTuple):
     quantity: str = ""  # where the file says that it is no transmittance or reflectance: "radiance"
 
     def on_grid(self, grid: Floats, beyond: float | None = None) -> Floats:
-        """Coarser data are interpolated; finer data are averaged under a triangle about each point, so that a
-        narrow line keeps its energy. `beyond`, or else the end values, stand for what was not measured."""
+        """Resamples the spectrum.
+
+        Coarser data are interpolated. Finer data are averaged under a triangle about each point, so that a narrow line
+        keeps its energy. `beyond`, or else the end values, stand for what was not measured.
+        """
         inside = self.wavelengths[(self.wavelengths > grid[0]) & (self.wavelengths < grid[-1])]
         points = np.union1d(grid, inside)
         widths = np.gradient(points)
@@ -37,7 +40,7 @@ class Spectrum(NamedTuple):
         return spread(values * widths) / spread(widths)
 
     def as_fraction(self, stated: Unit | None, path: str, remedy: str) -> "Spectrum":
-        """As a transmittance or reflectance of 0…1. `stated` is the user's word on the unit."""
+        """Converts to a transmittance or reflectance of 0…1. `stated` is the unit that the user gave."""
         if stated and self.unit and stated != self.unit:
             raise RequestError(f"{path}: the file gives {self.name!r} as {self.unit}, not {stated}. Drop --{stated}.")
         unit = stated or self.unit
@@ -79,7 +82,7 @@ class SpectralTable(NamedTuple):
 
 
 def published_spectra(name: str) -> SpectralTable:
-    """A table in acesconv/data."""
+    """Loads a table from acesconv/data."""
     header, rows = published_table(name)
     table = np.array(rows, dtype=np.float64)
     return SpectralTable(header[1:], table[:, 0], table[:, 1:])

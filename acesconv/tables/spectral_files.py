@@ -1,4 +1,4 @@
-"""Reads a file of spectra, whatever its format: as they stand, as samples, or as a device's three channels."""
+"""Reads a file of spectra in any supported format, as plain spectra, as samples or as a device's three channels."""
 
 import json
 import os
@@ -9,7 +9,7 @@ from acesconv.arrays import Floats
 from acesconv.errors import RequestError
 from acesconv.tables.cgats import Cgats, is_cgats, parse_cgats
 from acesconv.tables.grid import numbers_in, refuse_wide_rows
-from acesconv.tables.layouts import CHANNELS, words_of
+from acesconv.tables.readings import CHANNELS, words_of
 from acesconv.tables.spectra import Spectrum, Unit
 from acesconv.tables.spectral_tables import samples_in_rows, stated_unit, table_spectra
 from acesconv.tables.text import parse_number, read_text
@@ -23,13 +23,18 @@ _OTHER_QUANTITIES = {
 _PAIRED_UNITS: dict[str, Unit | None] = {"SPECTRAL_PCT": "percent", "SPECTRAL_DEC": None}
 
 
+_TRACING_ERROR_NM = 5.0  # how far a traced curve may wander before it returns to a wavelength
+_STEP_NM = 1e-6  # the width that is given to a vertical step
+_NOTABLE_RESPONSE = 0.05  # of a channel's peak
+
+
 def _other_quantity(word: str) -> str:
     word = word.strip().lower()
     return word if word in _OTHER_QUANTITIES else ""
 
 
 def _cgats_pairs(table: Cgats, path: str, stem: str) -> list[Spectrum]:
-    """The standard's own form, in which each SPECTRAL_NM field is followed by the value at that wavelength."""
+    """Reads the standard's own form, in which each SPECTRAL_NM field is followed by its value."""
     fields = [field.upper() for field in table.header.cells]
     nm_columns = [column for column, field in enumerate(fields) if field == "SPECTRAL_NM"]
     value_columns = [column for column, field in enumerate(fields) if field in _PAIRED_UNITS]
@@ -48,7 +53,7 @@ def _cgats_pairs(table: Cgats, path: str, stem: str) -> list[Spectrum]:
 
 
 def _cgats_fields(table: Cgats, path: str, stem: str, warnings: list[str]) -> list[Spectrum]:
-    """The usual form, with a field such as SPEC_380 for each wavelength."""
+    """Reads the usual form, which has a field such as SPEC_380 for each wavelength."""
     spectra = samples_in_rows(table.header, table.rows, path, stem, warnings)
     start = table.number("SPECTRAL_START_NM")
     end = table.number("SPECTRAL_END_NM")
@@ -65,7 +70,7 @@ def _cgats_fields(table: Cgats, path: str, stem: str, warnings: list[str]) -> li
     return [each._replace(values=each.values * (100 / norm), unit="percent") for each in spectra]
 
 
-def cgats_spectra(text: str, path: str, stem: str, warnings: list[str]) -> list[Spectrum]:
+def _cgats_spectra(text: str, path: str, stem: str, warnings: list[str]) -> list[Spectrum]:
     table = parse_cgats(text, path, warnings)
     if any(field.upper() == "SPECTRAL_NM" for field in table.header.cells):
         spectra = _cgats_pairs(table, path, stem)
@@ -75,8 +80,8 @@ def cgats_spectra(text: str, path: str, stem: str, warnings: list[str]) -> list[
     return [spectrum._replace(quantity=quantity) for spectrum in spectra]
 
 
-def tm27_spectra(text: str, path: str, stem: str) -> list[Spectrum]:
-    """IES TM-27-14 and TM-27-20, the .spdx files of lamp makers and light meters."""
+def _tm27_spectra(text: str, path: str, stem: str) -> list[Spectrum]:
+    """Reads IES TM-27-14 and TM-27-20, the .spdx files of lamp makers and light meters."""
     distributions = list(descendants(parse_xml(text, path), "spectraldistribution"))
     if not distributions:
         raise RequestError(f"{path}: this XML is not an IES TM-27 spectrum. Export it as .spdx, CGATS or CSV.")
@@ -100,7 +105,7 @@ def tm27_spectra(text: str, path: str, stem: str) -> list[Spectrum]:
     return spectra
 
 
-def rawtoaces_spectra(text: str, path: str) -> list[Spectrum]:
+def _rawtoaces_spectra(text: str, path: str) -> list[Spectrum]:
     try:
         spectral = json.loads(text)["spectral_data"]
         names = spectral["index"]["main"]
@@ -118,34 +123,32 @@ def rawtoaces_spectra(text: str, path: str) -> list[Spectrum]:
     ]
 
 
-_TRACING_SLIP_NM = 5.0  # how far a tracing hand may wander before it comes back to a wavelength
-_STEP_NM = 1e-6  # the width that is given to a vertical step
-_NOTABLE = 0.05  # of a channel's peak
-
-
 def _parsed(text: str, path: str, warnings: list[str]) -> list[Spectrum]:
     stem, _ = os.path.splitext(os.path.basename(path))
     if text.lstrip().startswith("{"):
-        return rawtoaces_spectra(text, path)
+        return _rawtoaces_spectra(text, path)
     if text.lstrip().startswith("<"):
-        return tm27_spectra(text, path, stem)
+        return _tm27_spectra(text, path, stem)
     if is_cgats(text):
-        return cgats_spectra(text, path, stem, warnings)
+        return _cgats_spectra(text, path, stem, warnings)
     return table_spectra(text, path, stem, warnings)
 
 
 def _with_steps(spectrum: Spectrum, path: str, warnings: list[str]) -> Spectrum:
-    """A curve that was traced from a data sheet repeats a wavelength where it is steep. Two samples in one column
-    repeat them too, but far apart or throughout."""
-    places: dict[float, list[int]] = {}
+    """Reads a repeated wavelength as a vertical step.
+
+    A curve traced from a data sheet repeats a wavelength where it is steep. Two samples in one column repeat them too,
+    but far apart or throughout, and that is an error.
+    """
+    indices_by_nm: dict[float, list[int]] = {}
     for index, nm in enumerate(spectrum.wavelengths.tolist()):
-        places.setdefault(nm, []).append(index)
-    repeats = {nm: indices for nm, indices in places.items() if len(indices) > 1}
+        indices_by_nm.setdefault(nm, []).append(index)
+    repeats = {nm: indices for nm, indices in indices_by_nm.items() if len(indices) > 1}
     steps = [nm for nm, indices in repeats.items() if np.ptp(spectrum.values[indices]) > 0]
     wavelengths = spectrum.wavelengths.copy()
     for nm, indices in repeats.items():
         between = spectrum.wavelengths[indices[0] : indices[-1]]
-        if np.abs(between - nm).max() > _TRACING_SLIP_NM or len(steps) > 0.75 * len(places):
+        if np.abs(between - nm).max() > _TRACING_ERROR_NM or len(steps) > 0.75 * len(indices_by_nm):
             raise RequestError(f"{path}: {nm:g} nm appears twice. Put each sample in a column of its own.")
         wavelengths[indices] += np.linspace(-_STEP_NM, _STEP_NM, len(indices))
     if steps:
@@ -170,7 +173,7 @@ def _rising(spectrum: Spectrum, path: str, warnings: list[str]) -> Spectrum:
 
 
 def read_spectra(path: str, warnings: list[str] | None = None) -> list[Spectrum]:
-    """What the user must be told joins `warnings`."""
+    """Reads every spectrum in the file, with its wavelengths in rising order."""
     warnings = [] if warnings is None else warnings
     spectra = _parsed(read_text(path), path, warnings)
     if not spectra:
@@ -179,7 +182,7 @@ def read_spectra(path: str, warnings: list[str] | None = None) -> list[Spectrum]
 
 
 def read_samples(path: str, stated: Unit | None, remedy: str, warnings: list[str]) -> list[Spectrum]:
-    """Transmittances or reflectances, as fractions. `stated` is the user's word on the unit."""
+    """Reads transmittances or reflectances, as fractions. `stated` is the unit that the user gave."""
     spectra = read_spectra(path, warnings)
     for spectrum in spectra:
         if spectrum.quantity:
@@ -205,7 +208,7 @@ def _in_channel_order(spectra: list[Spectrum], path: str, warnings: list[str]) -
 
 
 def read_channels(path: str, warnings: list[str]) -> list[Spectrum]:
-    """A camera's or a scanner's R, G and B responses: known by their names, or else by their peaks."""
+    """Reads a camera's or scanner's R, G and B responses, told apart by their names or else their peaks."""
     spectra = read_spectra(path, warnings)
     if len(spectra) != 3:
         raise RequestError(f"{path}: it needs three spectra, and holds {len(spectra)}. Give the columns nm, r, g, b.")
@@ -217,11 +220,11 @@ def read_channels(path: str, warnings: list[str]) -> list[Spectrum]:
 
 
 def warn_if_cut_short(channels: list[Spectrum], grid: Floats, path: str, warnings: list[str]) -> None:
-    """A response is nothing where it was not measured, which is doubtful if it has not died away there."""
+    """Warns of a response that ends before it has died away, since it counts as 0 beyond its data."""
     for channel in channels:
         for end, is_short in ((0, channel.wavelengths[0] > grid[0]), (-1, channel.wavelengths[-1] < grid[-1])):
             share = channel.values[end] / channel.values.max()
-            if is_short and share > _NOTABLE:
+            if is_short and share > _NOTABLE_RESPONSE:
                 warnings.append(
                     f"{path}: {channel.name!r} stops at {channel.wavelengths[end]:g} nm, still at {share:.0%} of its "
                     "peak. Beyond that it is taken as 0."

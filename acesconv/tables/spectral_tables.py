@@ -1,4 +1,4 @@
-"""Spectra in plain tables, a sample a column or a sample a row. Sekonic's and UPRtek's meters write such tables."""
+"""Reads spectra from plain tables, with a column or a row for each sample, as Sekonic's and UPRtek's meters write."""
 
 import re
 from collections.abc import Sequence
@@ -33,7 +33,7 @@ def _wavelength(cell: str) -> float | None:
 
 
 def _bands(row: Row) -> dict[int, float]:
-    """The wavelengths in a row, by column."""
+    """Returns the wavelengths in a row, keyed by column."""
     wavelengths = map(_wavelength, row.cells)
     return {column: nm for column, nm in enumerate(wavelengths) if nm is not None}
 
@@ -62,7 +62,7 @@ def samples_in_rows(header: Row, rows: list[Row], path: str, stem: str, warnings
 
 
 def _finest_block(rows: list[Row]) -> list[Row]:
-    """A Sekonic meter writes its spectrum twice, at 5 nm and at 1 nm."""
+    """Picks the longest run of wavelengths. A Sekonic meter writes its spectrum twice, at 5 nm and 1 nm."""
     blocks: list[list[Row]] = []
     previous = float("inf")
     for row in rows:
@@ -75,7 +75,7 @@ def _finest_block(rows: list[Row]) -> list[Row]:
 
 
 def _is_damaged_row(row: Row, nm_column: int) -> bool:
-    """Next to the data, a row of values whose wavelength is mistyped is no title and no footer."""
+    """Tells a row of values whose wavelength is mistyped from a title or a footer."""
     values = [cell for column, cell in enumerate(row.cells) if column != nm_column]
     looks_like_one = re.fullmatch(r"[0-9].{0,6}|#.*", row.cell(nm_column))
     return bool(looks_like_one and values) and all(cell_number(cell) is not None for cell in values)
@@ -92,7 +92,7 @@ def _wavelength_column(grid: list[Row]) -> int:
 
 
 def _split_off_data(grid: list[Row], nm_column: int, path: str) -> tuple[list[Row], list[Row]]:
-    """The rows above the data, and the data."""
+    """Returns the rows above the data, and the rows of data."""
     found = [index for index, row in enumerate(grid) if _wavelength(row.cell(nm_column)) and len(row.cells) > 1]
     if not found:
         raise RequestError(f"{path}: no spectrum found. Give a wavelength in nm and its values on each line.")
@@ -170,7 +170,7 @@ def _lists_wavelengths(row: Row) -> bool:
 
 
 def table_spectra(text: str, path: str, stem: str, warnings: list[str]) -> list[Spectrum]:
-    """With the wavelengths in the file's order."""
+    """Reads a table's spectra, and leaves the wavelengths in the file's order."""
     # A label such as "380nm" must count as a number while the separator is being found.
     bare = re.sub(r"(?m)^(\"?[0-9.]{3,}) *(?i:nm)", r"\1", text)
     grid = read_grid(bare, path, least_numbers=1 if "[nm]" in text else 2)

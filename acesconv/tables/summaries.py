@@ -1,4 +1,4 @@
-"""Rows of totals and averages, which a spreadsheet puts below the readings."""
+"""Recognises the rows of totals and averages that a spreadsheet puts below the readings."""
 
 import re
 import statistics
@@ -22,12 +22,12 @@ _MOST_FALSE_ALARMS = 100  # each reads every row above
 
 
 def _labels(row: Row, columns: Collection[int]) -> list[str]:
-    """The cells that name a statistic."""
+    """Returns the cells that name a statistic."""
     return [cell for column, cell in enumerate(row.cells) if column not in columns and _ANY_STATISTIC.search(cell)]
 
 
 def _rounding(cell: str) -> float:
-    """How far the number may be from what was calculated: half a unit of its last decimal."""
+    """Returns a cell's rounding error, which is half a unit of its last decimal."""
     decimals = re.search(r"[.,]([0-9]+)", cell)
     return 0.5 * 10.0 ** -len(decimals[1]) + 1e-9 if decimals else 1e-9
 
@@ -59,15 +59,18 @@ def _has_name(row: Row, columns: Collection[int]) -> bool:
 
 
 def _is_unnamed_total(row: Row, above: list[Row], columns: Collection[int]) -> bool:
-    """As AutoSum leaves one, below rows that have names."""
+    """Tells whether the row is a total with no label, as AutoSum leaves below rows that have names."""
     if _has_name(row, columns) or not all(_has_name(each, columns) for each in above):
         return False
     return _summarises(row, above, columns, sum)
 
 
 def without_summaries(rows: list[Row], columns: Collection[int], path: str, warnings: list[str]) -> list[Row]:
-    """A row that is called just "Total" is left out. So is one called "Mean" or "Roll 2 total", if its numbers say
-    so too: "max" may be the name of a step."""
+    """Drops the rows that summarise others.
+
+    A row called just "Total" is always dropped. One called "Mean" or "Roll 2 total" is dropped only if its numbers
+    agree, since "max" may be the name of a step.
+    """
     kept: list[Row] = []
     group_start = 0  # the rows since the last summary may have a summary of their own
     group_ended = False

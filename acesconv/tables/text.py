@@ -1,4 +1,4 @@
-"""The one place where a user's text file becomes a string, and text becomes a number."""
+"""Decodes users' text files in any common encoding, and parses the numbers in them."""
 
 import codecs
 import math
@@ -21,7 +21,7 @@ _NUMBER = re.compile(r"[+-]?([0-9]+([.,][0-9]*)?(?<!,)|[.,][0-9]+)([eE][+-]?[0-9
 
 
 def read_bytes(path: str, limit: int = MAX_TEXT_BYTES) -> bytes:
-    """The content of a file, or of standard input for `-`."""
+    """Reads a file, or standard input for `-`."""
     note_input("/dev/stdin" if path == "-" else path)
     if path == "-" and (sys.stdin is None or sys.stdin.closed):
         raise RequestError("-: standard input is closed. Pipe the text in, or name a file.")
@@ -63,7 +63,7 @@ def _decode(content: bytes) -> str:
 
 
 def is_unicode(content: bytes) -> bool:
-    """Otherwise its letters beyond ASCII are a guess."""
+    """Tells whether the bytes are Unicode. If they are not, the letters beyond ASCII are a guess."""
     try:
         content.decode("utf-8")
     except UnicodeDecodeError:
@@ -72,7 +72,7 @@ def is_unicode(content: bytes) -> bool:
 
 
 def decode_text(content: bytes, path: str) -> str:
-    """Text with \\n line ends and no byte-order mark."""
+    """Returns text with \\n line ends and no byte-order mark."""
     if content.startswith(_WORKBOOK_SIGNATURES):
         raise RequestError(f"{path}: this is a spreadsheet workbook or an archive, not text. Save it as CSV.")
     not_text = f"{path}: not text in any known encoding. Save it as UTF-8 text."
@@ -90,7 +90,7 @@ def read_text(path: str, limit: int = MAX_TEXT_BYTES) -> str:
 
 
 def parse_number(text: str) -> float | None:
-    """A finite number with a decimal point or comma, or None."""
+    """Parses a finite number with a decimal point or comma. Anything else gives None."""
     text = text.strip().replace("\u2212", "-")
     if len(text) > 64 or not _NUMBER.fullmatch(text):
         return None
@@ -99,7 +99,7 @@ def parse_number(text: str) -> float | None:
 
 
 def parse_numbers(text: str, count: int, what: str) -> tuple[float, ...]:
-    """Numbers typed as `1,2,3`; also `1 2 3` and `1,5;2,5;3,5`."""
+    """Parses numbers typed as `1,2,3`, `1 2 3` or `1,5;2,5;3,5`."""
     if ";" in text:
         words = text.split(";")
     elif text.count(",") == count - 1:

@@ -1,4 +1,4 @@
-"""Reading users' XML safely, by local names, and writing our own."""
+"""Reads users' XML safely, by local names, and writes our own."""
 
 import re
 from collections.abc import Iterator
@@ -33,14 +33,14 @@ def _local(name: str) -> str:
 
 
 def without_declaration(text: str, path: str) -> str:
-    """Decoded XML, whose declared encoding no longer applies. Entities are refused, never expanded."""
+    """Strips the XML declaration, whose encoding no longer applies. Entities are refused, never expanded."""
     if "<!ENTITY" in text:
         raise RequestError(f"{path}: it declares XML entities, which are not expanded. Remove the DOCTYPE.")
     return re.sub(r"\A\s*<\?xml\s[^>]*\?>", "", text)
 
 
 def parse_xml(text: str, path: str) -> Element:
-    """The root element, with lower-case local names throughout."""
+    """Returns the root element, with lower-case local names throughout."""
     try:
         return ElementTree.fromstring(
             without_declaration(text, path), ElementTree.XMLParser(target=_LocalNameBuilder())
@@ -60,7 +60,7 @@ def add(parent: Element, tag: str, text: str | None = None, **attributes: str) -
 
 
 def serialise(root: Element) -> bytes:
-    """UTF-8, with characters that XML cannot hold spelt out."""
+    """Encodes the tree as UTF-8, and escapes the characters that XML cannot hold."""
     ElementTree.indent(root)
     text = ElementTree.tostring(root, "unicode")
     text = _NOT_ALLOWED_IN_XML.sub(lambda match: match[0].encode("unicode_escape").decode(), text)

@@ -1,1 +1,1 @@
-"""Cropping and scaling: where a picture goes in its output, and how its samples get there."""
+"""Cropping and scaling: the placement of a picture in its output, and the resampling of its pixels."""

@@ -1,6 +1,6 @@
 """The filters, their weights, and one pass of a filter. This defines the pass; the kernel gives the same bytes.
 
-Places are exact fractions and the sine is our own, so that no maths library decides a last bit.
+Positions are exact fractions and the sine is our own, so that no maths library decides a last bit.
 
 A line is a row when the pass goes down, and a piece of a column when it goes across.
 
@@ -22,13 +22,26 @@ from acesconv.engine.program import engine_name, vector_set
 from acesconv.image.geometry.reformat import HALF, Axis, FilterName
 from acesconv.lazy import np
 
+try:
+    from acesconv.image.geometry import _kernel
+except ImportError:  # installed without a C compiler
+    _KERNEL_IS_BUILT = False
+else:
+    _KERNEL_IS_BUILT = True
+
+
 _LOBES = 3
 # Taylor's series of sin(x)/x in x², highest power first. Up to π/2 it errs by less than 1e-18.
 _SINE_SERIES = [(-1) ** n / math.factorial(2 * n + 1) for n in reversed(range(11))]
 
 
+LANES = 16  # a line's length is a multiple of this, so the kernel has only whole vectors
+SAMPLE_BYTES = 8
+_TURN_BACK = 0.25  # of the excess; little enough that the peak of a smooth hill keeps its shape
+
+
 def _sin_pi(x: float) -> float:
-    """sin(πx), exactly 0 at whole numbers."""
+    """Returns sin(πx), which is exactly 0 at whole numbers."""
     whole = round(x)
     angle = math.pi * (x - whole)
     square = angle * angle
@@ -39,21 +52,21 @@ def _sin_pi(x: float) -> float:
 
 
 def _lanczos3(x: float) -> float:
-    """Duchon, "Lanczos filtering in one and two dimensions" (1979)."""
+    """Follows Duchon, "Lanczos filtering in one and two dimensions" (1979)."""
     if x == 0:
         return 1.0
     return _LOBES * _sin_pi(x) * _sin_pi(x / _LOBES) / (math.pi * math.pi * x * x)
 
 
 def _b_spline(x: float) -> float:
-    """The cubic with B = 1 and C = 0 in Mitchell and Netravali (1988)."""
+    """Evaluates the cubic with B = 1 and C = 0 in Mitchell and Netravali (1988)."""
     if x < 1:
         return (4 + x * x * (3 * x - 6)) / 6
     return (2 - x) * (2 - x) * (2 - x) / 6
 
 
 class Filter(NamedTuple):
-    """Distances are in source pixels, between centres."""
+    """A filter kernel. Its distances are in source pixels, between centres."""
 
     reach: Fraction  # a pixel this far away has no weight
     main_lobe: Fraction  # nearer than this, every weight is positive
@@ -86,11 +99,11 @@ class Taps(NamedTuple):
     last: int
 
     def of(self, start: int, stop: int) -> "Taps":
-        """Of some of its outputs, counted from its first."""
+        """Returns the taps of some of the outputs, counted from the first."""
         return self._replace(starts=self.starts[start:stop], phases=self.phases[start:stop])
 
     def sources(self) -> range:
-        """The pixels of the picture that it reads."""
+        """Returns the source pixels that the taps read."""
         first = min(max(self.starts[0], self.first), self.last)
         last = min(max(self.starts[-1] + self.per_output - 1, self.first), self.last)
         return range(first, last + 1)
@@ -102,7 +115,7 @@ def _normalised(weights: list[float]) -> list[float]:
 
 
 def _phase_weights(chosen: Filter, offset: Fraction, count: int) -> list[float]:
-    """`offset` is how far the output's centre lies after that of its first source pixel."""
+    """Returns one phase's weights. `offset` is from its first source pixel's centre to the output's."""
     if count == 1:
         return [1.0, 1.0]
     numerator, denominator = offset.as_integer_ratio()
@@ -132,20 +145,8 @@ def taps_for(name: FilterName, axis: Axis, outputs: range) -> Taps:
     return Taps(starts, phases, weights, count, axis.first, axis.last)
 
 
-try:
-    from acesconv.image.geometry import _kernel
-except ImportError:  # installed without a C compiler
-    _KERNEL_IS_BUILT = False
-else:
-    _KERNEL_IS_BUILT = True
-
-LANES = 16  # a line's length is a multiple of this, so the kernel has only whole vectors
-SAMPLE_BYTES = 8
-_TURN_BACK = 0.25  # of the excess; little enough that the peak of a smooth hill keeps its shape
-
-
-def room_for(samples: int) -> mmap:
-    """Zeros. Unlike a bytearray they start on a page, so no vector straddles two lines of the cache."""
+def allocate_samples(samples: int) -> mmap:
+    """Allocates zeroed samples. Unlike a bytearray they start on a page, so no vector straddles two cache lines."""
     try:
         return mmap(-1, max(1, samples) * SAMPLE_BYTES, MAP_PRIVATE)
     except OSError:
@@ -161,7 +162,7 @@ class Lines(NamedTuple):
 
 
 class Target(NamedTuple):
-    """Where the new lines go, counted in samples."""
+    """The buffer that filtered lines go to. Its offset and strides are counted in samples."""
 
     buffer: mmap
     offset: int
@@ -174,7 +175,7 @@ Pass = Callable[[Taps, Sequence[Lines], Sequence[Lines], int, Target], None]
 
 
 def _reached(taps: Taps, held: Sequence[Lines], length: int) -> Floats:
-    """Every line from the first output's first to the last output's last."""
+    """Gathers every line that the taps reach, from the first output's first to the last output's last."""
     numbers = np.arange(taps.starts[0], taps.starts[-1] + taps.per_output).clip(taps.first, taps.last)
     reached = np.zeros((len(numbers), length))
     for lines in held:
@@ -192,7 +193,7 @@ def _limited(sharp: Floats, soft: Floats, low: Floats, high: Floats) -> Floats:
 
 
 class _Sums:
-    """Of the whole filter and of its main lobe, and the range of the samples under the main lobe."""
+    """The running sums of the whole filter and of its main lobe, and the range of the samples under that lobe."""
 
     def __init__(self, shape: tuple[int, int]) -> None:
         self.sharp = np.zeros(shape)

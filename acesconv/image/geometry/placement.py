@@ -1,4 +1,4 @@
-"""Where a reformat puts a part's picture: the output's windows and pixel aspect, and the way back to the source."""
+"""Works out a reformatted part's windows and pixel aspect, and the mapping from its pixels back to the source."""
 
 import math
 from collections.abc import Sequence
@@ -14,7 +14,7 @@ _FARTHEST = 1 << 30  # so that a window, and a filter's reach beyond it, fit in 
 
 
 class Placement(NamedTuple):
-    """The windows are the output's."""
+    """The output's windows and pixel aspect, and how each of its axes maps to the source."""
 
     display: Window
     picture: Window  # the display window, less any padding
@@ -57,7 +57,7 @@ def _whole(size: Size, aspect: Fraction) -> _OutputLayout:
 
 
 def _has_shape(size: Size, shape: Fraction) -> bool:
-    """Whether its width over its height is `shape`, as nearly as whole pixels allow."""
+    """Tells whether the width over the height is `shape`, as nearly as whole pixels allow."""
     width, height = size
     return abs(height * shape - width) <= HALF or abs(width / shape - height) <= HALF
 
@@ -76,7 +76,7 @@ def _resized(source: Window, aspect: Fraction, asked: Size | Fraction) -> _Outpu
 
 
 def _centred(length: Fraction, room: int) -> tuple[Fraction, Fraction]:
-    """The start and length in whole pixels, so that the picture's edge is sharp. A tie leaves equal bars."""
+    """Returns a start and length in whole pixels, so that the picture's edge is sharp. A tie leaves equal bars."""
     pixels = _pixels(length)
     if pixels - length == HALF and pixels > 1 and (room - pixels) % 2:
         pixels -= 1
@@ -92,7 +92,7 @@ def _fitted(source: Window, aspect: Fraction, size: Size) -> _OutputLayout:
 
 
 def _overhang(length: Fraction, room: int, source_length: int) -> Fraction:
-    """Where a centred picture starts. One that is not scaled is cut at a whole pixel, and so keeps its bits."""
+    """Returns where a centred picture starts. An unscaled one is cut at a whole pixel, and so keeps its bits."""
     start = (room - length) / 2
     return Fraction(math.ceil(start)) if length == source_length else start
 
@@ -128,7 +128,7 @@ def _cropped(crop: Window, display: Window, extent: Window) -> Window:
 
 
 def _touched(axis: Axis, name: FilterName, start: int, stop: int) -> range:
-    """The output pixels of the picture to which these source pixels give anything."""
+    """Returns the output pixels to which these source pixels contribute."""
     lobe = filter_for(name, axis).main_lobe
     first = math.floor(axis.to_output(axis.first))
     end = math.ceil(axis.to_output(axis.last + 1))
@@ -159,7 +159,7 @@ def _refuse_if_far(window: Window) -> None:
 
 
 def place(reformat: Reformat, display: Window, data: Window, aspect: Fraction, extent: Window) -> Placement:
-    """Takes a part's windows and pixel aspect, and a window round all the frame's, within which a crop must lie."""
+    """Places a part with these windows and pixel aspect. A crop must lie within `extent`, the whole frame's bounds."""
     source = _cropped(reformat.crop, display, extent) if reformat.crop else display
     edges = source if reformat.crop else around([display, data])
     layout = _layout(reformat, source, aspect)

@@ -1,4 +1,4 @@
-"""What a request can ask of a picture's size and shape, and how one axis of an output lies on its source."""
+"""The crop and scale that a request asks for, and the mapping of one output axis onto its source."""
 
 import math
 from fractions import Fraction
@@ -11,7 +11,7 @@ Size = tuple[int, int]  # width and height
 
 
 class Reformat(NamedTuple):
-    """At most one of `resize`, `fit` and `fill` is given."""
+    """A requested crop and scale. At most one of `resize`, `fit` and `fill` is given."""
 
     crop: Window | None = None  # from the top left of the display window
     resize: Size | Fraction | None = None  # a size, in which one side may be 0, or a factor
@@ -33,7 +33,7 @@ HALF = Fraction(1, 2)
 
 
 class Axis(NamedTuple):
-    origin: Fraction  # the place in the source at which the output's pixel 0 starts
+    origin: Fraction  # the position in the source at which the output's pixel 0 starts
     scale: Fraction  # source pixels to an output pixel
     first: int  # the picture's first and last source pixels, which are repeated beyond its edges
     last: int
@@ -43,15 +43,15 @@ class Axis(NamedTuple):
         return self.scale == 1 and self.origin.denominator == 1
 
     def centre(self, pixel: int) -> Fraction:
-        """Of an output pixel, in the source."""
+        """Returns the position in the source of an output pixel's centre."""
         return self.origin + (pixel + HALF) * self.scale
 
-    def to_output(self, place: Fraction | int) -> Fraction:
-        return (place - self.origin) / self.scale
+    def to_output(self, position: Fraction | int) -> Fraction:
+        return (position - self.origin) / self.scale
 
     def within_picture(self, pixel: int) -> int:
         return min(max(pixel, self.first), self.last)
 
     def nearest(self, pixel: int) -> int:
-        """The source pixel under an output pixel's centre."""
+        """Returns the source pixel under an output pixel's centre."""
         return self.within_picture(math.floor(self.centre(pixel)))

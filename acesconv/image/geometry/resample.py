@@ -11,7 +11,7 @@ from acesconv.arrays import Array
 from acesconv.engine.planes import Plane, Planes
 from acesconv.engine.program import Program
 from acesconv.formats.frame import Part, Window
-from acesconv.image.geometry.filters import LANES, SAMPLE_BYTES, Lines, Target, pass_in_use, room_for, taps_for
+from acesconv.image.geometry.filters import LANES, SAMPLE_BYTES, Lines, Target, allocate_samples, pass_in_use, taps_for
 from acesconv.image.geometry.reformat import Axis, FilterName
 from acesconv.lazy import np
 
@@ -21,7 +21,7 @@ class Filtered(NamedTuple):
 
     name: str
     load: Program  # from its samples to the numbers that are filtered
-    straight_alpha: str | None  # the channel by which it is weighed
+    straight_alpha: str | None  # the channel that weights it
 
 
 class Resampling(NamedTuple):
@@ -43,8 +43,8 @@ class Band:
 
     def __init__(self, rows: range) -> None:
         self.rows = rows
-        self.making = threading.Lock()
-        self.is_made = False
+        self.lock = threading.Lock()
+        self.is_filled = False
         self.filtered: dict[str, Lines] = {}
         self.picked: dict[str, PickedRows] = {}
 
@@ -54,7 +54,7 @@ def _overlap(first: range, second: range) -> range:
 
 
 def _line_length(width: int) -> int:
-    """An odd multiple of LANES, so that the rows under a filter do not compete for the same place in the cache."""
+    """Rounds up to an odd multiple of LANES, so that the rows under a filter do not share a cache set."""
     return (math.ceil(width / LANES) | 1) * LANES
 
 
@@ -72,7 +72,7 @@ class Bands:
         self._top = data.y
         wider = max(data, window, key=lambda each: each.width)
         self._height = min(source._replace(data=wider).strip_rows(LANES), math.ceil(data.height / LANES) * LANES)
-        self._spare: list[mmap] = []  # the room of dropped bands, for fresh pages cost as much as filtering
+        self._spare: list[mmap] = []  # the buffers of dropped bands, since fresh pages cost as much as filtering
         self._lock = threading.Lock()
         self._held: dict[int, Band] = {}  # by its top
         self._finished: dict[int, int] = {}  # the start and stop of each strip that is ahead of an unfinished one
@@ -80,7 +80,7 @@ class Bands:
 
     def new_lines(self, rows: range) -> Lines:
         with self._lock:
-            buffer = self._spare.pop() if self._spare else room_for(self._height * self.line_length)
+            buffer = self._spare.pop() if self._spare else allocate_samples(self._height * self.line_length)
         return Lines(buffer, rows.start, len(rows))
 
     def holding(self, wanted: range) -> list[Band]:
@@ -95,7 +95,7 @@ class Bands:
             return [self._held[top] for top in tops]
 
     def finish(self, start: int, stop: int) -> None:
-        """Takes output rows that are made, counted from the window's top, and drops the bands that no others need."""
+        """Marks output rows as done, counted from the window's top, and drops the bands that no other rows need."""
         with self._lock:
             self._finished[start] = stop
             while self._first_unfinished in self._finished:
@@ -115,7 +115,7 @@ def _nearest(axis: Axis, outputs: range) -> Array:
 
 
 class Resample:
-    """One thread's scaled rows. Colour and alpha come as float64, unrounded; data comes as it is stored."""
+    """One thread's reader of scaled rows. Colour and alpha come as unrounded float64, and data as it is stored."""
 
     def __init__(self, read: Reader, bands: Bands) -> None:
         self._window = bands.plan.window
@@ -126,9 +126,9 @@ class Resample:
         self._length = bands.line_length
         self._nonfinite = 0
         self._alphas = {each.straight_alpha for each in self._plan.filtered if each.straight_alpha}
-        # A few rows at a time are turned on their side, so that a filter across runs in whole vectors too.
-        self._turned = room_for(len(bands.columns) * LANES)
-        self._turned_alphas = {name: room_for(len(bands.columns) * LANES) for name in self._alphas}
+        # A few rows at a time are transposed, so that a filter across runs in whole vectors too.
+        self._transposed = allocate_samples(len(bands.columns) * LANES)
+        self._transposed_alphas = {name: allocate_samples(len(bands.columns) * LANES) for name in self._alphas}
         self._strips: dict[str, mmap] = {}
         self._strip_rows = 0
 
@@ -136,24 +136,24 @@ class Resample:
         count, self._nonfinite = self._nonfinite, 0
         return count
 
-    def _turn(self, channel: Filtered, stored: Plane, rows: int) -> Lines:
+    def _transpose(self, channel: Filtered, stored: Plane, rows: int) -> Lines:
         columns = self._bands.columns
-        buffer = self._turned_alphas.get(channel.name, self._turned)
-        turned = Plane(buffer, 0, LANES * SAMPLE_BYTES, SAMPLE_BYTES, "<f8")
-        self._nonfinite += channel.load.run([stored], [turned], len(columns), rows).nonfinite
+        buffer = self._transposed_alphas.get(channel.name, self._transposed)
+        transposed = Plane(buffer, 0, LANES * SAMPLE_BYTES, SAMPLE_BYTES, "<f8")
+        self._nonfinite += channel.load.run([stored], [transposed], len(columns), rows).nonfinite
         return Lines(buffer, columns.start, len(columns))
 
     def _filter_across(self, stored: Planes, rows: range) -> dict[str, Lines]:
         alphas_first = sorted(self._plan.filtered, key=lambda channel: channel.name not in self._alphas)
         made = {channel.name: self._bands.new_lines(rows) for channel in alphas_first}
         for top in range(0, len(rows), LANES):
-            turned = {}
+            transposed = {}
             for channel in alphas_first:
                 name = channel.name
-                turned[name] = self._turn(channel, stored[name].at(0, top), min(LANES, len(rows) - top))
-                alpha = [turned[channel.straight_alpha]] if channel.straight_alpha else []
+                transposed[name] = self._transpose(channel, stored[name].at(0, top), min(LANES, len(rows) - top))
+                alpha = [transposed[channel.straight_alpha]] if channel.straight_alpha else []
                 target = Target(made[name].buffer, top * self._length, 1, self._length)
-                self._pass(self._bands.across, [turned[name]], alpha, LANES, target)
+                self._pass(self._bands.across, [transposed[name]], alpha, LANES, target)
         return made
 
     def _pick_across(self, stored: Plane, rows: int) -> PickedRows:
@@ -163,18 +163,18 @@ class Resample:
         words[:, (wanted < 0) | (wanted >= len(columns))] = 0
         return PickedRows(words, stored._replace(buffer=None))
 
-    def _make(self, band: Band, wait: bool) -> None:
-        if not band.making.acquire(blocking=wait):
+    def _fill(self, band: Band, wait: bool) -> None:
+        if not band.lock.acquire(blocking=wait):
             return
         try:
-            if not band.is_made:
+            if not band.is_filled:
                 columns = self._bands.columns
                 stored = self._read(Window(columns.start, band.rows.start, len(columns), len(band.rows)))
                 band.filtered = self._filter_across(stored, band.rows)
                 band.picked = {name: self._pick_across(stored[name], len(band.rows)) for name in self._plan.picked}
-                band.is_made = True
+                band.is_filled = True
         finally:
-            band.making.release()
+            band.lock.release()
 
     def _pick_down(self, name: str, bands: Sequence[Band], start: int, stop: int) -> Plane:
         if not bands:
@@ -193,15 +193,15 @@ class Resample:
         stop = start + area.height
         taps = self._bands.down.of(start, stop)
         bands = self._bands.holding(taps.sources())
-        for wait in (False, True):  # first those that no other thread is making
+        for wait in (False, True):  # first those that no other thread is filling
             for band in bands:
-                self._make(band, wait)
+                self._fill(band, wait)
 
         planes = {name: self._pick_down(name, bands, start, stop) for name in self._plan.picked}
         pitch = self._length * SAMPLE_BYTES
         if self._strip_rows < area.height:
             self._strip_rows = area.height
-            self._strips = {each.name: room_for(area.height * self._length) for each in self._plan.filtered}
+            self._strips = {each.name: allocate_samples(area.height * self._length) for each in self._plan.filtered}
         for channel in self._plan.filtered:
             strip = self._strips[channel.name]
             lines = [band.filtered[channel.name] for band in bands]

@@ -11,14 +11,20 @@ from acesconv.formats.frame import Window
 from acesconv.image.overlays.labels import Label
 from acesconv.lazy import np
 
+# Greys in ACES, which the output's encoding turns into its own. So text is as bright as white paper in the scene,
+# whether that is written as linear light, log, SDR or HDR.
+_BRIGHTEST_BACKGROUND = 0.08
+_INK = 0.9
+_BACKGROUND_OPACITY = 0.5
+
 
 def _bar(whole: int, clear: Fraction) -> int:
-    """The two bars are alike, and leave at least a pixel between them."""
+    """Returns the thickness of a mask's two equal bars, which leave at least a pixel between them."""
     return min(round((whole - clear) / 2), (whole - 1) // 2)
 
 
 def clear_window(picture: Window, pixel_aspect: Fraction, ratio: float) -> Window:
-    """The largest centred window that is seen with this aspect ratio."""
+    """Returns the largest centred window that is displayed with this aspect ratio."""
     shape = Fraction(ratio) / pixel_aspect
     if shape * picture.height > picture.width:
         bar = _bar(picture.height, picture.width / shape)
@@ -27,23 +33,16 @@ def clear_window(picture: Window, pixel_aspect: Fraction, ratio: float) -> Windo
     return Window(picture.x + bar, picture.y, picture.width - 2 * bar, picture.height)
 
 
-# Greys in ACES, which the output's encoding turns into its own. So text is as bright as white paper in the scene,
-# whether that is written as linear light, log, SDR or HDR.
-_BRIGHTEST_PLATE = 0.08
-_INK = 0.9
-_PLATE_OPACITY = 0.5
-
-
 class Tones(NamedTuple):
-    """As the output's samples."""
+    """The greys that overlays are drawn in, as samples of the output."""
 
     black: Triple
-    brightest_plate: Triple
+    brightest_background: Triple
     ink: Triple
 
 
 def tones_of(from_aces: Program, codes: tuple[int, int]) -> Tones:
-    samples, _ = from_aces.on_array([[grey] * 3 for grey in (0.0, _BRIGHTEST_PLATE, _INK)])
+    samples, _ = from_aces.on_array([[grey] * 3 for grey in (0.0, _BRIGHTEST_BACKGROUND, _INK)])
     if any(codes):
         samples = samples.clip(*codes)
     return Tones(*((red, green, blue) for red, green, blue in samples.tolist()))
@@ -89,14 +88,14 @@ def _darken(drawing: Drawing, colours: Sequence[Floats], alphas: Sequence[Floats
         _blend(colour, _planes(drawing.tones.black), amount)
 
 
-def _letter(drawing: Drawing, colours: Sequence[Floats], alphas: Sequence[Floats], coverage: Floats) -> None:
-    """The plate is opaque, and never brighter than a dark grey, so the text shows whatever lies behind."""
-    black, brightest_plate, ink = (_planes(tone) for tone in drawing.tones)
-    _darken(drawing, colours, alphas, _PLATE_OPACITY)
+def _draw_label(drawing: Drawing, colours: Sequence[Floats], alphas: Sequence[Floats], coverage: Floats) -> None:
+    """Draws text on an opaque background, which is never brighter than dark grey, so the text always shows."""
+    black, brightest_background, ink = (_planes(tone) for tone in drawing.tones)
+    _darken(drawing, colours, alphas, _BACKGROUND_OPACITY)
     for colour in colours:
         if drawing.is_straight and alphas:
             _blend(colour, black, 1 - (alphas[0] / drawing.opaque).clip(0, 1))
-        colour.clip(np.minimum(black, brightest_plate), np.maximum(black, brightest_plate), out=colour)
+        colour.clip(np.minimum(black, brightest_background), np.maximum(black, brightest_background), out=colour)
         _blend(colour, ink, coverage)
         colour += 0.0  # makes -0 into 0, for CPUs differ on which of the two a clip gives
     for alpha in alphas:
@@ -104,7 +103,7 @@ def _letter(drawing: Drawing, colours: Sequence[Floats], alphas: Sequence[Floats
 
 
 def draw(drawing: Drawing, area: Window, colours: Sequence[Floats], alphas: Sequence[Floats]) -> None:
-    """In place. Each layer's colour has the shape (3, rows, width), and each alpha (1, rows, width)."""
+    """Draws in place. Each layer's colour has the shape (3, rows, width), and each alpha (1, rows, width)."""
 
     def within(piece: Window, layers: Sequence[Floats]) -> list[Floats]:
         return [_cut(samples, area, piece) for samples in layers]
@@ -116,4 +115,4 @@ def draw(drawing: Drawing, area: Window, colours: Sequence[Floats], alphas: Sequ
         if piece := label.window.overlap(area):
             whole = np.frombuffer(label.coverage, np.uint8).reshape(-1, label.window.width)
             coverage = _cut(whole / 255, label.window, piece)
-            _letter(drawing, within(piece, colours), within(piece, alphas), coverage)
+            _draw_label(drawing, within(piece, colours), within(piece, alphas), coverage)

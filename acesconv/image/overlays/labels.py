@@ -1,4 +1,4 @@
-"""Sets burn-ins in their six slots: how large, where, and what to do with text that does not fit.
+"""Lays out burn-ins in their six slots, and shortens text that does not fit.
 
 Every character has a cell of the same size, so a counter stands still from frame to frame.
 """
@@ -27,6 +27,17 @@ _HEIGHT = 1.3
 _BASELINE = 1.0
 
 
+_TOP: tuple[Slot, Slot, Slot] = ("top-left", "top", "top-right")
+_BOTTOM: tuple[Slot, Slot, Slot] = ("bottom-left", "bottom", "bottom-right")
+_SIZE_AT_1080_LINES = 42
+_LEAST_LEGIBLE_SIZE = 10
+_LARGEST_SIZE = 400
+_LONGEST_TEXT = 2000  # more than any frame has room for
+_CELLS_BESIDE_A_TEXT = 2  # half a cell of background at each end, and then half a cell of picture
+_LEAST_CHARACTERS = 3
+_MOST_NAMED = 5
+
+
 def cell_width(size: int) -> int:
     return round(_ADVANCE * size)
 
@@ -49,7 +60,7 @@ def _path() -> str:
 
 @lru_cache(maxsize=1024)
 def _glyph(character: str, size: int) -> Array:
-    """Three cells wide, with the character in the middle one, since a glyph may lean into its neighbours'."""
+    """Renders a character in the middle of three cells, since a glyph may lean into its neighbours' cells."""
     width = cell_width(size)
     image = OpenImageIO.ImageBuf(OpenImageIO.ImageSpec(3 * width, cell_height(size), 1, "uint8"))
     if not OpenImageIO.ImageBufAlgo.render_text(image, width, round(_BASELINE * size), character, size, _path(), (1,)):
@@ -61,7 +72,7 @@ def _glyph(character: str, size: int) -> Array:
 
 @lru_cache(maxsize=4096)
 def can_draw(character: str) -> bool:
-    """Marks, controls and right-to-left scripts need more than a cell each, whatever the font holds."""
+    """Tells whether a character fits one cell. Marks, controls and right-to-left scripts do not, in any font."""
     if character == " ":
         return True
     if unicodedata.category(character)[0] in "CMZ" or unicodedata.bidirectional(character) in ("R", "AL"):
@@ -71,13 +82,13 @@ def can_draw(character: str) -> bool:
 
 
 def one_line(text: str) -> str:
-    """With accents joined to their letters, and a plain space for each tab, line break or other kind of space."""
+    """Joins accents to their letters, and turns each tab, line break or other white space into a plain space."""
     composed = unicodedata.normalize("NFC", text)
     return "".join(" " if character.isspace() else character for character in composed).strip()
 
 
 def coverage_of(text: str, size: int) -> Array:
-    """From 0 to 255, with half a cell to spare at each end. Every character must be one that can be drawn."""
+    """Renders drawable text as coverage from 0 to 255, with half a cell to spare at each end."""
     width = cell_width(size)
     coverage = np.zeros((cell_height(size), (len(text) + 2) * width), np.uint8)
     for index, character in enumerate(text):
@@ -87,26 +98,15 @@ def coverage_of(text: str, size: int) -> Array:
     return coverage[:, width // 2 : width // 2 + (len(text) + 1) * width]
 
 
-_TOP: tuple[Slot, Slot, Slot] = ("top-left", "top", "top-right")
-_BOTTOM: tuple[Slot, Slot, Slot] = ("bottom-left", "bottom", "bottom-right")
-_SIZE_AT_1080_LINES = 42
-_LEAST_LEGIBLE_SIZE = 10
-_LARGEST_SIZE = 400
-_LONGEST_TEXT = 2000  # more than any frame has room for
-_CELLS_BESIDE_A_TEXT = 2  # half a cell of plate at each end, and then half a cell of picture
-_LEAST_CHARACTERS = 3
-_MOST_NAMED = 5
-
-
 class Label(NamedTuple):
-    """Text on its plate."""
+    """A burn-in's rendered text, and the window that its background fills."""
 
     window: Window
     coverage: bytes  # a byte a pixel
 
 
 def _shortened(text: str, length: int) -> str:
-    """The middle goes, since a name's shot is at its start and its version at its end."""
+    """Cuts out the middle of a long text, since a name's shot is at its start and its version at its end."""
     if len(text) <= length:
         return text
     return f"{text[: length // 2]}…{text[len(text) - (length - 1) // 2 :]}"
@@ -117,7 +117,7 @@ def _cells_needed(texts: Mapping[Slot, str], row: tuple[Slot, ...], longest: int
 
 
 def _size(texts: Mapping[Slot, str], frame: Window, visible: Window, aspect: Fraction) -> int:
-    """One for all slots: the usual, or down to half of that if the text then fits across, or in the letterbox."""
+    """Picks one font size for all slots. It shrinks by up to half to fit the frame's width or the letterbox."""
     usual = round(min(frame.size) * _SIZE_AT_1080_LINES / 1080)
     legible = round(_LEAST_LEGIBLE_SIZE * max(1, float(aspect)))  # a letter needs as many columns as ever
     size = min(max(usual, legible), _LARGEST_SIZE)
@@ -131,7 +131,7 @@ def _size(texts: Mapping[Slot, str], frame: Window, visible: Window, aspect: Fra
 
 
 def _fitted(texts: Mapping[Slot, str], row: tuple[Slot, ...], cells: int, notes: list[str]) -> dict[Slot, str]:
-    """The row's texts, with the longest cut until all fit."""
+    """Returns a row's texts, with the longest shortened until all fit."""
     longest = cells
     while longest >= _LEAST_CHARACTERS and _cells_needed(texts, row, longest) > cells:
         longest -= 1
@@ -159,7 +159,7 @@ def _drawable(text: str, slot: Slot, notes: list[str]) -> str:
 
 
 def _inset(bar: int, frame: Window, size: int) -> int:
-    """From the frame's edge to the plates: centred in the letterbox, if they fit there."""
+    """Returns the distance from the frame's edge to the labels, which are centred in the letterbox if they fit."""
     height = cell_height(size)
     if bar >= height:
         return (bar - height) // 2
@@ -183,7 +183,7 @@ def _row_labels(texts: Mapping[Slot, str], row: tuple[Slot, ...], frame: Window,
 
 
 def _squeezed(label: Label, seen: Window, stored: Window) -> Label:
-    """From the frame as it is seen into the frame's own columns, each of which averages the text that it covers."""
+    """Squeezes a label into non-square pixels. Each stored column averages the text that it covers."""
     start = label.window.x - seen.x
     left, right = start * stored.width // seen.width, -(-(start + label.window.width) * stored.width // seen.width)
     coverage = np.frombuffer(label.coverage, np.uint8).reshape(-1, label.window.width).astype(np.int64)
@@ -201,7 +201,10 @@ def _squeezed(label: Label, seen: Window, stored: Window) -> Label:
 def set_labels(
     asked: Mapping[Slot, str], stored: Window, visible: Window, aspect: Fraction, notes: list[str]
 ) -> list[Label]:
-    """`visible` is what padding and a mask leave of the frame. Text is set for the eye, whatever a pixel's `aspect`."""
+    """Lays out the burn-ins so that they look right at any pixel `aspect`.
+
+    `visible` is what padding and a mask leave of the frame.
+    """
     frame = Window(stored.x, stored.y, max(1, round(stored.width * aspect)), stored.height)
     lines = {slot: one_line(_shortened(text, _LONGEST_TEXT)) for slot, text in asked.items()}
     texts = {slot: line for slot, line in lines.items() if line}
