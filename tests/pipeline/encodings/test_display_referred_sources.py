@@ -109,8 +109,8 @@ def test_a_show_lut_takes_the_place_of_the_rendering(cli):
     Path("show.cube").write_text("LUT_1D_SIZE 2\n0 0 0\n1 1 1\n")
     lut = ("-s", "lut show.cube space=acescct out=rec1886")
     rgb, said = values(cli, "acescct", "display:rec709", *lut, rgb="0.9,0.5,0.2")
-    assert rgb == pytest.approx([0.9, 0.5, 0.2]) and not said
-    assert "finished" in values(cli, "srgb", "display:rec709", *lut)[1]
+    assert rgb == pytest.approx([0.9, 0.5, 0.2]) and "is not applied" in said
+    assert "renders a picture that is finished" in values(cli, "srgb", "display:rec709", *lut)[1]
 
 
 def test_a_view_that_is_not_applied_is_named(cli):
