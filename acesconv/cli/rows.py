@@ -12,7 +12,7 @@ import click
 from acesconv.cli.console import print_json, print_table, printable, warn
 from acesconv.errors import RequestError
 from acesconv.files.atomic import write_whole
-from acesconv.tables.own_csv import csv_text
+from acesconv.tables.grid import csv_text
 from acesconv.tables.readings import Reading, read_readings
 from acesconv.tables.text import parse_triple
 

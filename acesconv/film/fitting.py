@@ -11,8 +11,7 @@ from acesconv.colour.fitting import held_out, least_spread
 from acesconv.colour.ops import HALF_MAX
 from acesconv.engine.program import evaluate
 from acesconv.errors import RequestError
-from acesconv.film.prints import adapted_to_aces
-from acesconv.film.scanner import DEGREES, Known, Model, ScannerFit, monomials, to_log
+from acesconv.film.scanner import DEGREES, Known, Model, ScannerFit, adapted_to_aces, monomials, to_log
 
 LEAST_PATCHES = {"matrix": 6, "poly2": 15, "poly3": 30, "lut": 60}  # half as many again as the unknowns, or more
 _LEAST_CONDITION = 1e-7

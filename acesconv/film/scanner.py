@@ -1,4 +1,7 @@
-"""A scanner's transform to APD (S-2008-002 §5.2.2), to ACES (§4.2.1.1) or to a print's XYZ (S-2008-001 §5.5.5)."""
+"""A scanner's transform to APD (S-2008-002 §5.2.2), to ACES (§4.2.1.1) or to a print's XYZ (S-2008-001 §5.5.5).
+
+A print's projected light is CIE XYZ, with Y = 1 at the cinema's 48 cd/m².
+"""
 
 import json
 import math
@@ -11,6 +14,7 @@ import xxhash
 
 from acesconv.arrays import Floats
 from acesconv.colour.ops import LOG2_OF_10, Affine, Clamp, Cube, Curve, Function, Line, Op, Transfer
+from acesconv.colour.primaries import AP0, P3_D65, rgb_to_rgb, rgb_to_xyz
 from acesconv.engine.program import evaluate
 from acesconv.errors import RequestError
 from acesconv.tables.text import read_text
@@ -28,6 +32,10 @@ _TO_LIGHT: list[Op] = [Clamp(-10.0, 4.0), _TO_LOG.inverse()]  # so that no densi
 
 FORMAT = "acesconv scanner fit"
 VERSIONS = (1, 2)
+
+
+# ACES 2 has one rendering for 100 cd/m² in a dim room and for 48 cd/m² in a cinema. It makes P3, with a D65 white.
+CINEMA_RENDERING = "ACES-OUTPUT - ACES2065-1_to_CIE-XYZ-D65 - SDR-100nit-P3-D65_2.0"
 
 
 def to_log(light: Floats) -> Floats:
@@ -150,3 +158,14 @@ def read_fit(path: str) -> FitFile:
     except (ValueError, LookupError, TypeError, RecursionError, OverflowError) as error:
         cause = f"{error} is missing or unknown" if isinstance(error, KeyError) else error
         raise RequestError(f"{path}: not a scanner fit ({cause}). Make one with `acesconv fit-scanner`.") from error
+
+
+def within_the_rendering() -> list[Op]:
+    """Clamps XYZ to what the rendering can make, since its inverse means nothing beyond that."""
+    to_xyz = Affine(rgb_to_xyz(P3_D65))
+    return [to_xyz.inverse(), Clamp(0.0, 1.0), to_xyz]
+
+
+def adapted_to_aces() -> Affine:
+    """Adapts XYZ to ACES with no rendering, since colour differences are judged against the screen's white."""
+    return Affine(rgb_to_xyz(P3_D65)).inverse().then(Affine(rgb_to_rgb(P3_D65, AP0)))

@@ -28,6 +28,10 @@ _DENSITIES = Domain(-0.25, 3.75)
 SHAPER = next(op for op in ACESCCT.encode if isinstance(op, Transfer))
 
 
+_SIDE = 65  # so that the nodes of cubes of 17, 33 and 65 are all among the samples
+_SETTING = r"[A-Za-z_-]+="
+
+
 class Baked(NamedTuple):
     content: bytes
     has_shaper: bool
@@ -45,7 +49,7 @@ def _shaper_for(source: Encoding) -> Shaper:
 
 
 def bake(route: Route, path: str, size: int) -> Baked:
-    """Codes are scaled to 0…1 at both ends. Linear input goes through the ACEScct curve, so covers −0.007…222."""
+    """Bakes a route. Codes are scaled to 0…1 at both ends, and an ACEScct shaper lets linear input cover −0.007…222."""
     stem, extension = os.path.splitext(path)
     extension = extension.lower()
     if extension not in (".cube", ".clf"):
@@ -85,10 +89,6 @@ def bake(route: Route, path: str, size: int) -> Baked:
     return baked._replace(warnings=[*baked.warnings, f"{path} is up to {baked.max_error:.1%} out: {advice}"])
 
 
-_SIDE = 65  # so that the nodes of cubes of 17, 33 and 65 are all among the samples
-_SETTING = r"[A-Za-z_-]+="
-
-
 class NamedLook(NamedTuple):
     path: str  # of a LUT or a grade
     settings: list[str]  # words of its stage, such as id=chart
@@ -119,7 +119,7 @@ def _named_look(word: str) -> NamedLook:
 
 
 def named_looks(words: Sequence[str]) -> list[NamedLook]:
-    """A file's settings follow it, within its word as in a stage, or as words of their own."""
+    """Parses the looks to compare. A file's settings follow it, in the same argument or as separate ones."""
     looks: list[NamedLook] = []
     for word in words:
         if looks and re.match(_SETTING, word) and not os.path.exists(word):
@@ -140,7 +140,7 @@ def _stage(look: NamedLook, space: str, out: str | None) -> str:
 
 
 def compare(first: NamedLook, second: NamedLook, space: str, out: str | None, settings: Settings) -> LookComparison:
-    """Linear inputs are spaced as a baked LUT's shaper spaces them."""
+    """Compares two looks over a lattice. Linear inputs are spaced as a baked LUT's shaper spaces them."""
     inputs = lattice(_SIDE)
     results = []
     warnings = []

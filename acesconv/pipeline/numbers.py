@@ -28,7 +28,7 @@ def _refuse_wrong_codes(values: Floats, source: Encoding) -> None:
 
 
 def convert_numbers(route: Route, rgb: ArrayLike, dtype: str = "<f8", typed: bool = False) -> Converted:
-    """Code encodings give uint16 and others `dtype`. `typed` says that the numbers were written as decimals."""
+    """Converts to uint16 for a code encoding, and otherwise to `dtype`. `typed` marks decimal input."""
     source, target = route.source, route.target
     assert source
     values = np.asarray(rgb, dtype=np.float64)

@@ -12,21 +12,21 @@ from acesconv.pipeline.encodings.catalogue import Catalogue, Settings
 from acesconv.pipeline.encodings.encoding import Encoding
 from acesconv.pipeline.planner import Steps, steps_between
 from acesconv.pipeline.stages.parsing import BoundStage, StageMaker
-from acesconv.pipeline.warnings import rendering_slips
+from acesconv.pipeline.warnings import rendering_warnings
 
 
 class Sidecar(NamedTuple):
-    """What a file that travels with the frames, such as an AMF, adds to a route."""
+    """The additions to a route from a file that travels with the frames, such as an AMF."""
 
     catalogue: Catalogue
     looks: Sequence[BoundStage] = ()  # they come before the user's stages
-    names_source: bool = False  # the route's source is the sidecar's word, so yields to a frame's own tags
+    names_source: bool = False  # the route's source comes from the sidecar, so it yields to a frame's own tags
     why_aces: str = ""  # why untagged float frames can be taken as ACES2065-1, if they can
     warnings: Sequence[str] = ()
 
 
 def _names_in(bound: BoundStage) -> list[str]:
-    """Its encodings, as the stage spells them."""
+    """Returns a stage's encodings, as the stage spells them."""
     return [name for name in (getattr(bound.stage, "space", None), getattr(bound.stage, "out", None)) if name]
 
 
@@ -53,7 +53,7 @@ class Route:
         return other
 
     def stages(self, clip_names: tuple[str, ...] = ()) -> list[BoundStage]:
-        """The sidecar's looks, then the user's stages. A grade may differ from clip to clip."""
+        """Returns the sidecar's looks and then the user's stages. A grade may differ from clip to clip."""
         if clip_names not in self._stages:
             own = [maker.for_clip(clip_names) for maker in self._makers]
             self._stages[clip_names] = [*self.sidecar.looks, *own]
@@ -62,18 +62,18 @@ class Route:
     def unrounded_steps(
         self, source: Encoding, clip_names: tuple[str, ...] = (), last: Sequence[BoundStage] = ()
     ) -> Steps:
-        """From a source that may only be known once a frame is open. `last` follows the user's stages."""
+        """Plans from a source that may be known only once a frame is open. `last` follows the user's stages."""
         stages = self.stages(clip_names)
         steps = steps_between(source, stages, self.target, self.catalogue.settings, last)
         names = [*self._typed_names, *(name for stage in stages for name in _names_in(stage))]
         steps.warnings += filter(
             None, (self.catalogue.once(self.catalogue.clash, name) for name in dict.fromkeys(names))
         )
-        steps.warnings += [*self.sidecar.warnings, *rendering_slips(source, stages, self.target)]
+        steps.warnings += [*self.sidecar.warnings, *rendering_warnings(source, stages, self.target)]
         return steps
 
     def steps(self, source: Encoding, clip_names: tuple[str, ...] = (), last: Sequence[BoundStage] = ()) -> Steps:
-        """For frames. Codes that stand in the top bits of a deeper sample are rounded here, so the rest are 0."""
+        """Plans for frames. Codes that fill the top bits of a deeper sample are rounded here, so the rest are 0."""
         steps = self.unrounded_steps(source, clip_names, last)
         if self.target.top_bits:
             to_codes = Affine.uniform((1 << self.target.top_bits) - 1)

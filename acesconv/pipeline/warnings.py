@@ -1,4 +1,4 @@
-"""Requests that are valid, but seldom meant: a picture that is never rendered, or is rendered twice."""
+"""Warns of requests that are valid but seldom meant, in which a picture is never rendered or is rendered twice."""
 
 from collections.abc import Sequence
 
@@ -14,7 +14,7 @@ def _renders(stage: BoundStage) -> bool:
 
 
 def seems_to_render(stage: BoundStage) -> bool:
-    """Whether a LUT that is taken to give scene light gives what a display wants: black near 0, highlights near 1."""
+    """Tells whether a LUT assumed to give scene light looks like a rendering, with black near 0 and a shoulder."""
     if stage.space.kind not in ("log", "linear") or not getattr(stage.stage, "out_is_assumed", False):
         return False
     greys = [(light, light, light) for light in (0.0, MID_GREY, MID_GREY * 2**4, MID_GREY * 2**6)]
@@ -38,7 +38,7 @@ def _display_like(target: Encoding) -> str:
 
 
 def _rendered_twice(source: Encoding, stages: Sequence[BoundStage], target: Encoding) -> list[str]:
-    """The route sees to what is known to be finished. These are LUTs that do not say so."""
+    """Warns of LUTs that render without saying so. The planner handles those that are known to."""
     warnings = []
     is_finished = source.is_display_referred or any(map(_renders, stages))
     for stage in stages:
@@ -61,7 +61,7 @@ def _rendered_twice(source: Encoding, stages: Sequence[BoundStage], target: Enco
     return warnings
 
 
-def rendering_slips(source: Encoding, stages: Sequence[BoundStage], target: Encoding) -> list[str]:
+def rendering_warnings(source: Encoding, stages: Sequence[BoundStage], target: Encoding) -> list[str]:
     if target.is_display:
         return _rendered_twice(source, stages, target)
     if target.kind != "video" or target.is_rendered or source.kind == "video" or any(map(_renders, stages)):

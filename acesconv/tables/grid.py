@@ -1,8 +1,11 @@
-"""Splits text into rows of cells, finding the separator from the numbers that it yields."""
+"""Splits a table's text into rows of cells, whatever its separator, and writes our own CSV.
+
+In the CSV that we write, text stays text: no spreadsheet runs it as a formula, and we read back what we wrote.
+"""
 
 import csv
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from acesconv.errors import RequestError
@@ -16,6 +19,10 @@ COMMENT = r"#(?![0-9,;\t]|N/A|[A-Z/0]{3,}[!?](?:[,;\t]| .*[0-9]))"
 _NOT_A_ROW = re.compile(rf' *({COMMENT}.*|"?sep=."?)')  # a comment, or Excel's hint
 _OUR_HEADER = "name,r,g,b"
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
+
+
+_FORMULA = re.compile(r"'*\s*[-=+@]")
+_NEEDS_QUOTES = re.compile(r'[",\r\n]|^\s*#')  # unquoted, a line that starts with # is a comment
 
 
 class Row(NamedTuple):
@@ -96,7 +103,7 @@ def _separator(text: str, least_numbers: int) -> str:
     return " " if tried(" ").full_rows > 2 * tried(best).full_rows else best
 
 
-def looks_like_rows(cell: str) -> bool:
+def _looks_like_rows(cell: str) -> bool:
     """Tells whether a stray quotation mark could have made this cell. A leading apostrophe marks it as text."""
     if "\n" not in cell or cell.startswith("'"):
         return False
@@ -123,7 +130,7 @@ def read_grid(text: str, path: str, least_numbers: int) -> list[Row]:
     except csv.Error as error:
         raise RequestError(f"{path}: not a table ({error}). Look for a stray quotation mark.") from error
     for row in rows:
-        if any(looks_like_rows(cell) for cell in row.cells):
+        if any(_looks_like_rows(cell) for cell in row.cells):
             raise RequestError(f"{path}, line {row.line}: a quotation mark has swallowed rows above. Remove it.")
     margin = _margin(rows)
     for row in rows:
@@ -159,3 +166,29 @@ def refuse_wide_rows(rows: Sequence[Row], width: int, path: str) -> None:
                 f"{path}, line {row.line}: {len(row.cells)} cells where the table has {width} columns. "
                 "Separate columns by semicolons or tabs if numbers have decimal commas or names have spaces."
             )
+
+
+def _needs_guard(text: str) -> bool:
+    return bool(_FORMULA.match(text)) or _looks_like_rows(text.lstrip("'"))
+
+
+def unguarded(cell: str) -> str:
+    """Removes the apostrophe that marks a cell as text."""
+    if cell.startswith("'") and _needs_guard(cell):
+        return cell.removeprefix("'")
+    return cell
+
+
+def _written(cell: object) -> str:
+    if cell is None:
+        return ""
+    text = str(cell)
+    if _needs_guard(text) and isinstance(cell, str) and parse_number(text) is None:
+        text = f"'{text}"
+    if _NEEDS_QUOTES.search(text):
+        return '"' + text.replace('"', '""') + '"'
+    return text
+
+
+def csv_text(rows: Iterable[Iterable[object]]) -> str:
+    return "".join(",".join(map(_written, row)) + "\n" for row in rows)

@@ -6,8 +6,16 @@ from typing import NamedTuple
 
 from acesconv.errors import RequestError
 from acesconv.tables.cgats import full_scale, is_cgats, parse_cgats
-from acesconv.tables.grid import COMMENT, HEADER_ROWS, Row, cell_number, numbers_in, read_grid, refuse_wide_rows
-from acesconv.tables.own_csv import unguarded
+from acesconv.tables.grid import (
+    COMMENT,
+    HEADER_ROWS,
+    Row,
+    cell_number,
+    numbers_in,
+    read_grid,
+    refuse_wide_rows,
+    unguarded,
+)
 from acesconv.tables.summaries import without_summaries
 from acesconv.tables.text import read_text
 
@@ -20,7 +28,7 @@ _CAMEL_CASE_JOIN = re.compile(r"(?<=[a-z])(?=[A-Z](?![A-Z])(?:[a-z]{2}|$))")
 _NAME_HEADINGS = ("name", "patch", "sample", "step", "label", "id")
 
 
-class _WantedColumns(NamedTuple):
+class WantedColumns(NamedTuple):
     """The sets of channels to read, where a table has several."""
 
     prefer: Sequence[str] = ()  # a set whose headings hold such a word is taken before plain R, G, B
@@ -98,7 +106,7 @@ def _labelled(triples: dict[str, list[int]], word: str) -> dict[str, list[int]]:
     return {label: columns for label, columns in triples.items() if word in label.split()}
 
 
-def _named_columns(header: Row, wanted: _WantedColumns, path: str) -> _Columns | None:
+def named_columns(header: Row, wanted: WantedColumns, path: str) -> _Columns | None:
     """Returns None unless the row is a header with the wanted sets. The second set "xyz" is X, Y, Z."""
     firsts = _triples(header, CHANNELS, path)
     if not firsts and not wanted.seconds:
@@ -126,7 +134,7 @@ class _TableLayout(NamedTuple):
     full_scales: Sequence[int] = ()  # what stands for 1 in each of the columns, where the format says
 
 
-def _header_remedy(wanted: _WantedColumns) -> str:
+def _header_remedy(wanted: WantedColumns) -> str:
     sets = ["X, Y, Z" if word == "xyz" else f"{word}_r, {word}_g, {word}_b" for word in wanted.seconds]
     if not sets:
         return "Give it a header with the columns r, g, b."
@@ -140,16 +148,16 @@ def _are_numbered(rows: Sequence[Row]) -> bool:
     return len(rows) > 1 and first_cells in (counting[:-1], counting[1:])
 
 
-def _headed_layout(rows: list[Row], wanted: _WantedColumns, path: str) -> _TableLayout | None:
+def _headed_layout(rows: list[Row], wanted: WantedColumns, path: str) -> _TableLayout | None:
     for index, header in enumerate(rows[:HEADER_ROWS]):
-        columns = _named_columns(header, wanted, path)
+        columns = named_columns(header, wanted, path)
         if columns:
             below = [row for row in rows[index + 1 :] if row.cells != header.cells]
             return _TableLayout(header.cells, columns, below)
     return None
 
 
-def _bare_layout(rows: list[Row], wanted: _WantedColumns, path: str, warnings: list[str]) -> _TableLayout:
+def _bare_layout(rows: list[Row], wanted: WantedColumns, path: str, warnings: list[str]) -> _TableLayout:
     count = 6 if wanted.seconds else 3
     remedy = _header_remedy(wanted)
     start = next((index for index, row in enumerate(rows) if row.count_numbers() >= count), None)
@@ -188,7 +196,7 @@ def _rewritings(text: str) -> Iterator[str]:
         yield uncommented
 
 
-def _best_headed_layout(text: str, rows: list[Row], wanted: _WantedColumns, path: str) -> _TableLayout | None:
+def _best_headed_layout(text: str, rows: list[Row], wanted: WantedColumns, path: str) -> _TableLayout | None:
     layout = _headed_layout(rows, wanted, path)
     if layout and all(len(row.cells) <= len(layout.headings) for row in layout.rows):
         return layout
@@ -199,10 +207,10 @@ def _best_headed_layout(text: str, rows: list[Row], wanted: _WantedColumns, path
     return layout
 
 
-def _cgats_layout(text: str, wanted: _WantedColumns, path: str, warnings: list[str]) -> _TableLayout:
+def _cgats_layout(text: str, wanted: WantedColumns, path: str, warnings: list[str]) -> _TableLayout:
     table = parse_cgats(text, path, warnings)
     fields = table.header.cells
-    columns = _named_columns(table.header, wanted, path)
+    columns = named_columns(table.header, wanted, path)
     if not columns:
         remedy = _header_remedy(wanted) if wanted.seconds else "Export D_RED, D_GREEN and D_BLUE, or RGB or XYZ."
         raise RequestError(f"{path}: this CGATS file lacks the fields to read. {remedy}")
@@ -217,7 +225,7 @@ def _cgats_layout(text: str, wanted: _WantedColumns, path: str, warnings: list[s
     return _TableLayout(fields, columns, table.rows, full_scales)
 
 
-def _find_layout(text: str, wanted: _WantedColumns, path: str, warnings: list[str]) -> _TableLayout:
+def _find_layout(text: str, wanted: WantedColumns, path: str, warnings: list[str]) -> _TableLayout:
     """Finds the header and the rows of readings. Totals and averages are left out."""
     layout: _TableLayout | None
     if is_cgats(text):
@@ -281,9 +289,9 @@ def _values(layout: _TableLayout, path: str) -> list[list[float]]:
 def read_readings(
     path: str, warnings: list[str] | None = None, *, prefer: Sequence[str] = (), seconds: Sequence[str] = ()
 ) -> list[Reading]:
-    """Reads three values a row, or six with `seconds` (see `_WantedColumns`)."""
+    """Reads three values a row, or six with `seconds` (see `WantedColumns`)."""
     warnings = [] if warnings is None else warnings
-    layout = _find_layout(read_text(path), _WantedColumns(prefer, seconds), path, warnings)
+    layout = _find_layout(read_text(path), WantedColumns(prefer, seconds), path, warnings)
     if not layout.rows:
         raise RequestError(f"{path}: a header but no readings. Add a row for each patch.")
     refuse_wide_rows(layout.rows, len(layout.headings), path)

@@ -6,8 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from acesconv.errors import RequestError
-from acesconv.tables.grid import HEADER_ROWS, Row, cell_number, numbers_in, read_grid, refuse_wide_rows
-from acesconv.tables.own_csv import unguarded
+from acesconv.tables.grid import HEADER_ROWS, Row, cell_number, numbers_in, read_grid, refuse_wide_rows, unguarded
 from acesconv.tables.spectra import Spectrum, Unit
 from acesconv.tables.summaries import without_summaries
 from acesconv.tables.text import parse_number

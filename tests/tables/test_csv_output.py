@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from acesconv.cli.rows import write_rows
-from acesconv.tables import layouts
-from acesconv.tables.readings import read_readings
+from acesconv.tables.grid import Row
+from acesconv.tables.readings import WantedColumns, named_columns, read_readings
 
 VALUES = ("values", "--from", "aces", "--to", "aces", "--table")
 AWKWARD = [
@@ -82,7 +82,7 @@ def test_finding_the_channels_looks_at_each_heading_a_few_times():
 
     words = [first + second for first in "cdefhijklm" for second in "cdefhijklm"]
     cells = [Counted(f"{word} {channel}") for word in ["", *words] for channel in "rgb"]
-    assert layouts.named_columns(layouts.Row(1, cells), layouts.Wanted(), "t.csv").numbers == [0, 1, 2]
+    assert named_columns(Row(1, cells), WantedColumns(), "t.csv").numbers == [0, 1, 2]
     assert 0 < Counted.looks < 5 * len(cells)
 
 

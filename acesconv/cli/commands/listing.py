@@ -8,7 +8,7 @@ from acesconv.cli import options
 from acesconv.cli.console import print_json, print_table, warn
 from acesconv.errors import RequestError
 from acesconv.film.stocks import stocks
-from acesconv.looks.ocio.views import DISPLAY_ALIASES
+from acesconv.looks.ocio.displays import DISPLAY_ALIASES
 from acesconv.pipeline.encodings.catalogue import Catalogue, Settings
 from acesconv.pipeline.stages.parsing import BUILT_IN, find_stage, plug_ins, usage
 

@@ -1,4 +1,4 @@
-"""The shots of an Avid Log Exchange file."""
+"""Reads the shots of an Avid Log Exchange file."""
 
 import re
 
@@ -27,12 +27,12 @@ def _shot(headings: list[str], cells: list[str], where: str) -> Shot:
     reels = [row[column] for column in _REEL_COLUMNS if row.get(column)]
     shot = Shot(where, names, reels)
     if any(cells[len(headings) :]):
-        shot.spoil(f"{where}: more cells than the Column section names. Export the ALE again.")
+        shot.record_error(f"{where}: more cells than the Column section names. Export the ALE again.")
     if not row.get("asc_sop") and any(LOOKS_LIKE_SOP.fullmatch(cell) for cell in cells):
-        shot.spoil(f"{where}: a grade stands outside the ASC_SOP column. Export the ALE again.")
+        shot.record_error(f"{where}: a grade stands outside the ASC_SOP column. Export the ALE again.")
     for part in PARTS:
         if values := row.get(f"asc_{part}"):
-            shot.take(part, values, where)
+            shot.add_entry(part, values, where)
     return shot
 
 
@@ -52,7 +52,7 @@ def ale_shots(text: str, path: str) -> list[Shot]:
             shot = _shot(headings, cells, where)
             # A line break within a cell leaves a short row, and the rest of its grade on the next line.
             if shot.error and last_was_short and len(cells) < len(headings):
-                shots[-1].spoil(shot.error)
+                shots[-1].record_error(shot.error)
             shots.append(shot)
             last_was_short = len(cells) < len(headings)
     return shots

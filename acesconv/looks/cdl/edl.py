@@ -1,4 +1,4 @@
-"""The shots of a CMX 3600 edit decision list."""
+"""Reads the shots of a CMX 3600 edit decision list."""
 
 import re
 from dataclasses import dataclass, field
@@ -38,7 +38,7 @@ class _Comment(NamedTuple):
 
     @property
     def side(self) -> str:
-        """FROM, TO or KEY, where it names a clip and says which."""
+        """Returns FROM, TO or KEY if the comment names a clip and says which, and otherwise nothing."""
         found = _NAME.match(self.text)
         return (found["side"] or "").upper() if found else ""
 
@@ -64,7 +64,7 @@ def _times(text: str) -> list[_Time]:
 
 
 def _repeats(line: re.Match[str], last: Shot) -> bool:
-    """A cut repeated for the sound tracks is still one shot."""
+    """Tells whether the line repeats the last cut for the sound tracks, which is still one shot."""
     return line["transition"].upper() == "C" and last.event == line["number"] and line["reel"] in last.reels
 
 
@@ -97,25 +97,25 @@ def _events(text: str, path: str) -> list[_Event]:
     return events
 
 
-def _take_grade(shot: Shot, comment: _Comment) -> None:
+def _read_grade(shot: Shot, comment: _Comment) -> None:
     _, *entries = GRADE_KEYWORD.split(comment.text)
     if not entries:
-        shot.spoil(f"{comment.where}: neither an event nor a grade that can be read. Correct the line.")
+        shot.record_error(f"{comment.where}: neither an event nor a grade that can be read. Correct the line.")
     for keyword, values in zip(entries[::2], entries[1::2], strict=True):
         part: Part = "sop" if keyword.lower() == "sop" else "sat"
-        shot.take(part, values.strip("* \t"), comment.where)
+        shot.add_entry(part, values.strip("* \t"), comment.where)
 
 
-def _take(shot: Shot, comment: _Comment) -> None:
+def _read_comment(shot: Shot, comment: _Comment) -> None:
     if _NAME.match(comment.text):
         if comment.name:
             shot.names.insert(0, comment.name)
     elif _GRADE_ENTRY.search(comment.text) or LOOKS_LIKE_SOP.search(comment.text):
-        _take_grade(shot, comment)
+        _read_grade(shot, comment)
 
 
 def _outgoing_comments(event: _Event, before: Shot) -> list[_Comment]:
-    """Those under a transition that speak of the clip that it leaves."""
+    """Returns the comments under a transition that describe the outgoing clip."""
     comments = event.comments
     sides = [comment.side for comment in comments]
     of_from = [comment for comment in comments if comment.side == "FROM"]
@@ -141,7 +141,7 @@ def _outgoing_comments(event: _Event, before: Shot) -> list[_Comment]:
 
 
 def _outgoing_shot(event: _Event, before: Shot, comments: list[_Comment]) -> Shot:
-    """The line above, unless that is an event of its own that names another clip."""
+    """Returns the shot of the line above, unless that is a separate event that names another clip."""
     names = [comment.name for comment in comments if comment.name]
     is_other = before.names and not any(is_same_clip(name, before) for name in names)
     if before.event != event.shot.event and is_other:
@@ -149,8 +149,8 @@ def _outgoing_shot(event: _Event, before: Shot, comments: list[_Comment]) -> Sho
     return before
 
 
-def _take_marker(marker: re.Match[str], event: _Event, events: list[_Event]) -> None:
-    """A marker belongs to the event that its timecode falls in, wherever it is listed."""
+def _assign_marker(marker: re.Match[str], event: _Event, events: list[_Event]) -> None:
+    """Gives a marker to the event that its timecode falls in, wherever it is listed."""
     owners = [event]
     for time in _times(marker["time"] or ""):
         if not event.records(time):
@@ -171,7 +171,7 @@ def edl_shots(text: str, path: str) -> list[Shot]:
         shots.append(event.shot)
         for comment in event.comments:
             if marker := _MARKER.match(comment.text):
-                _take_marker(marker, event, events)
+                _assign_marker(marker, event, events)
             else:
-                _take(outgoing if comment in of_outgoing else event.shot, comment)
+                _read_comment(outgoing if comment in of_outgoing else event.shot, comment)
     return shots

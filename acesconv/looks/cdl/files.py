@@ -8,7 +8,7 @@ from acesconv.errors import RequestError
 from acesconv.looks.cdl.ale import ale_shots, is_ale
 from acesconv.looks.cdl.edl import edl_shots
 from acesconv.looks.cdl.grade import Cdl, Shot
-from acesconv.looks.cdl.matching import Match, ShotIndex, is_of_another_shot
+from acesconv.looks.cdl.matching import Match, ShotIndex, names_another_shot
 from acesconv.looks.cdl.xml import collection_shots
 from acesconv.tables.text import read_text
 
@@ -53,7 +53,7 @@ class GradeFile:
         if match.shots or len(self._shots) > 1:
             return match
         # A list's shots are clips, but the id of a .cc may be anything.
-        is_doubtful = is_of_another_shot(self._shots[0].names, clip_names) if self._is_xml else bool(clip_names)
+        is_doubtful = names_another_shot(self._shots[0].names, clip_names) if self._is_xml else bool(clip_names)
         return Match(self._shots, "it is the file's only shot, though no name matches" if is_doubtful else "")
 
     def _no_one_grade(self, graded: list[Shot], name: str | None) -> RequestError:
@@ -68,7 +68,7 @@ class GradeFile:
         return RequestError(f"{self._path}: {cause} {name!r}. {remedy}")
 
     def pick(self, wanted: str | None, clip_names: Sequence[str]) -> PickedGrade:
-        """The shot that `wanted` names; else the one that a name of the clip matches; else the only one."""
+        """Picks the shot that `wanted` names, or else the one that matches the clip, or else the only one."""
         matches, doubt = self._match(wanted, clip_names)
         for shot in matches:
             if shot.error:

@@ -1,4 +1,4 @@
-"""The CDL, or short chain of CDLs, nearest to a LUT."""
+"""Fits a CDL, or a short chain of CDLs, to a LUT."""
 
 from typing import NamedTuple
 
@@ -11,8 +11,8 @@ from acesconv.looks.lut.reading import Lut
 
 _NODES_FITTED = 9  # along each side
 _NUMBERS_A_CDL = 10
-_NUDGE = 1e-6
-_MOST_STEPS = 80
+_DERIVATIVE_STEP = 1e-6
+_MAX_ITERATIONS = 80
 _LEAST_DAMPING = 1e-12  # two CDLs can undo each other, and then only this keeps the equations solvable
 
 
@@ -40,8 +40,8 @@ def _chain(numbers: Floats) -> list[Cdl]:
     return chain
 
 
-class _Goal(NamedTuple):
-    """What a chain should make of some inputs."""
+class _Objective(NamedTuple):
+    """The outputs that a chain should give for some inputs."""
 
     inputs: Floats
     wanted: Floats
@@ -57,21 +57,21 @@ class _Goal(NamedTuple):
         return float((self.errors(numbers) ** 2).sum())
 
 
-def _descend(goal: _Goal, numbers: Floats) -> Floats:
-    """Levenberg–Marquardt, held to numbers that a CDL allows."""
+def _descend(objective: _Objective, numbers: Floats) -> Floats:
+    """Runs Levenberg–Marquardt, within the numbers that a CDL allows."""
     lowest = np.tile(_LOWEST, len(numbers) // _NUMBERS_A_CDL)
-    nudges = np.eye(len(numbers)) * _NUDGE
+    offsets = np.eye(len(numbers)) * _DERIVATIVE_STEP
     damping = 1e-3
-    errors = goal.errors(numbers)
-    for _ in range(_MOST_STEPS):
-        jacobian = np.stack([(goal.errors(numbers + nudge) - errors) / _NUDGE for nudge in nudges])
+    errors = objective.errors(numbers)
+    for _ in range(_MAX_ITERATIONS):
+        jacobian = np.stack([(objective.errors(numbers + offset) - errors) / _DERIVATIVE_STEP for offset in offsets])
         normal = jacobian @ jacobian.T
         gradient = jacobian @ errors
         cost = errors @ errors
         while damping < 1e9:
             step = np.linalg.solve(normal + damping * np.diag(np.diag(normal) + 1e-3), gradient)
             trial = np.clip(numbers - step, lowest, _HIGHEST)
-            trial_errors = goal.errors(trial)
+            trial_errors = objective.errors(trial)
             if trial_errors @ trial_errors < cost:
                 numbers, errors = trial, trial_errors
                 damping = max(damping / 5, _LEAST_DAMPING)
@@ -82,16 +82,16 @@ def _descend(goal: _Goal, numbers: Floats) -> Floats:
     return numbers
 
 
-def _best_numbers(goal: _Goal, count: int) -> Floats:
-    numbers = _descend(goal, _IDENTITY)
+def _best_numbers(objective: _Objective, count: int) -> Floats:
+    numbers = _descend(objective, _IDENTITY)
     for _ in range(count - 1):
         # The descent finds only the nearest minimum, so the new CDL is tried at each end of the chain.
-        first = _descend(goal, np.concatenate([_IDENTITY, numbers]))
-        last = _descend(goal, np.concatenate([numbers, _IDENTITY]))
-        numbers = min(first, last, key=goal.cost)
+        first = _descend(objective, np.concatenate([_IDENTITY, numbers]))
+        last = _descend(objective, np.concatenate([numbers, _IDENTITY]))
+        numbers = min(first, last, key=objective.cost)
     # It can also stick on the kink where a negative offset makes values skip the power.
     if (numbers < 0).any():
-        numbers = min(numbers, _descend(goal, np.maximum(numbers, 0.0)), key=goal.cost)
+        numbers = min(numbers, _descend(objective, np.maximum(numbers, 0.0)), key=objective.cost)
     return numbers.round(6) + 0.0  # adding 0 turns -0.0 into 0.0
 
 
@@ -107,7 +107,7 @@ def fit_cdls(lut: Lut, count: int) -> CdlFit:
     some = np.ix_(nodes, nodes, nodes)
     fits = []
     for clamps in (False, True):
-        numbers = _best_numbers(_Goal(inputs[some], wanted[some], weights[some], clamps), count)
-        errors = _Goal(inputs, wanted, weights, clamps).errors(numbers)
+        numbers = _best_numbers(_Objective(inputs[some], wanted[some], weights[some], clamps), count)
+        errors = _Objective(inputs, wanted, weights, clamps).errors(numbers)
         fits.append(CdlFit(_chain(numbers), clamps, float(np.sqrt((errors**2).mean())), float(np.abs(errors).max())))
     return min(fits, key=lambda fit: round(fit.rms_error, 6))

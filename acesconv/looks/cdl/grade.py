@@ -1,4 +1,4 @@
-"""The ASC Color Decision List's ten numbers, what they do, and the shots of a grade file that hold them."""
+"""The ASC Color Decision List's ten numbers and their operations, and the shots that a grade file lists."""
 
 import re
 from dataclasses import dataclass, field, replace
@@ -14,8 +14,16 @@ LUMA_WEIGHTS = (0.2126, 0.7152, 0.0722)
 _SMALLEST, _LARGEST = 1e-30, 1e6
 
 
+Part = Literal["sop", "sat"]  # slope, offset and power; or saturation
+PARTS: tuple[Part, ...] = ("sop", "sat")
+
+GRADE_KEYWORD = re.compile(r"(?i)ASC[_ ]?(SOP|SAT)\s*:?")
+LOOKS_LIKE_SOP = re.compile(r"(\([-+0-9.,eE ]+\)\s*){3}")
+_THREE_BRACKETS = re.compile(r"\(([^()]*)\)\s*\(([^()]*)\)\s*\(([^()]*)\)\s*")
+
+
 def _numbers(text: str, count: int, where: str) -> list[float]:
-    """Spaces part the numbers, so a comma within one is a decimal comma; failing that, commas part them."""
+    """Splits on spaces, which makes any comma a decimal comma. If that fails, it splits on commas."""
     for words in (text.split(), re.split(r"\s*[,;]\s*", text.strip())):
         numbers = [number for number in map(parse_number, words) if number is not None]
         if len(numbers) == len(words) == count:
@@ -75,8 +83,11 @@ class Cdl(NamedTuple):
         return f"{sop} sat={self.saturation:g}"
 
     def ops(self, clamp: bool, inverse: bool = False) -> list[Op]:
-        """With `clamp`, values are held to 0…1 before the power and after saturation; without, negatives skip
-        the power. The identity has no operations, so it clamps nothing."""
+        """Returns the grade's operations.
+
+        With `clamp`, values are held to 0…1 before the power and after saturation. Without it, negatives skip the
+        power. The identity has no operations, so it clamps nothing.
+        """
         if self == Cdl():
             return []
         scale = Affine.per_channel(self.slope, self.offset)
@@ -91,14 +102,6 @@ class Cdl(NamedTuple):
         if 0 in self.slope or self.saturation == 0:
             raise RequestError("a grade with a slope or saturation of 0 has no inverse. Drop inverse=yes.")
         return [*hold, mix.inverse(), *hold, *powers, scale.inverse(), *hold]
-
-
-Part = Literal["sop", "sat"]  # slope, offset and power; or saturation
-PARTS: tuple[Part, ...] = ("sop", "sat")
-
-GRADE_KEYWORD = re.compile(r"(?i)ASC[_ ]?(SOP|SAT)\s*:?")
-LOOKS_LIKE_SOP = re.compile(r"(\([-+0-9.,eE ]+\)\s*){3}")
-_THREE_BRACKETS = re.compile(r"\(([^()]*)\)\s*\(([^()]*)\)\s*\(([^()]*)\)\s*")
 
 
 @dataclass
@@ -119,11 +122,11 @@ class Shot:
 
     @property
     def caption(self) -> str:
-        """The label, with no folders in the names that are files."""
+        """Returns the label, without the folders of any names that are paths."""
         names = [PureWindowsPath(name).name for name in self.names]  # this kind of path takes either slash
         return replace(self, names=names).label
 
-    def spoil(self, error: str) -> None:
+    def record_error(self, error: str) -> None:
         self.error = self.error or error
 
     def _with(self, part: Part, text: str, where: str) -> Cdl:
@@ -139,10 +142,10 @@ class Shot:
             raise RequestError(f"{where}: a second, different ASC_{part.upper()} for one event. Remove one.")
         return cdl.checked(where)
 
-    def take(self, part: Part, text: str, where: str) -> None:
-        """Takes the text of an ASC_SOP or ASC_SAT entry."""
+    def add_entry(self, part: Part, text: str, where: str) -> None:
+        """Adds the text of an ASC_SOP or ASC_SAT entry to the shot's grade."""
         try:
             self.cdl = self._with(part, text, where)
         except RequestError as error:
-            self.spoil(str(error))
+            self.record_error(str(error))
         self.parts_seen.add(part)

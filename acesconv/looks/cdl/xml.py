@@ -1,4 +1,4 @@
-"""Grades as XML: .cc, .ccc and .cdl files, and the same nodes inside an AMF."""
+"""Reads and writes grades as XML: .cc, .ccc and .cdl files, and the same nodes inside an AMF."""
 
 from collections.abc import Iterable, Sequence
 from xml.etree.ElementTree import Element
@@ -12,7 +12,7 @@ _SOP_PARTS = ("slope", "offset", "power")
 
 
 def _node_texts(element: Element, wrappers: Sequence[str], names: Sequence[str], where: str) -> dict[str, str]:
-    """The text of each of a node's parts, by name. A node is there whole, or not at all."""
+    """Returns the text of each of a node's parts, by name. A node must be complete or absent."""
     if not list(descendants(element, *wrappers, *names)):
         return {}
     texts = {}
@@ -25,7 +25,7 @@ def _node_texts(element: Element, wrappers: Sequence[str], names: Sequence[str],
 
 
 def read_cdl(element: Element, where: str) -> Cdl | None:
-    """The grade under this element, or None if it holds no part of one."""
+    """Reads the grade under this element, or returns None if there is no part of one."""
     sop = _node_texts(element, ("sopnode", "asc_sop"), _SOP_PARTS, where)
     sat = _node_texts(element, ("satnode", "asc_sat"), ("saturation",), where)
     if not sop and not sat:
@@ -48,14 +48,14 @@ def add_cdl(parent: Element, cdl: Cdl, prefix: str = "") -> None:
 
 
 def _decimal(number: float) -> str:
-    """The schema's decimals have no exponent."""
+    """Formats a number without an exponent, as the schema requires."""
     if "e" in repr(number):
         return f"{number:.20f}".rstrip("0").rstrip(".")
     return repr(number)
 
 
 def cdl_file(grades: Sequence[tuple[str, Cdl]], collection: bool) -> bytes:
-    """A .ccc collection of the grades, each under its id; or the one grade as .cc."""
+    """Writes the grades as a .ccc collection, each under its id, or the one grade as a .cc."""
     root = Element("ColorCorrectionCollection", xmlns=NAMESPACE)
     for name, cdl in grades:
         add_cdl(add(root, "ColorCorrection", id=name), cdl)
@@ -66,7 +66,7 @@ def cdl_file(grades: Sequence[tuple[str, Cdl]], collection: bool) -> bytes:
 
 
 def _holds_a_grade(element: Element) -> bool:
-    """ASC_CC_XML is a reference when it is empty, and a wrapper when it holds a ColorCorrection."""
+    """Tells a grade from an ASC_CC_XML that is an empty reference, or only wraps a ColorCorrection."""
     return element.tag == "colorcorrection" or (len(element) > 0 and element.find("colorcorrection") is None)
 
 
@@ -79,11 +79,11 @@ def _corrections(root: Element, path: str) -> dict[Element, Shot]:
             try:
                 shot.cdl = read_cdl(element, where)
             except RequestError as error:
-                shot.spoil(str(error))
+                shot.record_error(str(error))
     return shots
 
 
-def _strays(root: Element, corrections: Iterable[Element], path: str) -> list[Shot]:
+def _misplaced_grades(root: Element, corrections: Iterable[Element], path: str) -> list[Shot]:
     inside = {each for element in corrections for each in element.iter()}
     if all(each in inside for each in descendants(root, "slope", "offset", "power", "saturation")):
         return []
@@ -106,4 +106,4 @@ def collection_shots(text: str, path: str) -> list[Shot]:
                     by_id[reference].names += media
                 else:
                     unresolved.append(Shot(f"{path}, reference to {reference!r} in another file", [reference, *media]))
-    return [*shots.values(), *unresolved, *_strays(root, shots, path)]
+    return [*shots.values(), *unresolved, *_misplaced_grades(root, shots, path)]

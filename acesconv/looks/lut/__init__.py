@@ -1,1 +1,1 @@
-"""LUT files, and what a LUT does."""
+"""Reading, writing and analysing LUTs."""

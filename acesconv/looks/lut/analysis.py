@@ -1,4 +1,4 @@
-"""What a look does to the colour cube, after Arrighetti, "Motion Picture Colour Science and film 'Look'", §2–4."""
+"""Analyses a look's effect on the colour cube (Arrighetti, "Motion Picture Colour Science and film 'Look'", §2–4)."""
 
 from dataclasses import dataclass
 from itertools import permutations
@@ -19,7 +19,7 @@ _LEAST_CHROMA = 0.05  # nearer the neutral axis, hue is undefined
 
 
 def _determinants(outputs: Floats) -> Floats:
-    """The Jacobian's determinant in each of the six tetrahedra of each cell."""
+    """Returns the Jacobian's determinant in each of the six tetrahedra of each cell."""
     cells = len(outputs) - 1
 
     def at_corner(r: int, g: int, b: int) -> Floats:
@@ -38,7 +38,7 @@ def _determinants(outputs: Floats) -> Floats:
 
 
 def _along_edges(field: Floats, axis: int) -> Floats:
-    """The field's component along an axis, midway between neighbouring nodes."""
+    """Returns the field's component along an axis, midway between neighbouring nodes."""
     component = field[..., axis]
     return np.delete(component, 0, axis) / 2 + np.delete(component, -1, axis) / 2
 
@@ -48,7 +48,7 @@ def _rms(components: list[Floats]) -> float:
 
 
 def _helmholtz(displacement: Floats) -> tuple[float, float]:
-    """The RMS of the field's curl-free part (its nearest gradient, by a cosine transform) and of the rest."""
+    """Returns the RMS of the field's curl-free part (found by a cosine transform) and of the rest."""
     size = len(displacement)
     edges = [_along_edges(displacement, axis) for axis in range(3)]
     divergence = sum(np.diff(edge, axis=axis, prepend=0, append=0) for axis, edge in enumerate(edges))
@@ -69,7 +69,7 @@ def _helmholtz(displacement: Floats) -> tuple[float, float]:
 
 
 def _box(inputs: Floats, cells: Array) -> dict[str, list[float]] | None:
-    """The inputs that enclose the marked cells."""
+    """Returns the range of inputs that encloses the marked cells."""
     if not cells.any():
         return None
     lowest_corners, highest_corners = inputs[:-1, :-1, :-1][cells], inputs[1:, 1:, 1:][cells]
@@ -82,14 +82,14 @@ def neutral_ramp(cube: Floats) -> Floats:
 
 
 class _Ramp(NamedTuple):
-    """Greys, and what becomes of them."""
+    """A grey ramp before and after the LUT."""
 
     inputs: Floats
     outputs: Floats
 
 
 def _own_entries(lut: Lut) -> _Ramp | None:
-    """Of a 1D LUT, in which much can happen between the nodes of a cube."""
+    """Samples a 1D LUT at its own entries, since much can happen between the nodes of a cube."""
     lengths = [_HALF_DOMAIN_SAMPLES if op.half_domain else op.length for op in lut.ops if isinstance(op, Table)]
     if lut.size or not lengths:
         return None
@@ -98,7 +98,7 @@ def _own_entries(lut: Lut) -> _Ramp | None:
 
 
 def _mark_lost_cells(lost: Array, inputs: Floats, ramp: _Ramp) -> None:
-    """Those in which a channel's curve is flat, or turns back."""
+    """Marks the cells in which a channel's curve is flat or turns back."""
     for channel in range(3):
         curve = ramp.outputs[:, channel]
         is_lost = np.diff(curve) * np.sign(curve[-1] - curve[0]) <= 0
@@ -133,7 +133,7 @@ class Analysis:
 
 
 def analyse(lut: Lut) -> Analysis:
-    """Samples its whole range of inputs, on the cube's own nodes where it has from 9 to 65 a side."""
+    """Samples the LUT's whole range of inputs, on the cube's own nodes where it has from 9 to 65 a side."""
     size = lut.size if 9 <= lut.size <= 65 else 33
     inputs = lut.input_lattice(size)
     outputs = evaluate(lut.ops, inputs)

@@ -1,4 +1,4 @@
-"""Hue about the neutral axis, and a look that leaves it alone (Arrighetti §3)."""
+"""Hue about the neutral axis, and a look that preserves it (Arrighetti §3)."""
 
 from collections.abc import Sequence
 
@@ -25,10 +25,11 @@ def _distance_from_grey(rgb: Floats) -> Floats:
     return distance
 
 
-def keeping_hue(look: Sequence[Op]) -> Function:
-    """The look's mean of R, G and B and its chroma, at the input's hue.
+def with_hue_preserved(look: Sequence[Op]) -> Function:
+    """Combines the look's mean of R, G and B and its chroma with the input's hue.
 
-    Chroma is measured from what the look makes of grey. A tint would otherwise jump from hue to hue around neutral."""
+    Chroma is measured from what the look makes of grey. A tint would otherwise jump from hue to hue around neutral.
+    """
 
     def apply(pixels: Floats) -> Floats:
         greys = _grey(pixels)

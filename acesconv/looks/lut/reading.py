@@ -20,15 +20,43 @@ from acesconv.looks.ocio.translate import direction, ops_of, ops_on_opaque
 from acesconv.tables.text import MAX_LUT_BYTES, decode_text, parse_number, read_bytes
 from acesconv.tables.xml import without_declaration
 
+_SIZE = re.compile(r"(?im)^[ \t]*LUT_[13]D_SIZE\b")
+_KEYWORD_LINE = re.compile(r"(?m)^[ \t]*([A-Za-z_]\w*)(.*)")
+_NUMBERS_AFTER = {
+    "LUT_1D_SIZE": 1,
+    "LUT_3D_SIZE": 1,
+    "DOMAIN_MIN": 3,
+    "DOMAIN_MAX": 3,
+    "LUT_1D_INPUT_RANGE": 2,
+    "LUT_3D_INPUT_RANGE": 2,
+    "LUT_IN_VIDEO_RANGE": 0,
+    "LUT_OUT_VIDEO_RANGE": 0,
+}
+_TO_VIDEO_RANGE = Affine.uniform(exact(940 - 64) / 1023, exact(64) / 1023)
+
+_Keywords = dict[str, list[float]]
+
+_LONGEST_FIRST_LINE = 1000
+_BINARY = (".icc", ".icm", ".pf")
+_NUMBER = r"[-+]?+(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:e[-+]?[0-9]++)?+"
+# 1D, 3D and 3DMESH are keywords, and a bracket may close a table.
+_BAD_ROW = re.compile(
+    rf"(?im)^[ \t]*+(?![13]D)(?=[-+0-9.\u2212]|nan\b|inf\b)(?!(?:{_NUMBER}(?:[ \t]++|$|(?=}})))++(?:$|[#}}]))"
+)
+GRADE_EXTENSIONS = (".cc", ".ccc", ".cdl", ".edl", ".ale")
+
 
 def _name_of_copy(path: str, extension: str) -> str:
-    """The LUT's own, since a Discreet LUT's name gives its depth; but with nothing that OpenColorIO would expand."""
+    """Names the temporary copy.
+
+    A Discreet LUT's name gives its depth, so only what OpenColorIO would expand is changed.
+    """
     name = os.path.splitext(os.path.basename(path))[0][-200:]
     return re.sub(r"[^A-Za-z0-9. -]", "_", name + extension) or "lut"
 
 
-class LutReading:
-    """`content` is the file at `path`, tidied. Files that it refers to are sought in that file's folder."""
+class _OcioLut:
+    """A LUT as OpenColorIO reads it from `content`, a tidied copy of `path`. Its references start at that folder."""
 
     def __init__(self, content: bytes, path: str, extension: str, inverse: bool) -> None:
         self._config = ocio.Config.CreateRaw()
@@ -56,11 +84,11 @@ class LutReading:
 
     @property
     def cube_size(self) -> int:
-        """0 if it has no cube."""
+        """Returns the size of its cube, or 0 if it has none."""
         return next((step.getGridSize() for step in self._steps if isinstance(step, ocio.Lut3DTransform)), 0)
 
     def unshaping_ops(self) -> list[Op]:
-        """From 0…1 across its main table back to its inputs: the inverse of its shaper."""
+        """Inverts the shaper, from 0…1 across the main table back to the LUT's inputs."""
         table = ocio.Lut3DTransform if self.cube_size else ocio.Lut1DTransform
         count = next((index for index, step in enumerate(self._steps) if isinstance(step, table)), 0)
         shaper = ocio.GroupTransform(self._steps[:count])
@@ -72,24 +100,7 @@ class LutReading:
         return ops
 
 
-_SIZE = re.compile(r"(?im)^[ \t]*LUT_[13]D_SIZE\b")
-_KEYWORD_LINE = re.compile(r"(?m)^[ \t]*([A-Za-z_]\w*)(.*)")
-_NUMBERS_AFTER = {
-    "LUT_1D_SIZE": 1,
-    "LUT_3D_SIZE": 1,
-    "DOMAIN_MIN": 3,
-    "DOMAIN_MAX": 3,
-    "LUT_1D_INPUT_RANGE": 2,
-    "LUT_3D_INPUT_RANGE": 2,
-    "LUT_IN_VIDEO_RANGE": 0,
-    "LUT_OUT_VIDEO_RANGE": 0,
-}
-_TO_VIDEO_RANGE = Affine.uniform(exact(940 - 64) / 1023, exact(64) / 1023)
-
-_Keywords = dict[str, list[float]]
-
-
-class PlainCube(NamedTuple):
+class _PlainCube(NamedTuple):
     """A .cube in Resolve's dialect, and the operations for what that cannot say."""
 
     text: str
@@ -124,7 +135,7 @@ def _keywords(text: str, path: str) -> _Keywords:
 
 
 def _domain(keywords: _Keywords, table: str, path: str, is_first: bool) -> tuple[list[float], list[float]]:
-    """The lowest and highest input of a table, in each channel. DOMAIN is of the first table."""
+    """Returns a table's lowest and highest input in each channel. DOMAIN applies to the first table."""
     range_keyword = f"LUT_{table}_INPUT_RANGE"
     low, high = keywords.get(range_keyword, [0.0, 1.0])
     lows, highs = [low, low, low], [high, high, high]
@@ -138,7 +149,7 @@ def _domain(keywords: _Keywords, table: str, path: str, is_first: bool) -> tuple
     return lows, highs
 
 
-def plain_cube(text: str, path: str) -> PlainCube:
+def _plain_cube(text: str, path: str) -> _PlainCube:
     text = re.sub(r"#.*", "", text)
     keywords = _keywords(text, path)
     tables = [table for table in ("1D", "3D") if f"LUT_{table}_SIZE" in keywords]
@@ -160,17 +171,7 @@ def plain_cube(text: str, path: str) -> PlainCube:
             warnings.append(f"{path}: LUT_{table}_INPUT_RANGE has no effect, as there is no {table} table.")
     # The head takes the place of empty lines, so that OpenColorIO's messages number the rows rightly.
     rows = re.sub(rf"\A\n{{0,{len(head)}}}", "", _KEYWORD_LINE.sub("", text))
-    return PlainCube("\n".join([*head, rows]), before, after, warnings)
-
-
-_LONGEST_FIRST_LINE = 1000
-_BINARY = (".icc", ".icm", ".pf")
-_NUMBER = r"[-+]?+(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:e[-+]?[0-9]++)?+"
-# 1D, 3D and 3DMESH are keywords, and a bracket may close a table.
-_BAD_ROW = re.compile(
-    rf"(?im)^[ \t]*+(?![13]D)(?=[-+0-9.\u2212]|nan\b|inf\b)(?!(?:{_NUMBER}(?:[ \t]++|$|(?=}})))++(?:$|[#}}]))"
-)
-GRADE_EXTENSIONS = (".cc", ".ccc", ".cdl", ".edl", ".ale")
+    return _PlainCube("\n".join([*head, rows]), before, after, warnings)
 
 
 def _cube_of(axes: Floats) -> Floats:
@@ -182,7 +183,7 @@ def _greys(size: int) -> Floats:
 
 
 def lattice(size: int) -> Floats:
-    """The nodes of a cube over 0…1, indexed [r][g][b]."""
+    """Returns the nodes of a cube over 0…1, indexed [r][g][b]."""
     return _cube_of(_greys(size))
 
 
@@ -193,7 +194,7 @@ class Lut(NamedTuple):
     warnings: list[str]
 
     def input_greys(self, size: int) -> Floats:
-        """Inputs over its whole range, spaced as its shaper spaces them. Without a shaper that rises, over 0…1."""
+        """Returns greys over the LUT's whole range, spaced by its shaper, or over 0…1 if no shaper rises."""
         try:
             axes = evaluate(self.unshape(), _greys(size))
         except (RequestError, ZeroDivisionError):
@@ -206,7 +207,7 @@ class Lut(NamedTuple):
 
 
 def _refuse_bad_rows(text: str, path: str) -> None:
-    """OpenColorIO reads a number only as far as it can: "0,5" as 0, and "0.5x7" as 0.5."""
+    """Refuses rows that OpenColorIO would half read: it takes "0,5" as 0, and "0.5x7" as 0.5."""
     notes = re.search(r"(?s)BEGIN METADATA.*END METADATA", text)
     for found in _BAD_ROW.finditer(text):
         if not (notes and notes.start() < found.start() < notes.end()):
@@ -215,9 +216,10 @@ def _refuse_bad_rows(text: str, path: str) -> None:
 
 
 def _clf_holds_nonfinite(content: bytes) -> bool:
-    """OpenColorIO puts finite numbers in their place, so they are sought in the text of the arrays.
+    """Looks for NaN and infinity in the arrays' text, since OpenColorIO replaces them.
 
-    A table with an entry for every half float has them by right."""
+    A table with an entry for every half float may hold them.
+    """
     arrays = re.findall(rb'<Array(?![^>]*"65536 [13]")[^>]*>([^<]*)', content)
     return any(re.search(rb"(?i)nan|inf", array) for array in arrays)
 
@@ -231,8 +233,8 @@ def _gives_nonfinite(lut: Lut) -> bool:
     return counts.nonfinite > 0
 
 
-def _cube_lut(cube: PlainCube, path: str, inverse: bool) -> Lut:
-    reading = LutReading(cube.text.encode() + b"\n", path, ".cube", inverse)
+def _cube_lut(cube: _PlainCube, path: str, inverse: bool) -> Lut:
+    reading = _OcioLut(cube.text.encode() + b"\n", path, ".cube", inverse)
     before, after = cube.before, cube.after
     if inverse:
         before = [op.inverse() for op in reversed(cube.after)]
@@ -245,7 +247,7 @@ def _cube_lut(cube: PlainCube, path: str, inverse: bool) -> Lut:
 
 
 def _with_short_start(xml: str, path: str) -> str:
-    """OpenColorIO does not know a CLF that is all on one long line."""
+    """Breaks the first line, since OpenColorIO does not recognise a CLF that is all on one long line."""
     body = without_declaration(xml, path)
     if "\n" in body[:_LONGEST_FIRST_LINE]:
         return body
@@ -263,9 +265,9 @@ def _lut(content: bytes, path: str, inverse: bool) -> Lut:
         else:
             _refuse_bad_rows(text, path)
             if is_cube(text):
-                return _cube_lut(plain_cube(text, path), path, inverse)
+                return _cube_lut(_plain_cube(text, path), path, inverse)
             content = text.encode() + b"\n"
-    reading = LutReading(content, path, extension, inverse)
+    reading = _OcioLut(content, path, extension, inverse)
     if extension == ".clf" and _clf_holds_nonfinite(content):
         raise _not_finite(path)
     return Lut(reading.ops, reading.cube_size, reading.unshaping_ops, [])

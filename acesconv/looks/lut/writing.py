@@ -34,7 +34,7 @@ def _rows(values: Floats) -> str:
 
 
 def cube_file(table: Floats, shaper: Shaper, title: str) -> bytes:
-    """With a curve for a shaper this is Resolve's dialect, since Iridas's has no place for one."""
+    """Writes a .cube. With a shaper curve it is in Resolve's dialect, since Iridas's has no place for one."""
     head = f"# {' '.join(title.split())}\n"
     curve = ""
     if isinstance(shaper, Domain):
@@ -63,7 +63,7 @@ def _add_log(root: Element, style: str, curve: Transfer) -> None:
 
 
 def clf_file(table: Floats, shaper: Shaper, title: str, table_curve: Transfer | None = None) -> bytes:
-    """The Academy/ASC Common LUT Format, version 3 (S-2014-006). `table_curve` is undone after the cube."""
+    """Writes the Academy/ASC Common LUT Format, version 3 (S-2014-006). `table_curve` is undone after the cube."""
     root = Element("ProcessList", id=xxhash.xxh3_128_hexdigest(table.tobytes()), compCLFversion="3.0")
     add(root, "Description", title)
     if isinstance(shaper, Domain):

@@ -24,7 +24,7 @@ _ADDED_DISPLAYS = {
     DCDM_DISPLAY: _Display("DCDM-D65", "sdr-video", "g26_xyzd65_display"),
     "ST2084-DCDM - Display": _Display("ST2084-DCDM-D65", "hdr-video", "pq_xyzd65_display"),
 }
-# An ACES 2 OutputTransform Transform's name says what it is: P3-D60_1000nit_in_Rec2100-D65_ST2084.
+# An ACES 2 Output Transform's name says what it is: P3-D60_1000nit_in_Rec2100-D65_ST2084.
 _OUTPUT_NAME = re.compile(
     r"(?P<gamut>Rec709|P3|Rec2100)-(?P<white>D6[05])_(?P<nits>[0-9]+)nit_in_(?P<container>[^_]+)_(?P<curve>.+)"
 )
@@ -53,7 +53,7 @@ def builtin_ops(style: str, inverse: bool) -> list[Op]:
 
 
 def gamut_compression_ops(inverse: bool) -> list[Op]:
-    """The ACES 1.3 Reference Gamut Compression, ACES2065-1 in and out, whatever the config."""
+    """Returns the ACES 1.3 Reference Gamut Compression, on ACES2065-1, whatever the config."""
     return builtin_ops("ACES-LMT - ACES 1.3 Reference Gamut Compression", inverse)
 
 
@@ -98,7 +98,7 @@ def _add_display(config: Any, name: str, transform_ids: str = "") -> None:
 
 
 def add_cinema_displays(config: Any) -> None:
-    """The ACES 2 config's cinema rendering, adapted to the DCI white; and as X′Y′Z′ (SMPTE ST 428-1)."""
+    """Adds the ACES 2 cinema rendering, both adapted to the DCI white and as X′Y′Z′ (SMPTE ST 428-1)."""
     _add_display(config, DCI_DISPLAY)
     _add_display(config, DCDM_DISPLAY, _id_list("P3-D65_48nit_in_XYZ-E_Gamma2pt6"))
     for display in (DCI_DISPLAY, DCDM_DISPLAY):
@@ -106,7 +106,7 @@ def add_cinema_displays(config: Any) -> None:
 
 
 def add_output(config: Any, output: OutputTransform) -> None:
-    """As a view that has the transform's own name."""
+    """Adds an Output Transform as a view that has the transform's own name."""
     if config.getColorSpace(output.display) is None:
         _add_display(config, output.display)
     space = config.getColorSpace(output.display)

@@ -39,8 +39,8 @@ def _space(found: Any, transform_ids: list[str]) -> Space:
     )
 
 
-def _loaded(uri: str) -> Any:
-    """Older configs of Blender's have the role `XYZ: XYZ`. It says nothing, and OpenColorIO 2 refuses it."""
+def _load_config(uri: str) -> Any:
+    """Loads a config. Blender's older ones have an empty role, `XYZ: XYZ`, that OpenColorIO 2 refuses."""
     try:
         return ocio.Config.CreateFromFile(uri)
     except ocio.Exception as error:
@@ -63,7 +63,7 @@ class Config:
         note_input(self.uri)
         with refusing(self.uri, "Check --ocio and $OCIO."):
             ocio.ClearAllCaches()  # they hold LUTs by path, so would keep one that has since changed
-            self._config = _loaded(self.uri)
+            self._config = _load_config(self.uri)
         roots = [self._config.getColorSpace(name) for name in _ACES_NAMES]
         if not any(roots):
             raise RequestError(f"{self.uri}: the config has no aces_interchange role. Add it, or use an ACES config.")
@@ -93,7 +93,7 @@ class Config:
         return [space.getName() for space in self._config.getColorSpaces() if not space.isData()]
 
     def space(self, name: str) -> Space | None:
-        """By name, alias, role or interop ID, in any letter case."""
+        """Finds a colour space by name, alias, role or interop ID, in any letter case."""
         found = self._config.getColorSpace(name) if name.isprintable() else None
         if found is None:
             return None
@@ -102,7 +102,7 @@ class Config:
         return _space(found, _transform_ids(found))
 
     def space_ops(self, name: str, to_aces: bool, reference: str | None = None) -> list[Op]:
-        """`reference` takes the place of ACES2065-1."""
+        """Converts between a space and ACES2065-1, or `reference` if that is given."""
         if to_aces:
             return self._run(ocio.ColorSpaceTransform(name, reference or self.aces), name)
         return self._run(ocio.ColorSpaceTransform(reference or self.aces, name), name)
@@ -114,7 +114,7 @@ class Config:
         return self._processor(ocio.DisplayViewTransform(self.aces, display, view))
 
     def light_of_greys(self, name: str, codes: tuple[float, ...]) -> list[float]:
-        """The ACES values, averaged over R, G and B, of a space's greys."""
+        """Returns the ACES values of a space's greys, averaged over R, G and B."""
         pixels = np.array([(code, code, code) for code in codes], dtype="float32")
         with refusing(name, f"Check the config {self.uri}."):
             processor = self.space_processor(name, self.aces)
@@ -131,17 +131,17 @@ class Config:
         ]
 
     def active_views(self, display: str) -> list[str]:
-        """The default comes first."""
+        """Lists a display's active views, with the default first."""
         views = self._defined_views(display)
         active = self._config.getActiveViews() if self._is_pinned else self._config.getViews(display)
         return [view for view in active if view in views]
 
     def views(self, display: str) -> list[str]:
-        """All of them: the active ones first."""
+        """Lists all of a display's views, with the active ones first."""
         return list(dict.fromkeys([*self.active_views(display), *self._defined_views(display)]))
 
     def add_academy_output(self, name: str) -> str | None:
-        """Makes an ACES 2 Output Transform a view of that name, and gives its display. None if there is no such."""
+        """Adds the ACES 2 Output Transform of this name as a view, and returns its display, if it exists."""
         output = academy.output_named(name) if self.uri == PINNED_CONFIG else None
         if output is None:
             return None
@@ -153,7 +153,7 @@ class Config:
         return self._config.getColorSpace(display if name == ocio.OCIO_VIEW_USE_DISPLAY_NAME else name)
 
     def output_ids(self, display: str, view: str) -> list[str]:
-        """An Output Transform's ID stands on both the display's colour space and the view's transform."""
+        """Returns the Output Transform IDs that both the display's colour space and the view's transform list."""
         space = self._shown_in(display, view)
         rendering = self._config.getViewTransform(self._config.getDisplayViewTransformName(display, view))
         if space is None or rendering is None:
@@ -171,7 +171,7 @@ class Config:
         return self._run(ocio.DisplayViewTransform(self.aces, display, view), display, inverse=to_aces)
 
     def looks(self) -> dict[str, list[str]]:
-        """The transform IDs of each look, by name."""
+        """Returns the transform IDs of each look, by name."""
         return {look.getName(): _transform_ids(look) for look in self._config.getLooks()}
 
     def look_ops(self, name: str, inverse: bool) -> list[Op]:

@@ -1,4 +1,4 @@
-"""OpenColorIO's exceptions as ours, and the environment variables on which its results depend."""
+"""Turns OpenColorIO's exceptions into ours, and tracks the environment variables that its results depend on."""
 
 import os
 import re
@@ -9,6 +9,10 @@ from typing import Any
 
 from acesconv.errors import RequestError, raise_if_shortage
 from acesconv.lazy import ocio
+
+_OPTIMISATION = "OCIO_OPTIMIZATION_FLAGS"
+_optimising = threading.Lock()
+_OF_A_USERS_CONFIG = ("OCIO_ACTIVE_DISPLAYS", "OCIO_ACTIVE_VIEWS", "OCIO_INACTIVE_COLORSPACES")
 
 
 def _shortened(message: str) -> str:
@@ -24,7 +28,7 @@ def _shortened(message: str) -> str:
 
 @contextmanager
 def refusing(subject: str, remedy: str, hide: str = "") -> Iterator[None]:
-    """`hide` is the name under which OpenColorIO knows the subject, where the user does not."""
+    """Reports OpenColorIO's errors as a RequestError. `hide` is a temporary name, which `subject` replaces."""
     try:
         yield
     except (ocio.Exception, ocio.ExceptionMissingFile, UnicodeError, TypeError, RuntimeError) as error:
@@ -33,13 +37,8 @@ def refusing(subject: str, remedy: str, hide: str = "") -> Iterator[None]:
         raise RequestError(f"{subject}: OpenColorIO says: {_shortened(message)}. {remedy}") from error
 
 
-_OPTIMISATION = "OCIO_OPTIMIZATION_FLAGS"
-_optimising = threading.Lock()
-_OF_A_USERS_CONFIG = ("OCIO_ACTIVE_DISPLAYS", "OCIO_ACTIVE_VIEWS", "OCIO_INACTIVE_COLORSPACES")
-
-
 def _mentioned(text: str, variables: dict[str, str]) -> dict[str, str]:
-    """OpenColorIO replaces $NAME wherever it stands, even in $NAME_more, and again within what it puts there."""
+    """Finds the variables that a text uses. OpenColorIO expands $NAME even in $NAME_more, and recursively."""
     found: dict[str, str] = {}
     for name, value in variables.items():
         if f"${name}" in text or f"${{{name}}}" in text or f"%{name}%" in text:
@@ -49,7 +48,7 @@ def _mentioned(text: str, variables: dict[str, str]) -> dict[str, str]:
 
 
 def _possible_names(text: str) -> Iterator[str]:
-    """$SHOT_grade may mean SHOT or SHOT_grade."""
+    """Yields every variable that a text may mean: $SHOT_grade may be SHOT or SHOT_grade."""
     for reference in re.finditer(r"\$\{?([A-Za-z_]\w*)|%([A-Za-z_]\w*)%", text):
         words = (reference[1] or reference[2]).split("_")
         yield from filter(None, ("_".join(words[:count]) for count in range(1, len(words) + 1)))
@@ -66,14 +65,14 @@ def _context_variables(config: Any) -> Mapping[str, str | None]:
 
 
 def variables_of(config: Any, is_pinned: bool) -> dict[str, str | None]:
-    """One that is not set has its declared default, or None, so that another machine's value cannot replace it."""
+    """Returns the config's variables. An unset one has its default or None, so no other machine's replaces it."""
     names = () if is_pinned else _OF_A_USERS_CONFIG
     return {**_context_variables(config), **{name: os.environ.get(name) for name in names}}
 
 
 @contextmanager
 def _own_flags() -> Iterator[None]:
-    """OpenColorIO lets the variable overrule the flags that it is passed, and that changes pixels."""
+    """Hides OCIO_OPTIMIZATION_FLAGS, which would overrule our flags and so change pixels."""
     with _optimising:
         users = os.environ.pop(_OPTIMISATION, None)
         try:

@@ -61,7 +61,7 @@ def _times(matrix: matrices.Matrix, colour: Colour) -> Colour:
 
 
 def _light(curve: str, code: float) -> float:
-    """In any unit. For HLG it is scene light."""
+    """Decodes a code to light in any unit, which for HLG is scene light."""
     code = min(max(code, 0.0), 1.5)
     if curve == "pq":  # SMPTE ST 2084
         power = code ** (32 / 2523)
@@ -74,7 +74,7 @@ def _light(curve: str, code: float) -> float:
 
 
 def _curve_of(encode: Probe) -> str:
-    """The curve that gives back the greys, but for a gain."""
+    """Names the curve that decodes the greys correctly, apart from a gain."""
     codes = [encode((grey, grey, grey))[1] for grey in _GREYS]
     for curve, gamma in (*((name, 1.0) for name in (*GAMMAS, "pq", "hlg")), ("hlg", _HLG_SYSTEM_GAMMA)):
         gains = [_light(curve, code) ** gamma / grey for code, grey in zip(codes, _GREYS, strict=True)]
@@ -98,7 +98,7 @@ def _gamut_error(encode: Probe, curve: str, gamut: str) -> float:
 
 
 def plain_signal(encode: Probe) -> Signal:
-    """Of a transform from ACES2065-1 that is only a matrix and a curve. For any other it is empty."""
+    """Identifies a transform from ACES2065-1 that is only a matrix and a curve. Any other gives nothing."""
     curve = _curve_of(encode)
     if not curve:
         return Signal()
@@ -113,7 +113,7 @@ def through_xyz(encode: Probe) -> Probe:
 
 
 def signal_of_last_steps(processor: Any) -> Signal:
-    """A rendering usually ends with a matrix from XYZ and a curve, or at least with the curve."""
+    """Identifies a rendering by its last steps, which are usually a matrix from XYZ and a curve."""
     steps = list(processor.createGroupTransform())
     curve = ""
     for count in range(1, min(len(steps), _LONGEST_ENCODING) + 1):
@@ -130,7 +130,7 @@ def _greens(render: Probe, *greys: float) -> list[float]:
 
 
 def has_tone_scale(render: Probe) -> bool:
-    """Whether a transform from ACES2065-1 leaves room above diffuse white, and is more than a curve."""
+    """Tells whether a transform from ACES2065-1 leaves room above diffuse white, and is more than a curve."""
     grey, white, highlight, bright, brightest = _greens(render, MID_GREY, 1.0, 2.0, *_BRIGHTEST)
     is_linear = math.isclose(highlight - white, (white - grey) / (1 - MID_GREY), rel_tol=0.01)
     levels_off_above_1 = bright > 1.1 and brightest - bright < 0.01  # as for an extended range
@@ -139,7 +139,7 @@ def has_tone_scale(render: Probe) -> bool:
 
 
 def curve_by_levels(render: Probe, is_said_to_be_hdr: bool) -> str:
-    """For a rendering that is baked into a LUT. Only in PQ is diffuse white near half, and the peak well short of 1."""
+    """Infers the curve of a baked rendering. Only PQ has diffuse white near half and a peak well below 1."""
     black, grey, white, bright, brightest = _greens(render, 0.0, MID_GREY, 1.0, *_BRIGHTEST)
     has_low_peak = brightest < 0.93 and brightest - bright < 0.01
     if is_said_to_be_hdr:
@@ -152,12 +152,12 @@ def _plain_words(name: str) -> str:
 
 
 def is_named_as_no_picture(name: str) -> bool:
-    """As log, linear or false colour is."""
+    """Tells whether the name says log, linear, raw or false colour."""
     return bool(re.search(_NOT_FOR_A_DISPLAY, _plain_words(name)))
 
 
 def signal_in_name(name: str) -> Signal:
-    """What the words state, and no more."""
+    """Returns the curve and gamut that the name states, and assumes nothing more."""
     words = re.sub(_LIMITING_GAMUT, "", _plain_words(name))
     curve = next((curve for curve, pattern in _CURVE_WORDS.items() if re.search(pattern, words)), "")
     gamut = next((gamut for gamut, pattern in _GAMUT_WORDS.items() if re.search(pattern, words)), "")
@@ -167,5 +167,5 @@ def signal_in_name(name: str) -> Signal:
 
 
 def as_usual(signal: Signal) -> Signal:
-    """A display that is called Rec.709 has Rec.1886's curve, and one that is called HLG has Rec.2020's primaries."""
+    """Completes a signal by convention: Rec.709 has Rec.1886's curve, and HLG has Rec.2020's primaries."""
     return signal.completed_by(Signal(_USUAL_CURVES.get(signal.gamut, ""), _USUAL_GAMUTS.get(signal.curve, "")))

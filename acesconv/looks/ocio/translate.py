@@ -1,4 +1,4 @@
-"""An OpenColorIO processor as our own operations, step by step."""
+"""Translates an OpenColorIO processor into our own operations, step by step."""
 
 from collections.abc import Callable, Sequence
 from itertools import groupby
@@ -9,26 +9,6 @@ from acesconv.colour.ops import Function, Op
 from acesconv.lazy import np, ocio
 from acesconv.looks.ocio.library import lossless, lossless_on_cpu
 from acesconv.looks.ocio.steps import formulas, renderings, tables
-
-
-def _takes_colour_from_alpha(step: Any) -> bool:
-    return isinstance(step, ocio.MatrixTransform) and any(step.getMatrix()[3:12:4])
-
-
-def ops_on_opaque(processor: Any, identity: str = "") -> list[Op]:
-    """What it does to pixels whose alpha is 1."""
-    if not any(map(_takes_colour_from_alpha, processor.createGroupTransform())):
-        return ops_of(processor, identity)
-    cpu = lossless_on_cpu(processor)
-
-    def apply(pixels: Floats) -> Floats:
-        rgba = np.ones((len(pixels), 4), "float32")
-        rgba[:, :3] = pixels.clip(-1e30, 1e30)
-        cpu.applyRGBA(rgba)
-        return rgba[:, :3].astype("float64")
-
-    return [Function(apply, f"OpenColorIO {ocio.__version__} opaque {cpu.getCacheID()} {identity}")]
-
 
 _FLOAT32_LIMIT = 1e30
 
@@ -47,6 +27,25 @@ _TRANSLATORS: dict[str, Callable[[Any, bool], Sequence[Op] | None]] = {
     "GradingRGBCurveTransform": renderings.master_curve,
     "FixedFunctionTransform": renderings.fixed_function,
 }
+
+
+def _takes_colour_from_alpha(step: Any) -> bool:
+    return isinstance(step, ocio.MatrixTransform) and any(step.getMatrix()[3:12:4])
+
+
+def ops_on_opaque(processor: Any, identity: str = "") -> list[Op]:
+    """Translates what the processor does to pixels whose alpha is 1."""
+    if not any(map(_takes_colour_from_alpha, processor.createGroupTransform())):
+        return ops_of(processor, identity)
+    cpu = lossless_on_cpu(processor)
+
+    def apply(pixels: Floats) -> Floats:
+        rgba = np.ones((len(pixels), 4), "float32")
+        rgba[:, :3] = pixels.clip(-1e30, 1e30)
+        cpu.applyRGBA(rgba)
+        return rgba[:, :3].astype("float64")
+
+    return [Function(apply, f"OpenColorIO {ocio.__version__} opaque {cpu.getCacheID()} {identity}")]
 
 
 def direction(inverse: bool) -> Any:
@@ -76,7 +75,7 @@ def _through_opencolorio(steps: list[Any], identity: str) -> Function:
 
 
 def ops_of(processor: Any, identity: str = "") -> list[Op]:
-    """`identity` names the content of the file that the processor was read from."""
+    """Translates a processor. `identity` names the content of the file that it was read from."""
     steps = lossless(processor).createGroupTransform()
     translated = [(step, _own_ops(step)) for step in steps]
     ops: list[Op] = []

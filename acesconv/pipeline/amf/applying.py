@@ -1,4 +1,4 @@
-"""What an AMF asks for: the transforms that are not yet in the pixels, as an encoding, stages and a display."""
+"""Turns the transforms of an AMF that are not yet in the pixels into a source encoding, stages and a display."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -8,7 +8,7 @@ from acesconv.errors import RequestError
 from acesconv.files.inputs import note_input
 from acesconv.looks.lut.reading import read_lut
 from acesconv.looks.ocio.config import ACES_1_CONFIG
-from acesconv.looks.ocio.views import display_called
+from acesconv.looks.ocio.displays import display_called
 from acesconv.media.sequence import Sequence as FrameSequence
 from acesconv.pipeline.amf import ids
 from acesconv.pipeline.amf.reading import read_amf
@@ -46,7 +46,7 @@ class AmfInput:
             settings = settings._replace(ocio=ACES_1_CONFIG)
         self.catalogue = Catalogue(settings)
         for transform in self.transforms:
-            self._why_skipped.append(self._take_up(transform))
+            self._why_skipped.append(self._add_to_route(transform))
             if not self._why_skipped[-1]:
                 self.used.append(transform)
         if self._input_is_asked and not self.source:
@@ -55,7 +55,7 @@ class AmfInput:
             raise RequestError(f"{path}: no output transform of it chooses the display. Name one: --to display:srgb.")
 
     def route(self, stages: Sequence[str]) -> Route:
-        """What the AMF asks for, followed by the user's own stages."""
+        """Returns the route that the AMF asks for, followed by the user's own stages."""
         applied = {each.role for each in self.transforms if each.applied}
         frames_are_aces = "input" in applied and "output" not in applied
         sidecar = Sidecar(
@@ -68,12 +68,12 @@ class AmfInput:
         return Route(self.source, self.target, stages, self.catalogue.settings, sidecar)
 
     def is_past_input(self, source: Encoding) -> bool:
-        """Whether frames that are read as `source` have been through an input transform that the AMF still asks for."""
+        """Tells whether frames read as `source` have had an input transform that the AMF still asks for."""
         asked = None if self._source_is_named else self.source
         return asked is not None and source.name != self.catalogue.find(asked).name
 
     def report(self, sources: Sequence[Encoding]) -> list[str]:
-        """A line for each transform. `sources` are what the clips are read as."""
+        """Returns a line for each transform. `sources` are the encodings that the clips are read as."""
         lines = []
         for transform, why in zip(self.transforms, self._why_skipped, strict=True):
             if transform.role == "input" and sources and all(map(self.is_past_input, sources)):
@@ -89,7 +89,7 @@ class AmfInput:
         ]
 
     def _note_files(self) -> None:
-        """Also those that are not needed now: the AMF is of no use without them."""
+        """Protects every file that the AMF names as an input, even those that this conversion does not need."""
         for transform in self.transforms:
             if transform.file:
                 with suppress(RequestError):
@@ -123,8 +123,8 @@ class AmfInput:
             f"{self.path}: the {what or transform.label} is unknown, and is still to be applied. {remedy}."
         )
 
-    def _take_up(self, transform: AmfTransform) -> str:
-        """Makes the transform a part of the route and returns nothing, or returns why it is not one."""
+    def _add_to_route(self, transform: AmfTransform) -> str:
+        """Adds the transform to the route and returns nothing, or returns why it is skipped."""
         if transform.applied:
             return "it is already applied"
         if transform.role == "input":
@@ -133,8 +133,8 @@ class AmfInput:
             return self._look(transform)
         return self._output(transform)
 
-    def _known(self, view: ids.View) -> str:
-        """The name under which our catalogue now has it, whichever config it is from."""
+    def _register(self, view: ids.View) -> str:
+        """Adds a view from any config to our catalogue, and returns its name there."""
         encoding = view.encoding()
         self.catalogue.add(encoding)
         return encoding.name
@@ -155,7 +155,7 @@ class AmfInput:
             self.source = self._input_from_file(transform)
         elif transform.ids and ids.is_inverse(transform.ids[0]):
             if view := ids.view_of(transform.ids, self.catalogue):
-                self.source = self._known(view)
+                self.source = self._register(view)
         elif transform.ids and not ids.leaves_aces(transform.ids[0]):
             self.source = ids.space_of(transform.ids[0], self.catalogue)
         if not self.source:
@@ -218,5 +218,5 @@ class AmfInput:
             if display not in config.displays() or view.name not in config.views(display):
                 return f"{display} has no view {view.name!r}"
             view = view._replace(display=display)
-        self.target = self._known(view)
+        self.target = self._register(view)
         return ""

@@ -1,4 +1,4 @@
-"""What a transform ID means: an encoding, a look, or a display and view."""
+"""Resolves an ACES transform ID to an encoding, a look, or a display and view."""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -16,7 +16,7 @@ from acesconv.pipeline.encodings.logc3 import LOGC3_AT_800, OTHER_LOGC3, logc3_n
 from acesconv.pipeline.stages.contract import Stage, StageContext
 from acesconv.pipeline.stages.looks import GamutCompress, Look
 
-Thing = TypeVar("Thing")
+_Item = TypeVar("_Item")
 
 _NEWEST_CONFIG = "ocio://studio-config-latest"
 _ID = re.compile(r"(?P<inverse>Inv)?(?P<kind>\w+)\.(?:(?P<maker>[^.]+)\.)?(?P<name>.+?)\.a[0-9][.v0-9]*")
@@ -56,16 +56,16 @@ def _meaning(transform_id: str) -> _BareId:
     return _BareId((found["maker"] or "Academy").lower(), _OTHER_NAMES.get(name, name))
 
 
-def _best_listed(ids: Sequence[str], listed: Iterable[tuple[Thing, list[str]]]) -> Thing | None:
-    """What lists one of the very IDs, or else one that means the same."""
+def _best_listed(ids: Sequence[str], listed: Iterable[tuple[_Item, list[str]]]) -> _Item | None:
+    """Returns the item that lists one of these exact IDs, or else one that lists an equivalent."""
     wanted = set(map(_bare, ids))
     meanings = [_meaning(each) for each in ids]
     alike = []
-    for thing, its_ids in listed:
+    for item, its_ids in listed:
         if wanted.intersection(map(_bare, its_ids)):
-            return thing
+            return item
         if any(_meaning(each).is_like(meaning) for each in its_ids for meaning in meanings):
-            alike.append(thing)
+            alike.append(item)
     return alike[0] if alike else None
 
 
@@ -82,7 +82,7 @@ def is_gamut_compression(transform_id: str) -> bool:
 
 
 def _catalogues(catalogue: Catalogue) -> Iterator[Catalogue]:
-    """The request's, then the built-in ones: each lists only its own version's IDs, and older configs list none."""
+    """Yields the request's catalogue and then the built-in ones, as each config lists only its own version's IDs."""
     yield catalogue
     for uri in (ACES_1_CONFIG, PINNED_CONFIG, _NEWEST_CONFIG):
         yield catalogue.once(Catalogue, catalogue.settings._replace(ocio=uri))
@@ -101,7 +101,7 @@ def _own_space(meaning: _BareId) -> str | None:
 
 
 def space_of(transform_id: str, catalogue: Catalogue) -> str | None:
-    """The encoding that this transform joins to ACES2065-1, by a name that the catalogue then knows."""
+    """Names the encoding that this transform connects to ACES2065-1, and adds it to the catalogue if needed."""
     if own := _own_space(_meaning(transform_id)):
         return own
     for each in _catalogues(catalogue):

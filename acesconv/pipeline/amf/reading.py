@@ -7,12 +7,20 @@ from urllib.parse import unquote
 from xml.etree.ElementTree import Element
 
 from acesconv.errors import RequestError
-from acesconv.looks.cdl.matching import is_of_any_clip, stem, word_runs
+from acesconv.looks.cdl.matching import is_generic_name, stem, word_runs
 from acesconv.looks.cdl.xml import read_cdl
 from acesconv.media.sequence import Sequence
 from acesconv.pipeline.amf.transform import ROLES, AmfTransform, Digest, Role
 from acesconv.tables.text import read_text
 from acesconv.tables.xml import descendants, parse_xml
+
+_ROLE_OF_TAG = {f"{role}transform": role for role in ROLES}
+# Programs of 2020 wrote these, from a draft of version 1.
+_EARLY_NAMES = {
+    "looktransformworkingspace": "cdlworkingspace",
+    "tolooktransformworkingspace": "tocdlworkingspace",
+    "fromlooktransformworkingspace": "fromcdlworkingspace",
+}
 
 
 class ClipId(NamedTuple):
@@ -28,12 +36,12 @@ class ClipId(NamedTuple):
     def _has_pattern_of(self, sequence: Sequence) -> bool:
         own = os.path.basename(self.file)
         is_same = re.sub("#+", "#", own) == f"{sequence.pattern.head}#{sequence.pattern.tail}"
-        return is_same and not is_of_any_clip(stem(own))
+        return is_same and not is_generic_name(stem(own))
 
     def covers(self, sequence: Sequence) -> bool:
-        """Whether these may be its frames. Either name may have words added, and a folder may bear it."""
+        """Tells whether these may be the clip's frames. Either name may have words added, or be a folder's."""
         own_names = {stem(name) for name in (self.name, self.file)} - {""}
-        own_names = {name for name in own_names if not is_of_any_clip(name)} or own_names
+        own_names = {name for name in own_names if not is_generic_name(name)} or own_names
         if not own_names:
             return True
         first = sequence.frame_at(0)
@@ -45,17 +53,8 @@ class ClipId(NamedTuple):
             return True
         if own_names & ({clip, stem(name)} | word_runs(stem(name)) | word_runs(os.path.basename(folder))):
             return True
-        telling = os.path.basename(folder).casefold() if is_of_any_clip(clip) else clip
-        return any(telling in word_runs(own) for own in own_names)
-
-
-_ROLE_OF_TAG = {f"{role}transform": role for role in ROLES}
-# Programs of 2020 wrote these, from a draft of version 1.
-_EARLY_NAMES = {
-    "looktransformworkingspace": "cdlworkingspace",
-    "tolooktransformworkingspace": "tocdlworkingspace",
-    "fromlooktransformworkingspace": "fromcdlworkingspace",
-}
+        distinctive = os.path.basename(folder).casefold() if is_generic_name(clip) else clip
+        return any(distinctive in word_runs(own) for own in own_names)
 
 
 class Amf(NamedTuple):
@@ -76,14 +75,14 @@ def _is_applied(element: Element, role: Role, path: str) -> bool:
 
 
 def _own_ids(element: Element) -> tuple[str, ...]:
-    """Not those of a grade's working space."""
+    """Returns a transform's IDs, without those of a grade's working space."""
     of_working_space = element.findall("cdlworkingspace//transformid")
     own = [each for each in descendants(element, "transformid") if each not in of_working_space]
     return tuple(_text(each, ".") for each in own)
 
 
 def _unresolved(element: Element) -> str:
-    """The schema lets each part of a transform be a file or a UUID. The rest of it must not pass for the whole."""
+    """Finds a part of a transform that is only a file or a UUID, so that the rest is not taken for the whole."""
     parts = [each for each in element.iter() if each is not element and each.find("transformid") is None]
     return next(filter(None, (_text(part, "file") or _text(part, "uuid") for part in parts)), "")
 

@@ -37,7 +37,7 @@ def file_digest(path: str) -> Digest:
 
 
 def address_of(path: str, folder: str) -> str:
-    """How an AMF in `folder` names this file."""
+    """Returns the address by which an AMF in `folder` names this file."""
     return quote(os.path.relpath(path, folder), errors="surrogateescape")
 
 
@@ -75,7 +75,10 @@ class AmfTransform(NamedTuple):
         return " ".join([self.role, "transform", *name.split()])
 
     def path(self, amf_path: str) -> str:
-        """Of the file that it names. The schema wants an address, but some programs write a bare path."""
+        """Returns the path of the transform's file.
+
+        The schema wants an address, but some programs write a bare path.
+        """
         try:
             address = urlsplit(self.file)
         except ValueError:
@@ -93,7 +96,7 @@ class AmfTransform(NamedTuple):
         return as_address
 
     def local_file(self, amf_path: str) -> str:
-        """The file that it names, checked against its hash."""
+        """Returns the path of the transform's file, after checking its hash."""
         path = self.path(amf_path)
         if self.digest:
             _refuse_another_file(path, self.digest, amf_path)

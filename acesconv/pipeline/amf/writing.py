@@ -37,7 +37,7 @@ def _input(source: Encoding) -> AmfTransform:
 
 
 def _working_space(space: Encoding, catalogue: Catalogue) -> tuple[str, str]:
-    """The IDs of the ways into a grade's space and out of it, where they exist."""
+    """Returns the IDs of the transforms into and out of a grade's space, where they exist."""
     if any(space is each for each in catalogue.own):
         if space.kind == "density":
             return "", space.transform_id
@@ -50,7 +50,7 @@ def _working_space(space: Encoding, catalogue: Catalogue) -> tuple[str, str]:
 
 
 def _moved(transform: AmfTransform, amf_path: str, folder: str) -> AmfTransform:
-    """A file that the old AMF names is named again from the new one's folder."""
+    """Makes a file that the old AMF names relative to the new one's folder."""
     if not transform.file or re.match(r"/|\w+:", transform.file):
         return transform
     return transform._replace(file=address_of(transform.path(amf_path), folder))
@@ -77,7 +77,7 @@ def _look(bound: BoundStage, catalogue: Catalogue, folder: str) -> AmfTransform:
 
 
 def _still_to_come(look: AmfTransform) -> AmfTransform:
-    """The schema refuses ACES 1's IDs for the gamut compression."""
+    """Prepares an unapplied look for writing. The schema refuses ACES 1's IDs for the gamut compression."""
     if any(is_gamut_compression(each) and not is_inverse(each) for each in look.ids):
         return look._replace(ids=(_GAMUT_COMPRESSION,))
     return look
@@ -142,7 +142,7 @@ def _add_info(parent: Element, tag: str, identity: object) -> Element:
 
 
 def _allowed(ids: Iterable[str], place: str) -> str | None:
-    """The first ID that the schema takes there. It refuses some real ones, such as ACES 1's gamut compression."""
+    """Returns the first ID that the schema allows there. It refuses some real ones, like ACES 1's gamut compression."""
     kinds = _ID_KINDS[place]
     # Under ACES 1, a maker's transforms end a1.v1 and the Academy's a1.0.3; an input may be only a maker's IDT.
     makers = "IDT" if place == "input" else kinds.aces_1
@@ -154,7 +154,7 @@ def _allowed(ids: Iterable[str], place: str) -> str | None:
 
 
 def _id_elements(transform: AmfTransform) -> dict[str, str]:
-    """Its IDs, by the element that wraps each; nothing wraps a plain one."""
+    """Returns a transform's IDs, keyed by the element that wraps each. A plain ID has no wrapper."""
     if plain := _allowed(transform.ids, transform.role):
         return {"": plain}
     if transform.role == "input":
@@ -223,7 +223,7 @@ def _add_system_version(info: Element, transforms: list[AmfTransform]) -> None:
 
 
 def amf_file(transforms: list[AmfTransform], clip: str, pattern: str, frames: tuple[int, int] | None) -> bytes:
-    """`pattern` has a # for each digit of `frames`, the first and last; without frames it is one file's name."""
+    """Writes an AMF. `pattern` has a # for each digit of the frame numbers, or is a single file's name."""
     root = Element("acesMetadataFile", {"xmlns": "urn:ampas:aces:amf:v2.0", "xmlns:cdl": NAMESPACE, "version": "2.0"})
     identity = (transforms, pattern, frames)
     _add_info(root, "amfInfo", identity)

@@ -41,7 +41,7 @@ _ANY_PRIMARIES = "lin-rgb:"
 
 
 class Settings(NamedTuple):
-    """What the meaning of an encoding's name depends on."""
+    """The options that the meaning of an encoding's name depends on."""
 
     adapt: str = "bradford"
     stock: str | None = None
@@ -56,7 +56,7 @@ class Settings(NamedTuple):
         return self.ocio or os.environ.get("OCIO") or None
 
 
-def _make_a_space(primaries: Primaries, adapt: str) -> bool:
+def _define_a_space(primaries: Primaries, adapt: str) -> bool:
     if not (all(abs(number) < 100 for number in primaries) and primaries.white_y > 1e-3):
         return False
     try:
@@ -85,7 +85,7 @@ class Catalogue:
         self._config: ocio_config.Config | None = None
 
     def once(self, make: Callable[..., Made], *arguments: Hashable) -> Made:
-        """make(*arguments), or its refusal, kept for this request alone: by the next, a file may have changed."""
+        """Caches make(*arguments), or its error, for this request alone, since a file may change before the next."""
         key = (make, arguments)
         if key not in self._made:
             try:
@@ -104,14 +104,14 @@ class Catalogue:
         return self._config
 
     def context_variables(self) -> dict[str, str | None]:
-        """The environment variables that the config depends on, with their values; none if it was not needed."""
+        """Returns the environment variables that the config depends on, or none if it was not loaded."""
         return self._config.variables() if self._config else {}
 
     def add(self, encoding: Encoding) -> None:
         self._found[encoding.name.lower()] = encoding
 
     def find(self, name: str) -> Encoding:
-        """Our own names win over the config's, which config:NAME reaches."""
+        """Finds an encoding by name. Our own names win over the config's, which config:NAME reaches."""
         name = name.strip()
         key = name.lower()
         if key not in self._found:
@@ -123,13 +123,13 @@ class Catalogue:
         return self._found[key]
 
     def with_primaries(self, primaries: Primaries) -> Encoding:
-        """The known linear space that these are within 0.001 of, or else a space of their own."""
+        """Returns the known linear space within 0.001 of these primaries, or else a new space."""
         for known in self.own:
             if known.primaries and known.primaries.matches(primaries):
                 return known
         name = _ANY_PRIMARIES + ",".join(f"{number:.7g}" for number in primaries)
         primaries = Primaries(*(float(f"{number:.7g}") for number in primaries))
-        if not _make_a_space(primaries, self.settings.adapt):
+        if not _define_a_space(primaries, self.settings.adapt):
             raise RequestError(f"the chromaticities of {name} make no colour space. Name one with --from.")
         return linear_rgb(name, "linear RGB of these chromaticities", primaries, self.settings.adapt)
 
@@ -157,7 +157,7 @@ class Catalogue:
         return found._replace(name=name, primaries=twin.primaries if twin else None)
 
     def _differs(self, encoding: Encoding, space: ocio_config.Space) -> bool:
-        """Whether it is one of our own, and a user's config means something else by its name."""
+        """Tells whether the encoding is one of ours, and a user's config means something else by its name."""
         if not self.settings.config_uri or not any(encoding is each for each in self.own):
             return False
         # The config's spaces are adapted, whatever --adapt says.
@@ -165,7 +165,7 @@ class Catalogue:
         return not from_config.agrees_with(self.config, space, usual)
 
     def clash(self, name: str) -> str | None:
-        """The warning for a name of ours to which the user's config gives another meaning."""
+        """Returns a warning if the user's config gives another meaning to one of our names."""
         name = name.strip()
         ours = self.find(name)
         # The Academy's names mean one thing, which is not worth loading $OCIO for.
@@ -186,7 +186,7 @@ class Catalogue:
         )
 
     def in_place_of(self, space_name: str) -> Encoding | None:
-        """The encoding that is already known by the name of a config's space. ACES 1.2 has ACES - ACEScg."""
+        """Returns the encoding that we already know by a config space's name, such as ACES - ACEScg."""
         if space_name == self.config.aces:
             return ACES
         return self._found.get(space_name.lower().removeprefix("aces - "))

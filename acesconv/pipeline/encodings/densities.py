@@ -1,4 +1,4 @@
-"""The densities that reach APD through a stock's matrix, and APD or ACES through a scanner's fit."""
+"""The density encodings, which reach APD through a stock's matrix, or APD or ACES through a scanner's fit."""
 
 from collections.abc import Sequence
 from functools import cache
@@ -11,27 +11,26 @@ from acesconv.lazy import LazyModule, ocio
 from acesconv.pipeline.encodings.encoding import ACES, APD, Encoding, coded, source_only
 
 if TYPE_CHECKING:
-    from acesconv.film import prints, stocks
     from acesconv.film import scanner as fit_files
+    from acesconv.film import stocks
     from acesconv.looks.ocio import translate
 else:
     translate = LazyModule("acesconv.looks.ocio.translate")
     stocks = LazyModule("acesconv.film.stocks")
-    prints = LazyModule("acesconv.film.prints")
     fit_files = LazyModule("acesconv.film.scanner")
 
 CINEON_BASE = (95.0, 95.0, 95.0)
 
 
 def cinema_rendering(inverse: bool) -> list[Op]:
-    """From ACES to the XYZ on a cinema's screen, whatever the config."""
-    transform = ocio.BuiltinTransform(prints.CINEMA_RENDERING)
+    """Renders ACES to the XYZ on a cinema screen, whatever the config."""
+    transform = ocio.BuiltinTransform(fit_files.CINEMA_RENDERING)
     return translate.ops_of(ocio.Config.CreateRaw().getProcessor(transform, translate.direction(inverse)))
 
 
 def print_to_aces() -> list[Op]:
-    """From a print's projected XYZ to the ACES values that are rendered as it (S-2008-001 §5.5.5)."""
-    return [*prints.within_the_rendering(), *cinema_rendering(inverse=True), Clamp(-HALF_MAX, HALF_MAX)]
+    """Converts a print's projected XYZ to the ACES values that render as it (S-2008-001 §5.5.5)."""
+    return [*fit_files.within_the_rendering(), *cinema_rendering(inverse=True), Clamp(-HALF_MAX, HALF_MAX)]
 
 
 def _scanner_encoding(path: str | None) -> Encoding:

@@ -1,4 +1,4 @@
-"""What an encoding is, and our own encodings. They form a tree, of which ACES2065-1 is the root."""
+"""The `Encoding` record and our own encodings, which form a tree whose root is ACES2065-1."""
 
 from __future__ import annotations
 
@@ -41,7 +41,7 @@ class Encoding(NamedTuple):
     light: Encoding | None = None  # the same codes as the light that a display gives off, where the edge may not be so
 
     def lineage(self) -> list[Encoding]:
-        """Itself, then its ancestors."""
+        """Lists this encoding and then its ancestors."""
         if self.parent is None:
             return [self]
         return [self, *self.parent.lineage()]
@@ -59,13 +59,13 @@ class Encoding(NamedTuple):
         return self.name.startswith("display:")
 
     def as_light(self) -> Encoding | None:
-        """A finished picture with no rendering to undo. None if it is scene light, or its display is unknown."""
+        """Returns the encoding as display light, or None if it is scene light or its display is unknown."""
         if not self.is_display_referred:
             return None
         return self.light or (None if self.is_rendered else self)
 
     def from_unit(self) -> Affine:
-        """From 0…1, as a LUT or a float file holds it, to this encoding's values."""
+        """Scales from 0…1, as a LUT or a float file holds it, to this encoding's values."""
         return Affine.uniform(self.largest_code if self.bits else self.full_scale)
 
 
@@ -162,7 +162,7 @@ def _video(name: str, title: str, linear: Encoding, coding: Coding, interop_id: 
 
 @cache
 def fixed_encodings(adapt: str) -> tuple[Encoding, ...]:
-    """Those that need no stock, scanner or config."""
+    """Returns the encodings that need no stock, scanner or config."""
     rec709 = linear_rgb("lin-rec709", "linear Rec.709 and sRGB", primaries.REC709, adapt, "lin_rec709_scene")
     proxy10 = _acesproxy(10)
     return (

@@ -1,18 +1,31 @@
-"""The colour spaces and displays of an OpenColorIO config, as encodings."""
+"""The colour spaces and displays of an OpenColorIO config, as encodings.
+
+Where a display's codes are decoded to the light that it emits, 1 is SDR white, or 100 nits in HDR, as in OpenColorIO.
+"""
 
 import math
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import cache, partial
 
-from acesconv.colour.ops import HALF_MAX, Clamp, Op
-from acesconv.colour.signals import CINEMA_XYZ, HDR_CURVES, LINEAR, Signal
+from acesconv.colour import matrices
+from acesconv.colour.ops import HALF_MAX, Affine, Clamp, Op, Transfer
+from acesconv.colour.primaries import REC2020, rgb_to_xyz
+from acesconv.colour.signals import CINEMA_XYZ, GAMMAS, GAMUTS, HDR_CURVES, LINEAR, Signal
+from acesconv.colour.transfers import REC1886, SRGB
 from acesconv.engine.program import evaluate
 from acesconv.errors import RequestError
 from acesconv.looks.ocio import displays
+from acesconv.looks.ocio.academy import builtin_ops
 from acesconv.looks.ocio.config import Config, Space
-from acesconv.pipeline.encodings.display_light import DISPLAY_XYZ, light_of
-from acesconv.pipeline.encodings.encoding import ACES, Encoding, Kind
+from acesconv.looks.ocio.probing import XYZ_TO_ACES
+from acesconv.pipeline.encodings.encoding import ACES, Encoding, Kind, fixed_encodings, linear_rgb, reversible
+
+DISPLAY_XYZ = Encoding(
+    "display XYZ", "CIE XYZ with a D65 white", "linear", ACES, reversible(lambda: Affine(XYZ_TO_ACES))
+)
+_DCDM_TO_LIGHT = Affine.uniform(52.37 / 48)  # SMPTE ST 428-1
+
 
 _DCDM_BITS = 12  # SMPTE ST 428-1
 _PROBES = (0.1, 0.5, 0.7, 0.9, 1.0)
@@ -27,8 +40,44 @@ _WITH_IDS = (
 )
 
 
+def _power(power: Op, exponent: float) -> Op:
+    assert isinstance(power, Transfer)
+    return power._replace(exponents=(exponent, exponent, exponent))
+
+
+def _curve_ops(signal: Signal, to_light: bool) -> Sequence[Op]:
+    if signal.curve == "pq":
+        return builtin_ops("CURVE - ST-2084_to_LINEAR" if to_light else "CURVE - LINEAR_to_ST-2084", inverse=False)
+    if signal.curve == "hlg":
+        ops = builtin_ops("DISPLAY - CIE-XYZ-D65_to_REC.2100-HLG-1000nit", inverse=to_light)
+        to_xyz = rgb_to_xyz(REC2020)
+        return [*ops, Affine(matrices.inverse(to_xyz))] if to_light else [Affine(to_xyz), *ops]
+    gamma = GAMMAS[signal.curve]
+    if gamma is None:
+        return SRGB.decode if to_light else SRGB.encode
+    gain = _DCDM_TO_LIGHT if signal.gamut == CINEMA_XYZ else Affine.uniform(1)
+    if to_light:
+        return [_power(REC1886.decode[0], gamma), gain]
+    return [gain.inverse(), _power(REC1886.encode[0], 1 / gamma)]
+
+
+def _light_of(signal: Signal, adapt: str) -> Encoding:
+    """Returns a signal's encoding. A signal has one name, so codes pass unchanged between two that share it."""
+    own = fixed_encodings(adapt)
+    if same := next((each for each in own if each.signal == signal), None):
+        return same
+    if signal.gamut == CINEMA_XYZ:
+        linear = DISPLAY_XYZ
+    else:
+        name = f"lin-{signal.gamut}"
+        linear = linear_rgb(name, "a display's linear RGB", GAMUTS[signal.gamut], adapt)
+    name = f"{signal.curve}_{signal.gamut}_display"
+    edge = cache(partial(_curve_ops, signal))
+    return Encoding(name, "a display's light", "video", linear, edge, is_display_referred=True, signal=signal)
+
+
 def _kind_by_behaviour(light: list[float]) -> Kind:
-    """Equal steps of code are equal steps of light if it is linear, and equal numbers of stops if it is log."""
+    """Classifies a curve. Equal steps of code are equal steps of light if linear, and of stops if log."""
     dark, middle, light_grey, bright, top = light
     if math.isclose(middle - dark, bright - middle, rel_tol=0.002):
         return "linear"
@@ -64,7 +113,7 @@ def _display_id(space: Space, signal: Signal) -> str:
 
 def _light(config: Config, space: Space, signal: Signal, adapt: str) -> Encoding | None:
     if signal.is_known and signal.curve != LINEAR:
-        return light_of(signal, adapt)
+        return _light_of(signal, adapt)
     if space.is_display_referred and config.display_xyz:
         edge = cache(partial(config.space_ops, space.name, reference=config.display_xyz))
         return Encoding(f"the light of {space.name}", "", "video", DISPLAY_XYZ, edge, is_display_referred=True)
@@ -99,7 +148,7 @@ def space_encoding(config: Config, space: Space, adapt: str) -> Encoding:
 
 
 def agrees_with(config: Config, space: Space, own: Encoding) -> bool:
-    """Whether a config's space and one of our encodings give the same numbers the same meaning."""
+    """Tells whether a config's space and one of our encodings give the same numbers the same meaning."""
     if space.name == config.aces:
         return own is ACES
     try:
@@ -112,7 +161,7 @@ def agrees_with(config: Config, space: Space, own: Encoding) -> bool:
 
 
 def display_encoding(config: Config, name: str, view: str | None, adapt: str) -> Encoding:
-    """`name` is a display, or DISPLAY/VIEW."""
+    """Returns the encoding of a display. `name` is DISPLAY or DISPLAY/VIEW."""
     if "/" in name and name not in config.displays():
         name, view = name.split("/", 1)
     display, view_name, caveat = displays.find(config, name, view)

@@ -1,1 +1,1 @@
-"""What a stage is, the built-in ones, and making one from a user's words."""
+"""The stage interface, the built-in stages, and the parser for a stage's arguments."""

@@ -1,4 +1,4 @@
-"""What a stage is. Built-in stages and plug-ins keep the same contract."""
+"""The interface that built-in stages and plug-ins both implement."""
 
 from __future__ import annotations
 
@@ -12,7 +12,9 @@ if TYPE_CHECKING:
 
 
 class Stage(Protocol):
-    """Made by calling a class or function with the words after the stage's name, converted by annotation.
+    """A step of a conversion, made by calling a class or function with the arguments after the stage's name.
+
+    Each argument is converted to the type of its parameter's annotation.
 
     It may also have `out`, the encoding of its result where that is not `space`; `describe()`, its line in the
     plan; and `warnings`, lines for the user. A ValueError from it is shown to the user as a mistake in the request.
@@ -29,7 +31,7 @@ class Stage(Protocol):
 
 
 class StageContext(NamedTuple):
-    """Passed to a stage that has a keyword parameter named `context`. Only `clip_names` is public."""
+    """The value that a stage gets if it has a keyword parameter named `context`. Only `clip_names` is public."""
 
     clip_names: tuple[str, ...]  # the sequence's name, then its folder's; none for typed values
     catalogue: Catalogue

@@ -5,7 +5,7 @@ from typing import ClassVar
 
 from acesconv.colour.ops import Op
 from acesconv.errors import RequestError, unknown_name
-from acesconv.looks.lut.hue import keeping_hue
+from acesconv.looks.lut.hue import with_hue_preserved
 from acesconv.looks.lut.reading import read_lut
 from acesconv.looks.ocio.academy import gamut_compression_ops
 from acesconv.pipeline.encodings.encoding import Encoding
@@ -45,7 +45,7 @@ class Look:
 
 
 def _can_keep_hue(space: Encoding, out: Encoding) -> bool:
-    """Hue is kept in `space`, which must hold all that the LUT gives, and be reached without a film base."""
+    """Tells whether `space` holds all that the LUT gives and needs no film base, so that hue can be kept in it."""
     if space.name == out.name:
         return True
     is_proxy = any(each.legal_codes for each in space.lineage())
@@ -93,4 +93,4 @@ class LutFile:
             return look
         # Hues in two encodings cannot be compared, so the LUT's result is first brought back to its input's.
         in_one_space = [*look, *edge_ops(self._gives, self._takes)]
-        return [keeping_hue(in_one_space), *edge_ops(self._takes, self._gives)]
+        return [with_hue_preserved(in_one_space), *edge_ops(self._takes, self._gives)]

@@ -23,12 +23,31 @@ from acesconv.pipeline.encodings.encoding import Encoding
 from acesconv.pipeline.stages.contract import Stage, StageContext
 from acesconv.tables.text import parse_number, parse_triple
 
+if TYPE_CHECKING:
+    from importlib import metadata
+else:
+    metadata = LazyModule("importlib.metadata")
+
+
 _ANSWERS = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
 _QUOTED_WORD = r"""(?s)(?:[^ \t\r\n'"\\]|\\.?|'[^']*'|"(?:[^"\\]|\\.)*"|['"])+"""
 _ESCAPE_OR_LITERAL = r"""(?s)'[^']*'|"(?:[^"\\]|\\.)*"|\\.?"""
 
 
-def _protected(found: re.Match[str]) -> str:
+ENTRY_POINT_GROUP = "acesconv.stages"
+BUILT_IN = {
+    "exposure": "basic:Exposure",
+    "matrix": "basic:Matrix",
+    "flare": "basic:Flare",
+    "balance": "basic:Balance",
+    "gamut-compress": "looks:GamutCompress",
+    "cdl": "grade:Grade",
+    "lut": "looks:LutFile",
+    "look": "looks:Look",
+}
+
+
+def _escape_backslashes(found: re.Match[str]) -> str:
     """Doubles each backslash that a shell would drop, but for those before a space or a quote."""
     piece = found[0]
     if piece.startswith('"'):
@@ -39,7 +58,7 @@ def _protected(found: re.Match[str]) -> str:
 
 
 def _unquoted(word: str, folder: str) -> str:
-    (literal,) = shlex.split(re.sub(_ESCAPE_OR_LITERAL, _protected, word))
+    (literal,) = shlex.split(re.sub(_ESCAPE_OR_LITERAL, _escape_backslashes, word))
     # Nobody escapes a letter, so a backslash before one shows a path. So does a file that has the name.
     is_path = re.search(r"\\([\w./-]|$)", word.replace("\\\\", ""))
     names_a_file = any(
@@ -49,7 +68,7 @@ def _unquoted(word: str, folder: str) -> str:
 
 
 def split_words(text: str, folder: str = "") -> list[str]:
-    """As a shell does, except that the backslashes of a path stay. An open quote raises ValueError."""
+    """Splits as a shell does, except that the backslashes of a path stay. An open quote raises ValueError."""
     if "\\" not in text:
         return shlex.split(text)
     return [_unquoted(word, folder) for word in re.findall(_QUOTED_WORD, text)]
@@ -84,8 +103,8 @@ def _converted(word: str, annotation: Any) -> Any:
     return word
 
 
-def _spread(word: str) -> list[str]:
-    """1,2,3 is three words. 1,5 is one, with a decimal comma."""
+def _split_number_list(word: str) -> list[str]:
+    """Splits 1,2,3 into three words. 1,5 stays one, with a decimal comma."""
     parts = word.split(",")
     if len(parts) >= 3 and all(parse_number(part) is not None for part in parts):
         return parts
@@ -104,7 +123,7 @@ def make_stage(factory: Callable[..., Stage], words: list[str], context: StageCo
                 raise ValueError(f"{key}= is given twice")
             named[key] = value
         else:
-            positional += _spread(word)
+            positional += _split_number_list(word)
     if "context" in signature.parameters:
         named["context"] = context
     bound = signature.bind(*positional, **named)
@@ -115,24 +134,6 @@ def make_stage(factory: Callable[..., Stage], words: list[str], context: StageCo
         elif parameter.kind is inspect.Parameter.VAR_POSITIONAL:
             bound.arguments[name] = tuple(_converted(word, parameter.annotation) for word in given)
     return factory(*bound.args, **bound.kwargs)
-
-
-if TYPE_CHECKING:
-    from importlib import metadata
-else:
-    metadata = LazyModule("importlib.metadata")
-
-ENTRY_POINT_GROUP = "acesconv.stages"
-BUILT_IN = {
-    "exposure": "basic:Exposure",
-    "matrix": "basic:Matrix",
-    "flare": "basic:Flare",
-    "balance": "basic:Balance",
-    "gamut-compress": "looks:GamutCompress",
-    "cdl": "grade:Grade",
-    "lut": "looks:LutFile",
-    "look": "looks:Look",
-}
 
 
 class BoundStage(NamedTuple):
@@ -155,7 +156,7 @@ def plug_ins() -> dict[str, list[metadata.EntryPoint]]:
 
 
 def find_stage(name: str) -> tuple[Callable[..., Stage], str]:
-    """What makes the stage, and the package and version of a plug-in. A plug-in cannot replace a built-in."""
+    """Returns a stage's factory, and a plug-in's package and version. A plug-in cannot replace a built-in."""
     if name in BUILT_IN:
         module, attribute = BUILT_IN[name].split(":")
         return getattr(importlib.import_module(f"acesconv.pipeline.stages.{module}"), attribute), ""
@@ -183,7 +184,7 @@ def _file_blocks(path: str) -> Iterator[bytes]:
 
 
 def _identity(package: str, words: tuple[str, ...]) -> str:
-    """Changes with a plug-in's version, its arguments, and the content of any file that they name."""
+    """Hashes a plug-in's version, its arguments, and the content of any file that they name."""
     digest = xxhash.xxh3_128(ascii(package).encode())
     for word in words:
         key, _, path = word.partition("=")
@@ -212,7 +213,7 @@ def _files_among(words: Sequence[str]) -> list[str]:
 
 
 def bind(stage: Stage, label: str, context: StageContext, identity: str = "", files: Sequence[str] = ()) -> BoundStage:
-    """`files` are the paths that the label may hold."""
+    """Finds a stage's encodings and makes its operations. `files` are the paths that the label may hold."""
     ops = []
     for op in stage.ops():
         if not isinstance(op, Op):
@@ -226,8 +227,8 @@ def bind(stage: Stage, label: str, context: StageContext, identity: str = "", fi
     return BoundStage(label, space, out, ops, stage, warnings, _caption(stage, label, files))
 
 
-def _likeness(bound: BoundStage) -> Hashable:
-    """Equal for two stages that do and say the same. A plug-in's functions may differ under one identity."""
+def _equivalence_key(bound: BoundStage) -> Hashable:
+    """Returns a key that stages share if they do and say the same. One identity may hide two functions."""
     functions = tuple(id(op.apply) for op in bound.ops if isinstance(op, Function))
     return bound.label, bound.space.name, bound.out.name, bound.warnings, fingerprint(bound.ops), functions
 
@@ -257,7 +258,7 @@ class StageMaker:
         if not sees_the_clip or getattr(stage, "same_for_all_clips", False):
             self._for_all_clips = bound
             return bound
-        return self._made.setdefault(_likeness(bound), bound)
+        return self._made.setdefault(_equivalence_key(bound), bound)
 
     def for_clip(self, clip_names: tuple[str, ...]) -> BoundStage:
         try:

@@ -17,12 +17,12 @@ _LOG2_OF_E = 1.4426950408889634
 
 
 def _power(exponent: float, gain_before: float = 1.0, gain_after: float = 1.0) -> Transfer:
-    """Zero and less give zero."""
+    """Returns a power curve that gives zero for zero and less."""
     return Transfer("power", Line(gain_before), Line(gain_after), 0.0, Line(0.0), (exponent, exponent, exponent))
 
 
 def _pq() -> Coding:
-    """SMPTE ST 2084, where 1 is 100 nits. Its ratio (c1 + c2·y) / (1 + c3·y) is a reciprocal, scaled and shifted."""
+    """Builds SMPTE ST 2084, where 1 is 100 nits. Its ratio (c1 + c2·y) / (1 + c3·y) is a scaled, shifted reciprocal."""
     m1, m2 = 2610 / 16384, 2523 / 32
     c1, c2, c3 = 107 / 128, 2413 / 128, 2392 / 128
     ratio = Transfer("reciprocal", Line(c3, 1.0), Line(c1 - c2 / c3, c2 / c3))
@@ -33,7 +33,7 @@ def _pq() -> Coding:
 
 
 def _hlg() -> Coding:
-    """ITU-R BT.2100's OETF, for scene light of 0…3."""
+    """Builds ITU-R BT.2100's OETF, for scene light of 0…3."""
     a, b, c = 0.17883277, 0.28466892, 0.559910729529562
     upper = Transfer("log2", Line(4.0, -b), Line(a / _LOG2_OF_E, c))
     decode = Spliced((_power(2.0),), 0.5, (upper.inverse(),))
@@ -42,7 +42,7 @@ def _hlg() -> Coding:
 
 
 def _apple_log() -> Coding:
-    """Apple's Log Profile white paper: a parabola from black, then a logarithm."""
+    """Follows Apple's Log Profile white paper, which has a parabola from black and then a logarithm."""
     black, cut, gain = -0.05641088, 0.01, 47.28711236
     upper = Transfer("log2", Line(1.0, 0.00964052), Line(0.08550479, 0.69336945))
     above_black = Affine.uniform(1, -black)
@@ -53,7 +53,7 @@ def _apple_log() -> Coding:
 
 
 def _canon_log(black: float, per_decade: float, gain: float, shift: float, toe_width: float, toe: Line) -> Coding:
-    """Canon's are symmetrical about black: 0.9 · (10^((signal − black + shift) / per_decade) − 1) / gain."""
+    """Builds 0.9 · (10^((signal − black + shift) / per_decade) − 1) / gain, mirrored about black."""
     stops = LOG2_OF_10 / per_decade
     curve = Transfer("exp2", Line(stops, stops * shift), Line(0.9 / gain, -0.9 / gain), toe_width, toe)
     from_black = Affine.uniform(1, -black)
@@ -61,7 +61,7 @@ def _canon_log(black: float, per_decade: float, gain: float, shift: float, toe_w
 
 
 def _acescc() -> Coding:
-    """S-2014-003, where 0…1 stands for the signals from −0.36 to 1.5."""
+    """Follows S-2014-003, where 0…1 stands for the signals from −0.36 to 1.5."""
     to_stops = Line(1.86 * 17.52, -0.36 * 17.52 - 9.72)
     upper = Transfer("exp2", to_stops)
     lower = Transfer("exp2", to_stops, Line(2.0, -(2.0**-15)))
@@ -98,12 +98,12 @@ _BUILT_INS = (
 
 
 def _processor(transform: Any, direction: Any) -> Any:
-    """From a new config, because a config's cache takes tables of the same length and range for each other."""
+    """Uses a new config, because a config's cache confuses tables of the same length and range."""
     return ocio.Config.CreateRaw().getProcessor(transform, direction)
 
 
 def _is_table_of(name: str, step: Any) -> bool:
-    """By the hash of their entries, since `equals` fails on a table that holds NaN."""
+    """Compares tables by the hash of their entries, since `equals` fails on a table that holds NaN."""
     steps = _processor(ocio.BuiltinTransform(name), step.getDirection()).createGroupTransform()
     forward = ocio.TRANSFORM_DIR_FORWARD
     hashes = [_processor(each, forward).getCacheID() for each in steps if isinstance(each, ocio.Lut1DTransform)]
@@ -111,7 +111,7 @@ def _is_table_of(name: str, step: Any) -> bool:
 
 
 def formula_for(step: Any, inverse: bool) -> Sequence[Op] | None:
-    """For a 1D LUT that equals one of the built-in tables in every entry."""
+    """Returns the formula for a 1D LUT that equals one of the built-in tables in every entry."""
     if step.getLength() <= _SAMPLED:
         return None
     sample, _, _ = step.getValue(_SAMPLED)

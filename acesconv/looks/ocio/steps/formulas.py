@@ -1,4 +1,4 @@
-"""The steps that are a few numbers: matrices, ranges, exponents, logs and grades."""
+"""Translates the steps that are a few numbers: matrices, ranges, exponents, logs and grades."""
 
 import math
 from typing import Any
@@ -13,7 +13,7 @@ _LEAST_LOG_ARGUMENT = 2.0**-126  # OpenColorIO's: the least normal float32
 _LN_2 = 0.6931471805599453
 
 
-def _settled(row: list[float]) -> list[float]:
+def _rounded(row: list[float]) -> list[float]:
     """Rounds away the last bits, which differ between OpenColorIO's x86 and Arm builds.
 
     The step is half a unit in the largest entry's 13th digit. No entry of the built-in configs falls between two.
@@ -25,7 +25,7 @@ def _settled(row: list[float]) -> list[float]:
 def matrix(step: Any, inverse: bool) -> list[Op]:
     entries = step.getMatrix()
     offset = step.getOffset()
-    rows = [_settled([*entries[4 * row : 4 * row + 3], offset[row]]) for row in range(3)]
+    rows = [_rounded([*entries[4 * row : 4 * row + 3], offset[row]]) for row in range(3)]
     op = Affine([row[:3] for row in rows], [row[3] for row in rows])
     return [op.inverse() if inverse else op]
 
@@ -63,7 +63,7 @@ def _shared(values: list[float]) -> float:
 
 
 def exponent_with_toe(step: Any, inverse: bool) -> list[Op]:
-    """As sRGB, with the toe that meets the power smoothly."""
+    """Translates a power curve with a toe that meets it smoothly, as sRGB's does."""
     gamma = _shared(step.getGamma())
     offset = _shared(step.getOffset())
     inner = Line(1 / (1 + offset), offset / (1 + offset))

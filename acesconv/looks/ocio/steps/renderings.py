@@ -1,4 +1,4 @@
-"""The Academy's renderings: OpenColorIO's fixed functions, and the B-splines that are ACES 1's tone scales."""
+"""Translates OpenColorIO's fixed functions, and the B-splines that are ACES 1's tone scales."""
 
 from array import array
 from collections.abc import Sequence
@@ -19,8 +19,11 @@ _DARK_TO_DIM = 0.9811
 _REC2100_FLOOR = 1e-4
 
 
+_FLOAT32_NOISE = 2e-6  # in a slope between two control points
+
+
 def _gamut_compression(parameters: list[float], inverse: bool) -> GamutCompression:
-    """Each scale takes its channel's limit to a distance of 1, which is the edge of AP1."""
+    """Finds the scales that take each channel's limit to a distance of 1, which is the edge of AP1."""
     limits, thresholds, power = parameters[:3], parameters[3:6], parameters[6]
     scales = []
     for limit, threshold in zip(limits, thresholds, strict=True):
@@ -56,9 +59,6 @@ def fixed_function(step: Any, inverse: bool) -> Sequence[Op] | None:
     return None
 
 
-_FLOAT32_NOISE = 2e-6  # in a slope between two control points
-
-
 class _Knot(NamedTuple):
     x: float
     y: float
@@ -77,7 +77,7 @@ def _parabola(point: _Knot, end: float, end_slope: float) -> _Segment:
 
 
 def _knot_share(first: _Knot, last: _Knot) -> float:
-    """How far along two parabolas must meet to have both slopes (Schumaker, 1983); 1 if one parabola will do."""
+    """Returns where two parabolas must meet to have both slopes (Schumaker, 1983), or 1 if one will do."""
     secant = (last.y - first.y) / (last.x - first.x)
     first_excess = first.slope - secant
     last_excess = last.slope - secant
@@ -127,7 +127,7 @@ def _is_identity(curve: Any) -> bool:
 
 
 def master_curve(step: Any, inverse: bool) -> list[Op] | None:
-    """One curve for all channels, on log or video values, whose slopes are given."""
+    """Translates one curve for all channels, on log or video values, whose slopes are given."""
     curves = step.getValue()
     if inverse or step.getStyle() == ocio.GRADING_LIN or curves.master.slopesAreDefault():
         return None

@@ -1,4 +1,4 @@
-"""1D and 3D LUTs."""
+"""Translates 1D and 3D LUTs."""
 
 import math
 from array import array
@@ -17,8 +17,8 @@ _HALF_ONE = 0x3C00
 _SMALL_CUBE = 40  # up to this size, asking for each node takes less time than loading numpy
 
 
-def _undoing(inputs: Floats, outputs: Floats, channel: int) -> Spline:
-    """The inverse of straight lines through points whose outputs never fall. It is flat beyond both ends."""
+def _inverse_spline(inputs: Floats, outputs: Floats, channel: int) -> Spline:
+    """Inverts straight lines through points whose outputs never fall. The result is flat beyond both ends."""
     rises = np.flatnonzero(np.diff(outputs) > 0)
     if not len(rises):
         raise ValueError("a flat curve has no inverse")
@@ -33,15 +33,15 @@ def _undoing(inputs: Floats, outputs: Floats, channel: int) -> Spline:
 
 
 def _inverse_over_unit(column: Floats, channel: int) -> Spline:
-    """As in OpenColorIO, a reversal is taken as flat."""
+    """Inverts a table over 0…1. A reversal counts as flat, as it does in OpenColorIO."""
     inputs = np.arange(len(column)) / (len(column) - 1)
     if column[0] < column[-1]:
-        return _undoing(inputs, np.maximum.accumulate(column), channel)
-    return _undoing(inputs[::-1], np.minimum.accumulate(column)[::-1], channel)
+        return _inverse_spline(inputs, np.maximum.accumulate(column), channel)
+    return _inverse_spline(inputs[::-1], np.minimum.accumulate(column)[::-1], channel)
 
 
 def _inverse_over_halves(column: Floats, channel: int) -> Spline:
-    """Reversals are flattened outwards from zero."""
+    """Inverts a half-domain table. Reversals are flattened outwards from zero."""
     sizes = np.arange(_FINITE_HALVES, dtype=np.uint16).view(np.float16).astype(np.float64)
     positive = column[:_FINITE_HALVES]
     negative = np.concatenate([column[:1], column[_NEGATIVE_HALVES + 1 : _NEGATIVE_HALVES + _FINITE_HALVES]])
@@ -51,7 +51,7 @@ def _inverse_over_halves(column: Floats, channel: int) -> Spline:
     else:
         lower, upper, inputs = positive, negative, -inputs
     outputs = np.concatenate([np.minimum.accumulate(lower)[::-1], np.maximum.accumulate(upper)])
-    return _undoing(inputs, outputs, channel)
+    return _inverse_spline(inputs, outputs, channel)
 
 
 def lut_1d(step: Any, inverse: bool) -> Sequence[Op] | None:
