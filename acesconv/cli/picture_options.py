@@ -12,7 +12,7 @@ from acesconv.errors import unknown_name
 from acesconv.formats.frame import MAX_PIXELS, MAX_SIDE, Window
 from acesconv.formats.standard_attributes import is_pixel_aspect
 from acesconv.image.geometry.reformat import FilterName, Size
-from acesconv.image.overlays.overlays import Slot, slot_named
+from acesconv.image.overlays import Slot, slot_named
 from acesconv.media.tokens import refuse_unknown_tokens
 from acesconv.tables.text import parse_number
 

@@ -12,7 +12,7 @@ import click
 
 from acesconv.cli.words import find_option, flag_words, has_option, key_of, texts_for, words_for
 from acesconv.errors import RequestError, unknown_name
-from acesconv.image.overlays.overlays import slot_named
+from acesconv.image.overlays import slot_named
 from acesconv.pipeline.stages.parsing import split_words
 from acesconv.tables.text import decode_text, is_unicode, read_bytes
 

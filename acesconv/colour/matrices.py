@@ -26,7 +26,7 @@ def check_number(number: object) -> None:
 
 
 def exact(number: Number) -> Fraction:
-    """A float stands for the decimal that prints as it: 0.92 is 23/25."""
+    """Converts a number to a fraction. A float stands for the decimal that prints as it, so 0.92 is 23/25."""
     if isinstance(number, int | Fraction):
         return Fraction(number)
     check_number(number)

@@ -12,9 +12,9 @@ from acesconv.formats.attributes import Attributes
 from acesconv.formats.frame import Alpha, Window, largest_code
 from acesconv.formats.movie.codecs import container_named_by
 from acesconv.image.output_form import OutputForm
+from acesconv.image.overlays import Overlays, Slot
 from acesconv.image.overlays.drawing import Drawing, clear_window, draw, tones_of
 from acesconv.image.overlays.labels import set_labels
-from acesconv.image.overlays.overlays import Overlays, Slot
 from acesconv.lazy import np
 from acesconv.media.outputs import Job
 from acesconv.media.tokens import empty_tokens, fill_tokens

@@ -9,7 +9,7 @@ from acesconv.image.codes import CodeRange
 from acesconv.image.geometry.reformat import Reformat
 from acesconv.image.header_edits import HeaderEdits
 from acesconv.image.identify import Family
-from acesconv.image.overlays.overlays import Overlays
+from acesconv.image.overlays import Overlays
 from acesconv.media.outputs import Chunk
 from acesconv.media.pinned import Pinned
 from acesconv.pipeline.encodings.catalogue import Settings

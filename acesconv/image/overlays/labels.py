@@ -14,7 +14,7 @@ from acesconv.arrays import Array
 from acesconv.errors import RequestError
 from acesconv.formats.frame import Window
 from acesconv.formats.oiio import clear_error
-from acesconv.image.overlays.overlays import Slot
+from acesconv.image.overlays import Slot
 from acesconv.lazy import OpenImageIO, np
 
 STAND_IN = "?"  # for a character that cannot be drawn
