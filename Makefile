@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
-KERNEL := $(shell find acesconv -name "*.[ch]")
+C_SOURCES := $(shell find acesconv/native -name "*.[ch]")
 BURN_INS := --burn-in 'top-left={name}' --burn-in 'top-right=ACEScg through ACES 2.0' \
 	--burn-in 'bottom-left={timecode}' --burn-in 'bottom-right={frame}'
 
@@ -9,7 +9,7 @@ BURN_INS := --burn-in 'top-left={name}' --burn-in 'top-right=ACEScg through ACES
 
 install: $(INSTALLED)
 
-$(INSTALLED): pyproject.toml $(KERNEL)
+$(INSTALLED): pyproject.toml $(C_SOURCES)
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
 	$(BIN)/python -m compileall -q acesconv

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from acesconv.cli import main
-from acesconv.engine.program import native_vector_sets
+from acesconv.native import VECTOR_SETS
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=60, suppress_health_check=list(HealthCheck)
@@ -62,7 +62,7 @@ def cli(capfd):
 
 @pytest.fixture(params=["native", "numpy"])
 def engine(request, monkeypatch):
-    if request.param == "native" and not native_vector_sets():
+    if request.param == "native" and not VECTOR_SETS:
         pytest.skip("the native engine was not built")
     monkeypatch.setenv("ACESCONV_ENGINE", request.param)
     return request.param

@@ -2,7 +2,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "job.h"
+#include "kernels.h"
 
 typedef struct {
     int64_t offset, step, pitch, size, big_endian, bits, shift;
@@ -43,7 +43,7 @@ int main(void)
                    .low_code = head.low_code, .high_code = head.high_code, .width = head.width, .rows = head.rows};
         receive_planes(job.sources, job.source_count, memory);
         receive_planes(job.targets, job.target_count, memory);
-        if (!run_plain(&job))
+        if (!PLAIN_KERNELS.run_colour(&job))
             return 1;
         const int64_t counts[] = {job.clipped, job.nonfinite};
         fwrite(counts, 1, sizeof counts, stdout);

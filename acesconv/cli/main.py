@@ -18,9 +18,9 @@ from acesconv.files.inputs import own_inputs
 from acesconv.lazy import LazyModule
 
 if TYPE_CHECKING:
-    from acesconv.engine import program
+    from acesconv import native
 else:
-    program = LazyModule("acesconv.engine.program")
+    native = LazyModule("acesconv.native")
 
 
 class Entry(NamedTuple):
@@ -106,9 +106,9 @@ class _LazyGroup(click.Group):
 
 
 def _engine_description() -> str:
-    if program.engine_name() == "native":
-        return f"native, {program.vector_set()}"
-    if program.native_vector_sets():
+    if native.is_in_use():
+        return f"native, {native.vector_set()}"
+    if native.VECTOR_SETS:
         return "numpy, as ACESCONV_ENGINE asks"
     return "numpy, installed without a C compiler"
 

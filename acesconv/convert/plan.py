@@ -10,7 +10,6 @@ from acesconv.convert.passthrough import PassthroughMaker
 from acesconv.convert.recipe import Recipe
 from acesconv.convert.recipe_maker import RecipeMaker
 from acesconv.convert.request import Request
-from acesconv.engine.program import engine_name
 from acesconv.engine.threads import allowed_threads
 from acesconv.errors import FrameError, RequestError, UnknownEncodingError, failure_message
 from acesconv.files.guard import guard_frames
@@ -24,6 +23,7 @@ from acesconv.media.finding import find_sequences
 from acesconv.media.outputs import Chunk, Job, Outputs, idle_token, is_folder
 from acesconv.media.ranges import format_spans
 from acesconv.media.sequence import Sequence
+from acesconv.native import engine_name
 from acesconv.pipeline.encodings.encoding import ACES, Encoding
 from acesconv.pipeline.route import Route
 

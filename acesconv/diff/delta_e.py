@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from functools import cache, cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
+from acesconv import native
 from acesconv.colour.ops import Affine, Op
 from acesconv.colour.primaries import AP0, rgb_to_xyz
 from acesconv.engine.planes import Plane
-from acesconv.engine.program import Program, engine_name
+from acesconv.engine.program import Program
 from acesconv.lazy import LazyModule, np
 
 if TYPE_CHECKING:
@@ -16,12 +17,6 @@ if TYPE_CHECKING:
 else:
     float_difference = LazyModule("acesconv.diff.float_difference")
 
-try:
-    from acesconv.diff import _kernel
-except ImportError:  # installed without a C compiler
-    _KERNEL_IS_BUILT = False
-else:
-    _KERNEL_IS_BUILT = True
 
 _FLOAT_BYTES = 4
 
@@ -69,7 +64,7 @@ class Meter:
     def __init__(self, pixels: int) -> None:
         self._pixels = pixels
         self._differences = bytearray(pixels * _FLOAT_BYTES)
-        self._is_native = _KERNEL_IS_BUILT and engine_name() == "native"
+        self._vectors = native.vector_set() if native.is_in_use() else ""
 
     @cached_property
     def _buffers(self) -> list[bytearray]:
@@ -85,7 +80,7 @@ class Meter:
             assert matrix
             places = tuple((plane.buffer, plane.offset, plane.pitch) for plane in planes)
             described.append((places, planes[0].word_bytes, matrix))
-        totals = _kernel.delta_e(described[0], described[1], self._differences, width, rows)
+        totals = native.kernels.delta_e(self._vectors, described[0], described[1], self._differences, width, rows)
         return Totals(*totals) if totals else None
 
     def _with_numpy(self, sides: list[ColourStrip], width: int, rows: int) -> Totals | None:
@@ -106,7 +101,7 @@ class Meter:
         """None unless both are plain rows of finite, linear samples."""
         if not all(side.matrix and _suits_kernel(side.planes) for side in sides):
             return None
-        return (self._with_kernel if self._is_native else self._with_numpy)(sides, width, rows)
+        return (self._with_kernel if self._vectors else self._with_numpy)(sides, width, rows)
 
     def measure(self, sides: list[ColourStrip], width: int, rows: int) -> tuple[Totals, bool]:
         """And whether either side has NaN or infinity, which count as a conversion replaces them."""

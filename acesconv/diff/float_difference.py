@@ -1,4 +1,4 @@
-"""CIEDE2000 in float32: the steps of kernel/ in the same order, so that both engines give the same figures.
+"""CIEDE2000 in float32: the steps of native/difference/ in the same order, so that both engines give the same figures.
 
 The functions have the kernel's names, and its comments explain them. Arrays have a block of pixels in each row.
 """

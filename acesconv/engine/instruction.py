@@ -1,4 +1,4 @@
-"""What an operation becomes: a step for numpy, or an instruction for the kernel (kernel/program.h)."""
+"""What an operation becomes: a step for numpy, or an instruction for the kernel (native/colour/program.h)."""
 
 from array import array
 from collections.abc import Callable, Iterable
@@ -36,7 +36,7 @@ class Opcode(IntEnum):
 
 class Instruction(NamedTuple):
     opcode: Opcode
-    parameters: bytes = b""  # the operation's struct, in kernel/operations
+    parameters: bytes = b""  # the operation's struct, in native/colour/operations
 
 
 def doubles(numbers: Iterable[SupportsFloat]) -> bytes:

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import os
 import struct
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
+from acesconv import native
 from acesconv.arrays import Array, Floats
 from acesconv.colour.ops import Function, Op
 from acesconv.engine import elementary
@@ -15,7 +15,7 @@ from acesconv.engine.instruction import doubles
 from acesconv.engine.numpy_engine import NumpyKernel
 from acesconv.engine.operations import instruction_for
 from acesconv.engine.planes import Plane, planes_of
-from acesconv.errors import AcesconvError, FrameError, RequestError
+from acesconv.errors import AcesconvError, FrameError
 from acesconv.lazy import np
 
 if TYPE_CHECKING:
@@ -45,13 +45,6 @@ def assemble(ops: Sequence[Op]) -> bytes:
     return b"".join(parts)
 
 
-try:
-    from acesconv.engine import _kernel
-except ImportError:  # installed without a C compiler
-    _KERNEL_IS_BUILT = False
-else:
-    _KERNEL_IS_BUILT = True
-
 Kernel = Callable[[Sequence[Plane], Sequence[Plane], tuple[int, int], int, int], tuple[int, int]]
 
 
@@ -66,34 +59,10 @@ class Counts(NamedTuple):
         return Counts(self.clipped + clipped, self.nonfinite + nonfinite)
 
 
-def native_vector_sets() -> tuple[str, ...]:
-    """The instruction sets that the kernel can use on this CPU, fastest first; none if it was not built."""
-    return _kernel.vector_sets() if _KERNEL_IS_BUILT else ()
-
-
-def engine_name() -> Literal["native", "numpy"]:
-    asked = os.environ.get("ACESCONV_ENGINE", "").lower()
-    if asked not in ("", "native", "numpy"):
-        raise RequestError(f"ACESCONV_ENGINE is {asked!r}. Set it to native or numpy, or unset it.")
-    if asked == "native" and not native_vector_sets():
-        raise RequestError("ACESCONV_ENGINE is native, but that engine was not built. Reinstall with a C compiler.")
-    if asked == "numpy" or not native_vector_sets():
-        return "numpy"
-    return "native"
-
-
-def vector_set() -> str:
-    available = native_vector_sets()
-    asked = os.environ.get("ACESCONV_VECTORS") or available[0]
-    if asked not in available:
-        raise RequestError(f"ACESCONV_VECTORS is {asked!r}. On this CPU it can be {', '.join(available)}.")
-    return asked
-
-
 def _kernel_for(ops: Sequence[Op]) -> Kernel:
-    if engine_name() == "numpy":
+    if not native.is_in_use():
         return NumpyKernel(ops)
-    return partial(_kernel.run, vector_set(), CONSTANTS, assemble(ops))
+    return partial(native.kernels.run, native.vector_set(), CONSTANTS, assemble(ops))
 
 
 class Program:

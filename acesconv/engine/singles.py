@@ -1,4 +1,4 @@
-"""The float32 arithmetic of the renderings. kernel/singles.h takes the same IEEE steps.
+"""The float32 arithmetic of the renderings. native/colour/singles.h takes the same IEEE steps.
 
 A rendering ends in a display's codes, and the one that it is tested against is float32 too. Every function here is
 within a few float32 steps of the truth.

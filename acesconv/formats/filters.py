@@ -1,18 +1,11 @@
-"""The byte filters that come before deflate in EXR and PNG. These define them; kernel/ gives the same bytes sooner."""
+"""The byte filters that come before deflate in EXR and PNG. These define them; native/ gives the same bytes sooner."""
 
 from collections.abc import Callable
 from typing import NamedTuple
 
+from acesconv import native
 from acesconv.arrays import Array
-from acesconv.engine.program import engine_name
 from acesconv.lazy import np
-
-try:
-    from acesconv.formats import _kernel
-except ImportError:  # installed without a C compiler
-    _KERNEL_IS_BUILT = False
-else:
-    _KERNEL_IS_BUILT = True
 
 _BIAS = 128
 _SUB = 1
@@ -65,6 +58,6 @@ class Filters(NamedTuple):
 
 
 def filters_in_use() -> Filters:
-    if _KERNEL_IS_BUILT and engine_name() == "native":
-        return Filters(_kernel.predict, _kernel.unpredict, _kernel.filter_png)
+    if native.is_in_use():
+        return Filters(native.kernels.predict, native.kernels.unpredict, native.kernels.filter_png)
     return Filters(_predict, _unpredict, _filter_png)

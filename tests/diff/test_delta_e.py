@@ -76,24 +76,25 @@ def test_the_extremes_of_float_give_finite_differences(engine):
     ("offset", "pitch", "width", "rows"), [(1, 0, 4, 1), (-4, 0, 1, 1), (0, 8, 3, 2), (0, 0, 4, 9)]
 )
 def test_the_kernel_refuses_a_strip_beyond_its_buffer(offset, pitch, width, rows):
-    kernel = pytest.importorskip("acesconv.diff._kernel")
+    kernel = pytest.importorskip("acesconv.native.kernels")
     side = (((bytes(16), offset, pitch),) * 3, 4, delta_e.matrix_of([]))
     with pytest.raises(ValueError):
-        kernel.delta_e(side, side, bytearray(128), width, rows)
+        kernel.delta_e("plain", side, side, bytearray(128), width, rows)
 
 
 @pytest.mark.parametrize("dtype", ["<f2", "<f4"])
 @pytest.mark.parametrize("spread", [0.002, 3])
 def test_both_engines_give_the_same_bits(monkeypatch, dtype, spread):
-    pytest.importorskip("acesconv.diff._kernel")
+    kernel = pytest.importorskip("acesconv.native.kernels")
     random = np.random.default_rng(0)
     first = 2 ** random.uniform(-24, 10, (9001, 1)) * random.uniform(-0.1, 1, (9001, 3))
     first[:50] = first[:50, :1]
     first = first[np.argsort(first[:, 2] / first[:, 0], stable=True)]
     second = first * (1 + random.normal(0, spread, first.shape))
     results = []
-    for engine in ("native", "numpy"):
-        monkeypatch.setenv("ACESCONV_ENGINE", engine)
+    for vectors in ("", *kernel.vector_sets()):
+        monkeypatch.setenv("ACESCONV_ENGINE", "native" if vectors else "numpy")
+        monkeypatch.setenv("ACESCONV_VECTORS", vectors)
         found, totals, _ = measured(first, second, dtype)
         results.append((found.tobytes(), totals))
-    assert results[0] == results[1]
+    assert all(result == results[0] for result in results[1:])

@@ -241,7 +241,7 @@ def test_a_wrong_request_is_exit_2(cli, words, cause):
 
 
 def test_plain_frames_that_differ_need_no_library():
-    pytest.importorskip("acesconv.diff._kernel")
+    pytest.importorskip("acesconv.native.kernels")
     aces("a.exr", scene(channels=4))
     aces("b.exr", scene(channels=4) * np.float16([2, 1, 1, 1]))
     command = [sys.executable, "-X", "importtime", "-m", "acesconv", "diff", "a.exr", "b.exr"]

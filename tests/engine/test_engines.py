@@ -31,9 +31,10 @@ from acesconv.engine import program as bytecode
 from acesconv.engine.hue_tables import aces2_ops
 from acesconv.engine.instruction import Opcode
 from acesconv.engine.planes import Plane, planes_of
-from acesconv.engine.program import Program, evaluate, native_vector_sets
+from acesconv.engine.program import Program, evaluate
 from acesconv.film import adx
 from acesconv.looks.ocio.steps.built_in_curves import HLG, PQ
+from acesconv.native import VECTOR_SETS
 
 ALL_HALVES = np.arange(65536, dtype=np.uint16).view(np.float16)
 MIX = Affine([(1.45, -0.24, -0.21), (-0.08, 1.18, -0.1), (0.01, -0.01, 1.0)], (0.01, 0, -0.02))
@@ -90,12 +91,12 @@ SAMPLE_TYPES = [
 def each_engine():
     """Yields with the environment set for numpy, and then for each vector width of this CPU."""
     with pytest.MonkeyPatch.context() as patch:
-        for vectors in ("", *native_vector_sets()):
+        for vectors in ("", *VECTOR_SETS):
             patch.setenv("ACESCONV_ENGINE", "native" if vectors else "numpy")
             patch.setenv("ACESCONV_VECTORS", vectors)
             yield vectors or "numpy"
         if remote_kernel.COMMAND:
-            patch.setattr("acesconv.engine._kernel.run", remote_kernel.run)
+            patch.setattr("acesconv.native.kernels.run", remote_kernel.run)
             yield "another CPU"
 
 
@@ -218,7 +219,7 @@ def test_a_matrix_and_its_inverse_fold_exactly():
     ],
 )
 def test_the_kernel_refuses_a_plane_that_it_cannot_read_safely(plane):
-    if not native_vector_sets():
+    if not VECTOR_SETS:
         pytest.skip("the native engine was not built")
     with pytest.raises(ValueError, match="a plane"):
         Program([]).run([plane] * 3, planes_of(np.empty((2, 4, 3))), 4, 2)
@@ -246,7 +247,7 @@ def instruction(opcode, parameters):
     ids=range(11),
 )
 def test_the_kernel_refuses_a_malformed_program(program):
-    kernel = pytest.importorskip("acesconv.engine._kernel")
+    kernel = pytest.importorskip("acesconv.native.kernels")
     planes = planes_of(np.zeros((1, 1, 3)))
     with pytest.raises(ValueError, match="malformed"):
         kernel.run("plain", bytecode.CONSTANTS, program, planes, planes, (0, 0), 1, 1)

@@ -5,7 +5,7 @@ import pytest
 
 from acesconv.formats import filters
 
-kernel = pytest.importorskip("acesconv.formats._kernel")
+kernel = pytest.importorskip("acesconv.native.kernels")
 
 
 def filtered(function, source, size, *arguments):

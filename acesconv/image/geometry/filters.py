@@ -17,18 +17,10 @@ from functools import lru_cache, partial
 from mmap import MAP_PRIVATE, mmap
 from typing import NamedTuple
 
+from acesconv import native
 from acesconv.arrays import Floats
-from acesconv.engine.program import engine_name, vector_set
 from acesconv.image.geometry.reformat import HALF, Axis, FilterName
 from acesconv.lazy import np
-
-try:
-    from acesconv.image.geometry import _kernel
-except ImportError:  # installed without a C compiler
-    _KERNEL_IS_BUILT = False
-else:
-    _KERNEL_IS_BUILT = True
-
 
 _LOBES = 3
 # Taylor's series of sin(x)/x in x², highest power first. Up to π/2 it errs by less than 1e-18.
@@ -246,6 +238,6 @@ def _numpy_pass(taps: Taps, lines: Sequence[Lines], alpha: Sequence[Lines], leng
 
 
 def pass_in_use() -> Pass:
-    if _KERNEL_IS_BUILT and engine_name() == "native":
-        return partial(_kernel.filter_lines, vector_set())
+    if native.is_in_use():
+        return partial(native.kernels.filter_lines, native.vector_set())
     return _numpy_pass

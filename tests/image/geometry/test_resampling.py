@@ -8,11 +8,11 @@ import OpenEXR
 import OpenImageIO
 import pytest
 
-from acesconv.engine.program import native_vector_sets
 from acesconv.formats.exr.zip import ZipDecoder
 from acesconv.image.geometry import filters
 from acesconv.image.geometry.filters import Taps
 from acesconv.image.geometry.resample import Bands
+from acesconv.native import VECTOR_SETS
 from support import AP0, codes, read_exr, read_with_oiio, scene, write_dpx, write_exr, write_with_oiio
 
 FILTERS = ("lanczos3", "cubic", "box", "nearest")
@@ -218,7 +218,7 @@ def awkward_sources():
 @pytest.mark.parametrize("words", ["--resize 701x83", "--fit 1601x170 --filter cubic", "--resize 50% --filter box"])
 def test_every_engine_vector_width_and_thread_count_gives_the_same_bytes(cli, monkeypatch, words):
     nonfinite = awkward_sources()
-    ways = [("numpy", "", 1), *(("native", name, 2 + 3 * index) for index, name in enumerate(native_vector_sets()))]
+    ways = [("numpy", "", 1), *(("native", name, 2 + 3 * index) for index, name in enumerate(VECTOR_SETS))]
     results = set()
     for engine, vectors, threads in ways:
         monkeypatch.setenv("ACESCONV_ENGINE", engine)
@@ -277,7 +277,7 @@ def test_a_damaged_row_fails_the_frame_on_every_thread(cli):
     assert "damaged" in cli("to-aces", "a.exr", "-o", "b.exr", "--resize", "50%", "-j", 4, code=1).err
 
 
-@pytest.mark.skipif(not native_vector_sets(), reason="the native engine was not built")
+@pytest.mark.skipif(not VECTOR_SETS, reason="the native engine was not built")
 @pytest.mark.parametrize(
     "fault",
     [

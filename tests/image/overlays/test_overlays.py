@@ -9,7 +9,7 @@ import OpenEXR
 import OpenImageIO
 import pytest
 
-from acesconv.engine.program import native_vector_sets
+from acesconv.native import VECTOR_SETS
 from support import AP0, codes, exr_channels, read_exr, read_exr_parts, read_with_oiio, scene, write_dpx, write_exr
 
 SLOTS = ("top-left", "top", "top-right", "bottom-left", "bottom", "bottom-right")
@@ -274,7 +274,7 @@ def test_a_frame_too_small_for_text_says_so(cli, height, width):
 def test_every_engine_and_thread_count_draws_the_same_bytes(cli, monkeypatch):
     write_exr("a.exr", scene(100, 300, 4), chromaticities=AP0)
     results = set()
-    for engine, threads in [("numpy", 1), *[("native", 3) for _ in native_vector_sets()[:1]]]:
+    for engine, threads in [("numpy", 1), *[("native", 3) for _ in VECTOR_SETS[:1]]]:
         monkeypatch.setenv("ACESCONV_ENGINE", engine)
         words = ("--fit", "2000x900", "--mask", "2.39,0.4", "--burn-in", "top={name}", "--overwrite", "-j", threads)
         counts = cli("convert", "a.exr", "--to", "acescct", "-o", "b.dpx", *words, "--json").json["frames"][0]

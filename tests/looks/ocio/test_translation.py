@@ -212,7 +212,7 @@ def test_the_fingerprint_follows_a_step_that_stays_with_opencolorio():
 
 @pytest.mark.parametrize("display", ["srgb", "rec2100-pq"])
 def test_a_rendering_does_not_load_numpy(display):
-    pytest.importorskip("acesconv.engine._kernel")
+    pytest.importorskip("acesconv.native.kernels")
     write_exr("a.exr", scene(), chromaticities=AP0)
     script = (
         "import sys; from acesconv.cli.main import run;"

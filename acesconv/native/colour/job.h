@@ -1,18 +1,4 @@
-/* What module.c hands to a kernel. bytecode.py writes the program, and planes.py explains a plane. */
-#ifndef ACESCONV_JOB_H
-#define ACESCONV_JOB_H
-
-#include <float.h>
-#include <math.h>
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
-#include <string.h>
-
-/* Without these the build fails, and the install falls back on numpy. */
-#if __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__ || FLT_EVAL_METHOD == 2 || defined(__FAST_MATH__)
-#error "the kernel needs a little-endian CPU and strict float64 arithmetic"
-#endif
+/* What the colour kernel is handed. engine/program.py writes the program, and engine/planes.py explains a plane. */
 
 #define HALF_MAX 65504.0
 enum { COLOURS = 3, ALPHA = 3, CHANNELS = 4 };
@@ -42,12 +28,3 @@ typedef struct {
     ptrdiff_t width, rows;
     int64_t clipped, nonfinite;
 } Job;
-
-/* A kernel returns false, and does nothing, if the program is malformed. */
-bool run_plain(Job *job);
-#ifdef __x86_64__
-bool run_avx2(Job *job);
-bool run_avx512(Job *job);
-#endif
-
-#endif

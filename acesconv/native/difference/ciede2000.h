@@ -4,7 +4,7 @@ typedef struct {
     float cos, sin;
 } Hue;
 
-static const float TINY = 1e-30f; /* keeps 0/0 from a grey, whose hue then counts for nothing */
+static const float NO_HUE = 1e-30f; /* keeps 0/0 from a grey, whose hue then counts for nothing */
 
 INLINE float length(float x, float y) { return __builtin_sqrtf(x * x + y * y); }
 
@@ -19,7 +19,7 @@ INLINE float high_chroma(float chroma)
 
 INLINE Hue hue_of(float a, float b, float chroma)
 {
-    const float scale = 1 / (chroma + TINY);
+    const float scale = 1 / (chroma + NO_HUE);
     return (Hue){a * scale, b * scale};
 }
 
@@ -58,10 +58,10 @@ INLINE float sine(float x)
 }
 
 typedef struct {
-    Channel chroma, cos, sin;
+    Floats chroma, cos, sin;
 } Polar;
 
-INLINE void to_polar(const Lab *restrict lab, const float *restrict stretch, Polar *restrict polar)
+INLINE void to_chroma_and_hue(const Lab *restrict lab, const float *restrict stretch, Polar *restrict polar)
 {
     EACH_PIXEL(i) {
         const float a = lab->a[i] * stretch[i], b = lab->b[i];
@@ -102,7 +102,7 @@ INLINE int has_blue(const Polar *mean)
 INLINE void add_rotation(const Polar *restrict mean, const float *restrict in_chroma, const float *restrict in_hue_squared,
                          float *restrict squares)
 {
-    Channel rotation;
+    Floats rotation;
     EACH_PIXEL(i) rotation[i] = blueness((Hue){mean->cos[i], mean->sin[i]});
     EACH_PIXEL(i) rotation[i] = -2 * high_chroma(mean->chroma[i]) * sine(1.04719755f * rotation[i]);
     EACH_PIXEL(i) {
@@ -113,12 +113,12 @@ INLINE void add_rotation(const Polar *restrict mean, const float *restrict in_ch
 
 INLINE void ciede2000(const Lab *restrict first, const Lab *restrict second, float *restrict differences)
 {
-    Channel stretch, in_chroma, in_hue_squared, squares;
+    Floats stretch, in_chroma, in_hue_squared, squares;
     EACH_PIXEL(i) stretch[i] = 0.5f * (length(first->a[i], first->b[i]) + length(second->a[i], second->b[i]));
     EACH_PIXEL(i) stretch[i] = 1.5f - 0.5f * high_chroma(stretch[i]);
     Polar p, q, mean;
-    to_polar(first, stretch, &p);
-    to_polar(second, stretch, &q);
+    to_chroma_and_hue(first, stretch, &p);
+    to_chroma_and_hue(second, stretch, &q);
     compare_hues(&p, &q, &mean, in_hue_squared);
 
     EACH_PIXEL(i) {

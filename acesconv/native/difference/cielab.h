@@ -3,7 +3,7 @@
 static const float BRIGHTEST = 1e9f; /* beyond this, products of chroma would overflow */
 
 typedef struct {
-    Channel l, a, b;
+    Floats l, a, b;
 } Lab;
 
 /* The loads fill the block with zeros after `n` samples, and say whether any is NaN or infinite. */
@@ -45,10 +45,6 @@ INLINE float cube_root(float x)
     return guess + guess * e * series;
 }
 
-typedef struct {
-    float red, green, blue, sum;
-} Weights;
-
 /* A grey takes one product, which is alike in all three rows. Rounding would else give it a chroma, and the colour
    difference takes the square root of that. */
 INLINE float weighed(Weights weights, float red, float green, float blue)
@@ -58,10 +54,10 @@ INLINE float weighed(Weights weights, float red, float green, float blue)
 }
 
 /* The matrix takes R, G, B to X, Y, Z as ratios to the white's. */
-INLINE void to_lab(const Weights *restrict matrix, Channel *restrict rgb, Lab *restrict lab)
+INLINE void to_lab(const Weights *restrict matrix, Floats *restrict rgb, Lab *restrict lab)
 {
     const float knee = 216.0f / 24389;
-    Channel xyz[3];
+    Floats xyz[3];
     for (int row = 0; row < 3; row++) {
         float *ratio = xyz[row];
         EACH_PIXEL(i) ratio[i] = weighed(matrix[row], rgb[0][i], rgb[1][i], rgb[2][i]);

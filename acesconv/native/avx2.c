@@ -1,5 +1,5 @@
-/* The kernel for x86-64 CPUs with AVX2. */
-#include "job.h"
+/* The kernels for x86-64 CPUs with AVX2. */
+#include "kernels.h"
 
 #ifdef __x86_64__
 #include <immintrin.h>
@@ -11,8 +11,8 @@
 #endif
 
 #define LANES 4
-#define RUN run_avx2
-#include "run.h"
+#define KERNELS AVX2_KERNELS
+#include "vectorised.h"
 
 #ifdef __clang__
 #pragma clang attribute pop

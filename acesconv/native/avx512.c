@@ -1,5 +1,5 @@
-/* The kernel for x86-64 CPUs with AVX-512. */
-#include "job.h"
+/* The kernels for x86-64 CPUs with AVX-512. */
+#include "kernels.h"
 
 #ifdef __x86_64__
 #include <immintrin.h>
@@ -11,8 +11,8 @@
 #endif
 
 #define LANES 8
-#define RUN run_avx512
-#include "run.h"
+#define KERNELS AVX512_KERNELS
+#include "vectorised.h"
 
 #ifdef __clang__
 #pragma clang attribute pop

@@ -1,5 +1,4 @@
 /* OpenEXR's ZIP puts a chunk's even bytes before its odd ones, then stores each less the one before it, plus 128. */
-#include "filters.h"
 
 #ifdef __SSE2__
 #include <emmintrin.h>
@@ -7,7 +6,8 @@
 
 enum { BIAS = 128 };
 
-void split_and_predict(const uint8_t *restrict samples, uint8_t *restrict deltas, size_t words)
+/* `words` counts pairs of bytes. */
+static void split_and_predict(const uint8_t *restrict samples, uint8_t *restrict deltas, size_t words)
 {
     uint8_t *even = deltas;
     uint8_t *odd = deltas + words;
@@ -47,7 +47,7 @@ static size_t sum_in_vectors(const uint8_t *even, const uint8_t *odd, uint8_t *s
 }
 #endif
 
-void sum_and_interleave(const uint8_t *restrict deltas, uint8_t *restrict samples, size_t words)
+static void sum_and_interleave(const uint8_t *restrict deltas, uint8_t *restrict samples, size_t words)
 {
     const uint8_t *even = deltas;
     const uint8_t *odd = deltas + words;

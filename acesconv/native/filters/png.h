@@ -1,5 +1,4 @@
 /* PNG's row filters (PNG third edition, clause 9). */
-#include "filters.h"
 
 enum { SUB = 1, PAETH = 4 };
 
@@ -37,8 +36,9 @@ static void paeth_row(const uint8_t *row, uint8_t *restrict filtered, size_t row
         filtered[at] = (uint8_t)(row[at] - paeth(row[at - pixel_bytes], above[at], above[at - pixel_bytes]));
 }
 
-void filter_png_rows(const uint8_t *restrict pixels, uint8_t *restrict filtered, size_t rows, size_t row_bytes,
-                     size_t pixel_bytes)
+/* Each filtered row is one byte longer than its row. */
+static void filter_png_rows(const uint8_t *restrict pixels, uint8_t *restrict filtered, size_t rows, size_t row_bytes,
+                            size_t pixel_bytes)
 {
     filtered[0] = SUB;
     sub_row(pixels, filtered + 1, row_bytes, pixel_bytes);

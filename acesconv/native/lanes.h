@@ -10,20 +10,15 @@ enum { BLOCK = 256 };      /* pixels; four channels of them stay in the L1 cache
 enum { SHORT_TABLE = 16 }; /* the entries that look_up and segment_of take */
 
 typedef double Lanes __attribute__((vector_size(8 * LANES), may_alias));
+typedef Lanes UnalignedLanes __attribute__((aligned(8), may_alias));
 typedef uint64_t Bits __attribute__((vector_size(8 * LANES), may_alias));
 typedef union {
     double each[BLOCK];
     Lanes lanes[BLOCK / LANES];
 } Channel;
 
-/* The pixels that an operation changes. Lanes past `count` hold leftovers, which are never counted or stored. */
-typedef struct {
-    Channel channels[CHANNELS];
-    int count;
-    const Constants *constants;
-} Block;
-
 INLINE Lanes all(double x) { return x - (Lanes){0}; }
+INLINE Lanes choose(Bits mask, Lanes yes, Lanes no) { return (Lanes)((mask & (Bits)yes) | (~mask & (Bits)no)); }
 
 #if LANES == 8
 
@@ -61,7 +56,6 @@ INLINE void floats_to_halves(Lanes x, void *halves)
 
 #else
 
-INLINE Lanes choose(Bits mask, Lanes yes, Lanes no) { return (Lanes)((mask & (Bits)yes) | (~mask & (Bits)no)); }
 INLINE Lanes if_not_above(Lanes x, Lanes limit, Lanes yes, Lanes no) { return choose((Bits)(x <= limit), yes, no); }
 
 INLINE Lanes look_up(const double *table, Bits index)

@@ -1,5 +1,11 @@
-/* The kernel: load, operate and round in one pass over blocks. Compiled once for each vector width. */
-#include "lanes.h"
+/* The colour kernel loads, operates and rounds in one pass over blocks. */
+
+/* The pixels that an operation changes. Lanes past `count` hold leftovers, which are never counted or stored. */
+typedef struct {
+    Channel channels[CHANNELS];
+    int count;
+    const Constants *constants;
+} Block;
 
 #include "elementary.h"
 #include "samples.h"
@@ -41,7 +47,7 @@ static void store_block(Job *job, Block *block, ptrdiff_t x, ptrdiff_t y, Words 
     }
 }
 
-bool RUN(Job *job)
+static bool run_colour(Job *job)
 {
     if (!program_is_sound(job->program, job->program_size))
         return false;

@@ -1,0 +1,8 @@
+/* Every kernel, for the instruction set of the file that includes this. That file defines LANES and KERNELS. */
+#include "lanes.h"
+
+#include "colour/kernel.h"
+#include "difference/kernel.h"
+#include "resample/kernel.h"
+
+const Kernels KERNELS = {.run_colour = run_colour, .resample = resample, .measure_difference = measure_difference};
