@@ -1,0 +1,122 @@
+"""The code of each kind of warning, and its meaning. Programs match on these, so a released code never changes.
+
+Only mypy and `acesconv list warnings` read this list, so it costs a conversion nothing.
+"""
+
+from typing import Annotated, Literal, get_args
+
+NoteCode = (
+    # Options and presets
+    Annotated[Literal["unused-option"], "An option has no effect on this job."]
+    | Annotated[Literal["empty-option"], "An option's value is empty, as when a variable is not set."]
+    | Annotated[Literal["repeated-option"], "An option is given more than once, and the last is used."]
+    | Annotated[Literal["overruled-option"], "One option overrules another, or a preset's stages."]
+    | Annotated[Literal["text-encoding"], "A text file is not UTF-8, so its encoding is assumed."]
+    | Annotated[Literal["unknown-token"], "Braces in the output's name hold no token that it takes."]
+    | Annotated[Literal["empty-token"], "A frame has no value for a token."]
+    # Finding frames
+    | Annotated[Literal["files-left-out"], "Files or folders among the sources are not read."]
+    | Annotated[Literal["other-padding"], "Frames with another padding than the pattern's are left out."]
+    | Annotated[Literal["unnumbered-files"], "--frames leaves out files that have no frame number."]
+    | Annotated[Literal["broken-link"], "A link leads to nothing."]
+    | Annotated[Literal["link-loop"], "A link leads back to a folder above it."]
+    | Annotated[Literal["output-in-source"], "A folder among the sources is not read, since the output goes there."]
+    | Annotated[Literal["sequence-gaps"], "Frames are missing from a sequence."]
+    | Annotated[Literal["merged-sequences"], "Several sequences are written as one."]
+    # Reading a frame
+    | Annotated[Literal["damaged-header"], "A header holds a value that cannot be right, and a default is used."]
+    | Annotated[Literal["changed-bytes"], "A frame's bytes are not those that acesconv wrote."]
+    | Annotated[Literal["extra-pictures"], "A file holds more pictures, elements or levels than are read."]
+    | Annotated[Literal["unused-header-field"], "A header states something that is not applied or carried over."]
+    | Annotated[Literal["single-channel"], "A single channel is read as grey, or written as three."]
+    | Annotated[Literal["unpadded-lines"], "A DPX file's lines seem to lack their padding."]
+    | Annotated[Literal["assumed-matrix"], "A header names no YCbCr matrix, so the usual one is used."]
+    | Annotated[Literal["assumed-range"], "A header gives no certain range, so one is assumed."]
+    | Annotated[Literal["legal-range"], "A log or linear frame is read in legal range, as its header says."]
+    | Annotated[Literal["range-mismatch"], "--range contradicts the frame's header or tag."]
+    | Annotated[Literal["assumed-gauge"], "A film format names no known gauge, so 4-perf 35 mm is assumed."]
+    # Encodings, looks and rendering
+    | Annotated[Literal["assumed-encoding"], "No tag names the frame's encoding, so one is assumed."]
+    | Annotated[Literal["encoding-mismatch"], "The frame's header contradicts the encoding that it is read as."]
+    | Annotated[Literal["adapted-white"], "The frame's white is adapted from the neutral that it states."]
+    | Annotated[Literal["ambiguous-name"], "A name has more than one meaning, and one of them is taken."]
+    | Annotated[Literal["unusable-config"], "The OpenColorIO config in $OCIO cannot be used."]
+    | Annotated[Literal["unknown-signal"], "The config does not show which signal a display has."]
+    | Annotated[Literal["assumed-dmin"], "No --dmin is given, so APD is taken as density above the film base."]
+    | Annotated[Literal["approximate-density"], "Cineon densities are taken as APD."]
+    | Annotated[Literal["no-tone-mapping"], "A view or a curve has no tone mapping."]
+    | Annotated[Literal["hdr-clipped"], "An HDR picture clips on the way to SDR."]
+    | Annotated[Literal["rendered-twice"], "A picture that is finished, or seems so, is rendered or encoded again."]
+    | Annotated[Literal["rendering-skipped"], "A rendering is not applied, since the picture is finished."]
+    | Annotated[Literal["uncertain-grade"], "The grade that is picked for a shot may be another's."]
+    | Annotated[Literal["unused-lut-range"], "A LUT states the range of a table that it does not have."]
+    | Annotated[Literal["assumed-lut-output"], "A LUT seems to give video, but its result is read as something else."]
+    | Annotated[Literal["inexact-lut"], "A baked LUT is far from the conversion that it stands for."]
+    | Annotated[Literal["amf-clip-mismatch"], "An AMF is for another clip."]
+    | Annotated[Literal["amf-order"], "An AMF's transforms run out of order, since a later one is already applied."]
+    | Annotated[Literal["amf-input-skipped"], "An AMF's input transform is not applied, since the frame is past it."]
+    | Annotated[Literal["stage-warning"], "A plug-in's stage gives a warning of its own."]
+    | Annotated[Literal["unusable-plug-in"], "A plug-in's stage cannot be loaded, or has a built-in's name."]
+    # Layers and geometry
+    | Annotated[Literal["layer-classes"], "This lists which layers are taken as colour, and which as data."]
+    | Annotated[Literal["assumed-main-layer"], "One of several layers is taken as the main one."]
+    | Annotated[Literal["possible-data"], "What is treated as colour may be data."]
+    | Annotated[Literal["kept-as-data"], "A frame is kept as data, because of its name."]
+    | Annotated[Literal["unknown-layer"], "No layer has a name that was asked for."]
+    | Annotated[Literal["layers-dropped"], "The output holds one layer, so the others are left out."]
+    | Annotated[Literal["alpha-dropped"], "The output has no alpha, so it is left out."]
+    | Annotated[Literal["hidden-light"], "Straight alpha hides light where alpha is 0."]
+    | Annotated[Literal["overscan-cut"], "Pixels outside the display window are cut."]
+    | Annotated[Literal["unscaled-vectors"], "Vectors in pixels are not scaled with the picture."]
+    | Annotated[Literal["stale-matrix"], "A camera matrix in the header describes the source's window."]
+    | Annotated[Literal["pixel-aspect"], "The output's pixels are not square, which some programs mishandle."]
+    | Annotated[Literal["burn-in-size"], "A burn-in does not fit the frame."]
+    | Annotated[Literal["burn-in-glyph"], "The font cannot draw a character of a burn-in."]
+    # Writing a frame
+    | Annotated[Literal["nonfinite-values"], "Values were NaN or infinite, and were replaced."]
+    | Annotated[Literal["clipped-values"], "Values were beyond what the output can hold."]
+    | Annotated[Literal["format-changed"], "The source's format cannot be written, so another is."]
+    | Annotated[Literal["lossy-compression"], "The output's compression changes its pixels."]
+    | Annotated[Literal["unusual-depth"], "Many programs cannot open this format at this depth."]
+    | Annotated[Literal["hdr-banding"], "The output has too few bits for HDR."]
+    | Annotated[Literal["not-aces-container"], "The output is AP0 EXR, but not an ST 2065-4 container."]
+    | Annotated[Literal["not-cinema-master"], "The output is not laid out as a cinema master is."]
+    | Annotated[Literal["untagged-output"], "The output's standard tags cannot state its encoding or its range."]
+    | Annotated[Literal["invalid-attribute"], "An attribute breaks ST 2065-4, so it is renamed or left out."]
+    | Annotated[Literal["attribute-dropped"], "The output has no room for some attributes."]
+    | Annotated[Literal["attribute-hidden"], "Other programs will see an attribute cut short, or not at all."]
+    | Annotated[Literal["unknown-attribute"], "--set or --unset names an attribute that may not be the one meant."]
+    # Timing and movies
+    | Annotated[Literal["assumed-frame-rate"], "A frame states no rate, so one is assumed."]
+    | Annotated[Literal["frame-rate-mismatch"], "A frame states another rate than the movie plays."]
+    | Annotated[Literal["timecode-rate"], "A frame's timecode does not count at its rate."]
+    | Annotated[Literal["timecode-mismatch"], "The movie's timecode is not that of its frames."]
+    | Annotated[Literal["shared-timecode"], "Above 30 a second, frames share each number of --timecode."]
+    | Annotated[Literal["reel-mismatch"], "A frame's reel name is not the movie's."]
+    | Annotated[Literal["size-mismatch"], "A frame's size or shape is not that of the others."]
+    | Annotated[Literal["padded-size"], "A movie is padded to an even size."]
+    | Annotated[Literal["bad-frame"], "A frame of a movie cannot be converted."]
+    | Annotated[Literal["filled-frames"], "A movie holds a frame, or shows black, where frames are missing or bad."]
+    # Checking and comparing
+    | Annotated[Literal["unchecked-level"], "A compression's level cannot be checked."]
+    | Annotated[Literal["manifest-name"], "A manifest's name suggests other content than it has."]
+    | Annotated[Literal["not-in-manifest"], "A manifest does not cover some files or folders."]
+    | Annotated[Literal["inverse-rendering"], "An inverse rendering on both sides can hide differences."]
+    # Tables, spectra and fits
+    | Annotated[Literal["extra-table-data"], "A file holds more tables or columns than are read."]
+    | Annotated[Literal["summary-row"], "A row that sums up the others is left out."]
+    | Annotated[Literal["short-spectrum"], "A spectrum ends before the wavelengths that matter do."]
+    | Annotated[Literal["repeated-wavelength"], "A wavelength with several values is read as a vertical step."]
+    | Annotated[Literal["quantity-mismatch"], "A spectrum is marked as another quantity than it is read as."]
+    | Annotated[Literal["assumed-channel-order"], "Spectra are taken as R, G and B by their peaks."]
+    | Annotated[Literal["negative-values"], "Negative values are fitted as 0."]
+    | Annotated[Literal["out-of-gamut"], "The cinema rendering cannot make some of a print's patches."]
+    | Annotated[Literal["poor-fit"], "A camera's fit leaves the typical patch far out."]
+    | Annotated[Literal["outlier-patches"], "Some patches fit far worse than the rest."]
+    | Annotated[Literal["high-flare"], "A chart's flare suggests glare, a wrong black level or a tone curve."]
+)
+
+
+def meanings() -> dict[str, str]:
+    entries = map(get_args, get_args(NoteCode))
+    return {get_args(code)[0]: meaning for code, meaning in entries}

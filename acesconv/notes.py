@@ -1,0 +1,35 @@
+"""A note is a warning with a code, by which a program tells its kind. The codes are listed in note_codes.py."""
+
+from typing import TYPE_CHECKING, Any, Self
+
+if TYPE_CHECKING:
+    from acesconv.note_codes import NoteCode
+
+    Note: Any  # Lists of notes and lists of strings pass for each other until every annotation says Note.
+
+
+class Note(str):  # type: ignore[no-redef]
+    """A note is the warning's line of text, since the API's results have always held warnings as strings."""
+
+    __slots__ = ("code",)
+    code: "NoteCode"
+
+    def __new__(cls, code: "NoteCode", text: str) -> Self:
+        note = super().__new__(cls, text)
+        note.code = code
+        return note
+
+    def __reduce__(self) -> tuple[type[Self], tuple[str, str]]:
+        return type(self), (self.code, str(self))
+
+    def about(self, subject: str) -> "Note":
+        """The result has a path, or a range of frames, before the text."""
+        return Note(self.code, f"{subject}: {self}")
+
+
+class AcesconvWarning(UserWarning):
+    """The Python API gives its warnings in this category. `code` is one of those of `acesconv list warnings`."""
+
+    def __init__(self, note: Note) -> None:
+        super().__init__(note)
+        self.code: str = note.code
