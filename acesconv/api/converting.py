@@ -14,6 +14,7 @@ from acesconv.api.commands import AsOneCommand, parsed, warn
 from acesconv.cli.commands.convert import convert as convert_command
 from acesconv.convert.plan import make_plan
 from acesconv.convert.run import FrameResult, run_plan
+from acesconv.notes import Note
 from acesconv.pipeline.numbers import convert_numbers
 from acesconv.pipeline.route import Route
 
@@ -44,7 +45,7 @@ def convert_array(
         )
         converted = convert_numbers(route, values, arguments.float_type("dtype", dtype))
     if nonfinite := np.count_nonzero(~np.isfinite(values)):
-        warn([f"{nonfinite} values were NaN or infinite, and were taken as 0 or ±65504."])
+        warn([Note("nonfinite-values", f"{nonfinite} values were NaN or infinite, and were taken as 0 or ±65504.")])
     warn(converted.warnings)
     return converted.values
 

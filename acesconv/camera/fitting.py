@@ -13,6 +13,7 @@ from acesconv.colour.difference import aces_to_lab, ciede2000
 from acesconv.colour.fitting import held_out, least_spread
 from acesconv.colour.primaries import MID_GREY
 from acesconv.errors import RequestError
+from acesconv.notes import Note
 from acesconv.tables.spectral_files import read_channels, warn_if_cut_short
 from acesconv.tables.xml import add, serialise
 
@@ -212,7 +213,7 @@ def _typical_error(fit: CameraFit) -> float:
     return float(np.median(fit.delta_e(fit.held_out)))
 
 
-def fit_sensitivities(path: str, scene: Scene, patches_path: str, warnings: list[str]) -> CameraFit:
+def fit_sensitivities(path: str, scene: Scene, patches_path: str, warnings: list[Note]) -> CameraFit:
     """Fits a transform to a camera's spectral sensitivities. The white balance leaves green as it is."""
     channels = read_channels(path, warnings)
     warn_if_cut_short(channels, scene.wavelengths, path, warnings)
@@ -230,7 +231,10 @@ def fit_sensitivities(path: str, scene: Scene, patches_path: str, warnings: list
     typical = _typical_error(fit)
     if typical > 5:  # real cameras are near 1 or 2
         warnings.append(
-            f"{path}: the typical patch stays {typical:.0f} CIEDE2000 out. Check that its values are linear."
+            Note(
+                "poor-fit",
+                f"{path}: the typical patch stays {typical:.0f} CIEDE2000 out. Check that its values are linear.",
+            )
         )
     return fit
 
@@ -241,7 +245,7 @@ def _worst_patches(fit: CameraFit, over: float) -> str:
     return ", ".join(f"{fit.names[index]} ({errors[index]:.0f})" for index in worst_first[:6])
 
 
-def fit_chart(patches: Patches, path: str, patches_path: str, warnings: list[str]) -> CameraFit:
+def fit_chart(patches: Patches, path: str, patches_path: str, warnings: list[Note]) -> CameraFit:
     """Fits a transform to a photographed chart. The white balance also matches the reference camera's exposure."""
     _check_patches(patches, path, patches_path)
     fit = _fit(patches, _solve_for_chart)
@@ -253,7 +257,17 @@ def fit_chart(patches: Patches, path: str, patches_path: str, warnings: list[str
         )
     outliers = _worst_patches(fit, over=max(8, 4 * typical))
     if outliers:
-        warnings.append(f"{path}: far from the rest, in CIEDE2000: {outliers}. If spoilt, leave them out with --skip.")
+        warnings.append(
+            Note(
+                "outlier-patches",
+                f"{path}: far from the rest, in CIEDE2000: {outliers}. If spoilt, leave them out with --skip.",
+            )
+        )
     if not -0.005 < fit.flare < 0.03:
-        warnings.append(f"{path}: its flare of {fit.flare:.1%} suggests glare, a wrong black level or a tone curve.")
+        warnings.append(
+            Note(
+                "high-flare",
+                f"{path}: its flare of {fit.flare:.1%} suggests glare, a wrong black level or a tone curve.",
+            )
+        )
     return fit

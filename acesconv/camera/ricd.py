@@ -11,6 +11,7 @@ from acesconv.colour import matrices, primaries
 from acesconv.colour.difference import aces_to_lab, ciede2000
 from acesconv.colour.primaries import AP0, MID_GREY, rgb_to_xyz
 from acesconv.errors import FrameError, RequestError
+from acesconv.notes import Note
 from acesconv.tables.spectra import Spectrum, Unit, published_spectra
 from acesconv.tables.spectral_files import read_samples, read_spectra
 
@@ -58,7 +59,7 @@ def planckian(kelvin: float) -> Spectrum:
     return Spectrum("planckian", wavelengths, metres**-5 / np.expm1(_SECOND_RADIATION_CONSTANT / (metres * kelvin)))
 
 
-def find_illuminant(name: str, round_weights: bool, warnings: list[str]) -> Spectrum:
+def find_illuminant(name: str, round_weights: bool, warnings: list[Note]) -> Spectrum:
     key = name.strip().lower()
     if key in _DAYLIGHTS:
         return daylight(_DAYLIGHTS[key], round_weights)
@@ -81,7 +82,7 @@ def find_illuminant(name: str, round_weights: bool, warnings: list[str]) -> Spec
 class Chart(NamedTuple):
     names: list[str]
     aces: Floats  # without flare
-    warnings: list[str]
+    warnings: list[Note]
 
 
 def _xyz_to_aces() -> Floats:
@@ -102,7 +103,7 @@ class Scene(NamedTuple):
     wavelengths: Floats
     reflectances: Floats  # a row for each name
     light: Floats
-    warnings: list[str]
+    warnings: list[Note]
 
 
 def _observer(wavelengths: Floats) -> Floats:
@@ -115,13 +116,13 @@ def light_scene(
 ) -> Scene:
     """Lights the patches of the file `reflectances`, or else those of the published set."""
     names, grid, standard = published_spectra(patch_set)
-    warnings: list[str] = []
+    warnings: list[Note] = []
     light = find_illuminant(illuminant, edition == "2021", warnings)
     if reflectances:
         patches = read_samples(reflectances, unit, "If it is in percent, pass --percent.", warnings)
     else:
         if unit:
-            warnings.append(f"--{unit} has no effect without --reflectances.")
+            warnings.append(Note("unused-option", f"--{unit} has no effect without --reflectances."))
         patches = [Spectrum(name, grid, column) for name, column in zip(names, standard.T, strict=True)]
     observer = _observer(grid)
     light.warn_if_short(grid, observer, illuminant, warnings)

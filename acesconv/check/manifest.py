@@ -11,6 +11,7 @@ from acesconv.check.rules import Fault
 from acesconv.errors import raise_if_shortage
 from acesconv.integrity.checksum_lists import Listed, read_manifest
 from acesconv.integrity.hashes import Checksums, HashName, checksums_of, hash_named_by
+from acesconv.notes import Note
 
 _FULL_WINDOWS_PATH = re.compile(r"[A-Za-z]:[\\/]|\\\\")
 _MOST_NAMED = 5
@@ -144,12 +145,16 @@ class Manifest:
         for path in unlisted.values():
             yield path, Fault("manifest-extra", "it is not in the manifest")
 
-    def unverified_notes(self, files: list[str], frames: Iterable[str]) -> list[str]:
+    def unverified_notes(self, files: list[str], frames: Iterable[str]) -> list[Note]:
         """Follows `faults`. An unlisted file that is no frame is no fault, since many manifests list frames alone."""
         located = locator()
         judged = self._locations | set(map(located, frames))
         unlisted = list(dict.fromkeys(path for path in files if located(path) not in judged))
-        return [f"{self._path}: not listed in it, and so not verified: {some_of(unlisted)}."] if unlisted else []
+        return (
+            [Note("not-in-manifest", f"{self._path}: not listed in it, and so not verified: {some_of(unlisted)}.")]
+            if unlisted
+            else []
+        )
 
 
 def _agrees(path: str, listed: Listed, known: Checksums) -> bool:

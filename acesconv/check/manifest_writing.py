@@ -12,6 +12,7 @@ from acesconv.engine.threads import Throttle, in_parallel
 from acesconv.errors import RequestError, raise_if_shortage
 from acesconv.files.streams import is_stream
 from acesconv.integrity.hashes import Checksums, HashName, checksums_of, hash_named_by
+from acesconv.notes import Note
 
 _ESCAPES = {"\\": "\\\\", "\n": "\\n", "\r": "\\r"}
 _MHL = re.compile(r"(?i)(\.mhl|(^|/)ascmhl(/[^/]*)?)/*$")
@@ -22,7 +23,7 @@ _PASSING_FILE = re.compile(r"(?i)\.DS_Store|\._.*|Thumbs\.db|desktop\.ini|\..*\.
 _STANDARD_OUTPUTS = (1, 2)
 
 
-def hash_to_record(manifest: str, asked: HashName | None, notes: list[str]) -> HashName:
+def hash_to_record(manifest: str, asked: HashName | None, notes: list[Note]) -> HashName:
     if _MHL.search(manifest):
         raise RequestError(f"{manifest}: acesconv cannot write MHL. Give a name such as plates.xxh64 or SHA256SUMS.")
     named = hash_named_by(manifest)
@@ -30,11 +31,26 @@ def hash_to_record(manifest: str, asked: HashName | None, notes: list[str]) -> H
     if other := _OTHER_HASH.search(os.path.basename(manifest)):
         if not asked:
             raise RequestError(f"{manifest}: acesconv cannot write {other[2]}. Give a name such as plates.sha256.")
-        notes.append(f"{manifest}: it holds {asked} checksums, as --hash asks, though its name says {other[2]}.")
+        notes.append(
+            Note(
+                "manifest-name",
+                f"{manifest}: it holds {asked} checksums, as --hash asks, though its name says {other[2]}.",
+            )
+        )
     elif named and named != chosen:
-        notes.append(f"{manifest}: it holds {asked} checksums, as --hash asks, though its name says {named}.")
+        notes.append(
+            Note(
+                "manifest-name",
+                f"{manifest}: it holds {asked} checksums, as --hash asks, though its name says {named}.",
+            )
+        )
     elif manifest.lower().endswith(_OTHER_LAYOUT):
-        notes.append(f"{manifest}: whatever its name says, it holds plain lines of {chosen} checksums and paths.")
+        notes.append(
+            Note(
+                "manifest-name",
+                f"{manifest}: whatever its name says, it holds plain lines of {chosen} checksums and paths.",
+            )
+        )
     return chosen
 
 
@@ -78,7 +94,7 @@ def delivered_files(sources: Iterable[str], reports: Iterable[str | None]) -> De
 
 
 def all_checksums(
-    frames: dict[str, Checksums], delivered: Delivered, hash_name: HashName, threads: int, notes: list[str]
+    frames: dict[str, Checksums], delivered: Delivered, hash_name: HashName, threads: int, notes: list[Note]
 ) -> dict[str, Checksums]:
     """The frames' checksums, and then those of the other files. A note names what is left out."""
 
@@ -97,9 +113,16 @@ def all_checksums(
     found = dict(in_parallel(read, others, threads))
     readable = {path: checksums for index, path in enumerate(others) if (checksums := found[index])}
     if unread := [path for path in others if path not in readable]:
-        notes.append(f"the manifest leaves out what cannot be read as a file: {some_of(unread)}.")
+        notes.append(
+            Note("not-in-manifest", f"the manifest leaves out what cannot be read as a file: {some_of(unread)}.")
+        )
     if folders := delivered.passed_over:
-        notes.append(f"the manifest does not cover hidden, linked or unreadable folders: {some_of(folders)}.")
+        notes.append(
+            Note(
+                "not-in-manifest",
+                f"the manifest does not cover hidden, linked or unreadable folders: {some_of(folders)}.",
+            )
+        )
     return frames | readable
 
 

@@ -11,6 +11,7 @@ from acesconv.errors import RequestError, unknown_name
 from acesconv.formats.exr.header import COMPRESSION_BY_NAME
 from acesconv.formats.frame import Depth, FormatName
 from acesconv.formats.typed_attributes import parse_rate
+from acesconv.notes import Note
 from acesconv.pipeline.encodings.encoding import Encoding
 
 ProfileName = Literal["container", "vfx", "proxy", "adx", "frames"]
@@ -161,7 +162,7 @@ class Order(NamedTuple):
         return waived
 
 
-def parse_compressions(listed: str, notes: list[str]) -> tuple[str, ...]:
+def parse_compressions(listed: str, notes: list[Note]) -> tuple[str, ...]:
     """A preset may give a level for the sake of a conversion; `notes` then says that it is not checked."""
     known = [*COMPRESSION_BY_NAME, *_OF_TIFF]
     names: list[str] = []
@@ -171,7 +172,12 @@ def parse_compressions(listed: str, notes: list[str]) -> tuple[str, ...]:
             raise unknown_name("compression", name, known)
         names += _COMPRESSION_ALIASES.get(name, (name,))
         if level:
-            notes.append(f"the level of --compression {name}:{level} is not checked, since files need not record it.")
+            notes.append(
+                Note(
+                    "unchecked-level",
+                    f"the level of --compression {name}:{level} is not checked, since files need not record it.",
+                )
+            )
     return tuple(dict.fromkeys(names))
 
 

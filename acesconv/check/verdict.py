@@ -16,6 +16,7 @@ from acesconv.formats.timecode import stated_timecode
 from acesconv.image.tags import tagged_range
 from acesconv.integrity.hashes import Checksums
 from acesconv.media.sequence import Sequence, SourceFrame
+from acesconv.notes import Note
 from acesconv.pipeline.encodings.encoding import Encoding
 from acesconv.timecode import Timecode
 
@@ -110,7 +111,7 @@ class Verdict(NamedTuple):
     sequences: list[Sequence]
     checked: dict[str, CheckedFrame]  # by path
     findings: list[Finding]
-    notes: list[str]  # of files that were left out, and so not checked
+    notes: list[Note]  # of files that were left out, and so not checked
 
     @property
     def files(self) -> list[str]:

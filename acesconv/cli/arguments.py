@@ -8,6 +8,7 @@ import click
 from acesconv.cli.console import COMMAND, STDOUT_IS_TAKEN, warn
 from acesconv.files.streams import descriptor_named_by
 from acesconv.lazy import LazyModule
+from acesconv.notes import Note
 
 if TYPE_CHECKING:
     from acesconv.cli import presets
@@ -47,7 +48,7 @@ def _examine_value(option: click.Option, value: object, context: click.Context) 
         raise click.UsageError(f"{name} is empty. Check the variable that should hold it", context)
     is_free_text = option.type is click.STRING or isinstance(option.type, click.Path)
     if is_free_text and not option.callback:  # the others refuse it themselves
-        warn(f"{name} is empty. Check the variable that should hold it.")
+        warn(Note("empty-option", f"{name} is empty. Check the variable that should hold it."))
 
 
 def _spare_stdout(option: click.Option, values: dict[str, Any], context: click.Context) -> None:
@@ -76,7 +77,12 @@ def _name_slips(context: click.Context, words: list[str]) -> None:
         _examine_value(option, values[option.name], context)
         _spare_stdout(option, values, context)
         if count > 1:
-            warn(f"{_long_name(option)} is given {count} times; only the last, {values[option.name]!r}, is used.")
+            warn(
+                Note(
+                    "repeated-option",
+                    f"{_long_name(option)} is given {count} times; only the last, {values[option.name]!r}, is used.",
+                )
+            )
     command = context.meta[COMMAND] = context.command
     if isinstance(command, click.Group) and rest and (inner := command.get_command(context, rest[0])):
         _name_slips(_context_for(inner, context), rest[1:])

@@ -16,6 +16,7 @@ from acesconv.farm.job import leave_receipt, planned_environment
 from acesconv.formats.exr.header import COMPRESSION_BY_NAME
 from acesconv.media.outputs import Job
 from acesconv.media.sequence import SourceFrame
+from acesconv.notes import Note
 from acesconv.pipeline.encodings.encoding import ACES
 
 _WHAT_BECAME_OF = {
@@ -92,7 +93,12 @@ def plain_aces_line(plan: Plan) -> str | None:
 def warn_of_stand_ins(plan: Plan, planned: SequencePlan, lacking: list[SourceFrame]) -> None:
     if lacking:
         shown = "holds a neighbouring frame" if plan.request.missing == "hold" else "shows black"
-        warn(f"{planned.sequence.label(lacking)}: missing or bad, so {planned.jobs[0].output} {shown} there.")
+        warn(
+            Note(
+                "filled-frames",
+                f"{planned.sequence.label(lacking)}: missing or bad, so {planned.jobs[0].output} {shown} there.",
+            )
+        )
 
 
 def warn_of_counts(plan: Plan, results: list[FrameResult]) -> None:

@@ -13,6 +13,7 @@ import click
 from acesconv.cli.words import find_option, flag_words, has_option, key_of, texts_for, words_for
 from acesconv.errors import RequestError, unknown_name
 from acesconv.image.overlays import slot_named
+from acesconv.notes import Note
 from acesconv.pipeline.stages.parsing import split_words
 from acesconv.tables.text import decode_text, is_unicode, read_bytes
 
@@ -42,12 +43,16 @@ def _parsed(text: str) -> dict[str, Any]:
         raise RequestError(f"not TOML: {error}. {remedy}") from None
 
 
-def _read(path: str, warn: Callable[[str], None]) -> dict[str, Any]:
+def _read(path: str, warn: Callable[[Note], None]) -> dict[str, Any]:
     stored = read_bytes(path, _MAX_BYTES)
     content = _parsed(decode_text(stored, path))
     if not is_unicode(stored) and not repr(content).isascii():
         warn(
-            f"{path}: it is not UTF-8, so it is read as Windows-1252. If its letters come out wrong, save it as UTF-8."
+            Note(
+                "text-encoding",
+                f"{path}: it is not UTF-8, so it is read as Windows-1252. If its letters come out wrong, "
+                "save it as UTF-8.",
+            )
         )
     return content
 
@@ -145,7 +150,7 @@ def _refuse_bad_value(option: click.Option, texts: list[str], context: click.Con
 
 
 def preset_words(
-    path: str, command: click.Command, typed: Typed, program: click.Context, warn: Callable[[str], None]
+    path: str, command: click.Command, typed: Typed, program: click.Context, warn: Callable[[Note], None]
 ) -> list[str]:
     """`program` is the context of the group that has every command. Options that can be repeated add up."""
     overruled = set(typed).union(*(rivals for rivals in _RIVALS if rivals & set(typed)))
@@ -163,7 +168,9 @@ def preset_words(
                 if key not in overruled:
                     _refuse_bad_value(option, texts, program)
             if key == "stage" and key in typed:
-                warn(f"{path}: its stages give way to those typed. Type them all to have both.")
+                warn(
+                    Note("overruled-option", f"{path}: its stages give way to those typed. Type them all to have both.")
+                )
             elif option.multiple or key not in overruled:
                 words += own
     except RequestError as error:

@@ -12,6 +12,7 @@ import click
 from acesconv.cli.console import print_json, print_table, printable, warn
 from acesconv.errors import RequestError
 from acesconv.files.atomic import write_whole
+from acesconv.notes import Note
 from acesconv.tables.grid import csv_text
 from acesconv.tables.readings import Reading, read_readings
 from acesconv.tables.text import parse_triple
@@ -27,7 +28,7 @@ def gather_readings(typed: Sequence[str], table: str | None) -> list[Reading]:
             raise click.NoSuchOption(word, ctx=click.get_current_context())
     readings = [Reading(word, parse_triple(word, "the reading"), {}) for word in typed]
     if table:
-        warnings: list[str] = []
+        warnings: list[Note] = []
         readings += read_readings(table, warnings)
         warn(*warnings)
     if not readings:

@@ -12,6 +12,7 @@ from acesconv.formats.movie.header import MovieHeader
 from acesconv.formats.standard_attributes import stated_rate
 from acesconv.formats.timecode import is_same_time, stated_timecode
 from acesconv.image.movie_header import pixel_aspect, rate_label, reel_name
+from acesconv.notes import Note
 from acesconv.timecode import Timecode
 
 
@@ -44,31 +45,36 @@ def refuse_other_shape(recipe: Recipe, of_movie: Shape) -> None:
         raise FrameError(f"it is {shape}, and the movie {of_movie}. --fit gives all frames one size and shape.")
 
 
-def shape_warnings(shape: Shape, of_shot: Shape, starts_with_shot: bool) -> Iterator[str]:
+def shape_warnings(shape: Shape, of_shot: Shape, starts_with_shot: bool) -> Iterator[Note]:
     """Of a source that a reformat has made like the rest."""
     if shape != of_shot:
         others = "the movie's first frame is" if starts_with_shot else "the shot is"
-        yield f"it is {shape}, but {others} {of_shot}. Check that it belongs with the others."
+        yield Note("size-mismatch", f"it is {shape}, but {others} {of_shot}. Check that it belongs with the others.")
 
 
-def reel_warnings(recipe: Recipe, header: MovieHeader) -> Iterator[str]:
+def reel_warnings(recipe: Recipe, header: MovieHeader) -> Iterator[Note]:
     reel = reel_name(recipe.output.parts[0].attributes)
     if reel and reel != header.reel:
         of_movie = f"the movie's is {header.reel!r}" if header.reel else "the movie has none"
-        yield f"its reel name is {reel!r}, but {of_movie}. --set reelName=NAME names the movie's."
+        yield Note(
+            "reel-mismatch", f"its reel name is {reel!r}, but {of_movie}. --set reelName=NAME names the movie's."
+        )
 
 
-def timing_warnings(request: Request, recipe: Recipe, header: MovieHeader, on_track: Timecode) -> Iterator[str]:
+def timing_warnings(request: Request, recipe: Recipe, header: MovieHeader, on_track: Timecode) -> Iterator[Note]:
     attributes = recipe.output.parts[0].attributes
     plays = rate_label(header.rate)
     rate = stated_rate(attributes)
     if rate is not None and rate != header.rate:
-        yield f"it states {rate_label(rate)} frames a second, but the movie plays {plays}."
+        yield Note("frame-rate-mismatch", f"it states {rate_label(rate)} frames a second, but the movie plays {plays}.")
     stated = stated_timecode(attributes)
     if stated is None or request.header.timecode is not None:
         return
     if not is_same_time(stated, on_track):
         yield (
-            f"its timecode is not the movie's, which counts on from {header.timecode} at {plays} frames a second. "
-            "{timecode} burns in the movie's, and {attr:timeCode} the frame's own."
+            Note(
+                "timecode-mismatch",
+                f"its timecode is not the movie's, which counts on from {header.timecode} at {plays} frames a second. "
+                "{timecode} burns in the movie's, and {attr:timeCode} the frame's own.",
+            )
         )

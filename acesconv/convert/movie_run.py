@@ -40,6 +40,7 @@ from acesconv.formats.movie.ycbcr import PictureWriter, black_picture
 from acesconv.formats.opening import open_frame
 from acesconv.image.stamp import Stamp, content_of
 from acesconv.media.outputs import Job
+from acesconv.notes import Note
 from acesconv.timecode import Timecode
 
 if TYPE_CHECKING:
@@ -100,7 +101,7 @@ class _Movie:
             refuse_other_shape(recipe, self._movie.shape)
             yield frame, recipe
 
-    def _warnings(self, job: Job, frame: Frame, recipe: Recipe) -> Iterator[str]:
+    def _warnings(self, job: Job, frame: Frame, recipe: Recipe) -> Iterator[Note]:
         shape = source_shape(self._request, frame, recipe)
         yield from shape_warnings(shape, self._movie.source_shape, self._movie.starts_with_that_shape)
         yield from reel_warnings(recipe, self._header)
@@ -160,7 +161,7 @@ class _Movie:
         except (AcesconvError, OSError) as error:
             raise_if_shortage(error)  # The frame may be sound, so nothing may stand in for it.
             cause = failure_message(job.source.path, error)
-            return _Outcome(filled._replace(warnings=(cause.removeprefix(f"{job.source.path}: "),)))
+            return _Outcome(filled._replace(warnings=(Note("bad-frame", cause.removeprefix(f"{job.source.path}: ")),)))
 
     def _stamp(self, outcomes: list[_Outcome]) -> MovieStamp:
         """A frame that opens but does not decode is not what a look at it shows, so its movie is never current."""

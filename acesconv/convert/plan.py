@@ -24,6 +24,7 @@ from acesconv.media.outputs import Chunk, Job, Outputs, idle_token, is_folder
 from acesconv.media.ranges import format_spans
 from acesconv.media.sequence import Sequence
 from acesconv.native import engine_name
+from acesconv.notes import Note
 from acesconv.pipeline.encodings.encoding import ACES, Encoding
 from acesconv.pipeline.route import Route
 
@@ -57,7 +58,7 @@ class Plan(NamedTuple):
     sequences: list[SequencePlan]  # of this chunk
     engine: str
     threads: int
-    warnings: list[str]
+    warnings: list[Note]
     makes_movies: bool  # one of each sequence
     originals: Originals
 
@@ -175,23 +176,34 @@ def _amf_output(
     )
 
 
-def _warnings(request: Request, outputs: Outputs, form: OutputForm | None) -> list[str]:
+def _warnings(request: Request, outputs: Outputs, form: OutputForm | None) -> list[Note]:
     warnings = []
     for sequence in outputs.sequences:
         warnings += sequence.notes
         if gaps := sequence.gaps():
-            warnings.append(f"{sequence.pattern}: there are gaps: {format_spans(gaps)} missing.")
+            warnings.append(Note("sequence-gaps", f"{sequence.pattern}: there are gaps: {format_spans(gaps)} missing."))
     if form and form.format == "tiff" and form.depth in ("10", "12"):
-        warnings.append(f"many programs cannot open {form.depth}-bit TIFF, and need DPX at that depth.")
+        warnings.append(
+            Note("unusual-depth", f"many programs cannot open {form.depth}-bit TIFF, and need DPX at that depth.")
+        )
     if form and form.movie:
         warnings += movie_plan.idle_options(request, form)
     elif request.codec or request.missing:
         option = "--codec" if request.codec else "--missing"
-        warnings.append(f"{option} has no effect on frames. It is for an output that ends .mp4 or .mov.")
+        warnings.append(
+            Note("unused-option", f"{option} has no effect on frames. It is for an output that ends .mp4 or .mov.")
+        )
     if token := idle_token(request.destination):
-        warnings.append(f"{request.destination}: {token} is taken as text. An output takes {{name}} and {{folder}}.")
+        warnings.append(
+            Note(
+                "unknown-token",
+                f"{request.destination}: {token} is taken as text. An output takes {{name}} and {{folder}}.",
+            )
+        )
     if outputs.merges_sequences:
-        warnings.append(f"{len(outputs.sequences)} sequences are merged into {request.destination}.")
+        warnings.append(
+            Note("merged-sequences", f"{len(outputs.sequences)} sequences are merged into {request.destination}.")
+        )
     return warnings
 
 

@@ -19,6 +19,7 @@ from acesconv.image.layers import Layer
 from acesconv.image.output import Output
 from acesconv.image.output_form import OutputForm
 from acesconv.image.stamp import Stamp
+from acesconv.notes import Note
 from acesconv.pipeline.encodings.encoding import ACES, Encoding
 from acesconv.pipeline.planner import edge_ops
 from acesconv.pipeline.route import Route
@@ -43,7 +44,7 @@ class LayerRecipe(NamedTuple):
     needs_alpha: bool
     output_alpha: Alpha
     labels: list[str]
-    warnings: list[str]
+    warnings: list[Note]
 
 
 def layer_recipe(
@@ -106,7 +107,7 @@ class Explanation(NamedTuple):
     layers: list[Layer]
     kept_layers: list[Layer]
     steps: list[str]
-    notes: list[str]
+    notes: list[Note]
     may_hide_light: Samples | None = None  # the one kept layer's, where its premultiplied alpha becomes straight
 
 

@@ -9,6 +9,7 @@ from acesconv.errors import FrameError
 from acesconv.formats.frame import Frame
 from acesconv.formats.seal import Content
 from acesconv.media.outputs import Job
+from acesconv.notes import Note
 
 Status = Literal["converted", "skipped", "failed", "planned", "filled"]  # filled: a movie has a stand-in for it
 
@@ -20,7 +21,7 @@ class FrameResult(NamedTuple):
     clipped: int = 0
     nonfinite: int = 0
     error: str | None = None
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Note, ...] = ()
 
 
 OnFrame = Callable[[Job, FrameResult], object]
@@ -34,17 +35,23 @@ def refuse_unsound(frame: Frame, recipe: Recipe, counts: Counts) -> None:
         raise FrameError("it changed while it was being read. Wait until it is written, then --resume.")
 
 
-def frame_warnings(recipe: Recipe, content: Content, hides_light: bool) -> tuple[str, ...]:
+def frame_warnings(recipe: Recipe, content: Content, hides_light: bool) -> tuple[Note, ...]:
     warnings = list(recipe.explanation.notes)
     if hides_light:
         warnings.append(
-            "it has light where alpha is 0. The output's colour keeps that, but its alpha is straight, so whatever "
-            "uses the alpha hides it. --alpha drop shows the whole picture."
+            Note(
+                "hidden-light",
+                "it has light where alpha is 0. The output's colour keeps that, but its alpha is straight, so whatever "
+                "uses the alpha hides it. --alpha drop shows the whole picture.",
+            )
         )
     if content.seal == "broken":
         warnings.append(
-            "its bytes are not those that acesconv wrote, so it may be damaged. "
-            "`acesconv check --profile frames` names all such."
+            Note(
+                "changed-bytes",
+                "its bytes are not those that acesconv wrote, so it may be damaged. "
+                "`acesconv check --profile frames` names all such.",
+            )
         )
     return tuple(warnings)
 

@@ -16,6 +16,7 @@ from acesconv.image.codes import samples_to_values
 from acesconv.image.identify import identify
 from acesconv.image.layers import Layer, coverage_of
 from acesconv.image.tags import is_legal_range
+from acesconv.notes import Note
 from acesconv.pipeline.encodings.encoding import Encoding
 from acesconv.pipeline.route import Route
 
@@ -38,7 +39,7 @@ class ToAces(NamedTuple):
     program: Program
     matrix: bytes | None  # where it can stand for the program
     needs_alpha: bool
-    warnings: list[str]
+    warnings: list[Note]
 
 
 class Reader:
@@ -77,11 +78,11 @@ class Side:
         self.frame = outline.frame
         self.reader = reader
         self.path = outline.frame.file.path
-        self.warnings: list[str] = []  # which do not name it
+        self.warnings: list[Note] = []  # which do not name it
         self.overrules_from = False  # whether its tags name another encoding than --from
         for note in self.frame.notes:
             if left_out := re.match("(only the .*) is converted", note):
-                self.warnings.append(f"{left_out[1]} is compared.")
+                self.warnings.append(Note("extra-pictures", f"{left_out[1]} is compared."))
 
     def blame(self, error: AcesconvError) -> AcesconvError:
         """The same error, naming this side's file."""

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from acesconv.diff.pairing import Pair
+from acesconv.notes import Note
 
 # nonfinite: NaN or infinite colour that the other side lacks. stored: colour that has no CIEDE2000 to show for it.
 SampleKind = Literal["alpha", "data", "nonfinite", "stored"]
@@ -47,7 +48,7 @@ class FrameComparison:
     unknown_encoding: str | None = None  # why some colour that differs has no CIEDE2000
     lacks_encoding: bool = False  # and so not even its samples could be compared
     has_colour: bool = True  # to measure
-    warnings: list[tuple[str, str]] = field(default_factory=list)  # a side's letter, and what is said of it
+    warnings: list[tuple[str, Note]] = field(default_factory=list)  # a side's letter, and what is said of it
 
     @property
     def was_made(self) -> bool:
@@ -89,7 +90,7 @@ class DiffResult(NamedTuple):
     sources: tuple[str, str]
     comparisons: list[FrameComparison]
     tolerance: Tolerance
-    notes: list[str]
+    notes: list[Note]
 
     def passes(self, comparison: FrameComparison) -> bool:
         return comparison.is_within(self.tolerance)

@@ -23,15 +23,19 @@ from acesconv.formats.frame import Depth, code_bits, largest_code
 from acesconv.formats.opening import open_file
 from acesconv.formats.source_file import SourceFile
 from acesconv.image.layers import Layer
+from acesconv.notes import Note
 from acesconv.pipeline.encodings.catalogue import Catalogue, Settings
 from acesconv.pipeline.route import Route, Sidecar
 
 Readers = tuple[Reader, Reader]
 _BLOCK_BYTES = 64 << 10
-_FROM_IS_UNUSED = "--from has no effect, since both have tags. --from-a and --from-b override those."
-_BOTH_ARE_CLIPPED = (
+_FROM_IS_UNUSED = Note(
+    "unused-option", "--from has no effect, since both have tags. --from-a and --from-b override those."
+)
+_BOTH_ARE_CLIPPED = Note(
+    "inverse-rendering",
     "both sides reach ACES by an inverse rendering, which hides how their renderings differ, "
-    "and can hide differences in the brightest and purest colours."
+    "and can hide differences in the brightest and purest colours.",
 )
 _FLOAT_ROUNDING: dict[Depth, float] = {"half": 2.0**-12, "float": 2.0**-25}  # at most, up to 1
 
@@ -162,7 +166,7 @@ def _unused_options(side: Side) -> set[str]:
     return {message.split()[0] for message in side.warnings if " has no effect " in message}
 
 
-def _warnings(a: Side, b: Side) -> list[tuple[str, str]]:
+def _warnings(a: Side, b: Side) -> list[tuple[str, Note]]:
     """An option such as --dmin need only have an effect on one side."""
     used = _unused_options(a) ^ _unused_options(b)
     said = [("A", message) for message in a.warnings] + [("B", message) for message in b.warnings]
@@ -219,9 +223,9 @@ def compare_all(
     return [finished[index] for index in range(len(pairs))]
 
 
-def notes_on(comparisons: list[FrameComparison]) -> list[str]:
+def notes_on(comparisons: list[FrameComparison]) -> list[Note]:
     """Each warning once, with the first frame that it is about."""
-    paths: dict[tuple[str, str], list[str]] = {}
+    paths: dict[tuple[str, Note], list[str]] = {}
     for comparison in comparisons:
         for side, message in dict.fromkeys(comparison.warnings):
             frame = comparison.pair.b if side == "B" else comparison.pair.a

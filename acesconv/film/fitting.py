@@ -12,6 +12,7 @@ from acesconv.colour.ops import HALF_MAX
 from acesconv.engine.program import evaluate
 from acesconv.errors import RequestError
 from acesconv.film.scanner import DEGREES, Known, Model, ScannerFit, adapted_to_aces, monomials, to_log
+from acesconv.notes import Note
 
 LEAST_PATCHES = {"matrix": 6, "poly2": 15, "poly3": 30, "lut": 60}  # half as many again as the unknowns, or more
 _LEAST_CONDITION = 1e-7
@@ -168,13 +169,18 @@ def _check_range(densities: Floats, values: Floats, known: Known, path: str) -> 
 
 
 def fit_scanner(
-    densities: Floats, values: Floats, model: Model, known: Known, path: str, warnings: list[str]
+    densities: Floats, values: Floats, model: Model, known: Known, path: str, warnings: list[Note]
 ) -> Fitted:
     """Fits the model and cross-validates it. Residuals are in APD, or else in log10 of ACES or XYZ."""
     _check_count(densities, model, path)
     _check_range(densities, values, known, path)
     if known != "apd" and values.min() < 0:
-        warnings.append(f"{path}: negative {known.upper()} values, down to {values.min():g}, are fitted as 0.")
+        warnings.append(
+            Note(
+                "negative-values",
+                f"{path}: negative {known.upper()} values, down to {values.min():g}, are fitted as 0.",
+            )
+        )
         values = values.clip(min=0)
 
     def predict(left_out: Array) -> Floats:

@@ -9,6 +9,7 @@ from acesconv.arrays import Floats
 from acesconv.engine.program import evaluate
 from acesconv.errors import RequestError
 from acesconv.film.stocks import Stock
+from acesconv.notes import Note
 from acesconv.tables.readings import Reading, read_readings
 
 
@@ -16,7 +17,7 @@ class Control(NamedTuple):
     apd: Floats
     aims: Floats
     within: list[bool]
-    warnings: list[str]
+    warnings: list[Note]
 
 
 def _key(step: Reading) -> str:
@@ -42,7 +43,7 @@ def _paired(readings: list[Reading], aims: list[Reading], path: str) -> list[Rea
 
 def against_aims(readings: list[Reading], stock: Stock, path: str, tolerance: float) -> Control:
     """Compares readings with the aims in a file. Aims are APD, unless their headings say Status M."""
-    warnings: list[str] = []
+    warnings: list[Note] = []
     aims = _paired(readings, read_readings(path, warnings, prefer=("aim", "target", "apd")), path)
     apd = evaluate(stock.to_apd, [reading.values for reading in readings])
     wanted = np.array([aim.values for aim in aims])

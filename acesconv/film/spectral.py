@@ -8,6 +8,7 @@ import numpy as np
 
 from acesconv.arrays import Floats
 from acesconv.errors import RequestError
+from acesconv.notes import Note
 from acesconv.tables.spectra import Spectrum, published_spectra
 from acesconv.tables.spectral_files import read_channels, warn_if_cut_short
 
@@ -39,7 +40,7 @@ def _status_m() -> Responsivities:
     return Responsivities(grid, 10 ** np.stack(logarithms, axis=1), negligible=0.001)
 
 
-def _measured(path: str, warnings: list[str]) -> Responsivities:
+def _measured(path: str, warnings: list[Note]) -> Responsivities:
     channels = read_channels(path, warnings)
     low = min(channel.wavelengths[0] for channel in channels)
     high = max(channel.wavelengths[-1] for channel in channels)
@@ -51,7 +52,7 @@ def _measured(path: str, warnings: list[str]) -> Responsivities:
     return Responsivities(grid, weights, negligible=0.001)
 
 
-def find_responsivities(name: str, warnings: list[str]) -> Responsivities:
+def find_responsivities(name: str, warnings: list[Note]) -> Responsivities:
     if name.strip().lower() in ("status-m", "status m", "status_m", "statusm"):
         return _status_m()
     if name != "-" and not os.path.exists(name):
@@ -59,7 +60,7 @@ def find_responsivities(name: str, warnings: list[str]) -> Responsivities:
     return _measured(name, warnings)
 
 
-def density_of(sample: Spectrum, responsivities: Responsivities, path: str, warnings: list[str]) -> list[float]:
+def density_of(sample: Spectrum, responsivities: Responsivities, path: str, warnings: list[Note]) -> list[float]:
     grid, weights, negligible = responsivities
     sample.warn_if_short(grid, weights, path, warnings, negligible)
     passed = sample.on_grid(grid) @ weights / weights.sum(axis=0)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any, Literal, NamedTuple
 
 from acesconv.formats.attributes import Attribute, encode_name
+from acesconv.notes import Note
 
 ByteOrder = Literal["<", ">"]
 
@@ -114,13 +115,18 @@ def gauge_name(gauge: Gauge) -> str:
     return name if gauge != USUAL_GAUGE and gauge_named(name) == gauge else ""
 
 
-def key_code(numbers: Sequence[int], film_format: str, notes: list[str]) -> Attribute | None:
+def key_code(numbers: Sequence[int], film_format: str, notes: list[Note]) -> Attribute | None:
     """From maker, film type, prefix, count and perforation offset. All zeros are no key code."""
     if not any(numbers):
         return None
     gauge = gauge_named(film_format)
     if film_format and not gauge:
-        notes.append(f"its film format {film_format!r} names no known gauge, so its key code counts as 4-perf 35 mm.")
+        notes.append(
+            Note(
+                "assumed-gauge",
+                f"its film format {film_format!r} names no known gauge, so its key code counts as 4-perf 35 mm.",
+            )
+        )
     return Attribute.of("keycode", *numbers, *(gauge or USUAL_GAUGE))
 
 

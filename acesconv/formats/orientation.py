@@ -8,6 +8,7 @@ from acesconv.engine.planes import Plane, Planes
 from acesconv.errors import FrameError
 from acesconv.formats.attributes import Attribute, numbers_of
 from acesconv.formats.frame import MAX_STRIP_BYTES, Frame, Part, StripReader, Window
+from acesconv.notes import Note
 
 
 class Orientation(NamedTuple):
@@ -28,9 +29,13 @@ ANTICLOCKWISE = Orientation(transpose=True, down=True)
 TRANSVERSE = Orientation(transpose=True, across=True, down=True)
 
 
-def by_code(code: int, table: dict[int, Orientation], notes: list[str]) -> Orientation:
+def by_code(code: int, table: dict[int, Orientation], notes: list[Note]) -> Orientation:
     if code not in table:
-        notes.append(f"its header has the unknown orientation {code}, so it is converted as it is stored.")
+        notes.append(
+            Note(
+                "damaged-header", f"its header has the unknown orientation {code}, so it is converted as it is stored."
+            )
+        )
     return table.get(code, UPRIGHT)
 
 

@@ -4,6 +4,7 @@ import math
 from fractions import Fraction
 
 from acesconv.formats.attributes import Attribute, Attributes, numbers_of
+from acesconv.notes import Note
 
 CONTAINER_FLAG = "acesImageContainerFlag"
 MAX_CONTAINER_HEADER = 1 << 20
@@ -109,7 +110,7 @@ def _is_valid_of_its_type(attribute: Attribute) -> bool:
     return attribute_fault("any name that is not standard", attribute) is None
 
 
-def standardised(attributes: Attributes, notes: list[str]) -> Attributes:
+def standardised(attributes: Attributes, notes: list[Note]) -> Attributes:
     """Gives standard attributes their standard types. One that cannot have it is kept under another name."""
     result = {}
     for name, attribute in attributes.items():
@@ -120,9 +121,9 @@ def standardised(attributes: Attributes, notes: list[str]) -> Attributes:
             result[name] = retyped
         elif attribute.value and _is_valid_of_its_type(attribute):
             result[f"original/{name}"] = attribute
-            notes.append(f"the attribute {fault}, so it is kept as original/{name}.")
+            notes.append(Note("invalid-attribute", f"the attribute {fault}, so it is kept as original/{name}."))
         elif attribute.value:
-            notes.append(f"the attribute {fault}, so it is left out.")
+            notes.append(Note("invalid-attribute", f"the attribute {fault}, so it is left out."))
     if (rate := stated_rate(result)) and _ntsc_rate(rate):
         result[_RATE] = frame_rate(rate) or result[_RATE]
     return result

@@ -11,6 +11,7 @@ from acesconv.formats.frame import Depth, Part
 from acesconv.formats.standard_attributes import CONTAINER_FLAG
 from acesconv.image.hints import INTEROP_ID, says_data
 from acesconv.image.layer_names import VIEWS, light_groups, sounds_like_data, sounds_like_main
+from acesconv.notes import Note
 
 _COMPONENTS = (("r", "g", "b"), ("red", "green", "blue"))
 _BLENDER_COMPOSITE = "Composite.Combined"  # what Blender makes of all its view layers
@@ -211,9 +212,13 @@ def rivals_of_main(layers: list[Layer], main: Layer) -> list[Layer]:
     return [layer for layer in rivals if layer.is_plainly_main or not main.is_plainly_main]
 
 
-def measuring_notes(layers: list[Layer], main: Layer) -> list[str]:
+def measuring_notes(layers: list[Layer], main: Layer) -> list[Note]:
     if not rivals_of_main(layers, main):
         return []
     return [
-        f"of its layers, {main.label} is measured. `acesconv convert --layers main --main-layer` takes another out."
+        Note(
+            "assumed-main-layer",
+            f"of its layers, {main.label} is measured. "
+            "`acesconv convert --layers main --main-layer` takes another out.",
+        )
     ]

@@ -14,6 +14,7 @@ from acesconv.formats.standard_attributes import (
 from acesconv.formats.timecode import counted_on, first_frame_of, frames_sharing, stated_timecode
 from acesconv.image.movie_form import colour_tags, is_hdr
 from acesconv.image.output import Output
+from acesconv.notes import Note
 from acesconv.timecode import Timecode, nominal_rate
 
 _USUAL_RATE = Fraction(24)
@@ -31,14 +32,18 @@ class Position(NamedTuple):
     frames: int  # of the movie
 
 
-def _padded_size(width: int, height: int, movie: MovieForm, notes: list[str]) -> tuple[int, int]:
+def _padded_size(width: int, height: int, movie: MovieForm, notes: list[Note]) -> tuple[int, int]:
     least_width, least_height = movie.codec.smallest
     even_width, even_height = width + width % 2, height + height % 2
     if even_width < least_width or even_height < least_height or max(width, height) > LARGEST_SIDE:
         limits = f"from {least_width}x{least_height} to {LARGEST_SIDE} a side"
         raise FrameError(f"it is {width}x{height}, and {movie.codec.title} takes {limits}. Use --fit 1920x1080.")
     if (even_width, even_height) != (width, height):
-        notes.append(f"a movie's sides are even, so {width}x{height} is padded to {even_width}x{even_height}.")
+        notes.append(
+            Note(
+                "padded-size", f"a movie's sides are even, so {width}x{height} is padded to {even_width}x{even_height}."
+            )
+        )
     return even_width, even_height
 
 
@@ -57,18 +62,23 @@ def rate_label(rate: Fraction) -> str:
     return f"{float(rate):.5g}"
 
 
-def _rate(attributes: Attributes, notes: list[str]) -> Fraction:
+def _rate(attributes: Attributes, notes: list[Note]) -> Fraction:
     rate = stated_rate(attributes)
     if rate is None:
         timecode = stated_timecode(attributes)
         rate = _DROP_FRAME_RATE if timecode and timecode.drop_frame else _USUAL_RATE
-        notes.append(f"it states no frame rate, so the movie plays {rate_label(rate)} a second. --fps says another.")
+        notes.append(
+            Note(
+                "assumed-frame-rate",
+                f"it states no frame rate, so the movie plays {rate_label(rate)} a second. --fps says another.",
+            )
+        )
     if not 1 <= rate <= _HIGHEST_RATE:
         raise FrameError(f"a movie plays 1 to {_HIGHEST_RATE} frames a second, not {rate_label(rate)}. Use --fps.")
     return rate
 
 
-def _timecode(attributes: Attributes, position: Position, rate: Fraction, notes: list[str]) -> Timecode:
+def _timecode(attributes: Attributes, position: Position, rate: Fraction, notes: list[Note]) -> Timecode:
     """The movie starts at this frame's timecode, counted back to the shot's first frame and then over any slate."""
     counted = nominal_rate(rate)
     if stated := stated_timecode(attributes):
@@ -78,13 +88,16 @@ def _timecode(attributes: Attributes, position: Position, rate: Fraction, notes:
             of_shot = counted_on(stated, -(in_shot - in_shot % sharing), counted)
             return first_frame_of(of_shot, counted) - position.strays
         notes.append(
-            f"its timecode, {stated}, is not one of {rate_label(rate)} frames a second, so the movie's comes from "
-            "the frame number. --timecode or --fps says otherwise."
+            Note(
+                "timecode-rate",
+                f"its timecode, {stated}, is not one of {rate_label(rate)} frames a second, so the movie's comes from "
+                "the frame number. --timecode or --fps says otherwise.",
+            )
         )
     return Timecode.of_frame(position.first_number, rate)
 
 
-def movie_header(output: Output, position: Position, notes: list[str]) -> MovieHeader:
+def movie_header(output: Output, position: Position, notes: list[Note]) -> MovieHeader:
     movie, encoding = output.form.movie, output.form.encoding
     assert movie
     part = output.parts[0]
@@ -93,7 +106,14 @@ def movie_header(output: Output, position: Position, notes: list[str]) -> MovieH
     timecode = _timecode(part.attributes, position, rate, notes)
     tags = colour_tags(encoding, movie)
     if UNSPECIFIED in (tags.primaries, tags.transfer):
-        notes.append(f"a movie's tags cannot name {encoding.name}, so a player will not know how to show it.")
+        notes.append(
+            Note(
+                "untagged-output",
+                f"a movie's tags cannot name {encoding.name}, so a player will not know how to show it.",
+            )
+        )
     if is_hdr(encoding) and movie.codec.bits < 10:
-        notes.append(f"HDR shows bands in {movie.codec.bits} bits. h265, prores-hq and dnxhr-hqx have 10.")
+        notes.append(
+            Note("hdr-banding", f"HDR shows bands in {movie.codec.bits} bits. h265, prores-hq and dnxhr-hqx have 10.")
+        )
     return MovieHeader(movie, width, height, pixel_aspect(part.attributes), tags, rate, timecode, position.frames)

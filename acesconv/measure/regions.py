@@ -18,6 +18,7 @@ from acesconv.image.codes import CodeRange, samples_to_values
 from acesconv.image.identify import identify
 from acesconv.image.layers import classify, main_layer, measuring_notes
 from acesconv.image.tags import is_legal_range
+from acesconv.notes import Note
 from acesconv.pipeline.encodings.catalogue import Settings
 from acesconv.pipeline.encodings.encoding import ACES, APD, Encoding
 from acesconv.pipeline.route import Route
@@ -93,7 +94,7 @@ class Measured:
     encoding: str = ""
     dmin: str | None = None
     balance: str | None = None
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Note] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
 
 

@@ -20,6 +20,7 @@ from acesconv.media.folders import (
 from acesconv.media.numbering import NumberedName, split_names
 from acesconv.media.ranges import FrameRange, parse_range, runs_of
 from acesconv.media.sequence import Pattern, Sequence, Span, fits_padding, parse_pattern
+from acesconv.notes import Note
 
 
 @dataclass
@@ -69,7 +70,7 @@ class _Finder:
         self._outputs = output_folders(destination) if destination else None
         self._root: str | None = None  # of the tree being read
         self.found: dict[tuple[str, str, str, bool], FoundFiles] = {}
-        self.notes: list[str] = []
+        self.notes: list[Note] = []
         self.roots: list[str] = []
 
     def _add(self, folder: str, names: Iterable[NumberedName]) -> list[FoundFiles]:
@@ -110,7 +111,10 @@ class _Finder:
         if padded_otherwise:
             more = f" and {len(padded_otherwise) - 1} more" if len(padded_otherwise) > 1 else ""
             self.notes.append(
-                f"{pattern}: left out for another padding: {padded_otherwise[0]}{more}. A lone # matches any."
+                Note(
+                    "other-padding",
+                    f"{pattern}: left out for another padding: {padded_otherwise[0]}{more}. A lone # matches any.",
+                )
             )
         return bool(names)
 
@@ -220,12 +224,16 @@ def find_sequences(
         remedy = "`acesconv info` shows the range."
         raise RequestError(f"{named or 'no source'}: nothing matches --frames {frames}. {remedy}")
     if unnumbered := [each.frame_at(0).path for each in everything if asked and not each.spans]:
-        finder.notes.append(f"--frames leaves out what has no frame number: {', '.join(unnumbered[:3])}.")
+        finder.notes.append(
+            Note("unnumbered-files", f"--frames leaves out what has no frame number: {', '.join(unnumbered[:3])}.")
+        )
     # A whole shot that is not read matters more than a stray file, so it is among the first to be named.
-    notes = sorted(dict.fromkeys(finder.notes), key=lambda note: ": not read, since" not in note)
+    notes = sorted(dict.fromkeys(finder.notes), key=lambda note: note.code not in ("broken-link", "output-in-source"))
     sequences[0].notes += notes[:_MOST_NOTES]
     if len(notes) > _MOST_NOTES:
-        sequences[0].notes.append(f"files or folders are left out in {len(notes) - _MOST_NOTES} more places.")
+        sequences[0].notes.append(
+            Note("files-left-out", f"files or folders are left out in {len(notes) - _MOST_NOTES} more places.")
+        )
     for found in finder.found.values():
         note_inputs(found.paths())
     return sequences

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 
 from acesconv.errors import RequestError
 from acesconv.files.guard import FRAME_EXTENSIONS
+from acesconv.notes import Note
 
 _PREVIEW_EXTENSIONS = (".png", ".jpg", ".jpeg")
 # What lies beside frames as a matter of course, and would not be missed.
@@ -34,24 +35,31 @@ def _is_dangling(path: str) -> bool:
     return os.path.islink(path) and not os.path.exists(path)
 
 
-def dangling_link_notes(paths: Iterable[str]) -> list[str]:
+def dangling_link_notes(paths: Iterable[str]) -> list[Note]:
     """Such a link may be a shot whose disk is not mounted. One that is named as a frame fails as that frame."""
     return [
-        f"{path}: not read, since it is a link to {os.readlink(path)}, which is not there. Mount its disk, or mend it."
+        Note(
+            "broken-link",
+            f"{path}: not read, since it is a link to {os.readlink(path)}, which is not there. Mount its disk, "
+            "or mend it.",
+        )
         for path in paths
         if not path.lower().endswith(FRAME_EXTENSIONS + _PREVIEW_EXTENSIONS) and _is_dangling(path)
     ]
 
 
-def _left_out_note(folder: str, names: list[str]) -> str:
+def _left_out_note(folder: str, names: list[str]) -> Note:
     kinds = Counter(os.path.splitext(name)[1].lower() or "with no extension" for name in names)
     counted = ", ".join(f"{count} {kind}" for kind, count in kinds.most_common(_MOST_KINDS))
     if len(kinds) > _MOST_KINDS:
         counted += ", …"
-    return f"{folder}: other files are left out ({counted}), such as {names[0]}. Name any frames among them."
+    return Note(
+        "files-left-out",
+        f"{folder}: other files are left out ({counted}), such as {names[0]}. Name any frames among them.",
+    )
 
 
-def frames_among(folder: str, names: list[str]) -> tuple[list[str], list[str]]:
+def frames_among(folder: str, names: list[str]) -> tuple[list[str], list[Note]]:
     """Of files that were named together, as a wildcard names them: sound and sidecars beside frames are left out."""
     others = [name for name in names if name.lower().endswith(_SOUND_EXTENSIONS + _SIDECAR_EXTENSIONS)]
     if not others or len(others) == len(names):
@@ -60,7 +68,7 @@ def frames_among(folder: str, names: list[str]) -> tuple[list[str], list[str]]:
     return [name for name in names if name not in left_out], [_left_out_note(folder or ".", others)]
 
 
-def frames_in(folder: str) -> tuple[list[str], list[str]]:
+def frames_in(folder: str) -> tuple[list[str], list[Note]]:
     """The frames' names, and notes of the other files that were left out.
 
     Hidden files, such as .DS_Store and ._*, are no frames; nor are previews that lie beside frames.
@@ -106,7 +114,7 @@ def _is_folder(entry: os.DirEntry[str]) -> bool:
         return False
 
 
-def folders_below(root: str, outputs: re.Pattern[str] | None, notes: list[str]) -> Iterator[str]:
+def folders_below(root: str, outputs: re.Pattern[str] | None, notes: list[Note]) -> Iterator[str]:
     """Each as a path from the root, which comes first, as "". Hidden folders are left out.
 
     Links are followed last, so that a folder that can be reached both ways keeps its own name.
@@ -120,11 +128,11 @@ def folders_below(root: str, outputs: re.Pattern[str] | None, notes: list[str]) 
         path = os.path.join(root, below)
         leads_above_root = real != real_root and os.path.commonpath([real, real_root]) == real
         if real in seen or leads_above_root:
-            notes.append(f"{path}: not followed, since it leads back to {real}.")
+            notes.append(Note("link-loop", f"{path}: not followed, since it leads back to {real}."))
             continue
         seen.add(real)
         if below and outputs and outputs.fullmatch(real):
-            notes.append(f"{path}: not read, since the output goes there.")
+            notes.append(Note("output-in-source", f"{path}: not read, since the output goes there."))
             continue
         yield below
         entries = _visible_entries(path)

@@ -9,6 +9,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from acesconv.media.ranges import FrameRange, format_spans
+from acesconv.notes import Note
 
 _RANGE = r"(?:(?<![^._ -])-)?[0-9]+(?:[-,]-?[0-9]+(?:x[0-9]+)?)+"
 _NUMBER = re.compile(r"[0-9]{1,10}|-(?!0*$)[0-9]{1,10}")
@@ -117,7 +118,7 @@ class Sequence:
     spans: list[Span] = field(default_factory=list)  # rising
     ordered: FrameRange | None = None  # the numbers that a range asked for
     below: str = ""  # its folder's path from the root of a tree, which a folder of outputs mirrors
-    notes: list[str] = field(default_factory=list)  # of files beside it that were left out
+    notes: list[Note] = field(default_factory=list)  # of files beside it that were left out
 
     @property
     def count(self) -> int:

@@ -16,6 +16,7 @@ from acesconv.engine.program import evaluate
 from acesconv.errors import RequestError
 from acesconv.looks.lut.reading import GRADE_EXTENSIONS, lattice, parse_lut
 from acesconv.looks.lut.writing import Domain, Shaper, clf_file, cube_file
+from acesconv.notes import Note
 from acesconv.pipeline.encodings.catalogue import Settings
 from acesconv.pipeline.encodings.encoding import Encoding
 from acesconv.pipeline.route import Route
@@ -38,7 +39,7 @@ class Baked(NamedTuple):
     max_error: float  # in the LUT's output units; above 1, relative to the value
     mean_error: float
     worst_input: list[float]
-    warnings: list[str]
+    warnings: list[Note]
 
 
 def _shaper_for(source: Encoding) -> Shaper:
@@ -86,7 +87,9 @@ def bake(route: Route, path: str, size: int) -> Baked:
     advice = "a cube interpolates linear light badly. A larger --size helps."
     if extension == ".cube" and best_clf().max_error < baked.max_error / 2:
         advice = "a .cube interpolates linear light badly. Write .clf, which can interpolate in log."
-    return baked._replace(warnings=[*baked.warnings, f"{path} is up to {baked.max_error:.1%} out: {advice}"])
+    return baked._replace(
+        warnings=[*baked.warnings, Note("inexact-lut", f"{path} is up to {baked.max_error:.1%} out: {advice}")]
+    )
 
 
 class NamedLook(NamedTuple):
@@ -98,7 +101,7 @@ class LookComparison(NamedTuple):
     inputs: Floats  # [r][g][b][channel], as a LUT takes them
     results: tuple[Floats, Floats]  # each look's, in ACES2065-1
     delta_e: Floats  # [r][g][b]
-    warnings: list[str]
+    warnings: list[Note]
 
     @property
     def worst_input(self) -> list[float]:
@@ -154,8 +157,11 @@ def compare(first: NamedLook, second: NamedLook, space: str, out: str | None, se
         warnings += steps.warnings
         if any(map(seems_to_render, route.stages())):
             warnings.append(
-                f"{look.path} seems to give video, but its result is read as {route.source.name}. "
-                f'If it is a show LUT, add --out rec1886; if not, say --out "{route.source.name}".'
+                Note(
+                    "assumed-lut-output",
+                    f"{look.path} seems to give video, but its result is read as {route.source.name}. "
+                    f'If it is a show LUT, add --out rec1886; if not, say --out "{route.source.name}".',
+                )
             )
     one, other = np.nan_to_num(results)
     delta_e = ciede2000(aces_to_lab(one), aces_to_lab(other))

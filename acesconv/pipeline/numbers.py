@@ -9,13 +9,14 @@ from acesconv.arrays import Array, Floats
 from acesconv.colour.ops import optimise
 from acesconv.engine.program import Program
 from acesconv.errors import RequestError
+from acesconv.notes import Note
 from acesconv.pipeline.encodings.encoding import Encoding
 from acesconv.pipeline.route import Route
 
 
 class Converted(NamedTuple):
     values: Array
-    warnings: list[str]
+    warnings: list[Note]
 
 
 def _refuse_wrong_codes(values: Floats, source: Encoding) -> None:
@@ -49,5 +50,5 @@ def convert_numbers(route: Route, rgb: ArrayLike, dtype: str = "<f8", typed: boo
         result, counts = Program(ops).on_array(values, dtype)
     warnings = list(steps.warnings)
     if counts.clipped:
-        warnings.append(f"{counts.clipped} values were clipped to the range of {target.name}.")
+        warnings.append(Note("clipped-values", f"{counts.clipped} values were clipped to the range of {target.name}."))
     return Converted(result, warnings)

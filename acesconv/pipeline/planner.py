@@ -8,6 +8,7 @@ from acesconv.colour.ops import HALF_MAX, ROUND_TO_EVEN, Affine, Function, Op, o
 from acesconv.colour.signals import HDR_CURVES
 from acesconv.engine.program import evaluate
 from acesconv.errors import RequestError
+from acesconv.notes import Note
 from acesconv.pipeline.encodings.catalogue import Settings
 from acesconv.pipeline.encodings.densities import CINEON_BASE
 from acesconv.pipeline.encodings.encoding import ACES, APD, Encoding
@@ -23,7 +24,7 @@ class Steps:
 
     ops: list[Op] = field(default_factory=list)
     labels: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Note] = field(default_factory=list)
 
     def add(self, label: str, ops: Sequence[Op]) -> None:
         if any(isinstance(op, Function) and op.identity.startswith("OpenColorIO") for op in ops):
@@ -63,7 +64,7 @@ def edge_ops(source: Encoding, target: Encoding) -> list[Op]:
     return [op for edge in _path_between(source, target) for op in edge.ops()]
 
 
-def _film_base(metric: Encoding, settings: Settings, warnings: list[str]) -> list[float]:
+def _film_base(metric: Encoding, settings: Settings, warnings: list[Note]) -> list[float]:
     """Returns Dmin in APD. The user gives it in the metric of the densities."""
     to_apd = optimise(edge_ops(metric, APD))
     dmin = settings.dmin
@@ -75,7 +76,7 @@ def _film_base(metric: Encoding, settings: Settings, warnings: list[str]) -> lis
                 f"{metric.name} includes the film base, which ADX and ACES do not. Pass --dmin R,G,B; "
                 "`acesconv measure` reads it from clear film."
             )
-        warnings.append("no --dmin is given, so APD is taken as density above the film base.")
+        warnings.append(Note("assumed-dmin", "no --dmin is given, so APD is taken as density above the film base."))
         dmin = (0.0, 0.0, 0.0)
     base: list[float] = evaluate(to_apd, dmin).tolist()
     if not all(_THINNEST_BASE < density < _DENSEST_BASE for density in base):
@@ -128,8 +129,11 @@ class _Planner:
                 self.undone = current
             elif current.is_rendered and not end.is_rendered:
                 self.steps.warnings.append(
-                    f"the config does not show which signal {current.name} is, so its rendering is undone, and "
-                    f"highlights clip in {end.name}. Name its signal instead, as in --from rec1886 or --from srgb."
+                    Note(
+                        "unknown-signal",
+                        f"the config does not show which signal {current.name} is, so its rendering is undone, and "
+                        f"highlights clip in {end.name}. Name its signal instead, as in --from rec1886 or --from srgb.",
+                    )
                 )
             return end
         if not (current.is_rendered or end.is_rendered or end.is_display):
@@ -142,13 +146,19 @@ class _Planner:
             )
         if end.asked_view and end.is_rendered and not current.is_rendered:
             self.steps.warnings.append(
-                f"the picture is finished, so the view {end.asked_view} is not applied. "
-                "To render it as scene light, convert it to acescg first."
+                Note(
+                    "rendering-skipped",
+                    f"the picture is finished, so the view {end.asked_view} is not applied. "
+                    "To render it as scene light, convert it to acescg first.",
+                )
             )
         if current.signal.curve in HDR_CURVES and end.signal.curve not in HDR_CURVES:
             self.steps.warnings.append(
-                f"{current.name} is HDR, so its light above 100 nits clips in {end.name}. "
-                "With display:NAME as both --from and --to, it is rendered anew."
+                Note(
+                    "hdr-clipped",
+                    f"{current.name} is HDR, so its light above 100 nits clips in {end.name}. "
+                    "With display:NAME as both --from and --to, it is rendered anew.",
+                )
             )
         self.current = current.as_light() or current
         if light is not end:
@@ -197,7 +207,11 @@ class _Planner:
         """Tracks the image state. A show LUT finishes a picture, and its inverse makes scene light of one."""
         if self.is_finished and stage.out.is_display_referred:
             self.steps.warnings.append(
-                f"{stage.label} renders a picture that is finished. If {self.source.name} is a finished one, drop it."
+                Note(
+                    "rendered-twice",
+                    f"{stage.label} renders a picture that is finished. If {self.source.name} is a finished one, "
+                    "drop it.",
+                )
             )
         self.is_finished = self.is_for_display and stage.out.is_display_referred
         self.undone = None
@@ -230,5 +244,7 @@ def steps_between(
         steps.add("ties to even (S-2008-002 Equation 4)", [ROUND_TO_EVEN])
     for option, user in (("dmin", APD.name), ("stock", "status-m"), ("scanner", "scanner")):
         if getattr(settings, option) and user not in planner.visited:
-            steps.warnings.append(f"--{option} has no effect from {source.name} to {target.name}.")
+            steps.warnings.append(
+                Note("unused-option", f"--{option} has no effect from {source.name} to {target.name}.")
+            )
     return steps

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from acesconv.colour.ops import ROUND_TO_EVEN, Affine
 from acesconv.errors import RequestError
+from acesconv.notes import Note
 from acesconv.pipeline.encodings.catalogue import Catalogue, Settings
 from acesconv.pipeline.encodings.encoding import Encoding
 from acesconv.pipeline.planner import Steps, steps_between
@@ -22,7 +23,7 @@ class Sidecar(NamedTuple):
     looks: Sequence[BoundStage] = ()  # they come before the user's stages
     names_source: bool = False  # the route's source comes from the sidecar, so it yields to a frame's own tags
     why_aces: str = ""  # why untagged float frames can be taken as ACES2065-1, if they can
-    warnings: Sequence[str] = ()
+    warnings: Sequence[Note] = ()
 
 
 def _names_in(bound: BoundStage) -> list[str]:
@@ -80,7 +81,11 @@ class Route:
             steps.add(f"round to {self.target.top_bits} bits", [to_codes, ROUND_TO_EVEN, to_codes.inverse()])
         if self.target.is_display and self.target.is_display_referred and not all(self.target.signal):
             steps.warnings.append(
-                f"the config does not show which curve and primaries {self.target.name} has, so players may find the "
-                "output untagged. Give its colour space an interop_id, or a name that says so."
+                Note(
+                    "unknown-signal",
+                    f"the config does not show which curve and primaries {self.target.name} has, "
+                    "so players may find the "
+                    "output untagged. Give its colour space an interop_id, or a name that says so.",
+                )
             )
         return steps

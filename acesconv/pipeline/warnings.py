@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from acesconv.colour.primaries import MID_GREY
 from acesconv.engine.program import evaluate
+from acesconv.notes import Note
 from acesconv.pipeline.encodings.encoding import ACES, Encoding
 from acesconv.pipeline.planner import edge_ops
 from acesconv.pipeline.stages.parsing import BoundStage
@@ -37,7 +38,7 @@ def _display_like(target: Encoding) -> str:
     return "display:rec709" if "g24_rec709" in target.interop_id else "display:srgb"
 
 
-def _rendered_twice(source: Encoding, stages: Sequence[BoundStage], target: Encoding) -> list[str]:
+def _rendered_twice(source: Encoding, stages: Sequence[BoundStage], target: Encoding) -> list[Note]:
     """Warns of LUTs that render without saying so. The planner handles those that are known to."""
     warnings = []
     is_finished = source.is_display_referred or any(map(_renders, stages))
@@ -45,33 +46,48 @@ def _rendered_twice(source: Encoding, stages: Sequence[BoundStage], target: Enco
         is_lut = hasattr(stage.stage, "out_is_assumed")
         if is_lut and stage.out.is_display_referred and not (is_finished or stage.out.is_rendered):
             warnings.append(
-                f"{stage.label} gives video, which {target.name} renders a second time. "
-                f'If it is a show LUT, use --to "{stage.out.name}".'
+                Note(
+                    "rendered-twice",
+                    f"{stage.label} gives video, which {target.name} renders a second time. "
+                    f'If it is a show LUT, use --to "{stage.out.name}".',
+                )
             )
         elif is_lut and _renders(stage) and target.is_rendered and not stage.out.is_rendered:
             warnings.append(
-                f"{stage.label} gives a finished picture, so the rendering of {target.name} is not applied. "
-                f'--to "{stage.out.name}" says that this is meant.'
+                Note(
+                    "rendering-skipped",
+                    f"{stage.label} gives a finished picture, so the rendering of {target.name} is not applied. "
+                    f'--to "{stage.out.name}" says that this is meant.',
+                )
             )
         elif seems_to_render(stage):
             warnings.append(
-                f"{stage.label} seems to give video, which {target.name} renders a second time. "
-                f'If it is a show LUT, use out=rec1886 and --to rec1886; if not, say out="{stage.out.name}".'
+                Note(
+                    "rendered-twice",
+                    f"{stage.label} seems to give video, which {target.name} renders a second time. "
+                    f'If it is a show LUT, use out=rec1886 and --to rec1886; if not, say out="{stage.out.name}".',
+                )
             )
     return warnings
 
 
-def rendering_warnings(source: Encoding, stages: Sequence[BoundStage], target: Encoding) -> list[str]:
+def rendering_warnings(source: Encoding, stages: Sequence[BoundStage], target: Encoding) -> list[Note]:
     if target.is_display:
         return _rendered_twice(source, stages, target)
     if target.kind != "video" or target.is_rendered or source.kind == "video" or any(map(_renders, stages)):
         return []
     if show_lut := next(filter(seems_to_render, stages), None):
         return [
-            f"{show_lut.label} seems to give video, which is then encoded as {target.name} a second time. "
-            f'If it is a show LUT, say out="{target.name}"; if not, out="{show_lut.out.name}".'
+            Note(
+                "rendered-twice",
+                f"{show_lut.label} seems to give video, which is then encoded as {target.name} a second time. "
+                f'If it is a show LUT, say out="{target.name}"; if not, out="{show_lut.out.name}".',
+            )
         ]
     return [
-        f"{target.name} is only a transfer curve, with no tone mapping, so highlights clip. "
-        f"To view scene light, use --to {_display_like(target)}."
+        Note(
+            "no-tone-mapping",
+            f"{target.name} is only a transfer curve, with no tone mapping, so highlights clip. "
+            f"To view scene light, use --to {_display_like(target)}.",
+        )
     ]

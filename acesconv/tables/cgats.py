@@ -4,6 +4,7 @@ import re
 from typing import NamedTuple
 
 from acesconv.errors import RequestError
+from acesconv.notes import Note
 from acesconv.tables.grid import Row
 from acesconv.tables.text import parse_number
 
@@ -53,7 +54,7 @@ def _add_data(rows: list[Row], number: int, line: str, width: int) -> None:
         rows.append(Row(number, words))
 
 
-def parse_cgats(text: str, path: str, warnings: list[str]) -> Cgats:
+def parse_cgats(text: str, path: str, warnings: list[Note]) -> Cgats:
     """Reads the file's first table."""
     table = Cgats({}, Row(0, []), [], is_argyll_chart=bool(re.search(r"(?im)^[ \t]*CTI[123]\b", text)))
     fields = table.header.cells
@@ -81,7 +82,7 @@ def parse_cgats(text: str, path: str, warnings: list[str]) -> Cgats:
         raise RequestError(f"{path}: END_DATA is missing or NUMBER_OF_SETS is wrong. Export the CGATS file again.")
     tables = len(_FORMAT_MARK.findall(text))
     if tables > 1:
-        warnings.append(f"{path}: only the first of its {tables} tables is read.")
+        warnings.append(Note("extra-table-data", f"{path}: only the first of its {tables} tables is read."))
     return table
 
 

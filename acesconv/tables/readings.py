@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from acesconv.errors import RequestError
+from acesconv.notes import Note
 from acesconv.tables.cgats import full_scale, is_cgats, parse_cgats
 from acesconv.tables.grid import (
     COMMENT,
@@ -157,7 +158,7 @@ def _headed_layout(rows: list[Row], wanted: WantedColumns, path: str) -> _TableL
     return None
 
 
-def _bare_layout(rows: list[Row], wanted: WantedColumns, path: str, warnings: list[str]) -> _TableLayout:
+def _bare_layout(rows: list[Row], wanted: WantedColumns, path: str, warnings: list[Note]) -> _TableLayout:
     count = 6 if wanted.seconds else 3
     remedy = _header_remedy(wanted)
     start = next((index for index, row in enumerate(rows) if row.count_numbers() >= count), None)
@@ -207,7 +208,7 @@ def _best_headed_layout(text: str, rows: list[Row], wanted: WantedColumns, path:
     return layout
 
 
-def _cgats_layout(text: str, wanted: WantedColumns, path: str, warnings: list[str]) -> _TableLayout:
+def _cgats_layout(text: str, wanted: WantedColumns, path: str, warnings: list[Note]) -> _TableLayout:
     table = parse_cgats(text, path, warnings)
     fields = table.header.cells
     columns = named_columns(table.header, wanted, path)
@@ -221,11 +222,13 @@ def _cgats_layout(text: str, wanted: WantedColumns, path: str, warnings: list[st
     for first in range(0, len(read), 3):
         if read[first].upper().startswith(("RGB_", "XYZ_")):
             how = "as they stand" if full_scales[first] == 1 else f"and divided by {full_scales[first]}"
-            warnings.append(f"{path}: the fields {', '.join(read[first : first + 3])} are read, {how}.")
+            warnings.append(
+                Note("extra-table-data", f"{path}: the fields {', '.join(read[first : first + 3])} are read, {how}.")
+            )
     return _TableLayout(fields, columns, table.rows, full_scales)
 
 
-def _find_layout(text: str, wanted: WantedColumns, path: str, warnings: list[str]) -> _TableLayout:
+def _find_layout(text: str, wanted: WantedColumns, path: str, warnings: list[Note]) -> _TableLayout:
     """Finds the header and the rows of readings. Totals and averages are left out."""
     layout: _TableLayout | None
     if is_cgats(text):
@@ -287,7 +290,7 @@ def _values(layout: _TableLayout, path: str) -> list[list[float]]:
 
 
 def read_readings(
-    path: str, warnings: list[str] | None = None, *, prefer: Sequence[str] = (), seconds: Sequence[str] = ()
+    path: str, warnings: list[Note] | None = None, *, prefer: Sequence[str] = (), seconds: Sequence[str] = ()
 ) -> list[Reading]:
     """Reads three values a row, or six with `seconds` (see `WantedColumns`)."""
     warnings = [] if warnings is None else warnings
@@ -298,7 +301,12 @@ def read_readings(
     columns, sets = layout.columns
     second = sets[0] if sets else ""
     if len(sets) > 1:
-        warnings.append(f"{path}: its {second} columns are read, and not its {' or '.join(sets[1:])} columns.")
+        warnings.append(
+            Note(
+                "extra-table-data",
+                f"{path}: its {second} columns are read, and not its {' or '.join(sets[1:])} columns.",
+            )
+        )
     is_status_m = bool(re.search(r"(?i)status\W?_?m", layout.headings[columns[0]]))
     others = {column: heading for column, heading in enumerate(layout.headings) if column not in columns}
     name_column = _name_column(others)

@@ -7,6 +7,7 @@ import numpy as np
 from acesconv.arrays import Floats
 from acesconv.data import published_table
 from acesconv.errors import RequestError
+from acesconv.notes import Note
 
 Unit = Literal["fraction", "percent", "density"]
 _LARGEST_FRACTION = 1.5  # leaves room for noise and fluorescence
@@ -61,7 +62,7 @@ class Spectrum(NamedTuple):
         return self._replace(values=values, unit="fraction")
 
     def warn_if_short(
-        self, grid: Floats, weights: Floats, path: str, warnings: list[str], negligible: float = 0
+        self, grid: Floats, weights: Floats, path: str, warnings: list[Note], negligible: float = 0
     ) -> None:
         """Warns if the weights, a column a channel, count wavelengths that were not measured."""
         low, high = self.wavelengths[[0, -1]]
@@ -72,7 +73,9 @@ class Spectrum(NamedTuple):
         if missing > 0.5:
             raise RequestError(f"{cause}. Measure the whole range.")
         if missing > negligible:
-            warnings.append(f"{cause}; the end values stand in for {missing:.2%} of a channel's weight.")
+            warnings.append(
+                Note("short-spectrum", f"{cause}; the end values stand in for {missing:.2%} of a channel's weight.")
+            )
 
 
 class SpectralTable(NamedTuple):

@@ -7,6 +7,7 @@ import numpy as np
 
 from acesconv.arrays import Floats
 from acesconv.errors import RequestError
+from acesconv.notes import Note
 from acesconv.tables.cgats import Cgats, is_cgats, parse_cgats
 from acesconv.tables.grid import numbers_in, refuse_wide_rows
 from acesconv.tables.readings import CHANNELS, words_of
@@ -52,7 +53,7 @@ def _cgats_pairs(table: Cgats, path: str, stem: str) -> list[Spectrum]:
     return [Spectrum(name, wavelengths[row], values[row], unit) for row, name in enumerate(names)]
 
 
-def _cgats_fields(table: Cgats, path: str, stem: str, warnings: list[str]) -> list[Spectrum]:
+def _cgats_fields(table: Cgats, path: str, stem: str, warnings: list[Note]) -> list[Spectrum]:
     """Reads the usual form, which has a field such as SPEC_380 for each wavelength."""
     spectra = samples_in_rows(table.header, table.rows, path, stem, warnings)
     start = table.number("SPECTRAL_START_NM")
@@ -70,7 +71,7 @@ def _cgats_fields(table: Cgats, path: str, stem: str, warnings: list[str]) -> li
     return [each._replace(values=each.values * (100 / norm), unit="percent") for each in spectra]
 
 
-def _cgats_spectra(text: str, path: str, stem: str, warnings: list[str]) -> list[Spectrum]:
+def _cgats_spectra(text: str, path: str, stem: str, warnings: list[Note]) -> list[Spectrum]:
     table = parse_cgats(text, path, warnings)
     if any(field.upper() == "SPECTRAL_NM" for field in table.header.cells):
         spectra = _cgats_pairs(table, path, stem)
@@ -123,7 +124,7 @@ def _rawtoaces_spectra(text: str, path: str) -> list[Spectrum]:
     ]
 
 
-def _parsed(text: str, path: str, warnings: list[str]) -> list[Spectrum]:
+def _parsed(text: str, path: str, warnings: list[Note]) -> list[Spectrum]:
     stem, _ = os.path.splitext(os.path.basename(path))
     if text.lstrip().startswith("{"):
         return _rawtoaces_spectra(text, path)
@@ -134,7 +135,7 @@ def _parsed(text: str, path: str, warnings: list[str]) -> list[Spectrum]:
     return table_spectra(text, path, stem, warnings)
 
 
-def _with_steps(spectrum: Spectrum, path: str, warnings: list[str]) -> Spectrum:
+def _with_steps(spectrum: Spectrum, path: str, warnings: list[Note]) -> Spectrum:
     """Reads a repeated wavelength as a vertical step.
 
     A curve traced from a data sheet repeats a wavelength where it is steep. Two samples in one column repeat them too,
@@ -153,12 +154,15 @@ def _with_steps(spectrum: Spectrum, path: str, warnings: list[str]) -> Spectrum:
         wavelengths[indices] += np.linspace(-_STEP_NM, _STEP_NM, len(indices))
     if steps:
         warnings.append(
-            f"{path}: a wavelength with several values, as {steps[0]:g} nm has, is read as a vertical step."
+            Note(
+                "repeated-wavelength",
+                f"{path}: a wavelength with several values, as {steps[0]:g} nm has, is read as a vertical step.",
+            )
         )
     return spectrum._replace(wavelengths=wavelengths)
 
 
-def _rising(spectrum: Spectrum, path: str, warnings: list[str]) -> Spectrum:
+def _rising(spectrum: Spectrum, path: str, warnings: list[Note]) -> Spectrum:
     distinct = np.unique(spectrum.wavelengths)
     if len(distinct) < 2 or not ((distinct > 0) & (distinct < 1e5)).all():
         raise RequestError(f"{path}: no spectrum found. It needs values at two or more wavelengths, in nm.")
@@ -172,7 +176,7 @@ def _rising(spectrum: Spectrum, path: str, warnings: list[str]) -> Spectrum:
     return spectrum._replace(wavelengths=spectrum.wavelengths[order], values=spectrum.values[order])
 
 
-def read_spectra(path: str, warnings: list[str] | None = None) -> list[Spectrum]:
+def read_spectra(path: str, warnings: list[Note] | None = None) -> list[Spectrum]:
     """Reads every spectrum in the file, with its wavelengths in rising order."""
     warnings = [] if warnings is None else warnings
     spectra = _parsed(read_text(path), path, warnings)
@@ -181,12 +185,17 @@ def read_spectra(path: str, warnings: list[str] | None = None) -> list[Spectrum]
     return [_rising(spectrum, path, warnings) for spectrum in spectra]
 
 
-def read_samples(path: str, stated: Unit | None, remedy: str, warnings: list[str]) -> list[Spectrum]:
+def read_samples(path: str, stated: Unit | None, remedy: str, warnings: list[Note]) -> list[Spectrum]:
     """Reads transmittances or reflectances, as fractions. `stated` is the unit that the user gave."""
     spectra = read_spectra(path, warnings)
     for spectrum in spectra:
         if spectrum.quantity:
-            warnings.append(f"{path}: it is marked {spectrum.quantity}, but is read as a transmittance or reflectance.")
+            warnings.append(
+                Note(
+                    "quantity-mismatch",
+                    f"{path}: it is marked {spectrum.quantity}, but is read as a transmittance or reflectance.",
+                )
+            )
     return [spectrum.as_fraction(stated, path, remedy) for spectrum in spectra]
 
 
@@ -195,7 +204,7 @@ def _named_channel(name: str) -> int | None:
     return channels.pop() if len(channels) == 1 else None
 
 
-def _in_channel_order(spectra: list[Spectrum], path: str, warnings: list[str]) -> list[Spectrum]:
+def _in_channel_order(spectra: list[Spectrum], path: str, warnings: list[Note]) -> list[Spectrum]:
     by_name = {_named_channel(spectrum.name): spectrum for spectrum in spectra}
     if by_name.keys() == {0, 1, 2}:
         return [by_name[0], by_name[1], by_name[2]]
@@ -203,11 +212,11 @@ def _in_channel_order(spectra: list[Spectrum], path: str, warnings: list[str]) -
     order = sorted(range(3), key=lambda index: -peaks[index])
     if order != [0, 1, 2]:
         names = ", ".join(repr(spectra[index].name) for index in order)
-        warnings.append(f"{path}: by their peaks, R, G and B are taken to be {names}.")
+        warnings.append(Note("assumed-channel-order", f"{path}: by their peaks, R, G and B are taken to be {names}."))
     return [spectra[index] for index in order]
 
 
-def read_channels(path: str, warnings: list[str]) -> list[Spectrum]:
+def read_channels(path: str, warnings: list[Note]) -> list[Spectrum]:
     """Reads a camera's or scanner's R, G and B responses, told apart by their names or else their peaks."""
     spectra = read_spectra(path, warnings)
     if len(spectra) != 3:
@@ -219,13 +228,17 @@ def read_channels(path: str, warnings: list[str]) -> list[Spectrum]:
     return _in_channel_order(spectra, path, warnings)
 
 
-def warn_if_cut_short(channels: list[Spectrum], grid: Floats, path: str, warnings: list[str]) -> None:
+def warn_if_cut_short(channels: list[Spectrum], grid: Floats, path: str, warnings: list[Note]) -> None:
     """Warns of a response that ends before it has died away, since it counts as 0 beyond its data."""
     for channel in channels:
         for end, is_short in ((0, channel.wavelengths[0] > grid[0]), (-1, channel.wavelengths[-1] < grid[-1])):
             share = channel.values[end] / channel.values.max()
             if is_short and share > _NOTABLE_RESPONSE:
                 warnings.append(
-                    f"{path}: {channel.name!r} stops at {channel.wavelengths[end]:g} nm, still at {share:.0%} of its "
-                    "peak. Beyond that it is taken as 0."
+                    Note(
+                        "short-spectrum",
+                        f"{path}: {channel.name!r} stops at {channel.wavelengths[end]:g} nm, "
+                        f"still at {share:.0%} of its "
+                        "peak. Beyond that it is taken as 0.",
+                    )
                 )

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from acesconv.errors import RequestError
+from acesconv.notes import Note
 from acesconv.tables.grid import HEADER_ROWS, Row, cell_number, numbers_in, read_grid, refuse_wide_rows, unguarded
 from acesconv.tables.spectra import Spectrum, Unit
 from acesconv.tables.summaries import without_summaries
@@ -46,7 +47,7 @@ def stated_unit(heading: str, cells: Sequence[str] = ()) -> Unit | None:
     return "density" if re.fullmatch(density, heading) else None
 
 
-def samples_in_rows(header: Row, rows: list[Row], path: str, stem: str, warnings: list[str]) -> list[Spectrum]:
+def samples_in_rows(header: Row, rows: list[Row], path: str, stem: str, warnings: list[Note]) -> list[Spectrum]:
     bands = _bands(header)
     wavelengths = np.array(list(bands.values()))
     rows = without_summaries(rows, bands, path, warnings)
@@ -168,7 +169,7 @@ def _lists_wavelengths(row: Row) -> bool:
     return bool((steps >= 0).all() or (steps <= 0).all()) and max(bands) - min(bands) >= 100
 
 
-def table_spectra(text: str, path: str, stem: str, warnings: list[str]) -> list[Spectrum]:
+def table_spectra(text: str, path: str, stem: str, warnings: list[Note]) -> list[Spectrum]:
     """Reads a table's spectra, and leaves the wavelengths in the file's order."""
     # A label such as "380nm" must count as a number while the separator is being found.
     bare = re.sub(r"(?m)^(\"?[0-9.]{3,}) *(?i:nm)", r"\1", text)

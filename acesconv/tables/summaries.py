@@ -4,6 +4,7 @@ import re
 import statistics
 from collections.abc import Callable, Collection, Sequence
 
+from acesconv.notes import Note
 from acesconv.tables.grid import Row, cell_number
 
 Statistic = Callable[[list[float]], float]
@@ -65,7 +66,7 @@ def _is_unnamed_total(row: Row, above: list[Row], columns: Collection[int]) -> b
     return _summarises(row, above, columns, sum)
 
 
-def without_summaries(rows: list[Row], columns: Collection[int], path: str, warnings: list[str]) -> list[Row]:
+def without_summaries(rows: list[Row], columns: Collection[int], path: str, warnings: list[Note]) -> list[Row]:
     """Drops the rows that summarise others.
 
     A row called just "Total" is always dropped. One called "Mean" or "Roll 2 total" is dropped only if its numbers
@@ -85,7 +86,12 @@ def without_summaries(rows: list[Row], columns: Collection[int], path: str, warn
             if not is_summary:
                 false_alarms += 1
         if is_summary:
-            warnings.append(f"{path}, line {row.line}: {labels[0][:40]!r} sums up the rows above, so it is left out.")
+            warnings.append(
+                Note(
+                    "summary-row",
+                    f"{path}, line {row.line}: {labels[0][:40]!r} sums up the rows above, so it is left out.",
+                )
+            )
             group_ended = True
             continue
         if group_ended:
@@ -93,5 +99,7 @@ def without_summaries(rows: list[Row], columns: Collection[int], path: str, warn
             group_ended = False
         kept.append(row)
     if kept and _is_unnamed_total(kept[-1], kept[:-1], columns):
-        warnings.append(f"{path}, line {kept.pop().line}: it is the sum of the rows above, so it is left out.")
+        warnings.append(
+            Note("summary-row", f"{path}, line {kept.pop().line}: it is the sum of the rows above, so it is left out.")
+        )
     return kept

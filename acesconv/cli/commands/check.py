@@ -16,6 +16,7 @@ from acesconv.files.atomic import write_whole
 from acesconv.files.guard import guard_reports
 from acesconv.integrity.hashes import HASH_NAMES, HashName
 from acesconv.lazy import LazyModule
+from acesconv.notes import Note
 from acesconv.pipeline.encodings.catalogue import Catalogue
 from acesconv.reports import check_report
 
@@ -70,7 +71,7 @@ _manifest_options = options.group(
 
 def _order_from(
     catalogue: Catalogue,
-    notes: list[str],
+    notes: list[Note],
     profile: ProfileName,
     frames: str | None,
     size: tuple[int, int] | None,
@@ -113,12 +114,12 @@ def run_check(
     """Takes the command's options, but for --progress and --json. Writes the report files, and prints nothing."""
     if manifest and write_manifest:
         raise click.UsageError("--manifest and --write-manifest exclude each other")
-    notes: list[str] = []
+    notes: list[Note] = []
     catalogue = Catalogue(options.settings_from(ocio=ocio))
     order = _order_from(catalogue, notes, **terms)
     recorded = hash_to_record(write_manifest, hash_name, notes) if write_manifest else None
     if hash_name and not (manifest or write_manifest):
-        notes.append("--hash has no effect without --manifest or --write-manifest.")
+        notes.append(Note("unused-option", "--hash has no effect without --manifest or --write-manifest."))
     extras = Extras(Manifest(manifest, hash_name) if manifest else None, recorded, thumbnails=bool(html))
     sequences = find_delivery(sources, order, recursive)
     guard_reports(junit, html, write_manifest)

@@ -11,6 +11,7 @@ from acesconv.files.atomic import write_whole
 from acesconv.files.guard import refuse_replacing
 from acesconv.film import fitting
 from acesconv.film.scanner import Known, Model, fit_json
+from acesconv.notes import Note
 from acesconv.pipeline.encodings.densities import cinema_rendering, print_to_aces
 from acesconv.tables.readings import read_readings
 
@@ -19,7 +20,7 @@ _VISIBLE = 1.0  # CIEDE2000
 _MOST_NAMED = 6
 
 
-def _beyond_the_rendering(names: list[str], xyz: Floats, path: str) -> list[str]:
+def _beyond_the_rendering(names: list[str], xyz: Floats, path: str) -> list[Note]:
     """A warning for the patches of a print that will not look the same when they are rendered again."""
     again = evaluate([*print_to_aces(), *cinema_rendering(inverse=False)], xyz)
     changes = fitting.colour_differences(again, xyz, "xyz")
@@ -28,8 +29,12 @@ def _beyond_the_rendering(names: list[str], xyz: Floats, path: str) -> list[str]
         return []
     worst = ", ".join(f"{names[index]} ({changes[index]:.1f})" for index in changed[:_MOST_NAMED])
     return [
-        f"{path}: the cinema rendering cannot make {len(changed)} of the {len(names)} patches, so they are clipped to "
-        f"P3 at 48 cd/m². The worst, in CIEDE2000: {worst}."
+        Note(
+            "out-of-gamut",
+            f"{path}: the cinema rendering cannot make {len(changed)} of the {len(names)} patches, "
+            "so they are clipped to "
+            f"P3 at 48 cd/m². The worst, in CIEDE2000: {worst}.",
+        )
     ]
 
 
@@ -97,14 +102,14 @@ def fit_scanner(
     if screen_white is not None and screen_white < 1e-6:
         raise click.BadParameter("it must be above 0", param_hint="--screen-white")
     refuse_replacing(output, [table])
-    warnings: list[str] = []
+    warnings: list[Note] = []
     readings = read_readings(table, warnings, seconds=[known] if known else list(_KNOWN))
     known = _KNOWN[readings[0].second]
     densities, values = np.hsplit(np.array([reading.values for reading in readings]), 2)
     if screen_white and known == "xyz":
         values = values / screen_white
     elif screen_white:
-        warnings.append(f"--screen-white has no effect on a fit to {known.upper()}.")
+        warnings.append(Note("unused-option", f"--screen-white has no effect on a fit to {known.upper()}."))
     fitted = fitting.fit_scanner(densities, values, model, known, table, warnings)
     if known == "xyz":
         warnings += _beyond_the_rendering([reading.name for reading in readings], values, table)

@@ -9,6 +9,7 @@ from acesconv.cli.console import print_json, print_table, warn
 from acesconv.errors import RequestError
 from acesconv.film.stocks import stocks
 from acesconv.looks.ocio.displays import DISPLAY_ALIASES
+from acesconv.notes import Note
 from acesconv.pipeline.encodings.catalogue import Catalogue, Settings
 from acesconv.pipeline.stages.parsing import BUILT_IN, find_stage, plug_ins, usage
 
@@ -34,7 +35,7 @@ def _encodings(ocio: str | None) -> Rows:
     except RequestError as error:
         if ocio:
             raise
-        warn(f"only acesconv's own encodings are listed, as $OCIO cannot be used. {error}")
+        warn(Note("unusable-config", f"only acesconv's own encodings are listed, as $OCIO cannot be used. {error}"))
     return [{"name": name, "description": description} for name, description in rows.items()]
 
 
@@ -42,13 +43,13 @@ def _stages() -> Rows:
     rows = []
     for name in plug_ins():
         if name in BUILT_IN:
-            warn(f"a plug-in's stage {name!r} is ignored: a built-in has that name.")
+            warn(Note("unusable-plug-in", f"a plug-in's stage {name!r} is ignored: a built-in has that name."))
     for name in dict.fromkeys([*BUILT_IN, *plug_ins()]):
         try:
             factory, package = find_stage(name)
             rows.append({"name": name, "source": package or "built in", "usage": usage(factory)})
         except RequestError as error:
-            warn(str(error))
+            warn(Note("unusable-plug-in", str(error)))
     return rows
 
 

@@ -5,6 +5,7 @@ from acesconv.cli.console import warn
 from acesconv.cli.rows import Row, emit_rows, triple
 from acesconv.files.guard import refuse_replacing
 from acesconv.film.spectral import density_of, find_responsivities, printing_responsivities
+from acesconv.notes import Note
 from acesconv.tables.spectra import Unit
 from acesconv.tables.spectral_files import read_samples
 
@@ -39,7 +40,7 @@ def spectral_to_apd(
     elif percent:
         unit = "percent"
     remedy = "If it is in percent, pass --percent; if it is density, --density."
-    warnings: list[str] = []
+    warnings: list[Note] = []
     metrics = {"": printing_responsivities()}  # by the prefix of their columns
     if responsivities is not None:
         metrics = {"": find_responsivities(responsivities, warnings), "apd_": printing_responsivities()}

@@ -10,6 +10,7 @@ from acesconv.formats.dpx.metadata import CREATOR, GENERIC_BYTES
 from acesconv.formats.dpx.samples import FLOAT_DEPTHS, METHOD_B, PACKED, LineReader, SamplePacking
 from acesconv.formats.film_header import FixedHeader, Numbers
 from acesconv.formats.source_file import SourceFile, truncated
+from acesconv.notes import Note
 
 # U and V are Cb and Cr; C is each of them in turn. ST 268-2 added 53 to 58.
 _DESCRIPTORS = {
@@ -76,7 +77,7 @@ def _completing(header: FixedHeader, count: int, names: str) -> dict[str, FixedH
     return found
 
 
-def picture_elements(header: FixedHeader, notes: list[str]) -> list[tuple[FixedHeader, SamplePacking]]:
+def picture_elements(header: FixedHeader, notes: list[Note]) -> list[tuple[FixedHeader, SamplePacking]]:
     descriptor = header.number(fields.DESCRIPTOR)
     if descriptor not in _DESCRIPTORS and descriptor not in _READ_AS_GREY:
         raise unsupported(_REFUSED.get(descriptor, f"descriptor {descriptor}"))
@@ -88,11 +89,16 @@ def picture_elements(header: FixedHeader, notes: list[str]) -> list[tuple[FixedH
     has_all_colours = set("RGB") <= set("".join(chosen))
     if descriptor in _READ_AS_GREY and not (names and has_all_colours):
         chosen = {"Y": header}
-        notes.append(f"its header says that it holds only {_READ_AS_GREY[descriptor]}, which is read as grey.")
+        notes.append(
+            Note(
+                "single-channel",
+                f"its header says that it holds only {_READ_AS_GREY[descriptor]}, which is read as grey.",
+            )
+        )
     if len(chosen) < count:
         used = "the first" if len(chosen) == 1 else len(chosen)
         verb = "is" if len(chosen) == 1 else "are"
-        notes.append(f"only {used} of its {count} DPX image elements {verb} converted.")
+        notes.append(Note("extra-pictures", f"only {used} of its {count} DPX image elements {verb} converted."))
     return [(element, _samples(element, names)) for names, element in chosen.items()]
 
 
@@ -118,7 +124,7 @@ def _spare_places_are_blank(file: SourceFile, padded: LineReader, height: int) -
     return True
 
 
-def runs_on(file: SourceFile, header: FixedHeader, lines: LineReader, height: int, notes: list[str]) -> bool:
+def runs_on(file: SourceFile, header: FixedHeader, lines: LineReader, height: int, notes: list[Note]) -> bool:
     padded = lines._replace(pitch=lines.samples.line_bytes())
     end, padded_end = lines.end(height), padded.end(height)
     if file.size < end or height == 1 or header.text(fields.CREATOR).startswith(CREATOR.decode()):
@@ -135,7 +141,12 @@ def runs_on(file: SourceFile, header: FixedHeader, lines: LineReader, height: in
     if is_named:
         return ends_in_filler or not spares_are_blank
     if ends_in_filler and end < padded_end and not spares_are_blank:
-        notes.append("its 10-bit lines seem to run on without padding, and are read so. Check that it is not sheared.")
+        notes.append(
+            Note(
+                "unpadded-lines",
+                "its 10-bit lines seem to run on without padding, and are read so. Check that it is not sheared.",
+            )
+        )
         return True
     return False
 
@@ -191,7 +202,7 @@ def _whole_lines(file: SourceFile, header: FixedHeader, samples: SamplePacking, 
     return usual
 
 
-def place(file: SourceFile, header: FixedHeader, samples: SamplePacking, height: int, notes: list[str]) -> LineReader:
+def place(file: SourceFile, header: FixedHeader, samples: SamplePacking, height: int, notes: list[Note]) -> LineReader:
     ends_within_a_word = samples.is_three_to_a_word and samples.per_line % 3 != 0
     if ends_within_a_word and not padding(header, fields.LINE_PADDING):
         starts = _starts(header)

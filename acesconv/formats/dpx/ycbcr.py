@@ -14,6 +14,7 @@ from acesconv.formats.dpx.samples import FLOAT_DEPTHS, SamplePacking
 from acesconv.formats.film_header import FixedHeader
 from acesconv.formats.frame import StripReader
 from acesconv.lazy import np
+from acesconv.notes import Note
 
 
 class _Weights(NamedTuple):
@@ -78,25 +79,32 @@ def _doubled(chroma: Floats) -> Floats:
     return doubled
 
 
-def _weights(header: FixedHeader, notes: list[str]) -> _Weights:
+def _weights(header: FixedHeader, notes: list[Note]) -> _Weights:
     stated = _WEIGHTS.get(header.number(fields.COLORIMETRIC)) or _WEIGHTS.get(header.number(fields.TRANSFER))
     if stated:
         return stated
     _, height = header.numbers(fields.SIZE)
     usual = _BT601 if height <= _MOST_STANDARD_DEFINITION_LINES else _BT709
-    notes.append(f"its header names no YCbCr matrix, so {usual.name}'s is used, as is usual for {height} lines.")
+    notes.append(
+        Note(
+            "assumed-matrix",
+            f"its header names no YCbCr matrix, so {usual.name}'s is used, as is usual for {height} lines.",
+        )
+    )
     return usual
 
 
-def _levels(header: FixedHeader, bits: int, notes: list[str]) -> ReferenceLevels:
+def _levels(header: FixedHeader, bits: int, notes: list[Note]) -> ReferenceLevels:
     stated = stated_levels(header, bits)
     if len(stated) != 1:
-        notes.append("its header gives no certain range for its YCbCr, so legal range is assumed.")
+        notes.append(
+            Note("assumed-range", "its header gives no certain range for its YCbCr, so legal range is assumed.")
+        )
         return legal_levels(bits)
     return stated.pop()
 
 
-def ycbcr_of(header: FixedHeader, samples: SamplePacking, notes: list[str]) -> YCbCr | None:
+def ycbcr_of(header: FixedHeader, samples: SamplePacking, notes: list[Note]) -> YCbCr | None:
     """None for RGB and grey."""
     if not set("CUV") & set(samples.names):
         return None

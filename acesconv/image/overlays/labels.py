@@ -16,6 +16,7 @@ from acesconv.formats.frame import Window
 from acesconv.formats.oiio import clear_error
 from acesconv.image.overlays import Slot
 from acesconv.lazy import OpenImageIO, np
+from acesconv.notes import Note
 
 STAND_IN = "?"  # for a character that cannot be drawn
 _FILE = "share/fonts/OpenImageIO/DroidSansMono.ttf"
@@ -130,7 +131,7 @@ def _size(texts: Mapping[Slot, str], frame: Window, visible: Window, aspect: Fra
     return size
 
 
-def _fitted(texts: Mapping[Slot, str], row: tuple[Slot, ...], cells: int, notes: list[str]) -> dict[Slot, str]:
+def _fitted(texts: Mapping[Slot, str], row: tuple[Slot, ...], cells: int, notes: list[Note]) -> dict[Slot, str]:
     """Returns a row's texts, with the longest shortened until all fit."""
     longest = cells
     while longest >= _LEAST_CHARACTERS and _cells_needed(texts, row, longest) > cells:
@@ -140,21 +141,33 @@ def _fitted(texts: Mapping[Slot, str], row: tuple[Slot, ...], cells: int, notes:
         if slot not in texts:
             continue
         if longest < _LEAST_CHARACTERS:
-            notes.append(f"the frame is too narrow for the {slot} burn-in, so it is left out. Make the frame larger.")
+            notes.append(
+                Note(
+                    "burn-in-size",
+                    f"the frame is too narrow for the {slot} burn-in, so it is left out. Make the frame larger.",
+                )
+            )
             continue
         if len(texts[slot]) > longest:
-            notes.append(f"the {slot} burn-in is too long for the frame, so … stands for its middle. Shorten it.")
+            notes.append(
+                Note(
+                    "burn-in-size",
+                    f"the {slot} burn-in is too long for the frame, so … stands for its middle. Shorten it.",
+                )
+            )
         fitted[slot] = _drawable(_shortened(texts[slot], longest), slot, notes)
     return fitted
 
 
-def _drawable(text: str, slot: Slot, notes: list[str]) -> str:
+def _drawable(text: str, slot: Slot, notes: list[Note]) -> str:
     missing = [character for character in dict.fromkeys(text) if not can_draw(character)]
     if missing:
         named = ", ".join(f"U+{ord(character):04X}" for character in missing[:_MOST_NAMED])
         if len(missing) > _MOST_NAMED:
             named += " and others"
-        notes.append(f"the {slot} burn-in shows {STAND_IN} for {named}, which its font cannot draw.")
+        notes.append(
+            Note("burn-in-glyph", f"the {slot} burn-in shows {STAND_IN} for {named}, which its font cannot draw.")
+        )
     return "".join(STAND_IN if character in missing else character for character in text)
 
 
@@ -199,7 +212,7 @@ def _squeezed(label: Label, seen: Window, stored: Window) -> Label:
 
 
 def set_labels(
-    asked: Mapping[Slot, str], stored: Window, visible: Window, aspect: Fraction, notes: list[str]
+    asked: Mapping[Slot, str], stored: Window, visible: Window, aspect: Fraction, notes: list[Note]
 ) -> list[Label]:
     """Lays out the burn-ins so that they look right at any pixel `aspect`.
 
@@ -214,7 +227,12 @@ def set_labels(
     height = cell_height(size)
     rows_in_use = sum(_cells_needed(texts, row) > 0 for row in (_TOP, _BOTTOM))
     if rows_in_use * height > frame.height:
-        notes.append("the frame is too small for legible burn-ins, so they are left out. Make the frame larger.")
+        notes.append(
+            Note(
+                "burn-in-size",
+                "the frame is too small for legible burn-ins, so they are left out. Make the frame larger.",
+            )
+        )
         return []
     tops = {
         _TOP: frame.y + _inset(visible.y - frame.y, frame, size),

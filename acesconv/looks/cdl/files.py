@@ -10,6 +10,7 @@ from acesconv.looks.cdl.edl import edl_shots
 from acesconv.looks.cdl.grade import Cdl, Shot
 from acesconv.looks.cdl.matching import Match, ShotIndex, names_another_shot
 from acesconv.looks.cdl.xml import collection_shots
+from acesconv.notes import Note
 from acesconv.tables.text import read_text
 
 _MOST_LISTED = 30
@@ -19,7 +20,7 @@ class PickedGrade(NamedTuple):
     cdl: Cdl
     label: str
     caption: str
-    warnings: list[str]
+    warnings: list[Note]
 
 
 def _listed(shots: Sequence[Shot]) -> str:
@@ -85,5 +86,7 @@ class GradeFile:
         if doubt:
             own_id = shot.event or next(filter(None, [*shot.names, *shot.reels]), "")
             remedy = f" id={shlex.quote(own_id)} says that this is meant." if own_id else ""
-            warnings.append(f"it gets the grade of {shot.label} in {self._path}: {doubt}.{remedy}")
+            warnings.append(
+                Note("uncertain-grade", f"it gets the grade of {shot.label} in {self._path}: {doubt}.{remedy}")
+            )
         return PickedGrade(shot.cdl, shot.label, shot.caption, warnings)

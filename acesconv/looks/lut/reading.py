@@ -17,6 +17,7 @@ from acesconv.errors import RequestError
 from acesconv.lazy import np, ocio
 from acesconv.looks.ocio.library import refusing
 from acesconv.looks.ocio.translate import direction, ops_of, ops_on_opaque
+from acesconv.notes import Note
 from acesconv.tables.text import MAX_LUT_BYTES, decode_text, parse_number, read_bytes
 from acesconv.tables.xml import without_declaration
 
@@ -106,7 +107,7 @@ class _PlainCube(NamedTuple):
     text: str
     before: list[Affine]
     after: list[Affine]
-    warnings: list[str]
+    warnings: list[Note]
 
 
 def is_cube(text: str) -> bool:
@@ -168,7 +169,11 @@ def _plain_cube(text: str, path: str) -> _PlainCube:
     warnings = []
     for table in ("1D", "3D"):
         if table not in tables and keywords.get(f"LUT_{table}_INPUT_RANGE", [0, 1]) != [0, 1]:
-            warnings.append(f"{path}: LUT_{table}_INPUT_RANGE has no effect, as there is no {table} table.")
+            warnings.append(
+                Note(
+                    "unused-lut-range", f"{path}: LUT_{table}_INPUT_RANGE has no effect, as there is no {table} table."
+                )
+            )
     # The head takes the place of empty lines, so that OpenColorIO's messages number the rows rightly.
     rows = re.sub(rf"\A\n{{0,{len(head)}}}", "", _KEYWORD_LINE.sub("", text))
     return _PlainCube("\n".join([*head, rows]), before, after, warnings)
@@ -191,7 +196,7 @@ class Lut(NamedTuple):
     ops: list[Op]
     size: int  # of its cube; 0 if it has none
     unshape: Callable[[], list[Op]]  # from 0…1 across its main table back to its inputs
-    warnings: list[str]
+    warnings: list[Note]
 
     def input_greys(self, size: int) -> Floats:
         """Returns greys over the LUT's whole range, spaced by its shaper, or over 0…1 if no shaper rises."""

@@ -12,6 +12,7 @@ from acesconv.looks.ocio import probing
 from acesconv.looks.ocio.academy import DCDM_DISPLAY, DCI_DISPLAY
 from acesconv.looks.ocio.config import ACES_1_CONFIG, PINNED_CONFIG, Config, Space
 from acesconv.looks.ocio.library import refusing
+from acesconv.notes import Note
 
 DISPLAY_ALIASES = {
     "srgb": "sRGB - Display",
@@ -70,7 +71,7 @@ class DisplayOutput(NamedTuple):
 class DisplayChoice(NamedTuple):
     display: str
     view: str
-    caveat: str = ""
+    caveat: Note | None = None
 
 
 def is_picture(space: Space) -> bool:
@@ -153,8 +154,14 @@ def _with_default_view(config: Config, display: str) -> DisplayChoice:
     lack = f"{first}, the default view of {display}, has no tone mapping"
     for view in views[1:]:
         if any(each.is_rendered for each in _of_views(config, display, [view]).values()):
-            return DisplayChoice(display, view, f"{lack}, so {view} is used. --view names another.")
-    return DisplayChoice(display, first, f'{lack}, so highlights clip. --view "{first}" says that this is meant.')
+            return DisplayChoice(
+                display, view, Note("no-tone-mapping", f"{lack}, so {view} is used. --view names another.")
+            )
+    return DisplayChoice(
+        display,
+        first,
+        Note("no-tone-mapping", f'{lack}, so highlights clip. --view "{first}" says that this is meant.'),
+    )
 
 
 def _with_signal(config: Config, name: str, view: str | None) -> DisplayChoice | None:
@@ -179,14 +186,21 @@ def _with_signal(config: Config, name: str, view: str | None) -> DisplayChoice |
     display, chosen, is_rendered = renderings[0]
     if view is None and not is_rendered:
         return DisplayChoice(
-            display, chosen, f"{chosen}, the view of {display}, has no tone mapping, so highlights clip."
+            display,
+            chosen,
+            Note("no-tone-mapping", f"{chosen}, the view of {display}, has no tone mapping, so highlights clip."),
         )
     is_default = all(each[0] == display for each in renderings) and chosen == config.views(display)[0]
     if len(renderings) == 1 or is_default:
         return DisplayChoice(display, chosen)
     other = "/".join(renderings[1][:2])
     return DisplayChoice(
-        display, chosen, f'display:{name} is taken as {display}/{chosen}. Others fit too, such as "display:{other}".'
+        display,
+        chosen,
+        Note(
+            "ambiguous-name",
+            f'display:{name} is taken as {display}/{chosen}. Others fit too, such as "display:{other}".',
+        ),
     )
 
 

@@ -10,6 +10,7 @@ from acesconv.looks.lut.reading import read_lut
 from acesconv.looks.ocio.config import ACES_1_CONFIG
 from acesconv.looks.ocio.displays import display_called
 from acesconv.media.sequence import Sequence as FrameSequence
+from acesconv.notes import Note
 from acesconv.pipeline.amf import ids
 from acesconv.pipeline.amf.reading import read_amf
 from acesconv.pipeline.amf.transform import ROLES, AmfTransform
@@ -81,9 +82,13 @@ class AmfInput:
             lines.append(f"AMF: skipped {transform.label}: {why}" if why else f"AMF: used {transform.label}")
         return lines
 
-    def warnings_for(self, sequences: list[FrameSequence]) -> list[str]:
+    def warnings_for(self, sequences: list[FrameSequence]) -> list[Note]:
         return [
-            f"{each.frame_at(0).path}: the AMF {self.path} is for {self.clip.label}. Check that it is the right one."
+            Note(
+                "amf-clip-mismatch",
+                f"{each.frame_at(0).path}: the AMF {self.path} is for {self.clip.label}. "
+                "Check that it is the right one.",
+            )
             for each in sequences
             if not self.clip.covers(each)
         ]
@@ -95,14 +100,17 @@ class AmfInput:
                 with suppress(RequestError):
                     note_input(transform.path(self.path))
 
-    def _order_warnings(self) -> list[str]:
+    def _order_warnings(self) -> list[Note]:
         in_order = sorted(self.transforms, key=lambda each: ROLES.index(each.role))
         for index, transform in enumerate(in_order):
             later_applied = [each for each in in_order[index:] if each.applied]
             if transform in self.used and later_applied:
                 return [
-                    f"{self.path}: its {transform.label} is still to be applied, but the later "
-                    f"{later_applied[0].label} is already in the pixels, so they run out of order. Check the AMF."
+                    Note(
+                        "amf-order",
+                        f"{self.path}: its {transform.label} is still to be applied, but the later "
+                        f"{later_applied[0].label} is already in the pixels, so they run out of order. Check the AMF.",
+                    )
                 ]
         return []
 

@@ -11,6 +11,7 @@ from acesconv.colour.ops import Triple
 from acesconv.colour.primaries import AP0, Primaries, rgb_to_rgb
 from acesconv.errors import RequestError, unknown_name
 from acesconv.lazy import LazyModule
+from acesconv.notes import Note
 from acesconv.pipeline.encodings.densities import density_encodings
 from acesconv.pipeline.encodings.encoding import ACES, Encoding, fixed_encodings, linear_rgb
 from acesconv.pipeline.encodings.logc3 import LOGC3_AT_800, OTHER_LOGC3
@@ -164,7 +165,7 @@ class Catalogue:
         usual = next((each for each in fixed_encodings("bradford") if each.name == encoding.name), encoding)
         return not from_config.agrees_with(self.config, space, usual)
 
-    def clash(self, name: str) -> str | None:
+    def clash(self, name: str) -> Note | None:
         """Returns a warning if the user's config gives another meaning to one of our names."""
         name = name.strip()
         ours = self.find(name)
@@ -180,9 +181,10 @@ class Catalogue:
             return None
         if space is None or not self._differs(ours, space):
             return None
-        return (
+        return Note(
+            "ambiguous-name",
             f"{name} is taken as acesconv's own {ours.name}, and not as the config's {space.name}, which differs. "
-            f'For that, say "{_OF_THE_CONFIG}{space.name}".'
+            f'For that, say "{_OF_THE_CONFIG}{space.name}".',
         )
 
     def in_place_of(self, space_name: str) -> Encoding | None:

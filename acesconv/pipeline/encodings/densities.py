@@ -8,6 +8,7 @@ from acesconv.colour.ops import HALF_MAX, Clamp, Op
 from acesconv.errors import RequestError
 from acesconv.film import adx
 from acesconv.lazy import LazyModule, ocio
+from acesconv.notes import Note
 from acesconv.pipeline.encodings.encoding import ACES, APD, Encoding, coded, source_only
 
 if TYPE_CHECKING:
@@ -64,7 +65,10 @@ def density_encodings(stock: str | None, scanner_fit: str | None) -> list[Encodi
         return found.to_apd if to_apd else [found.from_apd()]
 
     scanner = _scanner_encoding(scanner_fit)
-    approximate = "Cineon densities are taken as APD, which is an approximation. --scanner FIT.json makes it exact."
+    approximate = Note(
+        "approximate-density",
+        "Cineon densities are taken as APD, which is an approximation. --scanner FIT.json makes it exact.",
+    )
     return [
         Encoding("status-m", "ISO Status M density; needs --stock", "density", APD, status_m_edge),
         Encoding(
@@ -74,7 +78,7 @@ def density_encodings(stock: str | None, scanner_fit: str | None) -> list[Encodi
             scanner if scanner_fit else APD,
             coded(adx.codes(10)),
             full_scale=1023,
-            caveat="" if scanner_fit else approximate,
+            caveat=None if scanner_fit else approximate,
         ),
         scanner,
         Encoding(

@@ -13,6 +13,7 @@ from acesconv.colour.signals import Signal, signal_of_id
 from acesconv.colour.transfers import Coding
 from acesconv.errors import RequestError
 from acesconv.film import adx
+from acesconv.notes import Note
 
 Kind = Literal["linear", "log", "video", "density"]
 Edge = Callable[[bool], Sequence[Op]]  # the operations to the parent (True) or from it (False), made on demand
@@ -30,7 +31,7 @@ class Encoding(NamedTuple):
     legal_codes: tuple[int, int] | None = None
     full_scale: int = 1  # the value that a file's largest code, or 1.0 in a float file, stands for
     transform_id: str = ""  # of the way to ACES2065-1, or of a display's Output Transform, as AMF names it
-    caveat: str = ""  # said whenever the edge is used
+    caveat: Note | None = None  # said whenever the edge is used
     top_bits: int = 0  # values are 0…1, but frames hold codes of this depth, in the top bits of any deeper sample
     # Its codes are a finished picture, which is never rendered again. On the way to scene light, one that is only a
     # curve is read as a texture.

@@ -6,6 +6,7 @@ from typing import Any
 from acesconv.colour.ops import Affine, Op, Triple
 from acesconv.looks.cdl.files import GradeFile
 from acesconv.looks.cdl.grade import Cdl
+from acesconv.notes import Note
 from acesconv.pipeline.stages.contract import StageContext
 
 
@@ -35,7 +36,7 @@ class Grade:
         self.inverse = inverse
         self.encoding = context.catalogue.find(space)
         self.same_for_all_clips = file is None or bool(id)
-        self.warnings: list[str] = []
+        self.warnings: list[Note] = []
         if file is None:
             self.cdl = Cdl(**typed).checked("cdl")
             self.origin = self.short_origin = ""
@@ -46,7 +47,9 @@ class Grade:
             self.short_origin = f" ({picked.caption} of {os.path.basename(file)})"
             self.warnings += picked.warnings
         if id == "":
-            self.warnings.append("cdl's id= is empty, so is passed over. Check the variable that should hold it.")
+            self.warnings.append(
+                Note("empty-option", "cdl's id= is empty, so is passed over. Check the variable that should hold it.")
+            )
 
     def describe(self) -> str:
         name = "inverse cdl" if self.inverse else "cdl"

@@ -18,6 +18,7 @@ from acesconv.colour.ops import Function, Op, Triple
 from acesconv.errors import AcesconvError, RequestError, unknown_name
 from acesconv.files.inputs import note_input
 from acesconv.lazy import LazyModule
+from acesconv.notes import Note
 from acesconv.pipeline.encodings.catalogue import Catalogue
 from acesconv.pipeline.encodings.encoding import Encoding
 from acesconv.pipeline.stages.contract import Stage, StageContext
@@ -144,7 +145,7 @@ class BoundStage(NamedTuple):
     out: Encoding
     ops: list[Op]
     stage: Stage | None = None
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Note, ...] = ()
     caption: str = ""  # the label for burn-ins and headers, which clients see, so it names no folder
 
 
@@ -223,7 +224,9 @@ def bind(stage: Stage, label: str, context: StageContext, identity: str = "", fi
     out = context.catalogue.find(getattr(stage, "out", None) or stage.space)
     if hasattr(stage, "describe"):
         label = stage.describe()
-    warnings = tuple(getattr(stage, "warnings", ()))
+    warnings = tuple(
+        each if isinstance(each, Note) else Note("stage-warning", str(each)) for each in getattr(stage, "warnings", ())
+    )
     return BoundStage(label, space, out, ops, stage, warnings, _caption(stage, label, files))
 
 
