@@ -10,7 +10,7 @@ from acesconv.check.frame import Inspection, check_frame
 from acesconv.check.manifest import Manifest
 from acesconv.check.order import Order, ProfileName
 from acesconv.check.rules import MISSING, RULES
-from acesconv.check.sequence_rules import absences, check_sequence
+from acesconv.check.sequence_rules import check_sequence, missing_and_extra_frames
 from acesconv.check.verdict import CheckedFrame, Finding, Verdict, checksums_in
 from acesconv.engine.threads import Throttle, in_parallel
 from acesconv.errors import unknown_name
@@ -122,7 +122,7 @@ def check_delivery(
 
     ordered = None if order.frames is None else parse_range(order.frames)
     findings = []
-    for sequence, absent in absences(sequences, ordered).items():
+    for sequence, absent in missing_and_extra_frames(sequences, ordered).items():
         findings += _sequence_findings(sequence, checked, absent, order)
     wanted = [finding for finding in findings + strays if finding.fault.rule not in order.ignored]
     notes = [note for sequence in sequences for note in sequence.notes]

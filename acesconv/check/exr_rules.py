@@ -57,7 +57,7 @@ def _attribute_faults(part: Attributes) -> Iterator[Fault]:
 
 
 def openexr_faults(header: ExrHeader) -> Iterator[Fault]:
-    """What holds for every EXR, whatever the profile."""
+    """Checks what must hold for every EXR, whatever the profile."""
     for part in header.parts:
         for cause in impossible_values(part):
             yield Fault("required-attribute", cause)

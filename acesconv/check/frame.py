@@ -38,7 +38,7 @@ if TYPE_CHECKING:
 
 
 class Inspection(NamedTuple):
-    """What is asked of every frame."""
+    """The settings that every frame is checked with."""
 
     order: Order
     catalogue: Catalogue
@@ -75,7 +75,7 @@ def _errors_among(rules: set[str], order: Order) -> set[str]:
 def _profiles_passed(
     outline: Outline, header: ExrHeader | None, tagging: Tagging, survey: PixelSurvey | None, inspection: Inspection
 ) -> list[ProfileName]:
-    """The other profiles whose own rules find no error in it."""
+    """Lists the other profiles whose own rules find no error in the frame."""
     order = inspection.order
     passed = []
     for profile in PROFILES.values():

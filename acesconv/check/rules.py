@@ -18,6 +18,12 @@ _REWRITE = "Rewrite it with `acesconv to-aces`."
 _DELIVERY = "delivery practice"
 
 
+_MAIN = "Rewrite it with `acesconv to-aces --layers main`."
+_CONVERT = "Convert it, or change --profile."
+_AGAIN = "Copy or render the frame again."
+_ALIKE = "Render the sequence again with one set of settings."
+
+
 class Rule(NamedTuple):
     name: str
     severity: Severity
@@ -28,7 +34,7 @@ class Rule(NamedTuple):
 
     @property
     def depends_on_profile(self) -> bool:
-        """Whether one profile may find it broken in a frame where another, which has it too, does not."""
+        """Tells whether two profiles that both have this rule may judge one frame differently."""
         return self.name in ("file-format", "chromaticities", "half-float", "channel-set", "wrong-encoding")
 
 
@@ -52,10 +58,6 @@ def _warning(name: str, profiles: Profiles, demand: str, remedy: str, standard: 
     return Rule(name, "warning", profiles, standard, demand, remedy)
 
 
-_MAIN = "Rewrite it with `acesconv to-aces --layers main`."
-_CONVERT = "Convert it, or change --profile."
-_AGAIN = "Copy or render the frame again."
-_ALIKE = "Render the sequence again with one set of settings."
 RULES = {
     rule.name: rule
     for rule in (

@@ -14,6 +14,8 @@ from acesconv.media.ranges import FrameRange
 from acesconv.media.sequence import Sequence, Span, fits_padding
 from acesconv.timecode import nominal_rate
 
+_USUAL_RATES = (24, 25, 30)
+
 
 def _absent(sequence: Sequence, spans: Iterable[range]) -> list[Finding]:
     findings = []
@@ -25,7 +27,7 @@ def _absent(sequence: Sequence, spans: Iterable[range]) -> list[Finding]:
 
 
 def _against_order(sequence: Sequence, ordered: FrameRange) -> list[Finding]:
-    """The frames that were not ordered, and those that were and are absent."""
+    """Finds the frames that were not ordered, and those that were ordered and are missing."""
     present = [frame for frame in sequence.frames if frame.present]
     extra = Fault("extra-frame", "it is outside the ordered frames")
     findings = [Finding(each, sequence, extra) for each in present if each.number is None or each.number not in ordered]
@@ -35,7 +37,7 @@ def _against_order(sequence: Sequence, ordered: FrameRange) -> list[Finding]:
 
 
 def _gaps(sequence: Sequence, list_folder: Callable[[str], list[str]]) -> list[Finding]:
-    """Someone who names two frames of a sequence has not lost those between, so the folder has the last word."""
+    """Finds the gaps that are also missing on disk, since naming two frames does not lose those between."""
     if not (gaps := sequence.gaps()):
         return []
     pattern = sequence.pattern
@@ -48,7 +50,7 @@ def _gaps(sequence: Sequence, list_folder: Callable[[str], list[str]]) -> list[F
     return _absent(sequence, FrameRange(gaps).without(sorted(on_disk)))
 
 
-def absences(sequences: list[Sequence], ordered: FrameRange | None) -> dict[Sequence, list[Finding]]:
+def missing_and_extra_frames(sequences: list[Sequence], ordered: FrameRange | None) -> dict[Sequence, list[Finding]]:
     list_folder = cache(listing)
     found = {}
     for sequence in sequences:
@@ -57,13 +59,10 @@ def absences(sequences: list[Sequence], ordered: FrameRange | None) -> dict[Sequ
     return found
 
 
-_USUAL_RATES = (24, 25, 30)
-
-
 def _flag_changes(
     frames: list[CheckedFrame], rule: str, what: str, fact: Callable[[CheckedFrame], object]
 ) -> list[CheckedFrame]:
-    """Blames the frames that differ from the most; returns the others."""
+    """Flags the frames that differ from the majority, and returns the others."""
     known = [frame for frame in frames if fact(frame) is not None]
     if not known:
         return []
@@ -91,7 +90,7 @@ def _timecode_follows(before: CheckedFrame, after: CheckedFrame, ordered_rate: f
 
 
 def _flag_timecode(frames: list[CheckedFrame], ordered_rate: float | None) -> None:
-    """A frame that rejoins the count, after some that left it, is not at fault."""
+    """Flags breaks in timecode. A frame that rejoins the count, after some that left it, is not at fault."""
     left_at = None
     for before, after in pairwise(frames):
         if _timecode_follows(before, after, ordered_rate):

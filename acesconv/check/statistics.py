@@ -1,4 +1,4 @@
-"""How bright and how saturated a sequence gets, for `info --stats`."""
+"""Measures how bright and how saturated a sequence gets, for `info --stats`."""
 
 import math
 from collections.abc import Iterator
@@ -25,8 +25,11 @@ _SURELY_INSIDE = 0.1  # an ACEScg colour is possible if its least channel is thi
 _CENTRE = 1 / 3  # x and y of a point within the locus
 
 
+_ROUNDING = 1e-3  # of a pixel's largest channel: a half's rounding can push a colour on AP1's edge this far out
+
+
 class _Boundary(NamedTuple):
-    """Straight edges, anticlockwise. Points are complex numbers, x + iy, from the centre."""
+    """The straight edges of the spectral locus, anticlockwise. Points are complex, x + iy, from the centre."""
 
     angles: Floats  # of each edge's start
     starts: np.ndarray
@@ -34,12 +37,12 @@ class _Boundary(NamedTuple):
 
 
 def _leftwards(direction: complex | np.ndarray, offset: complex | np.ndarray) -> float | Floats:
-    """The cross product: how far an offset leads to the left of a direction."""
+    """Returns the cross product, which is how far an offset leads to the left of a direction."""
     return direction.real * offset.imag - direction.imag * offset.real
 
 
 def _half_hull(points: list[complex]) -> list[complex]:
-    """Andrew's monotone chain, less its last point."""
+    """Runs Andrew's monotone chain, and drops its last point."""
     chain: list[complex] = []
     for point in points:
         while len(chain) > 1 and _leftwards(chain[-1] - chain[-2], point - chain[-2]) <= 0:
@@ -55,7 +58,7 @@ def _chromaticities(xyz: Floats) -> np.ndarray:
 
 @cache
 def _boundary() -> _Boundary:
-    """Mixtures of spectral colours fill their convex hull."""
+    """Returns the convex hull of the spectral colours, which their mixtures fill."""
     _, rows = published_table("cie_1931_cmf")
     spectral = _chromaticities(np.array(rows, dtype=float)[:, 1:]).round(7)
     points = np.unique(spectral).tolist()  # sorted by x, then y
@@ -66,7 +69,7 @@ def _boundary() -> _Boundary:
 
 
 def count_impossible(acescg: Floats) -> int:
-    """Takes rows of R, G and B. Black is possible, and less than no light is not."""
+    """Counts the rows of R, G and B outside the spectral locus. Black is inside, and negative light is not."""
     r, g, b = acescg.T
     doubtful = acescg[np.minimum(np.minimum(r, g), b) < _SURELY_INSIDE * np.maximum(np.maximum(r, g), b)]
     xyz = doubtful @ np.array(rgb_to_xyz(AP1), dtype=float).T
@@ -78,11 +81,8 @@ def count_impossible(acescg: Floats) -> int:
     return int(np.count_nonzero(~has_light) + np.count_nonzero(inwards < -_MARGIN))
 
 
-_ROUNDING = 1e-3  # of a pixel's largest channel: a half's rounding can push a colour on AP1's edge this far out
-
-
 class _Light(NamedTuple):
-    """Of one frame. Luminance is over the pixels that have some."""
+    """The statistics of one frame. Luminance is taken over the pixels that have some."""
 
     lowest: float
     highest: float
@@ -92,7 +92,7 @@ class _Light(NamedTuple):
 
 
 def _finite_pixels(outline: Outline, route: Route) -> Iterator[Floats]:
-    """The engine would make infinity 65504, so the stored samples say which pixels to leave out."""
+    """Yields the pixels whose stored samples are finite. The engine would turn infinity into 65504."""
     main = outline.main
     if not main:
         raise FrameError("it has no colour channels to measure. Leave out --stats.")
@@ -128,7 +128,7 @@ def _light_in(path: str, route: Route) -> _Light:
 
 
 def light_facts(frames: list[SourceFrame], route: Route, threads: int) -> dict[str, Any]:
-    """Gives "stats", or else the "error" of the first frame that fails. The route leads to ACEScg."""
+    """Returns "stats", or else the "error" of the first frame that fails. The route leads to ACEScg."""
     throttle = Throttle()
 
     def measure(source: SourceFrame) -> _Light | str:

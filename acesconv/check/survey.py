@@ -29,7 +29,7 @@ class _Strip(NamedTuple):
 
 
 class _PixelPosition(NamedTuple):
-    """Places sort in reading order."""
+    """The position of a sample. Positions sort in reading order."""
 
     part_index: int
     y: int
@@ -47,7 +47,7 @@ def stored_values(plane: Plane, width: int, rows: int) -> Array:
 
 
 def _extremes(values: Array) -> tuple[float, float]:
-    """One is NaN or infinite if any sample is."""
+    """Returns the lowest and highest sample. One of them is NaN or infinite if any sample is."""
     if values.dtype != np.float16:
         return float(values.min()), float(values.max())
     # numpy compares halves slowly; but their bits sort as their sizes do, negatives above positives.
@@ -76,9 +76,9 @@ class Tally:
         self.count += count
         row, column = divmod(int(wrong.argmax()), wrong.shape[1])
         window = strip.part.data
-        place = _PixelPosition(strip.part_index, window.y + strip.top + row, window.x + column, strip.channel)
-        if self._first is None or place < self._first:
-            self._first = place
+        position = _PixelPosition(strip.part_index, window.y + strip.top + row, window.x + column, strip.channel)
+        if self._first is None or position < self._first:
+            self._first = position
 
     def describe(self) -> str:
         assert self._first
@@ -97,7 +97,7 @@ def _strips(frame: Frame) -> Iterator[_Strip]:
 
 
 def _scatter(values: Array, strip: _Strip) -> Floats:
-    """The strip's share of an even grid over the whole part."""
+    """Returns the strip's samples on an even grid over the whole part."""
     across = math.ceil(strip.part.data.width / _SAMPLES_A_SIDE)
     down = math.ceil(strip.part.data.height / _SAMPLES_A_SIDE)
     first_row = -strip.top % down
@@ -105,7 +105,7 @@ def _scatter(values: Array, strip: _Strip) -> Floats:
 
 
 class PixelSurvey:
-    """What a frame's pixels hold. All but `nonfinite` and `digest` are of the main layer's colour."""
+    """The statistics of a frame's pixels. All but `nonfinite` and `digest` are of the main layer's colour."""
 
     def __init__(self) -> None:
         self.lowest = math.inf
@@ -137,7 +137,7 @@ class PixelSurvey:
 def survey_pixels(
     outline: Outline, limits: CodeLimits | None, watch: Callable[[str, int, Array], None] | None = None
 ) -> PixelSurvey:
-    """`watch` is shown each strip of the main layer's colour: its channel, its first row and its samples."""
+    """Reads every pixel. `watch` gets the channel, first row and samples of each strip of the main colour."""
     main = outline.main
     main_colour = {(main.part, name) for name in main.colour} if main else set()
     colour_layers = [layer for layer in outline.layers if layer.colour]

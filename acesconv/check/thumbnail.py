@@ -1,4 +1,4 @@
-"""A small picture of a frame for an sRGB screen, and its brightness, from strips that are decoded anyway."""
+"""Makes a frame's sRGB thumbnail and measures its brightness, from strips that are decoded anyway."""
 
 import math
 import threading
@@ -26,7 +26,7 @@ from acesconv.pipeline.planner import steps_between
 
 DARKEST_STOPS = -10.0  # about mid grey; black is given this
 _BRIGHTEST = 64.0  # so that one firefly is not a flash
-_SAMPLES_A_PIXEL = 3  # each way
+_SAMPLES_A_PIXEL = 3  # each programs
 _JPEG_QUALITY = 80
 
 
@@ -38,7 +38,7 @@ class Thumbnail(NamedTuple):
 
 
 def fitted_size(part: Part, width: int) -> tuple[int, int]:
-    """Of its display window, in square pixels, within 3:2 of that width. It is never enlarged."""
+    """Fits a part's display window, in square pixels, into a 3:2 box of this width. It is never enlarged."""
     (aspect,) = numbers_of(part.attributes, "pixelAspectRatio", "float") or [1.0]
     across = part.display.width * (aspect if is_pixel_aspect(aspect) else 1.0)
     down = part.display.height
@@ -75,7 +75,7 @@ class Sampler:
                     self._grid[index, first:end] = taken
 
     def averages(self) -> tuple[Floats, Floats]:
-        """Each pixel's mean stored samples, and the share of it that the data window covers."""
+        """Returns each pixel's mean stored samples, and the share of it that the data window covers."""
         across, down = self._size
         self._grid[~np.isfinite(self._grid)] = 0
         self._grid[:, :, ~self._has_column] = 0
@@ -111,7 +111,7 @@ class Renderer:
         self.width = width
         self._settings = settings
         self._screens = Catalogue(Settings(ocio=PINNED_CONFIG))
-        self._ways: dict[tuple[str, Depth, bool], _ToScreen] = {}
+        self._programs: dict[tuple[str, Depth, bool], _ToScreen] = {}
         self._planning = threading.Lock()
         self._weights = np.array(rgb_to_xyz(AP0)[1], dtype=float)
 
@@ -121,21 +121,21 @@ class Renderer:
         to_screen = [decode, *steps_between(encoding, [], self._screens.find("display:srgb"), self._settings).ops]
         return _ToScreen(Program(optimise(to_aces)), Program(optimise([*to_screen, Affine.uniform(255)]), (0, 255)))
 
-    def _way(self, outline: Outline, encoding: Encoding) -> _ToScreen:
+    def _programs_for(self, outline: Outline, encoding: Encoding) -> _ToScreen:
         is_legal = is_legal_range(outline.frame, encoding, outline.depth, None)
         key = (encoding.name, outline.depth, is_legal)
         with self._planning:
-            if key not in self._ways:
-                self._ways[key] = self._plan(encoding, outline.depth, is_legal)
-            return self._ways[key]
+            if key not in self._programs:
+                self._programs[key] = self._plan(encoding, outline.depth, is_legal)
+            return self._programs[key]
 
     def _rendered(self, sampler: Sampler, encoding: Encoding, is_guess: bool) -> Thumbnail:
-        way = self._way(sampler.outline, encoding)
+        programs = self._programs_for(sampler.outline, encoding)
         samples, coverage = sampler.averages()
-        aces, _ = way.to_aces.on_array(samples)
+        aces, _ = programs.to_aces.on_array(samples)
         luminance = float(np.mean((aces @ self._weights).clip(0, _BRIGHTEST) * coverage))
         stops = math.log2(max(luminance / MID_GREY, 2**DARKEST_STOPS))
-        pixels, _ = way.to_screen.on_array(samples, "|u1", 8)
+        pixels, _ = programs.to_screen.on_array(samples, "|u1", 8)
         pixels[coverage == 0] = 0
         return Thumbnail(jpeg_of(pixels), stops, encoding.name, is_guess)
 
@@ -143,7 +143,7 @@ class Renderer:
         return Sampler(outline, self.width)
 
     def thumbnail(self, sampler: Sampler, encoding: Encoding | None) -> Thumbnail:
-        """Without an encoding that leads to ACES, codes are shown as they are, and floats as linear Rec.709."""
+        """Renders a thumbnail. With no encoding that leads to ACES, codes are sRGB and floats linear Rec.709."""
         if encoding:
             try:
                 return self._rendered(sampler, encoding, is_guess=False)

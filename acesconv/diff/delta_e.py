@@ -29,7 +29,7 @@ class Totals(NamedTuple):
 
 
 def matrix_of(to_aces: Sequence[Op]) -> bytes | None:
-    """The kernel's way from samples to CIELAB's ratios, if these operations are no more than a matrix."""
+    """Returns the kernel's matrix from samples to CIELAB's ratios, if the operations are no more than a matrix."""
     rows = zip(rgb_to_xyz(AP0), AP0.white(), strict=True)
     to_ratios = Affine([entry / white for entry in row] for row, white in rows)
     for op in reversed(to_aces):
@@ -45,7 +45,7 @@ def _matrix_of_aces() -> bytes | None:
 
 
 class ColourStrip(NamedTuple):
-    """A strip of one side, and its way to ACES2065-1."""
+    """A strip of one side, and its conversion to ACES2065-1."""
 
     planes: list[Plane]  # R, G, B, and alpha if the program needs it
     program: Program
@@ -71,7 +71,7 @@ class Meter:
         return [bytearray(3 * self._pixels * _FLOAT_BYTES) for _ in range(2)]
 
     def differences(self, width: int) -> Plane:
-        """Those that `measure` last found."""
+        """Returns the differences that `measure` last found."""
         return Plane(self._differences, 0, _FLOAT_BYTES, width * _FLOAT_BYTES, "<f4")
 
     def _with_kernel(self, sides: list[ColourStrip], width: int, rows: int) -> Totals | None:
@@ -98,13 +98,13 @@ class Meter:
         return Totals(float_difference.total(blocks), float(found.max()), int(found.argmax()), differing)
 
     def _of_linear_rows(self, sides: list[ColourStrip], width: int, rows: int) -> Totals | None:
-        """None unless both are plain rows of finite, linear samples."""
+        """Measures plain rows of finite, linear samples. Anything else gives None."""
         if not all(side.matrix and _suits_kernel(side.planes) for side in sides):
             return None
         return (self._with_kernel if self._vectors else self._with_numpy)(sides, width, rows)
 
     def measure(self, sides: list[ColourStrip], width: int, rows: int) -> tuple[Totals, bool]:
-        """And whether either side has NaN or infinity, which count as a conversion replaces them."""
+        """Returns the totals, and whether either side has NaN or infinity, which are replaced as in a conversion."""
         if totals := self._of_linear_rows(sides, width, rows):
             return totals, False
         pitch = width * _FLOAT_BYTES

@@ -118,11 +118,11 @@ def ciede2000(first: _Triple, second: _Triple) -> Singles:
 
 
 def in_blocks(samples: NDArray[np.generic]) -> Singles:
-    """Each row of pixels is filled up with zeros to whole blocks."""
+    """Pads each row of pixels with zeros to whole blocks."""
     return np.pad(samples.astype(_f), ((0, 0), (0, -samples.shape[1] % BLOCK))).reshape(-1, BLOCK)
 
 
 def total(differences: Singles) -> float:
-    """A cumulative sum keeps the kernel's order, where a plain one would add in pairs."""
+    """Sums cumulatively to keep the kernel's order, where a plain sum would add in pairs."""
     lanes = differences.reshape(-1, BLOCK // _LANES, _LANES).cumsum(axis=1)[:, -1]
     return float(lanes.cumsum(dtype=np.float64)[-1])

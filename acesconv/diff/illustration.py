@@ -26,7 +26,7 @@ class Illustration(NamedTuple):
 
 
 class _HeatMap:
-    """Each cell keeps its worst pixel, so that one wrong pixel shows."""
+    """A map of differences in which each cell keeps its worst pixel, so that one wrong pixel shows."""
 
     def __init__(self, layer: str, display: Window, size: tuple[int, int]) -> None:
         self._layer = layer
@@ -68,7 +68,7 @@ def _picture(side: Side, renderer: Renderer) -> Thumbnail | None:
 
 
 def illustrate(comparison: FrameComparison, readers: Readers, renderer: Renderer) -> Illustration | None:
-    """Reads the frames again, since only now is it known that they are among the worst. None if that fails."""
+    """Reads a pair again to picture it, now that it is known to be among the worst. A failure gives None."""
     try:
         with open_sides(comparison.pair, readers) as (a, b):
             part = a.outline.part

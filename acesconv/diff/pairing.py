@@ -1,4 +1,4 @@
-"""Which frame of A is compared with which of B."""
+"""Pairs each frame of A with the frame of B that it is compared with."""
 
 import os
 from collections import Counter
@@ -14,14 +14,14 @@ class Pair(NamedTuple):
 
     @property
     def frame(self) -> SourceFrame:
-        """A's, if A has one."""
+        """Returns A's frame, or B's if A has none."""
         frame = self.a or self.b
         assert frame
         return frame
 
     @property
     def sequence(self) -> Sequence:
-        """That of `frame`."""
+        """Returns the sequence of `frame`."""
         in_a, in_b = self.sequences
         sequence = in_a if self.a else in_b
         assert sequence
@@ -81,19 +81,19 @@ def _paired_sequences(
 
 
 def _by_number(sequence: Sequence | None) -> dict[tuple[int, int], SourceFrame]:
-    """By number and repeat, since a.1 may stand beside a.01. A frame with no number comes before all that have one."""
+    """Keys the frames by number and repeat, since a.1 may stand beside a.01. An unnumbered frame comes first."""
     repeats: Counter[int | None] = Counter()
     frames = {}
     for frame in sequence.frames if sequence else []:
         if frame.present:
-            place = (0, -1) if frame.number is None else (frame.number, repeats[frame.number])
-            frames[place] = frame
+            key = (0, -1) if frame.number is None else (frame.number, repeats[frame.number])
+            frames[key] = frame
             repeats[frame.number] += 1
     return frames
 
 
 def _lacked_by_both(a: Sequence | None, b: Sequence | None) -> list[Pair]:
-    """The frames that a range asks for in vain."""
+    """Pairs the frames that a range asks for and neither side has."""
     if not (a and b):
         return []
     absent = {frame.numbers: frame for frame in b.frames if not frame.present}
@@ -105,12 +105,12 @@ def _lacked_by_both(a: Sequence | None, b: Sequence | None) -> list[Pair]:
 
 
 def pair_frames(sources: tuple[str, str], a: list[Sequence], b: list[Sequence]) -> list[Pair]:
-    """Sequences go together by folder and name, and frames by number. Two that stand alone always go together."""
+    """Pairs sequences by folder and name, and frames by number. Two single files are always a pair."""
     if len(a) == len(b) == 1 and a[0].count == b[0].count == 1:
         return [Pair(a[0].frame_at(0), b[0].frame_at(0), (a[0], b[0]))]
     pairs = []
     for sequences in _paired_sequences(sources, a, b):
         in_a, in_b = map(_by_number, sequences)
-        pairs += [Pair(in_a.get(place), in_b.get(place), sequences) for place in sorted(in_a.keys() | in_b.keys())]
+        pairs += [Pair(in_a.get(key), in_b.get(key), sequences) for key in sorted(in_a.keys() | in_b.keys())]
         pairs += _lacked_by_both(*sequences)
     return pairs

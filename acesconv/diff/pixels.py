@@ -17,12 +17,15 @@ from acesconv.lazy import np
 NOTHING = Totals(0.0, 0.0, 0, 0)
 
 
+Watch = Callable[[str, Window, Plane], None]  # is shown a layer's label, a strip's window, and its CIEDE2000
+
+
 def _form(plane: Plane) -> tuple[object, ...]:
     return plane.step, plane.dtype, plane.bits, plane.shift
 
 
 def have_same_bytes(a: Plane, b: Plane, width: int, rows: int) -> bool:
-    """A quick proof that the samples are equal. They may be so without it: other channels can lie between them."""
+    """Proves quickly that samples are equal. False proves nothing, as other channels may lie between them."""
     if _form(a) != _form(b) or a.step <= 0:
         return False
     first, second = memoryview(a.buffer).cast("B"), memoryview(b.buffer).cast("B")
@@ -49,7 +52,7 @@ def _have_same_words(a: Plane, b: Plane, width: int, rows: int) -> bool:
 
 
 def sample_totals(a: Plane, b: Plane, width: int, rows: int, only_nonfinite: bool = False) -> Totals:
-    """NaN equals NaN, and is infinitely far from all else."""
+    """Compares raw samples. NaN equals NaN, and is infinitely far from everything else."""
     if have_same_bytes(a, b, width, rows) or _have_same_words(a, b, width, rows):
         return NOTHING
     first, second = _numbers(a, width, rows), _numbers(b, width, rows)
@@ -62,15 +65,12 @@ def sample_totals(a: Plane, b: Plane, width: int, rows: int, only_nonfinite: boo
     return Totals(0.0, float(distance.max()), int(distance.argmax()), int(np.count_nonzero(differs)))
 
 
-Watch = Callable[[str, Window, Plane], None]  # is shown a layer's label, a strip's place, and its CIEDE2000
-
-
 class LayerSide(NamedTuple):
     """One side of a colour layer."""
 
     colour: list[str]
     inputs: list[str]  # with alpha, where the program needs it
-    way: ToAces
+    to_aces: ToAces
 
 
 class ColourJob(NamedTuple):
@@ -88,14 +88,14 @@ class SampleJob(NamedTuple):
 
 
 class Subject(NamedTuple):
-    """What a tally is of: a layer's colour, or a channel's samples."""
+    """The thing that is totalled, which is a layer's colour or a channel's samples."""
 
     label: str
     kind: SampleKind | Literal["colour"]
 
 
 class DifferenceTotals:
-    """Strips' totals, added from the top down. Its place counts from the top left of the display window."""
+    """The sum of strips' totals, from the top down. `x` and `y` count from the display window's top left."""
 
     def __init__(self) -> None:
         self.sum = 0.0
@@ -115,7 +115,7 @@ class DifferenceTotals:
 
 
 class Work(NamedTuple):
-    """All that is compared between one part of A and one of B."""
+    """The comparisons to make between one part of A and one of B."""
 
     part_a: int
     part_b: int
@@ -159,7 +159,7 @@ class _Worker:
         if job.are_alike and all(have_same_bytes(a[first], b[second], width, rows) for first, second in inputs):
             return []
         sides = [
-            ColourStrip([planes[name] for name in source.inputs], source.way.program, source.way.matrix)
+            ColourStrip([planes[name] for name in source.inputs], source.to_aces.program, source.to_aces.matrix)
             for source, planes in ((job.a, a), (job.b, b))
         ]
         totals, has_nonfinite = self._meter.measure(sides, width, rows)
@@ -188,7 +188,7 @@ class _Worker:
 def compare_pixels(
     a: Side, b: Side, work: Work, area: Window, threads: int, watch: Watch | None
 ) -> dict[Subject, DifferenceTotals]:
-    """`area` lies within both parts' windows."""
+    """Compares two parts over `area`, which lies within both their windows."""
     first, second = a.frame.parts[work.part_a], b.frame.parts[work.part_b]
     step = min(first.strip_rows(second.chunk_rows), area.height)
     strips = [area._replace(y=y, height=min(step, area.bottom - y)) for y in range(area.y, area.bottom, step)]

@@ -11,7 +11,7 @@ from acesconv.check.rules import RULES
 from acesconv.check.verdict import CheckedFrame, Finding, Verdict
 from acesconv.media.ranges import format_span, format_spans
 from acesconv.media.sequence import Sequence, SourceFrame
-from acesconv.reports.check_report import Complaint, advice, complaints
+from acesconv.reports.check_report import FindingGroup, advice, finding_groups
 from acesconv.reports.html import (
     GraphPoint,
     Html,
@@ -69,18 +69,37 @@ _TITLES = {
 }
 
 
-def title_of(rule: str) -> str:
-    """The other rules' names are plain enough."""
+_NEIGHBOURS = 3  # each way, so that a flash of up to three frames is found
+_LEAST_STOPS = 0.25
+_TIMES_THE_USUAL_STEP = 5  # so that firelight and strobes are not all flashes
+
+_LEAST_STOPS_SHOWN = 2.0  # so that grain does not look like flicker
+_MOST_STOPS_OUT = 3.0  # a dropout is drawn no further from the rest, so that a black frame cannot flatten a flash
+_MOST_RULES_NAMED = 3
+_BADGES: dict[Tone, str] = {"error": "Failed", "warning": "Warnings", "jump": "Worth a look", "passed": "Passed"}
+
+# With the rest, which is small, these keep any page under 5 MB.
+_BYTES_OF_FINDINGS = 600_000
+_BYTES_OF_SEQUENCES = 3_500_000
+_BYTES_OF_OTHER_SEQUENCES = 400_000
+_THUMBNAILS_IN_A_ROW = 6
+_THUMBNAILS_IN_A_PAGE = 360
+_URGENCY: list[Tone] = ["error", "warning", "jump", "passed"]
+_METHOD = (
+    "Thumbnails are rendered for an sRGB screen from each frame's own encoding. Brightness is a frame's mean "
+    "luminance. A flash or a dropout is only pointed out, and does not change the verdict."
+)
+
+
+def _title_of(rule: str) -> str:
+    """Returns a rule's title. A rule that the table lacks has a name that is plain enough."""
     return _TITLES.get(rule) or rule.replace("-", " ").capitalize()
 
 
-_NEIGHBOURS = 3  # each way, so that a jump of up to three frames is found
-_LEAST_STOPS = 0.25
-_TIMES_THE_USUAL_STEP = 5  # so that firelight and strobes are not all jumps
+class _Flash(NamedTuple):
+    """A frame that is much brighter than its neighbours or, as a dropout, much darker."""
 
-
-class Jump(NamedTuple):
-    place: int  # in the list
+    position: int  # in the list
     stops: float  # from its neighbours
 
     @property
@@ -88,36 +107,30 @@ class Jump(NamedTuple):
         return "flash" if self.stops > 0 else "dropout"
 
 
-def _departure(stops: list[float], place: int) -> float:
-    """From the median about it, which a cut or a fade follows exactly."""
-    reach = min(_NEIGHBOURS, place, len(stops) - 1 - place)
+def _departure(stops: list[float], index: int) -> float:
+    """Returns how far a frame is from the median around it, which follows a cut or a fade exactly."""
+    reach = min(_NEIGHBOURS, index, len(stops) - 1 - index)
     if reach:
-        return stops[place] - median(stops[place - reach : place + reach + 1])
+        return stops[index] - median(stops[index - reach : index + reach + 1])
     # At either end, from all that the next frames could lead back to: their own level, or their slope.
-    nearest, *further = stops[1:4] if place == 0 else stops[-2:-5:-1]
+    nearest, *further = stops[1:4] if index == 0 else stops[-2:-5:-1]
     expected = [nearest, *further, 2 * nearest - further[0]]
-    return stops[place] - min(max(stops[place], min(expected)), max(expected))
+    return stops[index] - min(max(stops[index], min(expected)), max(expected))
 
 
-def jumps_in(stops: list[float]) -> list[Jump]:
-    """Largest first."""
+def _find_flashes(stops: list[float]) -> list[_Flash]:
+    """Finds the flashes and dropouts, largest first."""
     if len(stops) < 3:
         return []
     steps = sorted(abs(after - before) for before, after in pairwise(stops))
-    steps = steps[:-2]  # which a jump itself makes
+    steps = steps[:-2]  # which a flash itself makes
     least = max(_LEAST_STOPS, _TIMES_THE_USUAL_STEP * median(steps or [0]))
-    departures = (Jump(place, _departure(stops, place)) for place in range(len(stops)))
+    departures = (_Flash(index, _departure(stops, index)) for index in range(len(stops)))
     return sorted((each for each in departures if abs(each.stops) > least), key=lambda each: -abs(each.stops))
 
 
-_LEAST_STOPS_SHOWN = 2.0  # so that grain does not look like flicker
-_MOST_STOPS_OUT = 3.0  # a jump is drawn no further from the rest, so that a black frame cannot flatten a flash
-_MOST_RULES_NAMED = 3
-_BADGES: dict[Tone, str] = {"error": "Failed", "warning": "Warnings", "jump": "Worth a look", "passed": "Passed"}
-
-
-class _Shown(NamedTuple):
-    """A frame that could have a place in the strip."""
+class _StripFrame(NamedTuple):
+    """A frame that may be shown in the strip of thumbnails."""
 
     source: SourceFrame
     checked: CheckedFrame | None  # None if it is missing
@@ -125,14 +138,14 @@ class _Shown(NamedTuple):
     remarks: tuple[str, ...]
 
 
-def _evenly(frames: list[_Shown], count: int) -> list[_Shown]:
-    """With the first and the last."""
+def _evenly(frames: list[_StripFrame], count: int) -> list[_StripFrame]:
+    """Picks evenly spaced frames, including the first and the last."""
     if len(frames) <= count:
         return frames
     return [frames[round(index * (len(frames) - 1) / max(1, count - 1))] for index in range(count)]
 
 
-def _figure(frame: _Shown) -> Html:
+def _figure(frame: _StripFrame) -> Html:
     number = format_span(frame.source.numbers) if frame.source.numbers else ""
     if frame.checked and frame.checked.thumbnail:
         content = picture(frame.checked.thumbnail.jpeg, f"Frame {number}")
@@ -142,7 +155,7 @@ def _figure(frame: _Shown) -> Html:
     return tag("figure", tag("div", content, kind="picture"), caption, kind=frame.tone or "")
 
 
-class SequenceCard:
+class _SequenceCard:
     def __init__(self, sequence: Sequence, findings: list[Finding], verdict: Verdict) -> None:
         self._verdict = verdict
         self._present = [verdict.checked[frame.path] for frame in sequence.frames if frame.present]
@@ -152,39 +165,39 @@ class SequenceCard:
             for frame in self._present
             if frame.thumbnail and frame.source.number is not None
         ]
-        jumps = jumps_in([point.value for point in self._points])
-        self._jumps = {self._points[jump.place]: jump for jump in jumps}  # largest first
+        flashes = _find_flashes([point.value for point in self._points])
+        self._flashes = {self._points[flash.position]: flash for flash in flashes}  # largest first
         self._frames = self._shown(findings)
         tones = {frame.tone for frame in self._frames}
         self.tone: Tone = next((tone for tone in _BADGES if tone in tones), "passed")
 
     @property
-    def jump_count(self) -> int:
-        return len(self._jumps)
+    def flash_count(self) -> int:
+        return len(self._flashes)
 
-    def _shown(self, findings: list[Finding]) -> list[_Shown]:
+    def _shown(self, findings: list[Finding]) -> list[_StripFrame]:
         by_path: dict[str, list[Finding]] = {}
         for finding in findings:
             by_path.setdefault(finding.frame.path, []).append(finding)
         sources = {each.frame.path: each.frame for each in findings}
         sources |= {frame.source.path: frame.source for frame in self._present}
-        jumps = {point.frame: jump for point, jump in self._jumps.items()}
+        flashes = {point.frame: flash for point, flash in self._flashes.items()}
         frames = []
         for path, source in sources.items():
             own = by_path.get(path, [])
-            remarks = list(dict.fromkeys(title_of(finding.fault.rule).lower() for finding in own))
+            remarks = list(dict.fromkeys(_title_of(finding.fault.rule).lower() for finding in own))
             tone: Tone | None = None
-            if source.number in jumps:
+            if source.number in flashes:
                 tone = "jump"
-                remarks.insert(0, jumps[source.number].name)
+                remarks.insert(0, flashes[source.number].name)
             if own:
                 tone = "error" if any(map(self._verdict.fails, own)) else "warning"
-            frames.append(_Shown(source, self._verdict.checked.get(path), tone, tuple(remarks)))
+            frames.append(_StripFrame(source, self._verdict.checked.get(path), tone, tuple(remarks)))
         return sorted(frames, key=lambda frame: frame.source.number or 0)
 
-    def _strip(self, room: int) -> list[_Shown]:
-        """Each kind of fault has its places, so that one that all frames share cannot hide the others."""
-        kinds: dict[tuple[str, ...], list[_Shown]] = {}
+    def _strip(self, room: int) -> list[_StripFrame]:
+        """Picks the frames to show. Each kind of fault gets a share, so that a common one cannot hide the others."""
+        kinds: dict[tuple[str, ...], list[_StripFrame]] = {}
         for frame in self._frames:
             if frame.tone:
                 kinds.setdefault(frame.remarks, []).append(frame)
@@ -212,15 +225,15 @@ class SequenceCard:
         return " · ".join(words)
 
     def _plot(self) -> Html:
-        steady = [point.value for point in self._points if point not in self._jumps] or [self._points[0].value]
+        steady = [point.value for point in self._points if point not in self._flashes] or [self._points[0].value]
         low, high = min(steady) - _MOST_STOPS_OUT, max(steady) + _MOST_STOPS_OUT
         drawn = {point: point._replace(value=min(max(point.value, low), high)) for point in self._points}
         values = [point.value for point in drawn.values()]
         margin = max(0.15, (_LEAST_STOPS_SHOWN - (max(values) - min(values))) / 2)
         scale = Scale("Brightness by frame, in stops from mid grey", min(values) - margin, max(values) + margin, "+g")
         rings = [
-            Ring(drawn[point], f"{jump.name} at {point.frame} ({jump.stops:+.1f})")
-            for point, jump in self._jumps.items()
+            Ring(drawn[point], f"{flash.name} at {point.frame} ({flash.stops:+.1f})")
+            for point, flash in self._flashes.items()
         ]
         marks = [Mark(each.source.numbers, each.tone) for each in self._frames if each.tone and each.source.numbers]
         return plot(list(drawn.values()), scale, rings, marks)
@@ -240,19 +253,6 @@ class SequenceCard:
         return title_row(tag("code", self.name), self.tone, _BADGES[self.tone])
 
 
-# With the rest, which is small, these keep any page under 5 MB.
-_BYTES_OF_FINDINGS = 600_000
-_BYTES_OF_SEQUENCES = 3_500_000
-_BYTES_OF_OTHER_SEQUENCES = 400_000
-_THUMBNAILS_IN_A_ROW = 6
-_THUMBNAILS_IN_A_PAGE = 360
-_URGENCY: list[Tone] = ["error", "warning", "jump", "passed"]
-_METHOD = (
-    "Thumbnails are rendered for an sRGB screen from each frame's own encoding. Brightness is a frame's mean "
-    "luminance. A flash or a dropout is only pointed out, and does not change the verdict."
-)
-
-
 def _terms(order: Order) -> dict[str, str]:
     terms = {
         "Profile": order.profile.name,
@@ -269,7 +269,7 @@ def _terms(order: Order) -> dict[str, str]:
     return {name: value for name, value in terms.items() if value}
 
 
-def _summary(verdict: Verdict, cards: list[SequenceCard]) -> str:
+def _summary(verdict: Verdict, cards: list[_SequenceCard]) -> str:
     failed = sum(card.tone == "error" for card in cards)
     if failed and len(cards) > 1:
         summary = f"Faults were found in {failed:,} of {len(cards):,} sequences."
@@ -279,12 +279,12 @@ def _summary(verdict: Verdict, cards: list[SequenceCard]) -> str:
         summary = "No errors were found, but there are warnings."
     else:
         summary = "Every check was passed."
-    if jumps := sum(card.jump_count for card in cards):
-        summary += f" The brightness jumps in {counted(jumps, 'frame')}."
+    if flashes := sum(card.flash_count for card in cards):
+        summary += f" The brightness jumps in {counted(flashes, 'frame')}."
     return summary
 
 
-def _header(verdict: Verdict, sources: tuple[str, ...], cards: list[SequenceCard]) -> Html:
+def _header(verdict: Verdict, sources: tuple[str, ...], cards: list[_SequenceCard]) -> Html:
     errors = sum(finding.severity == "error" for finding in verdict.findings)
     totals = {
         "Sequences": len(cards),
@@ -304,33 +304,33 @@ def _header(verdict: Verdict, sources: tuple[str, ...], cards: list[SequenceCard
 
 
 def _with_code(text: str) -> list[str]:
-    """Remedies quote commands between backticks."""
+    """Marks up the commands that a remedy quotes between backticks."""
     return [tag("code", piece) if index % 2 else piece for index, piece in enumerate(text.split("`"))]
 
 
-def _complaint(complaint: Complaint) -> Html:
-    remedy = "" if complaint.remedy == RULES[complaint.rule].remedy else complaint.remedy
-    besides = tag("span", *_with_code(f" {remedy} {advice(complaint.would_pass)}"), kind="soft")
-    return joined([tag("code", complaint.where), f": {complaint.message}.", besides])
+def _fault_line(group: FindingGroup) -> Html:
+    remedy = "" if group.remedy == RULES[group.rule].remedy else group.remedy
+    besides = tag("span", *_with_code(f" {remedy} {advice(group.would_pass)}"), kind="soft")
+    return joined([tag("code", group.where), f": {group.message}.", besides])
 
 
-def _rule(name: str, found: list[Complaint], most_bytes: int) -> Html:
+def _rule(name: str, found: list[FindingGroup], most_bytes: int) -> Html:
     rule = RULES[name]
-    title = f"{title_of(name)}: {counted(sum(each.frames for each in found), 'frame')}"
+    title = f"{_title_of(name)}: {counted(sum(each.frames for each in found), 'frame')}"
     remedy = rule.remedy if any(each.remedy == rule.remedy for each in found) else ""
     return tag(
         "section",
         title_row(title, rule.severity, rule.severity.capitalize()),
         tag("p", *_with_code(f"{remedy} `[{name}]`"), kind="soft"),
-        listing(map(_complaint, found), len(found), most_bytes),
+        listing(map(_fault_line, found), len(found), most_bytes),
         kind="rule",
     )
 
 
 def _findings(verdict: Verdict) -> list[Html]:
-    by_rule: dict[str, list[Complaint]] = {}
-    for complaint in sorted(complaints(verdict), key=lambda each: each.severity != "error"):
-        by_rule.setdefault(complaint.rule, []).append(complaint)
+    by_rule: dict[str, list[FindingGroup]] = {}
+    for group in sorted(finding_groups(verdict), key=lambda each: each.severity != "error"):
+        by_rule.setdefault(group.rule, []).append(group)
     if not by_rule:
         return []
     # Past a few dozen lines a rule would bury the next one.
@@ -338,8 +338,8 @@ def _findings(verdict: Verdict) -> list[Html]:
     return [tag("h2", "Findings"), *(_rule(name, found, share) for name, found in by_rule.items())]
 
 
-def _sequences(cards: list[SequenceCard]) -> list[Html]:
-    """Those that need attention come first, and so are the last to go without pictures."""
+def _sequences(cards: list[_SequenceCard]) -> list[Html]:
+    """Lays out the sequences. Those that need attention come first, and so are the last to lose their pictures."""
     cards = sorted(cards, key=lambda card: _URGENCY.index(card.tone))
     rows = 2 if len(cards) * 2 * _THUMBNAILS_IN_A_ROW <= _THUMBNAILS_IN_A_PAGE else 1
     pictured = as_many_as_fit((card.html(rows * _THUMBNAILS_IN_A_ROW) for card in cards), _BYTES_OF_SEQUENCES)
@@ -355,6 +355,6 @@ def check_page(verdict: Verdict, sources: tuple[str, ...]) -> bytes:
     by_path = {frame.path: each for each in verdict.sequences for frame in each.frames}
     for finding in verdict.findings:
         findings.setdefault(finding.sequence or by_path.get(finding.frame.path), []).append(finding)
-    cards = [SequenceCard(sequence, findings.get(sequence, []), verdict) for sequence in verdict.sequences]
+    cards = [_SequenceCard(sequence, findings.get(sequence, []), verdict) for sequence in verdict.sequences]
     body = [_header(verdict, sources, cards), *_findings(verdict), *_sequences(cards), *notes_section(verdict.notes)]
     return document(f"{'Passed' if verdict.ok else 'Failed'}: {' '.join(sources)}", body, _METHOD)

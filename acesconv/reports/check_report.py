@@ -1,4 +1,4 @@
-"""A verdict for people, as JSON, and as JUnit XML."""
+"""Formats the verdict of `check` as text, as JSON and as JUnit XML."""
 
 import os
 from collections.abc import Iterator
@@ -12,8 +12,8 @@ from acesconv.media.sequence import Pattern, Sequence
 from acesconv.reports.junit import Case, junit_xml
 
 
-def _placed(finding: Finding) -> Finding:
-    """A file that only the manifest knows still belongs to a sequence by its name."""
+def _with_sequence(finding: Finding) -> Finding:
+    """Gives a file that only the manifest knows the sequence that its name implies."""
     if finding.sequence:
         return finding
     folder, name = os.path.split(finding.frame.path)
@@ -26,9 +26,9 @@ def _placed(finding: Finding) -> Finding:
 
 
 def _grouped(findings: list[Finding]) -> list[list[Finding]]:
-    """Findings go together if they are one fault in one sequence."""
+    """Groups the findings that are one fault in one sequence."""
     groups: dict[tuple[str, str, str], list[Finding]] = {}
-    for finding in map(_placed, findings):
+    for finding in map(_with_sequence, findings):
         where = finding.frame.path
         if finding.sequence and finding.frame.number is not None:
             where = str(finding.sequence.pattern)
@@ -36,7 +36,7 @@ def _grouped(findings: list[Finding]) -> list[list[Finding]]:
     return list(groups.values())
 
 
-class Complaint(NamedTuple):
+class FindingGroup(NamedTuple):
     """One fault, however many frames of a sequence share it."""
 
     rule: str
@@ -48,7 +48,7 @@ class Complaint(NamedTuple):
     would_pass: tuple[ProfileName, ...]  # for all of those frames
 
 
-def _complaint(group: list[Finding]) -> Complaint:
+def _summarise(group: list[Finding]) -> FindingGroup:
     sequence = group[0].sequence
     example = next((finding for finding in group if finding.fault.detail), group[0])
     where = sequence.label(finding.frame for finding in group) if sequence else example.frame.path
@@ -59,11 +59,11 @@ def _complaint(group: list[Finding]) -> Complaint:
         message = f"{example.fault.message} (frame {example.frame.number}: {example.fault.detail})"
     frames = sum(finding.frame.frames for finding in group)
     would_pass = tuple(name for name in example.would_pass if all(name in each.would_pass for each in group))
-    return Complaint(example.fault.rule, example.severity, where, message, example.remedy, frames, would_pass)
+    return FindingGroup(example.fault.rule, example.severity, where, message, example.remedy, frames, would_pass)
 
 
-def complaints(verdict: Verdict) -> list[Complaint]:
-    return [_complaint(group) for group in _grouped(verdict.findings)]
+def finding_groups(verdict: Verdict) -> list[FindingGroup]:
+    return [_summarise(group) for group in _grouped(verdict.findings)]
 
 
 def advice(would_pass: tuple[ProfileName, ...]) -> str:
@@ -71,8 +71,8 @@ def advice(would_pass: tuple[ProfileName, ...]) -> str:
 
 
 def lines_for_people(verdict: Verdict) -> Iterator[str]:
-    """One line for a fault, however many frames share it. The last error of some frames says what they would pass."""
-    found = complaints(verdict)
+    """Yields a line for each fault, however many frames share it, and names any profile that they would pass."""
+    found = finding_groups(verdict)
     last_errors = {each.where: each for each in found if each.severity == "error"}
     for each in found:
         line = f"{each.severity}: {each.where}: {each.message} [{each.rule}]. {each.remedy}"
@@ -117,7 +117,7 @@ def _case(path: str, findings: list[Finding], verdict: Verdict) -> Case:
 
 
 def as_junit(verdict: Verdict) -> bytes:
-    """A test case a file. Warnings are its output, unless they fail it."""
+    """Writes a test case for each file. Warnings are its output, unless they fail it."""
     by_file: dict[str, list[Finding]] = {path: [] for path in verdict.files}
     for finding in verdict.findings:
         by_file.setdefault(finding.frame.path, []).append(finding)

@@ -1,4 +1,4 @@
-"""`diff --html`: the verdict, the differences, their size by frame, and the worst frames side by side."""
+"""The page of `diff --html`: the verdict, the differences, their size by frame, and the worst frames side by side."""
 
 from acesconv.check.thumbnail import Renderer, Thumbnail
 from acesconv.diff.comparison import ColourDifference, DiffResult, FrameComparison
@@ -52,7 +52,7 @@ def _header(outcome: DiffResult) -> Html:
         terms["Tolerance of alpha and data"] = f"{outcome.tolerance.data:g}"
     return tag(
         "header",
-        tag("p", "FrameComparison of frames", kind="soft"),
+        tag("p", "Comparison of frames", kind="soft"),
         tag("h1", headline(outcome)),
         facts({"Frames": f"{len(outcome.comparisons):,}", **totals}, kind="totals"),
         facts(terms),

@@ -1,4 +1,4 @@
-"""A `diff`'s outcome for people, as JSON, and as JUnit XML."""
+"""Formats the result of `diff` as text, as JSON and as JUnit XML."""
 
 import math
 from collections.abc import Iterator

@@ -23,8 +23,17 @@ from acesconv.pipeline.luts import LookComparison
 CHANNEL_COLOURS = ("#d62728", "#2ca02c", "#1f5fd6")
 
 
+_MOST_PATCH_LABELS = 48
+
+_MOST_DOTS = 6000
+_LIGHT = 4.0  # values beyond this are linear light, which needs a log axis
+_LOG_FROM = 0.01
+
+_MOST_LABELS = 40
+
+
 def plain(text: str) -> str:
-    """matplotlib reads $…$ as mathematics."""
+    """Escapes text for matplotlib, which reads $…$ as mathematics."""
     return text.encode(errors="replace").decode().replace("$", r"\$")
 
 
@@ -32,9 +41,6 @@ def new_figure(width: float, height: float, title: str) -> Figure:
     figure = Figure(figsize=(width, height), dpi=100, layout="constrained")
     figure.suptitle(plain(title))
     return figure
-
-
-_MOST_PATCH_LABELS = 48
 
 
 def _draw_shifts(axes: Axes, fit: CameraFit, aces: Floats, title: str) -> None:
@@ -49,14 +55,14 @@ def _draw_shifts(axes: Axes, fit: CameraFit, aces: Floats, title: str) -> None:
 
 
 def _draw_errors(axes: Axes, fit: CameraFit) -> None:
-    places = np.arange(len(fit.names))
-    axes.set(ylabel="CIEDE2000", xlim=(-1, len(places)))
-    axes.bar(places, fit.delta_e(fit.before), color="0.85", label="before")
-    axes.bar(places, fit.delta_e(fit.after), color=render_for_srgb(fit.reference), width=0.6)
-    axes.plot(places, fit.delta_e(fit.after), "k_", label="after")
-    axes.plot(places, fit.delta_e(fit.held_out), "k.", markersize=4, label="after, held out")
-    every = math.ceil(len(places) / _MOST_PATCH_LABELS)
-    axes.set_xticks(places[::every], [plain(name[:24]) for name in fit.names[::every]], rotation=45, ha="right")
+    positions = np.arange(len(fit.names))
+    axes.set(ylabel="CIEDE2000", xlim=(-1, len(positions)))
+    axes.bar(positions, fit.delta_e(fit.before), color="0.85", label="before")
+    axes.bar(positions, fit.delta_e(fit.after), color=render_for_srgb(fit.reference), width=0.6)
+    axes.plot(positions, fit.delta_e(fit.after), "k_", label="after")
+    axes.plot(positions, fit.delta_e(fit.held_out), "k.", markersize=4, label="after, held out")
+    every = math.ceil(len(positions) / _MOST_PATCH_LABELS)
+    axes.set_xticks(positions[::every], [plain(name[:24]) for name in fit.names[::every]], rotation=45, ha="right")
     axes.legend(ncols=3)
 
 
@@ -106,11 +112,6 @@ def chart_figure(photograph: Photograph, title: str) -> Figure:
     return figure
 
 
-_MOST_DOTS = 6000
-_LIGHT = 4.0  # values beyond this are linear light, which needs a log axis
-_LOG_FROM = 0.01
-
-
 def _scale_for(values: Floats, set_scale: Callable[..., None]) -> None:
     if values.max() > _LIGHT:
         set_scale("symlog", linthresh=_LOG_FROM)
@@ -140,7 +141,7 @@ def _draw_curves(axes: Any, analysis: Analysis) -> None:
 
 
 def _draw_gamut(axes: Any, outputs: Floats) -> None:
-    """The faces of the cube, after the look."""
+    """Draws the faces of the colour cube, after the look."""
     nodes = np.unique(np.linspace(0, len(outputs) - 1, 17).round().astype(int))
     picked = outputs[np.ix_(nodes, nodes, nodes)]
     on_a_face = np.ones(picked.shape[:3], bool)
@@ -196,9 +197,6 @@ def comparison_figure(comparison: LookComparison, first: str, second: str) -> Fi
     hues, chroma = hue_and_chroma(comparison.inputs)
     _dots_by_hue(by_hue, hues[chroma > 0] % 360, comparison.delta_e[chroma > 0])
     return figure
-
-
-_MOST_LABELS = 40
 
 
 def process_figure(names: list[str], apd: Floats, aims: Floats, tolerance: float, title: str) -> Figure:

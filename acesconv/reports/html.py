@@ -16,12 +16,19 @@ _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; base-ur
 _LONGEST_TEXT = 600
 
 
+_WIDTH, _HEIGHT = 1088, 190
+_LEFT, _RIGHT, _TOP, _BOTTOM = 48, 1064, 34, 152
+_MARKS_Y = 164
+_MOST_RINGS = 40
+_LABEL_WIDTH = 180
+
+
 class Html(str):
-    """Markup, as opposed to text."""
+    """A string of markup, which is not escaped again."""
 
 
 def _escaped(text: str) -> str:
-    """A name cannot hide its letters or turn a line round, and one of any length takes bounded room."""
+    """Escapes text. Invisible and bidirectional characters are spelt out, and a long text is shortened."""
     if len(text) > _LONGEST_TEXT:
         text = f"{text[: _LONGEST_TEXT // 2]} … {text[-_LONGEST_TEXT // 2 :]}"
     if not text.isprintable():
@@ -34,7 +41,7 @@ def joined(pieces: Iterable[str]) -> Html:
 
 
 def tag(name: str, /, *children: str, kind: str = "", **attributes: object) -> Html:
-    """`kind` is its class, and an attribute's underscores are hyphens."""
+    """Builds an element. `kind` is its class, and underscores in an attribute's name become hyphens."""
     named = {"class": kind, **attributes} if kind else attributes
     listed = "".join(f' {key.replace("_", "-")}="{html.escape(str(value))}"' for key, value in named.items())
     return Html(f"<{name}{listed}>{joined(children)}</{name}>")
@@ -57,7 +64,7 @@ def title_row(title: str, tone: Tone, badge: str) -> Html:
 
 
 def as_many_as_fit(pieces: Iterable[Html], most_bytes: int) -> list[Html]:
-    """The first of them."""
+    """Returns the leading pieces that fit in this many bytes."""
     kept = []
     for piece in pieces:
         most_bytes -= len(piece.encode())
@@ -68,7 +75,7 @@ def as_many_as_fit(pieces: Iterable[Html], most_bytes: int) -> list[Html]:
 
 
 def listing(items: Iterable[Html], count: int, most_bytes: int, where: str = ", which --json lists") -> Html:
-    """Says how many of the `count` items there was no room for."""
+    """Builds a list, which ends by saying how many of the `count` items did not fit."""
     shown = as_many_as_fit((tag("li", item) for item in items), most_bytes)
     if len(shown) < count:
         shown.append(tag("li", f"And {count - len(shown):,} more{where}.", kind="soft"))
@@ -82,7 +89,7 @@ def notes_section(notes: list[str]) -> list[Html]:
 
 
 def document(title: str, body: Iterable[Html], method: str) -> bytes:
-    """`method` says how its pictures and figures were made."""
+    """Builds the whole page. `method` says how its pictures and figures were made."""
     head = tag(
         "head",
         Html('<meta charset="utf-8">'),
@@ -96,27 +103,20 @@ def document(title: str, body: Iterable[Html], method: str) -> bytes:
     return f"<!DOCTYPE html>\n{tag('html', head, tag('body', tag('main', *body, footer)), lang='en-GB')}\n".encode()
 
 
-_WIDTH, _HEIGHT = 1088, 190
-_LEFT, _RIGHT, _TOP, _BOTTOM = 48, 1064, 34, 152
-_MARKS_Y = 164
-_MOST_RINGS = 40
-_LABEL_WIDTH = 180
-
-
 class GraphPoint(NamedTuple):
     frame: int
     value: float
 
 
 class Ring(NamedTuple):
-    """A point to draw the eye to."""
+    """A point that the graph highlights."""
 
     point: GraphPoint
     label: str
 
 
 class Mark(NamedTuple):
-    """Frames to underline."""
+    """A run of frames that the graph underlines."""
 
     frames: range
     tone: Tone
@@ -139,7 +139,7 @@ class _GraphAxis(NamedTuple):
 
 
 def _trace(points: list[GraphPoint], across: _GraphAxis, down: _GraphAxis) -> str:
-    """Frames that share a column keep their highest and lowest, so no spike is lost."""
+    """Draws the line. Frames that share a column keep their highest and lowest, so no spike is lost."""
     kept: list[GraphPoint] = []
     for _, group in groupby(points, lambda point: int(across.at(point.frame))):
         column = list(group)
@@ -194,7 +194,7 @@ class Scale(NamedTuple):
 
 
 def plot(points: list[GraphPoint], scale: Scale, rings: list[Ring], marks: list[Mark]) -> Html:
-    """`points` rise by frame, and `rings` fall in importance."""
+    """Draws a graph. `points` are in frame order, and `rings` start with the most important."""
     ends = [points[0].frame, points[-1].frame, *(end for mark in marks for end in (mark.frames[0], mark.frames[-1]))]
     across = _GraphAxis(min(ends), max(*ends, min(ends) + 1), _LEFT + 8, _RIGHT - 8)
     down = _GraphAxis(scale.low, scale.high, _BOTTOM, _TOP)

@@ -22,7 +22,7 @@ _FORMATS = ("png", "svg", "pdf", "jpg")
 
 
 def plot_format(path: str) -> str:
-    """Also refuses, before any work, a plot that could not be drawn."""
+    """Returns a plot's format. It refuses, before any work, a plot that could not be drawn."""
     try:
         load("matplotlib")
     except ImportError:
