@@ -10,7 +10,7 @@ from acesconv.looks.ocio.translate import direction, ops_of
 DCI_DISPLAY = "P3-DCI - Display"
 DCDM_DISPLAY = "DCDM - Display"
 _CINEMA_VIEW = "ACES 2.0 - SDR 100 nits (P3 D65)"
-_OUTPUT_ID = "urn:ampas:aces:transformId:v2.0:{}OutputTransform.Academy.{}.a2.v1"
+_OUTPUT_ID = "urn:ampas:aces:transformId:v2.0:{}Output.Academy.{}.a2.v1"
 
 
 class _Display(NamedTuple):
