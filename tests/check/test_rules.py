@@ -264,10 +264,11 @@ def test_every_rule_has_a_case_and_is_documented(cli):
     rules = {rule["name"]: rule for rule in cli("list", "rules", "--json").json["rules"]}
     assert set(rules) == {case[0] for case in CASES}
     assert all(options.split()[0] in rules[rule]["profiles"] for rule, options, *_ in CASES)
-    page, table = (Path(__file__).parents[2] / "docs/deliverables.md").read_text(), cli("list", "rules").out
+    rows = {line.split()[0]: line for line in cli("list", "rules").out.splitlines()[1:]}
+    assert set(rows) == set(rules)
     for name, rule in rules.items():
-        assert f"| `{name}` | {rule['severity']} |" in page
-        assert rule["standard"] in table and rule["remedy"] in table
+        assert rows[name].split()[1] == rule["severity"] == ("warning" if name in WARNINGS else "error")
+        assert all(rule[key] and rule[key] in rows[name] for key in ("standard", "demand", "remedy"))
 
 
 MENDED = ("container-flag", "half-float", "uncompressed", "scanline", "single-part", "false-container-flag")

@@ -45,7 +45,7 @@ def kernel_weights(name, distances, scale):
 
 
 def derived_pass(pixels, size, name):
-    """Scales the first axis, as docs/reformat.md describes it."""
+    """Scales the first axis, as the docstring of image/geometry/filters.py describes it."""
     scale = len(pixels) / size
     if scale == 1:
         return pixels

@@ -172,7 +172,7 @@ VIEWS = [
     for display in config(uri).getDisplaysAll()
     for view in config(uri).getViews(display)
 ]
-# `ACESCONV_TEST_COLOURS=200000 pytest -s -k every_view` shows the figures that docs/rendering.md gives.
+# `ACESCONV_TEST_COLOURS=200000 pytest -s -k every_view` shows the figures in docs/performance.md.
 COLOURS = int(os.environ.get("ACESCONV_TEST_COLOURS", 4000))
 
 
