@@ -6,16 +6,16 @@ from collections.abc import Iterator
 
 from acesconv.arrays import Floats
 from acesconv.check.exr_rules import NO_COLOUR
-from acesconv.check.header import Outline, Tagging, format_label
+from acesconv.check.header import Outline, Tagging
 from acesconv.check.order import Order, Profile
 from acesconv.check.rules import Fault
 from acesconv.check.survey import PixelSurvey
+from acesconv.formats.dpx import DPX
 from acesconv.formats.dpx.reader import ADX_CODE
 from acesconv.formats.exr.header import ExrHeader, compression_of
 from acesconv.formats.frame import Depth, code_bits, depth_label
 from acesconv.image.codes import is_bare_density
 from acesconv.image.hints import of_display_id
-from acesconv.image.output_form import is_written
 from acesconv.image.tags import attributes_of, disagreement, evidence_in
 from acesconv.lazy import np
 from acesconv.pipeline.encodings.catalogue import Catalogue
@@ -28,8 +28,8 @@ _DPX_TRANSFER_OFFSET = 801  # of the first image element; its colorimetric code 
 
 def format_faults(outline: Outline, profile: Profile) -> Iterator[Fault]:
     if not profile.takes(outline.frame.format):
-        wanted = " or ".join(map(format_label, profile.formats))
-        yield Fault("file-format", f"it is {format_label(outline.frame.format)}, not {wanted}")
+        wanted = " or ".join(each.title for each in profile.formats)
+        yield Fault("file-format", f"it is {outline.frame.format.title}, not {wanted}")
     elif profile.holds_codes:
         yield from _code_faults(outline, profile)
     elif profile.name == "frames" and not outline.decodable:
@@ -40,7 +40,7 @@ def _code_faults(outline: Outline, profile: Profile) -> Iterator[Fault]:
     if outline.depth not in profile.code_limits:
         wanted = "- or ".join(profile.code_limits)
         yield Fault(f"{profile.name}-depth", f"it is {depth_label(outline.depth)}, not {wanted}-bit")
-    if profile.name == "adx" and outline.frame.format == "dpx":
+    if profile.name == "adx" and outline.frame.format is DPX:
         transfer, colorimetric = outline.frame.file.read(_DPX_TRANSFER_OFFSET, 2)
         if transfer != ADX_CODE or colorimetric != ADX_CODE:
             message = f"its transfer and colorimetric codes are {transfer} and {colorimetric}, not ADX's 13"
@@ -72,7 +72,6 @@ def tag_faults(
 
 
 _RATE_TOLERANCE = 3e-4  # 23.98 is 23.976, and 24 is not
-_FORMATS_WITH_A_RATE = ("exr", "dpx")
 
 
 def _size_faults(outline: Outline, size: tuple[int, int]) -> Iterator[Fault]:
@@ -84,7 +83,7 @@ def _size_faults(outline: Outline, size: tuple[int, int]) -> Iterator[Fault]:
 
 def _depth_faults(outline: Outline, bits: str) -> Iterator[Fault]:
     wanted = "float" if bits == "32" else bits
-    if wanted == "16" and outline.frame.format == "exr":  # which has no 16-bit integers
+    if wanted == "16" and outline.frame.format.is_always_float:
         wanted = "half"
     parts = outline.frame.parts
     depths = {parts[layer.part].channels[name] for layer in outline.layers for name in layer.colour}
@@ -95,16 +94,17 @@ def _depth_faults(outline: Outline, bits: str) -> Iterator[Fault]:
 
 
 def _compression_faults(outline: Outline, header: ExrHeader | None, wanted: tuple[str, ...]) -> Iterator[Fault]:
+    file_format, stated = outline.frame.format, outline.frame.compression
     if header:
         found = {compression_of(part).name for part in header.parts}
     else:
-        found = {"zip" if outline.frame.format == "png" else outline.frame.compression}
+        found = {file_format.usual_compression if stated == file_format.name else stated}
     if others := sorted(found.difference(wanted)):
         message = f"its compression is {' and '.join(others)}, not {' or '.join(wanted)}"
         remedy = "Render it again, in a format that has that compression."
         # Every PNG counts as zip, and every JPEG as jpeg.
-        usable = [name for name in wanted if is_written("exr" if header else "tiff", name)]
-        if usable and outline.frame.format in ("exr", "tiff"):
+        usable = [name for name in wanted if name in file_format.compressions]
+        if usable and file_format.varies_in_compression:
             remedy = f"Rewrite it with `acesconv convert --compression {usable[0]}`."
         yield Fault("ordered-compression", message, remedy=remedy)
 
@@ -114,10 +114,10 @@ def _rate_faults(outline: Outline, rate: float) -> Iterator[Fault]:
     if outline.rate:
         if not math.isclose(outline.rate, rate, rel_tol=_RATE_TOLERANCE):
             yield Fault("ordered-fps", f"its frame rate is {outline.rate:.5g}, not {rate:.5g}", remedy=remedy)
-    elif outline.frame.format in _FORMATS_WITH_A_RATE:
+    elif outline.frame.format.holds_rate:
         yield Fault("ordered-fps", f"its header has no frame rate, where {rate:.5g} was ordered", remedy=remedy)
     else:
-        message = f"a frame rate of {rate:.5g} cannot be confirmed: this {format_label(outline.frame.format)} has none"
+        message = f"a frame rate of {rate:.5g} cannot be confirmed: this {outline.frame.format.title} has none"
         yield Fault("unconfirmed", message, remedy="State the rate in the delivery's paperwork.")
 
 

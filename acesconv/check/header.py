@@ -5,7 +5,8 @@ from typing import Literal, NamedTuple, NoReturn
 from acesconv.check.order import PROFILES
 from acesconv.engine.program import evaluate
 from acesconv.errors import AcesconvError, FrameError, raise_if_shortage
-from acesconv.formats.exr.header import MAGIC, ExrHeader, channels_of, compression_of, read_exr_header, window_of
+from acesconv.formats.exr import EXR, MAGIC
+from acesconv.formats.exr.header import ExrHeader, channels_of, compression_of, read_exr_header, window_of
 from acesconv.formats.frame import Depth, Frame, Part, code_bits
 from acesconv.formats.opening import frame_in
 from acesconv.formats.source_file import SourceFile
@@ -53,10 +54,6 @@ class Outline(NamedTuple):
         return float(rate) if rate else None
 
 
-def format_label(name: str) -> str:
-    return "Cineon" if name == "cineon" else name.upper()
-
-
 def exr_header_in(file: SourceFile) -> ExrHeader | None:
     return read_exr_header(file) if file.read(0, 4) == MAGIC else None
 
@@ -92,7 +89,7 @@ def _header_only(file: SourceFile, header: ExrHeader, storage: Storage) -> Frame
     def refuse(_: int) -> NoReturn:
         raise FrameError(f"it is {storage}, so its pixels cannot be read. Save it as flat RGB first.")
 
-    return Frame(file, "exr", parts_of(header), refuse, "premultiplied", compression_of(header.parts[0]).name)
+    return Frame(file, EXR, parts_of(header), refuse, "premultiplied", compression_of(header.parts[0]).name)
 
 
 def outline_of(file: SourceFile, header: ExrHeader | None) -> Outline:

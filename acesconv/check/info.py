@@ -45,7 +45,7 @@ def _header_facts(outline: Outline, route: Route) -> dict[str, Any]:
     part = outline.part
     (aspect,) = numbers_of(part.attributes, "pixelAspectRatio", "float") or [1.0]
     return {
-        "format": frame.format,
+        "format": frame.format.name,
         "storage": outline.storage,
         "compression": frame.compression,
         "width": part.display.width,

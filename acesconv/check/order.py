@@ -8,8 +8,12 @@ from typing import Literal, NamedTuple, get_args
 
 from acesconv.colour.transfers import PROXY_CODES
 from acesconv.errors import RequestError, unknown_name
+from acesconv.formats.dpx import DPX
+from acesconv.formats.exr import EXR
 from acesconv.formats.exr.header import COMPRESSION_BY_NAME
-from acesconv.formats.frame import Depth, FormatName
+from acesconv.formats.format import Format
+from acesconv.formats.frame import Depth
+from acesconv.formats.tiff import TIFF
 from acesconv.formats.typed_attributes import parse_rate
 from acesconv.notes import Note
 from acesconv.pipeline.encodings.encoding import Encoding
@@ -29,15 +33,15 @@ class CodeLimits(NamedTuple):
 class Profile(NamedTuple):
     name: ProfileName
     encoding: str | None  # its name, without any depth; None takes any
-    formats: tuple[FormatName, ...]  # none takes any
+    formats: tuple[Format, ...]  # none takes any
     code_limits: dict[Depth, CodeLimits]  # for each depth allowed; empty where samples are floats
 
     @property
     def holds_codes(self) -> bool:
         return bool(self.code_limits)
 
-    def takes(self, format_name: str) -> bool:
-        return not self.formats or format_name in self.formats
+    def takes(self, file_format: Format) -> bool:
+        return not self.formats or file_format in self.formats
 
     def is_of(self, encoding: Encoding) -> bool:
         return encoding.name.rstrip("0123456789") == self.encoding
@@ -55,10 +59,10 @@ def _adx_limits(bits: int, film_base: int) -> CodeLimits:
 PROFILES = {
     profile.name: profile
     for profile in (
-        Profile("container", "aces", ("exr",), {}),
-        Profile("vfx", "aces", ("exr",), {}),
-        Profile("proxy", "acesproxy", ("dpx", "tiff"), {"10": _proxy_limits(10), "12": _proxy_limits(12)}),
-        Profile("adx", "adx", ("dpx", "tiff"), {"10": _adx_limits(10, 95), "16": _adx_limits(16, 1520)}),
+        Profile("container", "aces", (EXR,), {}),
+        Profile("vfx", "aces", (EXR,), {}),
+        Profile("proxy", "acesproxy", (DPX, TIFF), {"10": _proxy_limits(10), "12": _proxy_limits(12)}),
+        Profile("adx", "adx", (DPX, TIFF), {"10": _adx_limits(10, 95), "16": _adx_limits(16, 1520)}),
         Profile("frames", None, (), {}),
     )
 }

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
-from acesconv.check.header import Outline, format_label
+from acesconv.check.header import Outline
 from acesconv.check.order import Order, ProfileName
 from acesconv.check.rules import RULES, Fault, Severity
 from acesconv.formats.attributes import numbers_of
@@ -72,7 +72,7 @@ def checksums_in(checked: dict[str, CheckedFrame]) -> dict[str, Checksums]:
 
 
 def _form_of(outline: Outline, tagged: Encoding | None) -> str:
-    words = [format_label(outline.frame.format), f"compression {outline.frame.compression}"]
+    words = [outline.frame.format.title, f"compression {outline.frame.compression}"]
     if (tagged_range(outline.frame, tagged) if tagged else outline.frame.stated_range) == "legal":
         words.append("legal range")
     if outline.rate:

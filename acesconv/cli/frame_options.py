@@ -1,6 +1,6 @@
 """The options of every command that converts frames, and the request that they make."""
 
-from typing import Any, get_args
+from typing import Any
 
 import click
 
@@ -10,7 +10,7 @@ from acesconv.cli.movie_options import movie_options
 from acesconv.cli.options import PATH, one_of
 from acesconv.cli.picture_options import overlay_options, reformat_options
 from acesconv.convert.request import Request
-from acesconv.formats.movie.codecs import Container
+from acesconv.formats.registry import format_named, written_formats
 from acesconv.media.outputs import Chunk
 from acesconv.media.pinned import read_pinned
 
@@ -52,7 +52,7 @@ frame_options = options.together(
         "Output files",
         click.option(
             "--format",
-            type=one_of("exr", "dpx", "tiff", "png", "jpeg", "mp4", "mov"),
+            type=one_of(*(each.name for each in written_formats())),
             help="The format of frames, or of movies, written to a folder.",
         ),
         click.option(
@@ -151,7 +151,7 @@ def request_from(
         if fields := getattr(default, "_fields", None):
             own = {field: for_request.pop(field) for field in fields if field in for_request}
             for_request[name] = options.settings_from(**own) if name == "settings" else default._replace(**own)
-    if for_request["format"] in get_args(Container):
+    if for_request["format"] and format_named(for_request["format"]).is_movie:
         for_request["container"] = for_request.pop("format")
     return Request(
         chunk=_chunk_from(chunk),

@@ -14,6 +14,7 @@ from acesconv.colour.fingerprint import fingerprint as fingerprint_of_ops
 from acesconv.colour.ops import Op
 from acesconv.colour.signals import words_of_id
 from acesconv.engine.program import Program
+from acesconv.formats.format import Format
 from acesconv.pipeline.encodings.encoding import Encoding
 
 _REVISION = 2  # raise it when the same recipe would give other bytes, so that --resume redoes old frames
@@ -39,6 +40,8 @@ def _signal_beyond_id(encoding: Encoding) -> tuple[str, ...]:
 def _add(digest: xxhash.xxh3_128, value: object) -> None:
     if value is None or isinstance(value, str | int | float | Fraction | Enum):
         digest.update(f"{value!a},".encode())
+    elif isinstance(value, Format):
+        _add(digest, value.name)
     elif isinstance(value, bytes):
         _add(digest, len(value))
         digest.update(value)

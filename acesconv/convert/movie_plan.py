@@ -19,7 +19,7 @@ from acesconv.errors import (
     raise_if_shortage,
 )
 from acesconv.formats.attributes import Attributes
-from acesconv.formats.movie.codecs import Container
+from acesconv.formats.format import Format
 from acesconv.formats.movie.header import MovieHeader
 from acesconv.formats.movie.writer import require_encoder
 from acesconv.formats.opening import open_frame
@@ -164,7 +164,7 @@ def kept_encoding(request: Request, route: Route, sequences: list[Sequence]) -> 
     return by_name.popitem()[1]
 
 
-def movie_form(request: Request, target: Encoding, container: Container | None) -> OutputForm:
+def movie_form(request: Request, target: Encoding, container: Format | None) -> OutputForm:
     form = choose_movie_form(target, container, request.codec)
     assert form.movie
     require_encoder(form.movie.codec)

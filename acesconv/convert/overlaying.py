@@ -10,7 +10,7 @@ from acesconv.engine.planes import Plane, Planes, planes_of
 from acesconv.engine.program import Counts, Program
 from acesconv.formats.attributes import Attributes
 from acesconv.formats.frame import Alpha, Window, largest_code
-from acesconv.formats.movie.codecs import container_named_by
+from acesconv.formats.registry import names_movie
 from acesconv.image.output_form import OutputForm
 from acesconv.image.overlays import Overlays, Slot
 from acesconv.image.overlays.drawing import Drawing, clear_window, draw, tones_of
@@ -28,7 +28,7 @@ def filled_texts(
     overlays: Overlays, job: Job, route: Route, attributes: Attributes, notes: list[str]
 ) -> dict[Slot, str]:
     place, grade = place_of(job), grade_of(job, route)
-    if job.movie_timecode or container_named_by(job.output):
+    if job.movie_timecode or names_movie(job.output):
         place = place._replace(timecode=str(job.movie_timecode or _UNPLANNED_TIMECODE))
     texts = dict(overlays.burn_ins)
     for slot, text in texts.items():

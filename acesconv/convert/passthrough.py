@@ -13,13 +13,14 @@ from acesconv.convert.request import Request
 from acesconv.convert.token_values import with_file_name, with_header_edits
 from acesconv.convert.warnings import classes, doubts, losses, shape_notes, unmatched_layer_notes
 from acesconv.errors import UnknownEncodingError
-from acesconv.formats.exr.header import COMPRESSION_BY_NAME
+from acesconv.formats.format import Format
 from acesconv.formats.frame import Depth, Frame, Part, largest_code
+from acesconv.formats.registry import format_named
 from acesconv.image.alpha import source_alpha
 from acesconv.image.identify import Identity, identify
 from acesconv.image.layers import Layer, classify, main_layer
 from acesconv.image.output import UNKNOWN, data_depth, keeping_tags, output_part, tagged_output
-from acesconv.image.output_form import OutputForm, choose_form, format_named_by, has_depth
+from acesconv.image.output_form import OutputForm, choose_form, format_named_by
 from acesconv.image.tags import is_legal_range
 from acesconv.lazy import LazyModule
 from acesconv.media.outputs import Job, is_folder
@@ -74,7 +75,7 @@ def _copied_parts(
     source: PassthroughSource, form: OutputForm, framings: list[Framing]
 ) -> list[tuple[PartRecipe, Part]]:
     frame, layers, main, _ = source
-    if form.format == "exr":
+    if form.format.holds_layers:
         return [_copied_exr_part(frame, index, layers, form, framing) for index, framing in enumerate(framings)]
     assert main
     return [_copied_main_layer(frame, main, form, framings[main.part])]
@@ -91,13 +92,13 @@ def _idle_options(request: Request, layers: list[Layer]) -> Iterator[str]:
 
 def _changes_of_form(request: Request, source: PassthroughSource, form: OutputForm) -> Iterator[str]:
     frame, _, main, _ = source
-    if frame.format != form.format and not request.format and is_folder(request.destination):
-        yield f"its format cannot be written, so it becomes {form.format.upper()}. --format chooses another."
+    if frame.format is not form.format and not request.format and is_folder(request.destination):
+        yield f"its format cannot be written, so it becomes {form.format.title}. --format chooses another."
     if frame.tiff_chromaticities and not (frame.icc_profile or request.source_encoding):
         yield "its chromaticities are not kept. --from names its encoding, which is then tagged."
-    if form.format == "tiff" and frame.stated_range == "legal":
+    if form.format.colour_tags == ("icc",) and frame.stated_range == "legal" and not form.format.is_preview:
         yield "its legal range is kept, but only our own tag says so. Other programs will take it as full range."
-    if main and main.is_luminance and form.format != "exr":
+    if main and main.is_luminance and not form.format.holds_layers:
         yield "it is grey, and is written as three equal channels."
 
 
@@ -109,9 +110,9 @@ def _notes(request: Request, source: PassthroughSource, form: OutputForm, framin
     if main:
         notes += losses(request, frame, layers, main, form)
     if main and framing.is_resampled and request.reformat.filter != "nearest":
-        notes += classes(layers, is_converted=False) if form.format == "exr" else []
+        notes += classes(layers, is_converted=False) if form.format.holds_layers else []
         notes += doubts(request, frame, layers, main, is_converted=False)
-    if form.format == "jpeg" or (form.format == "exr" and COMPRESSION_BY_NAME[form.compression].lossy):
+    if form.format.compressions[form.compression].is_lossy:
         notes.append("the output's compression is lossy, so pixels do change.")
     if framing.placed:
         notes += reformatting.notes(request.reformat, frame.parts[0], layers, framing.placed, form)
@@ -120,7 +121,7 @@ def _notes(request: Request, source: PassthroughSource, form: OutputForm, framin
 
 def verbatim_recipe(request: Request, route: Route, job: Job, source: PassthroughSource, form: OutputForm) -> Recipe:
     frame, layers, _, identity = source
-    framings = [framing_of(request, frame, part, form.format == "exr") for part in frame.parts]
+    framings = [framing_of(request, frame, part, form.format.holds_windows) for part in frame.parts]
     notes = _notes(request, source, form, framings[0])
     recipes, parts, colour = [], [], []
     for recipe, part in _copied_parts(source, form, framings):
@@ -157,8 +158,8 @@ def _idle_fields(request: Request, route: Route, frame: Frame, layers: list[Laye
     has_alpha = any(layer.alpha for layer in layers)
     is_idle = {
         "layers": only_rgb,
-        "alpha": not has_alpha or (request.alpha == "straight" and frame.format == "exr"),
-        "output_range": frame.format == "exr",
+        "alpha": not has_alpha or (request.alpha == "straight" and frame.format.alphas == ("premultiplied",)),
+        "output_range": frame.format.is_always_float,
         "overlays": not request.overlays.draws,
         "amf": not (route.source or route.sidecar.looks),
     }
@@ -174,14 +175,12 @@ def _leaves_pixels_alone(request: Request, idle_fields: set[str]) -> bool:
     return all(getattr(request, name) == getattr(plain, name) for name in fields)
 
 
-def _kept_compression(frame: Frame, format_name: str) -> str | None:
-    """The source's own, where that loses nothing more."""
-    if frame.format != format_name:
+def _kept_compression(frame: Frame, file_format: Format) -> str | None:
+    """Returns the source's own compression, where that loses nothing more."""
+    if frame.format is not file_format:
         return None
-    if format_name == "exr":
-        is_written = frame.compression != "zstd" and not COMPRESSION_BY_NAME[frame.compression].lossy
-        return frame.compression if is_written else "zip"
-    return frame.compression if format_name == "tiff" and frame.compression in ("zip", "lzw") else None
+    own = file_format.compressions.get(frame.compression)
+    return frame.compression if own and not own.is_lossy else file_format.usual_compression
 
 
 class PassthroughMaker:
@@ -193,12 +192,15 @@ class PassthroughMaker:
         self._makers: dict[str, RecipeMaker] = {}
         self._making = threading.Lock()
 
+    def _format(self, job: Job) -> Format:
+        return format_named(self._request.format) if self._request.format else format_named_by(job.output)
+
     def _form(self, frame: Frame, job: Job, encoding: Encoding, depth: Depth) -> OutputForm:
         request = self._request
-        format_name = request.format or format_named_by(job.output)
-        kept_depth = depth if has_depth(format_name, depth) else None
-        compression = request.compression or _kept_compression(frame, format_name)
-        return choose_form(encoding, format_name, request.bits or kept_depth, compression)
+        file_format = self._format(job)
+        kept_depth = depth if depth in file_format.depths else None
+        compression = request.compression or _kept_compression(frame, file_format)
+        return choose_form(encoding, file_format, request.bits or kept_depth, compression)
 
     def _identity(self, frame: Frame, main: Layer | None) -> Identity:
         try:
@@ -207,20 +209,20 @@ class PassthroughMaker:
             return UNKNOWN
 
     def _can_be_verbatim(self, frame: Frame, job: Job, layers: list[Layer], main: Layer | None) -> bool:
-        format_name = self._request.format or format_named_by(job.output)
+        file_format = self._format(job)
         if not _leaves_pixels_alone(self._request, _idle_fields(self._request, self._route, frame, layers)):
             return False
-        if (frame.format == "exr") != (format_name == "exr"):
+        if frame.format.holds_layers != file_format.holds_layers:
             return False
         if main is None:
-            return frame.format == "exr" and not self._request.bits
+            return file_format.holds_layers and not self._request.bits
         if (
             self._request.reformat.scales and self._identity(frame, main).encoding.top_bits
         ):  # which must stay whole codes
             return False
         depth = main.depth_in(frame.parts)
-        keeps_alpha_alike = frame.format == format_name or not main.alpha
-        return has_depth(format_name, depth) and self._request.bits in (None, depth) and keeps_alpha_alike
+        keeps_alpha_alike = frame.format is file_format or not main.alpha
+        return depth in file_format.depths and self._request.bits in (None, depth) and keeps_alpha_alike
 
     def recipe(self, frame: Frame, job: Job) -> Recipe:
         request = self._request

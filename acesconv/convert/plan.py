@@ -14,10 +14,10 @@ from acesconv.engine.threads import allowed_threads
 from acesconv.errors import FrameError, RequestError, UnknownEncodingError, failure_message
 from acesconv.files.guard import guard_frames
 from acesconv.files.streams import is_stream
-from acesconv.formats.frame import FormatName
-from acesconv.formats.movie.codecs import MOVIE_EXTENSIONS, Container, container_named_by
+from acesconv.formats.format import Format
 from acesconv.formats.opening import open_frame
-from acesconv.image.output_form import EXTENSIONS, OutputForm, choose_form, format_named_by
+from acesconv.formats.registry import format_named
+from acesconv.image.output_form import OutputForm, choose_form, format_named_by
 from acesconv.lazy import LazyModule
 from acesconv.media.finding import find_sequences
 from acesconv.media.outputs import Chunk, Job, Outputs, idle_token, is_folder
@@ -82,12 +82,13 @@ class _Making(NamedTuple):
         return bool(self.form and self.form.movie)
 
 
-def _asked_format(request: Request) -> FormatName | Container | None:
+def _asked_format(request: Request) -> Format | None:
     destination = request.destination
-    typed = request.format or request.container
+    name = request.format or request.container
+    typed = format_named(name) if name else None
     if is_folder(destination) or (typed and is_stream(destination)):
         return typed
-    named = container_named_by(destination) or format_named_by(destination, others=list(MOVIE_EXTENSIONS))
+    named = format_named_by(destination, takes_movies=True)
     if typed not in (None, named):
         raise RequestError(f"{destination}: its extension is not that of --format {typed}. Drop one.")
     return named
@@ -99,29 +100,29 @@ def _sequences(request: Request) -> list[Sequence]:
     return find_sequences(request.sources, request.frames, request.recursive, request.destination)
 
 
-def _frame_outputs(request: Request, route: Route, format_name: FormatName | None) -> _Making:
+def _frame_outputs(request: Request, route: Route, file_format: Format | None) -> _Making:
     form = None
     if request.target:
-        form = choose_form(route.target, format_name, request.bits, request.compression)
-        format_name = form.format
-    extension = EXTENSIONS[format_name] if format_name else None
+        form = choose_form(route.target, file_format, request.bits, request.compression)
+        file_format = form.format
+    extension = file_format.extension if file_format else None
     outputs = Outputs(_sequences(request), request.destination, request.start_frame, extension)
     return _Making(form, outputs, RecipeMaker(request, route, form) if form else PassthroughMaker(request, route))
 
 
-def _movie_outputs(request: Request, route: Route, container: Container | None) -> _Making:
+def _movie_outputs(request: Request, route: Route, container: Format | None) -> _Making:
     sequences = _sequences(request)
     if not request.target:
         route = route.towards(movie_plan.kept_encoding(request, route, sequences))
     form = movie_plan.movie_form(request, route.target, container)
-    outputs = movie_plan.MovieOutputs(sequences, request.destination, request.start_frame, f".{form.format}")
+    outputs = movie_plan.MovieOutputs(sequences, request.destination, request.start_frame, form.format.extension)
     # The movie's writer sets the range, so recipes have none to choose.
     return _Making(form, outputs, RecipeMaker(request._replace(output_range=None), route, form))
 
 
 def _making(request: Request, route: Route) -> _Making:
     asked = _asked_format(request)
-    if asked == "mp4" or asked == "mov" or (asked is None and request.codec):
+    if asked.is_movie if asked else request.codec:
         return _movie_outputs(request, route, asked)
     return _frame_outputs(request, route, asked)
 
@@ -182,10 +183,9 @@ def _warnings(request: Request, outputs: Outputs, form: OutputForm | None) -> li
         warnings += sequence.notes
         if gaps := sequence.gaps():
             warnings.append(Note("sequence-gaps", f"{sequence.pattern}: there are gaps: {format_spans(gaps)} missing."))
-    if form and form.format == "tiff" and form.depth in ("10", "12"):
-        warnings.append(
-            Note("unusual-depth", f"many programs cannot open {form.depth}-bit TIFF, and need DPX at that depth.")
-        )
+    if form and form.depth in form.format.rare_depths:
+        text = f"many programs cannot open {form.depth}-bit {form.format.title}, and need DPX at that depth."
+        warnings.append(Note("unusual-depth", text))
     if form and form.movie:
         warnings += movie_plan.idle_options(request, form)
     elif request.codec or request.missing:

@@ -24,7 +24,7 @@ from acesconv.convert.recipe import (
 )
 from acesconv.convert.request import Request
 from acesconv.convert.token_values import with_file_name, with_header_edits
-from acesconv.convert.warnings import FILM_FORMATS, layer_notes, losses, range_notes, shape_notes
+from acesconv.convert.warnings import layer_notes, losses, range_notes, shape_notes
 from acesconv.engine.program import Program
 from acesconv.formats.frame import Depth, Frame, Part
 from acesconv.image.alpha import source_alpha
@@ -89,7 +89,7 @@ class RecipeMaker:
         self._request = request
         self._route = route
         self._form = form
-        self._main_only = request.layers == "main" or form.format != "exr"
+        self._main_only = request.layers == "main" or not form.format.holds_layers
         self._layer_recipes: dict[tuple[object, ...], LayerRecipe] = {}
         self._planning = threading.Lock()
         self._alpha_program = cache(alpha_program)
@@ -140,7 +140,7 @@ class RecipeMaker:
 
     def _part(self, picture: _IdentifiedFrame, index: int, kept: list[Layer]) -> _MadePart:
         frame, form = picture.frame, picture.form
-        framing = framing_of(self._request, frame, frame.parts[index], form.format == "exr")
+        framing = framing_of(self._request, frame, frame.parts[index], form.format.holds_windows)
         programs: list[ChannelProgram] = []
         copies: list[str] = []
         warnings: list[str] = []
@@ -188,8 +188,9 @@ class RecipeMaker:
     def _as_data_map(self, frame: Frame, job: Job, main: Layer) -> Identity | None:
         """A plain conversion of textures to linear EXR carries the data maps among them as they are."""
         request = self._request
-        is_texture = frame.format not in ("exr", *FILM_FORMATS) and not main.is_named_by(request.colour_layers)
-        to_linear_exr = request.target and self._form.format == "exr" and self._form.encoding.kind == "linear"
+        may_be_texture = not (frame.format.holds_layers or frame.format.is_film)
+        is_texture = may_be_texture and not main.is_named_by(request.colour_layers)
+        to_linear_exr = request.target and self._form.format.holds_layers and self._form.encoding.kind == "linear"
         if not (is_texture and to_linear_exr) or (self._route.source and self._route.source.kind in ("log", "density")):
             return None
         if request.family or request.settings.scanner or request.write_amf or self._route.stages(job.clip_names):

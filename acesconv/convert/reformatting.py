@@ -115,7 +115,7 @@ def notes(
     """Of the main layer's part. `carried` are the layers whose data reaches the output."""
     yield from _vector_notes(carried, placed)
     has_overscan = not reformat.crop and not part.display.contains(part.data)
-    if has_overscan and form.format == "exr" and (reformat.fit or reformat.fill):
+    if has_overscan and form.format.holds_windows and (reformat.fit or reformat.fill):
         yield f"--{'fit' if reformat.fit else 'fill'} cuts the overscan. --resize keeps it."
     if not is_pixel_aspect(float(placed.aspect)):
         yield f"the output's pixel aspect is {float(placed.aspect):.3g}, which few programs accept. Check its size."

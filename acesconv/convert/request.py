@@ -2,8 +2,7 @@
 
 from typing import Literal, NamedTuple
 
-from acesconv.formats.frame import Depth, FormatName
-from acesconv.formats.movie.codecs import Container
+from acesconv.formats.frame import Depth
 from acesconv.image.alpha import AlphaMode
 from acesconv.image.codes import CodeRange
 from acesconv.image.geometry.reformat import Reformat
@@ -24,8 +23,8 @@ class Request(NamedTuple):
     stages: tuple[str, ...] = ()
     settings: Settings = Settings()
     bits: Depth | None = None
-    format: FormatName | None = None
-    container: Container | None = None  # --format, where that names a movie's
+    format: str | None = None
+    container: str | None = None  # --format, where that names a movie's
     compression: str | None = None
     codec: str | None = None
     missing: Literal["fail", "hold", "black"] | None = None  # not asked is as fail

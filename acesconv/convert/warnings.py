@@ -8,6 +8,7 @@ from acesconv.colour.signals import HDR_CURVES
 from acesconv.convert.framing import Framing
 from acesconv.convert.request import Request
 from acesconv.formats.frame import Depth, Frame
+from acesconv.formats.tiff import TIFF
 from acesconv.image.codes import has_range
 from acesconv.image.geometry.reformat import Reformat
 from acesconv.image.layer_names import VIEWS, data_map_in, data_pass_in
@@ -17,7 +18,6 @@ from acesconv.image.output_form import OutputForm
 from acesconv.image.tags import current_stamp, tagged_range
 from acesconv.pipeline.encodings.encoding import Encoding
 
-FILM_FORMATS = ("dpx", "cineon")  # no texture is stored in these
 _MOST_NAMED = 6
 _UNSEEN_SQUEEZE = 0.005
 
@@ -63,8 +63,8 @@ def doubts(request: Request, frame: Frame, layers: list[Layer], main: Layer, is_
     else:
         remedy = f"Name {main.label} in --data-layers or --colour-layers."
     name = os.path.basename(frame.file.path)
-    data_pass = data_pass_in(name) if frame.format == "exr" else None
-    may_be_texture = frame.format == "exr" or (is_converted and frame.format not in FILM_FORMATS)
+    data_pass = data_pass_in(name) if frame.format.holds_layers else None
+    may_be_texture = frame.format.holds_layers or (is_converted and not frame.format.is_film)
     if not data_pass and may_be_texture and (data_map := data_map_in(name)):
         data_pass = data_map.word
     if data_pass and len(layers) == 1:
@@ -114,7 +114,7 @@ def range_notes(request: Request, frame: Frame, source: Encoding, depth: Depth, 
 
 def shape_notes(request: Request, framing: Framing, form: OutputForm) -> Iterator[str]:
     is_video = form.encoding.kind == "video" and form.encoding is not UNKNOWN.encoding
-    is_preview = is_video or form.format not in ("exr", "dpx", "tiff")
+    is_preview = is_video or form.format.is_preview
     if is_preview and abs(framing.aspect - 1) > _UNSEEN_SQUEEZE:
         yield (
             f"the output has a pixel aspect of {float(framing.aspect):.4g}, so most viewers will show it squeezed. "
@@ -125,22 +125,22 @@ def shape_notes(request: Request, framing: Framing, form: OutputForm) -> Iterato
 
 
 def losses(request: Request, frame: Frame, layers: list[Layer], main: Layer, form: OutputForm) -> Iterator[str]:
-    """What an output that is not EXR cannot hold."""
-    if form.format == "exr":
+    """Names what the output's format cannot hold."""
+    if form.format.holds_layers:
         return
-    title = form.format.upper()
+    title = form.format.title
     others = [*main.data, *(layer.label for layer in layers if layer is not main)]
     if others and request.layers != "main":
         yield f"{title} holds one layer, so {_listed(others)} cannot be kept. --layers main says that this is meant."
     part = frame.parts[main.part]
     if not part.display.contains(part.data) and not request.reformat.crop:
         yield f"{title} holds only the display window, so the overscan is cut."
-    if form.format == "jpeg" and form.encoding.signal.curve in HDR_CURVES:
-        yield "JPEG has 8 bits and no tag for HDR, so the picture bands and is shown as SDR. Write PNG."
-    if form.encoding.top_bits and form.format != "tiff":
+    if form.format.depths == ("8",) and form.encoding.signal.curve in HDR_CURVES:
+        yield f"{title} has 8 bits and no tag for HDR, so the picture bands and is shown as SDR. Write PNG."
+    if form.encoding.top_bits and form.format is not TIFF:
         yield f"a cinema master is a 16-bit TIFF, so mastering tools may not take this {title}."
     if main.alpha and request.alpha != "drop":
         if form.encoding.top_bits:
             yield "a cinema master has three channels, but this keeps the alpha. Pass --alpha drop."
-        if form.format == "jpeg":
-            yield "JPEG has no alpha, so it is left out."
+        if not form.holds_alpha and not form.movie:
+            yield f"{title} has no alpha, so it is left out."

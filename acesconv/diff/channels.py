@@ -187,7 +187,7 @@ def _only_in(side: str, channels: list[LayerChannel]) -> Iterator[str]:
 
 def _window_mismatches(a: Side, b: Side, part_a: int, part_b: int) -> Iterator[str]:
     first, second = a.frame.parts[part_a], b.frame.parts[part_b]
-    have_origins = a.frame.format == b.frame.format == "exr"
+    have_origins = a.frame.format.holds_windows and b.frame.format.holds_windows
     if first.display.size != second.display.size or (have_origins and first.display != second.display):
         yield f"the display window is {first.display} in A and {second.display} in B"
     are_both_full = first.data == first.display and second.data == second.display

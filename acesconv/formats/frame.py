@@ -10,6 +10,7 @@ from typing import Any, Literal, NamedTuple, Protocol, cast
 from acesconv.engine.planes import Planes, word_bytes
 from acesconv.errors import FrameError
 from acesconv.formats.attributes import Attributes, text_of
+from acesconv.formats.format import Format
 from acesconv.formats.source_file import SourceFile
 
 Depth = Literal["8", "10", "12", "14", "16", "half", "float", "double", "uint"]  # uint is EXR's 32 bits, for IDs
@@ -80,7 +81,6 @@ MAX_PIXELS = 1 << 30
 MAX_STRIP_BYTES = 1 << 30
 _STRIP_BYTES = 384 << 10  # a strip in and a strip out stay in the L2 cache
 
-FormatName = Literal["exr", "dpx", "cineon", "tiff", "png", "jpeg"]
 Alpha = Literal["premultiplied", "straight", "stored"]  # how colour relates to alpha. stored: nobody says, as in DPX
 CodeRange = Literal["full", "legal"]
 
@@ -129,7 +129,7 @@ StripReader = Callable[[int, int], Planes]
 @dataclass
 class Frame:
     file: SourceFile
-    format: str  # a FormatName, or OpenImageIO's name for another format
+    format: Format
     parts: list[Part]
     reader: Callable[[int], StripReader]  # makes a reader for a part
     alpha: Alpha

@@ -2,26 +2,15 @@
 
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from typing import TYPE_CHECKING
 
 from acesconv.errors import FrameError, raise_if_shortage
 from acesconv.files.streams import is_stream
-from acesconv.formats.cineon import fields as cineon_fields
-from acesconv.formats.dpx import reader as dpx_reader
-from acesconv.formats.exr import header as exr_header
-from acesconv.formats.exr import reader as exr_reader
+from acesconv.formats.format import SIGNATURE_BYTES, deferred
 from acesconv.formats.frame import Frame
+from acesconv.formats.registry import format_by_signature
 from acesconv.formats.source_file import SourceFile
-from acesconv.lazy import LazyModule
 
-if TYPE_CHECKING:
-    from acesconv.formats.cineon import reader as cineon_reader
-    from acesconv.formats.raster import reader as raster_reader
-else:
-    raster_reader = LazyModule("acesconv.formats.raster.reader")
-    cineon_reader = LazyModule("acesconv.formats.cineon.reader")
-
-# Doors, which a DPX or EXR conversion leaves shut.
+_open_other = deferred("acesconv.formats.raster.other", "open_other")
 
 
 @contextmanager
@@ -38,18 +27,15 @@ def open_file(path: str) -> Iterator[SourceFile]:
 
 
 def frame_in(file: SourceFile) -> Frame:
-    signature = file.read(0, 4)
-    if signature == exr_header.MAGIC:
-        return exr_reader.open_exr(file)
-    if signature in dpx_reader.MAGICS:
-        return dpx_reader.open_dpx(file)
-    if signature in cineon_fields.MAGICS:
-        return cineon_reader.open_cineon(file)
+    known = format_by_signature(file.read(0, SIGNATURE_BYTES))
+    if known and known.reader:
+        return known.reader(file)
     if not file.size and is_stream(file.path):
         raise FrameError("it is a pipe or a device, and a frame must be read out of order. Save it to a file first.")
     if not file.size:
         raise FrameError("the file is empty. Copy or render the frame again.")
-    return raster_reader.open_raster(file)
+    frame: Frame = _open_other(file)
+    return frame
 
 
 @contextmanager

@@ -27,12 +27,13 @@ def alpha_handling(
     """`state` is the source's: `stored` for a layer that has no alpha."""
     is_linear = form.encoding.kind == "linear"
     usual: Alpha = "premultiplied" if is_linear else "stored"
-    if form.format == "png" or (form.movie and form.holds_alpha):  # always straight, as editors take ProRes to be
+    # Editors take a movie's alpha to be straight.
+    if form.format.alphas == ("straight",) or (form.movie and form.holds_alpha):
         if state == "premultiplied" and mode == "auto":
             return AlphaHandling("straight", before=(DIVIDE_BY_ALPHA,))
         return AlphaHandling("straight")
     if state == "straight":
-        if form.format == "tiff" and not (is_linear and mode == "auto"):
+        if "straight" in form.format.alphas and not (is_linear and mode == "auto"):
             return AlphaHandling("straight")
         if mode != "auto" or source.kind == form.encoding.kind == "density":
             return AlphaHandling("stored")

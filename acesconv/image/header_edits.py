@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from acesconv.errors import FrameError, RequestError, unknown_name
 from acesconv.formats.attributes import Attribute, Attributes, encode_name, numbers_of
-from acesconv.formats.dpx.metadata import text_room
-from acesconv.formats.movie.codecs import MOVIE_EXTENSIONS
+from acesconv.formats.dpx import DPX
+from acesconv.formats.format import Format
 from acesconv.formats.standard_attributes import (
     OPTIONAL_TYPES,
     attribute_fault,
@@ -33,19 +33,6 @@ _DPX_NUMBERS = {
 }
 _STANDARD_TYPES = OPTIONAL_TYPES | _REQUIRED | _DPX_NUMBERS
 _SPELLINGS = {name.lower(): name for name in (*_STANDARD_TYPES, *_STRUCTURE)}
-# What archives call the fields of a DPX header, in any letter case and with or without dpx: before them.
-_DPX_FIELDS = {
-    "creator": "dpx:Creator",
-    "project": "dpx:Project",
-    "copyright": "owner",
-    "filename": "dpx:FileName",
-    "imagefilename": "dpx:FileName",
-    "inputdevice": "cameraModel",
-    "inputdeviceserialnumber": "cameraSerialNumber",
-    "description": "comments",
-}
-_RASTER_FORMATS = ("tiff", "png", "jpeg")
-_RASTER_FIELDS = ("capDate", "owner", "creator", "cameraMake", "cameraModel", "pixelAspectRatio")
 _LONGEST_NAME = 255
 _USUAL_RATE = 24
 
@@ -114,20 +101,18 @@ def parse_setting(text: str) -> Setting:
     return setting
 
 
-def _name_in(format_name: str, name: str) -> str:
+def _name_in(file_format: Format, name: str) -> str:
+    """Takes an attribute's name, or a field's in any letter case. A DPX field may have dpx: before it."""
     key = re.sub(r"[ _-]", "", name.lower())
-    if format_name == "dpx" or key.startswith("dpx:"):
-        return _DPX_FIELDS.get(key.removeprefix("dpx:"), name)
-    if format_name in _RASTER_FORMATS and key == "copyright":
-        return "owner"
-    return name
+    field_names = DPX.field_names if key.startswith("dpx:") else file_format.field_names
+    return field_names.get(key.removeprefix("dpx:"), name)
 
 
-def _without(attributes: Attributes, globs: tuple[str, ...], format_name: str, notes: list[str]) -> Attributes:
+def _without(attributes: Attributes, globs: tuple[str, ...], file_format: Format, notes: list[str]) -> Attributes:
     removable = [name for name in attributes if not _is_protected(name)]
     removed: set[str] = set()
     for glob in globs:
-        spellings = {glob.lower(), _name_in(format_name, glob).lower()}
+        spellings = {glob.lower(), _name_in(file_format, glob).lower()}
         matched = [name for name in removable if any(fnmatchcase(name.lower(), each) for each in spellings)]
         # A wildcard spares what gives the picture its shape.
         removed.update(name for name in matched if name not in _REQUIRED or name.lower() in spellings)
@@ -163,13 +148,14 @@ def _kept_timecode_notes(source: Attributes, result: Attributes) -> Iterator[str
         yield f"its timecode is kept, but does not count {rate} frames a second. --timecode counts anew."
 
 
-def _setting_notes(setting: Setting, text: str, edits: HeaderEdits, format_name: str) -> Iterator[str]:
-    name = _name_in(format_name, setting.name)
-    room = text_room(name) if format_name == "dpx" else None
+def _setting_notes(setting: Setting, text: str, edits: HeaderEdits, file_format: Format) -> Iterator[str]:
+    name = _name_in(file_format, setting.name)
+    room = file_format.text_room(name)
     if room and len(encode_name(text)) > room:
-        yield f"the DPX field for {setting.name} holds {room} bytes, so other programs will see it cut short."
-    if format_name in _RASTER_FORMATS and name not in _RASTER_FIELDS:
-        yield f"in {format_name.upper()}, {setting.name} is kept in our own tag, so other programs will not see it."
+        field = f"the {file_format.title} field for {setting.name}"
+        yield f"{field} holds {room} bytes, so other programs will see it cut short."
+    if file_format.shown_attributes and name not in file_format.shown_attributes:
+        yield f"in {file_format.title}, {setting.name} is kept in our own tag, so other programs will not see it."
     if name == "timeCode" and edits.timecode is not None:
         yield "--set timeCode overrules --timecode, and does not count on."
     if name == "framesPerSecond" and edits.fps:
@@ -179,24 +165,24 @@ def _setting_notes(setting: Setting, text: str, edits: HeaderEdits, format_name:
 
 
 def edited(
-    attributes: Attributes, edits: HeaderEdits, place: TokenValues, grade: str, format_name: str, notes: list[str]
+    attributes: Attributes, edits: HeaderEdits, place: TokenValues, grade: str, file_format: Format, notes: list[str]
 ) -> Attributes:
-    result = _without(attributes, edits.unset, format_name, notes)
+    result = _without(attributes, edits.unset, file_format, notes)
     if edits.fps:
         result["framesPerSecond"] = edits.fps
         for other_rate in ("dpx:TemporalFrameRate", "timecodeRate"):
             result.pop(other_rate, None)
     if edits.timecode is not None:
         result["timeCode"] = _timecode(edits.timecode, place, attributes | result, notes)
-    elif edits.fps and format_name not in MOVIE_EXTENSIONS.values():  # a movie has a track of its own, and says so
+    elif edits.fps and not file_format.is_movie:  # a movie has a track of its own, and says so
         notes += _kept_timecode_notes(attributes, result)
     known = attributes | result  # so that an attribute can be moved to another name
     for setting in edits.set:
         if empty := empty_tokens(setting.text, place, known, grade):
             notes.append(f"it has nothing for {empty[0]}, so {setting.name} is not set.")
             continue
-        name, text = _name_in(format_name, setting.name), fill_tokens(setting.text, place, known, grade)
-        notes += _setting_notes(setting, text, edits, format_name)
+        name, text = _name_in(file_format, setting.name), fill_tokens(setting.text, place, known, grade)
+        notes += _setting_notes(setting, text, edits, file_format)
         try:
             result[name] = setting.attribute(text)
         except ValueError as error:

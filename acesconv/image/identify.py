@@ -9,6 +9,7 @@ from acesconv.colour.primaries import AP0, MATCH_TOLERANCE, Primaries, adaptatio
 from acesconv.errors import FrameError, RequestError, UnknownEncodingError
 from acesconv.formats.attributes import Attributes, numbers_of
 from acesconv.formats.frame import Depth, Frame, code_bits, depth_label
+from acesconv.formats.tiff import TIFF
 from acesconv.image.hints import Hint, certain_among, hints_in, of_display_id
 from acesconv.image.layers import Layer
 from acesconv.image.signals import LINEAR
@@ -171,11 +172,11 @@ def _as_scan(frame: Frame, depth: Depth, route: Route) -> Identity:
         name = "scanner"
     elif depth == "10":
         name = "cineon"
-    elif depth == "16" and frame.format == "tiff":
+    elif depth == "16" and frame.format is TIFF:
         name = "transmittance"
     else:
         raise FrameError(f"a {depth}-bit scan may be log or linear. Pass --from cineon or --from transmittance.")
-    reason = f"--scanner on a {depth_label(depth)} {frame.format.upper()} file"
+    reason = f"--scanner on a {depth_label(depth)} {frame.format.name.upper()} file"
     return Identity(route.catalogue.find(name), reason, [f"it is read as {name} ({reason}); --from overrides this."])
 
 

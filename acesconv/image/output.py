@@ -6,15 +6,13 @@ from typing import NamedTuple
 
 from acesconv.errors import FrameError
 from acesconv.files.atomic import AtomicFile
-from acesconv.formats.attributes import STAMP, Attribute, serialise_attributes, text_of, texts_of
-from acesconv.formats.dpx.metadata import KEPT_DESCRIPTION, MAX_USER_BYTES, creation_time
-from acesconv.formats.dpx.writer import DpxColour, DpxWriter
-from acesconv.formats.exr.header import COMPRESSION_BY_NAME, changes_samples, endangers_highlights, in_file_order
-from acesconv.formats.exr.writer import ExrWriter, header_bytes
+from acesconv.formats.attributes import STAMP, Attribute, serialise_attributes, texts_of
+from acesconv.formats.dpx.metadata import KEPT_DESCRIPTION
+from acesconv.formats.exr import EXR
+from acesconv.formats.exr.header import COMPRESSION_BY_NAME, changes_samples, in_file_order
+from acesconv.formats.exr.writer import header_bytes
+from acesconv.formats.format import WriteOptions
 from acesconv.formats.frame import Depth, Frame, FrameWriter, Part, Window, code_bits
-from acesconv.formats.raster.metadata import has_respelt_texts
-from acesconv.formats.raster.png_writer import PngWriter
-from acesconv.formats.raster.writer import RasterOptions, RasterWriter
 from acesconv.formats.seal import apply_seal
 from acesconv.formats.standard_attributes import (
     CONTAINER_CHANNELS,
@@ -25,14 +23,12 @@ from acesconv.formats.standard_attributes import (
 )
 from acesconv.image.identify import Identity
 from acesconv.image.output_form import OutputForm
-from acesconv.image.output_tags import dpx_colour, is_stale, raster_options, retagged
+from acesconv.image.output_tags import is_stale, retagged, write_options
 from acesconv.image.stamp import NO_ENCODING, Stamp
 from acesconv.pipeline.encodings.encoding import ACES, Encoding
 
 _OF_OTHER_LAYERS = ("name", "view", "multiView", "cryptomatte")  # attributes that a lone main layer drops
 _STAMP_ROOM = 1024
-# What each format has room for. A JPEG comment ends at 64 kB, and ours is in base 64.
-_ATTRIBUTE_ROOM = {"dpx": MAX_USER_BYTES, "tiff": MAX_USER_BYTES, "png": 45_000, "jpeg": 20_000}
 
 
 class StatedColour(NamedTuple):
@@ -51,49 +47,29 @@ class Output(NamedTuple):
 
     def writer_revision(self) -> int:
         """Above 0 where the writer gives other bytes for this output than a release did, so that --resume redoes it."""
-        attributes = self.parts[0].attributes
-        if self.form.movie:
-            return 0
-        if self.form.format == "exr":
-            return int(endangers_highlights(COMPRESSION_BY_NAME[self.form.compression]))
-        if self.form.format == "dpx":
-            return int(creation_time(attributes) != text_of(attributes, "capDate"))
-        return int(self.form.format != "png" or has_respelt_texts(attributes))
+        return self.form.format.writer_revision(self.parts[0].attributes, self.form.compression)
 
-    def _dpx_colour(self) -> DpxColour:
-        colour = dpx_colour(self.form)
-        if not self.stated.dpx_codes:
-            return colour
-        transfer, colorimetric = self.stated.dpx_codes
-        return colour._replace(transfer=transfer, colorimetric=colorimetric)
-
-    def _raster_options(self, straight_alpha: bool) -> RasterOptions:
-        options = raster_options(self.form, straight_alpha)
-        if not (self.stated.icc_profile or self.stated.cicp):
-            return options
-        return options._replace(icc_profile=self.stated.icc_profile, cicp=self.stated.cicp)
+    def _write_options(self, straight_alpha: bool) -> WriteOptions:
+        options = write_options(self.form, straight_alpha)
+        if self.stated.dpx_codes:
+            options = options._replace(dpx_codes=self.stated.dpx_codes)
+        if self.stated.icc_profile or self.stated.cicp:
+            options = options._replace(icc_profile=self.stated.icc_profile, cicp=self.stated.cicp)
+        return options
 
     @contextmanager
     def writing(self, file: AtomicFile, stamp: Stamp) -> Iterator[FrameWriter]:
         """Finishes and seals the file if all goes well."""
+        file_format = self.form.format
+        assert file_format.writer
         first, *others = self.parts
-        first = first._replace(
-            attributes=first.attributes | {STAMP: stamp.attribute(holds_seal=self.form.format == "exr")}
-        )
+        tag = stamp.attribute(holds_seal=file_format.seal == "stamp")
+        first = first._replace(attributes=first.attributes | {STAMP: tag})
         with ExitStack() as stack:
-            writer: FrameWriter
-            if self.form.format == "exr":
-                compression = COMPRESSION_BY_NAME[self.form.compression]
-                writer = ExrWriter(file, [first, *others], compression, self.form.compression_level)
-            elif self.form.format == "dpx":
-                writer = DpxWriter(file, first, self._dpx_colour())
-            elif self.form.format == "png":
-                writer = PngWriter(file, first, self._raster_options(straight_alpha=True))
-            else:
-                writer = RasterWriter(file, first, self._raster_options(stamp.alpha == "straight"), stack)
+            writer = file_format.writer(file, [first, *others], self._write_options(stamp.alpha == "straight"), stack)
             yield writer
             writer.finish()
-        apply_seal(file)
+        apply_seal(file, file_format)
 
 
 def data_depth(part: Part, name: str, form: OutputForm) -> Depth:
@@ -114,7 +90,7 @@ def output_part(frame: Frame, part: Part, channels: dict[str, Depth], form: Outp
     if main_only:
         inherited = frame.parts[0].attributes | attributes
         attributes = {name: each for name, each in inherited.items() if name.partition("/")[0] not in _OF_OTHER_LAYERS}
-    if form.format == "exr":
+    if form.format.holds_windows:
         return Part(channels, part.data, part.display, attributes)
     window = Window(0, 0, *part.display.size)
     return Part(channels, window, window, attributes)
@@ -142,19 +118,17 @@ def _why_no_container(parts: list[Part], form: OutputForm) -> str | None:
     return None
 
 
-def _fitted(part: Part, form: OutputForm, notes: list[str]) -> Part:
+def _fitted(part: Part, form: OutputForm, room: int, notes: list[str]) -> Part:
     """Leaves out the largest attributes until the rest fit."""
     kept = dict(part.attributes)
-    excess = len(serialise_attributes(kept)) + _STAMP_ROOM - _ATTRIBUTE_ROOM[form.format]
+    excess = len(serialise_attributes(kept)) + _STAMP_ROOM - room
     dropped = []
     for name in sorted(kept, key=lambda name: -len(kept[name].value)):
         if excess > 0:
             excess -= len(serialise_attributes({name: kept.pop(name)})) - 1
             dropped.append(name)
     if dropped:
-        notes.append(
-            f"{form.format.upper()} has no room for the attributes {', '.join(dropped[:5])}; they are left out."
-        )
+        notes.append(f"{form.format.title} has no room for the attributes {', '.join(dropped[:5])}; they are left out.")
     return part._replace(attributes=kept)
 
 
@@ -166,16 +140,16 @@ def tagged_output(
     for index, (part, colour_channels) in enumerate(zip(parts, colour, strict=True)):
         attributes = standardised(retagged(part, colour_channels, form, is_first=index == 0), notes)
         tagged.append(part._replace(attributes=attributes).within_limits())
-    if form.format == "jpeg" and form.compression == "none":
-        notes.append("a JPEG is always compressed, and lossy. --compression jpeg:100 loses least, and PNG nothing.")
     if form.movie:
         return Output(form, tagged, False)
-    if form.format != "exr":
-        return Output(form, [_fitted(tagged[0], form, notes)], False)
+    if warning := form.format.compressions[form.compression].warning:
+        notes.append(warning)
+    if room := form.format.attribute_room:
+        return Output(form, [_fitted(part, form, room, notes) for part in tagged], False)
     names = {part.name for part in tagged if part.name}
     if len(tagged) > 1 and len(names) < len(tagged):
         raise FrameError("its header is damaged: its parts do not have different names. Render the frame again.")
-    if form.encoding is not ACES:
+    if form.encoding is not ACES or form.format is not EXR:  # as ST 2065-4 has it
         return Output(form, tagged, False)
     reason = _why_no_container(tagged, form)
     is_container = not reason and form.compression == "none" and form.depth == "half"
@@ -203,9 +177,10 @@ def _with_dpx_description(output: Output, frame: Frame) -> Output:
 
 
 def keeping_tags(output: Output, sources: list[Part], frame: Frame) -> Output:
-    if output.form.format == "dpx" and (frame.format == "dpx" or output.form.encoding.name == NO_ENCODING):
+    form = output.form
+    if "dpx" in form.format.colour_tags and (frame.format is form.format or form.encoding.name == NO_ENCODING):
         output = _with_dpx_description(output, frame)
-    if output.form.format != "exr":
+    if "attributes" not in form.format.colour_tags:
         return output._replace(stated=StatedColour(frame.dpx_codes, frame.icc_profile, frame.cicp))
     if output.is_container:
         return output

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Collection
 
+from acesconv.formats import dpx
 from acesconv.formats.attributes import STAMP, Attribute, Attributes
-from acesconv.formats.dpx import writer as dpx
+from acesconv.formats.format import WriteOptions
 from acesconv.formats.frame import Part
-from acesconv.formats.raster.writer import RasterOptions
 from acesconv.formats.standard_attributes import CONTAINER_FLAG
 from acesconv.image.hints import DATA_ID, INTEROP_ID, says_data
 from acesconv.image.icc import icc_profile
@@ -22,6 +22,7 @@ _STALE = re.compile(
     r"|oiio:.*|openexr:.*|dpx:(Transfer|Colorimetric|Packing|(Low|High)(Data|Quantity)|UserData)"
     r"|(?i:.*colou?r[-_ ]?space.*|icc_?profile.*|cicp|gamma|colou?r_?primaries|transfer_?(function|characteristics?))"
 )
+_RGB_MATRIX = 0  # of ITU-T H.273
 
 
 def is_stale(name: str, any_case: bool = False) -> bool:
@@ -35,16 +36,13 @@ def _without_stale_tags(attributes: Attributes) -> Attributes:
 def retagged(part: Part, colour: Collection[str], form: OutputForm, is_first: bool = False) -> Attributes:
     """Takes an output part that still has its source's attributes, and those of its channels that were converted."""
     attributes = _without_stale_tags(part.attributes)
-    if form.format != "exr":
+    if "attributes" not in form.format.colour_tags:
         return attributes
     attributes |= exr_tags(form.encoding)  # even in a data part: OpenEXR wants all parts' chromaticities alike
     # The first part's ID speaks for the whole file, so it says `data` only if the source's did.
     if not colour and (not is_first or says_data(part.attributes)):
         attributes[INTEROP_ID] = Attribute.of_text(DATA_ID)
     return attributes
-
-
-_RGB_MATRIX = 0  # of ITU-T H.273
 
 
 def _transfer_and_colorimetric(encoding: Encoding) -> tuple[int, int]:
@@ -62,16 +60,16 @@ def _transfer_and_colorimetric(encoding: Encoding) -> tuple[int, int]:
     return dpx.USER_DEFINED, dpx.USER_DEFINED
 
 
-def dpx_colour(form: OutputForm) -> dpx.DpxColour:
-    return dpx.DpxColour(*_transfer_and_colorimetric(form.encoding), *form.codes, form.encoding.name)
-
-
-def raster_options(form: OutputForm, straight_alpha: bool) -> RasterOptions:
-    options = RasterOptions(form.format, form.compression, form.compression_level, straight_alpha)
+def write_options(form: OutputForm, straight_alpha: bool) -> WriteOptions:
+    options = WriteOptions(form.compression, form.compression_level, straight_alpha, form.encoding.name, form.codes)
+    tags = form.format.colour_tags
+    if "dpx" in tags:
+        options = options._replace(dpx_codes=_transfer_and_colorimetric(form.encoding))
     curve, gamut = signal_of(form.encoding)
-    if curve in GAMMAS and gamut in GAMUTS and not form.legal_range:  # a profile cannot describe legal range
+    # A profile cannot describe legal range.
+    if "icc" in tags and curve in GAMMAS and gamut in GAMUTS and not form.legal_range:
         options = options._replace(icc_profile=icc_profile(f"{curve} {gamut}", GAMUTS[gamut], GAMMAS[curve]))
-    if form.format == "png" and curve in CICP_CURVES and curve != LINEAR and gamut in CICP_GAMUTS:
+    if "cicp" in tags and curve in CICP_CURVES and curve != LINEAR and gamut in CICP_GAMUTS:
         is_full_range = int(not form.legal_range)
         options = options._replace(cicp=(CICP_GAMUTS[gamut], CICP_CURVES[curve], _RGB_MATRIX, is_full_range))
     return options

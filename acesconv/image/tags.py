@@ -6,6 +6,7 @@ from typing import NamedTuple
 from acesconv.colour.primaries import AP0, Primaries
 from acesconv.errors import RequestError, UnknownEncodingError
 from acesconv.formats.attributes import Attribute, Attributes, numbers_of, text_of
+from acesconv.formats.cineon import CINEON
 from acesconv.formats.frame import Depth, Frame, code_bits, depth_label
 from acesconv.formats.standard_attributes import CONTAINER_FLAG
 from acesconv.image.codes import has_range
@@ -96,7 +97,7 @@ def evidence_in(frame: Frame, part: int, depth: Depth, catalogue: Catalogue) -> 
 
     # Programs pass unknown EXR attributes on, so ours may be stale: it counts only where no standard tag could.
     has_lost_its_tags = stamped is not None and bool(exr_tags(stamped))
-    may_be_stale = frame.format == "exr" and (bool(found) or has_lost_its_tags)
+    may_be_stale = "attributes" in frame.format.colour_tags and (bool(found) or has_lost_its_tags)
     if ours and not may_be_stale:
         found.append(ours)
     return found
@@ -105,7 +106,7 @@ def evidence_in(frame: Frame, part: int, depth: Depth, catalogue: Catalogue) -> 
 def current_stamp(frame: Frame, encoding: Encoding) -> Stamp | None:
     """Our stamp, unless another program has since converted the frame to `encoding` and passed the stamp on."""
     stamp = read_stamp(frame.parts[0].attributes)
-    if stamp and frame.format == "exr" and stamp.encoding != encoding.name:
+    if stamp and "attributes" in frame.format.colour_tags and stamp.encoding != encoding.name:
         return None
     return stamp
 
@@ -120,16 +121,16 @@ def is_legal_range(frame: Frame, encoding: Encoding, depth: Depth, asked: str | 
 
 
 def _usual_encodings(frame: Frame, depth: Depth) -> list[str]:
-    if frame.format == "cineon":
+    if frame.format is CINEON:
         return ["cineon", "adx10"]
-    if frame.format == "dpx" and depth == "double":  # as Y′CbCr is decoded
+    if frame.format.is_film and depth == "double":  # as Y′CbCr is decoded
         return ["rec1886"]
     if not code_bits(depth):
         return ["acescg", "lin-rec709", "aces"]
     likely = list(_CODE_ENCODINGS.get(depth, ()))
     if depth != "8":
         likely.append('"ARRI LogC4"')
-    if frame.format == "dpx":
+    if frame.format.is_film:
         return [*likely, "rec1886"]
     return ["srgb", "display:srgb", *likely]
 

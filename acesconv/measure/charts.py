@@ -25,7 +25,9 @@ from acesconv.errors import FrameError, RequestError
 from acesconv.files.atomic import AtomicFile, unwritable
 from acesconv.files.guard import guard_chart
 from acesconv.files.inputs import own_inputs
-from acesconv.formats.frame import FormatName, Part, Window
+from acesconv.formats.exr import EXR
+from acesconv.formats.format import Format
+from acesconv.formats.frame import Part, Window
 from acesconv.formats.opening import open_frame
 from acesconv.image.codes import CodeRange
 from acesconv.image.output import tagged_output
@@ -86,15 +88,15 @@ def _labelled(colours: Floats, names: list[str]) -> Floats:
     return np.asarray(picture.get_pixels(), dtype=np.float64)
 
 
-def write_chart(path: str, format_name: FormatName, patches: Floats, names: list[str]) -> None:
+def write_chart(path: str, file_format: Format, patches: Floats, names: list[str]) -> None:
     """EXR is an ACES container. Any other format is labelled, and rendered for an sRGB display."""
     if len(patches) > _MOST_DRAWN:
         raise RequestError(f"{path}: {len(patches)} patches are over a picture's limit of {_MOST_DRAWN}. Write CSV.")
-    if format_name == "exr":
-        form = choose_form(ACES, "exr", None, None)
+    if file_format is EXR:
+        form = choose_form(ACES, EXR, None, None)
         pixels = draw_chart(patches)
     else:
-        form = choose_form(Catalogue(Settings()).find("display:srgb"), format_name, None, None)
+        form = choose_form(Catalogue(Settings()).find("display:srgb"), file_format, None, None)
         pixels = _labelled(render_for_srgb(patches), names)
     try:
         write_picture(path, pixels, form)

@@ -14,7 +14,7 @@ import OpenImageIO
 import pytest
 from PIL import Image
 
-from acesconv.formats.raster import tiff_chunks
+from acesconv.formats.tiff import chunks as tiff_chunks
 from support import ACESCONV, AP0, read_exr, scene, write_exr
 
 Y, X = np.mgrid[:70, :50]

@@ -5,6 +5,7 @@ import OpenEXR
 import pytest
 
 from acesconv.formats.attributes import text_of
+from acesconv.formats.exr import EXR
 from acesconv.formats.frame import Part, Window
 from acesconv.image.output_form import OutputForm
 from acesconv.image.output_tags import retagged
@@ -96,7 +97,7 @@ def test_parts_without_colour_are_tagged_data(cli):
 
 def test_a_first_part_without_colour_does_not_call_the_whole_file_data():
     window = Window(0, 0, 1, 1)
-    attributes = retagged(Part({"Z": "float"}, window, window, {}), [], OutputForm(ACES, "exr", "half", "none"), True)
+    attributes = retagged(Part({"Z": "float"}, window, window, {}), [], OutputForm(ACES, EXR, "half", "none"), True)
     assert text_of(attributes, "colorInteropID") == "lin_ap0_scene"
 
 

@@ -3,12 +3,12 @@ from typing import Any
 
 import click
 
-from acesconv.check.header import format_label
 from acesconv.check.info import describe
 from acesconv.cli import options
 from acesconv.cli.console import fail, print_json, say, warn
 from acesconv.engine.threads import allowed_threads
 from acesconv.formats.frame import Window, depth_label
+from acesconv.formats.registry import title_of
 from acesconv.media.finding import find_sequences
 from acesconv.pipeline.route import Route
 
@@ -25,7 +25,7 @@ def _picture_lines(facts: Facts) -> Lines:
     if facts["pixel_aspect"] not in (1, None):
         size += f", pixel aspect {facts['pixel_aspect']:g}"
     yield "size", size
-    kind = f"{format_label(facts['format'])}, {depth_label(facts['depth'])}"
+    kind = f"{title_of(facts['format'])}, {depth_label(facts['depth'])}"
     if facts["storage"] != "scanlines":
         kind += f", {facts['storage']}"
     yield "format", f"{kind}, compression {facts['compression']}"

@@ -1,8 +1,7 @@
 """Where the fields of a Cineon header stand."""
 
-from acesconv.formats.film_header import ByteOrder, Numbers, Text
+from acesconv.formats.film_header import Numbers, Text
 
-MAGICS: dict[bytes, ByteOrder] = {b"\x80\x2a\x5f\xd7": ">", b"\xd7\x5f\x2a\x80": "<"}
 GENERIC_BYTES = 1024
 HEADER_BYTES = 2048  # with the film fields
 UNSET_BYTE = 0xFF

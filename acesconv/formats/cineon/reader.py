@@ -9,7 +9,7 @@ from typing import NamedTuple
 from acesconv.errors import FrameError
 from acesconv.formats import film_header, orientation
 from acesconv.formats.attributes import Attribute, Attributes
-from acesconv.formats.cineon import fields
+from acesconv.formats.cineon import CINEON, MAGICS, fields
 from acesconv.formats.dpx.layout import MOST_LINE_PADDING, padding
 from acesconv.formats.dpx.samples import METHOD_A, METHOD_B, PACKED, UNUSED, LineReader, SamplePacking, lines_reader
 from acesconv.formats.film_header import FixedHeader, Text
@@ -203,7 +203,7 @@ def open_cineon(file: SourceFile) -> Frame:
     content = file.read(0, fields.HEADER_BYTES)
     if len(content) < fields.GENERIC_BYTES:
         raise truncated(file.size)
-    header = FixedHeader(content, fields.MAGICS[content[:4]])
+    header = FixedHeader(content, MAGICS[content[:4]])
     channels = _channels(header)
     contents = [channel.content for channel in channels if channel.vendor == 0]
     first = channels[0]
@@ -213,7 +213,7 @@ def open_cineon(file: SourceFile) -> Frame:
     lines = place(file, header, picture)
     notes: list[str] = []
     part = part._replace(attributes=read_attributes(header._replace(content=content[: lines[0].start]), notes))
-    frame = Frame(file, "cineon", [part], lambda _: lines_reader(file, lines), "stored", notes=notes)
+    frame = Frame(file, CINEON, [part], lambda _: lines_reader(file, lines), "stored", notes=notes)
     frame.states_printing_density = any(each in _PRINTING_DENSITIES for each in contents)
     if any(each in _VIDEO_CHANNELS for each in contents):
         notes.append("its header says that it holds Rec.709 video, not densities. Check the source's encoding.")

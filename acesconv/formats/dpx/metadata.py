@@ -18,15 +18,13 @@ from acesconv.formats.attributes import (
 )
 from acesconv.formats.dpx import fields
 from acesconv.formats.film_header import FixedHeader
-from acesconv.formats.frame import CodeRange
+from acesconv.formats.frame import CodeRange, Frame
 from acesconv.formats.seal import starts_seal
-from acesconv.formats.source_file import SourceFile
 from acesconv.formats.standard_attributes import frame_rate, is_pixel_aspect
 from acesconv.formats.timecode import unpack_timecode
 
 GENERIC_BYTES = 1664
 HEADER_BYTES = 2048  # with the film and television fields
-MAX_USER_BYTES = 1 << 20
 CREATOR = b"acesconv"
 _USER_ID = b"acesconv attributes 1".ljust(32, b"\0")  # the number is the version of this block's format
 _WIPED_BYTES = 8  # ours ends in the text of our tag, and one NUL
@@ -209,8 +207,9 @@ def _our_user_data(head: bytes) -> Attributes:
     return attributes if head.startswith(CREATOR, fields.CREATOR.offset) else {}
 
 
-def has_wiped_user_data(file: SourceFile) -> bool:
+def has_wiped_user_data(frame: Frame) -> bool:
     """Whether the header is ours, and the user area that it announces has been zeroed, the seal with it."""
+    file = frame.file
     header = FixedHeader(file.read(0, HEADER_BYTES + len(_USER_ID)), ">")
     if not header.content.startswith(CREATOR, fields.CREATOR.offset) or not header.content.startswith(b"SDPX"):
         return False

@@ -7,20 +7,19 @@ ST 268-2's packing direction. It cannot decode run-length data either.
 from collections.abc import Iterator
 
 from acesconv.formats import orientation
-from acesconv.formats.dpx import fields
+from acesconv.formats.dpx import DPX, MAGICS, MAX_USER_BYTES, fields
 from acesconv.formats.dpx.layout import picture_elements, place
 from acesconv.formats.dpx.metadata import (
     CREATOR,
     GENERIC_BYTES,
     HEADER_BYTES,
-    MAX_USER_BYTES,
     read_attributes,
     stated_range,
 )
 from acesconv.formats.dpx.samples import FLOAT_DEPTHS, lines_reader
 from acesconv.formats.dpx.samples import METHOD_A_SHIFTS as METHOD_A_SHIFTS
 from acesconv.formats.dpx.ycbcr import ycbcr_of
-from acesconv.formats.film_header import ByteOrder, FixedHeader
+from acesconv.formats.film_header import FixedHeader
 from acesconv.formats.frame import MAX_SIDE, Depth, Frame, Part, StripReader, Window
 from acesconv.formats.source_file import SourceFile, truncated
 
@@ -41,7 +40,6 @@ def unused_statements(header: FixedHeader) -> Iterator[str]:
         yield f"its DPX user data ({user_id!r}) is not carried over."
 
 
-MAGICS: dict[bytes, ByteOrder] = {b"SDPX": ">", b"XPDS": "<"}
 ADX_CODE = 13
 _PRINTING_DENSITY_CODE = 1
 _LOGARITHMIC_CODE = 3
@@ -88,7 +86,7 @@ def open_dpx(file: SourceFile) -> Frame:
         read = lines_reader(file, lines)
         return ycbcr.reader(read) if ycbcr else read
 
-    frame = Frame(file, "dpx", [part], reader, "stored", notes=notes)
+    frame = Frame(file, DPX, [part], reader, "stored", notes=notes)
     frame.dpx_codes = (header.number(fields.TRANSFER), header.number(fields.COLORIMETRIC))
     frame.dpx_description = header.text(fields.DESCRIPTION)
     colour_codes = set(frame.dpx_codes)

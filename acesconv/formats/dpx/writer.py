@@ -2,48 +2,42 @@
 
 import math
 import struct
-from typing import NamedTuple
+from contextlib import ExitStack
 
 from acesconv.engine.planes import Plane, interleaved
 from acesconv.errors import FrameError
 from acesconv.files.atomic import AtomicFile
-from acesconv.formats.attributes import Attribute, text_of
+from acesconv.formats.attributes import Attribute, Attributes, text_of
 from acesconv.formats.dpx import fields
 from acesconv.formats.dpx.metadata import (
     GENERIC_BYTES,
     HEADER_BYTES,
     KEPT_DESCRIPTION,
+    creation_time,
     put_fields,
     unset_header,
     user_data,
 )
-from acesconv.formats.dpx.reader import METHOD_A_SHIFTS
-from acesconv.formats.dpx.samples import fill_words
+from acesconv.formats.dpx.samples import METHOD_A_SHIFTS, fill_words
+from acesconv.formats.format import WriteOptions
 from acesconv.formats.frame import Canvas, Part, code_bits
 from acesconv.formats.seal import UNSEALED
 from acesconv.lazy import np
 
-# The header's codes for transfer and colorimetric (ST 268, and Amendment 1:2012 for ADX).
-USER_DEFINED, PRINTING_DENSITY, LINEAR, LOGARITHMIC, REC709, ADX = 0, 1, 2, 3, 6, 13
 _BLOCK = 8192  # pixels start on such a boundary, as ST 268 advises
 _RGB, _RGBA = 50, 51
 _PACKED, _METHOD_A = 0, 1
 
 
-class DpxColour(NamedTuple):
-    """What the header is to say of the codes."""
-
-    transfer: int
-    colorimetric: int
-    black_code: int
-    white_code: int
-    description: str  # where the frame has no comment of its own
+def revision(attributes: Attributes, compression: str) -> int:
+    return int(creation_time(attributes) != text_of(attributes, "capDate"))
 
 
 class DpxWriter:
     chunk_rows = 1
 
-    def __init__(self, file: AtomicFile, part: Part, colour: DpxColour) -> None:
+    def __init__(self, file: AtomicFile, parts: list[Part], options: WriteOptions, stack: ExitStack) -> None:
+        (part,) = parts
         self._file = file
         self._width = part.data.width
         self._names = list(part.channels)
@@ -54,7 +48,7 @@ class DpxWriter:
         self._size = start + self._pitch * part.data.height
         if self._size >= 1 << 32:
             raise FrameError("it is too large for DPX, which ends at 4 GB. Write EXR instead.")
-        head = self._header(part, colour, start, len(user)) + user + UNSEALED
+        head = self._header(part, options, start, len(user)) + user + UNSEALED
         file.append(head.ljust(start, b"\0"))
 
     def _unpadded_line_bytes(self) -> int:
@@ -63,26 +57,27 @@ class DpxWriter:
             return 4 * math.ceil(samples / 3)
         return samples * math.ceil(self._bits / 8)
 
-    def _header(self, part: Part, colour: DpxColour, start: int, user_bytes: int) -> bytes:
+    def _header(self, part: Part, options: WriteOptions, start: int, user_bytes: int) -> bytes:
         header = unset_header()
         is_new_picture, film_and_tv_bytes = 1, HEADER_BYTES - GENERIC_BYTES
         struct.pack_into(">4sI8s", header, 0, b"SDPX", start, b"V2.0")
         struct.pack_into(">5I", header, 16, self._size, is_new_picture, GENERIC_BYTES, film_and_tv_bytes, user_bytes)
 
         top_left_first, elements, unsigned, no_run_length = 0, 1, 0, 0
+        black, white = options.black_and_white
         descriptor = _RGBA if "A" in self._names else _RGB
         packing = _METHOD_A if self._bits in (10, 12) else _PACKED
         struct.pack_into(">2H2I", header, 768, top_left_first, elements, *part.data.size)
-        struct.pack_into(">2I", header, 780, unsigned, colour.black_code)
-        struct.pack_into(">I", header, 792, colour.white_code)
-        struct.pack_into(">4B", header, 800, descriptor, colour.transfer, colour.colorimetric, self._bits)
+        struct.pack_into(">2I", header, 780, unsigned, black)
+        struct.pack_into(">I", header, 792, white)
+        struct.pack_into(">4B", header, 800, descriptor, *options.dpx_codes, self._bits)
         struct.pack_into(">2H", header, 804, packing, no_run_length)
         # Stating the padding is what lets both OpenImageIO and ffmpeg read odd widths.
         line_padding, image_padding = self._pitch - self._unpadded_line_bytes(), 0
         struct.pack_into(">3I", header, 808, start, line_padding, image_padding)
 
         is_kept = KEPT_DESCRIPTION in part.attributes
-        usual = text_of(part.attributes, KEPT_DESCRIPTION) if is_kept else colour.description
+        usual = text_of(part.attributes, KEPT_DESCRIPTION) if is_kept else options.encoding_name
         description = text_of(part.attributes, "comments") or usual
         put_fields(header, part.attributes | {"comments": Attribute.of_text(description)})
         if (

@@ -18,10 +18,10 @@ from acesconv.formats.attributes import (
     serialise_attributes,
     text_of,
 )
+from acesconv.formats.exr import MAGIC
 from acesconv.formats.frame import Depth, Window
 from acesconv.formats.source_file import SourceFile, truncated
 
-MAGIC = b"\x76\x2f\x31\x01"
 FORMAT_VERSION = 2  # the low byte of the version field; the flags follow
 TILED = 0x200
 LONG_NAMES = 0x400

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from acesconv.engine.planes import Planes
 from acesconv.errors import FrameError
 from acesconv.formats.attributes import Attributes
+from acesconv.formats.exr import EXR
 from acesconv.formats.exr.header import (
     ExrHeader,
     channels_of,
@@ -145,7 +146,7 @@ def open_exr(file: SourceFile) -> Frame:
     def reader(index: int) -> StripReader:
         return _part_reader(file, header, index, parts[index], tables[index])
 
-    frame = Frame(file, "exr", list(parts), reader, "premultiplied", compression_of(header.parts[0]).name)
+    frame = Frame(file, EXR, list(parts), reader, "premultiplied", compression_of(header.parts[0]).name)
     for cause in dict.fromkeys(cause for part in header.parts for cause in impossible_values(part)):
         frame.notes.append(f"its header may be damaged: {cause}. The default is used.")
     if any(header.is_tiled(part) and tiles_of(part).has_smaller_levels() for part in header.parts):

@@ -1,15 +1,24 @@
 """Writes scanline EXR, of one part or many."""
 
 from array import array
+from contextlib import ExitStack
 from typing import NamedTuple
 
 from acesconv.errors import FrameError
 from acesconv.files.atomic import AtomicFile
 from acesconv.formats.attributes import Attribute, Attributes, numbers_of
-from acesconv.formats.exr.header import MAX_HEADER_BYTES, Compression, endangers_highlights, serialise_header, structure
+from acesconv.formats.exr.header import (
+    COMPRESSION_BY_NAME,
+    MAX_HEADER_BYTES,
+    Compression,
+    endangers_highlights,
+    serialise_header,
+    structure,
+)
 from acesconv.formats.exr.library_encoder import HighlightEncoder, LibraryEncoder
 from acesconv.formats.exr.scanlines import ScanlineBlocks
 from acesconv.formats.exr.zip import BAND_ROWS, ZipEncoder
+from acesconv.formats.format import WriteOptions
 from acesconv.formats.frame import Canvas, Part
 
 _Encoder = ZipEncoder | LibraryEncoder | HighlightEncoder
@@ -73,8 +82,13 @@ def _compressed_canvas(lines: ScanlineBlocks, encoder: _Encoder, chunk_rows: int
     return Canvas(encoder.planes, encode)
 
 
+def revision(attributes: Attributes, compression: str) -> int:
+    return int(endangers_highlights(COMPRESSION_BY_NAME[compression]))
+
+
 class ExrWriter:
-    def __init__(self, file: AtomicFile, parts: list[Part], compression: Compression, level: int | None = None) -> None:
+    def __init__(self, file: AtomicFile, parts: list[Part], options: WriteOptions, stack: ExitStack) -> None:
+        compression, level = COMPRESSION_BY_NAME[options.compression], options.level
         self._file = file
         self._parts = parts
         self._compression = compression

@@ -1,12 +1,18 @@
-"""The codecs that a movie is written with."""
+"""The codecs that a movie is written with. A new one is a row of `CODECS`."""
 
-import os
-from typing import Literal, NamedTuple
+from collections.abc import Callable
+from typing import Any, Literal, NamedTuple
+
+from acesconv.formats.format import Format
+from acesconv.formats.movie import MOV, MP4
 
 Container = Literal["mp4", "mov"]
-CodecName = Literal["h264", "h265", "prores-hq", "prores-4444", "dnxhr-sq", "dnxhr-hqx"]
 Chroma = Literal["420", "422", "444"]
-MOVIE_EXTENSIONS: dict[str, Container] = {".mp4": "mp4", ".mov": "mov"}
+LARGEST_SIDE = 8192  # of the highest levels of H.264 and H.265, and of ProRes and DNxHR as editors take them
+CRF_RANGE = range(1, 52)  # 0 is lossless, in a profile that players lack
+_X265_SAME_BYTES = "info=0:frame-threads=1:lookahead-slices=0"  # on any number of threads
+_X265_WHOLE_KEY_FRAMES = "open-gop=0"  # so that no picture after a key frame needs one before it
+_X265_LITTLE_MEMORY = "rc-lookahead=3:b-pyramid=0"  # each HD picture that it holds takes 15 MB or more
 
 
 class Codec(NamedTuple):
@@ -15,10 +21,19 @@ class Codec(NamedTuple):
     options: dict[str, str]
     chroma: Chroma
     bits: int
-    containers: tuple[Container, ...] = ("mov",)
+    containers: tuple[Format, ...] = (MOV,)  # The first is its usual one.
     usual_crf: int | None = None  # None where the profile fixes the quality
     has_alpha: bool = False
     smallest: tuple[int, int] = (2, 2)
+    # A movie's stamp hashes the fields above by position, and none of those below.
+    job_options: Callable[[int, int], dict[str, str]] | None = None  # more options, by the threads and the frames
+    tag: str | None = None  # where Apple's players do not open FFmpeg's usual one
+    has_one_thread: bool = False  # Its bytes would change with the number of threads.
+    is_always_bt709: bool = False  # Its encoder states that matrix in every picture, whatever the container says.
+
+    @property
+    def stamped(self) -> tuple[object, ...]:
+        return self[: self._fields.index("job_options")]
 
     @property
     def pixel_format(self) -> str:
@@ -27,28 +42,34 @@ class Codec(NamedTuple):
         return f"{planes}{self.chroma}p{depth}"
 
 
-LARGEST_SIDE = 8192  # of the highest levels of H.264 and H.265, and of ProRes and DNxHR as editors take them
-CRF_RANGE = range(1, 52)  # 0 is lossless, in a profile that players lack
-_BOTH: tuple[Container, ...] = ("mp4", "mov")
-_DNXHR_SMALLEST = (256, 120)
+def _x264_options(threads: int, frames: int) -> dict[str, str]:
+    return {"x264-params": "cpu-independent=1"}
 
-CODECS: dict[CodecName, Codec] = {
-    "h264": Codec("H.264", "libx264", {"preset": "faster"}, "420", 8, _BOTH, usual_crf=18),
-    "h265": Codec("H.265", "libx265", {"preset": "faster"}, "420", 10, _BOTH, usual_crf=18, smallest=(16, 16)),
+
+def _x265_options(threads: int, frames: int) -> dict[str, str]:
+    # With B-frames, x265 takes its decoding times from the second frame: without one, from unset memory.
+    b_frames = 2 if frames > 1 else 0
+    fixed = f"{_X265_SAME_BYTES}:{_X265_WHOLE_KEY_FRAMES}:{_X265_LITTLE_MEMORY}"
+    return {"x265-params": f"log-level=none:pools={threads}:bframes={b_frames}:{fixed}"}
+
+
+_X264: dict[str, Any] = {"usual_crf": 18, "job_options": _x264_options, "has_one_thread": True}
+_X265: dict[str, Any] = {"usual_crf": 18, "job_options": _x265_options, "smallest": (16, 16), "tag": "hvc1"}
+_DNXHR: dict[str, Any] = {"smallest": (256, 120), "is_always_bt709": True}
+
+CODECS = {
+    "h264": Codec("H.264", "libx264", {"preset": "faster"}, "420", 8, (MP4, MOV), **_X264),
+    "h265": Codec("H.265", "libx265", {"preset": "faster"}, "420", 10, (MP4, MOV), **_X265),
     "prores-hq": Codec("ProRes 422 HQ", "prores_ks", {"profile": "hq", "vendor": "apl0"}, "422", 10),
     "prores-4444": Codec("ProRes 4444", "prores_ks", {"profile": "4444", "vendor": "apl0"}, "444", 10, has_alpha=True),
-    "dnxhr-sq": Codec("DNxHR SQ", "dnxhd", {"profile": "dnxhr_sq"}, "422", 8, smallest=_DNXHR_SMALLEST),
-    "dnxhr-hqx": Codec("DNxHR HQX", "dnxhd", {"profile": "dnxhr_hqx"}, "422", 10, smallest=_DNXHR_SMALLEST),
+    "dnxhr-sq": Codec("DNxHR SQ", "dnxhd", {"profile": "dnxhr_sq"}, "422", 8, **_DNXHR),
+    "dnxhr-hqx": Codec("DNxHR HQX", "dnxhd", {"profile": "dnxhr_hqx"}, "422", 10, **_DNXHR),
 }
 
 
-def container_named_by(path: str) -> Container | None:
-    return MOVIE_EXTENSIONS.get(os.path.splitext(path)[1].lower())
-
-
 class MovieForm(NamedTuple):
-    container: Container
-    codec_name: CodecName
+    container: Format
+    codec_name: str
     crf: int | None
 
     @property

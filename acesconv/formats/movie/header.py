@@ -45,4 +45,4 @@ class MovieHeader(NamedTuple):
         """What a movie's stamp follows. A reel name counts only where there is one, so that older stamps still hold."""
         *before, timecode, frames, _, reel = self
         stated = [*before, str(timecode), frames]
-        return ([*stated, reel] if reel else stated), self.codec
+        return ([*stated, reel] if reel else stated), self.codec.stamped

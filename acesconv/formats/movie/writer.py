@@ -9,6 +9,7 @@ from typing import Any
 
 from acesconv.errors import FrameError, RequestError
 from acesconv.files.atomic import AtomicFile
+from acesconv.formats.movie import MP4
 from acesconv.formats.movie.codecs import Codec
 from acesconv.formats.movie.header import MovieHeader
 from acesconv.lazy import av, load
@@ -20,9 +21,6 @@ _LEAST_TICKS_A_SECOND = 10_000
 # `faststart` its second pass over the file. The sample tables take at most 45 bytes a frame (ISO/IEC 14496-12, 8.6-7).
 _INDEX_BYTES = 4096
 _INDEX_BYTES_A_FRAME = 48
-_X265_SAME_BYTES = "info=0:frame-threads=1:lookahead-slices=0"  # on any number of threads
-_X265_WHOLE_KEY_FRAMES = "open-gop=0"  # so that no picture after a key frame needs one before it
-_X265_LITTLE_MEMORY = "rc-lookahead=3:b-pyramid=0"  # each HD picture that it holds takes 15 MB or more
 
 
 class _Sink:
@@ -61,27 +59,22 @@ def require_encoder(codec: Codec) -> None:
 
 
 def encoder_threads(codec: Codec, threads: int) -> int:
-    """Its share of a job's threads. x264 has one, because its bytes change with their number."""
-    return 1 if codec.encoder == "libx264" else max(1, threads // 2)
+    """Returns the encoder's share of a job's threads."""
+    return 1 if codec.has_one_thread else max(1, threads // 2)
 
 
 def _encoder_options(header: MovieHeader, threads: int) -> dict[str, str]:
     options = header.codec.options | {"chroma_sample_location": "left"}
     if header.form.crf is not None:
         options["crf"] = str(header.form.crf)
-    if header.form.codec_name == "h264":
-        options["x264-params"] = "cpu-independent=1"
-    if header.form.codec_name == "h265":
-        # With B-frames, x265 takes its decoding times from the second frame: without one, from unset memory.
-        b_frames = 2 if header.frames > 1 else 0
-        fixed = f"{_X265_SAME_BYTES}:{_X265_WHOLE_KEY_FRAMES}:{_X265_LITTLE_MEMORY}"
-        options["x265-params"] = f"log-level=none:pools={threads}:bframes={b_frames}:{fixed}"
+    if header.codec.job_options:
+        options |= header.codec.job_options(threads, header.frames)
     return options
 
 
 def _holds_reel_in_metadata(header: MovieHeader) -> bool:
     """Its place is the timecode track's `name` atom, but FFmpeg writes that only in QuickTime."""
-    return bool(header.reel) and header.form.container == "mp4"
+    return bool(header.reel) and header.form.container is MP4
 
 
 def _container_options(header: MovieHeader) -> dict[str, str]:
@@ -118,8 +111,8 @@ def _add_stream(container: Any, header: MovieHeader, threads: int) -> Any:
     encoder.field_order = _PROGRESSIVE
     encoder.thread_count = threads
     encoder.thread_type = "SLICE"
-    if header.form.codec_name == "h265":
-        encoder.codec_tag = "hvc1"  # Apple's players open no other
+    if header.codec.tag:
+        encoder.codec_tag = header.codec.tag
     _tag(encoder, header)
     return stream
 
@@ -158,7 +151,7 @@ class MovieWriter:
 def writing_movie(file: AtomicFile, header: MovieHeader, threads: int) -> Iterator[MovieWriter]:
     """Finishes the movie if all goes well. `threads` are the encoder's."""
     sink = _Sink(file)
-    container = av.open(sink, "w", format=header.form.container, container_options=_container_options(header))
+    container = av.open(sink, "w", format=header.form.container.name, container_options=_container_options(header))
     try:
         writer = MovieWriter(container, sink, header, threads)
         yield writer

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from acesconv.formats.movie import MOV
 from acesconv.formats.movie.codecs import MovieForm
 from acesconv.formats.movie.header import ColourTags, MovieHeader
 from acesconv.formats.movie.ycbcr import PictureWriter
@@ -54,7 +55,7 @@ def alpha_of(path):
 def picture_of(rgb, codec, matrix, strip_rows=2):
     """The Y′, Cb and Cr that an encoder is given."""
     height, width, _ = rgb.shape
-    form = MovieForm("mov", codec, None)
+    form = MovieForm(MOV, codec, None)
     header = MovieHeader(form, width, height, Fraction(1), ColourTags(1, 1, matrix), Fraction(24), Timecode(rate=24), 1)
     writer = PictureWriter(header, has_alpha=False)
     canvas = writer.canvas(0, strip_rows)

@@ -1,4 +1,4 @@
-"""A PNG's own chunks: their checksums, and what they say of its colour.
+"""Opens PNG frames. OpenImageIO decodes the pixels, and we read the chunks' checksums and what they say of colour.
 
 libpng passes over a damaged chunk that holds no pixels, and OpenImageIO reports sRGB whether or not a file says so.
 """
@@ -7,9 +7,20 @@ import struct
 
 import deflate
 
+from acesconv.formats import oiio, orientation
+from acesconv.formats.frame import Frame
+from acesconv.formats.png import PNG
+from acesconv.formats.raster.reader import (
+    check_before_reading,
+    library_frame,
+    note_further_pictures,
+    refuse_without_ending,
+    stated_turn,
+)
 from acesconv.formats.source_file import SourceFile, damaged, truncated
 
 _SIGNATURE_BYTES = 8
+_ENDING = b"IEND\xae\x42\x60\x82"
 _CHUNK_HEAD = struct.Struct(">I4s")
 _CHECKSUM_BYTES = 4
 _BLOCK_BYTES = 1 << 20
@@ -34,7 +45,7 @@ def _early_chunks(file: SourceFile) -> dict[bytes, bytes]:
     return found
 
 
-def refuse_damaged_chunks(file: SourceFile, up_to: bytes) -> None:
+def _refuse_damaged_chunks(file: SourceFile, up_to: bytes) -> None:
     """Checks the CRC of each chunk before the first that is named `up_to` (PNG third edition, 5.3)."""
     offset = _SIGNATURE_BYTES
     while len(head := file.read(offset, _CHUNK_HEAD.size)) == _CHUNK_HEAD.size:
@@ -53,13 +64,8 @@ def refuse_damaged_chunks(file: SourceFile, up_to: bytes) -> None:
     raise truncated(file.size)
 
 
-def is_animated(file: SourceFile) -> bool:
-    return b"acTL" in _early_chunks(file)
-
-
-def png_colour(file: SourceFile) -> str:
+def _colour_in_words(chunks: dict[bytes, bytes]) -> str:
     """Such as "sRGB", "gamma 2.2" or "gamma 1.8, red 0.64 0.33, green 0.3 0.6, blue 0.15 0.06, white 0.3127 0.329"."""
-    chunks = _early_chunks(file)
     if b"sRGB" in chunks:  # which overrules the other two
         return "sRGB"
     words = []
@@ -70,3 +76,16 @@ def png_colour(file: SourceFile) -> str:
         for name, (x, y) in {"red": red, "green": green, "blue": blue, "white": white}.items():
             words.append(f"{name} {x / _UNIT:g} {y / _UNIT:g}")
     return ", ".join(words)
+
+
+def open_png(file: SourceFile) -> Frame:
+    refuse_without_ending(file, _ENDING)
+    _refuse_damaged_chunks(file, up_to=b"IDAT")
+    source = oiio.open_input(file)
+    frame = library_frame(file, PNG, source)
+    check_before_reading(frame, lambda: _refuse_damaged_chunks(file, up_to=b"IEND"))
+    chunks = _early_chunks(file)
+    frame.png_colour = _colour_in_words(chunks)
+    if b"acTL" in chunks:  # It is animated.
+        note_further_pictures(frame)
+    return orientation.upright(frame, stated_turn(frame, source.spec()))

@@ -13,13 +13,13 @@ import deflate
 from acesconv.arrays import Array
 from acesconv.engine.planes import Planes, planes_of
 from acesconv.formats.frame import Part, StripReader
-from acesconv.formats.raster.jpeg import refuse_damaged_jpeg
-from acesconv.formats.raster.tiff_directory import Chunks, chunks_of
+from acesconv.formats.jpeg.reader import refuse_damaged_jpeg
+from acesconv.formats.raster.reader import BLACK_IS_ZERO, RGB, YCBCR
 from acesconv.formats.source_file import SourceFile, damaged
+from acesconv.formats.tiff.directory import Chunks, chunks_of
 from acesconv.lazy import np
 
 _JPEG, _DEFLATE, _PACKBITS, _OLD_DEFLATE = 7, 8, 32773, 32946
-_BLACK_IS_ZERO, _RGB, _YCBCR = 1, 2, 6  # photometric interpretations
 _NO_PREDICTOR, _DIFFERENCING = 1, 2
 _FAILS_CHECKSUM = "a strip or tile fails its checksum"
 _MOST_AT_ONCE = 8 << 20
@@ -66,7 +66,7 @@ def _check_deflate(chunks: Chunks, stored: bytes, rows: int) -> None:
 
 def _check_packbits(chunks: Chunks, stored: bytes, rows: int) -> None:
     whole_rows, rest = divmod(_unpacked_bytes(stored), chunks.row_bytes)
-    is_subsampled = chunks.photometric == _YCBCR  # Its rows may be shorter.
+    is_subsampled = chunks.photometric == YCBCR  # Its rows may be shorter.
     if not is_subsampled and (rest or whole_rows not in (rows, chunks.stated_rows)):
         raise damaged("the runs of a strip or tile do not fill its rows")
 
@@ -95,7 +95,7 @@ def _has_plain_zip_strips(chunks: Chunks, part: Part) -> bool:
         chunks.compression in (_DEFLATE, _OLD_DEFLATE)
         and not chunks.is_tiled
         and chunks.planes == 1
-        and chunks.photometric in (_BLACK_IS_ZERO, _RGB)
+        and chunks.photometric in (BLACK_IS_ZERO, RGB)
         and chunks.predictor in (_NO_PREDICTOR, _DIFFERENCING)
         and chunks.bits in (8, 16)
         and set(part.channels.values()) == {str(chunks.bits)}

@@ -8,8 +8,10 @@ import struct
 from typing import NamedTuple
 
 from acesconv.errors import FrameError
-from acesconv.formats.frame import Part, Window
-from acesconv.formats.not_frames import camera_raw
+from acesconv.formats.attributes import STAMP
+from acesconv.formats.format import SEAL_BYTES
+from acesconv.formats.frame import Frame, Part, Window
+from acesconv.formats.raster.other import camera_raw
 from acesconv.formats.source_file import SourceFile, truncated
 
 _TYPE_SIZES = {1: 1, 2: 1, 3: 2, 4: 4, 5: 8, 6: 1, 7: 1, 8: 2, 9: 4, 10: 8, 11: 4, 12: 8, 13: 4, 16: 8, 17: 8, 18: 8}
@@ -32,6 +34,7 @@ _REDUCED_RESOLUTION = 1  # a flag of the subfile type
 _RAW_PHOTOMETRICS = (32803, 34892)  # a colour filter array, and linear raw
 _MOST_ENTRIES = 1 << 16
 _MOST_VALUES = 1 << 22
+_WIPED_BYTES = 8
 
 
 class _Directory(NamedTuple):
@@ -139,11 +142,22 @@ def chunks_of(file: SourceFile) -> Chunks:
     )
 
 
-def bytes_after_directory(file: SourceFile) -> int:
+def _bytes_after_directory(file: SourceFile) -> int:
     """How many follow the last of its tags' values, where those follow the pixels."""
     directory = _first_directory(file)
     last_chunk = max(directory.tags.get(_STRIP_OFFSETS, ()) + directory.tags.get(_TILE_OFFSETS, ()), default=0)
     return file.size - directory.values_end if last_chunk < directory.values_end else 0
+
+
+def has_wiped_ending(frame: Frame) -> bool:
+    """Whether a TIFF ends in zeros just where a seal would be, and either has our tag or has lost its last tag too."""
+    file = frame.file
+    if any(file.read(max(0, file.size - SEAL_BYTES), SEAL_BYTES)):
+        return False
+    if _bytes_after_directory(file) != SEAL_BYTES:
+        return False
+    has_lost_last_tag = not any(file.read(file.size - SEAL_BYTES - _WIPED_BYTES, _WIPED_BYTES))
+    return has_lost_last_tag or STAMP in frame.parts[0].attributes
 
 
 def content_marked_upright(file: SourceFile) -> bytearray:

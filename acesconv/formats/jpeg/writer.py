@@ -1,16 +1,26 @@
-"""Mends the tags that OpenImageIO writes against the specifications, in a TIFF or JPEG that it has finished."""
+"""Writes JPEG through OpenImageIO, with our own Exif in place of the library's, which breaks the specification."""
 
-import os
+import resource
 import struct
 from collections.abc import Mapping
+from contextlib import ExitStack
+from typing import BinaryIO
 
-_DATE_TIME, _XMP = 306, 700
+from acesconv.errors import FrameError
+from acesconv.files.atomic import AtomicFile
+from acesconv.formats import oiio
+from acesconv.formats.format import WriteOptions
+from acesconv.formats.frame import Part
+from acesconv.formats.raster.metadata import tag_texts
+from acesconv.formats.raster.writer import LibraryWriter, library_spec, resolution
+
+_USUAL_QUALITY = 95
 _EXIF_TEXTS = {
     "ImageDescription": 270,
     "Make": 271,
     "Model": 272,
     "Software": 305,
-    "DateTime": _DATE_TIME,
+    "DateTime": 306,
     "Artist": 315,
     "Copyright": 33432,
 }
@@ -19,27 +29,6 @@ _ASCII, _SHORT, _RATIONAL = 2, 3, 5
 _INCH, _CENTRED = 2, 1
 _RESOLUTION_DENOMINATOR = 10_000
 _APP0, _APP1, _START_OF_SCAN = 0xE0, 0xE1, 0xDA
-
-
-def repair_tiff(descriptor: int) -> None:
-    """Unlists a DateTime that is empty (TIFF 6.0, section 8), and the XMP, which repeats other tags in wrong forms."""
-    signature = os.pread(descriptor, 16, 0)
-    order = "<" if signature.startswith(b"II") else ">"
-    is_big_tiff = b"+" in signature[:4]
-    pointer, counter, entry = (
-        struct.Struct(order + layout) for layout in (("Q", "Q", "2HQ8s") if is_big_tiff else ("I", "H", "2HI4s"))
-    )
-    (start,) = pointer.unpack_from(signature, pointer.size)
-    (count,) = counter.unpack(os.pread(descriptor, counter.size, start))
-    entries = os.pread(descriptor, count * entry.size, start + counter.size)
-    kept = [
-        entry.pack(tag, kind, length, value)
-        for tag, kind, length, value in entry.iter_unpack(entries)
-        if tag != _XMP and (tag, length) != (_DATE_TIME, 1)
-    ]
-    # The zeros say that no directory follows.
-    directory = counter.pack(len(kept)) + b"".join(kept).ljust(len(entries) + pointer.size, b"\0")
-    os.pwrite(descriptor, directory, start)
 
 
 def _exif_segment(texts: Mapping[str, str], resolution: tuple[float, float]) -> bytes:
@@ -62,7 +51,7 @@ def _exif_segment(texts: Mapping[str, str], resolution: tuple[float, float]) -> 
     return struct.pack(">2BH", 0xFF, _APP1, len(content) + 2) + content
 
 
-def repaired_jpeg(content: bytes, texts: Mapping[str, str], resolution: tuple[float, float]) -> bytes:
+def _with_our_exif(content: bytes, texts: Mapping[str, str], resolution: tuple[float, float]) -> bytes:
     """With our Exif after the JFIF segment, in place of the library's Exif and XMP."""
     jfif, others = [], []
     at = 2
@@ -74,3 +63,31 @@ def repaired_jpeg(content: bytes, texts: Mapping[str, str], resolution: tuple[fl
             others.append(content[at:end])
         at = end
     return b"".join([content[:2], *jfif, _exif_segment(texts, resolution), *others, content[at:]])
+
+
+def _scratch(part: Part) -> BinaryIO:
+    """The JPEG library ends the whole process when a write fails, so it writes only where none can."""
+    limit = resource.getrlimit(resource.RLIMIT_FSIZE)[0]
+    if limit != resource.RLIM_INFINITY and limit < 6 * part.data.width * part.data.height + (1 << 17):
+        raise FrameError("its JPEG might pass this process's limit on file size. Raise the limit, or write PNG.")
+    return oiio.scratch_file()
+
+
+class JpegWriter(LibraryWriter):
+    def __init__(self, file: AtomicFile, parts: list[Part], options: WriteOptions, stack: ExitStack) -> None:
+        self._scratch = stack.enter_context(_scratch(parts[0]))
+        super().__init__(file, parts[0], stack)
+        settings: dict[str, str | int] = {
+            "compression": f"jpeg:{options.level or _USUAL_QUALITY}",
+            "jpeg:subsampling": "4:4:4",
+        }
+        spec = library_spec(self._part, options, settings, needs_resolution=False)
+        descriptor = self._scratch.fileno()
+        self._output = self._closing.enter_context(oiio.writing("jpeg", f"/dev/fd/{descriptor}", descriptor, spec))
+
+    def finish(self) -> None:
+        self._closing.close()
+        self._scratch.seek(0)
+        texts = tag_texts(self._part.attributes)
+        self._file.append(_with_our_exif(self._scratch.read(), texts, resolution(self._part)))
+        self._confirm_stored()

@@ -1,10 +1,21 @@
-"""Finds damage in a JPEG stream. libjpeg only warns of it, and OpenImageIO drops the warning and makes up pixels."""
+"""Opens JPEG frames, and finds damage. libjpeg only warns of it, and OpenImageIO makes up pixels in silence."""
 
 from acesconv.errors import raise_if_shortage
-from acesconv.formats.source_file import damaged
+from acesconv.formats import oiio, orientation
+from acesconv.formats.frame import Frame
+from acesconv.formats.jpeg import JPEG
+from acesconv.formats.raster.reader import (
+    check_before_reading,
+    library_frame,
+    note_further_pictures,
+    refuse_without_ending,
+    stated_turn,
+)
+from acesconv.formats.source_file import SourceFile, damaged
 from acesconv.lazy import simplejpeg
 
 _START_OF_SCAN = 0xDA
+_END_OF_IMAGE = b"\xff\xd9"
 _SEQUENTIAL_FRAMES = (b"\xff\xc0", b"\xff\xc1")
 _ALL_COEFFICIENTS = b"\0\x3f\0"  # how a sequential scan's header ends. Some phones write zeros
 _METADATA = (*range(0xE0, 0xF0), 0xFE)  # APP0 to APP15, and comments (ITU-T T.81, table B.1)
@@ -39,3 +50,14 @@ def refuse_damaged_jpeg(stream: bytes) -> None:
         raise_if_shortage(error)
         if any(sign in str(error) for sign in _SIGNS_OF_DAMAGE):  # any other refusal is for OpenImageIO to judge
             raise damaged(str(error)) from None
+
+
+def open_jpeg(file: SourceFile) -> Frame:
+    refuse_without_ending(file, _END_OF_IMAGE)
+    source = oiio.open_input(file)
+    spec = source.spec()
+    frame = library_frame(file, JPEG, source)
+    check_before_reading(frame, lambda: refuse_damaged_jpeg(file.read(0, file.size)))
+    if oiio.has_second_picture(source):
+        note_further_pictures(frame)
+    return orientation.upright(frame, stated_turn(frame, spec))

@@ -1,37 +1,37 @@
-"""What OpenImageIO leaves half done in a TIFF: white-is-zero, range, primaries, and some files' orientation."""
+"""Opens TIFF frames, and finishes what OpenImageIO leaves half done: white-is-zero, range, primaries, orientation."""
 
 from typing import Any
 
 from acesconv.engine.planes import Plane, Planes, planes_of
-from acesconv.errors import FrameError
+from acesconv.formats import oiio, orientation
 from acesconv.formats.frame import Frame, StripReader, code_bits
-from acesconv.formats.raster.tiff_directory import ratio_tags
+from acesconv.formats.raster.other import refuse_raw
+from acesconv.formats.raster.reader import (
+    RGB,
+    WHITE_IS_ZERO,
+    YCBCR,
+    library_frame,
+    note_further_pictures,
+    photometric_of,
+    stated_turn,
+)
+from acesconv.formats.source_file import SourceFile
+from acesconv.formats.tiff import TIFF
+from acesconv.formats.tiff.chunks import tiff_reader
+from acesconv.formats.tiff.directory import content_marked_upright, ratio_tags, refuse_raw_or_partial_tiff
 from acesconv.lazy import np
 
-_WHITE_IS_ZERO, _BLACK_IS_ZERO, _RGB, _PALETTE, _YCBCR = 0, 1, 2, 3, 6
-_OTHER_PHOTOMETRICS = {4: "a mask", 5: "CMYK", 8: "Lab", 9: "Lab", 10: "Lab", 32844: "LogL", 32845: "LogLuv"}
 _JPEG_COMPRESSIONS = (6, 7)
 _WHITE_POINT, _PRIMARY_CHROMATICITIES, _REFERENCE_BLACK_WHITE = 318, 319, 532  # TIFF 6.0, section 20
-
-
-def _photometric(spec: Any) -> int:
-    return int(spec.get_int_attribute("tiff:PhotometricInterpretation", _RGB))
-
-
-def refuse_other_colour_models(spec: Any) -> None:
-    photometric = _photometric(spec)
-    if photometric not in (_WHITE_IS_ZERO, _BLACK_IS_ZERO, _RGB, _PALETTE, _YCBCR):
-        model = _OTHER_PHOTOMETRICS.get(photometric, f"of photometric interpretation {photometric}")
-        raise FrameError(f"it is {model}. Save it as an RGB picture first.")
 
 
 def _is_developed_by_libtiff(spec: Any) -> bool:
     """The library reads these through libtiff's RGBA interface, which inverts white-is-zero itself."""
     is_jpeg = spec.get_int_attribute("tiff:Compression") in _JPEG_COMPRESSIONS
-    return _photometric(spec) == _YCBCR or (is_jpeg and spec.nchannels != 3)
+    return photometric_of(spec) == YCBCR or (is_jpeg and spec.nchannels != 3)
 
 
-def is_half_turned_by_libtiff(spec: Any) -> bool:
+def _is_half_turned_by_libtiff(spec: Any) -> bool:
     """That interface mirrors a picture, or each of its tiles, but never transposes. So it must not see the tag."""
     return _is_developed_by_libtiff(spec) and spec.get_int_attribute("Orientation") > 1
 
@@ -48,9 +48,9 @@ def _add_range(frame: Frame, levels: tuple[float, ...]) -> None:
     frame.notes.append(f"its header puts reference black and white at {black:g} and {white:g}, which are not applied.")
 
 
-def add_colour_tags(frame: Frame, spec: Any) -> None:
+def _add_colour_tags(frame: Frame, spec: Any) -> None:
     tags = ratio_tags(frame.file)
-    if _photometric(spec) == _RGB:  # libtiff applies those of Y′CbCr
+    if photometric_of(spec) == RGB:  # libtiff applies those of Y′CbCr
         _add_range(frame, tags.get(_REFERENCE_BLACK_WHITE, ()))
     chromaticities = (*tags.get(_PRIMARY_CHROMATICITIES, ()), *tags.get(_WHITE_POINT, ()))
     if len(chromaticities) == 8:
@@ -64,9 +64,9 @@ def _inverted(plane: Plane, width: int, rows: int) -> Plane:
     return inverted
 
 
-def make_black_zero(frame: Frame, spec: Any) -> None:
+def _make_black_zero(frame: Frame, spec: Any) -> None:
     """The library inverts white-is-zero files of up to 8 bits, alpha and all, and leaves deeper ones alone."""
-    if _photometric(spec) != _WHITE_IS_ZERO or _is_developed_by_libtiff(spec):
+    if photometric_of(spec) != WHITE_IS_ZERO or _is_developed_by_libtiff(spec):
         return
     (part,) = frame.parts
     grey, *extras = part.channels
@@ -86,3 +86,29 @@ def make_black_zero(frame: Frame, spec: Any) -> None:
         return read
 
     frame.reader = reader
+
+
+def open_tiff(file: SourceFile) -> Frame:
+    refuse_raw(file)
+    refuse_raw_or_partial_tiff(file)
+    source = oiio.open_input(file)
+    spec = source.spec()
+    frame = library_frame(file, TIFF, source, trusts_names=True)
+    (part,) = frame.parts
+    usual_reader = frame.reader
+    hides_orientation = _is_half_turned_by_libtiff(spec)
+
+    def library_reader() -> StripReader:
+        if hides_orientation:
+            return oiio.reader_of(oiio.open_content(content_marked_upright(file)), 0, part, list(spec.channelnames))
+        return usual_reader(0)
+
+    frame.reader = lambda _: tiff_reader(file, part, library_reader)
+    frame.decodes_from_top = hides_orientation
+    frame.compression = spec.get_string_attribute("compression", "none")
+    if oiio.has_second_picture(source):
+        note_further_pictures(frame, "TIFF pages")
+    turn = stated_turn(frame, spec)
+    _add_colour_tags(frame, spec)
+    _make_black_zero(frame, spec)
+    return orientation.upright(frame, turn)
