@@ -7,14 +7,14 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
 from acesconv.check.frame import Inspection, check_frame
-from acesconv.check.manifest import Manifest
 from acesconv.check.order import Order, ProfileName
-from acesconv.check.rules import MISSING, RULES
+from acesconv.check.rules import MISSING, RULES, Fault
 from acesconv.check.sequence_rules import check_sequence, missing_and_extra_frames
 from acesconv.check.verdict import CheckedFrame, Finding, Verdict, checksums_in
 from acesconv.engine.threads import Throttle, in_parallel
 from acesconv.errors import unknown_name
 from acesconv.integrity.hashes import HashName
+from acesconv.integrity.manifest import Manifest, MismatchKind
 from acesconv.lazy import LazyModule
 from acesconv.media.finding import find_sequences
 from acesconv.media.ranges import parse_range
@@ -27,10 +27,15 @@ else:
     thumbnail = LazyModule("acesconv.check.thumbnail")
 
 _THUMBNAIL_WIDTH = 192
+_MANIFEST_FAULTS: dict[MismatchKind, Fault] = {
+    "changed": Fault("manifest-changed", "its checksum is not the one in the manifest"),
+    "missing": Fault("manifest-missing", "it is in the manifest, but missing or unreadable"),
+    "extra": Fault("manifest-extra", "it is not in the manifest"),
+}
 
 
 class Extras(NamedTuple):
-    """What is gathered while the frames are read, besides their faults."""
+    """The things to gather while the frames are read, besides their faults."""
 
     manifest: Manifest | None = None  # to verify
     recorded: HashName | None = None  # the hash for a new manifest
@@ -38,7 +43,7 @@ class Extras(NamedTuple):
 
 
 def find_delivery(sources: tuple[str, ...], order: Order, recursive: bool) -> list[Sequence]:
-    """Every frame that is there, ordered or not. A wrong order is refused."""
+    """Finds every frame that is there, whether or not it was ordered. An invalid order is refused."""
     for name in order.ignored:
         if name not in RULES:
             raise unknown_name("rule", name, RULES, "`acesconv list rules` shows them all.")
@@ -50,7 +55,7 @@ def find_delivery(sources: tuple[str, ...], order: Order, recursive: bool) -> li
 def _check_frames(
     frames: list[SourceFrame], inspection: Inspection, threads: int, advance: Callable[[int, int], None]
 ) -> dict[str, CheckedFrame]:
-    """By path, in the frames' order."""
+    """Checks the frames in parallel, and returns the results by path, in the frames' order."""
     throttle = Throttle()
 
     def check(frame: SourceFrame) -> CheckedFrame:
@@ -64,7 +69,7 @@ def _check_frames(
 
 
 def _would_pass(frame: CheckedFrame, order: Order) -> tuple[ProfileName, ...]:
-    """A fault of the order, the sequence or the manifest stands under other profiles too."""
+    """Lists the profiles that the frame would pass, given its faults that do not depend on the profile."""
     rules = [RULES[fault.rule] for fault in frame.faults if fault.rule not in order.ignored]
     errors = [rule for rule in rules if rule.severity == "error" and not rule.depends_on_profile]
     return tuple(name for name in frame.profiles_passed if not any(name in rule.profiles for rule in errors))
@@ -86,7 +91,7 @@ def _sequence_findings(
 
 
 def _losses_once(findings: list[Finding]) -> list[Finding]:
-    """A lost frame is one fault, though both its sequence and the manifest miss it."""
+    """Reports a lost frame once, though both its sequence and the manifest miss it."""
     lost = {os.path.abspath(each.frame.path) for each in findings if each.fault.rule == "manifest-missing"}
     if not lost:
         return findings
@@ -95,13 +100,14 @@ def _losses_once(findings: list[Finding]) -> list[Finding]:
 
 def _verify(manifest: Manifest, checked: dict[str, CheckedFrame]) -> list[Finding]:
     """Adds to the frames' faults, and returns those of files that only the manifest knows."""
-    strays = []
-    for path, fault in manifest.faults(checksums_in(checked)):
+    of_other_files = []
+    for path, kind in manifest.verify(checksums_in(checked)):
+        fault = _MANIFEST_FAULTS[kind]
         if path in checked:
             checked[path].faults.append(fault)
         else:
-            strays.append(Finding(SourceFrame(path), None, fault))
-    return strays
+            of_other_files.append(Finding(SourceFrame(path), None, fault))
+    return of_other_files
 
 
 def check_delivery(
@@ -118,12 +124,12 @@ def check_delivery(
         hashes.add(extras.recorded)
     renderer = thumbnail.Renderer(catalogue.settings, _THUMBNAIL_WIDTH) if extras.thumbnails else None
     checked = _check_frames(frames, Inspection(order, catalogue, hashes, renderer), threads, advance)
-    strays = _verify(extras.manifest, checked) if extras.manifest else []
+    of_other_files = _verify(extras.manifest, checked) if extras.manifest else []
 
     ordered = None if order.frames is None else parse_range(order.frames)
     findings = []
     for sequence, absent in missing_and_extra_frames(sequences, ordered).items():
         findings += _sequence_findings(sequence, checked, absent, order)
-    wanted = [finding for finding in findings + strays if finding.fault.rule not in order.ignored]
+    wanted = [finding for finding in findings + of_other_files if finding.fault.rule not in order.ignored]
     notes = [note for sequence in sequences for note in sequence.notes]
     return Verdict(order, sequences, checked, _losses_once(wanted), notes)

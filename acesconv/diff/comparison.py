@@ -1,4 +1,4 @@
-"""How two frames differ, and whether that is within the tolerance. Places are in A's own pixel coordinates."""
+"""The differences between two frames, and the tolerance that judges them. Positions are in A's pixel coordinates."""
 
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
@@ -11,7 +11,7 @@ SampleKind = Literal["alpha", "data", "nonfinite", "stored"]
 
 
 class ColourDifference(NamedTuple):
-    """CIEDE2000 over one layer."""
+    """The CIEDE2000 difference over one layer."""
 
     layer: str
     mean: float
@@ -22,7 +22,7 @@ class ColourDifference(NamedTuple):
 
 
 class SampleDifference(NamedTuple):
-    """Of one channel, as plain numbers; codes count from 0 to 1."""
+    """The difference in one channel, as plain numbers. Codes count from 0 to 1."""
 
     channel: str
     kind: SampleKind
@@ -64,7 +64,7 @@ class FrameComparison:
 
     @property
     def max_delta_e(self) -> float | None:
-        """None where it could not be measured."""
+        """Returns the worst CIEDE2000, or None where it could not be measured."""
         if worst := self.worst_colour:
             return worst.worst
         is_measured = self.was_made and self.has_colour and not self.unknown_encoding
@@ -85,7 +85,7 @@ class FrameComparison:
 
 
 class DiffResult(NamedTuple):
-    """Of a whole `diff`."""
+    """The result of a whole `diff`."""
 
     sources: tuple[str, str]
     comparisons: list[FrameComparison]

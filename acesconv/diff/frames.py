@@ -42,7 +42,7 @@ _FLOAT_ROUNDING: dict[Depth, float] = {"half": 2.0**-12, "float": 2.0**-25}  # a
 
 @contextmanager
 def open_sides(pair: Pair, readers: Readers) -> Iterator[list[Side]]:
-    """An error from here names its file."""
+    """Opens both frames. An error that it raises names its file."""
     with ExitStack() as stack:
         sides = []
         for source, reader in zip((pair.a, pair.b), readers, strict=True):
@@ -61,7 +61,7 @@ def _have_same_content(a: SourceFile, b: SourceFile) -> bool:
 
 
 def _rounding(a: Depth, b: Depth) -> float:
-    """How far apart one alpha may lie in two depths."""
+    """Returns how far apart one alpha value may lie in two depths."""
     if a == b:
         return 0.0
     return sum(0.5 / largest_code(depth) if code_bits(depth) else _FLOAT_ROUNDING.get(depth, 0.0) for depth in (a, b))
@@ -69,13 +69,13 @@ def _rounding(a: Depth, b: Depth) -> float:
 
 def _source(side: Side, layer: Layer, meaning: LayerColour) -> LayerSide:
     try:
-        way = side.reader.way(meaning)
+        to_aces = side.reader.way(meaning)
     except FrameError as error:
         raise side.blame(error) from error
-    side.warnings += way.warnings
+    side.warnings += to_aces.warnings
     coverage = side.coverage(layer)
-    inputs = [*layer.colour, coverage] if way.needs_alpha and coverage else layer.colour
-    return LayerSide(layer.colour, inputs, way)
+    inputs = [*layer.colour, coverage] if to_aces.needs_alpha and coverage else layer.colour
+    return LayerSide(layer.colour, inputs, to_aces)
 
 
 class _Comparer:
@@ -91,7 +91,7 @@ class _Comparer:
         return self._work.setdefault((first.part, second.part), Work(first.part, second.part, [], []))
 
     def _plan_as_stored(self, first: Layer, second: Layer, why: str) -> None:
-        """Without both encodings, equal samples are all that can be shown, and only in samples of one kind."""
+        """Plans to compare raw samples, which is all that can be done when an encoding is unknown."""
         if code_bits(first.depth_in(self._a.frame.parts)) != code_bits(second.depth_in(self._b.frame.parts)):
             self._result.lacks_encoding = True
             raise AcesconvError(why)
@@ -148,11 +148,11 @@ class _Comparer:
             self._result.samples.append(SampleDifference(label, kind, tally.differing, tally.worst, x, y, rounding))
 
     def run(self, threads: int, watch: Watch | None) -> None:
-        layout = layout_of(self._a, self._b)
-        self._result.mismatches = layout.mismatches
-        for layers in layout.colours:
+        matches = layout_of(self._a, self._b)
+        self._result.mismatches = matches.mismatches
+        for layers in matches.colours:
             self._plan_colour(*layers)
-        for channels in layout.channels:
+        for channels in matches.channels:
             self._plan_channel(*channels)
         self._result.has_colour = False
         for work in self._work.values():
@@ -167,7 +167,7 @@ def _unused_options(side: Side) -> set[str]:
 
 
 def _warnings(a: Side, b: Side) -> list[tuple[str, Note]]:
-    """An option such as --dmin need only have an effect on one side."""
+    """Merges both sides' warnings. An option such as --dmin need only have an effect on one side."""
     used = _unused_options(a) ^ _unused_options(b)
     said = [("A", message) for message in a.warnings] + [("B", message) for message in b.warnings]
     warnings = [(letter, message) for letter, message in said if message.split()[0] not in used]
@@ -193,7 +193,7 @@ def compare_frames(pair: Pair, readers: Readers, threads: int, watch: Watch | No
 
 
 def readers_for(of_a: str | None, of_b: str | None, of_untagged: str | None, settings: Settings) -> Readers:
-    """Each is the name of an encoding. The first two overrule their side's tags."""
+    """Makes each side's reader from the names of encodings. The first two overrule their side's tags."""
     shared = Sidecar(Catalogue(settings))
     names = [name for name in (of_a, of_b, of_untagged) if name]
     if settings.view and not any(shared.catalogue.find(name).is_display for name in names):
@@ -210,7 +210,7 @@ def readers_for(of_a: str | None, of_b: str | None, of_untagged: str | None, set
 def compare_all(
     pairs: list[Pair], readers: Readers, threads: int, advance: Callable[[int, int], None]
 ) -> list[FrameComparison]:
-    """Threads that have no frame of their own share the strips of the others."""
+    """Compares every pair. Threads that have no frame of their own share the strips of the others."""
     throttle = Throttle()
 
     def compare(pair: Pair) -> FrameComparison:
@@ -224,7 +224,7 @@ def compare_all(
 
 
 def notes_on(comparisons: list[FrameComparison]) -> list[Note]:
-    """Each warning once, with the first frame that it is about."""
+    """Lists each warning once, with the first frame that it is about."""
     paths: dict[tuple[str, Note], list[str]] = {}
     for comparison in comparisons:
         for side, message in dict.fromkeys(comparison.warnings):

@@ -27,6 +27,9 @@ _OUTLIER = 3.0
 _MAD_TO_DEVIATION = 1.4826
 
 
+_MOST_PIXELS = 1 << 24  # a median needs them all in memory
+
+
 class MeasuredPicture:
     """A frame's main layer. Positions count from the top left of its display window."""
 
@@ -48,7 +51,7 @@ class MeasuredPicture:
             self.code_step = float(np.ptp(evaluate([self._decode], [[0, 0, 0], [1, 1, 1]])))
 
     def strips(self, region: Window, route: Route | None) -> Iterator[Floats]:
-        """A region within `window`, converted to the route's target; without a route, in the frame's own encoding."""
+        """Yields a region within `window`, in the route's target or, without a route, in the frame's own encoding."""
         ops = route.steps(self.encoding).ops if route else []
         program = Program(optimise([self._decode, *ops]))
         read = self._frame.reader(self._layer.part)
@@ -69,7 +72,7 @@ class Measurement(NamedTuple):
 
 
 def clean_pixels(pixels: Floats, code_step: float = 0.0) -> NDArray[np.bool_]:
-    """Which pixels are not dust or scratches: within three deviations of the median, judged by the median deviation."""
+    """Marks the pixels that are not dust or scratches, which are within three robust deviations of the median."""
     samples = pixels.reshape(-1, 3)
     distance = np.abs(samples - np.median(samples, axis=0))
     # Neighbouring codes are grain, not dust, even where most samples share one code.
@@ -83,9 +86,6 @@ def robust_mean(pixels: Floats, kept: NDArray[np.bool_] | None = None) -> Measur
     samples = pixels.reshape(-1, 3)[kept]
     offsets = samples - samples[0]  # so that a flat region has no spread from rounding
     return Measurement(samples[0] + offsets.mean(axis=0), offsets.std(axis=0), float(1 - kept.mean()))
-
-
-_MOST_PIXELS = 1 << 24  # a median needs them all in memory
 
 
 @dataclass
@@ -121,7 +121,7 @@ def _has_film_base(encoding: Encoding) -> bool:
 
 
 def _reaches_aces(encoding: Encoding, settings: Settings) -> bool:
-    """Film reaches ACES only once its base is known; Cineon's is, by convention."""
+    """Tells whether there is a way to ACES. Film needs a known base, which Cineon has by convention."""
     return not _has_film_base(encoding) or bool(settings.dmin) or encoding.name == "cineon"
 
 
@@ -132,7 +132,7 @@ class _FrameMeans(NamedTuple):
 
 
 def _measure(picture: MeasuredPicture, region: Window, to_aces: Route | None, to_target: Route | None) -> _FrameMeans:
-    """Dust is told from grain in the frame's own encoding, and the same pixels are left out in every other."""
+    """Measures a region. Dust is found in the frame's own encoding, and the same pixels are left out of the others."""
     own = _pixels(picture, region, None)
     kept = clean_pixels(own, picture.code_step)
     stored = robust_mean(own, kept)

@@ -3,8 +3,6 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from acesconv.check.delivery import Extras, check_delivery, find_delivery
-from acesconv.check.manifest import Manifest
-from acesconv.check.manifest_writing import all_checksums, delivered_files, hash_to_record, manifest_content
 from acesconv.check.order import PROFILE_NAMES, PROFILES, NamePattern, Order, ProfileName, parse_compressions, parse_fps
 from acesconv.check.verdict import Verdict
 from acesconv.cli import options
@@ -15,6 +13,7 @@ from acesconv.engine.threads import allowed_threads
 from acesconv.files.atomic import write_whole
 from acesconv.files.guard import guard_reports
 from acesconv.integrity.hashes import HASH_NAMES, HashName
+from acesconv.integrity.manifest import Manifest, all_checksums, delivered_files, hash_to_record, manifest_content
 from acesconv.lazy import LazyModule
 from acesconv.notes import Note
 from acesconv.pipeline.encodings.catalogue import Catalogue
