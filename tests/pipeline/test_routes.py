@@ -1,4 +1,4 @@
-"""What a request reads and makes once, and the slips that it warns of."""
+"""What a request reads and makes once, and the mistakes that it warns of."""
 
 from collections import Counter
 from pathlib import Path
