@@ -33,6 +33,7 @@ from acesconv.image.output_form import OutputForm
 from acesconv.media.outputs import Job
 from acesconv.media.outputs import MovieOutputs as MovieOutputs
 from acesconv.media.sequence import Sequence
+from acesconv.notes import Note
 from acesconv.pipeline.encodings.encoding import Encoding
 from acesconv.pipeline.route import Route
 from acesconv.timecode import Timecode, nominal_rate
@@ -126,7 +127,7 @@ class MoviePlan(NamedTuple):
     source_shape: Shape  # of most of its frames
     starts_with_that_shape: bool
     shape: Shape  # before any padding
-    warnings: list[str]
+    warnings: list[Note]
 
 
 def _encodings(request: Request, route: Route, paths: Iterable[str]) -> Iterator[Encoding | RequestError]:
@@ -171,20 +172,27 @@ def movie_form(request: Request, target: Encoding, container: Format | None) -> 
     return form
 
 
-def idle_options(request: Request, form: OutputForm) -> Iterator[str]:
+def idle_options(request: Request, form: OutputForm) -> Iterator[Note]:
     assert form.movie
     codec = form.movie.codec
     if request.compression:
-        yield "--compression has no effect on a movie. --codec chooses that."
+        yield Note("unused-option", "--compression has no effect on a movie. --codec chooses that.")
     if request.bits not in (None, str(codec.bits), str(form.encoding.bits)):
-        yield f"--bits has no effect on a movie: {codec.title} has {codec.bits}. --codec chooses another."
+        yield Note(
+            "unused-option",
+            f"--bits has no effect on a movie: {codec.title} has {codec.bits}. --codec chooses another.",
+        )
     if request.output_range == "full":
-        yield "--output-range has no effect on a movie, which is always in legal range."
+        yield Note("unused-option", "--output-range has no effect on a movie, which is always in legal range.")
     edited = [*(setting.name for setting in request.header.set), *request.header.unset]
     if any(name not in _ATTRIBUTES_OF_A_MOVIE for name in edited):
         yield (
-            "a movie holds no attributes, so --set and --unset change only its rate, timecode, reel name, shape and "
-            "burn-ins."
+            Note(
+                "unused-option",
+                "a movie holds no attributes, so --set and --unset change only its rate, timecode, reel name, "
+                "shape and "
+                "burn-ins.",
+            )
         )
 
 
@@ -213,14 +221,17 @@ def _skips_numbers(jobs: list[Job]) -> bool:
     return any(before.source.numbers.stop != after.source.numbers.start for before, after in pairwise(jobs))
 
 
-def _pair_notes(request: Request, header: MovieHeader) -> Iterator[str]:
+def _pair_notes(request: Request, header: MovieHeader) -> Iterator[Note]:
     """Where the movie does not start with the very digits that were typed."""
     typed = request.header.timecode
     sharing = frames_sharing(nominal_rate(header.rate))
     if typed and typed.frames and sharing > 1:
         yield (
-            f"at {rate_label(header.rate)} frames a second, {sharing} frames share each number of --timecode. "
-            f"A movie's track and burn-ins number every frame, so they call the same instant {header.timecode}."
+            Note(
+                "shared-timecode",
+                f"at {rate_label(header.rate)} frames a second, {sharing} frames share each number of --timecode. "
+                f"A movie's track and burn-ins number every frame, so they call the same instant {header.timecode}.",
+            )
         )
 
 
@@ -245,21 +256,28 @@ def plan_movie(request: Request, jobs: list[Job], index: int, recipes: RecipeMak
         raise RequestError(f"{present[0].source.path}: it changed while it was being read. Run this again.")
     first = first_of_shot(frames)
     source, recipe = first.job.source.path, first.recipe
-    notes: list[str] = []
+    notes: list[Note] = []
     try:
         header = movie_header(recipe.output, _position(request, jobs, index, first.job), notes)
     except FrameError as error:
         raise RequestError(failure_message(source, error)) from None
     notes += _pair_notes(request, header)
     if _skips_numbers(jobs):
-        notes.append("the range skips frames, which the movie's timecode does not: it is right only for the first.")
+        notes.append(
+            Note(
+                "timecode-mismatch",
+                "the range skips frames, which the movie's timecode does not: it is right only for the first.",
+            )
+        )
     warnings = [f"{source}: {note}" for note in notes]
 
     codec = header.form.codec
     wants_alpha = request.alpha != "drop"
     with_alpha = [each.job.source.path for each in frames if each.recipe.explanation.kept_layers[0].alpha]
     if wants_alpha and with_alpha and not codec.has_alpha:
-        left_out = f"{codec.title} has no alpha, so it is left out. --codec prores-4444 keeps it, in a .mov."
+        left_out = Note(
+            "alpha-dropped", f"{codec.title} has no alpha, so it is left out. --codec prores-4444 keeps it, in a .mov."
+        )
         warnings.append(f"{with_alpha[0]}: {left_out}")
     has_alpha = wants_alpha and codec.has_alpha and _has_alpha(request, recipes, present)
     header = header._replace(has_alpha=has_alpha, reel=usual_reel(frames))

@@ -18,6 +18,7 @@ from acesconv.image.overlays.labels import set_labels
 from acesconv.lazy import np
 from acesconv.media.outputs import Job
 from acesconv.media.tokens import empty_tokens, fill_tokens
+from acesconv.notes import Note
 from acesconv.pipeline.route import Route
 
 _MOST_SHOWN = 200  # characters of a text, in a dry run
@@ -25,7 +26,7 @@ _UNPLANNED_TIMECODE = "HH:MM:SS:FF"  # a movie is planned from a recipe, which s
 
 
 def filled_texts(
-    overlays: Overlays, job: Job, route: Route, attributes: Attributes, notes: list[str]
+    overlays: Overlays, job: Job, route: Route, attributes: Attributes, notes: list[Note]
 ) -> dict[Slot, str]:
     place, grade = place_of(job), grade_of(job, route)
     if job.movie_timecode or names_movie(job.output):
@@ -33,7 +34,11 @@ def filled_texts(
     texts = dict(overlays.burn_ins)
     for slot, text in texts.items():
         if empty := empty_tokens(text, place, attributes, grade):
-            notes.append(f"it has nothing for {', '.join(empty)}, so the {slot} burn-in shows nothing there.")
+            notes.append(
+                Note(
+                    "empty-token", f"it has nothing for {', '.join(empty)}, so the {slot} burn-in shows nothing there."
+                )
+            )
     return {slot: fill_tokens(text, place, attributes, grade) for slot, text in texts.items()}
 
 
@@ -52,7 +57,7 @@ def drawing_for(
     form: OutputForm,
     from_aces: Program,
     alpha: Alpha,
-    notes: list[str],
+    notes: list[Note],
 ) -> Drawing:
     """`texts` have their tokens filled, and `from_aces` gives the output's samples."""
     frame = framing.part.display

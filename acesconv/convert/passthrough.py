@@ -24,6 +24,7 @@ from acesconv.image.output_form import OutputForm, choose_form, format_named_by
 from acesconv.image.tags import is_legal_range
 from acesconv.lazy import LazyModule
 from acesconv.media.outputs import Job, is_folder
+from acesconv.notes import Note
 from acesconv.pipeline.encodings.encoding import Encoding
 from acesconv.pipeline.route import Route
 
@@ -81,28 +82,36 @@ def _copied_parts(
     return [_copied_main_layer(frame, main, form, framings[main.part])]
 
 
-def _idle_options(request: Request, layers: list[Layer]) -> Iterator[str]:
+def _idle_options(request: Request, layers: list[Layer]) -> Iterator[Note]:
     for option in ("dmin", "stock", "scanner"):
         if getattr(request.settings, option):
-            yield f"--{option} has no effect where the encoding is kept."
+            yield Note("unused-option", f"--{option} has no effect where the encoding is kept.")
     if request.output_range == "legal":
-        yield "--output-range has no effect on EXR."
+        yield Note("unused-option", "--output-range has no effect on EXR.")
     yield from unmatched_layer_notes(request, layers)
 
 
-def _changes_of_form(request: Request, source: PassthroughSource, form: OutputForm) -> Iterator[str]:
+def _changes_of_form(request: Request, source: PassthroughSource, form: OutputForm) -> Iterator[Note]:
     frame, _, main, _ = source
     if frame.format is not form.format and not request.format and is_folder(request.destination):
-        yield f"its format cannot be written, so it becomes {form.format.title}. --format chooses another."
+        yield Note(
+            "format-changed",
+            f"its format cannot be written, so it becomes {form.format.title}. --format chooses another.",
+        )
     if frame.tiff_chromaticities and not (frame.icc_profile or request.source_encoding):
-        yield "its chromaticities are not kept. --from names its encoding, which is then tagged."
+        yield Note(
+            "untagged-output", "its chromaticities are not kept. --from names its encoding, which is then tagged."
+        )
     if form.format.colour_tags == ("icc",) and frame.stated_range == "legal" and not form.format.is_preview:
-        yield "its legal range is kept, but only our own tag says so. Other programs will take it as full range."
+        yield Note(
+            "untagged-output",
+            "its legal range is kept, but only our own tag says so. Other programs will take it as full range.",
+        )
     if main and main.is_luminance and not form.format.holds_layers:
-        yield "it is grey, and is written as three equal channels."
+        yield Note("single-channel", "it is grey, and is written as three equal channels.")
 
 
-def _notes(request: Request, source: PassthroughSource, form: OutputForm, framing: Framing) -> list[str]:
+def _notes(request: Request, source: PassthroughSource, form: OutputForm, framing: Framing) -> list[Note]:
     frame, layers, main, identity = source
     notes = [*frame.notes, *_idle_options(request, layers), *_changes_of_form(request, source, form)]
     if request.source_encoding or request.amf:  # else its tags are kept, whatever they say
@@ -113,7 +122,7 @@ def _notes(request: Request, source: PassthroughSource, form: OutputForm, framin
         notes += classes(layers, is_converted=False) if form.format.holds_layers else []
         notes += doubts(request, frame, layers, main, is_converted=False)
     if form.format.compressions[form.compression].is_lossy:
-        notes.append("the output's compression is lossy, so pixels do change.")
+        notes.append(Note("lossy-compression", "the output's compression is lossy, so pixels do change."))
     if framing.placed:
         notes += reformatting.notes(request.reformat, frame.parts[0], layers, framing.placed, form)
     return [*notes, *shape_notes(request, framing, form)]

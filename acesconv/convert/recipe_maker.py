@@ -39,6 +39,7 @@ from acesconv.image.stamp import NO_ENCODING
 from acesconv.image.tags import is_legal_range
 from acesconv.lazy import LazyModule
 from acesconv.media.outputs import Job
+from acesconv.notes import Note
 from acesconv.pipeline.encodings.encoding import Encoding
 from acesconv.pipeline.route import Route
 
@@ -67,7 +68,7 @@ class _MadePart(NamedTuple):
     output: Part
     framing: Framing
     main: LayerRecipe | None  # if the main layer is in this part
-    warnings: list[str]
+    warnings: list[Note]
 
     @property
     def converted(self) -> list[str]:
@@ -143,7 +144,7 @@ class RecipeMaker:
         framing = framing_of(self._request, frame, frame.parts[index], form.format.holds_windows)
         programs: list[ChannelProgram] = []
         copies: list[str] = []
-        warnings: list[str] = []
+        warnings: list[Note] = []
         main_recipe = None
         for layer in kept:
             if not self._main_only:
@@ -170,7 +171,7 @@ class RecipeMaker:
         output = output_part(frame, part, channels, form, self._main_only)
         return _MadePart(recipe, output, framing, main_recipe, warnings)
 
-    def _notes(self, picture: _IdentifiedFrame, main: LayerRecipe, framing: Framing) -> Iterator[str]:
+    def _notes(self, picture: _IdentifiedFrame, main: LayerRecipe, framing: Framing) -> Iterator[Note]:
         request, frame, layers, form = self._request, picture.frame, picture.layers, picture.form
         yield from frame.notes
         if form.encoding is not DATA:
@@ -199,7 +200,11 @@ class RecipeMaker:
         if not (data_map and data_map.is_certain) or request.overlays.draws or request.reformat.fit:
             return None
         reason = f"{data_map.word} in its name"
-        return Identity(DATA, reason, [f"its values are kept as data, by {reason}. --colour-layers main converts it."])
+        return Identity(
+            DATA,
+            reason,
+            [Note("kept-as-data", f"its values are kept as data, by {reason}. --colour-layers main converts it.")],
+        )
 
     def recipe(self, frame: Frame, job: Job, with_overlays: bool = True) -> Recipe:
         request = self._request

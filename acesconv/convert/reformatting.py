@@ -22,6 +22,7 @@ from acesconv.image.geometry.reformat import Reformat
 from acesconv.image.geometry.resample import Filtered, Resampling
 from acesconv.image.layers import Layer
 from acesconv.image.output_form import OutputForm
+from acesconv.notes import Note
 
 if TYPE_CHECKING:
     from acesconv.convert.recipe import PartRecipe
@@ -95,7 +96,7 @@ def with_steps(colour_steps: list[str], reformat: Reformat, source: Window, plac
     return steps
 
 
-def _vector_notes(layers: Sequence[Layer], placed: Placement) -> Iterator[str]:
+def _vector_notes(layers: Sequence[Layer], placed: Placement) -> Iterator[Note]:
     across = f"{float(1 / placed.across.scale):.6g}"
     down = f"{float(1 / placed.down.scale):.6g}"
     vectors = [
@@ -104,21 +105,29 @@ def _vector_notes(layers: Sequence[Layer], placed: Placement) -> Iterator[str]:
     if vectors and (across, down) != ("1", "1"):
         factor = across if across == down else f"{across} across and {down} down"
         yield (
-            f"the values of {', '.join(vectors[:_MOST_NAMED])} are not scaled with the picture. "
-            f"If they are vectors in pixels, multiply them by {factor}."
+            Note(
+                "unscaled-vectors",
+                f"the values of {', '.join(vectors[:_MOST_NAMED])} are not scaled with the picture. "
+                f"If they are vectors in pixels, multiply them by {factor}.",
+            )
         )
 
 
 def notes(
     reformat: Reformat, part: Part, carried: Sequence[Layer], placed: Placement, form: OutputForm
-) -> Iterator[str]:
+) -> Iterator[Note]:
     """Of the main layer's part. `carried` are the layers whose data reaches the output."""
     yield from _vector_notes(carried, placed)
     has_overscan = not reformat.crop and not part.display.contains(part.data)
     if has_overscan and form.format.holds_windows and (reformat.fit or reformat.fill):
-        yield f"--{'fit' if reformat.fit else 'fill'} cuts the overscan. --resize keeps it."
+        yield Note("overscan-cut", f"--{'fit' if reformat.fit else 'fill'} cuts the overscan. --resize keeps it.")
     if not is_pixel_aspect(float(placed.aspect)):
-        yield f"the output's pixel aspect is {float(placed.aspect):.3g}, which few programs accept. Check its size."
+        yield Note(
+            "pixel-aspect",
+            f"the output's pixel aspect is {float(placed.aspect):.3g}, which few programs accept. Check its size.",
+        )
     matrices = [name for name in _VIEW_MATRICES if name in part.attributes]
     if matrices and (reformat.crop or reformat.fit or reformat.fill):
-        yield f"its attribute {matrices[0]} is unchanged, and describes the source's display window."
+        yield Note(
+            "stale-matrix", f"its attribute {matrices[0]} is unchanged, and describes the source's display window."
+        )

@@ -10,6 +10,7 @@ from acesconv.formats.frame import Frame, Part
 from acesconv.image.header_edits import HeaderEdits, edited
 from acesconv.media.outputs import Job
 from acesconv.media.tokens import TokenValues
+from acesconv.notes import Note
 from acesconv.pipeline.route import Route
 
 
@@ -37,7 +38,7 @@ def with_file_name(parts: list[Part], frame: Frame, job: Job, file_format: Forma
 
 
 def with_header_edits(
-    parts: list[Part], edits: HeaderEdits, job: Job, route: Route, file_format: Format, notes: list[str]
+    parts: list[Part], edits: HeaderEdits, job: Job, route: Route, file_format: Format, notes: list[Note]
 ) -> list[Part]:
     if edits == HeaderEdits():
         return parts

@@ -12,6 +12,7 @@ from acesconv.errors import FrameError
 from acesconv.formats.attributes import Attributes, text_of
 from acesconv.formats.format import Format
 from acesconv.formats.source_file import SourceFile
+from acesconv.notes import Note
 
 Depth = Literal["8", "10", "12", "14", "16", "half", "float", "double", "uint"]  # uint is EXR's 32 bits, for IDs
 
@@ -144,7 +145,7 @@ class Frame:
     cicp: tuple[int, int, int, int] | None = None  # ITU-T H.273: primaries, transfer, matrix, full range
     tiff_chromaticities: tuple[float, ...] = ()  # x and y of red, green, blue and white
     png_colour: str = ""  # what a PNG's sRGB, gAMA and cHRM chunks say, in words
-    notes: list[str] = field(default_factory=list)  # what the file holds that a conversion leaves behind
+    notes: list[Note] = field(default_factory=list)  # what the file holds that a conversion leaves behind
     decodes_from_top: bool = False  # a row can only be reached by decoding all those above it
 
 

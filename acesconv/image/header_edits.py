@@ -18,6 +18,7 @@ from acesconv.formats.timecode import counted_on, header_fault, stated_timecode,
 from acesconv.formats.typed_attributes import TYPES, typed_attribute
 from acesconv.image.output_tags import is_stale
 from acesconv.media.tokens import TokenValues, empty_tokens, fill_tokens, refuse_unknown_tokens
+from acesconv.notes import Note
 from acesconv.timecode import Timecode, nominal_rate
 
 _STRUCTURE = (
@@ -108,7 +109,7 @@ def _name_in(file_format: Format, name: str) -> str:
     return field_names.get(key.removeprefix("dpx:"), name)
 
 
-def _without(attributes: Attributes, globs: tuple[str, ...], file_format: Format, notes: list[str]) -> Attributes:
+def _without(attributes: Attributes, globs: tuple[str, ...], file_format: Format, notes: list[Note]) -> Attributes:
     removable = [name for name in attributes if not _is_protected(name)]
     removed: set[str] = set()
     for glob in globs:
@@ -117,7 +118,7 @@ def _without(attributes: Attributes, globs: tuple[str, ...], file_format: Format
         # A wildcard spares what gives the picture its shape.
         removed.update(name for name in matched if name not in _REQUIRED or name.lower() in spellings)
         if not matched:
-            notes.append(f"--unset {glob!r} matches none of its attributes.")
+            notes.append(Note("unknown-attribute", f"--unset {glob!r} matches none of its attributes."))
     return {name: attribute for name, attribute in attributes.items() if name not in removed}
 
 
@@ -126,18 +127,23 @@ def _nominal_rate(attributes: Attributes) -> int | None:
     return nominal_rate(rate) if rate else None
 
 
-def _timecode(start: Timecode, place: TokenValues, attributes: Attributes, notes: list[str]) -> Attribute:
+def _timecode(start: Timecode, place: TokenValues, attributes: Attributes, notes: list[Note]) -> Attribute:
     rate = _nominal_rate(attributes)
     if rate is None:
         rate = 30 if start.drop_frame else _USUAL_RATE
-        notes.append(f"it states no frame rate, so --timecode counts {rate} frames a second. --fps says another.")
+        notes.append(
+            Note(
+                "assumed-frame-rate",
+                f"it states no frame rate, so --timecode counts {rate} frames a second. --fps says another.",
+            )
+        )
     if cause := header_fault(start, rate):
         raise RequestError(f"--timecode is not one that {rate} frames a second can have: {cause}. Mend it, or --fps.")
     elapsed = (place.frame or 0) - (place.first or 0)
     return timecode_attribute(counted_on(start, elapsed, rate))
 
 
-def _kept_timecode_notes(source: Attributes, result: Attributes) -> Iterator[str]:
+def _kept_timecode_notes(source: Attributes, result: Attributes) -> Iterator[Note]:
     """Where --fps gives a frame a rate that its timecode does not count."""
     kept = stated_timecode(result)
     rate = _nominal_rate(result)
@@ -145,27 +151,32 @@ def _kept_timecode_notes(source: Attributes, result: Attributes) -> Iterator[str
         return
     (old_rate,) = numbers_of(source, "timecodeRate", "int") or (_nominal_rate(source),)
     if old_rate not in (None, rate) or header_fault(kept, rate):
-        yield f"its timecode is kept, but does not count {rate} frames a second. --timecode counts anew."
+        yield Note(
+            "timecode-rate", f"its timecode is kept, but does not count {rate} frames a second. --timecode counts anew."
+        )
 
 
-def _setting_notes(setting: Setting, text: str, edits: HeaderEdits, file_format: Format) -> Iterator[str]:
+def _setting_notes(setting: Setting, text: str, edits: HeaderEdits, file_format: Format) -> Iterator[Note]:
     name = _name_in(file_format, setting.name)
     room = file_format.text_room(name)
     if room and len(encode_name(text)) > room:
         field = f"the {file_format.title} field for {setting.name}"
         yield f"{field} holds {room} bytes, so other programs will see it cut short."
     if file_format.shown_attributes and name not in file_format.shown_attributes:
-        yield f"in {file_format.title}, {setting.name} is kept in our own tag, so other programs will not see it."
+        yield Note(
+            "attribute-hidden",
+            f"in {file_format.title}, {setting.name} is kept in our own tag, so other programs will not see it.",
+        )
     if name == "timeCode" and edits.timecode is not None:
-        yield "--set timeCode overrules --timecode, and does not count on."
+        yield Note("overruled-option", "--set timeCode overrules --timecode, and does not count on.")
     if name == "framesPerSecond" and edits.fps:
-        yield "--set framesPerSecond overrules --fps."
+        yield Note("overruled-option", "--set framesPerSecond overrules --fps.")
     if name.lower() in ("fps", "framerate"):
-        yield f"{name} is only an attribute of that name. --fps sets the frame rate."
+        yield Note("unknown-attribute", f"{name} is only an attribute of that name. --fps sets the frame rate.")
 
 
 def edited(
-    attributes: Attributes, edits: HeaderEdits, place: TokenValues, grade: str, file_format: Format, notes: list[str]
+    attributes: Attributes, edits: HeaderEdits, place: TokenValues, grade: str, file_format: Format, notes: list[Note]
 ) -> Attributes:
     result = _without(attributes, edits.unset, file_format, notes)
     if edits.fps:
@@ -179,7 +190,7 @@ def edited(
     known = attributes | result  # so that an attribute can be moved to another name
     for setting in edits.set:
         if empty := empty_tokens(setting.text, place, known, grade):
-            notes.append(f"it has nothing for {empty[0]}, so {setting.name} is not set.")
+            notes.append(Note("empty-token", f"it has nothing for {empty[0]}, so {setting.name} is not set."))
             continue
         name, text = _name_in(file_format, setting.name), fill_tokens(setting.text, place, known, grade)
         notes += _setting_notes(setting, text, edits, file_format)

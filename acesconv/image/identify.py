@@ -14,6 +14,7 @@ from acesconv.image.hints import Hint, certain_among, hints_in, of_display_id
 from acesconv.image.layers import Layer
 from acesconv.image.signals import LINEAR
 from acesconv.image.tags import Evidence, attributes_of, disagreement, evidence_in, unknown_encoding
+from acesconv.notes import Note
 from acesconv.pipeline.encodings.encoding import ACES, Encoding, reversible
 from acesconv.pipeline.route import Route
 
@@ -66,20 +67,24 @@ _FAMILIES: dict[Family, _FamilyFacts] = {
 }
 
 
-_UNTAGGED = "no tag says how it is encoded, so it is read as {}, {}. Pass --from {} if so, or else its encoding."
+def _untagged(encoding: Encoding, reason: str, name: str) -> Note:
+    remedy = f"Pass --from {name} if so, or else its encoding."
+    return Note(
+        "assumed-encoding", f"no tag says how it is encoded, so it is read as {encoding.name}, {reason}. {remedy}"
+    )
 
 
 class Identity(NamedTuple):
     encoding: Encoding
     reason: str
-    warnings: list[str]
+    warnings: list[Note]
     unadapted: Encoding | None = None  # where `encoding` adapts this from a neutral, and so no tag can name it
 
 
 def _as_asked(source: Encoding, reason: str, tagged: Evidence | None) -> Identity:
     warnings = []
     if tagged and tagged.contradicts(source):
-        warnings.append(f"it is read as {source.name} {reason}, despite {tagged.reason}.")
+        warnings.append(Note("encoding-mismatch", f"it is read as {source.name} {reason}, despite {tagged.reason}."))
     return Identity(source, reason, warnings)
 
 
@@ -100,7 +105,7 @@ def _beside_amf(
             raise _two_readings(source, linear.reason, linear.encoding)
         if code_bits(depth) and depth != "8":  # as cameras and scanners write
             return Identity(source, reason, [])
-        return Identity(source, reason, [_UNTAGGED.format(source.name, reason, "amf")])
+        return Identity(source, reason, [_untagged(source, reason, "amf")])
     found = tagged.encoding
     if found is None:
         if source.kind == "video" and of_display_id(attributes_of(frame, 0)):
@@ -114,9 +119,10 @@ def _beside_amf(
     if tagged.reason.startswith("the chromaticities") and not _is_of_aces(found):  # programs write these on log too
         raise _two_readings(source, tagged.reason, found)
     identity = _as_tagged(frame, found, evidence or [tagged], route)
-    skipped = (
+    skipped = Note(
+        "amf-input-skipped",
         f"it is {found.name} already, by {tagged.reason}, so the AMF's input transform is not applied. "
-        f"--from {shlex.quote(found.name)} says that this is meant; --from amf applies it."
+        f"--from {shlex.quote(found.name)} says that this is meant; --from amf applies it.",
     )
     return identity._replace(warnings=[*identity.warnings, skipped])
 
@@ -151,8 +157,11 @@ def _as_member(name: Family, frame: Frame, depth: Depth, tagged: Evidence | None
     warnings = []
     if name == "adx" and frame.states_printing_density and not tagged:
         warnings.append(
-            "its header says printing density, which is not ADX. For a Cineon-style scan, use `acesconv to-aces "
-            f"--from cineon`; --from {encoding.name} says that ADX is meant."
+            Note(
+                "encoding-mismatch",
+                "its header says printing density, which is not ADX. For a Cineon-style scan, use `acesconv to-aces "
+                f"--from cineon`; --from {encoding.name} says that ADX is meant.",
+            )
         )
     return Identity(encoding, f"{family.command} on a {depth}-bit file", warnings)
 
@@ -163,7 +172,7 @@ def _as_tagged(frame: Frame, encoding: Encoding, evidence: list[Evidence], route
         raise RequestError(f"{frame.file.path}: it is {encoding.name}, not a scan. Pass --from with --scanner.")
     warnings = []
     if conflict := disagreement(evidence):
-        warnings.append(f"{conflict}. It is read as {encoding.name}.")
+        warnings.append(Note("encoding-mismatch", f"{conflict}. It is read as {encoding.name}."))
     return Identity(encoding, evidence[0].reason, warnings)
 
 
@@ -177,7 +186,11 @@ def _as_scan(frame: Frame, depth: Depth, route: Route) -> Identity:
     else:
         raise FrameError(f"a {depth}-bit scan may be log or linear. Pass --from cineon or --from transmittance.")
     reason = f"--scanner on a {depth_label(depth)} {frame.format.name.upper()} file"
-    return Identity(route.catalogue.find(name), reason, [f"it is read as {name} ({reason}); --from overrides this."])
+    return Identity(
+        route.catalogue.find(name),
+        reason,
+        [Note("assumed-encoding", f"it is read as {name} ({reason}); --from overrides this.")],
+    )
 
 
 def _chosen(
@@ -203,9 +216,7 @@ def _chosen(
         and not tagged
         and not any(hint.contradicts(ACES) for hint in hints)
     ):
-        return Identity(
-            ACES, route.sidecar.why_aces, [_UNTAGGED.format(ACES.name, f"by {route.sidecar.why_aces}", "aces")]
-        )
+        return Identity(ACES, route.sidecar.why_aces, [_untagged(ACES, f"by {route.sidecar.why_aces}", "aces")])
     raise unknown_encoding(frame, depth, evidence, hints)
 
 
@@ -214,7 +225,7 @@ def _held_against_hints(identity: Identity, hints: list[Hint]) -> Identity:
     contrary = " and ".join(hint.reason for hint in hints if hint.contradicts(encoding))
     if not contrary:
         return identity
-    warning = f"it is read as {encoding.name}, despite {contrary}."
+    warning = Note("encoding-mismatch", f"it is read as {encoding.name}, despite {contrary}.")
     return identity._replace(warnings=[*identity.warnings, warning])
 
 
@@ -225,8 +236,16 @@ def _with_neutral(identity: Identity, attributes: Attributes, is_by_chromaticiti
     if neutral is None or neutral.is_white_of(encoding):
         return identity
     if not (is_by_chromaticities and encoding.primaries and neutral.is_plausible and method != "none"):
-        return identity._replace(warnings=[*identity.warnings, f"it is read as {encoding.name}, despite {neutral}."])
-    note = f"its white is adapted from its {neutral}. --from {shlex.quote(encoding.name)} leaves that out."
+        return identity._replace(
+            warnings=[
+                *identity.warnings,
+                Note("encoding-mismatch", f"it is read as {encoding.name}, despite {neutral}."),
+            ]
+        )
+    note = Note(
+        "adapted-white",
+        f"its white is adapted from its {neutral}. --from {shlex.quote(encoding.name)} leaves that out.",
+    )
     adapted = adapted_from(neutral, encoding.name, encoding.primaries, method)
     return Identity(adapted, identity.reason, [*identity.warnings, note], unadapted=encoding)
 

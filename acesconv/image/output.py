@@ -25,6 +25,7 @@ from acesconv.image.identify import Identity
 from acesconv.image.output_form import OutputForm
 from acesconv.image.output_tags import is_stale, retagged, write_options
 from acesconv.image.stamp import NO_ENCODING, Stamp
+from acesconv.notes import Note
 from acesconv.pipeline.encodings.encoding import ACES, Encoding
 
 _OF_OTHER_LAYERS = ("name", "view", "multiView", "cryptomatte")  # attributes that a lone main layer drops
@@ -118,7 +119,7 @@ def _why_no_container(parts: list[Part], form: OutputForm) -> str | None:
     return None
 
 
-def _fitted(part: Part, form: OutputForm, room: int, notes: list[str]) -> Part:
+def _fitted(part: Part, form: OutputForm, room: int, notes: list[Note]) -> Part:
     """Leaves out the largest attributes until the rest fit."""
     kept = dict(part.attributes)
     excess = len(serialise_attributes(kept)) + _STAMP_ROOM - room
@@ -128,12 +129,17 @@ def _fitted(part: Part, form: OutputForm, room: int, notes: list[str]) -> Part:
             excess -= len(serialise_attributes({name: kept.pop(name)})) - 1
             dropped.append(name)
     if dropped:
-        notes.append(f"{form.format.title} has no room for the attributes {', '.join(dropped[:5])}; they are left out.")
+        notes.append(
+            Note(
+                "attribute-dropped",
+                f"{form.format.title} has no room for the attributes {', '.join(dropped[:5])}; they are left out.",
+            )
+        )
     return part._replace(attributes=kept)
 
 
 def tagged_output(
-    parts: list[Part], form: OutputForm, notes: list[str], colour: Sequence[list[str]] = (["R", "G", "B"],)
+    parts: list[Part], form: OutputForm, notes: list[Note], colour: Sequence[list[str]] = (["R", "G", "B"],)
 ) -> Output:
     """Takes the output's parts, still with the source's attributes, and the channels of each that are colour."""
     tagged = []
@@ -154,7 +160,9 @@ def tagged_output(
     reason = _why_no_container(tagged, form)
     is_container = not reason and form.compression == "none" and form.depth == "half"
     if reason:
-        notes.append(f"the output is plain AP0 EXR, not an ACES container, because {reason}.")
+        notes.append(
+            Note("not-aces-container", f"the output is plain AP0 EXR, not an ACES container, because {reason}.")
+        )
     if is_container:
         tagged[0].attributes[CONTAINER_FLAG] = Attribute.of("int", 1)
     return Output(form, tagged, is_container)

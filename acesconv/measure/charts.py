@@ -35,6 +35,7 @@ from acesconv.image.output_form import OutputForm, choose_form
 from acesconv.image.stamp import Stamp, read_stamp
 from acesconv.lazy import OpenImageIO
 from acesconv.measure.regions import MeasuredPicture, robust_mean
+from acesconv.notes import Note
 from acesconv.pipeline.encodings.catalogue import Catalogue, Settings
 from acesconv.pipeline.encodings.encoding import ACES
 from acesconv.pipeline.route import Route
@@ -114,7 +115,7 @@ class Sampled(NamedTuple):
     points: Floats
     thumbnail: Floats
     window: Window
-    warnings: list[str]
+    warnings: list[Note]
 
 
 class Photograph(NamedTuple):
@@ -171,14 +172,19 @@ def compare_photograph(
 _MOST_NAMED = 8
 
 
-def _warn_if_not_linear(path: str, warnings: list[str]) -> None:
+def _warn_if_not_linear(path: str, warnings: list[Note]) -> None:
     try:
         with open_frame(path) as frame:
             tagged = MeasuredPicture(frame, Route(None, "aces", (), Settings())).encoding
     except FrameError:  # untagged, as a camera's own RGB should be
         return
     if tagged.kind != "linear":
-        warnings.append(f"{path}: it is tagged {tagged.name}, but its values are read as the camera's linear RGB.")
+        warnings.append(
+            Note(
+                "encoding-mismatch",
+                f"{path}: it is tagged {tagged.name}, but its values are read as the camera's linear RGB.",
+            )
+        )
 
 
 def _refuse(names: list[str], spoilt: Array, fault: str, remedy: str, path: str) -> None:
@@ -193,7 +199,7 @@ def _refuse(names: list[str], spoilt: Array, fault: str, remedy: str, path: str)
 
 
 def photographed_patches(
-    path: str, corners: Floats, chart: Chart, skip: Collection[int], warnings: list[str]
+    path: str, corners: Floats, chart: Chart, skip: Collection[int], warnings: list[Note]
 ) -> Patches:
     """`skip` numbers the patches from 1."""
     names = chart.names[PATCHES]

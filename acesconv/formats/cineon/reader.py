@@ -16,6 +16,7 @@ from acesconv.formats.film_header import FixedHeader, Text
 from acesconv.formats.frame import Frame, Part, Window, code_depth
 from acesconv.formats.source_file import SourceFile, truncated
 from acesconv.formats.standard_attributes import frame_rate, is_pixel_aspect
+from acesconv.notes import Note
 
 _BY_LINE, _BY_CHANNEL = 1, 2  # interleaves. The usual one is by pixel
 _MANY_PIXELS_TO_A_CELL = 0x80  # a flag on the packing
@@ -116,7 +117,7 @@ def _date(header: FixedHeader, date: Text, time: Text) -> Attribute | None:
     return film_header.capture_date(f"{header.text(date)} {header.text(time)}")
 
 
-def _key_code(header: FixedHeader, notes: list[str]) -> Attribute | None:
+def _key_code(header: FixedHeader, notes: list[Note]) -> Attribute | None:
     *single_bytes, prefix, count = header.numbers(fields.KEY_CODE)
     if max(prefix, count) >= _LARGEST_NUMBER:
         return None
@@ -124,7 +125,7 @@ def _key_code(header: FixedHeader, notes: list[str]) -> Attribute | None:
     return film_header.key_code((maker, film_type, prefix, count, perf_offset), header.text(fields.FILM_FORMAT), notes)
 
 
-def _film_fields(header: FixedHeader, notes: list[str]) -> Attributes:
+def _film_fields(header: FixedHeader, notes: list[Note]) -> Attributes:
     found = {}
     if key_code := _key_code(header, notes):
         found["keyCode"] = key_code
@@ -136,7 +137,7 @@ def _film_fields(header: FixedHeader, notes: list[str]) -> Attributes:
     return found
 
 
-def read_attributes(header: FixedHeader, notes: list[str]) -> Attributes:
+def read_attributes(header: FixedHeader, notes: list[Note]) -> Attributes:
     """`header` stops short of the film fields where the file has none."""
     texts = {name: header.text(field) for name, field in _TEXTS.items()}
     texts["cameraModel"] = f"{header.text(fields.INPUT_DEVICE)} {header.text(fields.INPUT_MODEL)}".strip()
@@ -211,12 +212,17 @@ def open_cineon(file: SourceFile) -> Frame:
     window = Window(0, 0, picture.width, picture.height)
     part = Part(dict.fromkeys(picture.names, code_depth(picture.bits)), window, window, {}).within_limits()
     lines = place(file, header, picture)
-    notes: list[str] = []
+    notes: list[Note] = []
     part = part._replace(attributes=read_attributes(header._replace(content=content[: lines[0].start]), notes))
     frame = Frame(file, CINEON, [part], lambda _: lines_reader(file, lines), "stored", notes=notes)
     frame.states_printing_density = any(each in _PRINTING_DENSITIES for each in contents)
     if any(each in _VIDEO_CHANNELS for each in contents):
-        notes.append("its header says that it holds Rec.709 video, not densities. Check the source's encoding.")
+        notes.append(
+            Note(
+                "encoding-mismatch",
+                "its header says that it holds Rec.709 video, not densities. Check the source's encoding.",
+            )
+        )
     if header.number(fields.SENSE) == _NEGATIVE:
-        notes.append("its header calls it a negative image; its codes are not inverted.")
+        notes.append(Note("unused-header-field", "its header calls it a negative image; its codes are not inverted."))
     return orientation.upright(frame, orientation.by_code(header.number(fields.ORIENTATION), _ORIENTATIONS, notes))

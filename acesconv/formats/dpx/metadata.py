@@ -22,6 +22,7 @@ from acesconv.formats.frame import CodeRange, Frame
 from acesconv.formats.seal import starts_seal
 from acesconv.formats.standard_attributes import frame_rate, is_pixel_aspect
 from acesconv.formats.timecode import unpack_timecode
+from acesconv.notes import Note
 
 GENERIC_BYTES = 1664
 HEADER_BYTES = 2048  # with the film and television fields
@@ -64,7 +65,7 @@ def _timecode(header: FixedHeader, has_rate: bool) -> Attribute | None:
     return Attribute.of("timecode", timecode, 0 if user_bits == fields.UNSET else user_bits)
 
 
-def _key_code(header: FixedHeader, notes: list[str]) -> Attribute | None:
+def _key_code(header: FixedHeader, notes: list[Note]) -> Attribute | None:
     texts = [header.text(field) for field in fields.KEY_CODE]
     if not all(re.fullmatch("[0-9]+", text) for text in texts):
         return None
@@ -83,7 +84,7 @@ def _rates(header: FixedHeader) -> Attributes:
     return found
 
 
-def _film_fields(header: FixedHeader, notes: list[str]) -> Attributes:
+def _film_fields(header: FixedHeader, notes: list[Note]) -> Attributes:
     found = _rates(header)
     shutter = header.number(fields.SHUTTER_ANGLE)
     if 0.01 <= shutter <= 360:
@@ -101,7 +102,7 @@ def _film_fields(header: FixedHeader, notes: list[str]) -> Attributes:
     return found
 
 
-def _stated(header: FixedHeader, notes: list[str]) -> Attributes:
+def _stated(header: FixedHeader, notes: list[Note]) -> Attributes:
     """`header` stops short of the film and television fields where the file has none."""
     found = {}
     for name, field in _TEXTS.items():
@@ -220,7 +221,7 @@ def has_wiped_user_data(frame: Frame) -> bool:
     return file.read(HEADER_BYTES + user_bytes - len(ending), len(ending)) == ending
 
 
-def read_attributes(header: FixedHeader, notes: list[str]) -> Attributes:
+def read_attributes(header: FixedHeader, notes: list[Note]) -> Attributes:
     """`header` is the file up to its pixels."""
     ours = _our_user_data(header.content)
     if not ours:
@@ -256,18 +257,28 @@ def stated_levels(header: FixedHeader, bits: int) -> set[ReferenceLevels]:
     return {pair for pair in pairs if 0 <= pair.black < largest / 2 < pair.white <= largest}
 
 
-def stated_range(header: FixedHeader, bits: int, is_film_or_log: bool, notes: list[str]) -> CodeRange | None:
+def stated_range(header: FixedHeader, bits: int, is_film_or_log: bool, notes: list[Note]) -> CodeRange | None:
     """Film and log files use the same fields for such codes as 95 and 685, which are no range."""
     stated = stated_levels(header, bits)
     is_full = ReferenceLevels(0, (1 << bits) - 1) in stated
     is_legal = legal_levels(bits) in stated
     if is_full and is_legal:
-        notes.append("its header states both full and legal range, so neither is used. Say which with --range.")
+        notes.append(
+            Note(
+                "assumed-range",
+                "its header states both full and legal range, so neither is used. Say which with --range.",
+            )
+        )
     elif is_full:
         return "full"
     elif is_legal:
         return "legal"
     elif stated and not is_film_or_log:
         black, white = min(stated)
-        notes.append(f"its header puts reference black and white at {black:g} and {white:g}, which are not applied.")
+        notes.append(
+            Note(
+                "unused-header-field",
+                f"its header puts reference black and white at {black:g} and {white:g}, which are not applied.",
+            )
+        )
     return None

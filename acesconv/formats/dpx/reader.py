@@ -22,22 +22,29 @@ from acesconv.formats.dpx.ycbcr import ycbcr_of
 from acesconv.formats.film_header import FixedHeader
 from acesconv.formats.frame import MAX_SIDE, Depth, Frame, Part, StripReader, Window
 from acesconv.formats.source_file import SourceFile, truncated
+from acesconv.notes import Note
 
 _INTERLACED = 1
 
 
-def unused_statements(header: FixedHeader) -> Iterator[str]:
+def unused_statements(header: FixedHeader) -> Iterator[Note]:
     """`header` is the file up to its pixels."""
     if header.number(fields.ENCRYPTION_KEY) not in (fields.UNSET, 0):  # plain files have either
-        yield "its header has an encryption key, but its pixels are read as they are stored. Check the picture."
+        yield Note(
+            "unused-header-field",
+            "its header has an encryption key, but its pixels are read as they are stored. Check the picture.",
+        )
     x, y = header.numbers(fields.OFFSET)
     if 0 < max(x, y) < MAX_SIDE:
-        yield f"its header places it at {x}, {y} in a larger original; that offset is not carried over."
+        yield Note(
+            "unused-header-field",
+            f"its header places it at {x}, {y} in a larger original; that offset is not carried over.",
+        )
     if header.holds(fields.INTERLACE) and header.number(fields.INTERLACE) == _INTERLACED:
-        yield "its header says that it is interlaced; that mark is not carried over."
+        yield Note("unused-header-field", "its header says that it is interlaced; that mark is not carried over.")
     user_id = header.text(fields.USER_ID)
     if user_id and header.number(fields.USER_BYTES) not in (0, fields.UNSET) and CREATOR.decode() not in user_id:
-        yield f"its DPX user data ({user_id!r}) is not carried over."
+        yield Note("unused-header-field", f"its DPX user data ({user_id!r}) is not carried over.")
 
 
 ADX_CODE = 13
@@ -68,7 +75,7 @@ def open_dpx(file: SourceFile) -> Frame:
     if len(content) < GENERIC_BYTES:
         raise truncated(file.size)
     generic = FixedHeader(content, MAGICS[content[:4]])
-    notes: list[str] = []
+    notes: list[Note] = []
     elements = picture_elements(generic, notes)
     window = Window(0, 0, *generic.numbers(fields.SIZE))
     channels: dict[str, Depth] = {name: samples.depth for _, samples in elements for name in samples.names}

@@ -26,6 +26,7 @@ from acesconv.formats.frame import Frame, Part, StripReader, Window
 from acesconv.formats.oiio import strip_reader
 from acesconv.formats.source_file import SourceFile, truncated
 from acesconv.lazy import LazyModule
+from acesconv.notes import Note
 
 if TYPE_CHECKING:
     from acesconv.formats.exr import core
@@ -148,7 +149,9 @@ def open_exr(file: SourceFile) -> Frame:
 
     frame = Frame(file, EXR, list(parts), reader, "premultiplied", compression_of(header.parts[0]).name)
     for cause in dict.fromkeys(cause for part in header.parts for cause in impossible_values(part)):
-        frame.notes.append(f"its header may be damaged: {cause}. The default is used.")
+        frame.notes.append(Note("damaged-header", f"its header may be damaged: {cause}. The default is used."))
     if any(header.is_tiled(part) and tiles_of(part).has_smaller_levels() for part in header.parts):
-        frame.notes.append("only the full-size level of its MIP map is converted, to scanlines.")
+        frame.notes.append(
+            Note("extra-pictures", "only the full-size level of its MIP map is converted, to scanlines.")
+        )
     return frame

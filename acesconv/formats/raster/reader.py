@@ -9,6 +9,7 @@ from acesconv.formats.format import Format
 from acesconv.formats.frame import Alpha, Depth, Frame, Part, StripReader, Window, code_depth
 from acesconv.formats.raster.metadata import read_attributes
 from acesconv.formats.source_file import SourceFile, truncated
+from acesconv.notes import Note
 
 _ORIENTATIONS = {  # TIFF's and Exif's
     0: orientation.UPRIGHT,
@@ -112,7 +113,7 @@ def check_before_reading(frame: Frame, check: Callable[[], None]) -> None:
 
 
 def note_further_pictures(frame: Frame, pictures: str = "pictures") -> None:
-    frame.notes.append(f"only the first of its {pictures} is converted.")
+    frame.notes.append(Note("extra-pictures", f"only the first of its {pictures} is converted."))
 
 
 def stated_turn(frame: Frame, spec: Any) -> orientation.Orientation:
