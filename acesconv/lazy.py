@@ -1,4 +1,4 @@
-"""The doors to the libraries that take longer to load than a frame takes to convert. Each opens on first use."""
+"""Lazy imports of the libraries that take longer to load than a frame takes to convert."""
 
 import importlib
 import os
@@ -24,7 +24,7 @@ def _require_spare_handles() -> None:
     with ExitStack() as stack:
         try:
             for _ in range(_SPARE_HANDLES):
-                stack.callback(os.close, os.open(os.devnull, os.O_RDONLY))
+                stack.enter_context(open(os.devnull, "rb", buffering=0))
         except OSError as error:
             raise_if_shortage(error)
 
@@ -126,13 +126,13 @@ _borrowers = 0
 
 @contextmanager
 def borrowed_libraries() -> Iterator[None]:
-    """For a call from a program that may use the libraries itself. The last call to end puts their settings back."""
+    """Wraps a call from a program that may use the libraries itself. The last call to end restores their settings."""
     global _borrowers
     with _changing_settings:
         _borrowers += 1
         _half_loaded.clear()
         for library in (OpenImageIO, ocio):
-            library.apply_settings()  # a config kept from an earlier call is used without passing the door
+            library.apply_settings()  # a config kept from an earlier call is used without a new lookup here
     try:
         yield
     finally:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from acesconv.cli.console import COMMAND, STDOUT_IS_TAKEN, warn
-from acesconv.files.streams import descriptor_named_by
+from acesconv.files.platform import descriptor_named_by
 from acesconv.lazy import LazyModule
 from acesconv.notes import Note
 

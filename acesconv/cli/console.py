@@ -5,7 +5,6 @@ import io
 import json
 import os
 import re
-import select
 import sys
 import warnings
 from collections.abc import Iterable, Sequence
@@ -13,6 +12,7 @@ from typing import Any, TextIO
 
 import click
 
+from acesconv.files import platform
 from acesconv.files.streams import actual_descriptor, divert
 from acesconv.lazy import LazyModule
 
@@ -130,14 +130,15 @@ _NOBODY_LISTENS = (errno.EPIPE, errno.EBADF, errno.EIO, errno.ECONNRESET)
 class _Forgiving(io.FileIO):
     """After a failed write, it drops all that follows."""
 
-    failure: OSError | None = None
+    def __init__(self, descriptor: int) -> None:
+        super().__init__(descriptor, "w", closefd=False)
+        self._write = platform.stream_writer(descriptor)
+        self.failure: OSError | None = None
 
     def write(self, data: Any) -> int:
-        while self.failure is None:
+        if self.failure is None:
             try:
-                return os.write(self.fileno(), data)
-            except BlockingIOError:
-                select.select([], [self], [])
+                return self._write(data)
             except OSError as error:
                 self.failure = error
         return len(data)
@@ -148,7 +149,7 @@ class StandardStreams:
 
     def __init__(self, hides_libraries: bool) -> None:
         # A descriptor that the shell closed would go to the next file opened, and messages would land in a frame.
-        while (spare := os.open(os.devnull, os.O_RDWR)) <= 2:
+        while (spare := platform.open_null_device()) <= 2:
             os.set_inheritable(spare, True)
         if hides_libraries:  # libpng, OpenJPH and others print to these descriptors, and cannot be told not to
             divert(1, spare)
@@ -156,14 +157,16 @@ class StandardStreams:
             if not sys.warnoptions:
                 warnings.simplefilter("ignore")
         os.close(spare)
-        self._output = _Forgiving(actual_descriptor(1), "w", closefd=False)
+        self._output = _Forgiving(actual_descriptor(1))
         sys.stdout = self._text(self._output, sys.stdout)
-        sys.stderr = self._text(_Forgiving(actual_descriptor(2), "w", closefd=False), sys.stderr)
+        sys.stderr = self._text(_Forgiving(actual_descriptor(2)), sys.stderr)
 
     @staticmethod
     def _text(raw: _Forgiving, original: object) -> io.TextIOWrapper:
-        encoding = getattr(original, "encoding", "utf-8")
-        return io.TextIOWrapper(io.BufferedWriter(raw), encoding, errors="backslashreplace", line_buffering=True)
+        encoding = platform.stream_encoding(original)
+        return io.TextIOWrapper(
+            io.BufferedWriter(raw), encoding, errors="backslashreplace", newline="\n", line_buffering=True
+        )
 
     def lost_results(self) -> OSError | None:
         """Why what was printed did not arrive, unless its reader had simply gone."""

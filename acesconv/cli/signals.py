@@ -1,38 +1,35 @@
-"""Ending on SIGINT, SIGTERM or SIGHUP: by that signal, with no hidden file left."""
+"""A command that is interrupted ends by that signal, and leaves no hidden file."""
 
 import os
-import signal
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-_last_words: list[str] = []
+from acesconv.files import platform
+
+_messages: list[str] = []
 
 
 def _die(number: int, _: object) -> None:
     # The module may be absent, or half imported: then nothing has been written yet.
-    hidden = sys.modules.get("acesconv.files.atomic")
-    if hidden and hasattr(hidden, "abandon_unfinished"):
-        hidden.abandon_unfinished()
-    for message in _last_words:
+    atomic = sys.modules.get("acesconv.files.atomic")
+    if atomic and hasattr(atomic, "abandon_unfinished"):
+        atomic.abandon_unfinished()
+    for message in _messages:
         with suppress(OSError):
             # This goes past the buffer, which the interrupted code may hold.
             os.write(sys.stderr.fileno(), f"\n{message}\n".encode())
-    signal.signal(number, signal.SIG_DFL)
-    os.kill(os.getpid(), number)
+    platform.die_by_signal(number)
 
 
 def die_cleanly_on_signals() -> None:
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        under_nohup = number == signal.SIGHUP and signal.getsignal(number) == signal.SIG_IGN
-        if not under_nohup:
-            signal.signal(number, _die)
+    platform.on_stop_signals(_die)
 
 
 @contextmanager
 def if_interrupted_say(message: str) -> Iterator[None]:
-    _last_words.append(message)
+    _messages.append(message)
     try:
         yield
     finally:
-        _last_words.pop()
+        _messages.pop()

@@ -2,7 +2,6 @@
 
 import gc
 import math
-import mmap
 import os
 import re
 import threading
@@ -14,6 +13,7 @@ from queue import SimpleQueue
 from typing import TypeVar
 
 from acesconv.errors import shortage_behind
+from acesconv.files import platform
 from acesconv.lazy import can_be_retried
 
 Item = TypeVar("Item")
@@ -21,31 +21,6 @@ Result = TypeVar("Result")
 _ALLOCATIONS = ("SLURM_CPUS_PER_TASK", "CUE_THREADS")
 _ROOM_FOR_LIBRARIES = 384 << 20
 _ROOM_FOR_A_THREAD = 16 << 20
-
-
-def _text(*path: str) -> str:
-    try:
-        with open(os.path.join(*path), errors="surrogateescape") as file:
-            return file.read()
-    except OSError:
-        return ""
-
-
-def cgroup_cpus(root: str = "/") -> int | None:
-    """The tightest CPU quota on this process's cgroup and those above it, in version 1 or 2."""
-    quotas = []
-    for line in _text(root, "proc/self/cgroup").splitlines():
-        controllers, _, group = line.partition(":")[2].partition(":")
-        if controllers and "cpu" not in controllers.split(","):
-            continue
-        names = group.strip("/").split("/")
-        for depth in range(len(names) + 1):
-            folder = os.path.join(root, "sys/fs/cgroup", controllers, *names[:depth])
-            files = ("cpu.cfs_quota_us", "cpu.cfs_period_us") if controllers else ("cpu.max",)
-            limit = [word for name in files for word in _text(folder, name).split()]
-            if len(limit) == 2 and all(word.isdecimal() and int(word) for word in limit):
-                quotas.append(math.ceil(int(limit[0]) / int(limit[1])))
-    return min(quotas, default=None)
 
 
 def _allocation(name: str) -> int | None:
@@ -60,19 +35,19 @@ def allowed_threads() -> int:
     for name in _ALLOCATIONS:
         if allocation := _allocation(name):
             return allocation
-    cpus = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    cpus = platform.usable_cpus()
     # Without --cpus-per-task, a Slurm that does not bind tasks tells the job's share only in this variable.
-    return min(cpus, cgroup_cpus() or cpus, _allocation("SLURM_CPUS_ON_NODE") or cpus)
+    return min(cpus, _allocation("SLURM_CPUS_ON_NODE") or cpus)
 
 
 def _started(works: Iterable[Callable[[], None]]) -> list[threading.Thread]:
-    """As many as the system allows. They share their caller's context variables, which hold the command's inputs."""
+    """Starts as many as the system allows. They share the context variables, which hold the command's inputs."""
     threads: list[threading.Thread] = []
     for work in works:
         thread = threading.Thread(target=copy_context().run, args=(work,), daemon=True)
         try:
             # Under a limit on memory, stacks must leave room to work in. No page of this trial is touched.
-            mmap.mmap(-1, _ROOM_FOR_LIBRARIES + len(threads) * _ROOM_FOR_A_THREAD, access=mmap.ACCESS_COPY).close()
+            platform.zeroed_pages(_ROOM_FOR_LIBRARIES + len(threads) * _ROOM_FOR_A_THREAD).close()
             thread.start()
         except (OSError, MemoryError, RuntimeError):
             break

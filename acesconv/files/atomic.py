@@ -2,11 +2,7 @@
 
 from __future__ import annotations
 
-import errno
-import fcntl
 import os
-import struct
-import sys
 import threading
 from collections.abc import Callable, Iterable
 from contextlib import suppress
@@ -15,62 +11,60 @@ from types import TracebackType
 import xxhash
 
 from acesconv.errors import FrameError, RequestError
+from acesconv.files import platform
 from acesconv.files.content_hash import ContentHash
 from acesconv.files.guard import guard_report, refuse_input
 from acesconv.files.streams import is_stream, open_stream, write_to_stream
 
 _SUFFIX = ".acesconv-tmp"
-_BEYOND_ANY_FRAME = 1 << 48
+_COPY_BYTES = 1 << 20
 _unfinished: set[str] = set()
 _naming = threading.RLock()
 
 
+class TakenError(FrameError):
+    """Another job made the output first."""
+
+
 def _prefix(name: str) -> str:
-    """Says which output a hidden file is for, however long that output's name."""
+    """The prefix says which output a hidden file is for, however long that output's name."""
     return "." + xxhash.xxh3_64_hexdigest(os.fsencode(name))
 
 
-def _try_lock(descriptor: int) -> bool:
-    """A writer holds a lock while it lives, which is how a leftover is told from another job's work."""
-    try:
-        if sys.platform == "linux":
-            # On SMB a lock bars every other descriptor, an image library's too: so it covers a byte that none touches.
-            one_byte = struct.pack("hhqqi4x", fcntl.F_WRLCK, os.SEEK_SET, _BEYOND_ANY_FRAME, 1, 0)
-            fcntl.fcntl(descriptor, fcntl.F_OFD_SETLK, one_byte)
-        else:
-            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except OSError as error:
-        return error.errno not in (errno.EAGAIN, errno.EACCES)  # any other is a file system without locks
-    return True
-
-
 def create_hidden(folder: str, name: str) -> tuple[str, int]:
-    """The path and the descriptor of a new, locked file, which is to become `name`."""
+    """Returns the path and the descriptor of a new file, which is to become `name`.
+
+    Its writer holds a lock while it lives, which is how a leftover is told from another job's work.
+    """
     while True:
         path = os.path.join(folder, f"{_prefix(name)}-{os.urandom(6).hex()}{_SUFFIX}")
         with _naming:
-            descriptor = os.open(path, os.O_RDWR | os.O_CREAT | os.O_EXCL, 0o666)
+            descriptor = platform.open_to_write(path, is_new=True)
             _unfinished.add(path)
         # Another job may take it for a leftover in the instant before the lock.
-        if _try_lock(descriptor) and os.path.exists(path):
+        if platform.try_lock(descriptor) and os.path.exists(path):
             return path, descriptor
         discard_hidden(path, descriptor)
 
 
 def discard_hidden(path: str, descriptor: int) -> None:
-    with suppress(OSError):
-        os.unlink(path)
+    platform.try_remove(path)
     with suppress(OSError):
         os.close(descriptor)
     _unfinished.discard(path)
 
 
 def abandon_unfinished() -> None:
-    """For a process that is about to die: removes its hidden files, and lets no thread make another."""
+    """Removes the hidden files of a process that is about to die, and lets no thread make another."""
     _naming.acquire()
     for path in list(_unfinished):
-        with suppress(OSError):
-            os.unlink(path)
+        platform.try_remove(path)
+
+
+def _remove_unless_locked(path: str) -> None:
+    with suppress(OSError), open(platform.open_to_write(path, is_new=False), "r+b") as file:
+        if platform.try_lock(file.fileno()):
+            platform.try_remove(path)
 
 
 def clear_leftovers(outputs: Iterable[str]) -> None:
@@ -83,39 +77,18 @@ def clear_leftovers(outputs: Iterable[str]) -> None:
             continue
         for name in os.listdir(folder):
             if name.endswith(_SUFFIX) and name.partition("-")[0] in ours:
-                path = os.path.join(folder, name)
-                with suppress(OSError), open(path, "r+b") as file:
-                    if _try_lock(file.fileno()):
-                        os.unlink(path)
-
-
-_COPY_BYTES = 1 << 20
-
-
-class TakenError(FrameError):
-    """Another job made the output first."""
-
-
-def _sync_folder(folder: str) -> None:
-    descriptor = os.open(folder, os.O_RDONLY)
-    try:
-        os.fsync(descriptor)
-    except OSError as error:
-        if error.errno not in (errno.EINVAL, errno.ENOTSUP):  # some network file systems have no need of it
-            raise
-    finally:
-        os.close(descriptor)
+                _remove_unless_locked(os.path.join(folder, name))
 
 
 def _make_folder(folder: str, sync: bool) -> None:
     new = []
     above = os.path.realpath(folder) if sync else "/"
-    while not os.path.isdir(above):
+    while not os.path.isdir(above) and above != os.path.dirname(above):
         new.append(above)
         above = os.path.dirname(above)
     os.makedirs(folder, exist_ok=True)
     for each in new:
-        _sync_folder(os.path.dirname(each))
+        platform.sync_folder(os.path.dirname(each))
 
 
 def _state_of(path: str) -> tuple[int, int, int] | None:
@@ -154,7 +127,7 @@ class AtomicFile:
         folder, name = os.path.split(self.final_path)
         self._to_stream = is_stream(self.final_path)
         if self._to_stream:
-            folder = os.environ.get("TMPDIR") or "/tmp"
+            folder = platform.temporary_folder()
         else:
             _make_folder(folder or ".", self._sync)
             self._ask_guard()
@@ -171,21 +144,20 @@ class AtomicFile:
         rest = rest.cast("B")
         self.hash.note_write(offset, rest)
         while rest:
-            count = os.pwrite(self.descriptor, rest, offset)
+            count = platform.write_at(self.descriptor, rest, offset)
             rest = rest[count:]
             offset += count
         self.size = max(self.size, offset)
 
     def _take_name(self) -> None:
-        try:
-            os.link(self.path, self.final_path)  # which, unlike a rename, fails if the name exists
+        if platform.claim_name(self.path, self.final_path):
             return
-        except OSError:  # the name exists, or the file system has no hard links
-            if not self._replace and os.path.lexists(self.final_path):
-                remedy = "Pass --overwrite or --resume to replace it."
-                raise TakenError(f"another job has just made {self.final_path}. {remedy}") from None
+        if not self._replace and os.path.lexists(self.final_path):
+            raise TakenError(
+                f"another job has just made {self.final_path}. Pass --overwrite or --resume to replace it."
+            )
         self._ask_guard()
-        os.replace(self.path, self.final_path)
+        platform.replace(self.path, self.final_path)
 
     def _finish(self) -> None:
         # A network file system reports a full disk only when a descriptor is closed.
@@ -198,13 +170,13 @@ class AtomicFile:
         if self._to_stream:
             with open_stream(self.final_path) as stream:
                 for offset in range(0, self.size, _COPY_BYTES):
-                    stream.write(os.pread(self.descriptor, _COPY_BYTES, offset))
+                    stream.write(platform.read_at(self.descriptor, _COPY_BYTES, offset))
             return
         if self._sync:
-            os.fsync(self.descriptor)
+            platform.sync_file(self.descriptor)
         self._take_name()
         if self._sync:
-            _sync_folder(os.path.dirname(self.final_path) or ".")
+            platform.sync_folder(os.path.dirname(self.final_path) or ".")
 
     def __exit__(self, kind: type[BaseException] | None, error: BaseException | None, _: TracebackType | None) -> None:
         try:
@@ -221,7 +193,7 @@ def unwritable(path: str, error: OSError) -> RequestError:
 def write_whole(
     path: str, content: bytes, *, replace: bool = True, sync: bool = False, guard: Callable[[], None] | None = None
 ) -> None:
-    """For the small files that a command writes: tables, reports, plots, LUTs, AMF and job scripts."""
+    """Writes one of a command's small files: tables, reports, plots, LUTs, AMF and job scripts."""
     guard_report(path)
     try:
         if is_stream(path):

@@ -1,8 +1,8 @@
 """A hash of a file's bytes that can be made as they are written, although its start is written last."""
 
-import os
-
 import xxhash
+
+from acesconv.files import platform
 
 HEAD_BYTES = 256 << 10  # holds a usual header and offset table, which are mended once the pixels are written
 _BLOCK_BYTES = 384 << 10  # stays in the L2 cache
@@ -10,13 +10,13 @@ _BLOCK_BYTES = 384 << 10  # stays in the L2 cache
 
 def _hash_range(digest: xxhash.xxh3_128, descriptor: int, start: int, end: int) -> None:
     block = memoryview(bytearray(min(_BLOCK_BYTES, max(0, end - start))))
-    while start < end and (count := os.preadv(descriptor, [block[: end - start]], start)):
+    while start < end and (count := platform.read_into(descriptor, block[: end - start], start)):
         digest.update(block[:count])
         start += count
 
 
 class ContentHash:
-    """XXH3 of two digests: that of the first HEAD_BYTES, and that of the rest."""
+    """The hash is the XXH3 of two digests: that of the first HEAD_BYTES, and that of the rest."""
 
     def __init__(self) -> None:
         self._rest = xxhash.xxh3_128()

@@ -1,6 +1,6 @@
 """The one place that decides whether a path may be written.
 
-A command asks before its work, so that a slip costs nothing. Each write asks again, so that none can be forgotten.
+A command asks before its work, so that a mistake costs nothing. Each write asks again, so that none can be forgotten.
 """
 
 import os
@@ -32,7 +32,7 @@ def _start_of(path: str) -> bytes:
 
 
 def is_picture(path: str) -> bool:
-    """Or a movie. `path` is a regular file."""
+    """A movie counts as a picture. `path` is a regular file."""
     start = _start_of(path)
     if start.startswith(_SIGNATURES) or start[4:8] in _MOVIE_BOXES:
         return True
@@ -55,7 +55,7 @@ def refuse_input(path: str) -> None:
 
 def _refuse_unusable_folder(path: str) -> None:
     folder = os.path.realpath(os.path.dirname(path))
-    while not os.path.lexists(folder):
+    while not os.path.lexists(folder) and folder != os.path.dirname(folder):  # a drive may be absent
         folder = os.path.dirname(folder)
     if not os.path.isdir(folder) or not os.access(folder, os.W_OK | os.X_OK):
         raise RequestError(f"{folder}: not a folder that can be written to. Choose another output.")
@@ -68,7 +68,7 @@ def _refuse_unless_one_file(path: str) -> None:
 
 
 def guard_report(path: str) -> None:
-    """For tables, reports, plots, LUTs and job scripts, which replace their earlier selves without being told to."""
+    """Guards tables, reports, plots, LUTs and job scripts, which replace their earlier selves without being told to."""
     _refuse_unless_one_file(path)
     real = real_path(path)
     # As in `check --junit frames/*.exr`, where the shell supplies a frame for the name that was forgotten.
@@ -83,17 +83,17 @@ def guard_report(path: str) -> None:
 
 
 def guard_reports(*paths: str | None) -> None:
-    """For all of a command's reports together, of which no two may share a file."""
+    """Guards all of a command's reports together, of which no two may share a file."""
     taken: set[object] = set()
     for path in filter(None, paths):
         if path == "-":
             continue
         guard_report(path)
         real = real_path(path)
-        place = file_id(real) or real
-        if place in taken and not is_stream(path):
+        identity = file_id(real) or real
+        if identity in taken and not is_stream(path):
             raise RequestError(f"{path}: two results would be written to this file. Give each its own.")
-        taken.add(place)
+        taken.add(identity)
 
 
 def refuse_replacing(path: str | None, inputs: Iterable[str | None]) -> None:
@@ -103,7 +103,7 @@ def refuse_replacing(path: str | None, inputs: Iterable[str | None]) -> None:
 
 
 def guard_chart(path: str, is_earlier_chart: Callable[[str], bool]) -> None:
-    """For a picture that is drawn, not converted."""
+    """Guards a picture that is drawn, not converted."""
     _refuse_unless_one_file(path)
     real = real_path(path)
     if file_id(real) and os.path.getsize(real) and not is_earlier_chart(real):
@@ -111,7 +111,7 @@ def guard_chart(path: str, is_earlier_chart: Callable[[str], bool]) -> None:
 
 
 def guard_frames(paths: Iterable[str], may_replace: bool) -> None:
-    """For frames, and the AMF that goes with them."""
+    """Guards frames, and the AMF that goes with them."""
     real_folder = cache(os.path.realpath)
     existing, folders = [], {}
     for path in paths:

@@ -10,14 +10,14 @@ from typing import NamedTuple
 
 
 class FileId(NamedTuple):
-    """The same for every name, link and letter case that leads to one file."""
+    """A file's identity is the same for every name, link and letter case that leads to it."""
 
     device: int
     inode: int
 
 
-def file_id(path: str) -> FileId | None:
-    """None unless it is a regular file: a terminal may be both read and written."""
+def file_id(path: str | int) -> FileId | None:
+    """Only a regular file has one, for a terminal may be both read and written."""
     try:
         status = os.stat(path)
     except (OSError, ValueError):
@@ -29,11 +29,11 @@ class _Inputs:
     """Paths are looked up only when an output exists, which spares a long sequence a system call for each frame."""
 
     def __init__(self) -> None:
-        self._waiting: list[Iterable[str]] = []
+        self._waiting: list[Iterable[str | int]] = []
         self._ids: set[FileId | None] = set()
         self._looking = threading.Lock()
 
-    def add(self, paths: Iterable[str]) -> None:
+    def add(self, paths: Iterable[str | int]) -> None:
         self._waiting.append(paths)
 
     def __contains__(self, found: FileId) -> bool:
@@ -56,12 +56,13 @@ def own_inputs() -> Iterator[None]:
         _current.reset(token)
 
 
-def note_inputs(paths: Iterable[str]) -> None:
+def note_inputs(paths: Iterable[str | int]) -> None:
     if (inputs := _current.get()) is not None:
         inputs.add(paths)
 
 
-def note_input(path: str) -> None:
+def note_input(path: str | int) -> None:
+    """A number is an open descriptor."""
     note_inputs([path])
 
 

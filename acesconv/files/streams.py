@@ -5,7 +5,8 @@ import re
 import stat
 from typing import BinaryIO
 
-_MOST_LINKS = 40
+from acesconv.files import platform
+
 _CONTROLS = re.compile(rb"[\x00-\x08\x0b-\x1f\x7f]|\xc2[\x80-\x9f]")
 _diverted: dict[int, int] = {}
 
@@ -20,24 +21,11 @@ def actual_descriptor(descriptor: int) -> int:
     return _diverted.get(descriptor, descriptor)
 
 
-def descriptor_named_by(path: str) -> int | None:
-    """/dev/stdout is descriptor 1, even where the shell has pointed that at an ordinary file."""
-    own_folders = (os.path.realpath("/dev/fd"), f"/proc/{os.getpid()}/fd")
-    for _ in range(_MOST_LINKS):
-        folder, name = os.path.split(path)
-        if name.isdecimal() and os.path.realpath(folder) in own_folders:
-            return int(name)
-        if not os.path.islink(path):
-            break
-        path = os.path.join(folder, os.readlink(path))
-    return None
-
-
 def real_path(path: str) -> str:
-    """os.path.realpath, which also follows /dev/stdout to where it led before it was diverted."""
+    """This is os.path.realpath, but it also follows /dev/stdout to where it led before it was diverted."""
     real = os.path.realpath(path)
-    if real == os.devnull and (descriptor := descriptor_named_by(path)) is not None:
-        return os.path.realpath(f"/dev/fd/{actual_descriptor(descriptor)}")
+    if real == os.devnull and (descriptor := platform.descriptor_named_by(path)) is not None:
+        return platform.real_path_of_descriptor(actual_descriptor(descriptor))
     return real
 
 
@@ -46,7 +34,7 @@ def is_stream(path: str) -> bool:
         mode = os.lstat(path).st_mode
         if stat.S_ISREG(mode):
             return False
-        if descriptor_named_by(path) is not None:
+        if platform.descriptor_named_by(path) is not None:
             return True
         mode = os.stat(path).st_mode
     except OSError:
@@ -56,7 +44,7 @@ def is_stream(path: str) -> bool:
 
 def open_stream(path: str) -> BinaryIO:
     """A descriptor is shared, not opened afresh, so that what the shell has put in its file stays."""
-    descriptor = descriptor_named_by(path)
+    descriptor = platform.descriptor_named_by(path)
     return open(path if descriptor is None else os.dup(actual_descriptor(descriptor)), "wb")
 
 

@@ -3,6 +3,7 @@
 import os
 
 from acesconv.errors import FrameError
+from acesconv.files import platform
 from acesconv.files.inputs import note_input
 
 
@@ -15,19 +16,12 @@ def damaged(reason: str) -> FrameError:
     return FrameError(f"the file is truncated or damaged ({reason}). Copy or render the frame again.")
 
 
-def _open(path: str) -> int:
-    try:
-        return os.open(path, os.O_RDONLY | os.O_NONBLOCK)  # a named pipe must not hang the job
-    except BlockingIOError:  # a file server holds a lease on it, and has now been asked to let go
-        return os.open(path, os.O_RDONLY)
-
-
 class SourceFile:
     """An open file that many threads can read."""
 
     def __init__(self, path: str) -> None:
         self.path = path
-        self.descriptor = _open(path)
+        self.descriptor = platform.open_to_read(path)
         note_input(path)
         self._status = os.fstat(self.descriptor)
         self.size = self._status.st_size
@@ -39,11 +33,11 @@ class SourceFile:
         """Fewer bytes where the file ends."""
         if not 0 <= offset < self.size:
             return b""
-        return os.pread(self.descriptor, min(count, self.size - offset), offset)
+        return platform.read_at(self.descriptor, min(count, self.size - offset), offset)
 
     def fill(self, buffer: memoryview, offset: int) -> None:
         while buffer:
-            if not (count := os.preadv(self.descriptor, [buffer], offset)):
+            if not (count := platform.read_into(self.descriptor, buffer, offset)):
                 raise truncated(offset)
             buffer, offset = buffer[count:], offset + count
 

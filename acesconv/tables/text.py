@@ -16,13 +16,14 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_STANDARD_INPUT = 0
 _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _NUMBER = re.compile(r"[+-]?([0-9]+([.,][0-9]*)?(?<!,)|[.,][0-9]+)([eE][+-]?[0-9]+)?")
 
 
 def read_bytes(path: str, limit: int = MAX_TEXT_BYTES) -> bytes:
     """Reads a file, or standard input for `-`."""
-    note_input("/dev/stdin" if path == "-" else path)
+    note_input(_STANDARD_INPUT if path == "-" else path)
     if path == "-" and (sys.stdin is None or sys.stdin.closed):
         raise RequestError("-: standard input is closed. Pipe the text in, or name a file.")
     try:

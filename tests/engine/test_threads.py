@@ -8,6 +8,7 @@ import OpenEXR
 import pytest
 
 from acesconv.engine import threads
+from acesconv.files import platform
 from support import ACESCONV, AP1, codes, scene, write_dpx, write_exr
 
 # Runs acesconv, then counts the threads that Python started and those that a library's pool still holds.
@@ -38,7 +39,7 @@ main()
 def test_the_count_follows_the_allocation(cli, monkeypatch, environment, quota, expected):
     monkeypatch.delenv("SLURM_CPUS_ON_NODE", raising=False)
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: set(range(12)))
-    monkeypatch.setattr(threads, "cgroup_cpus", lambda: quota)
+    monkeypatch.setattr(platform, "cgroup_cpus", lambda: quota)
     for name, value in environment.items():
         monkeypatch.setenv(name, value)
     words = ("from-adx", write_dpx("a.dpx", codes()), "-o", "a.exr", "--dry-run", "--json")
@@ -72,7 +73,7 @@ def test_cgroup_quotas(membership, files, expected):
     for name, text in ({f"sys/fs/cgroup/{k}": v for k, v in files.items()} | {"proc/self/cgroup": membership}).items():
         Path(name).parent.mkdir(parents=True, exist_ok=True)
         Path(name).write_text(text + "\n")
-    assert threads.cgroup_cpus(".") == expected
+    assert platform.cgroup_cpus(".") == expected
 
 
 @pytest.mark.parametrize(

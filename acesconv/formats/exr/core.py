@@ -6,10 +6,12 @@ The OpenEXR package exports them. Its Python interface reads only whole frames, 
 import ctypes
 import functools
 import importlib.util
+import os
 import weakref
 from ctypes import POINTER, c_char_p, c_int, c_int8, c_int16, c_int32, c_size_t, c_uint8, c_uint16, c_void_p
 
 from acesconv.errors import raise_if_shortage
+from acesconv.files import platform
 from acesconv.formats.attributes import encode_name
 from acesconv.formats.exr.header import Tiles
 from acesconv.formats.exr.scanlines import damaged_at, row_planes
@@ -188,6 +190,7 @@ def open_decoder(file: SourceFile, index: int, part: Part, tiles: Tiles | None) 
     if library is None:
         return None
     context = ctypes.c_void_p()
-    if library.exr_start_read(context, b"/dev/fd/%d" % file.descriptor, ContextInitialiser()) != SUCCESS:
+    path = platform.path_to_open_file(file.path, file.descriptor)
+    if library.exr_start_read(context, os.fsencode(path), ContextInitialiser()) != SUCCESS:
         return None
     return CoreDecoder(library, context, index, part, tiles)

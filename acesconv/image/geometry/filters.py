@@ -14,11 +14,12 @@ from array import array
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import lru_cache, partial
-from mmap import MAP_PRIVATE, mmap
+from mmap import mmap
 from typing import NamedTuple
 
 from acesconv import native
 from acesconv.arrays import Floats
+from acesconv.files import platform
 from acesconv.image.geometry.reformat import HALF, Axis, FilterName
 from acesconv.lazy import np
 
@@ -140,7 +141,7 @@ def taps_for(name: FilterName, axis: Axis, outputs: range) -> Taps:
 def allocate_samples(samples: int) -> mmap:
     """Allocates zeroed samples. Unlike a bytearray they start on a page, so no vector straddles two cache lines."""
     try:
-        return mmap(-1, max(1, samples) * SAMPLE_BYTES, MAP_PRIVATE)
+        return platform.zeroed_pages(max(1, samples) * SAMPLE_BYTES)
     except OSError:
         raise MemoryError from None
 
