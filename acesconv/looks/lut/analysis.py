@@ -133,7 +133,12 @@ class Analysis:
 
 
 def analyse(lut: Lut) -> Analysis:
-    """Samples the LUT's whole range of inputs, on the cube's own nodes where it has from 9 to 65 a side."""
+    """Samples the LUT's whole range of inputs, on the cube's own nodes where it has from 9 to 65 a side.
+
+    A LUT is invertible if its Jacobian's determinant keeps its sign, and is not zero, in every cell; one that clips
+    is not. It is monotonic if no channel falls along the neutral axis or its own. Neutral drift is the spread of the
+    channels for a grey input. Hue and saturation are the angle about the neutral axis and the distance from it.
+    """
     size = lut.size if 9 <= lut.size <= 65 else 33
     inputs = lut.input_lattice(size)
     outputs = evaluate(lut.ops, inputs)
