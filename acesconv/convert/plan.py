@@ -184,7 +184,10 @@ def _warnings(request: Request, outputs: Outputs, form: OutputForm | None) -> li
         if gaps := sequence.gaps():
             warnings.append(Note("sequence-gaps", f"{sequence.pattern}: there are gaps: {format_spans(gaps)} missing."))
     if form and form.depth in form.format.rare_depths:
-        text = f"many programs cannot open {form.depth}-bit {form.format.title}, and need DPX at that depth."
+        text = Note(
+            "unusual-depth",
+            f"many programs cannot open {form.depth}-bit {form.format.title}, and need DPX at that depth.",
+        )
         warnings.append(Note("unusual-depth", text))
     if form and form.movie:
         warnings += movie_plan.idle_options(request, form)

@@ -2,6 +2,7 @@
 
 from acesconv.formats.format import SEAL_BYTES, Compression, Format, Levels, SealTrailer, deferred
 from acesconv.formats.raster import FIELD_NAMES, TAGGED_ATTRIBUTES
+from acesconv.notes import Note
 
 _APP15 = b"\xff\xef"
 
@@ -18,7 +19,10 @@ JPEG = Format(
         "jpeg": Compression(Levels(1, 100, 85, "higher is larger and loses less"), is_lossy=True),
         "none": Compression(
             is_lossy=True,
-            warning="a JPEG is always compressed, and lossy. --compression jpeg:100 loses least, and PNG nothing.",
+            warning=Note(
+                "lossy-compression",
+                "a JPEG is always compressed, and lossy. --compression jpeg:100 loses least, and PNG nothing.",
+            ),
         ),
     },
     colour_tags=("icc",),

@@ -13,6 +13,7 @@ from acesconv.formats.raster.reader import library_frame, note_further_pictures,
 from acesconv.formats.registry import frame_formats
 from acesconv.formats.source_file import SourceFile
 from acesconv.lazy import OpenImageIO
+from acesconv.notes import Note
 
 _HEAD_BYTES = 32
 # Raw files that are laid out as TIFF or as movies often have nothing but their name to tell them by.
@@ -135,7 +136,9 @@ def _unused_radiance_statements(file: SourceFile) -> Iterator[str]:
     header, _, _ = file.read(0, _RADIANCE_HEADER_BYTES).partition(b"\n\n")
     for name, value in _RADIANCE_STATEMENT.findall(header.decode("latin-1")):
         if not _CHANGES_NOTHING.fullmatch(value[:200]):
-            yield f"its header has {name}={' '.join(value.split())[:80]!r}, which is not applied."
+            yield Note(
+                "unused-header-field", f"its header has {name}={' '.join(value.split())[:80]!r}, which is not applied."
+            )
 
 
 def open_other(file: SourceFile) -> Frame:

@@ -20,6 +20,7 @@ from acesconv.formats.tiff import TIFF
 from acesconv.formats.tiff.chunks import tiff_reader
 from acesconv.formats.tiff.directory import content_marked_upright, ratio_tags, refuse_raw_or_partial_tiff
 from acesconv.lazy import np
+from acesconv.notes import Note
 
 _JPEG_COMPRESSIONS = (6, 7)
 _WHITE_POINT, _PRIMARY_CHROMATICITIES, _REFERENCE_BLACK_WHITE = 318, 319, 532  # TIFF 6.0, section 20
@@ -45,7 +46,12 @@ def _add_range(frame: Frame, levels: tuple[float, ...]) -> None:
         frame.stated_range = "legal"
         return
     black, white, *_ = levels
-    frame.notes.append(f"its header puts reference black and white at {black:g} and {white:g}, which are not applied.")
+    frame.notes.append(
+        Note(
+            "unused-header-field",
+            f"its header puts reference black and white at {black:g} and {white:g}, which are not applied.",
+        )
+    )
 
 
 def _add_colour_tags(frame: Frame, spec: Any) -> None:
