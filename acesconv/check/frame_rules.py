@@ -26,6 +26,12 @@ _ENCODING_RULES = ("file-format", "chromaticities", "proxy-depth", "adx-depth")
 _DPX_TRANSFER_OFFSET = 801  # of the first image element; its colorimetric code follows (ST 268)
 
 
+_RATE_TOLERANCE = 3e-4  # 23.98 is 23.976, and 24 is not
+
+_MOST_CLIPPED = 0.001
+_HIGHEST_LOG = 1.5  # ACEScct gives the largest half 1.47
+
+
 def format_faults(outline: Outline, profile: Profile) -> Iterator[Fault]:
     if not profile.takes(outline.frame.format):
         wanted = " or ".join(each.title for each in profile.formats)
@@ -53,7 +59,7 @@ def _code_faults(outline: Outline, profile: Profile) -> Iterator[Fault]:
 def tag_faults(
     outline: Outline, main: Tagging, profile: Profile, catalogue: Catalogue, broken: set[str]
 ) -> Iterator[Fault]:
-    """`broken` names the rules that the frame is already known to break."""
+    """Checks the colour tags. `broken` names the rules that the frame is already known to break."""
     for index in sorted({layer.part for layer in outline.layers if layer.colour}):
         if index == outline.part_index and not main.is_by_hint:
             evidence = main.evidence
@@ -69,9 +75,6 @@ def tag_faults(
                 if not (each.encoding and profile.is_of(each.encoding)):
                     yield Fault("wrong-encoding", f"it is not {profile.encoding}, by {each.reason}")
                     break
-
-
-_RATE_TOLERANCE = 3e-4  # 23.98 is 23.976, and 24 is not
 
 
 def _size_faults(outline: Outline, size: tuple[int, int]) -> Iterator[Fault]:
@@ -145,7 +148,7 @@ def _depth_rules_out(outline: Outline, wanted: Encoding) -> bool:
 
 
 def encoding_faults(outline: Outline, tagging: Tagging, wanted: Encoding) -> Iterator[Fault]:
-    """Only tags can tell an encoding, so a frame that has none is neither passed in silence nor failed."""
+    """Checks the ordered encoding. Only tags can show it, so an untagged frame gets a warning."""
     display = of_display_id(attributes_of(outline.frame, outline.part_index))
     hints = [display, *tagging.hints] if display else tagging.hints
     named = [each for each in tagging.evidence if each.encoding]
@@ -164,12 +167,8 @@ def encoding_faults(outline: Outline, tagging: Tagging, wanted: Encoding) -> Ite
         yield Fault("unconfirmed", f"no tag says for certain that it is {wanted.name}", remedy=remedy)
 
 
-_MOST_CLIPPED = 0.001
-_HIGHEST_LOG = 1.5  # ACEScct gives the largest half 1.47
-
-
 def _looks_log(values: Floats) -> bool:
-    """Log curves put black at 0.07–0.1 (ACEScc below 0), mid grey at 0.28 or more, and next to nothing near 1."""
+    """Tells whether values look like log: black at 0.07–0.1 (ACEScc below 0), grey above 0.28, little near 1."""
     dark, tenth, middle, bright = np.quantile(values, [0.001, 0.1, 0.5, 0.999]).tolist()
     no_shadows = dark > 0.05 and middle > 0.2
     piled_on_black = 0.065 < dark <= tenth < 0.105
@@ -190,7 +189,7 @@ def _linear_faults(found: PixelSurvey) -> Iterator[Fault]:
 
 
 def pixel_faults(found: PixelSurvey, profile: Profile, depth: Depth, black: float, is_linear: bool) -> Iterator[Fault]:
-    """`black` is the highest sample that holds no light. `is_linear` says that the samples should be linear floats."""
+    """Checks the pixels. `black` is the highest sample with no light, and `is_linear` expects linear floats."""
     if found.nonfinite.count:
         yield Fault("nonfinite", "it has NaN or infinite samples", found.nonfinite.describe())
     if not found.samples:
@@ -208,7 +207,7 @@ def pixel_faults(found: PixelSurvey, profile: Profile, depth: Depth, black: floa
 
 
 def pixel_errors(found: PixelSurvey, profile: Profile, depth: Depth) -> set[str]:
-    """The errors that `pixel_faults` would find, from a survey that was made for another profile."""
+    """Returns the errors that `pixel_faults` would find, from a survey that was made for another profile."""
     errors = set()
     if found.nonfinite.count:
         errors.add("nonfinite")

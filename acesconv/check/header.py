@@ -1,4 +1,4 @@
-"""What a frame is by its header and tags alone. That is known even of a deep EXR, which we cannot decode."""
+"""Describes a frame by its header and tags alone, which works even for a deep EXR that we cannot decode."""
 
 from typing import Literal, NamedTuple, NoReturn
 
@@ -23,8 +23,11 @@ Storage = Literal["scanlines", "tiled", "deep", "subsampled"]
 _UNDECODABLE = ("deep", "subsampled")
 
 
+_HALF_ROUNDING = 2.0**-11
+
+
 class Outline(NamedTuple):
-    """What a frame's header says, before any pixel is read."""
+    """The facts in a frame's header, which are known before any pixel is read."""
 
     frame: Frame
     storage: Storage
@@ -100,9 +103,6 @@ def outline_of(file: SourceFile, header: ExrHeader | None) -> Outline:
     return Outline(frame, storage, layers, main)
 
 
-_HALF_ROUNDING = 2.0**-11
-
-
 class Tagging(NamedTuple):
     evidence: list[Evidence]  # the tags that decide, strongest first
     hints: list[Hint]  # the others
@@ -114,7 +114,7 @@ class Tagging(NamedTuple):
 
 
 def tagging_of(outline: Outline, catalogue: Catalogue, wants_all_hints: bool = True) -> Tagging:
-    """Without `wants_all_hints`, it looks no further than what decides the encoding."""
+    """Reads the colour tags. Without `wants_all_hints`, it stops at those that decide the encoding."""
     evidence = evidence_in(outline.frame, outline.part_index, outline.depth, catalogue)
     if evidence and not wants_all_hints:
         return Tagging(evidence, [])
@@ -128,7 +128,7 @@ def tagging_of(outline: Outline, catalogue: Catalogue, wants_all_hints: bool = T
 
 
 def black_sample(outline: Outline, encoding: Encoding | None) -> float:
-    """The highest sample that holds no light."""
+    """Returns the highest sample that holds no light."""
     if encoding is None or (encoding.kind == "linear" and not code_bits(outline.depth)):
         return 0
     for profile in PROFILES.values():

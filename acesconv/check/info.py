@@ -1,4 +1,4 @@
-"""Answers "what is this?" for a file or a sequence."""
+"""Gathers the facts that `info` prints about a file or a sequence."""
 
 import math
 from contextlib import suppress
@@ -76,7 +76,7 @@ def _last_timecode(last: SourceFrame) -> str | None:
 
 
 def describe(sequence: Sequence, route: Route, stats: bool, threads: int) -> dict[str, Any]:
-    """The header facts are those of the first frame that opens."""
+    """Describes a sequence. The header facts are those of the first frame that opens."""
     present = [frame for frame in sequence.frames if frame.present]
     absent = [span.numbers for span in sequence.spans if not span.present]
     facts: dict[str, Any] = {

@@ -1,4 +1,4 @@
-"""What a delivery was ordered as: its profile, its file names, and how strictly to hold it to them."""
+"""The specification that a delivery is checked against: its profile, its file names and its other terms."""
 
 import fnmatch
 import os
@@ -22,8 +22,22 @@ ProfileName = Literal["container", "vfx", "proxy", "adx", "frames"]
 PROFILE_NAMES: tuple[ProfileName, ...] = get_args(ProfileName)
 
 
+_LONGEST = 1024
+_MOST_NUMBERS = 12
+_NUMBER = re.compile(r"#+|@+|%(?P<printf>[0-9]{0,2})d|\$F(?P<houdini>[0-9]?)")
+_SLOT = "\0"  # stands for a number while the rest is read as a glob; no name has it
+
+_OF_TIFF = ("lzw", "packbits", "jpeg")
+_COMPRESSION_ALIASES = {
+    "uncompressed": ("none",),
+    "deflate": ("zip",),
+    "jpg": ("jpeg",),
+    "htj2k": ("htj2k256", "htj2k32"),
+}
+
+
 class CodeLimits(NamedTuple):
-    """The codes from `lowest` to `highest` are sound: legal in a proxy, and not clipped in ADX."""
+    """The range of valid codes, which are legal in a proxy and not clipped in ADX."""
 
     lowest: int
     highest: int
@@ -68,14 +82,8 @@ PROFILES = {
 }
 
 
-_LONGEST = 1024
-_MOST_NUMBERS = 12
-_NUMBER = re.compile(r"#+|@+|%(?P<printf>[0-9]{0,2})d|\$F(?P<houdini>[0-9]?)")
-_SLOT = "\0"  # holds a number's place while the rest is read as a glob; no name has it
-
-
 def _digits(token: re.Match[str], is_last: bool) -> str:
-    """The last number is the frame's, which may outgrow its padding."""
+    """Returns the expression for a number's digits. The last number is the frame's, which may outgrow its padding."""
     if token[0] == "#":
         return "[0-9]+?"
     is_marks = token[0].startswith(("#", "@"))
@@ -125,19 +133,10 @@ class NamePattern:
 
 
 def _with_folder_marked(name: str, folder: str) -> list[str]:
-    """The name with a / for the folder's name, which no file's name can hold: everywhere, and at each one place."""
-    places = [found.start() for found in re.finditer(f"(?={re.escape(folder)})", name)]
-    singly = [f"{name[:place]}/{name[place + len(folder) :]}" for place in places]
+    """Replaces the folder's name by /, which no file name holds, everywhere and then at each position."""
+    positions = [found.start() for found in re.finditer(f"(?={re.escape(folder)})", name)]
+    singly = [f"{name[:position]}/{name[position + len(folder) :]}" for position in positions]
     return [name.replace(folder, "/"), *singly]
-
-
-_OF_TIFF = ("lzw", "packbits", "jpeg")
-_COMPRESSION_ALIASES = {
-    "uncompressed": ("none",),
-    "deflate": ("zip",),
-    "jpg": ("jpeg",),
-    "htj2k": ("htj2k256", "htj2k32"),
-}
 
 
 class Order(NamedTuple):
@@ -153,7 +152,10 @@ class Order(NamedTuple):
     strict: bool = False
 
     def waived_in(self, profile: Profile) -> set[str]:
-        """`vfx` is only a custom, so it gives way to what is ordered. The profiles of standards never do."""
+        """Returns the rules that the order overrides.
+
+        Only `vfx` gives way, as it is a convention and not a standard.
+        """
         waived: set[str] = set()
         if profile.name != "vfx":
             return waived
@@ -167,7 +169,7 @@ class Order(NamedTuple):
 
 
 def parse_compressions(listed: str, notes: list[Note]) -> tuple[str, ...]:
-    """A preset may give a level for the sake of a conversion; `notes` then says that it is not checked."""
+    """Parses a list of compressions. A level, which a preset may give, is noted as not checked."""
     known = [*COMPRESSION_BY_NAME, *_OF_TIFF]
     names: list[str] = []
     for text in listed.lower().split(","):

@@ -1,4 +1,4 @@
-"""What is known of each frame once it has been checked, and the verdict on the whole delivery."""
+"""The result of checking each frame, and the verdict on the whole delivery."""
 
 from __future__ import annotations
 
@@ -45,7 +45,7 @@ class CheckedFrame:
     profiles_passed: list[ProfileName] = field(default_factory=list)  # by the rules that profiles do not share
 
     def add_distinct(self, faults: Iterable[Fault]) -> None:
-        """Several parts may have the same fault."""
+        """Adds each fault once, since several parts may have the same one."""
         self.faults += dict.fromkeys(faults)
 
     def note_facts(self, outline: Outline, tagged: Encoding | None) -> None:

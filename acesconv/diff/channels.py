@@ -1,4 +1,4 @@
-"""What each frame's layers mean, and which layers and channels of the two frames match."""
+"""Identifies each frame's layers, and matches the layers and channels of the two frames."""
 
 import re
 import threading
@@ -20,9 +20,11 @@ from acesconv.notes import Note
 from acesconv.pipeline.encodings.encoding import Encoding
 from acesconv.pipeline.route import Route
 
+_MOST_NAMED = 12
+
 
 class LayerColour(NamedTuple):
-    """Of a layer's colour samples."""
+    """The meaning of a layer's colour samples."""
 
     encoding: Encoding
     depth: Depth
@@ -30,7 +32,7 @@ class LayerColour(NamedTuple):
     alpha: Alpha
 
     def is_like(self, other: "LayerColour") -> bool:
-        """Whether equal samples are equal colours."""
+        """Tells whether equal samples are equal colours."""
         own, others = ((each.encoding.name, code_bits(each.depth), each.is_legal_range) for each in (self, other))
         return own == others and (self.alpha == other.alpha or "straight" not in (self.alpha, other.alpha))
 
@@ -46,14 +48,14 @@ class Reader:
     """Says what one side's frames mean, from any thread. Frames that are alike share their programs."""
 
     def __init__(self, route: Route, untagged: Route | None) -> None:
-        """Both lead to ACES2065-1. The source of `untagged` is for frames that neither `route` nor a tag names."""
+        """Takes two routes to ACES2065-1. `untagged` is for frames that neither `route` nor a tag identifies."""
         self.route = route
         self.untagged = untagged
-        self._ways: dict[tuple[object, ...], ToAces] = {}
+        self._conversions: dict[tuple[object, ...], ToAces] = {}
         self._planning = threading.Lock()
 
     def _plan(self, meaning: LayerColour) -> ToAces:
-        """Alpha is treated as a conversion to ACES treats it, so that a frame agrees with its conversion."""
+        """Plans the conversion. Alpha is treated as `to-aces` treats it, so that a frame agrees with its conversion."""
         decode = samples_to_values(meaning.encoding, meaning.depth, meaning.is_legal_range)
         steps = self.route.steps(meaning.encoding)
         ops = steps.ops
@@ -64,12 +66,12 @@ class Reader:
         whole = optimise([decode, *ops])
         return ToAces(Program(whole), matrix_of(whole), ops is not steps.ops, steps.warnings)
 
-    def way(self, meaning: LayerColour) -> ToAces:
+    def to_aces(self, meaning: LayerColour) -> ToAces:
         key = (meaning.encoding.name, meaning.depth, meaning.is_legal_range, meaning.alpha)
         with self._planning:
-            if key not in self._ways:
-                self._ways[key] = self._plan(meaning)
-            return self._ways[key]
+            if key not in self._conversions:
+                self._conversions[key] = self._plan(meaning)
+            return self._conversions[key]
 
 
 class Side:
@@ -85,11 +87,11 @@ class Side:
                 self.warnings.append(Note("extra-pictures", f"{left_out[1]} is compared."))
 
     def blame(self, error: AcesconvError) -> AcesconvError:
-        """The same error, naming this side's file."""
+        """Returns the same error, naming this side's file."""
         return AcesconvError(error.named(self.path)) if isinstance(error, FrameError) else error
 
     def window(self, part: int) -> Window:
-        """A part's data window, from the top left of its display window."""
+        """Returns a part's data window, from the top left of its display window."""
         data, display = self.frame.parts[part].data, self.frame.parts[part].display
         return data._replace(x=data.x - display.x, y=data.y - display.y)
 
@@ -116,16 +118,13 @@ class Side:
         return LayerColour(encoding, depth, is_legal_range(self.frame, encoding, depth, None), alpha)
 
 
-_MOST_NAMED = 12
-
-
 class LayerChannel(NamedTuple):
     layer: Layer
     name: str
 
     @property
     def label(self) -> str:
-        """With its part's name, where that is needed to tell it from another."""
+        """Returns the channel's name, with its part's where that is needed to tell it from another."""
         suffix = self.name.rpartition(".")[2]
         return f"{self.layer.label}.{suffix}" if self.layer.part else self.name
 
@@ -137,7 +136,7 @@ class ChannelMatches(NamedTuple):
 
 
 def _paired_colours(a: Side, b: Side) -> list[tuple[Layer, Layer]]:
-    """By name; and the two main layers, whatever they are called."""
+    """Pairs the colour layers by name, and the two main layers whatever they are called."""
     first, second = a.outline.main, b.outline.main
     eyes_are_swapped = first and second and first.view and second.view and first.view != second.view
 
@@ -155,7 +154,7 @@ def _paired_colours(a: Side, b: Side) -> list[tuple[Layer, Layer]]:
 
 
 def _other_channels(side: Side, paired: list[Layer], labels: list[str]) -> dict[tuple[str, str], LayerChannel]:
-    """All but the colour of the `paired` layers, by names that both sides share. Those layers go by `labels`."""
+    """Returns all channels but the `paired` layers' colour, by names that both sides share (`labels`)."""
     shared_labels = {id(layer): label for layer, label in zip(paired, labels, strict=True)}
     channels: dict[tuple[str, str], LayerChannel] = {}
     for layer in side.outline.layers:
@@ -195,7 +194,7 @@ def _window_mismatches(a: Side, b: Side, part_a: int, part_b: int) -> Iterator[s
         yield f"the data window is {first.data} in A and {second.data} in B"
 
 
-def layout_of(a: Side, b: Side) -> ChannelMatches:
+def match_channels(a: Side, b: Side) -> ChannelMatches:
     colours = _paired_colours(a, b)
     labels = [first.label for first, _ in colours]
     in_a = _other_channels(a, [first for first, _ in colours], labels)

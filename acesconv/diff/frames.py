@@ -5,7 +5,7 @@ from contextlib import ExitStack, contextmanager
 from functools import partial
 
 from acesconv.check.header import exr_header_in, outline_of
-from acesconv.diff.channels import LayerChannel, LayerColour, Reader, Side, layout_of
+from acesconv.diff.channels import LayerChannel, LayerColour, Reader, Side, match_channels
 from acesconv.diff.comparison import ColourDifference, FrameComparison, SampleDifference, SampleKind
 from acesconv.diff.pairing import Pair
 from acesconv.diff.pixels import ColourJob, DifferenceTotals, LayerSide, SampleJob, Subject, Watch, Work, compare_pixels
@@ -69,7 +69,7 @@ def _rounding(a: Depth, b: Depth) -> float:
 
 def _source(side: Side, layer: Layer, meaning: LayerColour) -> LayerSide:
     try:
-        to_aces = side.reader.way(meaning)
+        to_aces = side.reader.to_aces(meaning)
     except FrameError as error:
         raise side.blame(error) from error
     side.warnings += to_aces.warnings
@@ -148,7 +148,7 @@ class _Comparer:
             self._result.samples.append(SampleDifference(label, kind, tally.differing, tally.worst, x, y, rounding))
 
     def run(self, threads: int, watch: Watch | None) -> None:
-        matches = layout_of(self._a, self._b)
+        matches = match_channels(self._a, self._b)
         self._result.mismatches = matches.mismatches
         for layers in matches.colours:
             self._plan_colour(*layers)

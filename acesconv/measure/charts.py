@@ -1,4 +1,4 @@
-"""The reference camera's chart as a picture, and a photographed chart as patch values."""
+"""Draws the reference camera's chart as a picture, and reads the patches of a photographed chart."""
 
 import math
 from collections.abc import Collection
@@ -41,9 +41,15 @@ from acesconv.pipeline.encodings.encoding import ACES
 from acesconv.pipeline.route import Route
 from acesconv.tables.text import parse_numbers
 
+_MOST_DRAWN = 400
+
+_THUMBNAIL_WIDTH = 900
+
+_MOST_NAMED = 8
+
 
 def _is_ours(path: str) -> bool:
-    """Whether it is a picture written here, which has no source."""
+    """Tells whether the file is a chart that we drew, whose stamp names no source."""
     try:
         with own_inputs(), open_frame(path) as frame:
             stamp = read_stamp(frame.parts[0].attributes)
@@ -53,7 +59,7 @@ def _is_ours(path: str) -> bool:
 
 
 def write_picture(path: str, pixels: Floats, form: OutputForm) -> None:
-    """`pixels` are R, G, B in the form's encoding."""
+    """Writes R, G, B pixels that are already in the form's encoding."""
     guard_chart(path, _is_ours)
     height, width, _ = pixels.shape
     window = Window(0, 0, width, height)
@@ -65,9 +71,6 @@ def write_picture(path: str, pixels: Floats, form: OutputForm) -> None:
         targets = [canvas.planes[name] for name in "RGB"]
         program.run(planes_of(np.ascontiguousarray(pixels)), targets, width, height)
         writer.append(canvas.encode(0, height))
-
-
-_MOST_DRAWN = 400
 
 
 def render_for_srgb(aces: Floats) -> Floats:
@@ -90,7 +93,7 @@ def _labelled(colours: Floats, names: list[str]) -> Floats:
 
 
 def write_chart(path: str, file_format: Format, patches: Floats, names: list[str]) -> None:
-    """EXR is an ACES container. Any other format is labelled, and rendered for an sRGB display."""
+    """Writes a chart as an ACES container or, in any other format, labelled and rendered for sRGB."""
     if len(patches) > _MOST_DRAWN:
         raise RequestError(f"{path}: {len(patches)} patches are over a picture's limit of {_MOST_DRAWN}. Write CSV.")
     if file_format is EXR:
@@ -103,9 +106,6 @@ def write_chart(path: str, file_format: Format, patches: Floats, names: list[str
         write_picture(path, pixels, form)
     except OSError as error:
         raise unwritable(path, error) from error
-
-
-_THUMBNAIL_WIDTH = 900
 
 
 class Sampled(NamedTuple):
@@ -159,7 +159,7 @@ def sample_chart(path: str, route: Route, corners: Floats, patches: int, source_
 def compare_photograph(
     path: str, route: Route, source_range: CodeRange | None, corners: Floats, chart: Chart, recorded: Floats
 ) -> Photograph:
-    """`recorded` is the chart's values with whatever flare the reference camera is given."""
+    """Compares a photograph with `recorded`, the chart's values with the reference camera's flare."""
     names = chart.names[PATCHES]
     try:
         sampled = sample_chart(path, route, corners, len(names), source_range)
@@ -167,9 +167,6 @@ def compare_photograph(
     except FrameError as error:
         raise RequestError(error.named(path)) from error
     return Photograph(path, names, recorded[PATCHES], sampled, comparison)
-
-
-_MOST_NAMED = 8
 
 
 def _warn_if_not_linear(path: str, warnings: list[Note]) -> None:
@@ -187,8 +184,8 @@ def _warn_if_not_linear(path: str, warnings: list[Note]) -> None:
         )
 
 
-def _refuse(names: list[str], spoilt: Array, fault: str, remedy: str, path: str) -> None:
-    indices = np.flatnonzero(spoilt)
+def _refuse(names: list[str], unusable: Array, fault: str, remedy: str, path: str) -> None:
+    indices = np.flatnonzero(unusable)
     if not len(indices):
         return
     named = ", ".join(f"{index + 1} ({names[index]})" for index in indices[:_MOST_NAMED])
@@ -201,7 +198,7 @@ def _refuse(names: list[str], spoilt: Array, fault: str, remedy: str, path: str)
 def photographed_patches(
     path: str, corners: Floats, chart: Chart, skip: Collection[int], warnings: list[Note]
 ) -> Patches:
-    """`skip` numbers the patches from 1."""
+    """Reads a photographed chart for a camera fit. `skip` numbers the patches from 1."""
     names = chart.names[PATCHES]
     if any(not 1 <= number <= len(names) for number in skip):
         raise RequestError(f"--skip numbers the patches from 1 to {len(names)}. Correct it.")
