@@ -26,8 +26,8 @@ from acesconv.errors import FrameError, raise_if_shortage
 from acesconv.formats.exr.header import ExrHeader
 from acesconv.formats.frame import code_bits
 from acesconv.formats.opening import open_file
+from acesconv.formats.seal import has_broken_seal
 from acesconv.formats.source_file import SourceFile
-from acesconv.image.stamp import has_broken_seal
 from acesconv.integrity.hashes import HashName, checksums_of
 from acesconv.media.sequence import SourceFrame
 from acesconv.pipeline.encodings.catalogue import Catalogue

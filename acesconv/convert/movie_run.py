@@ -38,7 +38,8 @@ from acesconv.formats.movie.seal import MovieStamp, seal_movie, stamp_of_whole_m
 from acesconv.formats.movie.writer import encoder_threads, writing_movie
 from acesconv.formats.movie.ycbcr import PictureWriter, black_picture
 from acesconv.formats.opening import open_frame
-from acesconv.image.stamp import Stamp, content_of
+from acesconv.formats.seal import content_of
+from acesconv.image.stamp import Stamp
 from acesconv.media.outputs import Job
 from acesconv.notes import Note
 from acesconv.timecode import Timecode

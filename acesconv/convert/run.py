@@ -16,7 +16,8 @@ from acesconv.files.inputs import own_inputs
 from acesconv.files.streams import is_stream
 from acesconv.formats.frame import Frame
 from acesconv.formats.opening import open_frame
-from acesconv.image.stamp import Stamp, content_of, read_stamp
+from acesconv.formats.seal import content_of
+from acesconv.image.stamp import Stamp, read_stamp
 from acesconv.lazy import LazyModule
 from acesconv.media.outputs import Job
 from acesconv.media.ranges import format_span

@@ -5,8 +5,6 @@ from typing import NamedTuple
 
 from acesconv.formats.attributes import STAMP, Attribute, Attributes, text_of
 from acesconv.formats.seal import UNSEALED
-from acesconv.formats.seal import content_of as content_of
-from acesconv.formats.seal import has_broken_seal as has_broken_seal
 
 VERSION = 2  # version 1 had the same fields, and its frames had no seal
 _READABLE_VERSIONS = (1, 2)

@@ -6,10 +6,9 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from acesconv.errors import RequestError
-from acesconv.files.guard import FRAME_EXTENSIONS
+from acesconv.formats.registry import frame_extensions
 from acesconv.notes import Note
 
-_PREVIEW_EXTENSIONS = (".png", ".jpg", ".jpeg")
 # What lies beside frames as a matter of course, and would not be missed.
 _SIDECAR_EXTENSIONS = (
     *(".amf", ".xml", ".xmp", ".cc", ".ccc", ".cdl", ".edl", ".ale", ".cube", ".clf", ".ocio", ".toml"),
@@ -37,6 +36,7 @@ def _is_dangling(path: str) -> bool:
 
 def dangling_link_notes(paths: Iterable[str]) -> list[Note]:
     """Such a link may be a shot whose disk is not mounted. One that is named as a frame fails as that frame."""
+    extensions = frame_extensions(of_previews=False) + frame_extensions(of_previews=True)
     return [
         Note(
             "broken-link",
@@ -44,7 +44,7 @@ def dangling_link_notes(paths: Iterable[str]) -> list[Note]:
             "or mend it.",
         )
         for path in paths
-        if not path.lower().endswith(FRAME_EXTENSIONS + _PREVIEW_EXTENSIONS) and _is_dangling(path)
+        if not path.lower().endswith(extensions) and _is_dangling(path)
     ]
 
 
@@ -74,8 +74,9 @@ def frames_in(folder: str) -> tuple[list[str], list[Note]]:
     Hidden files, such as .DS_Store and ._*, are no frames; nor are previews that lie beside frames.
     """
     names = [name for name in listing(folder) if not name.startswith(".")]
-    frames = [name for name in names if name.lower().endswith(FRAME_EXTENSIONS)]
-    extensions = FRAME_EXTENSIONS if frames else _PREVIEW_EXTENSIONS
+    extensions = frame_extensions(of_previews=False)
+    frames = [name for name in names if name.lower().endswith(extensions)]
+    extensions = extensions if frames else frame_extensions(of_previews=True)
     frames = frames or [name for name in names if name.lower().endswith(extensions)]
     others = [name for name in names if not name.lower().endswith(extensions + _SIDECAR_EXTENSIONS)]
     notes = dangling_link_notes(os.path.join(folder, name) for name in others)

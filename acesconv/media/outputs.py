@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from acesconv.errors import RequestError
 from acesconv.files.streams import is_stream
+from acesconv.formats.registry import written_extension
 from acesconv.media.folders import OUTPUT_TOKEN
 from acesconv.media.sequence import Sequence, SourceFrame, Span, parse_pattern
 from acesconv.timecode import Timecode
@@ -43,13 +44,6 @@ def idle_token(path: str) -> str | None:
     """What looks like a token, and is none."""
     found = re.search(r"\{[A-Za-z_:]+\}", OUTPUT_TOKEN.sub("", path))
     return found[0] if found else None
-
-
-def _kept_extension(extension: str) -> str:
-    """The source's own, or that of the nearest format that we write."""
-    if extension.lower() in (".exr", ".sxr", ".dpx", ".tif", ".tiff", ".png", ".jpg", ".jpeg"):
-        return extension
-    return {".cin": ".dpx", ".hdr": ".exr"}.get(extension.lower(), ".tif")
 
 
 class RealPaths:
@@ -117,7 +111,7 @@ class Outputs:
             name = f"{pattern.head}{number:0{sequence.pattern.padding or 4}}{pattern.tail}"
         stem, old_extension = os.path.splitext(name)
         ends_in_its_number = old_extension[1:].isdecimal()
-        return (name if ends_in_its_number else stem) + (self._extension or _kept_extension(old_extension))
+        return (name if ends_in_its_number else stem) + (self._extension or written_extension(old_extension))
 
     def _path(self, frame: SourceFrame, number: int | None, sequence: Sequence) -> str:
         if self._to_folder:

@@ -15,7 +15,7 @@ from PIL import Image
 import reference
 from acesconv.errors import FrameError
 from acesconv.formats.opening import open_frame
-from acesconv.image.stamp import content_of
+from acesconv.formats.seal import content_of
 from support import AP1, ROOT, exr_channels, exr_header, read_exr, read_exr_parts, read_with_oiio, scene, write_exr
 
 FORMS = ["exr --compression none", "exr --compression zip", "dpx", "tif", "tif --compression zip", "png", "jpg"]

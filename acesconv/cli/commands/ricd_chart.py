@@ -1,5 +1,3 @@
-import os
-
 import click
 
 from acesconv.arrays import Floats
@@ -9,14 +7,12 @@ from acesconv.cli.console import fail, say, warn
 from acesconv.cli.rows import emit_rows, table_format, triple, write_rows
 from acesconv.engine.program import evaluate
 from acesconv.files.guard import refuse_replacing
+from acesconv.formats.registry import format_by_extension
 from acesconv.image.codes import CodeRange
-from acesconv.image.output_form import format_named_by
 from acesconv.measure.charts import Photograph, compare_photograph, parse_corners, write_chart
 from acesconv.pipeline.route import Route
 from acesconv.pipeline.stages.basic import Flare
 from acesconv.reports import plots
-
-_PICTURES = (".exr", ".png", ".jpg", ".jpeg", ".tif", ".tiff", ".dpx")
 
 illuminant_option = click.option(
     "--illuminant",
@@ -32,8 +28,9 @@ corners_option = click.option(
 
 
 def _show_chart(names: list[str], aces: Floats, output: str | None, as_json: bool) -> None:
-    if output and os.path.splitext(output)[1].lower() in _PICTURES:
-        write_chart(output, format_named_by(output), aces[ricd.PATCHES], names[ricd.PATCHES])
+    picture_format = format_by_extension(output or "")
+    if output and picture_format and picture_format.writer:
+        write_chart(output, picture_format, aces[ricd.PATCHES], names[ricd.PATCHES])
         output = None
     elif output:
         table_format(output, ", and a picture as .exr or .png")
