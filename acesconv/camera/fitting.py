@@ -108,10 +108,10 @@ class CameraFit(NamedTuple):
     names: list[str]
     transform: InputTransform
     flare: float  # in the photograph, as a share of the diffuser's light
-    reference: Floats  # with that flare
-    before: Floats  # by the white balance alone
+    reference: Floats  # the reference camera's values, with that flare
+    before: Floats  # the result of the white balance alone
     after: Floats
-    held_out: Floats  # by a fit to other patches
+    held_out: Floats  # each patch as a fit to the others predicts it
 
     def delta_e(self, aces: Floats) -> Floats:
         return ciede2000(aces_to_lab(aces), aces_to_lab(self.reference))

@@ -10,7 +10,7 @@ from acesconv.errors import RequestError
 
 CELL = 160  # pixels from patch to patch
 GAP = 8  # on each side of a patch, within its cell
-_SAMPLED = 0.4  # of a cell's side: leaves room for corners that are picked roughly
+_SAMPLED = 0.4  # this share of a cell's side leaves room for corners that are picked roughly
 _SAMPLES_A_SIDE = 24
 _LEAST_CELL = 2
 

@@ -44,7 +44,7 @@ class Fault(NamedTuple):
     rule: str
     message: str
     detail: str = ""  # what differs from frame to frame, such as a count
-    remedy: str = ""  # where the rule's own would not help
+    remedy: str = ""  # replaces the rule's own remedy, where that would not help
 
 
 MISSING = Fault("missing-frame", "the frame is missing")

@@ -23,7 +23,7 @@ _INVERSE_FUNCTIONS: dict[TransferFunction, TransferFunction] = {
 }
 
 _LARGEST = 10**300
-_MOST_BITS = 8192  # of a denominator; fractions grow with every fold, and their cost with them
+_MOST_BITS = 8192  # limits a denominator, since fractions grow with every fold, and their cost with them
 
 
 class GamutCompression(NamedTuple):

@@ -18,7 +18,7 @@ class ColourDifference(NamedTuple):
     worst: float
     x: int
     y: int
-    pixels: int  # that differ
+    pixels: int  # how many differ
 
 
 class SampleDifference(NamedTuple):
@@ -26,7 +26,7 @@ class SampleDifference(NamedTuple):
 
     channel: str
     kind: SampleKind
-    samples: int  # that differ
+    samples: int  # how many differ
     worst: float  # infinite where only one side is finite
     x: int
     y: int
@@ -35,19 +35,19 @@ class SampleDifference(NamedTuple):
 
 class Tolerance(NamedTuple):
     colour: float = 0.0  # CIEDE2000
-    data: float = 0.0  # for alpha too
+    data: float = 0.0  # applies to alpha too
 
 
 @dataclass(slots=True)
 class FrameComparison:
     pair: Pair
-    colours: list[ColourDifference] = field(default_factory=list)  # of the layers that differ
+    colours: list[ColourDifference] = field(default_factory=list)  # one for each layer that differs
     samples: list[SampleDifference] = field(default_factory=list)
     mismatches: list[str] = field(default_factory=list)  # the layers, channels and windows that only one side has
     error: str | None = None
     unknown_encoding: str | None = None  # why some colour that differs has no CIEDE2000
     lacks_encoding: bool = False  # and so not even its samples could be compared
-    has_colour: bool = True  # to measure
+    has_colour: bool = True  # whether there is any colour to measure
     warnings: list[tuple[str, Note]] = field(default_factory=list)  # a side's letter, and what is said of it
 
     @property

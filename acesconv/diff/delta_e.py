@@ -49,7 +49,7 @@ class ColourStrip(NamedTuple):
 
     planes: list[Plane]  # R, G, B, and alpha if the program needs it
     program: Program
-    matrix: bytes | None  # where it can stand for the program
+    matrix: bytes | None  # set if a matrix can replace the program
 
 
 def _suits_kernel(planes: list[Plane]) -> bool:

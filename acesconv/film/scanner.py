@@ -104,7 +104,7 @@ class ScannerFit:
 
 class FitFile(NamedTuple):
     fit: ScannerFit
-    residuals: Any  # as the file has them, unchecked
+    residuals: Any  # these are not validated
 
 
 def fit_json(fit: ScannerFit, residuals: dict[str, Any]) -> bytes:

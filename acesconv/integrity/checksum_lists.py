@@ -52,7 +52,7 @@ class _ChecksumTable(NamedTuple):
 
     columns: list[str]  # the field in each, or ""
     separator: str  # a space stands for any number of them
-    tag: str  # where the heading names the hash
+    tag: str  # the hash that the heading names, if any
 
     def _cells(self, line: str) -> list[str]:
         if self.separator != " " and '"' in (line[0], line.rstrip()[-1]):

@@ -12,7 +12,7 @@ from acesconv.files.inputs import note_input
 
 HashName = Literal["sha256", "md5", "sha1", "sha224", "sha384", "sha512", "blake2b", "xxh32", "xxh64", "xxh3", "xxh128"]
 HASH_NAMES: tuple[HashName, ...] = get_args(HashName)
-Checksums = dict[HashName, str]  # of one file
+Checksums = dict[HashName, str]  # one file's checksums
 
 _BLOCK_BYTES = 256 << 10
 _XXHASHES = {"xxh32": xxhash.xxh32, "xxh64": xxhash.xxh64, "xxh3": xxhash.xxh3_64, "xxh128": xxhash.xxh3_128}

@@ -56,7 +56,7 @@ class _PathResolver:
     """Finds the file that a sender's name stands for."""
 
     def __init__(self) -> None:
-        self._listings: dict[str, dict[str, str]] = {}  # of folders: their names, by the composed form
+        self._listings: dict[str, dict[str, str]] = {}  # each folder's file names, by their composed form
 
     def _as_stored(self, name: str, folder: str) -> str:
         """Finds the stored spelling. macOS stores accents apart from their letters, and a copy may change that."""
@@ -101,7 +101,7 @@ class Manifest:
     def __init__(self, path: str, asked: HashName | None) -> None:
         self._path = path
         self._listed = read_manifest(path, asked)
-        self._locations: set[str] = set()  # of the listed files, once they are verified
+        self._locations: set[str] = set()  # `verify` adds each listed file's location
 
     def likely_hashes(self) -> set[HashName]:
         """Returns the hashes worth computing for every frame. The manifest's name may tell look-alikes apart.

@@ -93,7 +93,7 @@ def bake(route: Route, path: str, size: int) -> Baked:
 
 
 class NamedLook(NamedTuple):
-    path: str  # of a LUT or a grade
+    path: str  # a LUT or a grade file
     settings: list[str]  # words of its stage, such as id=chart
 
 

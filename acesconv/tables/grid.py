@@ -37,7 +37,7 @@ class Row(NamedTuple):
 
 
 class _SeparatorScore(NamedTuple):
-    """How well a separator splits a text. The highest score wins."""
+    """A measure of how well a separator splits a text. The highest score wins."""
 
     full_rows: int
     numbers: int

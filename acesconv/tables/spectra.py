@@ -17,8 +17,8 @@ class Spectrum(NamedTuple):
     name: str
     wavelengths: Floats  # rising, in nm
     values: Floats
-    unit: Unit | None = None  # where the file says
-    quantity: str = ""  # where the file says that it is no transmittance or reflectance: "radiance"
+    unit: Unit | None = None  # set only if the file states it
+    quantity: str = ""  # such as "radiance", if the file says that it is no transmittance or reflectance
 
     def on_grid(self, grid: Floats, beyond: float | None = None) -> Floats:
         """Resamples the spectrum.

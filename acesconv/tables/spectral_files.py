@@ -26,7 +26,7 @@ _PAIRED_UNITS: dict[str, Unit | None] = {"SPECTRAL_PCT": "percent", "SPECTRAL_DE
 
 _TRACING_ERROR_NM = 5.0  # how far a traced curve may wander before it returns to a wavelength
 _STEP_NM = 1e-6  # the width that is given to a vertical step
-_NOTABLE_RESPONSE = 0.05  # of a channel's peak
+_NOTABLE_RESPONSE = 0.05  # a share of the channel's peak
 
 
 def _other_quantity(word: str) -> str:

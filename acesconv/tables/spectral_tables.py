@@ -14,7 +14,7 @@ from acesconv.tables.text import parse_number
 
 _SHORTEST_NM = 100
 _LONGEST_NM = 3000
-_LEAST_BANDS = 8  # for a row to be taken as the wavelengths
+_LEAST_BANDS = 8  # a row needs this many to be taken as the wavelengths
 # Sekonic's "Spectral Data 380[nm]", UPRtek's "380nm", and CGATS field names such as SPEC_380.
 _LABELLED = (
     r"(?i:spectral data |spec_?|spectral_(?:nm_?)?|spectrum_|nm_?|r_)?([0-9]{3,4}(?:[.,][0-9]+)?) *(?i:\[nm\]|nm)?"

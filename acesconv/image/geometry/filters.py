@@ -30,7 +30,7 @@ _SINE_SERIES = [(-1) ** n / math.factorial(2 * n + 1) for n in reversed(range(11
 
 LANES = 16  # a line's length is a multiple of this, so the kernel has only whole vectors
 SAMPLE_BYTES = 8
-_TURN_BACK = 0.25  # of the excess; little enough that the peak of a smooth hill keeps its shape
+_TURN_BACK = 0.25  # a share of the excess, small enough that the peak of a smooth hill keeps its shape
 
 
 def _sin_pi(x: float) -> float:
@@ -159,7 +159,7 @@ class Target(NamedTuple):
 
     buffer: mmap
     offset: int
-    pitch: int  # to the next line
+    pitch: int  # the stride to the next line
     step: int  # along a line
 
 

@@ -17,7 +17,7 @@ class Reformat(NamedTuple):
     resize: Size | Fraction | None = None  # a size, in which one side may be 0, or a factor
     fit: Size | None = None
     fill: Size | None = None
-    pixel_aspect: float | None = None  # of the source
+    pixel_aspect: float | None = None  # overrides the source's
     filter: FilterName = "lanczos3"
 
     @property

@@ -25,7 +25,7 @@ class Filtered(NamedTuple):
 
 
 class Resampling(NamedTuple):
-    window: Window  # of the output: the pixels to make
+    window: Window  # the output pixels to make
     across: Axis
     down: Axis
     filter: FilterName
@@ -35,7 +35,7 @@ class Resampling(NamedTuple):
 
 class PickedRows(NamedTuple):
     words: Array
-    like: Plane  # for the words' type
+    like: Plane  # gives the type of the words
 
 
 class Band:

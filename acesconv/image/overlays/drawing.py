@@ -50,11 +50,11 @@ def tones_of(from_aces: Program, codes: tuple[int, int]) -> Tones:
 
 class Drawing(NamedTuple):
     bars: list[Window]
-    opacity: float  # of the bars
+    opacity: float  # the bars' opacity
     labels: list[Label]
     tones: Tones
     codes: tuple[int, int]  # the lowest and highest of an integer output's colour; else 0, 0
-    opaque: int  # as a sample of alpha
+    opaque: int  # the sample value of an opaque alpha
     is_straight: bool  # whether colour is still to be multiplied by alpha
 
     def touches(self, area: Window) -> bool:

@@ -18,7 +18,7 @@ from acesconv.image.overlays import Slot
 from acesconv.lazy import OpenImageIO, np
 from acesconv.notes import Note
 
-STAND_IN = "?"  # for a character that cannot be drawn
+STAND_IN = "?"  # replaces a character that cannot be drawn
 _FILE = "share/fonts/OpenImageIO/DroidSansMono.ttf"
 _NO_CHARACTER = "\U0010fffd"  # for private use, so it gets the font's sign for a missing glyph
 _PROBE_SIZE = 24

@@ -127,7 +127,7 @@ def _falling_curves(inputs: Floats, outputs: Floats, ramp: _Ramp) -> list[dict[s
 class Analysis:
     inputs: Floats  # [r][g][b][channel]
     outputs: Floats
-    hues: Floats  # of the inputs that have one, before and after
+    hues: Floats  # the hues of the inputs that have one both before and after the look
     hue_shifts: Floats
     report: dict[str, Any]
 

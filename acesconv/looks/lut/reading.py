@@ -194,7 +194,7 @@ def lattice(size: int) -> Floats:
 
 class Lut(NamedTuple):
     ops: list[Op]
-    size: int  # of its cube; 0 if it has none
+    size: int  # the size of its cube, or 0 if it has none
     unshape: Callable[[], list[Op]]  # from 0…1 across its main table back to its inputs
     warnings: list[Note]
 

@@ -14,7 +14,7 @@ _OUTPUT_ID = "urn:ampas:aces:transformId:v2.0:{}Output.Academy.{}.a2.v1"
 
 
 class _Display(NamedTuple):
-    style: str  # of OpenColorIO's built-in transform from XYZ
+    style: str  # names OpenColorIO's built-in transform from XYZ
     encoding: str
     interop_id: str = ""
 
@@ -45,7 +45,7 @@ _DISPLAY_OF_SIGNAL = {
 class OutputTransform(NamedTuple):
     name: str  # as in its transform ID
     display: str
-    style: str  # of OpenColorIO's built-in rendering
+    style: str  # names OpenColorIO's built-in rendering
 
 
 def builtin_ops(style: str, inverse: bool) -> list[Op]:

@@ -116,7 +116,7 @@ def space_of(transform_id: str, catalogue: Catalogue) -> str | None:
 
 
 class View(NamedTuple):
-    catalogue: Catalogue  # of the config that has it
+    catalogue: Catalogue  # the catalogue of the config that has this view
     display: str
     name: str
 

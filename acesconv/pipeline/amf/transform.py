@@ -55,9 +55,9 @@ class AmfTransform(NamedTuple):
     description: str = ""
     ids: tuple[str, ...] = ()  # an ACES 1 output has two: the RRT's and the ODT's
     file: str = ""  # an address, as the AMF gives it
-    digest: Digest | None = None  # of the file
+    digest: Digest | None = None  # the hash of `file`
     cdl: Cdl | None = None
-    cdl_id: str = ""  # of a grade in `file`
+    cdl_id: str = ""  # picks a grade in `file`
     to_working_space: str = ""  # the IDs around a grade
     from_working_space: str = ""
     for_viewing: bool = False  # a look after workingLocation

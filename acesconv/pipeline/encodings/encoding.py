@@ -26,19 +26,19 @@ class Encoding(NamedTuple):
     parent: Encoding | None
     edge: Edge
     interop_id: str = ""
-    primaries: Primaries | None = None  # of linear RGB
+    primaries: Primaries | None = None  # only linear RGB has these
     bits: int = 0  # values are integer codes, and files must have this depth
     legal_codes: tuple[int, int] | None = None
     full_scale: int = 1  # the value that a file's largest code, or 1.0 in a float file, stands for
-    transform_id: str = ""  # of the way to ACES2065-1, or of a display's Output Transform, as AMF names it
+    transform_id: str = ""  # AMF's ID for its transform to ACES2065-1, or for a display's Output Transform
     caveat: Note | None = None  # said whenever the edge is used
     top_bits: int = 0  # values are 0…1, but frames hold codes of this depth, in the top bits of any deeper sample
     # Its codes are a finished picture, which is never rendered again. On the way to scene light, one that is only a
     # curve is read as a texture.
     is_display_referred: bool = False
     is_rendered: bool = False  # its edge holds a tone scale
-    asked_view: str = ""  # of a display, where it is not the default
-    signal: Signal = Signal()  # of video
+    asked_view: str = ""  # a display's view, if the user named one
+    signal: Signal = Signal()  # only video has one
     light: Encoding | None = None  # the same codes as the light that a display gives off, where the edge may not be so
 
     def lineage(self) -> list[Encoding]:
@@ -135,7 +135,7 @@ def _acesproxy(bits: int) -> Encoding:
 
 
 def _acesproxy_full(proxy: Encoding) -> Encoding:
-    """S-2013-001 Appendices A and C: what a waveform monitor shows, and what a CDL acts on."""
+    """Returns ACESproxy as a waveform monitor shows it and a CDL acts on it (S-2013-001 Appendices A and C)."""
     lowest, highest = proxy.code_range
     to_codes = Affine.uniform(highest - lowest, lowest)
     coding = Coding(decode=(to_codes,), encode=(to_codes.inverse(), Clamp(0.0, 1.0)))

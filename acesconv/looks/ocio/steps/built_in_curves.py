@@ -78,7 +78,7 @@ _CANON_LOG_3 = _canon_log(0.12512219, 0.36726845, 14.98325, 0.00271682, 0.027656
 
 
 class _BuiltIn(NamedTuple):
-    name: str  # of one of OpenColorIO's transforms that holds the table
+    name: str  # one of OpenColorIO's transforms that holds the table
     sample: float  # the table's entry number _SAMPLED, by which it is first suspected
     coding: Coding
     table_encodes: bool = False
