@@ -12,6 +12,7 @@ from acesconv.colour.ops import Affine, Op, optimise
 from acesconv.colour.primaries import AP0, MID_GREY, rgb_to_xyz
 from acesconv.engine.program import Program
 from acesconv.errors import AcesconvError, raise_if_shortage
+from acesconv.files import platform
 from acesconv.formats import oiio
 from acesconv.formats.attributes import numbers_of
 from acesconv.formats.frame import Depth, Part, code_bits
@@ -92,11 +93,11 @@ def jpeg_of(pixels: Array) -> bytes:
     height, width, channels = pixels.shape
     spec = OpenImageIO.ImageSpec(width, height, channels, "uint8")
     spec.attribute("compression", f"jpeg:{_JPEG_QUALITY}")
-    with oiio.scratch_file() as scratch:
-        with oiio.writing("jpeg", f"/dev/fd/{scratch.fileno()}", scratch.fileno(), spec) as output:
+    with platform.scratch_file() as scratch:
+        with oiio.writing("jpeg", scratch.path, scratch.file.fileno(), spec) as output:
             oiio.ensure(output.write_image(np.ascontiguousarray(pixels)), output)
-        scratch.seek(0)
-        return scratch.read()
+        scratch.file.seek(0)
+        return scratch.file.read()
 
 
 class _ToScreen(NamedTuple):

@@ -1,18 +1,18 @@
 """OpenImageIO as a decoder and an encoder."""
 
 import math
-import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any, BinaryIO
+from typing import Any
 
 from acesconv.arrays import Array
 from acesconv.engine.planes import Planes, planes_of
 from acesconv.errors import AcesconvError, FrameError, out_of_handles, shortage_in
+from acesconv.files import platform
 from acesconv.formats.frame import Depth, Part, StripReader, code_bits
 from acesconv.formats.source_file import SourceFile, damaged
-from acesconv.lazy import OpenImageIO, np, tempfile
+from acesconv.lazy import OpenImageIO, np
 
 _JPEG_XL_SIGNATURES = (b"\xff\x0a", b"\0\0\0\x0cJXL ")
 _CANNOT_OPEN = re.compile(r'Could not open (file )?"[^"]*"')  # with no reason after it
@@ -62,7 +62,7 @@ def _spelt(path: str, descriptor: int) -> str:
     try:
         path.encode()
     except UnicodeEncodeError:
-        return f"/dev/fd/{descriptor}"
+        return platform.path_to_open_file(path, descriptor)
     return path
 
 
@@ -77,10 +77,10 @@ def _opened(path: str) -> Any:
 
 
 def open_content(content: bytes | bytearray) -> Any:
-    with scratch_file() as scratch:
+    with platform.scratch_file() as (scratch, path):
         scratch.write(content)
         scratch.flush()
-        return _opened(f"/dev/fd/{scratch.fileno()}")
+        return _opened(path)
 
 
 def open_input(file: SourceFile) -> Any:
@@ -154,11 +154,6 @@ def reader_of(source: Any, subimage: int, part: Part, names: list[str]) -> Strip
         return found
 
     return read
-
-
-def scratch_file() -> BinaryIO:
-    """A file with no name, in memory where the system allows, for the library to write as /dev/fd/N."""
-    return open(os.memfd_create("scratch"), "w+b") if hasattr(os, "memfd_create") else tempfile.TemporaryFile()
 
 
 def ensure(succeeded: bool, output: Any) -> None:

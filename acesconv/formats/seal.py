@@ -4,13 +4,13 @@ Other programs copy our attributes into frames that they rewrite, and that is no
 it stands in its file, and stands where a rewrite drops it or moves it. Each format's record says where that is.
 """
 
-import os
 import re
 import struct
 import zlib
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
+from acesconv.files import platform
 from acesconv.files.atomic import AtomicFile
 from acesconv.files.content_hash import ContentHash
 from acesconv.formats.format import SEAL_BYTES, Format, SealTrailer
@@ -48,7 +48,7 @@ def starts_seal(content: bytes, offset: int) -> bool:
 
 def _place_held(descriptor: int) -> int:
     for count in _HEAD_SEARCHES:
-        offset = os.pread(descriptor, count, 0).find(UNSEALED)
+        offset = platform.read_at(descriptor, count, 0).find(UNSEALED)
         if offset >= 0:
             return offset
     raise AssertionError("the writer held no place for the seal")
@@ -62,7 +62,7 @@ def apply_seal(file: AtomicFile, file_format: Format) -> None:
         start = _place_held(file.descriptor)
     else:
         start = file.size - wrapping.ending_bytes
-        ending = os.pread(file.descriptor, wrapping.ending_bytes, start)
+        ending = platform.read_at(file.descriptor, wrapping.ending_bytes, start)
         file.write_at(start + len(_wrapped(UNSEALED, wrapping)), ending)
     room = range(start, start + len(_wrapped(UNSEALED, wrapping)))
     content_hash = file.hash.of_file(file.descriptor, max(file.size, room.stop), without=room)

@@ -1,12 +1,11 @@
 """Writes JPEG through OpenImageIO, with our own Exif in place of the library's, which breaks the specification."""
 
-import resource
 import struct
 from collections.abc import Mapping
-from contextlib import ExitStack
-from typing import BinaryIO
+from contextlib import AbstractContextManager, ExitStack
 
 from acesconv.errors import FrameError
+from acesconv.files import platform
 from acesconv.files.atomic import AtomicFile
 from acesconv.formats import oiio
 from acesconv.formats.format import WriteOptions
@@ -65,25 +64,23 @@ def _with_our_exif(content: bytes, texts: Mapping[str, str], resolution: tuple[f
     return b"".join([content[:2], *jfif, _exif_segment(texts, resolution), *others, content[at:]])
 
 
-def _scratch(part: Part) -> BinaryIO:
+def _scratch(part: Part) -> AbstractContextManager[platform.ScratchFile]:
     """The JPEG library ends the whole process when a write fails, so it writes only where none can."""
-    limit = resource.getrlimit(resource.RLIMIT_FSIZE)[0]
-    if limit != resource.RLIM_INFINITY and limit < 6 * part.data.width * part.data.height + (1 << 17):
+    if platform.file_size_limit() < 6 * part.data.width * part.data.height + (1 << 17):
         raise FrameError("its JPEG might pass this process's limit on file size. Raise the limit, or write PNG.")
-    return oiio.scratch_file()
+    return platform.scratch_file()
 
 
 class JpegWriter(LibraryWriter):
     def __init__(self, file: AtomicFile, parts: list[Part], options: WriteOptions, stack: ExitStack) -> None:
-        self._scratch = stack.enter_context(_scratch(parts[0]))
+        self._scratch, path = stack.enter_context(_scratch(parts[0]))
         super().__init__(file, parts[0], stack)
         settings: dict[str, str | int] = {
             "compression": f"jpeg:{options.level or _USUAL_QUALITY}",
             "jpeg:subsampling": "4:4:4",
         }
         spec = library_spec(self._part, options, settings, needs_resolution=False)
-        descriptor = self._scratch.fileno()
-        self._output = self._closing.enter_context(oiio.writing("jpeg", f"/dev/fd/{descriptor}", descriptor, spec))
+        self._output = self._closing.enter_context(oiio.writing("jpeg", path, self._scratch.fileno(), spec))
 
     def finish(self) -> None:
         self._closing.close()

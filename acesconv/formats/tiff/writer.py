@@ -1,9 +1,9 @@
 """Writes TIFF through OpenImageIO, and mends the tags that it writes against the specification."""
 
-import os
 import struct
 from contextlib import ExitStack
 
+from acesconv.files import platform
 from acesconv.files.atomic import AtomicFile
 from acesconv.formats import oiio
 from acesconv.formats.format import WriteOptions
@@ -15,15 +15,15 @@ _DATE_TIME, _XMP = 306, 700
 
 def _repair_tags(descriptor: int) -> None:
     """Unlists a DateTime that is empty (TIFF 6.0, section 8), and the XMP, which repeats other tags in wrong forms."""
-    signature = os.pread(descriptor, 16, 0)
+    signature = platform.read_at(descriptor, 16, 0)
     order = "<" if signature.startswith(b"II") else ">"
     is_big_tiff = b"+" in signature[:4]
     pointer, counter, entry = (
         struct.Struct(order + layout) for layout in (("Q", "Q", "2HQ8s") if is_big_tiff else ("I", "H", "2HI4s"))
     )
     (start,) = pointer.unpack_from(signature, pointer.size)
-    (count,) = counter.unpack(os.pread(descriptor, counter.size, start))
-    entries = os.pread(descriptor, count * entry.size, start + counter.size)
+    (count,) = counter.unpack(platform.read_at(descriptor, counter.size, start))
+    entries = platform.read_at(descriptor, count * entry.size, start + counter.size)
     kept = [
         entry.pack(tag, kind, length, value)
         for tag, kind, length, value in entry.iter_unpack(entries)
@@ -31,7 +31,7 @@ def _repair_tags(descriptor: int) -> None:
     ]
     # The zeros say that no directory follows.
     directory = counter.pack(len(kept)) + b"".join(kept).ljust(len(entries) + pointer.size, b"\0")
-    os.pwrite(descriptor, directory, start)
+    platform.write_at(descriptor, directory, start)
 
 
 class TiffWriter(LibraryWriter):
