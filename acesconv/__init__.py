@@ -8,6 +8,7 @@ __version__ = "0.1.0"
 if TYPE_CHECKING:
     from acesconv.api import (
         AcesconvError,
+        AcesconvWarning,
         Affine,
         Clamp,
         Curve,
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "AcesconvError",
+    "AcesconvWarning",
     "Affine",
     "Clamp",
     "Curve",

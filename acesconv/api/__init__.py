@@ -14,5 +14,6 @@ from acesconv.convert.run import FrameResult as FrameResult
 from acesconv.errors import AcesconvError as AcesconvError
 from acesconv.errors import FrameError as FrameError
 from acesconv.errors import RequestError as RequestError
+from acesconv.notes import AcesconvWarning as AcesconvWarning
 from acesconv.pipeline.stages.contract import Stage as Stage
 from acesconv.pipeline.stages.contract import StageContext as StageContext

@@ -14,6 +14,7 @@ from acesconv.cli.words import find_option, flag_words, key_of, texts_for, words
 from acesconv.errors import AcesconvError, RequestError, shortage_behind, system_failure
 from acesconv.files.inputs import own_inputs
 from acesconv.lazy import borrowed_libraries
+from acesconv.notes import AcesconvWarning, Note
 
 _FOR_A_TERMINAL = ("json", "quiet")
 
@@ -39,7 +40,7 @@ def _words(command: click.Command, options: Mapping[str, Any]) -> list[str]:
         words += own
     if not preset:
         return words
-    return [*preset_words(preset, command, typed, click.Context(cli), warnings.warn), *words]
+    return [*preset_words(preset, command, typed, click.Context(cli), lambda note: warn([note])), *words]
 
 
 @contextmanager
@@ -77,6 +78,6 @@ class AsOneCommand:
             raise AcesconvError(system_failure(error)) from error
 
 
-def warn(messages: Iterable[str]) -> None:
-    for message in dict.fromkeys(messages):
-        warnings.warn(message, stacklevel=3)
+def warn(notes: Iterable[Note]) -> None:
+    for note in dict.fromkeys(notes):
+        warnings.warn(AcesconvWarning(note), stacklevel=3)

@@ -48,7 +48,7 @@ COMMANDS = {
     "fit-scanner": Entry("fit_scanner", "Fit a scanner's transform to APD or ACES, for one film stock."),
     "fit-camera": Entry("fit_camera", "Fit a camera's Input Transform, from its spectra or a chart."),
     "ricd-chart": Entry("ricd_chart", "Compute what the ACES reference camera records of a chart."),
-    "list": Entry("listing", "List the encodings, stages, film stocks or check rules."),
+    "list": Entry("listing", "List the encodings, stages, film stocks, check rules or warnings."),
 }
 
 

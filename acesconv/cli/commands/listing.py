@@ -9,6 +9,7 @@ from acesconv.cli.console import print_json, print_table, warn
 from acesconv.errors import RequestError
 from acesconv.film.stocks import stocks
 from acesconv.looks.ocio.displays import DISPLAY_ALIASES
+from acesconv.note_codes import meanings
 from acesconv.notes import Note
 from acesconv.pipeline.encodings.catalogue import Catalogue, Settings
 from acesconv.pipeline.stages.parsing import BUILT_IN, find_stage, plug_ins, usage
@@ -69,15 +70,19 @@ def _rules() -> Rows:
     return [rule._asdict() for rule in RULES.values()]
 
 
+def _warning_codes() -> Rows:
+    return [{"code": code, "description": meaning} for code, meaning in meanings().items()]
+
+
 def _cell(value: object) -> object:
     return " ".join(map(str, value)) if isinstance(value, list | tuple) else value
 
 
 @click.command("list")
-@click.argument("kind", type=options.one_of("encodings", "stages", "stocks", "rules"))
+@click.argument("kind", type=options.one_of("encodings", "stages", "stocks", "rules", "warnings"))
 @options.together(options.ocio, options.as_json)
 def list_things(kind: str, ocio: str | None, as_json: bool) -> None:
-    """List the encodings, stages, film stocks or check rules.
+    """List the encodings, stages, film stocks, check rules or warnings.
 
     \b
     Example:
@@ -88,6 +93,7 @@ def list_things(kind: str, ocio: str | None, as_json: bool) -> None:
         "stages": _stages,
         "stocks": _stocks,
         "rules": _rules,
+        "warnings": _warning_codes,
     }
     rows = listers[kind]()
     if as_json:

@@ -1,0 +1,43 @@
+"""Warnings carry codes, in Python and in JSON."""
+
+import copy
+import pickle
+import re
+
+import pytest
+
+import acesconv
+from acesconv.note_codes import meanings
+from acesconv.notes import AcesconvWarning, Note
+from support import ROOT, codes, write_dpx
+
+
+@pytest.mark.parametrize("copied", [copy.copy, copy.deepcopy, lambda each: pickle.loads(pickle.dumps(each))])
+def test_a_note_is_a_string_that_keeps_its_code(copied):
+    note = Note("sequence-gaps", "there are gaps.").about("a.#.dpx")
+    assert isinstance(note, str)
+    assert (copied(note), copied(note).code) == ("a.#.dpx: there are gaps.", "sequence-gaps")
+    warning = copied(AcesconvWarning(note))
+    assert (str(warning), warning.code) == (note, "sequence-gaps")
+
+
+def test_the_listed_codes_are_those_that_are_given(cli):
+    source = "".join(path.read_text() for path in (ROOT / "acesconv").rglob("*.py"))
+    listed = [row["code"] for row in cli("list", "warnings", "--json").json["warnings"]]
+    assert set(listed) == set(re.findall(r'\bNote\(\s*"([^"]+)"', source))
+    assert len(listed) == (ROOT / "acesconv/note_codes.py").read_text().count("Annotated[")
+    assert all(re.fullmatch("[a-z]+(-[a-z]+)+", code) for code in listed)
+    assert len(cli("list", "warnings").out.splitlines()) == 1 + len(meanings())
+
+
+def write_scan_with_a_gap():
+    for number in (1, 3):
+        write_dpx(f"scan/a.{number}.dpx", codes())
+
+
+def test_the_api_gives_codes():
+    write_scan_with_a_gap()
+    with pytest.warns(acesconv.AcesconvWarning, match="there are gaps") as caught:
+        results = acesconv.convert_frames("scan", "out/", source="adx10", unset=["absent"])
+    assert [each.message.code for each in caught] == ["sequence-gaps"]
+    assert [[note.code for note in result.warnings] for result in results] == [["unknown-attribute"]] * 2
