@@ -161,7 +161,7 @@ def _setting_notes(setting: Setting, text: str, edits: HeaderEdits, file_format:
     room = file_format.text_room(name)
     if room and len(encode_name(text)) > room:
         field = f"the {file_format.title} field for {setting.name}"
-        yield f"{field} holds {room} bytes, so other programs will see it cut short."
+        yield Note("attribute-hidden", f"{field} holds {room} bytes, so other programs will see it cut short.")
     if file_format.shown_attributes and name not in file_format.shown_attributes:
         yield Note(
             "attribute-hidden",

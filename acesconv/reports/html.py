@@ -9,6 +9,7 @@ from itertools import groupby
 from typing import Literal, NamedTuple
 
 from acesconv import __version__
+from acesconv.notes import Note
 
 Tone = Literal["passed", "warning", "error", "jump"]
 
@@ -82,7 +83,7 @@ def listing(items: Iterable[Html], count: int, most_bytes: int, where: str = ", 
     return tag("ul", *shown)
 
 
-def notes_section(notes: list[str]) -> list[Html]:
+def notes_section(notes: list[Note]) -> list[Html]:
     if not notes:
         return []
     return [tag("h2", "Notes"), tag("section", listing((joined([note]) for note in notes), len(notes), 50_000, ""))]

@@ -131,7 +131,7 @@ def _recognised(file: SourceFile) -> Any:
     return source
 
 
-def _unused_radiance_statements(file: SourceFile) -> Iterator[str]:
+def _unused_radiance_statements(file: SourceFile) -> Iterator[Note]:
     """These lines of a header change what its pixels mean, and the library passes over them."""
     header, _, _ = file.read(0, _RADIANCE_HEADER_BYTES).partition(b"\n\n")
     for name, value in _RADIANCE_STATEMENT.findall(header.decode("latin-1")):
