@@ -78,6 +78,6 @@ def convert_frames(
         warn(plan.warnings)
         jobs = plan.jobs
         if context.params["dry_run"]:
-            return [FrameResult(job.source.path, job.output, "planned") for job in jobs]
+            return [FrameResult(job.source.label, job.output, "planned") for job in jobs]
         done = itertools.count(1)
         return run_plan(plan, lambda job, result: advance(next(done), len(jobs)))

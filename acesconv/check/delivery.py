@@ -4,21 +4,22 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable
+from contextlib import closing
 from typing import TYPE_CHECKING, NamedTuple
 
 from acesconv.check.frame import Inspection, check_frame
 from acesconv.check.order import Order, ProfileName
 from acesconv.check.rules import MISSING, RULES, Fault
-from acesconv.check.sequence_rules import check_sequence, missing_and_extra_frames
+from acesconv.check.sequence_rules import check_clip, missing_and_extra_frames
 from acesconv.check.verdict import CheckedFrame, Finding, Verdict, checksums_in
 from acesconv.engine.threads import Throttle, in_parallel
 from acesconv.errors import unknown_name
 from acesconv.integrity.hashes import HashName
 from acesconv.integrity.manifest import Manifest, MismatchKind
 from acesconv.lazy import LazyModule
-from acesconv.media.finding import find_sequences
+from acesconv.media.clip import Clip, ReaderPool, SourceFrame
+from acesconv.media.finding import find_clips, lone_frame
 from acesconv.media.ranges import parse_range
-from acesconv.media.sequence import Sequence, SourceFrame
 from acesconv.pipeline.encodings.catalogue import Catalogue
 
 if TYPE_CHECKING:
@@ -42,14 +43,14 @@ class Extras(NamedTuple):
     thumbnails: bool = False
 
 
-def find_delivery(sources: tuple[str, ...], order: Order, recursive: bool) -> list[Sequence]:
+def find_delivery(sources: tuple[str, ...], order: Order, recursive: bool) -> list[Clip]:
     """Finds every frame that is there, whether or not it was ordered. An invalid order is refused."""
     for name in order.ignored:
         if name not in RULES:
             raise unknown_name("rule", name, RULES, "`acesconv list rules` shows them all.")
     if order.frames is not None:
-        find_sequences(sources, order.frames, recursive=recursive)  # refuses a range that matches nothing
-    return find_sequences(sources, recursive=recursive)
+        find_clips(sources, order.frames, recursive=recursive)  # refuses a range that matches nothing
+    return find_clips(sources, recursive=recursive)
 
 
 def _check_frames(
@@ -59,13 +60,14 @@ def _check_frames(
     throttle = Throttle()
 
     def check(frame: SourceFrame) -> CheckedFrame:
-        return throttle.run(lambda _: check_frame(frame, inspection))
+        return throttle.run(lambda _: check_frame(frame, readers, inspection))
 
     finished: dict[int, CheckedFrame] = {}
-    for index, frame in in_parallel(check, frames, threads):
-        finished[index] = frame
-        advance(len(finished), len(frames))
-    return {frame.path: finished[index] for index, frame in enumerate(frames)}
+    with closing(ReaderPool()) as readers:
+        for index, frame in in_parallel(check, frames, threads):
+            finished[index] = frame
+            advance(len(finished), len(frames))
+    return {frame.label: finished[index] for index, frame in enumerate(frames)}
 
 
 def _would_pass(frame: CheckedFrame, order: Order) -> tuple[ProfileName, ...]:
@@ -75,27 +77,25 @@ def _would_pass(frame: CheckedFrame, order: Order) -> tuple[ProfileName, ...]:
     return tuple(name for name in frame.profiles_passed if not any(name in rule.profiles for rule in errors))
 
 
-def _sequence_findings(
-    sequence: Sequence, checked: dict[str, CheckedFrame], absent: list[Finding], order: Order
-) -> list[Finding]:
-    present = [checked[frame.path] for frame in sequence.frames if frame.present]
-    check_sequence(present, order.rate)
+def _clip_findings(clip: Clip, checked: dict[str, CheckedFrame], absent: list[Finding], order: Order) -> list[Finding]:
+    present = [checked[frame.label] for frame in clip.frames if frame.present]
+    check_clip(present, order.rate)
     findings = []
     for frame in present:
         would_pass = _would_pass(frame, order)
         for fault in frame.faults:
             if order.profile.name in RULES[fault.rule].profiles:
-                findings.append(Finding(frame.source, sequence, fault, would_pass))
-    distinct = {(each.frame.path, each.fault): each for each in findings + absent}
+                findings.append(Finding(frame.source, clip, fault, would_pass))
+    distinct = {(each.frame.label, each.fault): each for each in findings + absent}
     return list(distinct.values())
 
 
 def _losses_once(findings: list[Finding]) -> list[Finding]:
     """Reports a lost frame once, though both its sequence and the manifest miss it."""
-    lost = {os.path.abspath(each.frame.path) for each in findings if each.fault.rule == "manifest-missing"}
+    lost = {os.path.abspath(each.frame.label) for each in findings if each.fault.rule == "manifest-missing"}
     if not lost:
         return findings
-    return [each for each in findings if each.fault != MISSING or os.path.abspath(each.frame.path) not in lost]
+    return [each for each in findings if each.fault != MISSING or os.path.abspath(each.frame.label) not in lost]
 
 
 def _verify(manifest: Manifest, checked: dict[str, CheckedFrame]) -> list[Finding]:
@@ -106,19 +106,19 @@ def _verify(manifest: Manifest, checked: dict[str, CheckedFrame]) -> list[Findin
         if path in checked:
             checked[path].faults.append(fault)
         else:
-            of_other_files.append(Finding(SourceFrame(path), None, fault))
+            of_other_files.append(Finding(lone_frame(path), None, fault))
     return of_other_files
 
 
 def check_delivery(
-    sequences: list[Sequence],
+    clips: list[Clip],
     order: Order,
     catalogue: Catalogue,
     extras: Extras,
     threads: int,
     advance: Callable[[int, int], None],
 ) -> Verdict:
-    frames = [frame for sequence in sequences for frame in sequence.frames if frame.present]
+    frames = [frame for clip in clips for frame in clip.frames if frame.present]
     hashes = extras.manifest.likely_hashes() if extras.manifest else set()
     if extras.recorded:
         hashes.add(extras.recorded)
@@ -128,8 +128,8 @@ def check_delivery(
 
     ordered = None if order.frames is None else parse_range(order.frames)
     findings = []
-    for sequence, absent in missing_and_extra_frames(sequences, ordered).items():
-        findings += _sequence_findings(sequence, checked, absent, order)
+    for clip, absent in missing_and_extra_frames(clips, ordered).items():
+        findings += _clip_findings(clip, checked, absent, order)
     wanted = [finding for finding in findings + of_other_files if finding.fault.rule not in order.ignored]
-    notes = [note for sequence in sequences for note in sequence.notes]
-    return Verdict(order, sequences, checked, _losses_once(wanted), notes)
+    notes = [note for clip in clips for note in clip.notes]
+    return Verdict(order, clips, checked, _losses_once(wanted), notes)

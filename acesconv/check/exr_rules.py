@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from acesconv.check.header import is_subsampled, parts_of
 from acesconv.check.rules import Fault
 from acesconv.colour.primaries import AP0, Primaries
 from acesconv.formats.attributes import Attributes, numbers_of, text_of, texts_of
 from acesconv.formats.exr.header import MULTI_PART, ExrHeader, channels_of, compression_of, impossible_values
+from acesconv.formats.exr.storage import is_subsampled, parts_of
 from acesconv.formats.standard_attributes import (
     CONTAINER_CHANNELS,
     CONTAINER_FLAG,

@@ -17,19 +17,18 @@ from acesconv.check.frame_rules import (
     pixel_faults,
     tag_faults,
 )
-from acesconv.check.header import Outline, Tagging, black_sample, exr_header_in, outline_of, tagging_of
+from acesconv.check.header import Outline, Tagging, black_sample, outline_of, tagging_of
 from acesconv.check.order import PROFILES, Order, Profile, ProfileName
 from acesconv.check.rules import MISSING, RULES, Fault
 from acesconv.check.survey import PixelSurvey, survey_pixels
 from acesconv.check.verdict import CheckedFrame
 from acesconv.errors import FrameError, raise_if_shortage
 from acesconv.formats.exr.header import ExrHeader
+from acesconv.formats.exr.storage import exr_header_in
 from acesconv.formats.frame import code_bits
 from acesconv.formats.opening import open_file
-from acesconv.formats.seal import has_broken_seal
-from acesconv.formats.source_file import SourceFile
 from acesconv.integrity.hashes import HashName, checksums_of
-from acesconv.media.sequence import SourceFrame
+from acesconv.media.clip import ClipReader, ReaderPool, SourceFrame
 from acesconv.pipeline.encodings.catalogue import Catalogue
 from acesconv.pipeline.encodings.encoding import Encoding
 
@@ -125,22 +124,17 @@ def _check_pixels(
     return survey
 
 
-def _check_file(file: SourceFile, inspection: Inspection, checked: CheckedFrame) -> None:
-    """Adds to `checked` as it goes, so that what was found stands if the rest cannot be read."""
+def _check_frame(
+    reader: ClipReader, outline: Outline, header: ExrHeader | None, inspection: Inspection, checked: CheckedFrame
+) -> None:
     order = inspection.order
-    if not file.size:
-        checked.faults.append(Fault("empty-frame", "the file is empty"))
-        return
-    header = exr_header_in(file)
-    checked.add_distinct(_exr_faults(header, order.profile, order))
-    outline = outline_of(file, header)
     tagging = tagging_of(outline, inspection.catalogue, wants_all_hints=order.encoding is not None)
     checked.add_distinct(_outline_faults(outline, tagging, order.profile, inspection, checked.faults))
     checked.note_facts(outline, tagging.encoding)
     checked.faults += order_faults(outline, header, order)
     if order.encoding:
         checked.faults += encoding_faults(outline, tagging, order.encoding)
-    if has_broken_seal(outline.frame):
+    if reader.has_broken_seal(outline.frame):
         checked.faults.append(Fault("damaged", "its bytes are not those that acesconv wrote"))
     survey = _check_pixels(outline, tagging.encoding, inspection, checked) if outline.decodable else None
     if _errors_among({fault.rule for fault in checked.faults}, order):
@@ -159,14 +153,27 @@ def _unreadable(error: Exception) -> Fault:
     return Fault("unreadable", cause, remedy=remedy)
 
 
-def check_frame(source: SourceFrame, inspection: Inspection) -> CheckedFrame:
-    checked = CheckedFrame(source, list(name_faults(source.path, inspection.order)))
+def check_frame(source: SourceFrame, readers: ReaderPool, inspection: Inspection) -> CheckedFrame:
+    """Faults are added as they are found, so that they stand if the rest cannot be read."""
+    order = inspection.order
+    checked = CheckedFrame(source)
+    path = source.clip.own_file(source)
+    header = None
     try:
-        with open_file(source.path) as file:
-            if inspection.hashes:
-                checked.checksums = checksums_of(source.path, inspection.hashes)
-            _check_file(file, inspection, checked)
+        if path:  # Some rules are about a frame's file, and hold even where no frame opens from it.
+            checked.faults += name_faults(path, order)
+            with open_file(path) as file:
+                if inspection.hashes:
+                    checked.checksums = checksums_of(path, inspection.hashes)
+                if not file.size:
+                    checked.faults.append(Fault("empty-frame", "the file is empty"))
+                    return checked
+                header = exr_header_in(file)
+            checked.add_distinct(_exr_faults(header, order.profile, order))
+        reader = readers.reader(source.clip)
+        with reader.open(source, any_storage=True) as frame:
+            _check_frame(reader, outline_of(frame), header, inspection, checked)
     except (FrameError, OSError) as error:
         raise_if_shortage(error)
-        checked.faults.append(_unreadable(error) if os.path.exists(source.path) else MISSING)
+        checked.faults.append(MISSING if path and not os.path.exists(path) else _unreadable(error))
     return checked

@@ -10,7 +10,6 @@ from acesconv.check.header import Outline, Tagging
 from acesconv.check.order import Order, Profile
 from acesconv.check.rules import Fault
 from acesconv.check.survey import PixelSurvey
-from acesconv.formats.dpx import DPX
 from acesconv.formats.dpx.reader import ADX_CODE
 from acesconv.formats.exr.header import ExrHeader, compression_of
 from acesconv.formats.frame import Depth, code_bits, depth_label
@@ -23,7 +22,6 @@ from acesconv.pipeline.encodings.encoding import Encoding
 
 # A frame that breaks one of these is already known not to be in the profile's encoding.
 _ENCODING_RULES = ("file-format", "chromaticities", "proxy-depth", "adx-depth")
-_DPX_TRANSFER_OFFSET = 801  # of the first image element; its colorimetric code follows (ST 268)
 
 
 _RATE_TOLERANCE = 3e-4  # 23.98 is 23.976, and 24 is not
@@ -39,15 +37,15 @@ def format_faults(outline: Outline, profile: Profile) -> Iterator[Fault]:
     elif profile.holds_codes:
         yield from _code_faults(outline, profile)
     elif profile.name == "frames" and not outline.decodable:
-        yield Fault("not-decoded", f"it is {outline.storage}, so its pixels are not checked")
+        yield Fault("not-decoded", f"it is {outline.frame.storage}, so its pixels are not checked")
 
 
 def _code_faults(outline: Outline, profile: Profile) -> Iterator[Fault]:
     if outline.depth not in profile.code_limits:
         wanted = "- or ".join(profile.code_limits)
         yield Fault(f"{profile.name}-depth", f"it is {depth_label(outline.depth)}, not {wanted}-bit")
-    if profile.name == "adx" and outline.frame.format is DPX:
-        transfer, colorimetric = outline.frame.file.read(_DPX_TRANSFER_OFFSET, 2)
+    if profile.name == "adx" and outline.frame.dpx_codes:
+        transfer, colorimetric = outline.frame.dpx_codes
         if transfer != ADX_CODE or colorimetric != ADX_CODE:
             message = f"its transfer and colorimetric codes are {transfer} and {colorimetric}, not ADX's 13"
             retagging = f"If it is ADX, rewrite it with `acesconv convert --from adx{outline.depth}`."

@@ -1,15 +1,12 @@
 """Describes a frame by its header and tags alone, which works even for a deep EXR that we cannot decode."""
 
-from typing import Literal, NamedTuple, NoReturn
+from typing import NamedTuple
 
 from acesconv.check.order import PROFILES
 from acesconv.engine.program import evaluate
-from acesconv.errors import AcesconvError, FrameError, raise_if_shortage
-from acesconv.formats.exr import EXR, MAGIC
-from acesconv.formats.exr.header import ExrHeader, channels_of, compression_of, read_exr_header, window_of
+from acesconv.errors import AcesconvError, raise_if_shortage
+from acesconv.formats.exr.storage import UNDECODABLE
 from acesconv.formats.frame import Depth, Frame, Part, code_bits
-from acesconv.formats.opening import frame_in
-from acesconv.formats.source_file import SourceFile
 from acesconv.formats.standard_attributes import stated_rate
 from acesconv.image.codes import samples_to_values
 from acesconv.image.hints import Hint, certain_among, hints_in
@@ -19,10 +16,6 @@ from acesconv.pipeline.encodings.catalogue import Catalogue
 from acesconv.pipeline.encodings.encoding import ACES, Encoding
 from acesconv.pipeline.planner import edge_ops
 
-Storage = Literal["scanlines", "tiled", "deep", "subsampled"]
-_UNDECODABLE = ("deep", "subsampled")
-
-
 _HALF_ROUNDING = 2.0**-11
 
 
@@ -30,13 +23,12 @@ class Outline(NamedTuple):
     """The facts in a frame's header, which are known before any pixel is read."""
 
     frame: Frame
-    storage: Storage
     layers: list[Layer]
     main: Layer | None
 
     @property
     def decodable(self) -> bool:
-        return self.storage not in _UNDECODABLE
+        return self.frame.storage not in UNDECODABLE
 
     @property
     def part_index(self) -> int:
@@ -57,50 +49,10 @@ class Outline(NamedTuple):
         return float(rate) if rate else None
 
 
-def exr_header_in(file: SourceFile) -> ExrHeader | None:
-    return read_exr_header(file) if file.read(0, 4) == MAGIC else None
-
-
-def parts_of(header: ExrHeader) -> list[Part]:
-    return [
-        Part(
-            {channel.name: channel.depth for channel in channels_of(part)},
-            window_of(part, "dataWindow"),
-            window_of(part, "displayWindow"),
-            part,
-        )
-        for part in header.parts
-    ]
-
-
-def is_subsampled(header: ExrHeader) -> bool:
-    channels = (channel for part in header.parts for channel in channels_of(part))
-    return any(channel.sampling != (1, 1) or channel.name in ("RY", "BY") for channel in channels)
-
-
-def _storage_of(header: ExrHeader) -> Storage:
-    if header.is_deep():
-        return "deep"
-    if is_subsampled(header):
-        return "subsampled"
-    if any(header.is_tiled(part) for part in header.parts):
-        return "tiled"
-    return "scanlines"
-
-
-def _header_only(file: SourceFile, header: ExrHeader, storage: Storage) -> Frame:
-    def refuse(_: int) -> NoReturn:
-        raise FrameError(f"it is {storage}, so its pixels cannot be read. Save it as flat RGB first.")
-
-    return Frame(file, EXR, parts_of(header), refuse, "premultiplied", compression_of(header.parts[0]).name)
-
-
-def outline_of(file: SourceFile, header: ExrHeader | None) -> Outline:
-    storage = _storage_of(header) if header else "scanlines"
-    frame = _header_only(file, header, storage) if header and storage in _UNDECODABLE else frame_in(file)
+def outline_of(frame: Frame) -> Outline:
     layers = classify(frame.parts)
     main = main_layer(layers) if any(layer.colour for layer in layers) else None
-    return Outline(frame, storage, layers, main)
+    return Outline(frame, layers, main)
 
 
 class Tagging(NamedTuple):

@@ -4,17 +4,16 @@ import math
 from contextlib import suppress
 from typing import Any
 
-from acesconv.check.header import Outline, exr_header_in, outline_of, tagging_of
+from acesconv.check.header import Outline, outline_of, tagging_of
 from acesconv.check.statistics import light_facts
 from acesconv.errors import FrameError, failure_message
 from acesconv.formats.attributes import numbers_of
-from acesconv.formats.opening import open_file
 from acesconv.formats.timecode import timecode_text
 from acesconv.image.identify import neutral_in
 from acesconv.image.layers import measuring_notes
 from acesconv.image.tags import attributes_of, candidates, disagreement
+from acesconv.media.clip import Clip, SourceFrame
 from acesconv.media.ranges import format_spans
-from acesconv.media.sequence import Sequence, SourceFrame
 from acesconv.pipeline.route import Route
 
 
@@ -46,7 +45,7 @@ def _header_facts(outline: Outline, route: Route) -> dict[str, Any]:
     (aspect,) = numbers_of(part.attributes, "pixelAspectRatio", "float") or [1.0]
     return {
         "format": frame.format.name,
-        "storage": outline.storage,
+        "storage": frame.storage,
         "compression": frame.compression,
         "width": part.display.width,
         "height": part.display.height,
@@ -64,40 +63,40 @@ def _header_facts(outline: Outline, route: Route) -> dict[str, Any]:
             for layer in outline.layers
         ],
         **_encoding_facts(outline, route),
-        "timecode": timecode_text(part.attributes),
-        "frame_rate": outline.rate,
     }
 
 
 def _last_timecode(last: SourceFrame) -> str | None:
-    with suppress(FrameError, OSError), open_file(last.path) as file:
-        return timecode_text(outline_of(file, exr_header_in(file)).part.attributes)
+    with suppress(FrameError, OSError), last.open(any_storage=True) as frame:
+        return timecode_text(outline_of(frame).part.attributes)
     return None
 
 
-def describe(sequence: Sequence, route: Route, stats: bool, threads: int) -> dict[str, Any]:
+def describe(clip: Clip, route: Route, stats: bool, threads: int) -> dict[str, Any]:
     """Describes a sequence. The header facts are those of the first frame that opens."""
-    present = [frame for frame in sequence.frames if frame.present]
-    absent = [span.numbers for span in sequence.spans if not span.present]
+    present = [frame for frame in clip.frames if frame.present]
+    absent = [span.numbers for span in clip.spans if not span.present]
     facts: dict[str, Any] = {
-        "source": str(sequence.pattern) if len(sequence.frames) > 1 else present[0].path,
+        "source": str(clip) if len(clip.frames) > 1 else present[0].label,
         "frames": len(present),
         "range": format_spans((frame.numbers for frame in present), None) or None,
-        "gaps": format_spans(sequence.gaps() or absent, None) or None,
+        "gaps": format_spans(clip.gaps() or absent, None) or None,
         "error": None,
-        "notes": sequence.notes,
+        "notes": clip.notes,
     }
     for source in present:
         try:
-            with open_file(source.path) as file:
-                outline = outline_of(file, exr_header_in(file))
+            with source.open(any_storage=True) as frame:
+                outline = outline_of(frame)
                 facts |= _header_facts(outline, route)
+            facts["timecode"] = str(clip.start_timecode) if clip.start_timecode else None
+            facts["frame_rate"] = float(clip.rate) if clip.rate else None
             facts["last_timecode"] = _last_timecode(present[-1])
             if stats:
                 facts |= light_facts(present, route, threads)
                 notes = measuring_notes(outline.layers, outline.main) if outline.main else []
-                facts["notes"] = [*sequence.notes, *(f"{source.path}: {note}" for note in notes)]
+                facts["notes"] = [*clip.notes, *(f"{source.label}: {note}" for note in notes)]
             return facts
         except (FrameError, OSError) as error:
-            facts["error"] = facts["error"] or failure_message(source.path, error)
+            facts["error"] = facts["error"] or failure_message(source.label, error)
     return facts

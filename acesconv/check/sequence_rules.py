@@ -9,53 +9,54 @@ from itertools import pairwise
 from acesconv.check.rules import MISSING, Fault
 from acesconv.check.verdict import CheckedFrame, Finding
 from acesconv.formats.timecode import frames_sharing
+from acesconv.media.clip import Clip, Span
 from acesconv.media.folders import listing
+from acesconv.media.numbering import fits_padding
 from acesconv.media.ranges import FrameRange
-from acesconv.media.sequence import Sequence, Span, fits_padding
 from acesconv.timecode import nominal_rate
 
 _USUAL_RATES = (24, 25, 30)
 
 
-def _absent(sequence: Sequence, spans: Iterable[range]) -> list[Finding]:
+def _absent(clip: Clip, spans: Iterable[range]) -> list[Finding]:
     findings = []
     for numbers in spans:
-        for frame in Span(sequence.pattern, numbers, present=False).frames():
+        for frame in clip.frames_of(Span(clip.pattern, numbers, present=False)):
             fault = MISSING._replace(detail=f"as are all up to {frame.gap[-1]}") if frame.gap else MISSING
-            findings.append(Finding(frame, sequence, fault))
+            findings.append(Finding(frame, clip, fault))
     return findings
 
 
-def _against_order(sequence: Sequence, ordered: FrameRange) -> list[Finding]:
+def _against_order(clip: Clip, ordered: FrameRange) -> list[Finding]:
     """Finds the frames that were not ordered, and those that were ordered and are missing."""
-    present = [frame for frame in sequence.frames if frame.present]
+    present = [frame for frame in clip.frames if frame.present]
     extra = Fault("extra-frame", "it is outside the ordered frames")
-    findings = [Finding(each, sequence, extra) for each in present if each.number is None or each.number not in ordered]
-    if sequence.spans:
-        findings += _absent(sequence, ordered.without([each.number for each in present if each.number is not None]))
+    findings = [Finding(each, clip, extra) for each in present if each.number is None or each.number not in ordered]
+    if clip.spans:
+        findings += _absent(clip, ordered.without([each.number for each in present if each.number is not None]))
     return findings
 
 
-def _gaps(sequence: Sequence, list_folder: Callable[[str], list[str]]) -> list[Finding]:
+def _gaps(clip: Clip, list_folder: Callable[[str], list[str]]) -> list[Finding]:
     """Finds the gaps that are also missing on disk, since naming two frames does not lose those between."""
-    if not (gaps := sequence.gaps()):
+    if not (gaps := clip.gaps()):
         return []
-    pattern = sequence.pattern
+    pattern = clip.pattern
     names = list_folder(pattern.folder)
     on_disk = []
     for name in names[bisect_left(names, pattern.head) : bisect_left(names, pattern.head + ":")]:  # ":" follows "9"
         written = pattern.number_in(name)
         if written and fits_padding(written, pattern.padding or 1):
             on_disk.append(int(written))
-    return _absent(sequence, FrameRange(gaps).without(sorted(on_disk)))
+    return _absent(clip, FrameRange(gaps).without(sorted(on_disk)))
 
 
-def missing_and_extra_frames(sequences: list[Sequence], ordered: FrameRange | None) -> dict[Sequence, list[Finding]]:
+def missing_and_extra_frames(clips: list[Clip], ordered: FrameRange | None) -> dict[Clip, list[Finding]]:
     list_folder = cache(listing)
     found = {}
-    for sequence in sequences:
-        found[sequence] = _absent(sequence, (span.numbers for span in sequence.spans if not span.present))
-        found[sequence] += _gaps(sequence, list_folder) if ordered is None else _against_order(sequence, ordered)
+    for clip in clips:
+        found[clip] = _absent(clip, (span.numbers for span in clip.spans if not span.present))
+        found[clip] += _gaps(clip, list_folder) if ordered is None else _against_order(clip, ordered)
     return found
 
 
@@ -120,7 +121,7 @@ def _flag_padding(frames: list[CheckedFrame]) -> None:
             frame.faults.append(Fault("padding-change", f"its padding differs: the other numbers {rest}"))
 
 
-def check_sequence(frames: list[CheckedFrame], ordered_rate: float | None) -> None:
+def check_clip(frames: list[CheckedFrame], ordered_rate: float | None) -> None:
     """Adds to the frames' faults, by the rules of every profile."""
     present = [frame for frame in frames if frame.source.present and frame.source.number is not None]
     if len(present) < 2:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import closing
 from dataclasses import replace
 from functools import cache
 from typing import Any, NamedTuple
@@ -9,15 +10,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from acesconv.arrays import Floats
-from acesconv.check.header import Outline, exr_header_in, outline_of
+from acesconv.check.header import Outline, outline_of
 from acesconv.colour.primaries import AP1, MID_GREY, rgb_to_xyz
 from acesconv.data import published_table
 from acesconv.engine.planes import Plane
 from acesconv.engine.threads import Throttle, in_parallel
 from acesconv.errors import FRAME_FAILURES, FrameError, failure_message
-from acesconv.formats.opening import open_file
 from acesconv.measure.regions import MeasuredPicture
-from acesconv.media.sequence import SourceFrame
+from acesconv.media.clip import ReaderPool, SourceFrame
 from acesconv.pipeline.route import Route
 
 _MARGIN = 1e-3  # in x and y: a half's rounding can push a spectral colour this far out
@@ -110,12 +110,12 @@ def _finite_pixels(outline: Outline, route: Route) -> Iterator[Floats]:
         yield strip.reshape(-1, 3) if finite.all() else strip[finite]
 
 
-def _light_in(path: str, route: Route) -> _Light:
+def _light_in(source: SourceFrame, readers: ReaderPool, route: Route) -> _Light:
     weights = np.array(rgb_to_xyz(AP1)[1], dtype=float)
     lowest, highest = math.inf, 0.0
     outside = impossible = count = 0
-    with open_file(path) as file:
-        for pixels in _finite_pixels(outline_of(file, exr_header_in(file)), route):
+    with readers.open(source, any_storage=True) as frame:
+        for pixels in _finite_pixels(outline_of(frame), route):
             r, g, b = pixels.T
             luminance = r * weights[0] + g * weights[1] + b * weights[2]
             lowest = min(lowest, float(luminance.min(where=luminance > 0, initial=math.inf)))
@@ -133,12 +133,14 @@ def light_facts(frames: list[SourceFrame], route: Route, threads: int) -> dict[s
 
     def measure(source: SourceFrame) -> _Light | str:
         try:
-            return throttle.run(lambda _: _light_in(source.path, route))
+            return throttle.run(lambda _: _light_in(source, readers, route))
         except FRAME_FAILURES as error:
-            return failure_message(source.path, error)
+            return failure_message(source.label, error)
 
+    with closing(ReaderPool()) as readers:
+        finished = sorted(in_parallel(measure, frames, threads), key=lambda pair: pair[0])
     measured = []
-    for _, result in sorted(in_parallel(measure, frames, threads), key=lambda pair: pair[0]):
+    for _, result in finished:
         if isinstance(result, str):
             return {"error": result}
         measured.append(result)

@@ -15,7 +15,7 @@ from acesconv.formats.frame import Window, depth_label
 from acesconv.formats.timecode import stated_timecode
 from acesconv.image.tags import tagged_range
 from acesconv.integrity.hashes import Checksums
-from acesconv.media.sequence import Sequence, SourceFrame
+from acesconv.media.clip import Clip, SourceFrame
 from acesconv.notes import Note
 from acesconv.pipeline.encodings.encoding import Encoding
 from acesconv.timecode import Timecode
@@ -87,7 +87,7 @@ class Finding(NamedTuple):
     """A fault, and the frame that has it."""
 
     frame: SourceFrame
-    sequence: Sequence | None  # None for a file that only the manifest knows
+    clip: Clip | None  # None for a file that only the manifest knows
     fault: Fault
     would_pass: tuple[ProfileName, ...] = ()  # the profiles that would find no error in this file
 
@@ -108,8 +108,8 @@ class Verdict(NamedTuple):
     """The findings of a whole delivery."""
 
     order: Order
-    sequences: list[Sequence]
-    checked: dict[str, CheckedFrame]  # by path
+    clips: list[Clip]
+    checked: dict[str, CheckedFrame]  # by label
     findings: list[Finding]
     notes: list[Note]  # of files that were left out, and so not checked
 

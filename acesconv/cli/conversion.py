@@ -2,20 +2,20 @@
 
 import sys
 from collections import Counter
-from collections.abc import Iterator
 from itertools import islice
 from typing import Any, TextIO
 
 from acesconv.cli import progress as progress_styles
 from acesconv.cli.console import commentary_stream, count_of, fail, is_quiet, print_json, say, warn
 from acesconv.cli.signals import if_interrupted_say
-from acesconv.convert.plan import Plan, SequencePlan, make_plan
+from acesconv.convert.destinations.base import ClipPlan, ClipResults
+from acesconv.convert.plan import Plan, make_plan
 from acesconv.convert.request import Request
 from acesconv.convert.run import FrameResult, run_plan
 from acesconv.farm.job import leave_receipt, planned_environment
 from acesconv.formats.exr.header import COMPRESSION_BY_NAME
+from acesconv.media.clip import Clip, SourceFrame
 from acesconv.media.outputs import Job
-from acesconv.media.sequence import SourceFrame
 from acesconv.notes import Note
 from acesconv.pipeline.encodings.encoding import ACES
 
@@ -25,35 +25,9 @@ _WHAT_BECAME_OF = {
 }
 
 
-def _by_sequence(plan: Plan, results: list[FrameResult]) -> Iterator[tuple[SequencePlan, list[FrameResult]]]:
+def _by_clip(plan: Plan, results: list[FrameResult]) -> ClipResults:
     rest = iter(results)
-    for planned in plan.sequences:
-        yield planned, list(islice(rest, len(planned.jobs)))
-
-
-def movie_facts(planned: SequencePlan) -> dict[str, Any]:
-    facts: dict[str, Any] = {"output": planned.jobs[0].output, "frames": planned.sequence.count}
-    if not planned.movie:
-        return facts
-    header = planned.movie.header
-    return facts | {
-        "codec": header.form.codec_name,
-        "width": header.width,
-        "height": header.height,
-        "fps": str(header.rate),
-        "timecode": str(header.timecode),
-    }
-
-
-def movie_label(facts: dict[str, Any]) -> str:
-    picture = "{width}x{height} {codec}, {fps} a second, from {timecode}".format(**facts)
-    return f"{count_of(facts['frames'], 'frame')} of {picture}"
-
-
-def _movie_summary(planned: SequencePlan, results: list[FrameResult]) -> dict[str, Any]:
-    """All frames of a movie share its fate, but those that were filled in."""
-    own = next(result for result in results if result.status != "filled")
-    return movie_facts(planned) | {"status": own.status, "error": own.error}
+    return [(planned, list(islice(rest, len(planned.jobs)))) for planned in plan.clips]
 
 
 def summary_of(plan: Plan, results: list[FrameResult]) -> dict[str, Any]:
@@ -68,15 +42,12 @@ def summary_of(plan: Plan, results: list[FrameResult]) -> dict[str, Any]:
         "threads": plan.threads,
         "frames": [result._asdict() for result in results],
     }
-    if plan.makes_movies:
-        summary["filled"] = statuses["filled"]
-        summary["movies"] = [_movie_summary(planned, own) for planned, own in _by_sequence(plan, results)]
-    return summary
+    return summary | plan.destination.summary(_by_clip(plan, results))
 
 
 def plain_aces_line(plan: Plan) -> str | None:
     """`check` takes ACES frames for containers, unless it is given another profile."""
-    outputs = [each.recipe.output for each in plan.sequences if each.recipe]
+    outputs = [each.recipe.output for each in plan.clips if each.recipe]
     plain = [output.form for output in outputs if output.form.encoding is ACES and not output.is_container]
     if not plain:
         return None
@@ -90,25 +61,25 @@ def plain_aces_line(plan: Plan) -> str | None:
     return f"The output is not an ACES container{why}. `acesconv check --profile {profile}` checks it."
 
 
-def warn_of_stand_ins(plan: Plan, planned: SequencePlan, lacking: list[SourceFrame]) -> None:
+def warn_of_stand_ins(plan: Plan, planned: ClipPlan, lacking: list[SourceFrame]) -> None:
     if lacking:
-        shown = "holds a neighbouring frame" if plan.request.missing == "hold" else "shows black"
+        shown = plan.destination.stand_in
         warn(
             Note(
                 "filled-frames",
-                f"{planned.sequence.label(lacking)}: missing or bad, so {planned.jobs[0].output} {shown} there.",
+                f"{planned.clip.label(lacking)}: missing or bad, so {planned.jobs[0].output} {shown} there.",
             )
         )
 
 
 def warn_of_counts(plan: Plan, results: list[FrameResult]) -> None:
     """A line for each sequence that had samples fixed or clipped, or frames filled in."""
-    for planned, own in _by_sequence(plan, results):
+    for planned, own in _by_clip(plan, results):
         by_source = {job.source: result for job, result in zip(planned.jobs, own, strict=True)}
         for kind, outcome in _WHAT_BECAME_OF.items():
             counts = {source: getattr(result, kind) for source, result in by_source.items()}
             if total := sum(counts.values()):
-                where = planned.sequence.label(source for source, count in counts.items() if count)
+                where = planned.clip.label(source for source, count in counts.items() if count)
                 warn(f"{where}: {total} samples were {outcome}")
         warn_of_stand_ins(plan, planned, [source for source, result in by_source.items() if result.status == "filled"])
 
@@ -116,9 +87,9 @@ def warn_of_counts(plan: Plan, results: list[FrameResult]) -> None:
 _LISTED_FRAMES = 20
 
 
-def _facts(planned: SequencePlan) -> dict[str, Any]:
+def _facts(planned: ClipPlan) -> dict[str, Any]:
     facts: dict[str, Any] = {
-        "source": planned.sequence.label(job.source for job in planned.jobs),
+        "source": planned.clip.label(job.source for job in planned.jobs),
         "error": planned.error,
     }
     if not (recipe := planned.recipe):
@@ -139,14 +110,14 @@ def _facts(planned: SequencePlan) -> dict[str, Any]:
 
 
 def _print_jobs(jobs: list[Job]) -> None:
-    lines = [f"  {job.source.path} → {job.output}" for job in jobs]
+    lines = [f"  {job.source.label} → {job.output}" for job in jobs]
     if len(lines) > _LISTED_FRAMES:
         lines = [*lines[: _LISTED_FRAMES - 1], f"  … {len(lines) - _LISTED_FRAMES} more …", lines[-1]]
     for line in lines:
         say(line)
 
 
-def _print_sequence(planned: SequencePlan, facts: dict[str, Any]) -> None:
+def _print_clip(plan: Plan, planned: ClipPlan, facts: dict[str, Any]) -> None:
     say(f"{facts['source']}: {count_of(sum(job.source.frames for job in planned.jobs), 'frame')}")
     if planned.recipe:
         say(f"  encoding: {facts['encoding']} ({facts['reason']})")
@@ -155,34 +126,34 @@ def _print_sequence(planned: SequencePlan, facts: dict[str, Any]) -> None:
         for step in facts["steps"]:
             say(f"  step: {step}")
         say(f"  output: {facts['output']}")
-    if planned.movie:
-        say(f"  → {planned.jobs[0].output}: {movie_label(movie_facts(planned))}")
+    if output := plan.destination.describe(planned):
+        say(f"  → {output}")
     else:
         _print_jobs(planned.jobs)
 
 
 def show_plan(plan: Plan, as_json: bool) -> int:
     described = []
-    errors = [planned.error for planned in plan.sequences if planned.error]
-    for planned in plan.sequences:
+    errors = [planned.error for planned in plan.clips if planned.error]
+    for planned in plan.clips:
         facts = _facts(planned)
         described.append(facts)
         if planned.recipe:
             warn(*(f"{facts['source']}: {note}" for note in planned.recipe.explanation.notes))
         if not as_json:
-            _print_sequence(planned, facts)
+            _print_clip(plan, planned, facts)
         absent = [job.source for job in planned.jobs if not job.source.present]
-        if planned.absence_error:
-            errors.append(planned.absence_error)
-        elif plan.makes_movies:
+        if planned.refusal:
+            errors.append(planned.refusal)
+        elif plan.destination.stand_in:
             warn_of_stand_ins(plan, planned, absent)
         elif absent:
-            where = planned.sequence.label(absent)
+            where = planned.clip.label(absent)
             errors.append(f"{where}: missing. Render or copy it, or leave it out of the range.")
     for error in errors:
         fail(error)
     if as_json:
-        results = [FrameResult(job.source.path, job.output, "planned") for job in plan.jobs]
+        results = [FrameResult(job.source.label, job.output, "planned") for job in plan.jobs]
         print_json(summary_of(plan, results) | {"dry_run": True, "plans": described})
     else:
         say(f"engine: {plan.engine}, {count_of(plan.threads, 'thread')}")
@@ -192,9 +163,9 @@ def show_plan(plan: Plan, as_json: bool) -> int:
 def _run_aloud(plan: Plan, progress: progress_styles.Style, commentary: TextIO) -> list[FrameResult]:
     """Each frame's error is shown at once, and each warning once for its sequence."""
     total, done = len(plan.jobs), 0
-    shown: set[tuple[int, str]] = set()
+    shown: set[tuple[Clip, str]] = set()
     errors: set[str] = set()
-    outputs = "movies" if plan.makes_movies else "frames"
+    outputs = plan.destination.noun
     interrupted = f"interrupted: the finished {outputs} are whole. Run it again with --resume to do the rest."
     with if_interrupted_say(interrupted), progress_styles.progress(progress, commentary) as advance:
 
@@ -204,9 +175,9 @@ def _run_aloud(plan: Plan, progress: progress_styles.Style, commentary: TextIO) 
                 errors.add(result.error)
                 fail(result.error)
             for note in result.warnings:
-                if (id(job.sequence), note) not in shown:
-                    shown.add((id(job.sequence), note))
-                    warn(f"{job.source.path}: {note}")
+                if (job.clip, note) not in shown:
+                    shown.add((job.clip, note))
+                    warn(f"{job.source.label}: {note}")
             done += 1
             advance(done, total)
 
@@ -218,7 +189,7 @@ def _run_or_show(request: Request, progress: progress_styles.Style, dry_run: boo
     commentary = commentary_stream(as_json)
     warn(*plan.warnings)
     if plan.amf:
-        sources = [each.recipe.explanation.identity.encoding for each in plan.sequences if each.recipe]
+        sources = [each.recipe.explanation.identity.encoding for each in plan.clips if each.recipe]
         for line in plan.amf.report(sources):
             say(line, commentary)
     if dry_run:
@@ -229,9 +200,9 @@ def _run_or_show(request: Request, progress: progress_styles.Style, dry_run: boo
     if as_json:
         print_json(summary)
     elif not is_quiet():
-        for movie in summary.get("movies", []):
-            if movie["status"] != "failed":
-                say(f"{movie['output']}: {movie_label(movie)}", commentary)
+        for planned, own in _by_clip(plan, results):
+            if (output := plan.destination.describe(planned)) and all(each.status != "failed" for each in own):
+                say(output, commentary)
         if summary["converted"] and (which_check := plain_aces_line(plan)):
             say(which_check, sys.stderr)
         counts = "{converted} converted, {skipped} skipped, {failed} failed".format(**summary)

@@ -42,7 +42,7 @@ class AmfOutput(NamedTuple):
             clip = split.head.rstrip("._- ")
             name = split.head + "#" * len(split.written) + split.tail
             frames = (first, last)
-        transforms = record(self.route, self.read, source, self.first.clip_names, folder)
+        transforms = record(self.route, self.read, source, self.first.clip.grade_names, folder)
         return amf_file(transforms, clip, os.path.join(inside, name), frames)
 
     def _is_already_written(self, source: Encoding) -> bool:

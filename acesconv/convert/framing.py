@@ -46,7 +46,7 @@ def _placed(request: Request, frame: Frame, part: Part, aspect: Fraction) -> pla
     try:
         return placement.place(request.reformat, part.display, part.data, aspect, extent)
     except RequestError as error:
-        raise RequestError(f"{frame.file.path}: {error}") from None
+        raise RequestError(f"{frame.label}: {error}") from None
 
 
 def _exr_data_window(request: Request, display: Window, covered: Window | None) -> Window:

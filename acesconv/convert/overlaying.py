@@ -10,7 +10,6 @@ from acesconv.engine.planes import Plane, Planes, planes_of
 from acesconv.engine.program import Counts, Program
 from acesconv.formats.attributes import Attributes
 from acesconv.formats.frame import Alpha, Window, largest_code
-from acesconv.formats.registry import names_movie
 from acesconv.image.output_form import OutputForm
 from acesconv.image.overlays import Overlays, Slot
 from acesconv.image.overlays.drawing import Drawing, clear_window, draw, tones_of
@@ -22,15 +21,13 @@ from acesconv.notes import Note
 from acesconv.pipeline.route import Route
 
 _MOST_SHOWN = 200  # characters of a text, in a dry run
-_UNPLANNED_TIMECODE = "HH:MM:SS:FF"  # a movie is planned from a recipe, which so has no track to show
 
 
 def filled_texts(
     overlays: Overlays, job: Job, route: Route, attributes: Attributes, notes: list[Note]
 ) -> dict[Slot, str]:
     place, grade = place_of(job), grade_of(job, route)
-    if job.movie_timecode or names_movie(job.output):
-        place = place._replace(timecode=str(job.movie_timecode or _UNPLANNED_TIMECODE))
+    place = place._replace(timecode=job.timecode)
     texts = dict(overlays.burn_ins)
     for slot, text in texts.items():
         if empty := empty_tokens(text, place, attributes, grade):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import threading
 from collections.abc import Iterator
 from functools import cache
@@ -156,7 +155,7 @@ class RecipeMaker:
             warnings += identity.warnings
             coverage = coverage_of(layer, picture.layers)
             samples = self._samples(frame, layer, identity.encoding, has_alpha=coverage is not None)
-            of_layer = self._layer_recipe(samples, form, picture.job.clip_names)
+            of_layer = self._layer_recipe(samples, form, picture.job.clip.grade_names)
             programs += self._programs(framing, layer, coverage, of_layer, form)
             if is_main:
                 main_recipe = of_layer
@@ -194,9 +193,9 @@ class RecipeMaker:
         to_linear_exr = request.target and self._form.format.holds_layers and self._form.encoding.kind == "linear"
         if not (is_texture and to_linear_exr) or (self._route.source and self._route.source.kind in ("log", "density")):
             return None
-        if request.family or request.settings.scanner or request.write_amf or self._route.stages(job.clip_names):
+        if request.family or request.settings.scanner or request.write_amf or self._route.stages(job.clip.grade_names):
             return None
-        data_map = data_map_in(os.path.basename(frame.file.path))
+        data_map = data_map_in(job.source.file_name)
         if not (data_map and data_map.is_certain) or request.overlays.draws or request.reformat.fit:
             return None
         reason = f"{data_map.word} in its name"

@@ -73,7 +73,7 @@ class Reformatter:
         rows = min(math.ceil(2 * filter_for(name, placed.down).reach), frame.parts[recipe.source_part].data.height)
         if rows * window.width * SAMPLE_BYTES * len(filtered) > MAX_STRIP_BYTES:
             raise RequestError(
-                f"{frame.file.path}: {window.width}x{window.height} is so much flatter than its picture that one row "
+                f"{frame.label}: {window.width}x{window.height} is so much flatter than its picture that one row "
                 f"needs over the limit of {MAX_STRIP_BYTES >> 30} GB. Shrink it in two steps."
             )
         return recipe._replace(resampling=Resampling(window, placed.across, placed.down, name, filtered, recipe.copies))

@@ -54,8 +54,3 @@ class Request(NamedTuple):
     @property
     def may_replace(self) -> bool:
         return self.overwrite or self.resume
-
-    @property
-    def fills_in(self) -> bool:
-        """Whether a movie takes a stand-in for a frame that is absent or bad."""
-        return self.missing in ("hold", "black")

@@ -1,115 +1,109 @@
-"""Runs a plan. A frame that fails is a result, and does not stop the others."""
+"""The runner takes each frame through the same steps, and its destination says in what order and into what."""
 
+from collections.abc import Callable, Generator
 from contextlib import closing
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TypeVar
 
+from acesconv.convert.destinations.base import Destination, OnFrame
+from acesconv.convert.destinations.base import FrameResult as FrameResult
 from acesconv.convert.plan import Plan
 from acesconv.convert.recipe import Recipe
-from acesconv.convert.results import FrameResult as FrameResult
-from acesconv.convert.results import OnFrame, frame_warnings, refuse_unsound, unwritten
-from acesconv.convert.strips import Streamed, stream_frame
+from acesconv.convert.strips import stream_frame
 from acesconv.engine.threads import Throttle, in_parallel
-from acesconv.errors import FRAME_FAILURES, FrameError, failure_message, raise_if_shortage, shortage_behind
-from acesconv.files.atomic import AtomicFile, TakenError, clear_leftovers
-from acesconv.files.inputs import own_inputs
-from acesconv.files.streams import is_stream
-from acesconv.formats.frame import Frame
-from acesconv.formats.opening import open_frame
-from acesconv.formats.seal import content_of
-from acesconv.image.stamp import Stamp, read_stamp
-from acesconv.lazy import LazyModule
+from acesconv.errors import FRAME_FAILURES, FrameError
+from acesconv.files.atomic import clear_leftovers
+from acesconv.formats.frame import Frame, FrameWriter
+from acesconv.media.clip import ClipReader, ReaderPool
 from acesconv.media.outputs import Job
 from acesconv.media.ranges import format_span
+from acesconv.notes import Note
 
-if TYPE_CHECKING:
-    from acesconv.convert import movie_run
-else:
-    movie_run = LazyModule("acesconv.convert.movie_run")
-
-
-def _whole_stamp(output: str) -> Stamp | None:
-    """The stamp of a frame that we wrote, and that has not changed by a bit since."""
-    if is_stream(output):
-        return None
-    try:
-        with own_inputs(), open_frame(output) as frame:
-            stamp = read_stamp(frame.parts[0].attributes)
-            return stamp if stamp and content_of(frame).seal == "whole" else None
-    except (FrameError, OSError) as error:
-        raise_if_shortage(error)
-        return None
+Made = TypeVar("Made")
+_HIDDEN_LIGHT = Note(
+    "hidden-light",
+    "it has light where alpha is 0. The output's colour keeps that, but its alpha is straight, so whatever "
+    "uses the alpha hides it. --alpha drop shows the whole picture.",
+)
+_CHANGED_BYTES = Note(
+    "changed-bytes",
+    "its bytes are not those that acesconv wrote, so it may be damaged. "
+    "`acesconv check --profile frames` names all such.",
+)
 
 
-def _is_earlier_output(output: str, stamp: Stamp) -> bool:
-    found = _whole_stamp(output)
-    return found is not None and found.is_same_conversion(stamp)
+class OpenJob:
+    """An open job has its frame, its recipe and its stamp, and is ready to be streamed or skipped."""
+
+    def __init__(self, job: Job, reader: ClipReader, frame: Frame, recipe: Recipe, threads: int) -> None:
+        self.job = job
+        self.frame = frame
+        self.recipe = recipe
+        self._reader = reader
+        self._threads = threads
+        self._content = reader.content(frame)
+        self.stamp = recipe.stamp(self._content.hash)
+
+    def skipped(self) -> FrameResult:
+        return FrameResult(self.job.source.label, self.job.output, "skipped")
+
+    def stream(self, writer: FrameWriter) -> FrameResult:
+        """It raises FrameError if what the writer was given must not be kept."""
+        counts, hides_light = stream_frame(self.frame, self.recipe, writer, self._threads)
+        if counts.nonfinite and self.recipe.refuses_nonfinite:
+            remedy = "Render it again, or use --nonfinite fix."
+            raise FrameError(f"{counts.nonfinite} samples are NaN or infinite. {remedy}")
+        if self._reader.has_changed(self.frame):
+            raise FrameError("it changed while it was being read. Wait until it is written, then --resume.")
+        warnings = tuple(self.recipe.explanation.notes)
+        if hides_light:
+            warnings += (_HIDDEN_LIGHT,)
+        if self._content.seal == "broken":
+            warnings += (_CHANGED_BYTES,)
+        return FrameResult(self.job.source.label, self.job.output, "converted", *counts, warnings=warnings)
 
 
-def _write(frame: Frame, recipe: Recipe, stamp: Stamp, file: AtomicFile, threads: int) -> Streamed:
-    with recipe.output.writing(file, stamp) as writer:
-        streamed = stream_frame(frame, recipe, writer, threads)
-    refuse_unsound(frame, recipe, streamed.counts)
-    return streamed
+class Runner:
+    """A runner opens a destination's jobs, from any thread, and hands each to that destination's `work`."""
 
+    def __init__(self, destination: Destination, readers: ReaderPool, threads: int) -> None:
+        self._destination = destination
+        self.readers = readers
+        self.threads = threads
+        self._throttle = Throttle()
 
-def _convert(plan: Plan, job: Job, threads: int) -> FrameResult:
-    request = plan.request
-    if gap := job.source.gap:
-        raise FrameError(f"the frames {format_span(gap)} are missing. Render or copy them, or narrow the range.")
-    with open_frame(job.source.path) as frame:
-        recipe = plan.recipes.recipe(frame, job)
-        content = content_of(frame)
-        stamp = recipe.stamp(content.hash)
-        if request.resume and _whole_stamp(job.output) == stamp:
-            return FrameResult(job.source.path, job.output, "skipped")
+    def _run(self, work: Callable[[OpenJob], Made], job: Job, threads: int) -> Made:
+        if gap := job.source.gap:
+            raise FrameError(f"the frames {format_span(gap)} are missing. Render or copy them, or narrow the range.")
+        reader = self.readers.reader(job.clip)
+        with reader.open(job.source) as frame:
+            return work(OpenJob(job, reader, frame, self._destination.recipes.recipe(frame, job), threads))
+
+    def attempt(self, work: Callable[[OpenJob], Made], job: Job, threads: int = 1) -> Made | FrameResult:
+        """A failure becomes a result. `work` may be called again, if the first call ran out of memory or handles."""
         try:
-            with plan.originals.output_file(job.output, lambda: _is_earlier_output(job.output, stamp)) as file:
-                counts, hides_light = _write(frame, recipe, stamp, file, threads)
-        except TakenError:
-            if _whole_stamp(job.output) == stamp:  # the other job made the very same frame
-                return FrameResult(job.source.path, job.output, "skipped")
-            raise
-    warnings = frame_warnings(recipe, content, hides_light)
-    return FrameResult(job.source.path, job.output, "converted", counts.clipped, counts.nonfinite, None, warnings)
+            return self._throttle.run(partial(self._run, work, job), threads)
+        except FRAME_FAILURES as error:
+            return self._destination.failure(job, error)
 
-
-def _attempt(plan: Plan, throttle: Throttle, job: Job, threads: int) -> FrameResult:
-    try:
-        return throttle.run(partial(_convert, plan, job), threads)
-    except FRAME_FAILURES as error:
-        if isinstance(error, OSError) and not shortage_behind(error):
-            error = unwritten(f"converting it to {job.output}", error)
-        return FrameResult(job.source.path, job.output, "failed", error=failure_message(job.source.path, error))
-
-
-def _make_frames(plan: Plan, on_frame: OnFrame) -> list[FrameResult]:
-    """Frames share the threads; where there are fewer frames than threads, so do a frame's strips."""
-    jobs = plan.jobs
-    strip_threads = max(1, plan.threads // len(jobs))
-    results: dict[int, FrameResult] = {}
-    attempt = partial(_attempt, plan, Throttle(), threads=strip_threads)
-    with closing(in_parallel(attempt, jobs, plan.threads)) as finishing:
-        for index, result in finishing:
-            results[index] = result
-            on_frame(jobs[index], result)
-    return [results[index] for index in range(len(jobs))]
-
-
-def _make_movies(plan: Plan, on_frame: OnFrame) -> list[FrameResult]:
-    """One after another, since an encoder takes most of a job's memory."""
-    return [result for planned in plan.sequences for result in movie_run.make_movie(plan, planned, on_frame)]
+    def in_any_order(
+        self, work: Callable[[OpenJob], Made], jobs: list[Job]
+    ) -> Generator[tuple[int, Made | FrameResult], None, None]:
+        """Frames share the threads. Where there are fewer frames than threads, so do a frame's strips."""
+        strip_threads = max(1, self.threads // len(jobs))
+        return in_parallel(lambda job: self.attempt(work, job, strip_threads), jobs, self.threads)
 
 
 def run_plan(plan: Plan, on_frame: OnFrame | None = None) -> list[FrameResult]:
     """The results are in the order of the plan's jobs."""
     request = plan.request
-    if not plan.sequences:
+    if not plan.clips:
         return []
     if request.may_replace:
         clear_leftovers(job.output for job in plan.jobs)
-    make = _make_movies if plan.makes_movies else _make_frames
-    results = make(plan, on_frame or (lambda job, result: None))
+    with closing(ReaderPool()) as readers:
+        runner = Runner(plan.destination, readers, plan.threads)
+        results = plan.destination.write(runner, plan.clips, on_frame or (lambda job, result: None))
     source = plan.first_encoding
     if plan.amf_output and source and all(result.status != "failed" for result in results):
         plan.amf_output.write(source, request.sync)

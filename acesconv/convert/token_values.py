@@ -15,18 +15,18 @@ from acesconv.pipeline.route import Route
 
 
 def place_of(job: Job) -> TokenValues:
-    sequence = job.sequence
+    clip = job.clip
     first = last = job.number
     if job.number is not None and job.source.number is not None:
         renumbering = job.number - job.source.number
-        first = sequence.spans[0].numbers.start + renumbering
-        last = sequence.spans[-1].numbers[-1] + renumbering
-    return TokenValues(sequence.name, sequence.folder_name, job.number, first, last)
+        first = clip.spans[0].numbers.start + renumbering
+        last = clip.spans[-1].numbers[-1] + renumbering
+    return TokenValues(clip.name, clip.folder_name, job.number, first, last)
 
 
 def grade_of(job: Job, route: Route) -> str:
     """Its looks and stages, as --dry-run shows them but for their files' folders."""
-    return "; ".join(stage.caption for stage in route.stages(job.clip_names))
+    return "; ".join(stage.caption for stage in route.stages(job.clip.grade_names))
 
 
 def with_file_name(parts: list[Part], frame: Frame, job: Job, file_format: Format) -> list[Part]:

@@ -72,7 +72,7 @@ def doubts(request: Request, frame: Frame, layers: list[Layer], main: Layer, is_
         remedy = f"If so, leave the file out; if not, pass --colour-layers {shlex.quote(main.label)}."
     else:
         remedy = f"Name {main.label} in --data-layers or --colour-layers."
-    name = os.path.basename(frame.file.path)
+    name = os.path.basename(frame.label)
     data_pass = data_pass_in(name) if frame.format.holds_layers else None
     may_be_texture = frame.format.holds_layers or (is_converted and not frame.format.is_film)
     if not data_pass and may_be_texture and (data_map := data_map_in(name)):

@@ -79,7 +79,7 @@ class Side:
         self.outline = outline
         self.frame = outline.frame
         self.reader = reader
-        self.path = outline.frame.file.path
+        self.label = outline.frame.label
         self.warnings: list[Note] = []  # which do not name it
         self.overrules_from = False  # whether its tags name another encoding than --from
         for note in self.frame.notes:
@@ -88,7 +88,7 @@ class Side:
 
     def blame(self, error: AcesconvError) -> AcesconvError:
         """Returns the same error, naming this side's file."""
-        return AcesconvError(error.named(self.path)) if isinstance(error, FrameError) else error
+        return AcesconvError(error.named(self.label)) if isinstance(error, FrameError) else error
 
     def window(self, part: int) -> Window:
         """Returns a part's data window, from the top left of its display window."""

@@ -1,10 +1,10 @@
 """Compares two frames, and all the pairs of frames of two sources."""
 
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from functools import partial
 
-from acesconv.check.header import exr_header_in, outline_of
+from acesconv.check.header import outline_of
 from acesconv.diff.channels import LayerChannel, LayerColour, Reader, Side, match_channels
 from acesconv.diff.comparison import ColourDifference, FrameComparison, SampleDifference, SampleKind
 from acesconv.diff.pairing import Pair
@@ -21,13 +21,14 @@ from acesconv.errors import (
 )
 from acesconv.formats.frame import Depth, code_bits, largest_code
 from acesconv.formats.opening import open_file
-from acesconv.formats.source_file import SourceFile
 from acesconv.image.layers import Layer
+from acesconv.media.clip import ReaderPool, SourceFrame
 from acesconv.notes import Note
 from acesconv.pipeline.encodings.catalogue import Catalogue, Settings
 from acesconv.pipeline.route import Route, Sidecar
 
 Readers = tuple[Reader, Reader]
+Pools = tuple[ReaderPool, ReaderPool]  # Each side has its own, since both sides are open at once.
 _BLOCK_BYTES = 64 << 10
 _FROM_IS_UNUSED = Note(
     "unused-option", "--from has no effect, since both have tags. --from-a and --from-b override those."
@@ -41,23 +42,28 @@ _FLOAT_ROUNDING: dict[Depth, float] = {"half": 2.0**-12, "float": 2.0**-25}  # a
 
 
 @contextmanager
-def open_sides(pair: Pair, readers: Readers) -> Iterator[list[Side]]:
+def open_sides(pair: Pair, readers: Readers, pools: Pools | None = None) -> Iterator[list[Side]]:
     """Opens both frames. An error that it raises names its file."""
     with ExitStack() as stack:
         sides = []
-        for source, reader in zip((pair.a, pair.b), readers, strict=True):
+        for source, reader, pool in zip((pair.a, pair.b), readers, pools or (None, None), strict=True):
             assert source
             try:
-                file = stack.enter_context(open_file(source.path))
-                sides.append(Side(outline_of(file, exr_header_in(file)), reader))
+                opening = pool.open(source, any_storage=True) if pool else source.open(any_storage=True)
+                sides.append(Side(outline_of(stack.enter_context(opening)), reader))
             except (FrameError, OSError) as error:
-                raise AcesconvError(failure_message(source.path, error)) from error
+                raise AcesconvError(failure_message(source.label, error)) from error
         yield sides
 
 
-def _have_same_content(a: SourceFile, b: SourceFile) -> bool:
-    starts = range(0, a.size, _BLOCK_BYTES)
-    return a.size == b.size and all(a.read(start, _BLOCK_BYTES) == b.read(start, _BLOCK_BYTES) for start in starts)
+def _are_identical_files(first: SourceFrame, second: SourceFrame) -> bool:
+    """A file that cannot be read proves nothing here. Opening its frame names the fault."""
+    path_a, path_b = first.clip.own_file(first), second.clip.own_file(second)
+    if path_a and path_b:
+        with suppress(FrameError), open_file(path_a) as a, open_file(path_b) as b:
+            starts = range(0, a.size, _BLOCK_BYTES)
+            return a.size == b.size and all(a.read(at, _BLOCK_BYTES) == b.read(at, _BLOCK_BYTES) for at in starts)
+    return False
 
 
 def _rounding(a: Depth, b: Depth) -> float:
@@ -105,7 +111,7 @@ class _Comparer:
             try:
                 meanings.append(side.meaning(layer))
             except UnknownEncodingError as error:
-                self._plan_as_stored(first, second, error.named(side.path))
+                self._plan_as_stored(first, second, error.named(side.label))
                 return
             except FrameError as error:
                 raise side.blame(error) from error
@@ -176,19 +182,22 @@ def _warnings(a: Side, b: Side) -> list[tuple[str, Note]]:
     return warnings
 
 
-def compare_frames(pair: Pair, readers: Readers, threads: int, watch: Watch | None = None) -> FrameComparison:
+def compare_frames(
+    pair: Pair, readers: Readers, threads: int, watch: Watch | None = None, pools: Pools | None = None
+) -> FrameComparison:
     result = FrameComparison(pair)
     if not (pair.a and pair.b):
         return result
     try:
-        with open_sides(pair, readers) as (a, b):
-            are_read_alike = a.reader.route.source is b.reader.route.source
-            if not (are_read_alike and _have_same_content(a.frame.file, b.frame.file)):
+        are_read_alike = readers[0].route.source is readers[1].route.source
+        are_identical = are_read_alike and _are_identical_files(pair.a, pair.b)
+        with open_sides(pair, readers, pools) as (a, b):
+            if not are_identical:
                 _Comparer(a, b, result).run(threads, watch)
                 result.warnings = _warnings(a, b)
     except FRAME_FAILURES as error:
         raise_if_shortage(error)
-        result.error = str(error) if type(error) is AcesconvError else failure_message(pair.a.path, error)
+        result.error = str(error) if type(error) is AcesconvError else failure_message(pair.a.label, error)
     return result
 
 
@@ -214,24 +223,25 @@ def compare_all(
     throttle = Throttle()
 
     def compare(pair: Pair) -> FrameComparison:
-        return throttle.run(partial(compare_frames, pair, readers), max(1, threads // len(pairs)))
+        return throttle.run(partial(compare_frames, pair, readers, pools=(of_a, of_b)), max(1, threads // len(pairs)))
 
     finished: dict[int, FrameComparison] = {}
-    for index, comparison in in_parallel(compare, pairs, threads):
-        finished[index] = comparison
-        advance(len(finished), len(pairs))
+    with closing(ReaderPool()) as of_a, closing(ReaderPool()) as of_b:
+        for index, comparison in in_parallel(compare, pairs, threads):
+            finished[index] = comparison
+            advance(len(finished), len(pairs))
     return [finished[index] for index in range(len(pairs))]
 
 
 def notes_on(comparisons: list[FrameComparison]) -> list[Note]:
     """Lists each warning once, with the first frame that it is about."""
-    paths: dict[tuple[str, Note], list[str]] = {}
+    labels: dict[tuple[str, Note], list[str]] = {}
     for comparison in comparisons:
         for side, message in dict.fromkeys(comparison.warnings):
             frame = comparison.pair.b if side == "B" else comparison.pair.a
             assert frame
-            paths.setdefault((side, message), []).append(frame.path)
+            labels.setdefault((side, message), []).append(frame.label)
     notes = []
-    for (_, message), (first, *others) in paths.items():
+    for (_, message), (first, *others) in labels.items():
         notes.append(f"{first} and {len(others)} more: {message}" if others else f"{first}: {message}")
     return notes

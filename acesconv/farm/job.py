@@ -1,6 +1,5 @@
 """What every farm's job has: one conversion, split into tasks that each take a chunk and can be run again."""
 
-import math
 import os
 import re
 import sys
@@ -25,7 +24,7 @@ class FarmJob(NamedTuple):
 
     @property
     def frames(self) -> int:
-        return sum(sequence.count for sequence in self.pinned.sequences)
+        return sum(clip.count for clip in self.pinned.clips)
 
 
 def _would_match(source: str, output: str) -> bool:
@@ -46,17 +45,16 @@ def farm_job(plan: Plan, arguments: list[str], frames_per_task: int, most_tasks:
     request = plan.request
     if request.chunk or request.pinned:
         raise RequestError("the farm job sets --chunk and --pinned itself. Leave them out.")
-    for each in plan.sequences:
-        if error := each.error or each.absence_error:
+    for each in plan.clips:
+        if error := each.error or each.refusal:
             raise RequestError(error)
-    output = plan.sequences[0].jobs[0].output
-    if not plan.makes_movies and any(_would_match(source, output) for source in request.sources):
+    output = plan.clips[0].jobs[0].output
+    if plan.destination.outputs_are_frames and any(_would_match(source, output) for source in request.sources):
         raise RequestError(f"{output}: a later job would take this output for a source. Write to another folder.")
 
     name, *options = arguments
-    pinned = Pinned([each.sequence for each in plan.sequences], _environment(plan), resume_was_typed=request.resume)
-    frames = sum(sequence.count for sequence in pinned.sequences)
-    tasks = len(plan.sequences) if plan.makes_movies else math.ceil(frames / frames_per_task)
+    pinned = Pinned([each.clip for each in plan.clips], _environment(plan), resume_was_typed=request.resume)
+    tasks = plan.destination.task_count(plan.clips, frames_per_task)
     job = FarmJob(
         program=[program] if program else [sys.executable, "-P", "-m", "acesconv"],
         directory=os.getcwd(),

@@ -84,6 +84,7 @@ _STRIP_BYTES = 384 << 10  # a strip in and a strip out stay in the L2 cache
 
 Alpha = Literal["premultiplied", "straight", "stored"]  # how colour relates to alpha. stored: nobody says, as in DPX
 CodeRange = Literal["full", "legal"]
+Storage = Literal["scanlines", "tiled", "deep", "subsampled"]
 
 
 class Part(NamedTuple):
@@ -147,6 +148,11 @@ class Frame:
     png_colour: str = ""  # what a PNG's sRGB, gAMA and cHRM chunks say, in words
     notes: list[Note] = field(default_factory=list)  # what the file holds that a conversion leaves behind
     decodes_from_top: bool = False  # a row can only be reached by decoding all those above it
+    storage: Storage = "scanlines"  # A frame that is opened for any storage says which it has.
+    label: str = ""  # Messages name the frame by this. It is the file's path, unless the file holds other frames too.
+
+    def __post_init__(self) -> None:
+        self.label = self.label or self.file.path
 
 
 class Canvas(NamedTuple):

@@ -3,7 +3,7 @@
 import math
 from fractions import Fraction
 
-from acesconv.formats.attributes import Attribute, Attributes, numbers_of
+from acesconv.formats.attributes import Attribute, Attributes, numbers_of, text_of
 from acesconv.notes import Note
 
 CONTAINER_FLAG = "acesImageContainerFlag"
@@ -38,6 +38,7 @@ OPTIONAL_TYPES = {
 # Maker, film type, prefix, count, perforation offset, perforations a frame, perforations a count.
 _KEYCODE_RANGES = ((0, 99), (0, 99), (0, 999_999), (0, 9999), (0, 119), (1, 15), (20, 120))
 _RATE = "framesPerSecond"
+_LONGEST_REEL_NAME = 255  # characters
 _NTSC_NOMINAL_RATES = range(12, 481)
 _NTSC_ROUNDING = 0.0075  # 23.97 is 23.976, and 12 is not 11.988
 
@@ -67,6 +68,12 @@ def stated_rate(attributes: Attributes) -> Fraction | None:
     if frames <= 0 or not seconds:
         return None
     return _ntsc_rate(frames / seconds) or Fraction(frames, seconds)
+
+
+def reel_name(attributes: Attributes) -> str:
+    """The name is given as one line of valid UTF-8."""
+    name = "".join(each if each.isprintable() else " " for each in text_of(attributes, "reelName").rstrip("\0"))
+    return name.strip()[:_LONGEST_REEL_NAME]
 
 
 def is_pixel_aspect(ratio: float) -> bool:

@@ -169,7 +169,7 @@ def _as_member(name: Family, frame: Frame, depth: Depth, tagged: Evidence | None
 def _as_tagged(frame: Frame, encoding: Encoding, evidence: list[Evidence], route: Route) -> Identity:
     is_scan = any(each.name == "scanner" for each in encoding.lineage())
     if route.catalogue.settings.scanner and not is_scan:
-        raise RequestError(f"{frame.file.path}: it is {encoding.name}, not a scan. Pass --from with --scanner.")
+        raise RequestError(f"{frame.label}: it is {encoding.name}, not a scan. Pass --from with --scanner.")
     warnings = []
     if conflict := disagreement(evidence):
         warnings.append(Note("encoding-mismatch", f"{conflict}. It is read as {encoding.name}."))

@@ -4,7 +4,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from acesconv.errors import FrameError
-from acesconv.formats.attributes import Attributes, numbers_of, text_of
+from acesconv.formats.attributes import Attributes, numbers_of
 from acesconv.formats.movie.codecs import LARGEST_SIDE, MovieForm
 from acesconv.formats.movie.header import UNSPECIFIED, MovieHeader
 from acesconv.formats.standard_attributes import (
@@ -20,7 +20,6 @@ from acesconv.timecode import Timecode, nominal_rate
 _USUAL_RATE = Fraction(24)
 _DROP_FRAME_RATE = Fraction(30_000, 1001)
 _HIGHEST_RATE = 240  # a timecode track holds the rate in one byte
-_LONGEST_REEL_NAME = 255  # characters
 
 
 class Position(NamedTuple):
@@ -50,12 +49,6 @@ def _padded_size(width: int, height: int, movie: MovieForm, notes: list[Note]) -
 def pixel_aspect(attributes: Attributes) -> Fraction:
     (ratio,) = numbers_of(attributes, "pixelAspectRatio", "float") or (1.0,)
     return Fraction(ratio).limit_denominator(1000) if is_pixel_aspect(ratio) else Fraction(1)
-
-
-def reel_name(attributes: Attributes) -> str:
-    """As one line of valid UTF-8."""
-    name = "".join(each if each.isprintable() else " " for each in text_of(attributes, "reelName").rstrip("\0"))
-    return name.strip()[:_LONGEST_REEL_NAME]
 
 
 def rate_label(rate: Fraction) -> str:

@@ -35,6 +35,7 @@ from acesconv.image.output_form import OutputForm, choose_form
 from acesconv.image.stamp import Stamp, read_stamp
 from acesconv.lazy import OpenImageIO
 from acesconv.measure.regions import MeasuredPicture, robust_mean
+from acesconv.media.finding import lone_frame
 from acesconv.notes import Note
 from acesconv.pipeline.encodings.catalogue import Catalogue, Settings
 from acesconv.pipeline.encodings.encoding import ACES
@@ -132,7 +133,7 @@ def parse_corners(text: str) -> Floats:
 
 def sample_chart(path: str, route: Route, corners: Floats, patches: int, source_range: CodeRange | None) -> Sampled:
     points = sample_points(corners, patches)
-    with open_frame(path) as frame:
+    with lone_frame(path).open() as frame:
         picture = MeasuredPicture(frame, route, source_range)
         window = picture.window
         pixels = np.floor(points).clip(-1e9, 1e9).astype(int)
@@ -171,7 +172,7 @@ def compare_photograph(
 
 def _warn_if_not_linear(path: str, warnings: list[Note]) -> None:
     try:
-        with open_frame(path) as frame:
+        with lone_frame(path).open() as frame:
             tagged = MeasuredPicture(frame, Route(None, "aces", (), Settings())).encoding
     except FrameError:  # untagged, as a camera's own RGB should be
         return

@@ -1,6 +1,7 @@
 """Reads part of a frame as colour values, and measures one region in each of some frames."""
 
 from collections.abc import Iterator
+from contextlib import closing
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -13,11 +14,11 @@ from acesconv.engine.planes import planes_of
 from acesconv.engine.program import Program, evaluate
 from acesconv.errors import FrameError, RequestError, UnknownEncodingError, failure_message
 from acesconv.formats.frame import Frame, Window, code_bits
-from acesconv.formats.opening import open_frame
 from acesconv.image.codes import CodeRange, samples_to_values
 from acesconv.image.identify import identify
 from acesconv.image.layers import classify, main_layer, measuring_notes
 from acesconv.image.tags import is_legal_range
+from acesconv.media.clip import Clip, ReaderPool
 from acesconv.notes import Note
 from acesconv.pipeline.encodings.catalogue import Settings
 from acesconv.pipeline.encodings.encoding import ACES, APD, Encoding
@@ -142,7 +143,7 @@ def _measure(picture: MeasuredPicture, region: Window, to_aces: Route | None, to
 
 
 def measure_frames(
-    paths: list[str],
+    clips: list[Clip],
     region: Window,
     source: str | None,
     target: str | None,
@@ -156,25 +157,27 @@ def measure_frames(
     own = None  # the encoding of the first frame that opens
     as_stored: list[Floats] = []
     in_aces: list[Floats] = []
-    for path in paths:
-        try:
-            with open_frame(path) as frame:
-                picture = MeasuredPicture(frame, route, source_range)
-                own = own or picture.encoding
-                _refuse_misfit(picture, path, region, own)
-                to_aces = route.towards(ACES) if _reaches_aces(own, settings) else None
-                means = _measure(picture, region, to_aces, route if target else None)
-                found.measurements[path] = means.shown
-                as_stored.append(means.stored.mean)
-                if means.aces:
-                    in_aces.append(means.aces.mean)
-                found.warnings += picture.warnings
-                if target:
-                    found.warnings += route.steps(own).warnings
-        except (FrameError, OSError) as error:
-            if isinstance(error, UnknownEncodingError) and not found.measurements:
-                raise RequestError(error.named(path)) from error
-            found.errors.append(failure_message(path, error))
+    with closing(ReaderPool()) as readers:
+        for source_frame in (each for clip in clips for each in clip.frames):
+            label = source_frame.label
+            try:
+                with readers.open(source_frame) as frame:
+                    picture = MeasuredPicture(frame, route, source_range)
+                    own = own or picture.encoding
+                    _refuse_misfit(picture, label, region, own)
+                    to_aces = route.towards(ACES) if _reaches_aces(own, settings) else None
+                    means = _measure(picture, region, to_aces, route if target else None)
+                    found.measurements[label] = means.shown
+                    as_stored.append(means.stored.mean)
+                    if means.aces:
+                        in_aces.append(means.aces.mean)
+                    found.warnings += picture.warnings
+                    if target:
+                        found.warnings += route.steps(own).warnings
+            except (FrameError, OSError) as error:
+                if isinstance(error, UnknownEncodingError) and not found.measurements:
+                    raise RequestError(error.named(label)) from error
+                found.errors.append(failure_message(label, error))
     if own and as_stored:
         found.encoding = route.target.name if target else own.name
         if _has_film_base(own) and not settings.dmin:

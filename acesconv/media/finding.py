@@ -1,4 +1,4 @@
-"""Finds the frames that SOURCE arguments name, grouped into sequences."""
+"""This module finds the clips that SOURCE arguments name."""
 
 import glob
 import os
@@ -8,6 +8,7 @@ from itertools import groupby
 
 from acesconv.errors import RequestError
 from acesconv.files.inputs import note_input, note_inputs, own_inputs
+from acesconv.media.clip import Clip, SourceFrame, Span
 from acesconv.media.folders import (
     SourceTrees,
     dangling_link_notes,
@@ -17,14 +18,27 @@ from acesconv.media.folders import (
     listing,
     output_folders,
 )
-from acesconv.media.numbering import NumberedName, split_names
+from acesconv.media.numbering import NumberedName, Pattern, fits_padding, parse_pattern, split_names
 from acesconv.media.ranges import FrameRange, parse_range, runs_of
-from acesconv.media.sequence import Pattern, Sequence, Span, fits_padding, parse_pattern
+from acesconv.media.sequence import ImageSequence
 from acesconv.notes import Note
+
+_MOST_NOTES = 20
+
+
+def clip_of(pattern: Pattern, spans: Iterable[Span] = (), ordered: FrameRange | None = None, below: str = "") -> Clip:
+    """Every clip is made here, whether it was found or pinned, so this alone chooses its kind."""
+    return ImageSequence(pattern, list(spans), ordered, below)
+
+
+def lone_frame(path: str) -> SourceFrame:
+    """This is for a file that is taken as one picture, whatever digits its name has. The file need not exist."""
+    name = os.path.basename(path)
+    return clip_of(Pattern(path.removesuffix(name), *os.path.splitext(name), padding=None)).frame_at(0)
 
 
 @dataclass
-class FoundFiles:
+class _FoundFiles:
     pattern: Pattern
     below: str
     numbers: dict[tuple[int, str], set[int]] = field(default_factory=dict)  # by padding and tail, as they are written
@@ -33,7 +47,7 @@ class FoundFiles:
     def paths(self) -> Iterator[str]:
         """Of all its files, asked for or not."""
         if not self.numbers:
-            yield os.path.join(self.pattern.folder, self.pattern.head + self.pattern.tail)
+            yield self.pattern.path(None)
         for (padding, tail), numbers in self.numbers.items():
             yield from map(self.pattern._replace(padding=padding, tail=tail).path, numbers)
 
@@ -48,9 +62,9 @@ class FoundFiles:
             return [Span(span.pattern, range(number, number + 1)) for span in spans for number in span.numbers]
         return spans
 
-    def sequence(self, asked: FrameRange | None) -> Sequence:
+    def clip(self, asked: FrameRange | None) -> Clip:
         if not self.numbers:
-            return Sequence(self.pattern, below=self.below)
+            return clip_of(self.pattern, below=self.below)
         pattern = self.pattern._replace(padding=min(padding for padding, _ in self.numbers))
         spans = self._present(asked)
         ordered = asked or self.ordered
@@ -58,10 +72,7 @@ class FoundFiles:
             present = sorted(set().union(*self.numbers.values()))
             spans += [Span(pattern, numbers, present=False) for numbers in ordered.without(present)]
         spans.sort(key=lambda span: (span.numbers.start, span.pattern.path(span.numbers.start)))
-        return Sequence(pattern, spans, ordered, self.below)
-
-
-_MOST_NOTES = 20
+        return clip_of(pattern, spans, ordered, self.below)
 
 
 class _Finder:
@@ -69,18 +80,18 @@ class _Finder:
         self._recursive = recursive
         self._outputs = output_folders(destination) if destination else None
         self._root: str | None = None  # of the tree being read
-        self.found: dict[tuple[str, str, str, bool], FoundFiles] = {}
+        self.found: dict[tuple[str, str, str, bool], _FoundFiles] = {}
         self.notes: list[Note] = []
         self.roots: list[str] = []
 
-    def _add(self, folder: str, names: Iterable[NumberedName]) -> list[FoundFiles]:
+    def _add(self, folder: str, names: Iterable[NumberedName]) -> list[_FoundFiles]:
         real_folder = os.path.realpath(folder)
         below = "" if self._root is None else os.path.relpath(folder or ".", self._root or ".")
         touched = {}
         for head, written, tail in names:
             key = (real_folder, head, tail.lower() if written else tail, bool(written))
             if key not in self.found:
-                self.found[key] = FoundFiles(Pattern(folder, head, tail, None), "" if below == "." else below)
+                self.found[key] = _FoundFiles(Pattern(folder, head, tail, None), "" if below == "." else below)
             touched[key] = found = self.found[key]
             if written:
                 found.numbers.setdefault((len(written), tail), set()).add(int(written))
@@ -207,9 +218,9 @@ def _folder_of_file(source: str) -> str | None:
     return os.path.dirname(source) if os.path.lexists(source) and not os.path.isdir(source) else None
 
 
-def find_sequences(
+def find_clips(
     sources: Iterable[str], frames: str | None = None, recursive: bool = False, destination: str | None = None
-) -> list[Sequence]:
+) -> list[Clip]:
     """A frame that a range names, and that is absent, is listed as not present.
 
     The folders that `destination` fills are no part of a tree. Frames that a range leaves out still count as inputs.
@@ -217,26 +228,26 @@ def find_sequences(
     asked = parse_range(frames) if frames is not None else None
     finder = _Finder(recursive, destination)
     finder.add(sources)
-    everything = [found.sequence(asked) for found in finder.found.values()]
-    sequences = [each for each in everything if each.spans or not asked]
-    if not any(not each.spans or any(span.present for span in each.spans) for each in sequences):
-        named = ", ".join(str(each.pattern) if each.spans else each.frame_at(0).path for each in everything[:3])
+    everything = [found.clip(asked) for found in finder.found.values()]
+    clips = [each for each in everything if each.spans or not asked]
+    if not any(not each.spans or any(span.present for span in each.spans) for each in clips):
+        named = ", ".join(str(each) if each.spans else each.frame_at(0).label for each in everything[:3])
         remedy = "`acesconv info` shows the range."
         raise RequestError(f"{named or 'no source'}: nothing matches --frames {frames}. {remedy}")
-    if unnumbered := [each.frame_at(0).path for each in everything if asked and not each.spans]:
+    if unnumbered := [each.frame_at(0).label for each in everything if asked and not each.spans]:
         finder.notes.append(
             Note("unnumbered-files", f"--frames leaves out what has no frame number: {', '.join(unnumbered[:3])}.")
         )
     # A whole shot that is not read matters more than a stray file, so it is among the first to be named.
     notes = sorted(dict.fromkeys(finder.notes), key=lambda note: note.code not in ("broken-link", "output-in-source"))
-    sequences[0].notes += notes[:_MOST_NOTES]
+    clips[0].notes += notes[:_MOST_NOTES]
     if len(notes) > _MOST_NOTES:
-        sequences[0].notes.append(
+        clips[0].notes.append(
             Note("files-left-out", f"files or folders are left out in {len(notes) - _MOST_NOTES} more places.")
         )
     for found in finder.found.values():
         note_inputs(found.paths())
-    return sequences
+    return clips
 
 
 def source_trees(sources: Iterable[str], recursive: bool) -> SourceTrees:

@@ -9,20 +9,24 @@ from typing import NamedTuple
 from acesconv.errors import RequestError
 from acesconv.files.streams import is_stream
 from acesconv.formats.registry import written_extension
+from acesconv.media.clip import Clip, SourceFrame, Span
 from acesconv.media.folders import OUTPUT_TOKEN
-from acesconv.media.sequence import Sequence, SourceFrame, Span, parse_pattern
-from acesconv.timecode import Timecode
+from acesconv.media.numbering import parse_pattern
+
+_UNPLANNED_TIMECODE = "HH:MM:SS:FF"  # A movie is planned from a recipe, which so has no track to show.
 
 
 class Job(NamedTuple):
-    """One frame to convert."""
+    """A job is one frame to convert."""
 
     source: SourceFrame
     output: str
-    number: int | None  # of the output
-    sequence: Sequence
-    clip_names: tuple[str, ...]
-    movie_timecode: Timecode | None = None  # its place on a movie's track, once the movie is planned
+    number: int | None  # This is the output's.
+    timecode: str | None = None  # A burn-in shows this, where the output has a timecode track of its own.
+
+    @property
+    def clip(self) -> Clip:
+        return self.source.clip
 
 
 class Chunk(NamedTuple):
@@ -36,8 +40,8 @@ def is_folder(destination: str) -> bool:
     return destination.endswith("/") or os.path.isdir(destination)
 
 
-def filled_tokens(path: str, sequence: Sequence) -> str:
-    return OUTPUT_TOKEN.sub(lambda token: sequence.name if token[1] == "name" else sequence.folder_name, path)
+def filled_tokens(path: str, clip: Clip) -> str:
+    return OUTPUT_TOKEN.sub(lambda token: clip.name if token[1] == "name" else clip.folder_name, path)
 
 
 def idle_token(path: str) -> str | None:
@@ -75,78 +79,75 @@ def _refuse_clashes(jobs: Iterable[Job]) -> None:
         if other is not job:
             output = shared_output(job.output, other.output)
             remedy = "Convert them separately." if job.output == other.output else "Remove the link."
-            raise RequestError(f"{other.source.path} and {job.source.path} would both become {output}. {remedy}")
+            raise RequestError(f"{other.source.label} and {job.source.label} would both become {output}. {remedy}")
 
 
 class Outputs:
     """What the outputs of some sequences are called."""
 
-    def __init__(
-        self, sequences: list[Sequence], destination: str, start_frame: int | None, extension: str | None
-    ) -> None:
+    def __init__(self, clips: list[Clip], destination: str, start_frame: int | None, extension: str | None) -> None:
         """Without an extension, the frames in a folder keep their sources' formats."""
-        self.sequences = sequences
+        self.clips = clips
         self._destination = destination
         self._start_frame = start_frame
         self._extension = extension
         self._to_folder = is_folder(destination)
         self._pattern = None if self._to_folder or os.path.isfile(destination) else parse_pattern(destination)
         self._has_tokens = bool(OUTPUT_TOKEN.search(destination))
-        self.count = sum(sequence.count for sequence in sequences)
+        self.count = sum(clip.count for clip in clips)
         if self._pattern and self._pattern.range:
             raise RequestError(f"{destination}: an output pattern takes no range. Use --frames and --start-frame.")
-        count = max(sequence.count for sequence in sequences) if self._has_tokens else self.count
+        count = max(clip.count for clip in clips) if self._has_tokens else self.count
         if not self._to_folder and not self._pattern and count > 1:
             example = f"a.####{extension or '.exr'}"
             raise RequestError(f"{destination}: one file for {count} frames. Use a pattern ({example}) or a folder/.")
 
     @property
-    def merges_sequences(self) -> bool:
-        return len(self.sequences) > 1 and not self._to_folder and not self._has_tokens
+    def merges_clips(self) -> bool:
+        return len(self.clips) > 1 and not self._to_folder and not self._has_tokens
 
-    def _name_in_folder(self, frame: SourceFrame, number: int | None, sequence: Sequence) -> str:
-        name = os.path.basename(frame.path)
+    def _name_in_folder(self, frame: SourceFrame, number: int | None, clip: Clip) -> str:
+        name = frame.file_name
         if number is not None and number != frame.number:
-            pattern = frame.pattern or sequence.pattern._replace(head=f"{sequence.pattern.head}.")
-            name = f"{pattern.head}{number:0{sequence.pattern.padding or 4}}{pattern.tail}"
+            pattern = frame.pattern if clip.spans else clip.pattern._replace(head=f"{clip.pattern.head}.")
+            name = f"{pattern.head}{number:0{clip.pattern.padding or 4}}{pattern.tail}"
         stem, old_extension = os.path.splitext(name)
         ends_in_its_number = old_extension[1:].isdecimal()
         return (name if ends_in_its_number else stem) + (self._extension or written_extension(old_extension))
 
-    def _path(self, frame: SourceFrame, number: int | None, sequence: Sequence) -> str:
+    def _path(self, frame: SourceFrame, number: int | None, clip: Clip) -> str:
         if self._to_folder:
-            folder = filled_tokens(self._destination, sequence) if self._has_tokens else self._destination
-            below = "" if self._has_tokens else sequence.below
-            return os.path.join(folder, below, self._name_in_folder(frame, number, sequence))
+            folder = filled_tokens(self._destination, clip) if self._has_tokens else self._destination
+            below = "" if self._has_tokens else clip.below
+            return os.path.join(folder, below, self._name_in_folder(frame, number, clip))
         if not self._pattern:
-            return filled_tokens(self._destination, sequence)
+            return filled_tokens(self._destination, clip)
         if number is None:
-            raise RequestError(f"{frame.path}: it has no frame number for {self._destination}. Pass --start-frame.")
+            raise RequestError(f"{frame.label}: it has no frame number for {self._destination}. Pass --start-frame.")
         # The number goes in first, so that a # in a sequence's name stays text.
-        return filled_tokens(self._pattern.path(number, sequence.pattern.padding or 1), sequence)
+        return filled_tokens(self._pattern.path(number, clip.pattern.padding or 1), clip)
 
-    def _jobs(self, sequence: Sequence, start: int, end: int) -> list[Job]:
-        first_number = sequence.spans[0].numbers.start if sequence.spans else 0
-        clip_names = sequence.clip_names
+    def _jobs(self, clip: Clip, start: int, end: int) -> list[Job]:
+        first_number = clip.spans[0].numbers.start if clip.spans else 0
         jobs = []
-        for frame in sequence.frames_between(start, end):
+        for frame in clip.frames_between(start, end):
             number = frame.number
             if self._start_frame is not None:
                 number = (frame.number or 0) - first_number + self._start_frame
-            jobs.append(Job(frame, self._path(frame, number, sequence), number, sequence, clip_names))
+            jobs.append(Job(frame, self._path(frame, number, clip), number))
         return jobs
 
-    def ends(self, sequence: Sequence) -> tuple[Job, Job]:
+    def ends(self, clip: Clip) -> tuple[Job, Job]:
         """A whole sequence's first job and its last."""
-        return self._jobs(sequence, 0, 1)[0], self._jobs(sequence, sequence.count - 1, sequence.count)[0]
+        return self._jobs(clip, 0, 1)[0], self._jobs(clip, clip.count - 1, clip.count)[0]
 
-    def _might_clash(self) -> list[Sequence]:
+    def _might_clash(self) -> list[Clip]:
         """Those that repeat a number, or whose outputs may be named as another's are."""
         real_paths = RealPaths()
-        alike: dict[str, list[Sequence]] = {}
-        for sequence in self.sequences:
-            output = real_paths.of(self._jobs(sequence, 0, 1)[0].output)
-            alike.setdefault(re.sub(r"-?[0-9]+(?=\D*$)", "#", output), []).append(sequence)
+        alike: dict[str, list[Clip]] = {}
+        for clip in self.clips:
+            output = real_paths.of(self._jobs(clip, 0, 1)[0].output)
+            alike.setdefault(re.sub(r"-?[0-9]+(?=\D*$)", "#", output), []).append(clip)
         return [each for group in alike.values() for each in group if len(group) > 1 or each.repeats_a_number]
 
     def jobs(self, chunk: Chunk) -> list[Job]:
@@ -154,77 +155,77 @@ class Outputs:
         start = self.count * (chunk.number - 1) // chunk.out_of
         end = self.count * chunk.number // chunk.out_of
         jobs: list[Job] = []
-        for sequence in self.sequences:
-            if start < sequence.count and end > 0:
-                jobs += self._jobs(sequence, start, end)
-            start -= sequence.count
-            end -= sequence.count
+        for clip in self.clips:
+            if start < clip.count and end > 0:
+                jobs += self._jobs(clip, start, end)
+            start -= clip.count
+            end -= clip.count
         _refuse_clashes(jobs)
         if chunk.out_of > 1:
             _refuse_clashes(job for each in self._might_clash() for job in self._jobs(each, 0, each.count))
         return jobs
 
 
-def _with_gaps_as_frames(sequence: Sequence) -> Sequence:
+def _with_gaps_as_frames(clip: Clip) -> Clip:
     """A movie has a place for every number between its ends."""
     absent = [
-        Span(sequence.pattern._replace(padding=sequence.spans[0].pattern.padding), gap, present=False)
-        for gap in sequence.gaps()
+        Span(clip.pattern._replace(padding=clip.spans[0].pattern.padding), gap, present=False) for gap in clip.gaps()
     ]
-    return replace(sequence, spans=sorted([*sequence.spans, *absent], key=lambda span: span.numbers.start))
+    return replace(clip, spans=sorted([*clip.spans, *absent], key=lambda span: span.numbers.start))
 
 
 class MovieOutputs(Outputs):
     """Every frame of a sequence has the same output."""
 
-    def __init__(self, sequences: list[Sequence], destination: str, start_frame: int | None, extension: str) -> None:
-        self.sequences = [_with_gaps_as_frames(sequence) for sequence in sequences]
+    def __init__(self, clips: list[Clip], destination: str, start_frame: int | None, extension: str) -> None:
+        self.clips = [_with_gaps_as_frames(clip) for clip in clips]
         self._start_frame = start_frame
         if not is_folder(destination) and not os.path.isfile(destination) and parse_pattern(destination):
             raise RequestError(
                 f"{destination}: a movie has no frame number. Name it as shot{extension} or {{name}}{extension}."
             )
-        self._paths = {sequence: self._movie_path(sequence, destination, extension) for sequence in self.sequences}
+        self._paths = {clip: self._movie_path(clip, destination, extension) for clip in self.clips}
         self._refuse_clashes(extension)
 
     @staticmethod
-    def _movie_path(sequence: Sequence, destination: str, extension: str) -> str:
-        path = filled_tokens(destination, sequence)
+    def _movie_path(clip: Clip, destination: str, extension: str) -> str:
+        path = filled_tokens(destination, clip)
         if not is_folder(destination):
             return path
-        below = sequence.below if path == destination else ""
-        return os.path.join(path, below, sequence.name + extension)
+        below = clip.below if path == destination else ""
+        return os.path.join(path, below, clip.name + extension)
 
     def _refuse_clashes(self, extension: str) -> None:
         real_paths = RealPaths()
-        claimed: dict[str, Sequence] = {}
-        for sequence, path in self._paths.items():
-            if sequence.repeats_a_number:
-                raise RequestError(f"{sequence.pattern}: two of its files have the same number. Move one away.")
-            other = claimed.setdefault(real_paths.of(path), sequence)
-            if other is not sequence:
+        claimed: dict[str, Clip] = {}
+        for clip, path in self._paths.items():
+            if clip.repeats_a_number:
+                raise RequestError(f"{clip}: two of its files have the same number. Move one away.")
+            other = claimed.setdefault(real_paths.of(path), clip)
+            if other is not clip:
                 remedy = f"Give each its own movie, as -o '{{folder}}_{{name}}{extension}' does."
-                if (other.folder_name, other.name) == (sequence.folder_name, sequence.name):
+                if (other.folder_name, other.name) == (clip.folder_name, clip.name):
                     remedy = "Convert them separately; or with -r into a folder/, which mirrors their tree."
                 if path != self._paths[other]:
                     remedy = "Remove the link."
                 output = shared_output(path, self._paths[other])
-                raise RequestError(f"{other.pattern} and {sequence.pattern} would both become {output}. {remedy}")
+                raise RequestError(f"{other} and {clip} would both become {output}. {remedy}")
 
     @property
-    def merges_sequences(self) -> bool:
+    def merges_clips(self) -> bool:
         return False
 
-    def _path(self, frame: SourceFrame, number: int | None, sequence: Sequence) -> str:
-        return self._paths[sequence]
+    def _path(self, frame: SourceFrame, number: int | None, clip: Clip) -> str:
+        return self._paths[clip]
 
-    def ends(self, sequence: Sequence) -> tuple[Job, Job]:
+    def ends(self, clip: Clip) -> tuple[Job, Job]:
         """Without numbers, so that no digits of a movie's name are taken for a frame's."""
-        first, last = super().ends(sequence)
+        first, last = super().ends(clip)
         return first._replace(number=None), last._replace(number=None)
 
     def jobs(self, chunk: Chunk) -> list[Job]:
         """A chunk is some whole movies."""
-        start = len(self.sequences) * (chunk.number - 1) // chunk.out_of
-        end = len(self.sequences) * chunk.number // chunk.out_of
-        return [job for sequence in self.sequences[start:end] for job in self._jobs(sequence, 0, sequence.count)]
+        start = len(self.clips) * (chunk.number - 1) // chunk.out_of
+        end = len(self.clips) * chunk.number // chunk.out_of
+        jobs = (job for clip in self.clips[start:end] for job in self._jobs(clip, 0, clip.count))
+        return [job._replace(timecode=_UNPLANNED_TIMECODE) for job in jobs]

@@ -5,8 +5,10 @@ from typing import Any, NamedTuple
 
 from acesconv.errors import RequestError
 from acesconv.files.inputs import note_inputs
+from acesconv.media.clip import Clip, Span
+from acesconv.media.finding import clip_of
+from acesconv.media.numbering import Pattern
 from acesconv.media.ranges import MAX_FRAMES, FrameRange
-from acesconv.media.sequence import Pattern, Sequence, Span
 from acesconv.tables.text import read_text
 
 _FORMAT = "acesconv pinned frames"
@@ -15,13 +17,13 @@ _MAX_BYTES = 256 << 20
 
 
 class Pinned(NamedTuple):
-    sequences: list[Sequence]
+    clips: list[Clip]
     environment: dict[str, str | None]  # None is a variable that was not set
     receipts: str | None = None  # a folder in which each task that succeeds leaves a file
     resume_was_typed: bool = False  # every task resumes, but only the user's own --resume may replace any file
 
 
-def _sequence_entry(sequence: Sequence) -> list[Any]:
+def _clip_entry(clip: Clip) -> list[Any]:
     spans = [
         [
             span.pattern.padding,
@@ -31,10 +33,10 @@ def _sequence_entry(sequence: Sequence) -> list[Any]:
             span.numbers.step,
             span.present,
         ]
-        for span in sequence.spans
+        for span in clip.spans
     ]
-    pattern = sequence.pattern
-    return [pattern.folder, pattern.head, pattern.tail, pattern.padding, sequence.below, spans]
+    pattern = clip.pattern
+    return [pattern.folder, pattern.head, pattern.tail, pattern.padding, clip.below, spans]
 
 
 def _one_line(value: object) -> str:
@@ -44,13 +46,13 @@ def _one_line(value: object) -> str:
 
 def pinned_text(pinned: Pinned) -> str:
     """JSON, with a line for each sequence."""
-    sequences = ",\n".join(_one_line(_sequence_entry(each)) for each in pinned.sequences)
+    clips = ",\n".join(_one_line(_clip_entry(each)) for each in pinned.clips)
     environment, receipts = _one_line(list(pinned.environment.items())), _one_line(pinned.receipts)
     settings = f'"environment":{environment},"receipts":{receipts},"resume":{_one_line(pinned.resume_was_typed)}'
-    return f'{{"{_FORMAT}":{_VERSION},{settings},"sequences":[\n{sequences}\n]}}'
+    return f'{{"{_FORMAT}":{_VERSION},{settings},"sequences":[\n{clips}\n]}}'
 
 
-def _sequence(folder: str, head: str, tail: str, padding: int | None, below: str, entries: list[list[Any]]) -> Sequence:
+def _clip(folder: str, head: str, tail: str, padding: int | None, below: str, entries: list[list[Any]]) -> Clip:
     pattern = Pattern(str(folder), str(head), str(tail), padding and int(padding))
     spans = []
     for own_padding, own_tail, start, stop, step, present in entries:
@@ -58,7 +60,7 @@ def _sequence(folder: str, head: str, tail: str, padding: int | None, below: str
         if not 0 < len(numbers) <= MAX_FRAMES or step < 1 or not 0 < own_padding < 20:
             raise ValueError
         spans.append(Span(pattern._replace(padding=int(own_padding), tail=str(own_tail)), numbers, bool(present)))
-    return Sequence(pattern, spans, FrameRange(span.numbers for span in spans), str(below))
+    return clip_of(pattern, spans, FrameRange(span.numbers for span in spans), str(below))
 
 
 def read_pinned(path: str) -> Pinned:
@@ -67,13 +69,13 @@ def read_pinned(path: str) -> Pinned:
         content = json.loads(text)
         if content[_FORMAT] != _VERSION:
             raise RequestError(f"{path}: a later acesconv wrote this job. Use the same version on the workers.")
-        sequences = [_sequence(*entry) for entry in content["sequences"]]
+        clips = [_clip(*entry) for entry in content["sequences"]]
         environment = {str(name): None if value is None else str(value) for name, value in content["environment"]}
         receipts = content["receipts"] and str(content["receipts"])
-        if not sequences:
+        if not clips:
             raise ValueError
     except (ValueError, TypeError, KeyError, OverflowError, RecursionError):
         raise RequestError(f"{path}: not the pinned frames of a farm job. Write the job again.") from None
-    for sequence in sequences:
-        note_inputs(sequence.present_paths())
-    return Pinned(sequences, environment, receipts, resume_was_typed=content.get("resume") is True)
+    for clip in clips:
+        note_inputs(clip.files())
+    return Pinned(clips, environment, receipts, resume_was_typed=content.get("resume") is True)

@@ -9,8 +9,8 @@ from typing import NamedTuple
 from acesconv.check.order import Order
 from acesconv.check.rules import RULES
 from acesconv.check.verdict import CheckedFrame, Finding, Verdict
+from acesconv.media.clip import Clip, SourceFrame
 from acesconv.media.ranges import format_span, format_spans
-from acesconv.media.sequence import Sequence, SourceFrame
 from acesconv.reports.check_report import FindingGroup, advice, finding_groups
 from acesconv.reports.html import (
     GraphPoint,
@@ -155,11 +155,11 @@ def _figure(frame: _StripFrame) -> Html:
     return tag("figure", tag("div", content, kind="picture"), caption, kind=frame.tone or "")
 
 
-class _SequenceCard:
-    def __init__(self, sequence: Sequence, findings: list[Finding], verdict: Verdict) -> None:
+class _ClipCard:
+    def __init__(self, clip: Clip, findings: list[Finding], verdict: Verdict) -> None:
         self._verdict = verdict
-        self._present = [verdict.checked[frame.path] for frame in sequence.frames if frame.present]
-        self.name = str(sequence.pattern) if sequence.count > 1 else sequence.frame_at(0).path
+        self._present = [verdict.checked[frame.label] for frame in clip.frames if frame.present]
+        self.name = str(clip) if clip.count > 1 else clip.frame_at(0).label
         self._points = [
             GraphPoint(frame.source.number, frame.thumbnail.stops)
             for frame in self._present
@@ -176,15 +176,15 @@ class _SequenceCard:
         return len(self._flashes)
 
     def _shown(self, findings: list[Finding]) -> list[_StripFrame]:
-        by_path: dict[str, list[Finding]] = {}
+        by_label: dict[str, list[Finding]] = {}
         for finding in findings:
-            by_path.setdefault(finding.frame.path, []).append(finding)
-        sources = {each.frame.path: each.frame for each in findings}
-        sources |= {frame.source.path: frame.source for frame in self._present}
+            by_label.setdefault(finding.frame.label, []).append(finding)
+        sources = {each.frame.label: each.frame for each in findings}
+        sources |= {frame.source.label: frame.source for frame in self._present}
         flashes = {point.frame: flash for point, flash in self._flashes.items()}
         frames = []
         for path, source in sources.items():
-            own = by_path.get(path, [])
+            own = by_label.get(path, [])
             remarks = list(dict.fromkeys(_title_of(finding.fault.rule).lower() for finding in own))
             tone: Tone | None = None
             if source.number in flashes:
@@ -269,7 +269,7 @@ def _terms(order: Order) -> dict[str, str]:
     return {name: value for name, value in terms.items() if value}
 
 
-def _summary(verdict: Verdict, cards: list[_SequenceCard]) -> str:
+def _summary(verdict: Verdict, cards: list[_ClipCard]) -> str:
     failed = sum(card.tone == "error" for card in cards)
     if failed and len(cards) > 1:
         summary = f"Faults were found in {failed:,} of {len(cards):,} sequences."
@@ -284,7 +284,7 @@ def _summary(verdict: Verdict, cards: list[_SequenceCard]) -> str:
     return summary
 
 
-def _header(verdict: Verdict, sources: tuple[str, ...], cards: list[_SequenceCard]) -> Html:
+def _header(verdict: Verdict, sources: tuple[str, ...], cards: list[_ClipCard]) -> Html:
     errors = sum(finding.severity == "error" for finding in verdict.findings)
     totals = {
         "Sequences": len(cards),
@@ -338,7 +338,7 @@ def _findings(verdict: Verdict) -> list[Html]:
     return [tag("h2", "Findings"), *(_rule(name, found, share) for name, found in by_rule.items())]
 
 
-def _sequences(cards: list[_SequenceCard]) -> list[Html]:
+def _clips(cards: list[_ClipCard]) -> list[Html]:
     """Lays out the sequences. Those that need attention come first, and so are the last to lose their pictures."""
     cards = sorted(cards, key=lambda card: _URGENCY.index(card.tone))
     rows = 2 if len(cards) * 2 * _THUMBNAILS_IN_A_ROW <= _THUMBNAILS_IN_A_PAGE else 1
@@ -346,15 +346,15 @@ def _sequences(cards: list[_SequenceCard]) -> list[Html]:
     parts = [tag("h2", "Sequences"), *pictured]
     if others := cards[len(pictured) :]:
         lines = listing((card.line() for card in others), len(others), _BYTES_OF_OTHER_SEQUENCES, "")
-        parts += [tag("h2", f"{counted(len(others), 'more sequence')}, without pictures"), tag("section", lines)]
+        parts += [tag("h2", f"{counted(len(others), 'more clip')}, without pictures"), tag("section", lines)]
     return parts
 
 
 def check_page(verdict: Verdict, sources: tuple[str, ...]) -> bytes:
-    findings: dict[Sequence | None, list[Finding]] = {}
-    by_path = {frame.path: each for each in verdict.sequences for frame in each.frames}
+    findings: dict[Clip | None, list[Finding]] = {}
+    by_label = {frame.label: each for each in verdict.clips for frame in each.frames}
     for finding in verdict.findings:
-        findings.setdefault(finding.sequence or by_path.get(finding.frame.path), []).append(finding)
-    cards = [_SequenceCard(sequence, findings.get(sequence, []), verdict) for sequence in verdict.sequences]
-    body = [_header(verdict, sources, cards), *_findings(verdict), *_sequences(cards), *notes_section(verdict.notes)]
+        findings.setdefault(finding.clip or by_label.get(finding.frame.label), []).append(finding)
+    cards = [_ClipCard(clip, findings.get(clip, []), verdict) for clip in verdict.clips]
+    body = [_header(verdict, sources, cards), *_findings(verdict), *_clips(cards), *notes_section(verdict.notes)]
     return document(f"{'Passed' if verdict.ok else 'Failed'}: {' '.join(sources)}", body, _METHOD)

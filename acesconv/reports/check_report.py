@@ -7,31 +7,31 @@ from typing import Any, NamedTuple
 from acesconv.check.order import ProfileName
 from acesconv.check.rules import MISSING, Severity
 from acesconv.check.verdict import Finding, Verdict
-from acesconv.media.numbering import split_name
-from acesconv.media.sequence import Pattern, Sequence
+from acesconv.media.finding import clip_of
+from acesconv.media.numbering import Pattern, split_name
 from acesconv.reports.junit import Case, junit_xml
 
 
-def _with_sequence(finding: Finding) -> Finding:
+def _with_clip(finding: Finding) -> Finding:
     """Gives a file that only the manifest knows the sequence that its name implies."""
-    if finding.sequence:
+    if finding.clip:
         return finding
-    folder, name = os.path.split(finding.frame.path)
+    folder, name = os.path.split(finding.frame.label)
     parts = split_name(name)
     if not parts:
         return finding
     head, digits, tail = parts
-    sequence = Sequence(Pattern(folder, head, tail, len(digits)))
-    return finding._replace(frame=finding.frame._replace(number=int(digits)), sequence=sequence)
+    clip = clip_of(Pattern(folder, head, tail, len(digits)))
+    return finding._replace(frame=finding.frame._replace(number=int(digits)), clip=clip)
 
 
 def _grouped(findings: list[Finding]) -> list[list[Finding]]:
     """Groups the findings that are one fault in one sequence."""
     groups: dict[tuple[str, str, str], list[Finding]] = {}
-    for finding in map(_with_sequence, findings):
-        where = finding.frame.path
-        if finding.sequence and finding.frame.number is not None:
-            where = str(finding.sequence.pattern)
+    for finding in map(_with_clip, findings):
+        where = finding.frame.label
+        if finding.clip and finding.frame.number is not None:
+            where = str(finding.clip)
         groups.setdefault((where, finding.fault.rule, finding.fault.message), []).append(finding)
     return list(groups.values())
 
@@ -49,9 +49,9 @@ class FindingGroup(NamedTuple):
 
 
 def _summarise(group: list[Finding]) -> FindingGroup:
-    sequence = group[0].sequence
+    clip = group[0].clip
     example = next((finding for finding in group if finding.fault.detail), group[0])
-    where = sequence.label(finding.frame for finding in group) if sequence else example.frame.path
+    where = clip.label(finding.frame for finding in group) if clip else example.frame.label
     message = example.message
     if example.fault.rule == MISSING.rule:  # `where` has the whole of each gap
         message = example.fault.message
@@ -87,7 +87,7 @@ def lines_for_people(verdict: Verdict) -> Iterator[str]:
 def as_json(verdict: Verdict) -> dict[str, Any]:
     findings = [
         {
-            "file": finding.frame.path,
+            "file": finding.frame.label,
             "frame": finding.frame.number,
             "rule": finding.fault.rule,
             "severity": finding.severity,
@@ -120,7 +120,7 @@ def as_junit(verdict: Verdict) -> bytes:
     """Writes a test case for each file. Warnings are its output, unless they fail it."""
     by_file: dict[str, list[Finding]] = {path: [] for path in verdict.files}
     for finding in verdict.findings:
-        by_file.setdefault(finding.frame.path, []).append(finding)
+        by_file.setdefault(finding.frame.label, []).append(finding)
     cases = [_case(path, findings, verdict) for path, findings in by_file.items()]
     profile = verdict.order.profile.name
     return junit_xml(f"acesconv check --profile {profile}", f"acesconv.{profile}", cases)

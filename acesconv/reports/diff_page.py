@@ -4,7 +4,7 @@ from acesconv.check.thumbnail import Renderer, Thumbnail
 from acesconv.diff.comparison import ColourDifference, DiffResult, FrameComparison
 from acesconv.diff.frames import Readers
 from acesconv.diff.illustration import HEAT_COLOURS, Illustration, illustrate
-from acesconv.media.sequence import Sequence
+from acesconv.media.clip import Clip
 from acesconv.reports.diff_report import Summary, counts, headline, remarks_on, summaries
 from acesconv.reports.html import (
     GraphPoint,
@@ -72,7 +72,7 @@ def _differences(outcome: DiffResult) -> list[Html]:
     return [tag("h2", "Differences"), tag("section", listing(map(_summary, found), len(found), _BYTES_OF_DIFFERENCES))]
 
 
-def _plot(sequence: Sequence, comparisons: list[FrameComparison], outcome: DiffResult) -> Html | None:
+def _plot(clip: Clip, comparisons: list[FrameComparison], outcome: DiffResult) -> Html | None:
     points = [
         GraphPoint(each.pair.frame.number, each.max_delta_e)
         for each in comparisons
@@ -85,15 +85,15 @@ def _plot(sequence: Sequence, comparisons: list[FrameComparison], outcome: DiffR
     marks = [Mark(frame.numbers, "error") for frame in failing if frame.numbers]
     scale = Scale("Worst ΔE by frame", 0, 1.1 * worst.value, ".3g")
     drawn = plot(points, scale, [Ring(worst, f"{worst.value:.3g} at {worst.frame}")], marks)
-    return tag("section", tag("h3", tag("code", str(sequence.pattern))), drawn)
+    return tag("section", tag("h3", tag("code", str(clip))), drawn)
 
 
 def _plots(outcome: DiffResult) -> list[Html]:
-    by_sequence: dict[Sequence, list[FrameComparison]] = {}
+    by_clip: dict[Clip, list[FrameComparison]] = {}
     for comparison in outcome.comparisons:
         if comparison.pair.a:
-            by_sequence.setdefault(comparison.pair.sequence, []).append(comparison)
-    drawn = (_plot(sequence, comparisons, outcome) for sequence, comparisons in by_sequence.items())
+            by_clip.setdefault(comparison.pair.clip, []).append(comparison)
+    drawn = (_plot(clip, comparisons, outcome) for clip, comparisons in by_clip.items())
     plots = as_many_as_fit(filter(None, drawn), _BYTES_OF_PLOTS)
     return [tag("h2", "By frame"), *plots] if plots else []
 
@@ -123,9 +123,9 @@ def _frame(comparison: FrameComparison, outcome: DiffResult, illustration: Illus
     a, b = comparison.pair.a, comparison.pair.b
     assert a and b
     passes = outcome.passes(comparison)
-    parts = [title_row(tag("code", a.path), _tone(not passes), "Within tolerance" if passes else "Different")]
+    parts = [title_row(tag("code", a.label), _tone(not passes), "Within tolerance" if passes else "Different")]
     if illustration:
-        figures = [_side("A", a.path, illustration.a), _side("B", b.path, illustration.b)]
+        figures = [_side("A", a.label, illustration.a), _side("B", b.label, illustration.b)]
         if illustration.heat and comparison.worst_colour:
             figures.append(_map(illustration.heat, illustration, comparison.worst_colour))
         parts.append(tag("div", *figures, kind="trio"))

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from acesconv.diff.comparison import ColourDifference, DiffResult, FrameComparison, SampleDifference
-from acesconv.media.sequence import Sequence
+from acesconv.media.clip import Clip
 from acesconv.reports.junit import Case, junit_xml
 
 
@@ -62,17 +62,17 @@ class Summary(NamedTuple):
 
 
 def summaries(outcome: DiffResult) -> list[Summary]:
-    groups: dict[tuple[Sequence, str, bool], list[tuple[FrameComparison, Remark]]] = {}
+    groups: dict[tuple[Clip, str, bool], list[tuple[FrameComparison, Remark]]] = {}
     for comparison in outcome.comparisons:
         for remark in remarks_on(comparison, outcome):
-            groups.setdefault((comparison.pair.sequence, remark.what, remark.fails), []).append((comparison, remark))
+            groups.setdefault((comparison.pair.clip, remark.what, remark.fails), []).append((comparison, remark))
     found = []
-    for (sequence, what, fails), group in groups.items():
+    for (clip, what, fails), group in groups.items():
         worst, remark = max(group, key=lambda each: each[1].size)
         text = str(remark)
         if len(group) > 1 and remark.size:
             text = f"{what}, most in frame {worst.pair.frame.number}: {remark.figures}"
-        found.append(Summary(sequence.label(comparison.pair.frame for comparison, _ in group), text, fails))
+        found.append(Summary(clip.label(comparison.pair.frame for comparison, _ in group), text, fails))
     return found
 
 
@@ -111,8 +111,8 @@ def lines_for_people(outcome: DiffResult) -> Iterator[str]:
 def _frame_json(comparison: FrameComparison, outcome: DiffResult) -> dict[str, Any]:
     pair, worst = comparison.pair, comparison.worst_colour
     return {
-        "a": pair.a.path if pair.a else None,
-        "b": pair.b.path if pair.b else None,
+        "a": pair.a.label if pair.a else None,
+        "b": pair.b.label if pair.b else None,
         "frame": pair.frame.number,
         "ok": outcome.passes(comparison),
         "identical": comparison.identical,
@@ -156,5 +156,5 @@ def as_junit(outcome: DiffResult) -> bytes:
         remarks = remarks_on(comparison, outcome)
         failing = [str(remark) for remark in remarks if remark.fails]
         others = [str(remark) for remark in remarks if not remark.fails]
-        cases.append(Case(comparison.pair.frame.path, failing, others, "difference", failing[0] if failing else ""))
+        cases.append(Case(comparison.pair.frame.label, failing, others, "difference", failing[0] if failing else ""))
     return junit_xml("acesconv diff", "acesconv.diff", cases)

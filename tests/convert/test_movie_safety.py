@@ -11,7 +11,8 @@ from pathlib import Path
 
 import pytest
 
-from acesconv.convert import movie_run
+from acesconv.convert import run
+from acesconv.convert.destinations import movies
 from acesconv.formats.movie.seal import stamp_of_whole_movie
 from acesconv.formats.movie.writer import MovieWriter
 from movie_support import GREYS, greys_in, probe, write_light, write_shot
@@ -93,7 +94,7 @@ def test_resume_names_stand_ins_again_and_takes_a_frame_that_has_come(cli):
 
 def test_a_frame_that_failed_to_be_read_once_is_tried_again(cli, monkeypatch):
     write_shot([1, 2])
-    stream_frame = movie_run.stream_frame
+    stream_frame = run.stream_frame
 
     def stream_from_a_failing_disk(frame, *arguments):
         if frame.file.path.endswith("2.exr"):
@@ -101,7 +102,7 @@ def test_a_frame_that_failed_to_be_read_once_is_tried_again(cli, monkeypatch):
         return stream_frame(frame, *arguments)
 
     with monkeypatch.context() as patch:
-        patch.setattr(movie_run, "stream_frame", stream_from_a_failing_disk)
+        patch.setattr(run, "stream_frame", stream_from_a_failing_disk)
         assert "a.2.exr: cannot be read" in cli(*WORDS, "--missing", "hold").err
     assert status(cli, "--missing", "hold") == "converted" and greys_in("out/a.mp4") == [1, 2]
 
@@ -109,20 +110,20 @@ def test_a_frame_that_failed_to_be_read_once_is_tried_again(cli, monkeypatch):
 @pytest.mark.parametrize(("words", "code"), [((), 0), (("-s", "exposure 1"), 1)])
 def test_another_jobs_movie_is_kept(cli, made, monkeypatch, words, code):
     os.rename("out/a.mp4", "theirs.mp4")
-    seal_movie = movie_run.seal_movie
+    seal_movie = movies.seal_movie
 
     def seal_as_the_other_job_finishes(*arguments):
         shutil.copy("theirs.mp4", "out/a.mp4")
         seal_movie(*arguments)
 
-    monkeypatch.setattr(movie_run, "seal_movie", seal_as_the_other_job_finishes)
+    monkeypatch.setattr(movies, "seal_movie", seal_as_the_other_job_finishes)
     result = cli(*WORDS, *words, code=code)
     assert ("another job has just made" in result.err) == bool(code) and Path("out/a.mp4").read_bytes() == made
 
 
 def test_a_later_frame_is_converted_while_one_is_encoded(cli, monkeypatch):
     write_shot([1, 2])
-    stream_frame, append = movie_run.stream_frame, MovieWriter.append
+    stream_frame, append = run.stream_frame, MovieWriter.append
     both_under_way = threading.Barrier(2, timeout=30)
     encoded = []
 
@@ -137,7 +138,7 @@ def test_a_later_frame_is_converted_while_one_is_encoded(cli, monkeypatch):
         encoded.append(picture)
         append(writer, picture)
 
-    monkeypatch.setattr(movie_run, "stream_frame", stream)
+    monkeypatch.setattr(run, "stream_frame", stream)
     monkeypatch.setattr(MovieWriter, "append", encode)
     cli(*WORDS, "-j", 2)
     assert greys_in("out/a.mp4") == [1, 2]

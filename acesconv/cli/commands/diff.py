@@ -13,7 +13,7 @@ from acesconv.engine.threads import allowed_threads
 from acesconv.files.atomic import write_whole
 from acesconv.files.guard import guard_reports
 from acesconv.lazy import LazyModule
-from acesconv.media.finding import find_sequences
+from acesconv.media.finding import find_clips
 from acesconv.reports import diff_report
 
 if TYPE_CHECKING:
@@ -63,10 +63,10 @@ def run_diff(
 ) -> DiffResult:
     """Takes the command's options, but for --progress and --json. Writes the report files, and prints nothing."""
     readers = readers_for(from_a, from_b, source_encoding, options.settings_from(**settings))
-    in_a, in_b = (find_sequences([source], frames, recursive=recursive) for source in (a, b))
+    in_a, in_b = (find_clips([source], frames, recursive=recursive) for source in (a, b))
     guard_reports(junit, html)
     comparisons = compare_all(pair_frames((a, b), in_a, in_b), readers, threads or allowed_threads(), advance)
-    notes = [note for sequence in in_a + in_b for note in sequence.notes]
+    notes = [note for clip in in_a + in_b for note in clip.notes]
     limits = Tolerance(tolerance or 0.0, data_tolerance or 0.0)
     outcome = DiffResult((a, b), comparisons, limits, notes + notes_on(comparisons))
     if junit:

@@ -9,7 +9,7 @@ from acesconv.cli.console import fail, print_json, say, warn
 from acesconv.engine.threads import allowed_threads
 from acesconv.formats.frame import Window, depth_label
 from acesconv.formats.registry import title_of
-from acesconv.media.finding import find_sequences
+from acesconv.media.finding import find_clips
 from acesconv.pipeline.route import Route
 
 Facts = dict[str, Any]  # as --json prints them
@@ -94,8 +94,8 @@ def run_info(
     """Takes the command's options, but for --json, and prints nothing. `found` is told of each sequence in turn."""
     route = Route(source_encoding, "acescg", (), options.settings_from(ocio=ocio))
     described = []
-    for sequence in find_sequences(sources, recursive=recursive):
-        described.append(describe(sequence, route, stats, threads or allowed_threads()))
+    for clip in find_clips(sources, recursive=recursive):
+        described.append(describe(clip, route, stats, threads or allowed_threads()))
         if found:
             found(described[-1])
     return described

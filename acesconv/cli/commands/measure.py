@@ -9,7 +9,7 @@ from acesconv.files.guard import refuse_replacing
 from acesconv.formats.frame import Window
 from acesconv.image.codes import CodeRange
 from acesconv.measure.regions import measure_frames
-from acesconv.media.finding import find_sequences
+from acesconv.media.finding import find_clips
 
 
 @click.command("measure")
@@ -46,10 +46,10 @@ def measure(
     window = Window(*region)
     if window.width < 1 or window.height < 1:
         raise click.BadParameter("its width and height must be 1 or more", param_hint="--region")
-    paths = [frame.path for sequence in find_sequences(sources, frames) for frame in sequence.frames]
-    refuse_replacing(output, [*paths, scanner])
+    clips = find_clips(sources, frames)
+    refuse_replacing(output, [*(path for clip in clips for path in clip.files()), scanner])
     settings = options.settings_from(scanner=scanner, **other_settings)
-    found = measure_frames(paths, window, source_encoding, target, source_range, settings)
+    found = measure_frames(clips, window, source_encoding, target, source_range, settings)
     warn(*found.warnings)
     for error in found.errors:
         fail(error)

@@ -9,7 +9,7 @@ from acesconv.files.inputs import note_input
 from acesconv.looks.lut.reading import read_lut
 from acesconv.looks.ocio.config import ACES_1_CONFIG
 from acesconv.looks.ocio.displays import display_called
-from acesconv.media.sequence import Sequence as FrameSequence
+from acesconv.media.clip import Clip
 from acesconv.notes import Note
 from acesconv.pipeline.amf import ids
 from acesconv.pipeline.amf.reading import read_amf
@@ -82,14 +82,14 @@ class AmfInput:
             lines.append(f"AMF: skipped {transform.label}: {why}" if why else f"AMF: used {transform.label}")
         return lines
 
-    def warnings_for(self, sequences: list[FrameSequence]) -> list[Note]:
+    def warnings_for(self, clips: list[Clip]) -> list[Note]:
         return [
             Note(
                 "amf-clip-mismatch",
-                f"{each.frame_at(0).path}: the AMF {self.path} is for {self.clip.label}. "
+                f"{each.frame_at(0).label}: the AMF {self.path} is for {self.clip.label}. "
                 "Check that it is the right one.",
             )
-            for each in sequences
+            for each in clips
             if not self.clip.covers(each)
         ]
 

@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element
 from acesconv.errors import RequestError
 from acesconv.looks.cdl.matching import is_generic_name, stem, word_runs
 from acesconv.looks.cdl.xml import read_cdl
-from acesconv.media.sequence import Sequence
+from acesconv.media.clip import Clip
 from acesconv.pipeline.amf.transform import ROLES, AmfTransform, Digest, Role
 from acesconv.tables.text import read_text
 from acesconv.tables.xml import descendants, parse_xml
@@ -33,27 +33,27 @@ class ClipId(NamedTuple):
         label = self.file or self.name
         return f"{label} {self.frames.start}-{self.frames.stop - 1}" if self.frames else label
 
-    def _has_pattern_of(self, sequence: Sequence) -> bool:
+    def _has_pattern_of(self, clip: Clip) -> bool:
         own = os.path.basename(self.file)
-        is_same = re.sub("#+", "#", own) == f"{sequence.pattern.head}#{sequence.pattern.tail}"
+        is_same = re.sub("#+", "#", own) == f"{clip.pattern.head}#{clip.pattern.tail}"
         return is_same and not is_generic_name(stem(own))
 
-    def covers(self, sequence: Sequence) -> bool:
+    def covers(self, clip: Clip) -> bool:
         """Tells whether these may be the clip's frames. Either name may have words added, or be a folder's."""
         own_names = {stem(name) for name in (self.name, self.file)} - {""}
         own_names = {name for name in own_names if not is_generic_name(name)} or own_names
         if not own_names:
             return True
-        first = sequence.frame_at(0)
+        first = clip.frame_at(0)
         if first.number is not None and self.frames and first.number not in self.frames:
             return False
-        folder, name = os.path.split(os.path.abspath(first.path))
-        clip = stem(name) if first.number is None else sequence.pattern.head.rstrip("._- ").casefold()
-        if self._has_pattern_of(sequence):
+        name = first.file_name
+        its_name = stem(name) if first.number is None else clip.pattern.head.rstrip("._- ").casefold()
+        if self._has_pattern_of(clip):
             return True
-        if own_names & ({clip, stem(name)} | word_runs(stem(name)) | word_runs(os.path.basename(folder))):
+        if own_names & ({its_name, stem(name)} | word_runs(stem(name)) | word_runs(clip.folder_name)):
             return True
-        distinctive = os.path.basename(folder).casefold() if is_generic_name(clip) else clip
+        distinctive = clip.folder_name.casefold() if is_generic_name(its_name) else its_name
         return any(distinctive in word_runs(own) for own in own_names)
 
 

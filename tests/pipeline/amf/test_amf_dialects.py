@@ -8,7 +8,7 @@ import pytest
 import xmlschema
 
 from acesconv.files.inputs import is_input, own_inputs
-from acesconv.media.finding import find_sequences
+from acesconv.media.finding import find_clips
 from acesconv.pipeline.amf.applying import AmfInput
 from acesconv.pipeline.amf.reading import read_amf
 from acesconv.pipeline.encodings.catalogue import Settings
@@ -100,7 +100,7 @@ def test_an_amf_for_other_frames_is_warned_of(clip, its_own, others):
     for path in its_own + others:
         Path(path).parent.mkdir(exist_ok=True)
         Path(path).touch()
-        sequences += find_sequences([path])
+        sequences += find_clips([path])
     assert [warning.partition(":")[0] for warning in read.warnings_for(sequences)] == others
 
 
