@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from acesconv.lazy import load
+from acesconv.notes import Note
 
 if TYPE_CHECKING:
     from contextlib import ExitStack
@@ -49,7 +50,7 @@ class Compression(NamedTuple):
 
     levels: Levels | None = None
     is_lossy: bool = False
-    warning: str = ""  # for whoever asks for it
+    warning: Note | None = None  # for whoever asks for it
 
 
 class SealTrailer(NamedTuple):
