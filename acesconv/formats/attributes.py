@@ -59,7 +59,7 @@ def decode_name(raw: bytes) -> str:
 
 
 def numbers_of(attributes: Attributes, name: str, type_name: str) -> tuple[Any, ...] | None:
-    """None unless the attribute is there, of this type, and whole."""
+    """Returns None unless the attribute is there, of this type, and whole."""
     found = attributes.get(name)
     if found is None or found.type != type_name or not found.is_whole():
         return None
@@ -67,7 +67,7 @@ def numbers_of(attributes: Attributes, name: str, type_name: str) -> tuple[Any, 
 
 
 def shown(attributes: Attributes, name: str) -> str:
-    """Any attribute that is text or numbers, for people; else nothing."""
+    """Returns any attribute that is text or numbers as people read it, and otherwise nothing."""
     found = attributes.get(name)
     if found is None or found.type not in _LAYOUTS:
         return text_of(attributes, name) or ", ".join(texts_of(attributes, name))
@@ -83,7 +83,7 @@ def text_of(attributes: Attributes, name: str) -> str:
 
 
 def standard_date(attributes: Attributes) -> str:
-    """capDate as YYYY:MM:DD hh:mm:ss, however a program spelt it. Empty unless it is a real date and time."""
+    """Returns capDate as YYYY:MM:DD hh:mm:ss, however it was spelt, or nothing if it is no real date and time."""
     found = re.match(_DATE_AND_TIME, text_of(attributes, "capDate"))
     if not found:
         return ""
@@ -108,7 +108,7 @@ def texts_of(attributes: Attributes, name: str) -> list[str]:
 
 
 def read_name(block: bytes, at: int) -> tuple[str, int]:
-    """A name that ends in NUL, and where the next thing starts."""
+    """Returns a name that ends in NUL, and where the next thing starts."""
     end = block.find(0, at, at + 256)
     if end < 0 and len(block) < at + 256:
         raise ShortBlockError
@@ -136,7 +136,7 @@ def parse_attributes(block: bytes, at: int) -> tuple[Attributes, int]:
 
 
 def serialise_attributes(attributes: Attributes) -> bytes:
-    """Sorted by name, as OpenEXR writes them, but with ours last (see seal.py); and the closing NUL."""
+    """Sorts them by name, as OpenEXR does, but with ours last (see seal.py), and adds the closing NUL."""
     entries = (
         encode_name(f"{name}\0{attribute.type}\0") + struct.pack("<i", len(attribute.value)) + attribute.value
         for name, attribute in sorted(attributes.items(), key=lambda item: (item[0] == STAMP, encode_name(item[0])))

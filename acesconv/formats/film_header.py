@@ -10,6 +10,23 @@ from acesconv.notes import Note
 
 ByteOrder = Literal["<", ">"]
 
+_35MM_COUNT, _65MM_COUNT = 64, 120
+# The patterns are compiled on use, since most frames need none.
+_16MM = r"16 ?mm|(^|super|std|standard|regular|normal|ultra|\b[snr]|[0-9]k) ?16(?![0-9:x/]| ?bit)"
+_65MM = r"(65|70) ?mm|imax|panavision 70|/ ?(65|70)\b"
+_35MM = r"35|academy|full|scope|anamorphic|flat|super|1\.[0-9]{2}|2\.[34]"
+_PERFS = r"(1[05]|[1-8]) ?perf|\b(1[05]|[2-8]) ?(p\b|/ ?(35|65|70))"
+
+_DATE_AND_TIME = r"([12][0-9]{3})\D([01][0-9])\D([0-3][0-9])\D([0-9:]{8})"
+_ENCODING_WORD = (
+    r"adx[0-9]*|aces(cct?|cg|proxy)?[0-9]*|cineon|density|[cdfnsv]?log(c?[0-9]*|3g1[02]|arithmic)|lin(ear)?"
+    r"|s?rgba?|(rec|bt)[0-9]*"
+)
+_COMPANION_WORD = (
+    r"[0-9]+(bits?)?|[a-z]|bits?|printing|academy|exchange|data|image|element|scene|video|film|itu|smpte|st|ap[01]"
+    r"|gamma|s?gamut3?|cine|wide|legal|full|range|kodak|arri|sony|canon|ei[0-9]*|awg[34]?"
+)
+
 
 class Numbers(NamedTuple):
     """A field of one number or several."""
@@ -18,7 +35,7 @@ class Numbers(NamedTuple):
     layout: str  # as the struct module spells it, without the byte order
 
     def put(self, header: bytearray, *numbers: float) -> None:
-        """Big-endian."""
+        """Writes the numbers big-endian."""
         struct.pack_into(f">{self.layout}", header, self.offset, *numbers)
 
 
@@ -29,7 +46,7 @@ class Text(NamedTuple):
     length: int
 
     def put(self, header: bytearray, text: str) -> None:
-        """As many whole characters as fit."""
+        """Writes as many whole characters as fit."""
         raw = encode_name(text)[: self.length].decode(errors="ignore").encode()
         header[self.offset : self.offset + len(raw)] = raw
 
@@ -55,7 +72,7 @@ class FixedHeader(NamedTuple):
         return self.content[field.offset : field.offset + field.length]
 
     def text(self, field: Text) -> str:
-        """Empty where the field is unset or holds junk."""
+        """The text is empty where the field is unset or holds junk."""
         raw = self.raw(field).partition(b"\0")[0].rstrip(b"\xff")
         try:
             text = raw.decode().strip()
@@ -70,26 +87,10 @@ class Gauge(NamedTuple):
 
 
 USUAL_GAUGE = Gauge(4, 64)
-_35MM_COUNT, _65MM_COUNT = 64, 120
-# The patterns are compiled on use, since most frames need none.
-_16MM = r"16 ?mm|(^|super|std|standard|regular|normal|ultra|\b[snr]|[0-9]k) ?16(?![0-9:x/]| ?bit)"
-_65MM = r"(65|70) ?mm|imax|panavision 70|/ ?(65|70)\b"
-_35MM = r"35|academy|full|scope|anamorphic|flat|super|1\.[0-9]{2}|2\.[34]"
-_PERFS = r"(1[05]|[1-8]) ?perf|\b(1[05]|[2-8]) ?(p\b|/ ?(35|65|70))"
-
-_DATE_AND_TIME = r"([12][0-9]{3})\D([01][0-9])\D([0-3][0-9])\D([0-9:]{8})"
-_ENCODING_WORD = (
-    r"adx[0-9]*|aces(cct?|cg|proxy)?[0-9]*|cineon|density|[cdfnsv]?log(c?[0-9]*|3g1[02]|arithmic)|lin(ear)?"
-    r"|s?rgba?|(rec|bt)[0-9]*"
-)
-_COMPANION_WORD = (
-    r"[0-9]+(bits?)?|[a-z]|bits?|printing|academy|exchange|data|image|element|scene|video|film|itu|smpte|st|ap[01]"
-    r"|gamma|s?gamut3?|cine|wide|legal|full|range|kodak|arri|sony|canon|ei[0-9]*|awg[34]?"
-)
 
 
 def gauge_named(film_format: str) -> Gauge | None:
-    """No standard lists the names, so this goes by what scanners write. None where the text names no gauge."""
+    """No standard lists the names, so this goes by what scanners write. It gives None if the text names no gauge."""
     text = re.sub("[_-]", " ", film_format.lower())
     if re.search(_16MM, text):
         return Gauge(1, 20)
@@ -109,14 +110,14 @@ def gauge_named(film_format: str) -> Gauge | None:
 
 
 def gauge_name(gauge: Gauge) -> str:
-    """Empty for the gauge that readers assume, and for one that has no name."""
+    """The name is empty for the gauge that readers assume, and for one that has none."""
     width = {20: "16mm", _35MM_COUNT: "35mm", _65MM_COUNT: "65mm"}.get(gauge.perfs_per_count, "")
     name = f"{width} {gauge.perfs_per_frame}perf"
     return name if gauge != USUAL_GAUGE and gauge_named(name) == gauge else ""
 
 
 def key_code(numbers: Sequence[int], film_format: str, notes: list[Note]) -> Attribute | None:
-    """From maker, film type, prefix, count and perforation offset. All zeros are no key code."""
+    """Takes the maker, film type, prefix, count and perforation offset. All zeros are no key code."""
     if not any(numbers):
         return None
     gauge = gauge_named(film_format)
@@ -136,7 +137,7 @@ def capture_date(text: str) -> Attribute | None:
 
 
 def only_names_an_encoding(description: str) -> bool:
-    """Such as "ADX10" or "Printing density", which would misdescribe a converted frame; not "two faces, log cabin"."""
+    """Texts such as "ADX10" and "Printing density" would misdescribe a converted frame. A comment would not."""
     words = re.findall(r"[^\W_]+", description.lower())
     others = [word for word in words if not re.fullmatch(_ENCODING_WORD, word)]
     return len(others) < len(words) and all(re.fullmatch(_COMPANION_WORD, word) for word in others)

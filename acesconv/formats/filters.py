@@ -33,7 +33,7 @@ def _unpredict(deltas: memoryview, samples: memoryview) -> None:
 
 
 def _filter_png(pixels: memoryview, filtered: memoryview, row_bytes: int, pixel_bytes: int) -> None:
-    """Paeth's filter (PNG third edition, 9.4). The first row must stand alone: below zeros, Paeth's is Sub."""
+    """Applies Paeth's filter (PNG third edition, 9.4). The first row stands alone: below zeros, Paeth's is Sub."""
     rows = _bytes_of(pixels).reshape(-1, row_bytes)
     padded = np.pad(rows, ((1, 0), (pixel_bytes, 0))).astype(np.int16)
     left = padded[1:, :-pixel_bytes]

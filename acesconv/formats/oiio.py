@@ -128,7 +128,7 @@ def reader_of(source: Any, subimage: int, part: Part, names: list[str]) -> Strip
         indices.setdefault(part.channels[name], []).append(index)
 
     def decode(top: int, bottom: int, first: int, end: int, depth: Depth) -> Array:
-        """The rows from `top` up to `bottom`, of the channels from `first` up to `end`."""
+        """Returns the rows from `top` up to `bottom`, of the channels from `first` up to `end`."""
         rows = (spec.y + top, spec.y + bottom)
         columns = (spec.x, spec.x + spec.width)
         with _as_frame_error():

@@ -70,7 +70,7 @@ def apply_seal(file: AtomicFile, file_format: Format) -> None:
 
 
 def _candidates(file: SourceFile, start: int, count: int) -> Iterator[int]:
-    """Where seals start. Either mark finds one, so that damage to the other is seen."""
+    """Returns where seals start. Either mark finds one, so that damage to the other is seen."""
     content = file.read(start, count)
     for mark, into_seal in ((_OPENING, 0), (_CLOSING, len(UNSEALED) - len(_CLOSING))):
         at = content.find(mark)
@@ -80,7 +80,7 @@ def _candidates(file: SourceFile, start: int, count: int) -> Iterator[int]:
 
 
 def _was_copied(file: SourceFile, offset: int) -> bool:
-    """Whether it is a sound seal that was written for another place."""
+    """Tells whether it is a sound seal that was written for another place."""
     found = file.read(offset, len(UNSEALED))
     fields = _FIELDS.match(found, len(_OPENING))
     if not fields:

@@ -30,7 +30,7 @@ class SourceFile:
         os.close(self.descriptor)
 
     def read(self, offset: int, count: int) -> bytes:
-        """Fewer bytes where the file ends."""
+        """Returns fewer bytes where the file ends."""
         if not 0 <= offset < self.size:
             return b""
         return platform.read_at(self.descriptor, min(count, self.size - offset), offset)

@@ -20,7 +20,7 @@ def _ratio(text: str) -> Fraction | None:
 
 
 def parse_rate(text: str) -> Attribute | None:
-    """24, 23.976 or 24000/1001."""
+    """Takes a rate such as 24, 23.976 or 24000/1001."""
     number = _ratio(text) or parse_number(text)
     return None if number is None else frame_rate(number)
 
@@ -37,7 +37,7 @@ def _of_numbers(type_name: str, text: str) -> Attribute | None:
 
 
 def typed_attribute(type_name: str, text: str) -> Attribute | None:
-    """None if the text is no value of this type."""
+    """Returns None if the text is no value of this type."""
     if type_name == "string":
         return Attribute.of_text(text)
     if type_name == "stringvector":

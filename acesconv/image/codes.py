@@ -12,12 +12,12 @@ CodeRange = Literal["full", "legal"]
 
 
 def is_bare_density(encoding: Encoding) -> bool:
-    """Whether its values are densities as such, for which no codes are defined."""
+    """Tells whether its values are densities as such, for which no codes are defined."""
     return encoding.kind == "density" and not encoding.bits and encoding.full_scale == 1
 
 
 def has_range(encoding: Encoding, depth: Depth) -> bool:
-    """Whether its codes may be in full or legal range. Code encodings and densities define their own."""
+    """Tells whether its codes may be in full or legal range. Code encodings and densities define their own."""
     defines_its_codes = encoding.bits or encoding.top_bits or encoding.kind == "density"
     return bool(code_bits(depth)) and not defines_its_codes
 
@@ -33,7 +33,7 @@ def lowest_and_highest(encoding: Encoding, bits: int, legal: bool) -> tuple[int,
 
 
 def samples_to_values(encoding: Encoding, depth: Depth, legal: bool) -> Affine:
-    """From what a file of this depth stores to the encoding's own values."""
+    """Returns the step from what a file of this depth stores to the encoding's own values."""
     bits = code_bits(depth)
     if encoding.bits and bits != encoding.bits:
         raise FrameError(

@@ -22,9 +22,45 @@ INTEROP_ID = "colorInteropID"
 DATA_ID = "data"  # of what is not colour
 UNKNOWN_ID = "unknown"
 
+# A renderer writes in these the space of the pixels that it stores.
+_RENDERERS_ATTRIBUTES = ("arnold/color_space", "unreal/colorSpace/destination")
+_NAMES_A_SPACE = "(?i)colou?r[-_ ]?space"
+_OF_OTHER_PIXELS = "(?i)input|source|texture"
+# ST 268's and ST 268-2's. Programs write its codes for linear and log whatever they hold, so those say nothing.
+_DPX_VIDEO_TRANSFERS = (*range(4, 11), *range(14, 23))
+_DPX_SIGNALS = {
+    17: Signal("pq", "rec2020"),
+    19: Signal("hlg", "rec2020"),
+    21: Signal("g26", "p3dci"),
+    22: Signal("srgb", "rec709"),
+}
+_LONGEST_SHOWN = 80
+# What the configs of ACES, Maya, Houdini, Blender and Unreal call the linear spaces, in letters and digits alone.
+_LINEAR_NAMES = {
+    "ap1": "acescg acesacescg linap1 linap1scene acesap1",
+    "ap0": "aces20651 acesaces20651 linap0 linap0scene acesap0",
+    "rec709": """linrec709 linsrgb linrec709scene linearrec709 linearrec709srgb linearsrgb utilitylinearsrgb
+        utilitylinearrec709 scenelinearrec709srgb""",
+    "rec2020": "linrec2020 linrec2020scene linearrec2020 utilitylinearrec2020 scenelinearrec2020",
+    "p3d65": "linp3d65 linp3d65scene linearp3d65 lineardcip3d65 utilitylinearp3d65 scenelineardcip3d65",
+    "": "linear scenelinear rendering",  # of whatever primaries the config has
+}
+_LIKELY = {
+    Signal("srgb", "rec709"): ("srgb", "display:srgb"),
+    Signal("srgb", ""): ("srgb", "display:srgb"),
+    Signal("g24", "rec709"): ("rec1886", "display:rec709"),
+    Signal("g18", "rec709"): ("g18_rec709_scene",),
+    Signal("g22", "rec709"): ("g22_rec709_scene",),
+    Signal("g22", "adobergb"): ("g22_adobergb_scene",),
+    Signal("srgb", "p3d65"): ("srgb_p3d65_scene",),
+    Signal("g26", "p3dci"): ("display:p3-dci",),
+    Signal("pq", "rec2020"): ("display:rec2100-pq",),
+    Signal("hlg", "rec2020"): ("display:rec.2100-hlg",),
+}
+
 
 def base_of(interop_id: str) -> str:
-    """Without its namespace. Only one comes off: CONFIG:local:NAME means something in that config alone."""
+    """Takes off one namespace, and no more: CONFIG:local:NAME means something in that config alone."""
     return interop_id.strip().lower().split(":", 1)[-1]
 
 
@@ -68,43 +104,6 @@ def encoding_of_id(interop_id: str, catalogue: Catalogue) -> Encoding | None:
     return find_first([name], catalogue) if name else None
 
 
-# A renderer writes in these the space of the pixels that it stores.
-_RENDERERS_ATTRIBUTES = ("arnold/color_space", "unreal/colorSpace/destination")
-_NAMES_A_SPACE = "(?i)colou?r[-_ ]?space"
-_OF_OTHER_PIXELS = "(?i)input|source|texture"
-# ST 268's and ST 268-2's. Programs write its codes for linear and log whatever they hold, so those say nothing.
-_DPX_VIDEO_TRANSFERS = (*range(4, 11), *range(14, 23))
-_DPX_SIGNALS = {
-    17: Signal("pq", "rec2020"),
-    19: Signal("hlg", "rec2020"),
-    21: Signal("g26", "p3dci"),
-    22: Signal("srgb", "rec709"),
-}
-_LONGEST_SHOWN = 80
-# What the configs of ACES, Maya, Houdini, Blender and Unreal call the linear spaces, in letters and digits alone.
-_LINEAR_NAMES = {
-    "ap1": "acescg acesacescg linap1 linap1scene acesap1",
-    "ap0": "aces20651 acesaces20651 linap0 linap0scene acesap0",
-    "rec709": """linrec709 linsrgb linrec709scene linearrec709 linearrec709srgb linearsrgb utilitylinearsrgb
-        utilitylinearrec709 scenelinearrec709srgb""",
-    "rec2020": "linrec2020 linrec2020scene linearrec2020 utilitylinearrec2020 scenelinearrec2020",
-    "p3d65": "linp3d65 linp3d65scene linearp3d65 lineardcip3d65 utilitylinearp3d65 scenelineardcip3d65",
-    "": "linear scenelinear rendering",  # of whatever primaries the config has
-}
-_LIKELY = {
-    Signal("srgb", "rec709"): ("srgb", "display:srgb"),
-    Signal("srgb", ""): ("srgb", "display:srgb"),
-    Signal("g24", "rec709"): ("rec1886", "display:rec709"),
-    Signal("g18", "rec709"): ("g18_rec709_scene",),
-    Signal("g22", "rec709"): ("g22_rec709_scene",),
-    Signal("g22", "adobergb"): ("g22_adobergb_scene",),
-    Signal("srgb", "p3d65"): ("srgb_p3d65_scene",),
-    Signal("g26", "p3dci"): ("display:p3-dci",),
-    Signal("pq", "rec2020"): ("display:rec2100-pq",),
-    Signal("hlg", "rec2020"): ("display:rec.2100-hlg",),
-}
-
-
 class Hint(NamedTuple):
     reason: str
     signal: Signal = Signal()
@@ -115,7 +114,7 @@ class Hint(NamedTuple):
 
     @property
     def likely(self) -> tuple[str, ...]:
-        """The values of --from that it suggests."""
+        """Returns the values of --from that it suggests."""
         if self.encoding:
             return (self.encoding.name,)
         return self.suggested or _LIKELY.get(self.signal, ())
@@ -136,7 +135,7 @@ def _of_signal(reason: str, signal: Signal, catalogue: Catalogue, is_trusted: bo
 
 
 def _is_as_rendered(attributes: Attributes) -> bool:
-    """Whether no other program has signed the file, which may have changed its pixels and kept its attributes."""
+    """Tells whether no other program has signed the file, and so perhaps changed its pixels."""
     if STAMP in attributes or "oiiotool" in text_of(attributes, "Software"):
         return False
     return not any(name.startswith(("nuke/", "Exif:ImageHistory")) for name in attributes)
@@ -199,7 +198,7 @@ def certain_among(hints: list[Hint]) -> Hint | None:
 
 
 def hints_in(frame: Frame, attributes: Attributes, catalogue: Catalogue, search_config: bool = True) -> list[Hint]:
-    """Strongest first. Those that are certain need no config, which is slow to open."""
+    """The strongest hint comes first. Those that are certain need no config, which is slow to open."""
     hints = []
     if frame.cicp:
         colour_primaries, transfer, *_ = frame.cicp

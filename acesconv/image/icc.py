@@ -16,6 +16,17 @@ HEADER_SIZE = 128
 TAG_ENTRY = struct.Struct(">4s2I")  # signature, offset and size
 ONE = 65536  # of s15Fixed16Number
 
+_Curve = Callable[[float], float]
+
+_MOST_TAGS = 200
+_LONGEST_NAME = 80
+_PROBES = (0.05, 0.1, 0.25, 0.5, 0.75, 1.0)
+_CURVE_TOLERANCE = 0.001  # sRGB's curve and gamma 2.2 are 0.004 apart
+_COLORANT_TOLERANCE = 0.002
+_PARAMETER_COUNTS = (1, 3, 4, 5, 7)  # of each type of parametric curve
+_PARAMETER_DEFAULTS = (1.0, 1.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+_DAMAGE = (struct.error, IndexError, KeyError, ArithmeticError, ValueError)
+
 
 def _xyz_number(values: matrices.Vector) -> bytes:
     return struct.pack(">3i", *(round(value * ONE) for value in values))
@@ -26,7 +37,7 @@ def _xyz_tag(values: matrices.Vector) -> bytes:
 
 
 def light_of(signal: float, gamma: float | None) -> float:
-    """A power curve; sRGB's where there is no gamma."""
+    """Follows a power curve, or sRGB's where there is no gamma."""
     if gamma:
         return float(signal**gamma)
     if signal <= 0.04045:
@@ -65,7 +76,7 @@ def _profile_of(tags: dict[bytes, bytes]) -> bytes:
 
 
 def colorants(space: Primaries) -> matrices.Matrix:
-    """The XYZ of red, green and blue, adapted to D50."""
+    """Returns the XYZ of red, green and blue, adapted to D50."""
     adaptation = primaries.adaptation(space.white(), _D50, "bradford")
     return matrices.transpose(matrices.product(adaptation, primaries.rgb_to_xyz(space)))
 
@@ -76,18 +87,6 @@ def icc_profile(name: str, space: Primaries, gamma: float | None) -> bytes:
         tags[channel + b"XYZ"] = _xyz_tag(colorant)
         tags[channel + b"TRC"] = _curve_tag(gamma)
     return _profile_of(tags)
-
-
-_Curve = Callable[[float], float]
-
-_MOST_TAGS = 200
-_LONGEST_NAME = 80
-_PROBES = (0.05, 0.1, 0.25, 0.5, 0.75, 1.0)
-_CURVE_TOLERANCE = 0.001  # sRGB's curve and gamma 2.2 are 0.004 apart
-_COLORANT_TOLERANCE = 0.002
-_PARAMETER_COUNTS = (1, 3, 4, 5, 7)  # of each type of parametric curve
-_PARAMETER_DEFAULTS = (1.0, 1.0, 0.0, 0.0, 0.0, 0.0, 0.0)
-_DAMAGE = (struct.error, IndexError, KeyError, ArithmeticError, ValueError)
 
 
 class IccProfile(NamedTuple):
@@ -178,7 +177,7 @@ def _signal(tags: dict[bytes, bytes]) -> Signal:
 
 @lru_cache(maxsize=8)
 def read_profile(profile: bytes) -> IccProfile | None:
-    """None if it is damaged."""
+    """Returns None if the profile is damaged."""
     try:
         tags = _tags(profile)
         return IccProfile(_name(tags.get(b"desc", b"")), _signal(tags)) if profile[36:40] == b"acsp" else None

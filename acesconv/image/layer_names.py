@@ -10,6 +10,56 @@ from collections.abc import Collection, Iterable
 from functools import cache
 from typing import Literal, NamedTuple
 
+_Kind = Literal["whole", "light", "data"]
+
+VIEWS = ("left", "right")
+# The patterns are compiled on first use, since most frames have no layer names.
+_SEPARATORS = "[-_ ]+"
+_RENDERER_PREFIX = "(?i)^(aov_|vray(re)?|(finalimage|pathtracer)(movierenderqueue)?)(?=.)"
+_DATA_WORD = r"""(?x)
+    ( \w*(normal|depth|mask|matte|vector|velocity|roughness|glossiness|variance) | \w*(?<!com)(?<!ex)position
+    | (world|obj|object|camera|cam|shading|geo)?pos | nrm | nor | n[gns] | rest | [pn](ref|world|cam|obj)
+    | motion | vel | mv | mo?vec | forward | backward | disparity[lr]?
+    | (object|obj|material|mat|instance|prim)?id | index
+    | crypto\w* | uvw? | st | stmap | (bi)?tangent | data | samplecount | curvature | metalness | ior
+    )s?
+"""
+_SPACE = "(w|world|obj|object|cam|camera|hit|ref|rest|local|shading|geo)"
+_POINT_OR_NORMAL = rf"point|{_SPACE}(p|n|ng|z)\d*|(p|n|pos|positions?|normals?){_SPACE}"
+_MOST_FIELDS = 6  # of a known pass
+_LIGHT_WORDS = ("light", "lights", "lgt", "lamp")
+# After a lobe's name, as in coat_normal, these name its data more often than a light group.
+_LOBES = "diffuse|spec(ular)?|coat|sheen|sss|transmission|emission|volume|shadows?|refle\\w+|refra\\w+|light"
+_LOBE_DATA = r"(mask|matte|normal|depth|id|roughness|gloss(iness)?|ior|[npz])s?\d*"
+_STATISTICS = ("mse", "var", "variance")  # of a pass, for a denoiser
+# Only `beauty` may end a longer name: diffuse_color and spec_rgb are passes.
+_MAIN_NAME = r"(?i)((^|[./])(rgba?|combined|main|final(image)?|colou?r|ci?)|(^|[./_])beauty)([._](left|right))?$"
+# As Substance, Quixel, Poly Haven, ambientCG and Unreal end a texture's name. The second kind may also be a picture's.
+_DATA_MAP = r"""(?x)
+    (bent|detail|coat|world)?normals? | nrm | nor | (specular|coat)?roughness | gloss(iness)? | smoothness
+    | metall?ic(roughness|smoothness)? | metalness | height | displace(ment)? | disp | bump
+    | ao | (ambient)?occlusion(roughnessmetallic)? | orm | rma | mrao | curvature | cavity
+"""
+_MAYBE_DATA_MAP = "rough|metal|norm|nml|arm|opacity|alpha|mask|thickness|anisotropy|ior|depth"
+_MAP_QUALIFIERS = (
+    "gl",
+    "dx",
+    "open",
+    "opengl",
+    "direct",
+    "directx",
+    "x",
+    "map",
+    "tex",
+    "raw",
+    "udim",
+    "k",
+    "v",
+    "u",
+    "lod",
+    "bit",
+)
+
 
 class Passes(NamedTuple):
     whole: str  # all the light. NAME_anything is a light group
@@ -115,57 +165,6 @@ PASSES = {
 }
 
 
-_Kind = Literal["whole", "light", "data"]
-
-VIEWS = ("left", "right")
-# The patterns are compiled on first use, since most frames have no layer names.
-_SEPARATORS = "[-_ ]+"
-_RENDERER_PREFIX = "(?i)^(aov_|vray(re)?|(finalimage|pathtracer)(movierenderqueue)?)(?=.)"
-_DATA_WORD = r"""(?x)
-    ( \w*(normal|depth|mask|matte|vector|velocity|roughness|glossiness|variance) | \w*(?<!com)(?<!ex)position
-    | (world|obj|object|camera|cam|shading|geo)?pos | nrm | nor | n[gns] | rest | [pn](ref|world|cam|obj)
-    | motion | vel | mv | mo?vec | forward | backward | disparity[lr]?
-    | (object|obj|material|mat|instance|prim)?id | index
-    | crypto\w* | uvw? | st | stmap | (bi)?tangent | data | samplecount | curvature | metalness | ior
-    )s?
-"""
-_SPACE = "(w|world|obj|object|cam|camera|hit|ref|rest|local|shading|geo)"
-_POINT_OR_NORMAL = rf"point|{_SPACE}(p|n|ng|z)\d*|(p|n|pos|positions?|normals?){_SPACE}"
-_MOST_FIELDS = 6  # of a known pass
-_LIGHT_WORDS = ("light", "lights", "lgt", "lamp")
-# After a lobe's name, as in coat_normal, these name its data more often than a light group.
-_LOBES = "diffuse|spec(ular)?|coat|sheen|sss|transmission|emission|volume|shadows?|refle\\w+|refra\\w+|light"
-_LOBE_DATA = r"(mask|matte|normal|depth|id|roughness|gloss(iness)?|ior|[npz])s?\d*"
-_STATISTICS = ("mse", "var", "variance")  # of a pass, for a denoiser
-# Only `beauty` may end a longer name: diffuse_color and spec_rgb are passes.
-_MAIN_NAME = r"(?i)((^|[./])(rgba?|combined|main|final(image)?|colou?r|ci?)|(^|[./_])beauty)([._](left|right))?$"
-# As Substance, Quixel, Poly Haven, ambientCG and Unreal end a texture's name. The second kind may also be a picture's.
-_DATA_MAP = r"""(?x)
-    (bent|detail|coat|world)?normals? | nrm | nor | (specular|coat)?roughness | gloss(iness)? | smoothness
-    | metall?ic(roughness|smoothness)? | metalness | height | displace(ment)? | disp | bump
-    | ao | (ambient)?occlusion(roughnessmetallic)? | orm | rma | mrao | curvature | cavity
-"""
-_MAYBE_DATA_MAP = "rough|metal|norm|nml|arm|opacity|alpha|mask|thickness|anisotropy|ior|depth"
-_MAP_QUALIFIERS = (
-    "gl",
-    "dx",
-    "open",
-    "opengl",
-    "direct",
-    "directx",
-    "x",
-    "map",
-    "tex",
-    "raw",
-    "udim",
-    "k",
-    "v",
-    "u",
-    "lod",
-    "bit",
-)
-
-
 class DataMap(NamedTuple):
     word: str
     is_certain: bool
@@ -192,13 +191,13 @@ def _kinds() -> dict[str, _Kind]:
 
 
 def _pass_name(name: str) -> str:
-    """The last dotted field that is not a view or a copy's number: `Normal` in `ViewLayer.Normal.left`."""
+    """Returns the last dotted field that is not a view or a copy's number: `Normal` in `ViewLayer.Normal.left`."""
     fields = [field for field in name.split(".") if field not in (*VIEWS, "main") and not field.isdecimal()]
     return re.sub(_RENDERER_PREFIX, "", fields[-1]).strip("_") if fields else ""
 
 
 def _known_pass(pass_name: str) -> _KnownPass | None:
-    """The longest known pass that the name starts with, in whole fields."""
+    """Returns the longest known pass that the name starts with, in whole fields."""
     fields = re.split(_SEPARATORS, pass_name)
     for count in range(min(len(fields), _MOST_FIELDS), 0, -1):
         key = _key("".join(fields[:count]))
@@ -225,7 +224,7 @@ def _has_data_words(pass_name: str) -> bool:
 
 
 def light_groups(names: Iterable[str]) -> set[str]:
-    """The groups that a frame's layers show it to have: `key`, if there is an `RGBA_key`."""
+    """Returns the groups that a frame's layers show it to have: `key`, if there is an `RGBA_key`."""
     passes = [_known_pass(_pass_name(name)) for name in names if name]
     return {known.rest for known in passes if known and known.kind == "whole"}
 
@@ -254,7 +253,7 @@ def sounds_like_data(name: str, groups: Collection[str] = ()) -> bool:
 
 
 def data_pass_in(file_name: str) -> str | None:
-    """The data pass that ends a file's name, as where each pass has its own file: `N` in `sh010.N.1001.exr`."""
+    """Returns the data pass that ends a file's name, as where each pass has its own file: `N` in `sh010.N.1001.exr`."""
     stem = file_name.rpartition(".")[0]
     fields = [field for field in re.split("[-_. ]+", stem) if field and not field.isdecimal()]
     if len(fields) < 2:
@@ -266,7 +265,7 @@ def data_pass_in(file_name: str) -> str | None:
 
 
 def data_map_in(file_name: str) -> DataMap | None:
-    """The kind of data that ends a texture's name: `normal` in `wood_Normal_GL_4k.1001.png`."""
+    """Returns the kind of data that ends a texture's name: `normal` in `wood_Normal_GL_4k.1001.png`."""
     stem = file_name.rpartition(".")[0]
     words = _words(stem)
     while words and words[-1] in _MAP_QUALIFIERS:

@@ -35,11 +35,11 @@ class Layer(NamedTuple):
 
     @property
     def data(self) -> list[str]:
-        """Its channels that are carried bit for bit."""
+        """Returns its channels that are carried bit for bit."""
         return [name for name in self.channels if name not in self.colour_and_alpha]
 
     def depth_in(self, parts: Sequence[Part]) -> Depth:
-        """The depth of its colour."""
+        """Returns the depth of its colour."""
         return parts[self.part].channels[self.colour[0]]
 
     def is_named_by(self, globs: Sequence[str]) -> bool:
@@ -181,7 +181,7 @@ def classify(parts: Sequence[Part], data: Sequence[str] = (), colours: Sequence[
 
 
 def main_layer(layers: Sequence[Layer], wanted: str | None = None) -> Layer:
-    """The colour layer that is wanted; else one with no name or one such as `beauty`; else the first."""
+    """Returns the colour layer that is wanted; else one with no name or one such as `beauty`; else the first."""
     choices = [layer for layer in layers if layer.colour]
     if not choices:
         found = "; ".join(layer.describe() for layer in layers[:6])
@@ -198,14 +198,14 @@ def main_layer(layers: Sequence[Layer], wanted: str | None = None) -> Layer:
 
 
 def coverage_of(layer: Layer, layers: Sequence[Layer]) -> str | None:
-    """The alpha that premultiplies a layer: its own, or else that of its view's main layer in the same part."""
+    """Returns the alpha that premultiplies a layer: its own, or else that of its view's main layer in the same part."""
     alphas = {each.name: each.alpha for each in layers if each.part == layer.part}
     view = _suffix(layer.name)
     return layer.alpha or alphas.get(view) or alphas.get("")
 
 
 def rivals_of_main(layers: list[Layer], main: Layer) -> list[Layer]:
-    """The other layers that might as well have been chosen."""
+    """Returns the other layers that might as well have been chosen."""
     others = [layer for layer in layers if layer.colour and layer is not main]
     # A layer with no name is rivalled only by another with none, in another part.
     rivals = [layer for layer in others if main.name or not layer.name]

@@ -31,6 +31,10 @@ from acesconv.pipeline.encodings.encoding import ACES, Encoding
 _OF_OTHER_LAYERS = ("name", "view", "multiView", "cryptomatte")  # attributes that a lone main layer drops
 _STAMP_ROOM = 1024
 
+UNKNOWN = Identity(Encoding(NO_ENCODING, "whatever the source is", "video", None, lambda _: ()), "and not needed", [])
+# These are of the file, and not of its colour.
+_OF_THE_OLD_FILE = (STAMP, CONTAINER_FLAG, "imageChecksum", "headerChecksum", "dwaCompressionLevel", "version")
+
 
 class StatedColour(NamedTuple):
     """What a source's own header said of its colour, to be said again in place of our words."""
@@ -47,7 +51,7 @@ class Output(NamedTuple):
     stated: StatedColour = StatedColour()
 
     def writer_revision(self) -> int:
-        """Above 0 where the writer gives other bytes for this output than a release did, so that --resume redoes it."""
+        """This is above 0 where the writer gives other bytes than a release did, so that --resume redoes the frame."""
         return self.form.format.writer_revision(self.parts[0].attributes, self.form.compression)
 
     def _write_options(self, straight_alpha: bool) -> WriteOptions:
@@ -74,7 +78,7 @@ class Output(NamedTuple):
 
 
 def data_depth(part: Part, name: str, form: OutputForm) -> Depth:
-    """The EXR type that carries a data channel."""
+    """Returns the EXR type that carries a data channel."""
     depth = part.channels[name]
     if code_bits(depth):
         depth = "uint"
@@ -86,7 +90,7 @@ def data_depth(part: Part, name: str, form: OutputForm) -> Depth:
 
 
 def output_part(frame: Frame, part: Part, channels: dict[str, Depth], form: OutputForm, main_only: bool) -> Part:
-    """What a part of a source becomes, still with the source's attributes."""
+    """Returns what a part of a source becomes, still with the source's attributes."""
     attributes = part.attributes
     if main_only:
         inherited = frame.parts[0].attributes | attributes
@@ -98,7 +102,7 @@ def output_part(frame: Frame, part: Part, channels: dict[str, Depth], form: Outp
 
 
 def _why_no_container(parts: list[Part], form: OutputForm) -> str | None:
-    """But for its compression and depth, which were asked for and so need no warning."""
+    """Leaves out its compression and depth, which were asked for and so need no warning."""
     remedy = "--layers main"
     if form.compression != "none":
         remedy += " --compression none"
@@ -166,11 +170,6 @@ def tagged_output(
     if is_container:
         tagged[0].attributes[CONTAINER_FLAG] = Attribute.of("int", 1)
     return Output(form, tagged, is_container)
-
-
-UNKNOWN = Identity(Encoding(NO_ENCODING, "whatever the source is", "video", None, lambda _: ()), "and not needed", [])
-# These are of the file, and not of its colour.
-_OF_THE_OLD_FILE = (STAMP, CONTAINER_FLAG, "imageChecksum", "headerChecksum", "dwaCompressionLevel", "version")
 
 
 def _with_dpx_description(output: Output, frame: Frame) -> Output:

@@ -76,7 +76,7 @@ def attributes_of(frame: Frame, part: int) -> Attributes:
 
 
 def evidence_in(frame: Frame, part: int, depth: Depth, catalogue: Catalogue) -> list[Evidence]:
-    """The standard tags and our own, strongest first."""
+    """Returns the standard tags and our own, strongest first."""
     attributes = attributes_of(frame, part)
     stamp = read_stamp(attributes)
     ours = None
@@ -104,7 +104,7 @@ def evidence_in(frame: Frame, part: int, depth: Depth, catalogue: Catalogue) -> 
 
 
 def current_stamp(frame: Frame, encoding: Encoding) -> Stamp | None:
-    """Our stamp, unless another program has since converted the frame to `encoding` and passed the stamp on."""
+    """Returns our stamp, unless another program has since converted the frame to `encoding` and passed it on."""
     stamp = read_stamp(frame.parts[0].attributes)
     if stamp and "attributes" in frame.format.colour_tags and stamp.encoding != encoding.name:
         return None
@@ -136,7 +136,7 @@ def _usual_encodings(frame: Frame, depth: Depth) -> list[str]:
 
 
 def candidates(frame: Frame, depth: Depth, hints: Sequence[Hint] = ()) -> list[str]:
-    """The likely encodings of a file that does not say for certain, as they are typed."""
+    """Returns the likely encodings of a file that does not say for certain, as they are typed."""
     hinted = [f'"{name}"' if " " in name else name for hint in hints for name in hint.likely]
     return list(dict.fromkeys([*hinted, *_usual_encodings(frame, depth)]))
 
@@ -152,7 +152,7 @@ def unknown_encoding(frame: Frame, depth: Depth, evidence: list[Evidence], hints
 
 
 def disagreement(evidence: list[Evidence]) -> str | None:
-    """Between the strongest tag that names an encoding and any other."""
+    """Compares the strongest tag that names an encoding with each of the others."""
     for strongest in evidence:
         if strongest.encoding:
             others = [each for each in evidence if each.contradicts(strongest.encoding)]

@@ -25,6 +25,32 @@ _LEFT_JUSTIFIED = (1, 3, 5)  # in cells of 8, 16 and 32 bits
 _RIGHT_JUSTIFIED = (2, 4, 6)
 _LONG_CELLS = (5, 6)
 
+_TEXTS = {
+    "dpx:SourceImageFileName": fields.SOURCE_NAME,
+    "cameraSerialNumber": fields.INPUT_SERIAL,
+    "dpx:Format": fields.FILM_FORMAT,
+    "dpx:FrameId": fields.FRAME_ID,
+    "dpx:SlateInfo": fields.SLATE,
+}
+_LARGEST_NUMBER = 10**7  # unset fields read as more, and so does Nuke's 1 in the wrong byte order
+
+_USUAL_NAMES = {1: "Y", 3: "RGB", 4: "RGBA"}
+_PRINTING_DENSITIES = {1: "R", 2: "G", 3: "B"}
+_VIDEO_CHANNELS = {4: "R", 5: "G", 6: "B"}
+_ORIENTATIONS = {
+    0: orientation.UPRIGHT,
+    1: orientation.DOWN,  # DPX swaps this and the next
+    2: orientation.ACROSS,
+    3: orientation.HALF_TURN,
+    4: orientation.TRANSPOSE,
+    5: orientation.CLOCKWISE,
+    6: orientation.ANTICLOCKWISE,
+    7: orientation.TRANSVERSE,
+    fields.UNSET_BYTE: orientation.UPRIGHT,
+}
+_SIGNED = 1
+_NEGATIVE = 1
+
 
 class CineonPicture(NamedTuple):
     names: str
@@ -48,15 +74,15 @@ def _possible_samples(header: FixedHeader, names: str, width: int, bits: int) ->
     filled = SamplePacking(header.order, width, names, bits, method, first_is_highest=bits == 10 or header.order == ">")
     if cell == _TIGHT and bits in (10, 12):
         yield filled._replace(packing=PACKED, first_is_highest=False)  # as OpenImageIO reads it
-    places = len(filled.shifts())
-    if packing in _LONG_CELLS and len(names) < places:  # a cell for each pixel
-        padded_names = names.ljust(places, UNUSED) if method == METHOD_A else names.rjust(places, UNUSED)
+    slots = len(filled.shifts())
+    if packing in _LONG_CELLS and len(names) < slots:  # a cell for each pixel
+        padded_names = names.ljust(slots, UNUSED) if method == METHOD_A else names.rjust(slots, UNUSED)
         yield filled._replace(names=padded_names, first_is_highest=True)
     yield filled
 
 
 def _planar(header: FixedHeader, picture: CineonPicture, first: LineReader, pitch: int) -> list[LineReader]:
-    """From the lines of the first channel, as they would stand if it were alone."""
+    """Takes the lines of the first channel, as they would stand if it were alone."""
     if header.number(fields.INTERLEAVE) == _BY_LINE:
         to_next_channel = pitch
         pitch *= len(picture.names)
@@ -103,16 +129,6 @@ def place(file: SourceFile, header: FixedHeader, picture: CineonPicture) -> list
     return by_end[end]
 
 
-_TEXTS = {
-    "dpx:SourceImageFileName": fields.SOURCE_NAME,
-    "cameraSerialNumber": fields.INPUT_SERIAL,
-    "dpx:Format": fields.FILM_FORMAT,
-    "dpx:FrameId": fields.FRAME_ID,
-    "dpx:SlateInfo": fields.SLATE,
-}
-_LARGEST_NUMBER = 10**7  # unset fields read as more, and so does Nuke's 1 in the wrong byte order
-
-
 def _date(header: FixedHeader, date: Text, time: Text) -> Attribute | None:
     return film_header.capture_date(f"{header.text(date)} {header.text(time)}")
 
@@ -156,24 +172,6 @@ def read_attributes(header: FixedHeader, notes: list[Note]) -> Attributes:
     return found
 
 
-_USUAL_NAMES = {1: "Y", 3: "RGB", 4: "RGBA"}
-_PRINTING_DENSITIES = {1: "R", 2: "G", 3: "B"}
-_VIDEO_CHANNELS = {4: "R", 5: "G", 6: "B"}
-_ORIENTATIONS = {
-    0: orientation.UPRIGHT,
-    1: orientation.DOWN,  # DPX swaps this and the next
-    2: orientation.ACROSS,
-    3: orientation.HALF_TURN,
-    4: orientation.TRANSPOSE,
-    5: orientation.CLOCKWISE,
-    6: orientation.ANTICLOCKWISE,
-    7: orientation.TRANSVERSE,
-    fields.UNSET_BYTE: orientation.UPRIGHT,
-}
-_SIGNED = 1
-_NEGATIVE = 1
-
-
 class _CineonChannel(NamedTuple):
     vendor: int  # 0 where `content` is one of Kodak's own codes
     content: int
@@ -195,7 +193,7 @@ def _channels(header: FixedHeader) -> list[_CineonChannel]:
 
 
 def _names(contents: list[int], count: int) -> str:
-    """In the stated order, where red, green and blue are each stated once."""
+    """The names are in the stated order, where red, green and blue are each stated once."""
     stated = "".join((_PRINTING_DENSITIES | _VIDEO_CHANNELS).get(content, "A") for content in contents)
     return stated if sorted(stated) == sorted(_USUAL_NAMES[count]) else _USUAL_NAMES[count]
 

@@ -24,6 +24,12 @@ _SIGNED = 1
 _HDR_VERSION = "V2.0HDR"
 _FIRST_IS_HIGHEST = {0: False, 1: True}  # by datum mapping direction: right to left, left to right
 
+_CREATORS = ("lasergraphics", "diamant")
+_DEVICES = ("scanity",)
+_LINES_TO_SAMPLE = 256
+
+MOST_LINE_PADDING = 1 << 16
+
 
 def unsupported(what: str) -> FrameError:
     return FrameError(f"{what} DPX is not supported. Save it as plain, uncompressed RGB first.")
@@ -56,7 +62,7 @@ def _samples(header: FixedHeader, names: str) -> SamplePacking:
 
 
 def _as_first(header: FixedHeader, index: int) -> FixedHeader:
-    """The header that a file of only this element would have."""
+    """Returns the header that a file of only this element would have."""
     first = fields.SIGN.offset
     own = first + index * fields.ELEMENT_BYTES
     content = bytearray(header.content)
@@ -66,7 +72,7 @@ def _as_first(header: FixedHeader, index: int) -> FixedHeader:
 
 
 def _completing(header: FixedHeader, count: int, names: str) -> dict[str, FixedHeader]:
-    """The later elements that each add one channel to the first's."""
+    """Returns the later elements that each add one channel to the first's."""
     wanted = set("A") if "Y" in names else set("RGBA")
     found: dict[str, FixedHeader] = {}
     for index in range(1, count):
@@ -102,19 +108,14 @@ def picture_elements(header: FixedHeader, notes: list[Note]) -> list[tuple[Fixed
     return [(element, _samples(element, names)) for names, element in chosen.items()]
 
 
-_CREATORS = ("lasergraphics", "diamant")
-_DEVICES = ("scanity",)
-_LINES_TO_SAMPLE = 256
-
-
 def _is_from_such_a_maker(header: FixedHeader) -> bool:
     creator = header.text(fields.CREATOR).lower()
     device = header.text(fields.INPUT_DEVICE).lower()
     return any(name in creator for name in _CREATORS) or any(name in device for name in _DEVICES)
 
 
-def _spare_places_are_blank(file: SourceFile, padded: LineReader, height: int) -> bool:
-    """Looks at the places that a padded line would leave spare in its last word."""
+def _spare_slots_are_blank(file: SourceFile, padded: LineReader, height: int) -> bool:
+    """Looks at the slots that a padded line would leave spare in its last word."""
     samples = padded.samples
     spare_bits = sum(0x3FF << shift for shift in samples.shifts()[samples.per_line % 3 :])
     for row in range(0, height, max(1, height // _LINES_TO_SAMPLE)):
@@ -135,7 +136,7 @@ def runs_on(file: SourceFile, header: FixedHeader, lines: LineReader, height: in
         return is_named or stated_size == file.size or (file.size == end and stated_size != padded_end)
     # Between the two ends stand the last of a padded picture, or filler after one that runs on.
     ends_in_filler = len(set(file.read(end, padded_end - end))) <= 1
-    spares_are_blank = _spare_places_are_blank(file, padded, height)
+    spares_are_blank = _spare_slots_are_blank(file, padded, height)
     if file.size == padded_end:
         return is_named and ends_in_filler and not spares_are_blank
     if is_named:
@@ -149,9 +150,6 @@ def runs_on(file: SourceFile, header: FixedHeader, lines: LineReader, height: in
         )
         return True
     return False
-
-
-MOST_LINE_PADDING = 1 << 16
 
 
 def padding(header: FixedHeader, field: Numbers) -> int:
@@ -169,7 +167,7 @@ def _starts(header: FixedHeader) -> list[int]:
 
 
 def _pads_are_blank(file: SourceFile, lines: LineReader, height: int) -> bool:
-    """Whether only zeros stand where the lines would be padded to a whole word."""
+    """Tells whether only zeros stand where the lines would be padded to a whole word."""
     bare = lines.samples.line_bytes()
     rows = range(0, height, max(1, height // _LINES_TO_SAMPLE))
     return not any(any(file.read(lines.end(row) + bare, -bare % 4)) for row in rows)

@@ -133,7 +133,7 @@ def _put_key_code(header: bytearray, attributes: Attributes) -> None:
 
 
 def text_room(name: str) -> int | None:
-    """The bytes in this attribute's header field, if it has one."""
+    """Returns the bytes in this attribute's header field, if it has one."""
     field = (_TEXTS | {_CREATOR: fields.CREATOR, FILE_NAME: fields.FILE_NAME}).get(name)
     return field.length if field else None
 
@@ -144,13 +144,13 @@ def _creator(attributes: Attributes) -> str:
 
 
 def creation_time(attributes: Attributes) -> str:
-    """capDate in its standard form. One that has that form keeps any time zone after it, as DPX allows."""
+    """Returns capDate in its standard form. One that has that form keeps any time zone after it, as DPX allows."""
     stated, standard = text_of(attributes, "capDate"), standard_date(attributes)
     return stated if standard and stated.startswith(standard) else standard
 
 
 def put_fields(header: bytearray, attributes: Attributes) -> None:
-    """Into a big-endian header whose fields are all unset."""
+    """Puts the attributes into a big-endian header whose fields are all unset."""
     for name, text_field in _TEXTS.items():
         text_field.put(header, text_of(attributes, name))
     fields.CREATOR.put(header, _creator(attributes))
@@ -187,7 +187,7 @@ def unset_header() -> bytearray:
 
 
 def user_data(attributes: Attributes) -> bytes:
-    """Every attribute, whole, for the user area: DPX has no field for most."""
+    """Returns every attribute, whole, for the user area, since DPX has no field for most."""
     return _USER_ID + serialise_attributes(
         {name: each for name, each in attributes.items() if name != KEPT_DESCRIPTION}
     )
@@ -209,7 +209,7 @@ def _our_user_data(head: bytes) -> Attributes:
 
 
 def has_wiped_user_data(frame: Frame) -> bool:
-    """Whether the header is ours, and the user area that it announces has been zeroed, the seal with it."""
+    """Tells whether the header is ours, and the user area that it announces has been zeroed, the seal with it."""
     file = frame.file
     header = FixedHeader(file.read(0, HEADER_BYTES + len(_USER_ID)), ">")
     if not header.content.startswith(CREATOR, fields.CREATOR.offset) or not header.content.startswith(b"SDPX"):

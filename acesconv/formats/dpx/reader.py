@@ -26,6 +26,21 @@ from acesconv.notes import Note
 
 _INTERLACED = 1
 
+ADX_CODE = 13
+_PRINTING_DENSITY_CODE = 1
+_LOGARITHMIC_CODE = 3
+_ORIENTATIONS = {
+    0: orientation.UPRIGHT,
+    1: orientation.ACROSS,
+    2: orientation.DOWN,
+    3: orientation.HALF_TURN,
+    4: orientation.TRANSPOSE,
+    5: orientation.CLOCKWISE,
+    6: orientation.ANTICLOCKWISE,
+    7: orientation.TRANSVERSE,
+    fields.UNSET_SHORT: orientation.UPRIGHT,
+}
+
 
 def unused_statements(header: FixedHeader) -> Iterator[Note]:
     """`header` is the file up to its pixels."""
@@ -45,22 +60,6 @@ def unused_statements(header: FixedHeader) -> Iterator[Note]:
     user_id = header.text(fields.USER_ID)
     if user_id and header.number(fields.USER_BYTES) not in (0, fields.UNSET) and CREATOR.decode() not in user_id:
         yield Note("unused-header-field", f"its DPX user data ({user_id!r}) is not carried over.")
-
-
-ADX_CODE = 13
-_PRINTING_DENSITY_CODE = 1
-_LOGARITHMIC_CODE = 3
-_ORIENTATIONS = {
-    0: orientation.UPRIGHT,
-    1: orientation.ACROSS,
-    2: orientation.DOWN,
-    3: orientation.HALF_TURN,
-    4: orientation.TRANSPOSE,
-    5: orientation.CLOCKWISE,
-    6: orientation.ANTICLOCKWISE,
-    7: orientation.TRANSVERSE,
-    fields.UNSET_SHORT: orientation.UPRIGHT,
-}
 
 
 def _header_up_to_pixels(file: SourceFile, generic: FixedHeader, start: int) -> FixedHeader:

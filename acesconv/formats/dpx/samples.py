@@ -11,19 +11,25 @@ from acesconv.formats.frame import Depth, StripReader, code_depth
 from acesconv.formats.source_file import SourceFile
 from acesconv.lazy import np
 
+PACKED, METHOD_A, METHOD_B = range(3)  # method A leaves a word's lowest bits spare, and method B its highest
+METHOD_A_SHIFTS = (22, 12, 2)
+FLOAT_DEPTHS: dict[int, Depth] = {32: "float", 64: "double"}
+
+UNUSED = "_"  # among the names of samples, a place that holds no channel
+
 
 def _codes(samples: Array, bits: int) -> Array:
     return np.ascontiguousarray(samples & ((1 << bits) - 1), dtype=np.uint16)
 
 
 def unfill(words: Array, wanted: slice, bits: int, shifts: tuple[int, ...]) -> Array:
-    """Some of the samples of each row of 32-bit words, which hold samples at these shifts."""
+    """Returns some of the samples of each row of 32-bit words, which hold samples at these shifts."""
     samples = np.stack([words >> shift for shift in shifts], axis=-1).reshape(len(words), -1)
     return _codes(samples[:, wanted], bits)
 
 
 def unpack(words: Array, count: int, bits: int, first_is_highest: bool) -> Array:
-    """The first `count` samples of each row of 32-bit words, in which a sample may overflow into the next word."""
+    """Returns the first `count` samples of each row of 32-bit words, where a sample may run into the next word."""
     word, bits_before = np.divmod(np.arange(count, dtype=np.uint64) * bits, 32)
     wide = np.pad(words.astype(np.uint64), ((0, 0), (0, 1)))
     if first_is_highest:
@@ -34,16 +40,11 @@ def unpack(words: Array, count: int, bits: int, first_is_highest: bool) -> Array
 
 
 def fill_words(samples: Array) -> bytes:
-    """Rows of 10-bit samples as big-endian words, method A; each row starts a new word."""
+    """Packs rows of 10-bit samples into big-endian words by method A. Each row starts a new word."""
     spare = -samples.shape[1] % 3
     padded = np.pad(samples.astype(np.uint32), ((0, 0), (0, spare)))
     words: Array = padded[:, 0::3] << 22 | padded[:, 1::3] << 12 | padded[:, 2::3] << 2
     return words.astype(">u4").tobytes()
-
-
-PACKED, METHOD_A, METHOD_B = range(3)  # method A leaves a word's lowest bits spare, and method B its highest
-METHOD_A_SHIFTS = (22, 12, 2)
-FLOAT_DEPTHS: dict[int, Depth] = {32: "float", 64: "double"}
 
 
 class SamplePacking(NamedTuple):
@@ -64,7 +65,7 @@ class SamplePacking(NamedTuple):
 
     @property
     def is_packed(self) -> bool:
-        """Whether samples run from one word into the next."""
+        """Tells whether samples run from one word into the next."""
         return self.bits in (10, 12) and self.packing == PACKED
 
     @property
@@ -73,13 +74,13 @@ class SamplePacking(NamedTuple):
 
     @property
     def _is_in_byte_order(self) -> bool:
-        """Whether each sample has bytes of its own, straight after those of the one before."""
+        """Tells whether each sample has bytes of its own, straight after those of the one before."""
         if self.bits in FLOAT_DEPTHS:
             return True
         return self.bits != 10 and not self.is_packed and self.first_is_highest == (self.order == ">")
 
     def line_bytes(self) -> int:
-        """Without any padding to a whole word, where a line can do without."""
+        """Returns a line's bytes without any padding to a whole word, where a line can do without."""
         if self._is_in_byte_order:
             return self.per_line * math.ceil(self.bits / 8)
         if self.is_packed:
@@ -87,7 +88,7 @@ class SamplePacking(NamedTuple):
         return 4 * math.ceil(self.per_line / len(self.shifts()))
 
     def shifts(self) -> tuple[int, ...]:
-        """Where the samples stand in a 32-bit word that is not packed."""
+        """Returns where the samples stand in a 32-bit word that is not packed."""
         spacing = 16 if self.bits == 12 else self.bits
         spare_bits = {10: 2, 12: 4}.get(self.bits, 0)
         lowest = spare_bits if self.packing == METHOD_A else 0
@@ -108,7 +109,7 @@ class SamplePacking(NamedTuple):
         return planes_of(codes.reshape(rows, self.width, len(self.names)), self.bits)
 
     def run_on_planes(self, buffer: memoryview, rows: int, skip: int) -> list[Plane]:
-        """Of lines that start in the middle of a word. The first `skip` samples belong to the line before."""
+        """Reads lines that start in the middle of a word. The first `skip` samples belong to the line before."""
         words = Plane(buffer, 0, 4, len(buffer), f"{self.order}u4").array(len(buffer) // 4, 1)
         codes = unfill(words, slice(skip, skip + rows * self.per_line), self.bits, self.shifts())
         return planes_of(codes.reshape(rows, self.width, len(self.names)), self.bits)
@@ -121,9 +122,6 @@ class SamplePacking(NamedTuple):
         return interleaved(buffer, self.width, channels, dtype, self.bits, min(self.shifts()), pitch)
 
 
-UNUSED = "_"  # among the names of samples, a place that holds no channel
-
-
 class LineReader(NamedTuple):
     """Those of some channels of a picture, or of all."""
 
@@ -132,7 +130,7 @@ class LineReader(NamedTuple):
     pitch: int | None  # bytes from line to line. None where three samples to a word run on from line to line
 
     def end(self, rows: int) -> int:
-        """Where this many lines end."""
+        """Returns where this many lines end."""
         if self.pitch is None:
             return self.start + 4 * math.ceil(rows * self.samples.per_line / 3)
         return self.start + rows * self.pitch

@@ -102,7 +102,7 @@ class DpxWriter:
         return Canvas(dict(zip(self._names, planes, strict=True)), lambda _, rows: buffer[: rows * pitch])
 
     def _straddling_canvas(self, rows: int) -> Canvas:
-        """10-bit RGBA: a pixel's four samples straddle words of three, which planes cannot describe."""
+        """In 10-bit RGBA, a pixel's four samples straddle words of three, which planes cannot describe."""
         samples = np.empty((rows, self._width * 4), np.uint16)
         planes = interleaved(samples, self._width, 4, "<u2", self._bits)
         return Canvas(dict(zip(self._names, planes, strict=True)), lambda _, rows: fill_words(samples[:rows]))

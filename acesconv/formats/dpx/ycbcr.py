@@ -16,6 +16,10 @@ from acesconv.formats.frame import StripReader
 from acesconv.lazy import np
 from acesconv.notes import Note
 
+_OTHER_TRANSFERS = {15: "constant-luminance YCbCr", 18: "ICtCp", 20: "ICtCp"}
+_MOST_STANDARD_DEFINITION_LINES = 576
+_LEGAL_CHROMA_SPAN = 224 / 219  # of luma's
+
 
 class _Weights(NamedTuple):
     """Of red and blue in luma."""
@@ -30,9 +34,6 @@ _BT709 = _Weights("BT.709", 0.2126, 0.0722)
 _BT2020 = _Weights("BT.2020", 0.2627, 0.0593)
 # By the colorimetric code, or failing that the transfer code, which agree on these.
 _WEIGHTS = {5: _BT709, 6: _BT709, 7: _BT601, 8: _BT601, 9: _BT601, 10: _BT601, 14: _BT2020}
-_OTHER_TRANSFERS = {15: "constant-luminance YCbCr", 18: "ICtCp", 20: "ICtCp"}
-_MOST_STANDARD_DEFINITION_LINES = 576
-_LEGAL_CHROMA_SPAN = 224 / 219  # of luma's
 
 
 class YCbCr(NamedTuple):
@@ -105,7 +106,7 @@ def _levels(header: FixedHeader, bits: int, notes: list[Note]) -> ReferenceLevel
 
 
 def ycbcr_of(header: FixedHeader, samples: SamplePacking, notes: list[Note]) -> YCbCr | None:
-    """None for RGB and grey."""
+    """Returns None for RGB and grey."""
     if not set("CUV") & set(samples.names):
         return None
     if other := _OTHER_TRANSFERS.get(header.number(fields.TRANSFER)):

@@ -26,6 +26,8 @@ _OLDEST_MINOR_VERSION = 3  # the first whose pipeline starts with its own size
 _ErrorHandler = ctypes.CFUNCTYPE(None, c_void_p, c_int, c_char_p)
 _STAY_SILENT = _ErrorHandler(lambda context, code, message: None)
 
+_TRIAL_BYTES = 128 << 20
+
 
 class ContextInitialiser(ctypes.Structure):
     """exr_context_initializer_t, in its first version. Zeros choose the defaults."""
@@ -93,7 +95,7 @@ _ARGUMENTS = {
 
 @functools.cache
 def load_core() -> ctypes.CDLL | None:
-    """None if this build of the package hides the interface, or is of a version that may have changed it."""
+    """Returns None if this build of the package hides the interface, or its version may have changed it."""
     package = importlib.util.find_spec("OpenEXR")  # importing it would load numpy
     if package is None or package.origin is None:
         return None
@@ -109,9 +111,6 @@ def load_core() -> ctypes.CDLL | None:
     if major.value != _KNOWN_MAJOR_VERSION or minor.value < _OLDEST_MINOR_VERSION:
         return None
     return library
-
-
-_TRIAL_BYTES = 128 << 20
 
 
 def _check(result: int, row: int) -> None:
@@ -185,7 +184,7 @@ class CoreDecoder:
 
 
 def open_decoder(file: SourceFile, index: int, part: Part, tiles: Tiles | None) -> CoreDecoder | None:
-    """None if the interface is not there, or will not open this file."""
+    """Returns None if the interface is not there, or will not open this file."""
     library = load_core()
     if library is None:
         return None

@@ -38,8 +38,15 @@ _REQUIRED_RANGES = {
     "screenWindowWidth": ("float", 0, math.inf),
 }
 
+_ONE_LEVEL = 0
+_MIP_MAP = 1  # any other mode is a RIP map, which has every width at every height
+_SIDE_LIMIT = 1 << 17
 
-class Compression(NamedTuple):
+# DWA knows colour by what follows the last dot of a channel's name, in exactly these capitals.
+_DWA_COLOUR = ("R", "G", "B", "Y", "RY", "BY")
+
+
+class ExrCompression(NamedTuple):
     name: str
     chunk_rows: int
     lossy: bool = False
@@ -50,20 +57,20 @@ class Compression(NamedTuple):
 
 # In the order of the header's byte. PXR24 loses nothing of a half.
 COMPRESSIONS = (
-    Compression("none", 1),
-    Compression("rle", 1),
-    Compression("zips", 1),
-    Compression("zip", 16),
-    Compression("piz", 32),
-    Compression("pxr24", 16, lossy=True),
-    Compression("b44", 32, lossy=True),
-    Compression("b44a", 32, lossy=True),
-    Compression("dwaa", 32, lossy=True),
-    Compression("dwab", 256, lossy=True),
-    Compression("htj2k256", 256),
-    Compression("htj2k32", 32),
-    Compression("lj2k", 256, lossy=True),
-    Compression("zstd", 1),
+    ExrCompression("none", 1),
+    ExrCompression("rle", 1),
+    ExrCompression("zips", 1),
+    ExrCompression("zip", 16),
+    ExrCompression("piz", 32),
+    ExrCompression("pxr24", 16, lossy=True),
+    ExrCompression("b44", 32, lossy=True),
+    ExrCompression("b44a", 32, lossy=True),
+    ExrCompression("dwaa", 32, lossy=True),
+    ExrCompression("dwab", 256, lossy=True),
+    ExrCompression("htj2k256", 256),
+    ExrCompression("htj2k32", 32),
+    ExrCompression("lj2k", 256, lossy=True),
+    ExrCompression("zstd", 1),
 )
 COMPRESSION_BY_NAME = {compression.name: compression for compression in COMPRESSIONS}
 
@@ -152,7 +159,7 @@ def window_of(part: Attributes, name: str) -> Window:
     return Window(left, top, last_column - left + 1, last_row - top + 1)
 
 
-def compression_of(part: Attributes) -> Compression:
+def compression_of(part: Attributes) -> ExrCompression:
     numbers = numbers_of(part, "compression", "compression")
     if not numbers or numbers[0] >= len(COMPRESSIONS):
         raise damaged("its compression is missing or unknown")
@@ -160,7 +167,7 @@ def compression_of(part: Attributes) -> Compression:
 
 
 def impossible_values(part: Attributes) -> Iterator[str]:
-    """Of the required attributes that pixels do not depend on. The OpenEXR library will not open such a file."""
+    """Judges the required attributes that pixels do not depend on. The OpenEXR library refuses such a file."""
     for name, (type_name, low, high) in _REQUIRED_RANGES.items():
         if name not in part:
             continue
@@ -187,8 +194,8 @@ def _box(window: Window) -> Attribute:
     return Attribute.of("box2i", window.x, window.y, window.right - 1, window.bottom - 1)
 
 
-def structure(channels: dict[str, Depth], data: Window, display: Window, compression: Compression) -> Attributes:
-    """The attributes that describe a scanline part's pixels."""
+def structure(channels: dict[str, Depth], data: Window, display: Window, compression: ExrCompression) -> Attributes:
+    """Returns the attributes that describe a scanline part's pixels."""
     return {
         "channels": _channel_list(channels),
         "compression": Attribute.of("compression", COMPRESSIONS.index(compression)),
@@ -216,11 +223,6 @@ def serialise_header(parts: list[Attributes]) -> bytes:
     return MAGIC + struct.pack("<I", version) + headers
 
 
-_ONE_LEVEL = 0
-_MIP_MAP = 1  # any other mode is a RIP map, which has every width at every height
-_SIDE_LIMIT = 1 << 17
-
-
 class Tiles(NamedTuple):
     width: int
     height: int
@@ -238,7 +240,7 @@ class Tiles(NamedTuple):
         return sizes
 
     def chunk_count(self, data: Window) -> int:
-        """The tiles of all levels."""
+        """Counts the tiles of all levels."""
         across = [math.ceil(size / self.width) for size in self._level_sizes(data.width)]
         down = [math.ceil(size / self.height) for size in self._level_sizes(data.height)]
         if self.level_mode == _ONE_LEVEL:
@@ -256,16 +258,12 @@ def tiles_of(attributes: Attributes) -> Tiles:
     return Tiles(width, height, level_mode=mode & 0x0F, rounds_up=bool(mode & 0x10))
 
 
-# DWA knows colour by what follows the last dot of a channel's name, in exactly these capitals.
-_DWA_COLOUR = ("R", "G", "B", "Y", "RY", "BY")
-
-
-def endangers_highlights(compression: Compression) -> bool:
+def endangers_highlights(compression: ExrCompression) -> bool:
     """These code colour as finite halves. PXR24 only rounds, and never up to infinity."""
     return compression.name in ("b44", "b44a", "dwaa", "dwab")
 
 
-def changes_samples(compression: Compression, channel: str, depth: Depth) -> bool:
+def changes_samples(compression: ExrCompression, channel: str, depth: Depth) -> bool:
     if compression.name == "pxr24":
         return depth == "float"
     if compression.name in ("b44", "b44a"):

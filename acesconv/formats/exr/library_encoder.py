@@ -19,7 +19,7 @@ from acesconv.engine.planes import planes_of
 from acesconv.errors import FrameError
 from acesconv.formats.attributes import encode_name, parse_attributes
 from acesconv.formats.exr.header import (
-    Compression,
+    ExrCompression,
     changes_samples,
     compression_of,
     in_file_order,
@@ -30,6 +30,18 @@ from acesconv.formats.frame import SAMPLE_TYPES, Part, Window
 from acesconv.lazy import OpenEXR, np
 
 _LARGE_BLOCK_BYTES = 16 << 20
+
+_LARGEST_HALF = 65504.0
+_DWA_CEILING = 61440.0  # leaves room for the usual level's ringing, which is about 3%
+_DWA_LARGEST_DECODED = 64000.0  # decoders differ in their last bit, which is about 1% here
+_USUAL_LEVEL = 45
+_LEVEL_STEP = 4
+# Up to this level DWA errs by under a fifth, so that nothing below this peak is at risk.
+_MILD_LEVEL, _SAFE_PEAK = 250, 30000.0
+_WHITE = 1.0  # a highlight is anything brighter
+_LEAST_SHARE_KEPT = 0.5
+
+_Channels = dict[str, Array]
 
 
 @functools.cache
@@ -44,7 +56,7 @@ def _keep_freed_memory() -> None:
 class LibraryEncoder:
     """One thread's room for a strip, and its way to chunks."""
 
-    def __init__(self, part: Part, rows: int, compression: Compression, level: int | None) -> None:
+    def __init__(self, part: Part, rows: int, compression: ExrCompression, level: int | None) -> None:
         if any(encode_name(name) != name.encode(errors="replace") for name in part.channels):
             raise FrameError("a channel's name is not UTF-8. Convert it with --compression zip.")
         _keep_freed_memory()
@@ -87,21 +99,8 @@ class LibraryEncoder:
         return chunks
 
 
-_LARGEST_HALF = 65504.0
-_DWA_CEILING = 61440.0  # leaves room for the usual level's ringing, which is about 3%
-_DWA_LARGEST_DECODED = 64000.0  # decoders differ in their last bit, which is about 1% here
-_USUAL_LEVEL = 45
-_LEVEL_STEP = 4
-# Up to this level DWA errs by under a fifth, so that nothing below this peak is at risk.
-_MILD_LEVEL, _SAFE_PEAK = 250, 30000.0
-_WHITE = 1.0  # a highlight is anything brighter
-_LEAST_SHARE_KEPT = 0.5
-
-_Channels = dict[str, Array]
-
-
 def _peak(samples: Array) -> float:
-    """The largest magnitude, or NaN if there is one. numpy compares halves slowly, so this compares their bits."""
+    """Returns the largest magnitude, or any NaN. numpy compares halves slowly, so this compares their bits."""
     words = samples.view(f"<u{samples.itemsize}")
     without_sign = words & (np.iinfo(words.dtype).max >> 1)
     return float(without_sign.max().view(samples.dtype))
@@ -110,7 +109,7 @@ def _peak(samples: Array) -> float:
 class HighlightEncoder:
     """One thread's room for a strip, and its way to chunks."""
 
-    def __init__(self, part: Part, rows: int, compression: Compression, level: int | None) -> None:
+    def __init__(self, part: Part, rows: int, compression: ExrCompression, level: int | None) -> None:
         self._part = part
         self._compression = compression
         self._level = level

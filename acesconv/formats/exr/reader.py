@@ -76,7 +76,7 @@ def _prefix_bytes(header: ExrHeader, attributes: Attributes) -> int:
 
 
 def _offset_tables(file: SourceFile, header: ExrHeader) -> list[array[int]]:
-    """Also finds, without decoding anything, whether the file is all there."""
+    """Reading the tables also shows, without decoding anything, whether the file is all there."""
     counts = [_chunk_count(header, attributes) for attributes in header.parts]
     if sum(counts) > _MOST_CHUNKS:
         raise damaged(f"it has more than the limit of {_MOST_CHUNKS} chunks")
@@ -120,7 +120,7 @@ def _plain_reader(file: SourceFile, lines: ScanlineBlocks, start: int) -> StripR
 
 
 def _part_reader(file: SourceFile, header: ExrHeader, index: int, part: Part, table: array[int]) -> StripReader:
-    """The quickest way that can read this part."""
+    """Returns the quickest way that can read this part."""
     attributes = header.parts[index]
     compression = compression_of(attributes).name
     tiles = tiles_of(attributes) if header.is_tiled(attributes) else None

@@ -9,13 +9,16 @@ from acesconv.errors import FrameError
 from acesconv.formats.exr.header import in_file_order
 from acesconv.formats.frame import SAMPLE_TYPES, Part, sample_bytes
 
+# Takes the first row of a chunk, and a buffer to fill with whole chunks from there, as rows with nothing between.
+Decoder = Callable[[int, memoryview], None]
+
 
 def damaged_at(row: int) -> FrameError:
     return FrameError(f"the file is damaged at row {row}. Copy or render the frame again.")
 
 
 def row_planes(part: Part, buffer: memoryview, offset: int, pitch: int) -> Planes:
-    """The planes of rows that hold one channel after another, in the file's order."""
+    """Returns the planes of rows that hold one channel after another, in the file's order."""
     planes = {}
     for name, depth in in_file_order(part.channels).items():
         step = sample_bytes(depth)
@@ -34,15 +37,11 @@ class ScanlineBlocks:
         self.pitch = self.prefix_bytes + self.row_bytes
 
     def prefix(self, row: int, size: int) -> bytes:
-        """What comes before the `size` bytes of the chunk that starts at this row."""
+        """Returns what comes before the `size` bytes of the chunk that starts at this row."""
         return self._part_number + struct.pack("<ii", self._part.data.y + row, size)
 
     def planes(self, buffer: memoryview) -> Planes:
         return row_planes(self._part, buffer, self.prefix_bytes, self.pitch)
-
-
-# Takes the first row of a chunk, and a buffer to fill with whole chunks from there, as rows with nothing between.
-Decoder = Callable[[int, memoryview], None]
 
 
 class DecodedRows:

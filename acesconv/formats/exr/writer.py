@@ -10,7 +10,7 @@ from acesconv.formats.attributes import Attribute, Attributes, numbers_of
 from acesconv.formats.exr.header import (
     COMPRESSION_BY_NAME,
     MAX_HEADER_BYTES,
-    Compression,
+    ExrCompression,
     endangers_highlights,
     serialise_header,
     structure,
@@ -24,7 +24,7 @@ from acesconv.formats.frame import Canvas, Part
 _Encoder = ZipEncoder | LibraryEncoder | HighlightEncoder
 
 
-class Chunks(NamedTuple):
+class EncodedChunks(NamedTuple):
     """A strip as the file has it."""
 
     content: bytes | memoryview
@@ -32,7 +32,7 @@ class Chunks(NamedTuple):
 
 
 def _required(attributes: Attributes) -> Attributes:
-    """The three required attributes that are not structure: the source's where they are valid."""
+    """Returns the three required attributes that are not structure, as the source has them where they are valid."""
     centre = numbers_of(attributes, "screenWindowCenter", "v2f") or (0, 0)
     found = {"screenWindowCenter": Attribute.of("v2f", *centre)}
     for name in ("pixelAspectRatio", "screenWindowWidth"):
@@ -41,7 +41,7 @@ def _required(attributes: Attributes) -> Attributes:
     return found
 
 
-def header_bytes(parts: list[Part], compression: Compression, level: int | None = None) -> bytes:
+def header_bytes(parts: list[Part], compression: ExrCompression, level: int | None = None) -> bytes:
     headers = []
     for part in parts:
         header = (
@@ -61,23 +61,23 @@ def header_bytes(parts: list[Part], compression: Compression, level: int | None 
 def _plain_canvas(lines: ScanlineBlocks, rows: int) -> Canvas:
     buffer = memoryview(bytearray(rows * lines.pitch))
 
-    def encode(top: int, rows: int) -> Chunks:
+    def encode(top: int, rows: int) -> EncodedChunks:
         for row in range(rows):
             at = row * lines.pitch
             buffer[at : at + lines.prefix_bytes] = lines.prefix(top + row, lines.row_bytes)
-        return Chunks(buffer[: rows * lines.pitch], [lines.pitch] * rows)
+        return EncodedChunks(buffer[: rows * lines.pitch], [lines.pitch] * rows)
 
     return Canvas(lines.planes(buffer), encode)
 
 
 def _compressed_canvas(lines: ScanlineBlocks, encoder: _Encoder, chunk_rows: int) -> Canvas:
-    def encode(top: int, rows: int) -> Chunks:
+    def encode(top: int, rows: int) -> EncodedChunks:
         pieces: list[bytes | bytearray | memoryview] = []
         sizes = []
         for index, chunk in enumerate(encoder.chunks(rows)):
             pieces += [lines.prefix(top + index * chunk_rows, len(chunk)), chunk]
             sizes.append(lines.prefix_bytes + len(chunk))
-        return Chunks(b"".join(pieces), sizes)
+        return EncodedChunks(b"".join(pieces), sizes)
 
     return Canvas(encoder.planes, encode)
 
@@ -118,7 +118,7 @@ class ExrWriter:
             encoder = LibraryEncoder(self._parts[part], rows, self._compression, self._level)
         return _compressed_canvas(lines, encoder, chunk_rows)
 
-    def append(self, encoded: Chunks) -> None:
+    def append(self, encoded: EncodedChunks) -> None:
         offset = self._file.size
         for size in encoded.sizes:
             self._offsets.append(offset)

@@ -25,6 +25,8 @@ _FEWEST_BYTES_FOR_QUICK = 256 << 10
 _ZLIB_HEADER = b"\x78\x01"
 _MOST_STORED_BYTES = 0xFFFF
 
+_MOST_GROWTH = 1024  # bytes. A chunk that deflate cannot shrink should be stored as it is, but not every writer does so
+
 
 class _Effort(NamedTuple):
     level: int
@@ -32,7 +34,7 @@ class _Effort(NamedTuple):
 
 
 def _with_low_bytes_stored(deltas: memoryview, level: int) -> bytes:
-    """RFC 1950, around stored blocks (RFC 1951, 3.2.4) and then libdeflate's."""
+    """Returns a zlib stream (RFC 1950) of stored blocks (RFC 1951, 3.2.4) and then libdeflate's."""
     middle = len(deltas) // 2
     pieces: list[bytes | bytearray | memoryview] = [_ZLIB_HEADER]
     for start in range(0, middle, _MOST_STORED_BYTES):
@@ -62,7 +64,7 @@ class ZipEncoder:
         return deltas
 
     def _trial(self, band: memoryview) -> memoryview:
-        """The first row, enough of the second to show whether rows repeat, and the last."""
+        """Returns the first row, enough of the second to show whether rows repeat, and the last."""
         some_words = self._row_bytes // 16
         return memoryview(b"".join([band[: self._row_bytes + 2 * some_words], band[-self._row_bytes :]]))
 
@@ -99,9 +101,6 @@ class ZipEncoder:
         return chunks
 
 
-_MOST_GROWTH = 1024  # bytes. A chunk that deflate cannot shrink should be stored as it is, but not every writer does so
-
-
 class ZipDecoder:
     def __init__(self, file: SourceFile, part: Part, lines: ScanlineBlocks, offsets: Sequence[int]) -> None:
         self._file = file
@@ -114,7 +113,7 @@ class ZipDecoder:
         self._block_start = 0
 
     def _read(self, offset: int, count: int, ahead: int) -> memoryview:
-        """Reads ahead, because a strip's chunks nearly always follow one another. Fewer bytes where the file ends."""
+        """Reads ahead, because a strip's chunks nearly always follow one another. It gives less where the file ends."""
         at = offset - self._block_start
         if at < 0 or at + count > len(self._block):
             self._block = memoryview(self._file.read(offset, max(count, ahead)))
@@ -123,7 +122,7 @@ class ZipDecoder:
         return self._block[at : at + count]
 
     def _span(self, first: int, count: int) -> int:
-        """The bytes that these chunks take if they follow one another; otherwise 0."""
+        """Returns the bytes that these chunks take if they follow one another, and otherwise 0."""
         after = first + count
         end = self._offsets[after] if after < len(self._offsets) else self._file.size
         span = end - self._offsets[first]

@@ -31,7 +31,7 @@ _APP0, _APP1, _START_OF_SCAN = 0xE0, 0xE1, 0xDA
 
 
 def _exif_segment(texts: Mapping[str, str], resolution: tuple[float, float]) -> bytes:
-    """Exif 2.3, sections 4.6.2 and 4.6.8: tags in rising order, values at even offsets, and the four required tags."""
+    """Exif 2.3 (4.6.2 and 4.6.8) wants tags in rising order, values at even offsets, and four required tags."""
     fields = {tag: (_ASCII, f"{texts[name]}\0".encode()) for name, tag in _EXIF_TEXTS.items() if name in texts}
     for tag, pixels in zip((_X_RESOLUTION, _Y_RESOLUTION), resolution, strict=True):
         fields[tag] = _RATIONAL, struct.pack("<2I", round(pixels * _RESOLUTION_DENOMINATOR), _RESOLUTION_DENOMINATOR)
@@ -51,7 +51,7 @@ def _exif_segment(texts: Mapping[str, str], resolution: tuple[float, float]) -> 
 
 
 def _with_our_exif(content: bytes, texts: Mapping[str, str], resolution: tuple[float, float]) -> bytes:
-    """With our Exif after the JFIF segment, in place of the library's Exif and XMP."""
+    """Puts our Exif after the JFIF segment, in place of the library's Exif and XMP."""
     jfif, others = [], []
     at = 2
     while (marker := content[at + 1]) != _START_OF_SCAN:

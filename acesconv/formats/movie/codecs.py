@@ -14,6 +14,8 @@ _X265_SAME_BYTES = "info=0:frame-threads=1:lookahead-slices=0"  # on any number 
 _X265_WHOLE_KEY_FRAMES = "open-gop=0"  # so that no picture after a key frame needs one before it
 _X265_LITTLE_MEMORY = "rc-lookahead=3:b-pyramid=0"  # each HD picture that it holds takes 15 MB or more
 
+_DNXHR: dict[str, Any] = {"smallest": (256, 120), "is_always_bt709": True}
+
 
 class Codec(NamedTuple):
     title: str
@@ -55,7 +57,6 @@ def _x265_options(threads: int, frames: int) -> dict[str, str]:
 
 _X264: dict[str, Any] = {"usual_crf": 18, "job_options": _x264_options, "has_one_thread": True}
 _X265: dict[str, Any] = {"usual_crf": 18, "job_options": _x265_options, "smallest": (16, 16), "tag": "hvc1"}
-_DNXHR: dict[str, Any] = {"smallest": (256, 120), "is_always_bt709": True}
 
 CODECS = {
     "h264": Codec("H.264", "libx264", {"preset": "faster"}, "420", 8, (MP4, MOV), **_X264),

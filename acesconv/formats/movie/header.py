@@ -35,14 +35,14 @@ class MovieHeader(NamedTuple):
 
     @property
     def codec(self) -> Codec:
-        """As it is set for this movie. A player that steps back decodes from a key frame, so each second has one."""
+        """Returns the codec as it is set for this movie. Each second has a key frame, so that players can step back."""
         codec = self.form.codec
         key_frames = {} if codec.usual_crf is None else {"g": str(math.ceil(self.rate))}  # the others have only those
         return codec._replace(options=codec.options | key_frames, has_alpha=codec.has_alpha and self.has_alpha)
 
     @property
     def stamped(self) -> tuple[object, ...]:
-        """What a movie's stamp follows. A reel name counts only where there is one, so that older stamps still hold."""
+        """Returns what a movie's stamp follows. A reel name counts only where there is one, so older stamps hold."""
         *before, timecode, frames, _, reel = self
         stated = [*before, str(timecode), frames]
         return ([*stated, reel] if reel else stated), self.codec.stamped

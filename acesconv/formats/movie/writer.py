@@ -92,7 +92,7 @@ def _container_options(header: MovieHeader) -> dict[str, str]:
 
 
 def _tag(target: Any, header: MovieHeader) -> None:
-    """An encoder, or a picture: ProRes takes the tags in its bitstream from each picture."""
+    """Tags an encoder or a picture. ProRes takes the tags in its bitstream from each picture."""
     target.color_primaries, target.color_trc, target.colorspace = header.tags
     target.color_range = _LEGAL_RANGE
 

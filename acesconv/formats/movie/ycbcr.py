@@ -24,7 +24,7 @@ _LUMA_WEIGHTS = {
 
 @cache
 def _to_codes(matrix: int, bits: int) -> Affine:
-    """ITU-R BT.709-6, items 3.2 to 3.4, before the rounding."""
+    """Follows ITU-R BT.709-6, items 3.2 to 3.4, up to the rounding."""
     red, blue = _LUMA_WEIGHTS[matrix]
     green = 1 - red - blue
     differences = Affine([(red, green, blue), (-red, -green, 1 - blue), (1 - red, -green, -blue)])
@@ -33,7 +33,7 @@ def _to_codes(matrix: int, bits: int) -> Affine:
 
 
 def _subsampled(values: Floats, chroma: Chroma) -> Floats:
-    """Sited `left`: on the even columns, and in 4:2:0 midway between two rows."""
+    """Chroma is sited `left`: on the even columns, and in 4:2:0 midway between two rows."""
     if chroma == "444":
         return values
     if chroma == "420":
@@ -49,7 +49,7 @@ def _plane_of(values: Floats) -> Plane:
 
 
 def _clip(rgb: Floats, tolerance: float) -> int:
-    """To 0…1, since the matrix would turn one channel's excess into errors in the others. Returns how many were."""
+    """Clips to 0…1 and counts the clipped, since the matrix would turn one channel's excess into errors in others."""
     if rgb.min() >= 0 and rgb.max() <= 1:
         return 0
     beyond = np.count_nonzero(rgb < -tolerance) + np.count_nonzero(rgb > 1 + tolerance)
@@ -122,7 +122,7 @@ class PictureWriter:
 
 
 def black_picture(header: MovieHeader) -> Any:
-    """Opaque, so that it shows over whatever it is laid on."""
+    """The picture is opaque, so that it shows over whatever it is laid on."""
     writer = PictureWriter(header, has_alpha=False)
     canvas = writer.canvas(0, writer.chunk_rows)
     for top in range(0, header.height, writer.chunk_rows):

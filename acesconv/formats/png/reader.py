@@ -65,7 +65,7 @@ def _refuse_damaged_chunks(file: SourceFile, up_to: bytes) -> None:
 
 
 def _colour_in_words(chunks: dict[bytes, bytes]) -> str:
-    """Such as "sRGB", "gamma 2.2" or "gamma 1.8, red 0.64 0.33, green 0.3 0.6, blue 0.15 0.06, white 0.3127 0.329"."""
+    """Returns such words as "sRGB", "gamma 2.2" or "gamma 1.8, red 0.64 0.33, green 0.3 0.6, …"."""
     if b"sRGB" in chunks:  # which overrules the other two
         return "sRGB"
     words = []

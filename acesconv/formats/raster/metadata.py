@@ -76,12 +76,12 @@ def _tag_text(attributes: Attributes, name: str) -> str:
 
 
 def has_respelt_texts(attributes: Attributes) -> bool:
-    """Whether a tag cannot hold its attribute's text as it is."""
+    """Tells whether a tag cannot hold its attribute's text as it is."""
     return any(_tag_text(attributes, name) != text_of(attributes, name) for name in _TEXTS if name != "comments")
 
 
 def tag_texts(attributes: Attributes) -> dict[str, str]:
-    """By OpenImageIO's names. The description holds our stamp, a space, and every other attribute in base 64."""
+    """The keys are OpenImageIO's. The description holds our stamp, a space, and every other attribute in base 64."""
     rest = serialise_attributes({name: attribute for name, attribute in attributes.items() if name != STAMP})
     texts = {}
     for ours, theirs in _TEXTS.items():

@@ -101,11 +101,11 @@ def ratio_tags(file: SourceFile) -> dict[int, tuple[float, ...]]:
     return _first_directory(file).ratios
 
 
-class Chunks(NamedTuple):
+class ChunkLayout(NamedTuple):
     """How the pixels are cut into strips or tiles."""
 
     compression: int
-    places: list[tuple[int, int]]  # the offset and the size of each
+    extents: list[tuple[int, int]]  # the offset and the size of each
     planes: int
     across: int
     stated_rows: int  # of a chunk. The last strip may have fewer
@@ -118,7 +118,7 @@ class Chunks(NamedTuple):
     jpeg_tables: bytes
 
 
-def chunks_of(file: SourceFile) -> Chunks:
+def chunks_of(file: SourceFile) -> ChunkLayout:
     directory = _first_directory(file)
     tags, first = directory.tags, directory.first
     samples = first(_SAMPLES) or 1
@@ -126,9 +126,9 @@ def chunks_of(file: SourceFile) -> Chunks:
     width = first(_TILE_WIDTH) or first(_WIDTH)
     offsets = tags.get(_TILE_OFFSETS) or tags.get(_STRIP_OFFSETS, ())
     counts = tags.get(_TILE_BYTE_COUNTS) or tags.get(_STRIP_BYTE_COUNTS, ())
-    return Chunks(
+    return ChunkLayout(
         compression=first(_COMPRESSION),
-        places=list(zip(offsets, counts, strict=False)),
+        extents=list(zip(offsets, counts, strict=False)),
         planes=planes,
         across=math.ceil(first(_WIDTH) / width),
         stated_rows=first(_TILE_LENGTH) or first(_ROWS_PER_STRIP) or first(_HEIGHT),
@@ -143,14 +143,14 @@ def chunks_of(file: SourceFile) -> Chunks:
 
 
 def _bytes_after_directory(file: SourceFile) -> int:
-    """How many follow the last of its tags' values, where those follow the pixels."""
+    """Returns how many follow the last of its tags' values, where those follow the pixels."""
     directory = _first_directory(file)
     last_chunk = max(directory.tags.get(_STRIP_OFFSETS, ()) + directory.tags.get(_TILE_OFFSETS, ()), default=0)
     return file.size - directory.values_end if last_chunk < directory.values_end else 0
 
 
 def has_wiped_ending(frame: Frame) -> bool:
-    """Whether a TIFF ends in zeros just where a seal would be, and either has our tag or has lost its last tag too."""
+    """Tells whether a TIFF ends in zeros where a seal would be, and has our tag or has lost its last tag too."""
     file = frame.file
     if any(file.read(max(0, file.size - SEAL_BYTES), SEAL_BYTES)):
         return False
@@ -161,7 +161,7 @@ def has_wiped_ending(frame: Frame) -> bool:
 
 
 def content_marked_upright(file: SourceFile) -> bytearray:
-    """The whole file, with its orientation tag set to 1."""
+    """Returns the whole file, with its orientation tag set to 1."""
     content = bytearray(file.size)
     file.fill(memoryview(content), 0)
     place = _first_directory(file).orientation_bytes
