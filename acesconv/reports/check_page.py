@@ -346,7 +346,7 @@ def _clips(cards: list[_ClipCard]) -> list[Html]:
     parts = [tag("h2", "Sequences"), *pictured]
     if others := cards[len(pictured) :]:
         lines = listing((card.line() for card in others), len(others), _BYTES_OF_OTHER_SEQUENCES, "")
-        parts += [tag("h2", f"{counted(len(others), 'more clip')}, without pictures"), tag("section", lines)]
+        parts += [tag("h2", f"{counted(len(others), 'more sequence')}, without pictures"), tag("section", lines)]
     return parts
 
 
