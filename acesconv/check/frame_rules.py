@@ -10,7 +10,7 @@ from acesconv.check.header import Outline, Tagging
 from acesconv.check.order import Order, Profile
 from acesconv.check.rules import Fault
 from acesconv.check.survey import PixelSurvey
-from acesconv.formats.dpx.reader import ADX_CODE
+from acesconv.formats.dpx import ADX
 from acesconv.formats.exr.header import ExrHeader, compression_of
 from acesconv.formats.frame import Depth, code_bits, depth_label
 from acesconv.image.codes import is_bare_density
@@ -46,7 +46,7 @@ def _code_faults(outline: Outline, profile: Profile) -> Iterator[Fault]:
         yield Fault(f"{profile.name}-depth", f"it is {depth_label(outline.depth)}, not {wanted}-bit")
     if profile.name == "adx" and outline.frame.dpx_codes:
         transfer, colorimetric = outline.frame.dpx_codes
-        if transfer != ADX_CODE or colorimetric != ADX_CODE:
+        if transfer != ADX or colorimetric != ADX:
             message = f"its transfer and colorimetric codes are {transfer} and {colorimetric}, not ADX's 13"
             retagging = f"If it is ADX, rewrite it with `acesconv convert --from adx{outline.depth}`."
             yield Fault("adx-header", message, remedy=retagging if outline.depth in profile.code_limits else "")

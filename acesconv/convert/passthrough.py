@@ -19,7 +19,7 @@ from acesconv.formats.registry import format_named
 from acesconv.image.alpha import source_alpha
 from acesconv.image.identify import Identity, identify
 from acesconv.image.layers import Layer, classify, main_layer
-from acesconv.image.output import UNKNOWN, data_depth, keeping_tags, output_part, tagged_output
+from acesconv.image.output import UNKNOWN, data_depth, output_part, tagged_output, with_source_tags
 from acesconv.image.output_form import OutputForm, choose_form, format_named_by
 from acesconv.image.tags import is_legal_range
 from acesconv.lazy import LazyModule
@@ -148,7 +148,7 @@ def verbatim_recipe(request: Request, route: Route, job: Job, source: Passthroug
     parts = with_header_edits(parts, request.header, job, route, form.format, notes)
     output = tagged_output(parts, form, notes, colour)
     if not request.source_encoding:
-        output = keeping_tags(output, parts, frame)
+        output = with_source_tags(output, parts, frame)
     explanation = Explanation(identity, layers, layers, steps, list(dict.fromkeys(notes)))
     return Recipe(recipes, output, source_alpha(frame, identity.encoding), False, explanation)
 

@@ -18,9 +18,23 @@ Depth = Literal["8", "10", "12", "14", "16", "half", "float", "double", "uint"] 
 
 SAMPLE_TYPES: dict[Depth, str] = {"half": "<f2", "float": "<f4", "double": "<f8", "uint": "<u4"}
 
+MAX_SIDE = 65_536
+MAX_CHANNELS = 2_048
+MAX_PIXELS = 1 << 30
+MAX_STRIP_BYTES = 1 << 30
+_STRIP_BYTES = 384 << 10  # a strip in and a strip out stay in the L2 cache
+
+Alpha = Literal["premultiplied", "straight", "stored"]  # how colour relates to alpha. stored: nobody says, as in DPX
+CodeRange = Literal["full", "legal"]
+Storage = Literal["scanlines", "tiled", "deep", "subsampled"]
+
+# Takes the first row, counted from the top of the data window, and a number of rows. The planes that it returns
+# last until its next call, so each thread needs a reader of its own.
+StripReader = Callable[[int, int], Planes]
+
 
 def code_bits(depth: Depth) -> int:
-    """0 where the samples are not codes."""
+    """Returns 0 where the samples are not codes."""
     return int(depth) if depth.isdecimal() else 0
 
 
@@ -33,7 +47,7 @@ def largest_code(depth: Depth) -> int:
 
 
 def sample_bytes(depth: Depth) -> int:
-    """The most that one decoded sample takes."""
+    """Returns the most that one decoded sample takes."""
     return word_bytes(SAMPLE_TYPES.get(depth, "<u2"))
 
 
@@ -53,12 +67,12 @@ class Window(NamedTuple):
 
     @property
     def right(self) -> int:
-        """One past its last column."""
+        """This is one past its last column."""
         return self.x + self.width
 
     @property
     def bottom(self) -> int:
-        """One past its last row."""
+        """This is one past its last row."""
         return self.y + self.height
 
     def overlap(self, other: Window) -> Window | None:
@@ -76,17 +90,6 @@ class Window(NamedTuple):
         return f"{self.width}x{self.height}"
 
 
-MAX_SIDE = 65_536
-MAX_CHANNELS = 2_048
-MAX_PIXELS = 1 << 30
-MAX_STRIP_BYTES = 1 << 30
-_STRIP_BYTES = 384 << 10  # a strip in and a strip out stay in the L2 cache
-
-Alpha = Literal["premultiplied", "straight", "stored"]  # how colour relates to alpha. stored: nobody says, as in DPX
-CodeRange = Literal["full", "legal"]
-Storage = Literal["scanlines", "tiled", "deep", "subsampled"]
-
-
 class Part(NamedTuple):
     channels: dict[str, Depth]
     data: Window
@@ -102,7 +105,7 @@ class Part(NamedTuple):
         return self.data.width * sum(sample_bytes(depth) for depth in self.channels.values())
 
     def strip_rows(self, multiple_of: int = 1) -> int:
-        """How many rows to take at a time: whole chunks, of this part and of another."""
+        """Returns how many rows to take at a time: whole chunks, of this part and of another."""
         unit = math.ceil(self.chunk_rows / multiple_of) * multiple_of
         return max(1, _STRIP_BYTES // (self.row_bytes() * unit)) * unit
 
@@ -121,11 +124,6 @@ class Part(NamedTuple):
 
 def _over_limit(claim: str, limit: str) -> FrameError:
     return FrameError(f"its header claims {claim}, over the limit of {limit}. It is probably damaged: get it again.")
-
-
-# Takes the first row, counted from the top of the data window, and a number of rows. The planes that it returns
-# last until its next call, so each thread needs a reader of its own.
-StripReader = Callable[[int, int], Planes]
 
 
 @dataclass
@@ -168,6 +166,6 @@ class FrameWriter(Protocol):
     def canvas(self, part: int, rows: int) -> Canvas: ...
 
     def append(self, encoded: Any) -> None:
-        """Called for each strip of each part, in order."""
+        """Takes each strip of each part, in order."""
 
     def finish(self) -> None: ...

@@ -44,14 +44,14 @@ _NTSC_ROUNDING = 0.0075  # 23.97 is 23.976, and 12 is not 11.988
 
 
 def _ntsc_rate(rate: float | Fraction) -> Fraction | None:
-    """The n·1000/1001 that 23.976, 23.98, 2997/100 and their kin stand for."""
+    """Returns the n·1000/1001 that 23.976, 23.98, 2997/100 and their kin stand for."""
     nominal = round(rate * 1.001)
     is_near = abs(rate - nominal / 1.001) < _NTSC_ROUNDING
     return Fraction(nominal * 1000, 1001) if is_near and nominal in _NTSC_NOMINAL_RATES else None
 
 
 def frame_rate(rate: float | Fraction) -> Attribute | None:
-    """As a rational, in which a rounded NTSC rate is exact."""
+    """Returns the rate as a rational, in which a rounded NTSC rate is exact."""
     if not 0.01 <= rate <= 100_000:
         return None
     if ntsc := _ntsc_rate(rate):
@@ -77,12 +77,12 @@ def reel_name(attributes: Attributes) -> str:
 
 
 def is_pixel_aspect(ratio: float) -> bool:
-    """Whether a picture could have it. Headers hold zeros and junk where they have none."""
+    """Tells whether a picture could have it. Headers hold zeros and junk where they have none."""
     return 0.1 <= ratio <= 10
 
 
 def attribute_fault(name: str, attribute: Attribute) -> str | None:
-    """What is wrong with an optional attribute, if anything."""
+    """Returns what is wrong with an optional attribute, if anything."""
     # The reference writer spells it stringVector.
     if attribute.type.lower() != OPTIONAL_TYPES.get(name, attribute.type).lower():
         return f"{name} has type {attribute.type}, not {OPTIONAL_TYPES[name]}"
@@ -97,7 +97,7 @@ def attribute_fault(name: str, attribute: Attribute) -> str | None:
 
 
 def _retyped(name: str, attribute: Attribute) -> Attribute | None:
-    """A single number in the type that the standard gives this name, where it fits."""
+    """Returns a single number in the type that the standard gives this name, where it fits."""
     if attribute.type not in ("int", "float", "double"):
         return None
     (number,) = numbers_of({name: attribute}, name, attribute.type) or (math.nan,)

@@ -1,14 +1,11 @@
 """What the numbers in a file stand for: integer codes and their ranges, as an encoding's values."""
 
-from typing import Literal
-
 from acesconv.colour.matrices import exact
 from acesconv.colour.ops import Affine
 from acesconv.errors import FrameError
+from acesconv.formats.frame import CodeRange as CodeRange
 from acesconv.formats.frame import Depth, code_bits, depth_label
 from acesconv.pipeline.encodings.encoding import Encoding
-
-CodeRange = Literal["full", "legal"]
 
 
 def is_bare_density(encoding: Encoding) -> bool:

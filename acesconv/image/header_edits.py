@@ -16,7 +16,7 @@ from acesconv.formats.standard_attributes import (
 )
 from acesconv.formats.timecode import counted_on, header_fault, stated_timecode, timecode_attribute
 from acesconv.formats.typed_attributes import TYPES, typed_attribute
-from acesconv.image.output_tags import is_stale
+from acesconv.image.output import is_stale
 from acesconv.media.tokens import TokenValues, empty_tokens, fill_tokens, refuse_unknown_tokens
 from acesconv.notes import Note
 from acesconv.timecode import Timecode, nominal_rate
@@ -76,7 +76,7 @@ def refuse_protected(option: str, name: str) -> None:
 
 
 def parse_setting(text: str) -> Setting:
-    """NAME[:TYPE]=VALUE. A name may hold colons too, as dpx:Project does."""
+    """Takes NAME[:TYPE]=VALUE. A name may hold colons too, as dpx:Project does."""
     key, equals, value = text.partition("=")
     name, _, type_name = key.strip().rpartition(":")
     if type_name.lower() in TYPES and name and name.lower() not in ("dpx", "smpte"):
@@ -144,7 +144,7 @@ def _timecode(start: Timecode, place: TokenValues, attributes: Attributes, notes
 
 
 def _kept_timecode_notes(source: Attributes, result: Attributes) -> Iterator[Note]:
-    """Where --fps gives a frame a rate that its timecode does not count."""
+    """Warns where --fps gives a frame a rate that its timecode does not count."""
     kept = stated_timecode(result)
     rate = _nominal_rate(result)
     if kept is None or rate is None:

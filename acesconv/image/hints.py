@@ -9,11 +9,12 @@ from functools import cache
 from typing import NamedTuple
 
 from acesconv.colour.primaries import Primaries
+from acesconv.colour.signals import GAMUTS, LINEAR, Signal, signal_of_id
 from acesconv.errors import RequestError
 from acesconv.formats.attributes import STAMP, Attributes, numbers_of, text_of
 from acesconv.formats.frame import Frame
 from acesconv.image.icc import read_profile
-from acesconv.image.signals import GAMUTS, LINEAR, Signal, gamut_of, signal_of, signal_of_cicp, signal_of_id
+from acesconv.image.signals import gamut_of, signal_of, signal_of_cicp
 from acesconv.lazy import ocio
 from acesconv.pipeline.encodings.catalogue import Catalogue, Settings
 from acesconv.pipeline.encodings.encoding import Encoding, Kind

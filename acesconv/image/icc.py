@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from acesconv.colour import matrices, primaries
 from acesconv.colour.primaries import Primaries
-from acesconv.image.signals import GAMMAS, GAMUTS, LINEAR, OTHER, Signal
+from acesconv.colour.signals import GAMMAS, GAMUTS, LINEAR, OTHER, Signal
 
 _D50 = matrices.vector((0.9642, 1.0, 0.8249))
 _TABLE_SIZE = 1024

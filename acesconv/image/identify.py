@@ -6,17 +6,19 @@ from typing import Literal, NamedTuple
 from acesconv.colour import matrices
 from acesconv.colour.ops import Affine
 from acesconv.colour.primaries import AP0, MATCH_TOLERANCE, Primaries, adaptation, rgb_to_xyz
+from acesconv.colour.signals import LINEAR
 from acesconv.errors import FrameError, RequestError, UnknownEncodingError
 from acesconv.formats.attributes import Attributes, numbers_of
 from acesconv.formats.frame import Depth, Frame, code_bits, depth_label
 from acesconv.formats.tiff import TIFF
 from acesconv.image.hints import Hint, certain_among, hints_in, of_display_id
 from acesconv.image.layers import Layer
-from acesconv.image.signals import LINEAR
 from acesconv.image.tags import Evidence, attributes_of, disagreement, evidence_in, unknown_encoding
 from acesconv.notes import Note
 from acesconv.pipeline.encodings.encoding import ACES, Encoding, reversible
 from acesconv.pipeline.route import Route
+
+Family = Literal["adx", "acesproxy"]
 
 
 class Neutral(NamedTuple):
@@ -28,7 +30,7 @@ class Neutral(NamedTuple):
 
     @property
     def is_plausible(self) -> bool:
-        """From candle light to blue sky, with room to spare."""
+        """A plausible white lies between candle light and blue sky, with room to spare."""
         return 0.15 < self.x < 0.6 and 0.15 < self.y < 0.55 and self.x + self.y < 0.98
 
     def is_white_of(self, encoding: Encoding) -> bool:
@@ -42,7 +44,7 @@ def neutral_in(attributes: Attributes) -> Neutral | None:
 
 
 def adapted_from(neutral: Neutral, name: str, space: Primaries, method: str) -> Encoding:
-    """The linear space `name`, on a way to ACES that takes the neutral to the ACES white."""
+    """Returns the linear space `name`, with a way to ACES that takes the neutral to the ACES white."""
 
     def to_aces() -> Affine:
         white = space._replace(white_x=neutral.x, white_y=neutral.y).white()
@@ -50,9 +52,6 @@ def adapted_from(neutral: Neutral, name: str, space: Primaries, method: str) -> 
         return Affine(matrices.product(matrices.inverse(rgb_to_xyz(AP0)), adapted))
 
     return Encoding(f"{name} with {neutral}", "linear, adapted from its neutral", "linear", ACES, reversible(to_aces))
-
-
-Family = Literal["adx", "acesproxy"]
 
 
 class _FamilyFacts(NamedTuple):

@@ -1,19 +1,35 @@
-"""The form that a movie takes: its codec, from `--codec NAME[:CRF]` and the defaults, and its colour tags."""
+"""The form that a movie takes, from `--codec NAME[:CRF]` and the defaults, and all that its header states."""
 
 import re
+from fractions import Fraction
+from typing import NamedTuple
 
-from acesconv.errors import RequestError, unknown_name
+from acesconv.colour.signals import words_of_id
+from acesconv.errors import FrameError, RequestError, unknown_name
+from acesconv.formats.attributes import Attributes, numbers_of
 from acesconv.formats.format import Format
 from acesconv.formats.movie import MP4
-from acesconv.formats.movie.codecs import CODECS, CRF_RANGE, MovieForm
-from acesconv.formats.movie.header import BT709_MATRIX, BT2020_MATRIX, UNSPECIFIED, ColourTags
+from acesconv.formats.movie.codecs import CODECS, CRF_RANGE, LARGEST_SIDE, MovieForm
+from acesconv.formats.movie.header import BT709_MATRIX, BT2020_MATRIX, UNSPECIFIED, ColourTags, MovieHeader
+from acesconv.formats.standard_attributes import (
+    is_pixel_aspect,
+    stated_rate,
+)
+from acesconv.formats.timecode import counted_on, first_frame_of, frames_sharing, stated_timecode
 from acesconv.image.codes import is_bare_density
+from acesconv.image.output import Output
 from acesconv.image.output_form import OutputForm
-from acesconv.image.signals import CICP_CURVES, CICP_GAMUTS, signal_of, words_of_id
+from acesconv.image.signals import CICP_CURVES, CICP_GAMUTS, signal_of
+from acesconv.notes import Note
 from acesconv.pipeline.encodings.encoding import Encoding
+from acesconv.timecode import Timecode, nominal_rate
+
+_USUAL_RATE = Fraction(24)
+_DROP_FRAME_RATE = Fraction(30_000, 1001)
+_HIGHEST_RATE = 240  # a timecode track holds the rate in one byte
 
 
-def is_hdr(encoding: Encoding) -> bool:
+def _is_hdr(encoding: Encoding) -> bool:
     return signal_of(encoding).curve in ("pq", "hlg")
 
 
@@ -32,7 +48,7 @@ def _crf(name: str, text: str) -> int:
 def _usual_codec(encoding: Encoding, container: Format | None) -> str:
     usual_codecs = (container or MP4).usual_codecs
     assert usual_codecs
-    return usual_codecs[is_hdr(encoding)]
+    return usual_codecs[_is_hdr(encoding)]
 
 
 def _movie_form(encoding: Encoding, container: Format | None, asked: str | None) -> MovieForm:
@@ -64,8 +80,98 @@ def choose_movie_form(encoding: Encoding, container: Format | None, codec: str |
     return OutputForm(encoding, movie.container, "double", "none", movie=movie)
 
 
-def colour_tags(encoding: Encoding, movie: MovieForm) -> ColourTags:
+def _colour_tags(encoding: Encoding, movie: MovieForm) -> ColourTags:
     curve, gamut = signal_of(encoding)
-    is_wide = gamut == "rec2020" or is_hdr(encoding)
+    is_wide = gamut == "rec2020" or _is_hdr(encoding)
     matrix = BT2020_MATRIX if is_wide and not movie.codec.is_always_bt709 else BT709_MATRIX
     return ColourTags(CICP_GAMUTS.get(gamut, UNSPECIFIED), CICP_CURVES.get(curve, UNSPECIFIED), matrix)
+
+
+class Position(NamedTuple):
+    """Where a frame stands in a movie."""
+
+    place: int  # counted from 0
+    strays: int  # how many of the frames before it are not the shot's, such as a slate
+    first_number: int  # of the movie
+    frames: int  # of the movie
+
+
+def _padded_size(width: int, height: int, movie: MovieForm, notes: list[Note]) -> tuple[int, int]:
+    least_width, least_height = movie.codec.smallest
+    even_width, even_height = width + width % 2, height + height % 2
+    if even_width < least_width or even_height < least_height or max(width, height) > LARGEST_SIDE:
+        limits = f"from {least_width}x{least_height} to {LARGEST_SIDE} a side"
+        raise FrameError(f"it is {width}x{height}, and {movie.codec.title} takes {limits}. Use --fit 1920x1080.")
+    if (even_width, even_height) != (width, height):
+        notes.append(
+            Note(
+                "padded-size", f"a movie's sides are even, so {width}x{height} is padded to {even_width}x{even_height}."
+            )
+        )
+    return even_width, even_height
+
+
+def pixel_aspect(attributes: Attributes) -> Fraction:
+    (ratio,) = numbers_of(attributes, "pixelAspectRatio", "float") or (1.0,)
+    return Fraction(ratio).limit_denominator(1000) if is_pixel_aspect(ratio) else Fraction(1)
+
+
+def rate_label(rate: Fraction) -> str:
+    return f"{float(rate):.5g}"
+
+
+def _rate(attributes: Attributes, notes: list[Note]) -> Fraction:
+    rate = stated_rate(attributes)
+    if rate is None:
+        timecode = stated_timecode(attributes)
+        rate = _DROP_FRAME_RATE if timecode and timecode.drop_frame else _USUAL_RATE
+        notes.append(
+            Note(
+                "assumed-frame-rate",
+                f"it states no frame rate, so the movie plays {rate_label(rate)} a second. --fps says another.",
+            )
+        )
+    if not 1 <= rate <= _HIGHEST_RATE:
+        raise FrameError(f"a movie plays 1 to {_HIGHEST_RATE} frames a second, not {rate_label(rate)}. Use --fps.")
+    return rate
+
+
+def _timecode(attributes: Attributes, position: Position, rate: Fraction, notes: list[Note]) -> Timecode:
+    """The movie starts at this frame's timecode, counted back to the shot's first frame and then over any slate."""
+    counted = nominal_rate(rate)
+    if stated := stated_timecode(attributes):
+        sharing = frames_sharing(counted)
+        if stated.frames * sharing < counted and not (stated.drop_frame and counted % 30):
+            in_shot = position.place - position.strays
+            of_shot = counted_on(stated, -(in_shot - in_shot % sharing), counted)
+            return first_frame_of(of_shot, counted) - position.strays
+        notes.append(
+            Note(
+                "timecode-rate",
+                f"its timecode, {stated}, is not one of {rate_label(rate)} frames a second, so the movie's comes from "
+                "the frame number. --timecode or --fps says otherwise.",
+            )
+        )
+    return Timecode.of_frame(position.first_number, rate)
+
+
+def movie_header(output: Output, position: Position, notes: list[Note]) -> MovieHeader:
+    movie, encoding = output.form.movie, output.form.encoding
+    assert movie
+    part = output.parts[0]
+    width, height = _padded_size(*part.display.size, movie, notes)
+    rate = _rate(part.attributes, notes)
+    timecode = _timecode(part.attributes, position, rate, notes)
+    tags = _colour_tags(encoding, movie)
+    if UNSPECIFIED in (tags.primaries, tags.transfer):
+        notes.append(
+            Note(
+                "untagged-output",
+                f"a movie's tags cannot name {encoding.name}, so a player will not know how to show it.",
+            )
+        )
+    if _is_hdr(encoding) and movie.codec.bits < 10:
+        notes.append(
+            Note("hdr-banding", f"HDR shows bands in {movie.codec.bits} bits. h265, prores-hq and dnxhr-hqx have 10.")
+        )
+    return MovieHeader(movie, width, height, pixel_aspect(part.attributes), tags, rate, timecode, position.frames)

@@ -1,12 +1,15 @@
-"""An output frame: its tags, whether it is an ACES container, and the writer for its format."""
+"""An output frame: its colour tags, whether it is an ACES container, and what its format's writer is told."""
 
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import NamedTuple
 
+from acesconv.colour.signals import GAMMAS, GAMUTS, LINEAR
 from acesconv.errors import FrameError
 from acesconv.files.atomic import AtomicFile
-from acesconv.formats.attributes import STAMP, Attribute, serialise_attributes, texts_of
+from acesconv.formats import dpx
+from acesconv.formats.attributes import STAMP, Attribute, Attributes, serialise_attributes, texts_of
 from acesconv.formats.dpx.metadata import KEPT_DESCRIPTION
 from acesconv.formats.exr import EXR
 from acesconv.formats.exr.header import COMPRESSION_BY_NAME, changes_samples, in_file_order
@@ -21,12 +24,24 @@ from acesconv.formats.standard_attributes import (
     STEREO_VIEWS,
     standardised,
 )
+from acesconv.image.hints import DATA_ID, INTEROP_ID, says_data
+from acesconv.image.icc import icc_profile
 from acesconv.image.identify import Identity
 from acesconv.image.output_form import OutputForm
-from acesconv.image.output_tags import is_stale, retagged, write_options
+from acesconv.image.signals import CICP_CURVES, CICP_GAMUTS, signal_of
 from acesconv.image.stamp import NO_ENCODING, Stamp
+from acesconv.image.tags import exr_tags
 from acesconv.notes import Note
 from acesconv.pipeline.encodings.encoding import ACES, Encoding
+
+# These describe the pixels as they were, under whatever prefix a program has passed them on.
+_STALE = re.compile(
+    rf"(.*/)?({STAMP}|{CONTAINER_FLAG}|{INTEROP_ID}|chromaticities|adoptedNeutral|whiteLuminance)"
+    r"|renderingTransform|lookModTransform|preview|[io]lut|(image|header)Checksum|dwaCompressionLevel|version"
+    r"|oiio:.*|openexr:.*|dpx:(Transfer|Colorimetric|Packing|(Low|High)(Data|Quantity)|UserData)"
+    r"|(?i:.*colou?r[-_ ]?space.*|icc_?profile.*|cicp|gamma|colou?r_?primaries|transfer_?(function|characteristics?))"
+)
+_RGB_MATRIX = 0  # of ITU-T H.273
 
 _OF_OTHER_LAYERS = ("name", "view", "multiView", "cryptomatte")  # attributes that a lone main layer drops
 _STAMP_ROOM = 1024
@@ -34,6 +49,56 @@ _STAMP_ROOM = 1024
 UNKNOWN = Identity(Encoding(NO_ENCODING, "whatever the source is", "video", None, lambda _: ()), "and not needed", [])
 # These are of the file, and not of its colour.
 _OF_THE_OLD_FILE = (STAMP, CONTAINER_FLAG, "imageChecksum", "headerChecksum", "dwaCompressionLevel", "version")
+
+
+def is_stale(name: str, any_case: bool = False) -> bool:
+    return bool(re.fullmatch(_STALE.pattern, name, re.IGNORECASE) if any_case else _STALE.fullmatch(name))
+
+
+def _without_stale_tags(attributes: Attributes) -> Attributes:
+    return {name: attribute for name, attribute in attributes.items() if not is_stale(name)}
+
+
+def retagged(part: Part, colour: Collection[str], form: OutputForm, is_first: bool = False) -> Attributes:
+    """Takes an output part that still has its source's attributes, and those of its channels that were converted."""
+    attributes = _without_stale_tags(part.attributes)
+    if "attributes" not in form.format.colour_tags:
+        return attributes
+    attributes |= exr_tags(form.encoding)  # even in a data part: OpenEXR wants all parts' chromaticities alike
+    # The first part's ID speaks for the whole file, so it says `data` only if the source's did.
+    if not colour and (not is_first or says_data(part.attributes)):
+        attributes[INTEROP_ID] = Attribute.of_text(DATA_ID)
+    return attributes
+
+
+def _transfer_and_colorimetric(encoding: Encoding) -> tuple[int, int]:
+    if encoding.name.startswith("adx"):
+        return dpx.ADX, dpx.ADX
+    if encoding.name == "cineon":
+        return dpx.PRINTING_DENSITY, dpx.PRINTING_DENSITY
+    if encoding.kind == "video" and "rec709" in encoding.interop_id:
+        transfer = dpx.REC709 if "g24" in encoding.interop_id else dpx.USER_DEFINED
+        return transfer, dpx.REC709
+    if encoding.kind == "linear":
+        return dpx.LINEAR, dpx.USER_DEFINED
+    if encoding.kind == "log" and not encoding.bits:  # ACESproxy has no code of its own
+        return dpx.LOGARITHMIC, dpx.USER_DEFINED
+    return dpx.USER_DEFINED, dpx.USER_DEFINED
+
+
+def _options_of(form: OutputForm, straight_alpha: bool) -> WriteOptions:
+    options = WriteOptions(form.compression, form.compression_level, straight_alpha, form.encoding.name, form.codes)
+    tags = form.format.colour_tags
+    if "dpx" in tags:
+        options = options._replace(dpx_codes=_transfer_and_colorimetric(form.encoding))
+    curve, gamut = signal_of(form.encoding)
+    # A profile cannot describe legal range.
+    if "icc" in tags and curve in GAMMAS and gamut in GAMUTS and not form.legal_range:
+        options = options._replace(icc_profile=icc_profile(f"{curve} {gamut}", GAMUTS[gamut], GAMMAS[curve]))
+    if "cicp" in tags and curve in CICP_CURVES and curve != LINEAR and gamut in CICP_GAMUTS:
+        is_full_range = int(not form.legal_range)
+        options = options._replace(cicp=(CICP_GAMUTS[gamut], CICP_CURVES[curve], _RGB_MATRIX, is_full_range))
+    return options
 
 
 class StatedColour(NamedTuple):
@@ -55,7 +120,7 @@ class Output(NamedTuple):
         return self.form.format.writer_revision(self.parts[0].attributes, self.form.compression)
 
     def _write_options(self, straight_alpha: bool) -> WriteOptions:
-        options = write_options(self.form, straight_alpha)
+        options = _options_of(self.form, straight_alpha)
         if self.stated.dpx_codes:
             options = options._replace(dpx_codes=self.stated.dpx_codes)
         if self.stated.icc_profile or self.stated.cicp:
@@ -183,7 +248,7 @@ def _with_dpx_description(output: Output, frame: Frame) -> Output:
     return output._replace(parts=[part._replace(attributes=part.attributes | kept)])
 
 
-def keeping_tags(output: Output, sources: list[Part], frame: Frame) -> Output:
+def with_source_tags(output: Output, sources: list[Part], frame: Frame) -> Output:
     form = output.form
     if "dpx" in form.format.colour_tags and (frame.format is form.format or form.encoding.name == NO_ENCODING):
         output = _with_dpx_description(output, frame)

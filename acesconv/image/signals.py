@@ -1,13 +1,7 @@
 """A transfer curve and a gamut: all that an ICC profile, cICP or a display's ID can say of an encoding."""
 
 from acesconv.colour.primaries import Primaries
-from acesconv.colour.signals import GAMMAS as GAMMAS
-from acesconv.colour.signals import GAMUTS as GAMUTS
-from acesconv.colour.signals import LINEAR as LINEAR
-from acesconv.colour.signals import OTHER as OTHER
-from acesconv.colour.signals import Signal as Signal
-from acesconv.colour.signals import signal_of_id as signal_of_id
-from acesconv.colour.signals import words_of_id as words_of_id
+from acesconv.colour.signals import GAMUTS, LINEAR, OTHER, Signal, signal_of_id
 from acesconv.pipeline.encodings.encoding import Encoding
 
 # ITU-T H.273 code points. Its transfer 1 is Rec.709's, which a display shows by Rec.1886.

@@ -7,8 +7,8 @@ import pytest
 from acesconv.formats.attributes import text_of
 from acesconv.formats.exr import EXR
 from acesconv.formats.frame import Part, Window
+from acesconv.image.output import retagged
 from acesconv.image.output_form import OutputForm
-from acesconv.image.output_tags import retagged
 from acesconv.pipeline.encodings.encoding import ACES
 from support import AP0, AP1, exr_header, read_exr, read_exr_parts, write_exr, write_with_oiio
 

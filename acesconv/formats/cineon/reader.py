@@ -9,14 +9,53 @@ from typing import NamedTuple
 from acesconv.errors import FrameError
 from acesconv.formats import film_header, orientation
 from acesconv.formats.attributes import Attribute, Attributes
-from acesconv.formats.cineon import CINEON, MAGICS, fields
+from acesconv.formats.cineon import CINEON, MAGICS
 from acesconv.formats.dpx.layout import MOST_LINE_PADDING, padding
 from acesconv.formats.dpx.samples import METHOD_A, METHOD_B, PACKED, UNUSED, LineReader, SamplePacking, lines_reader
-from acesconv.formats.film_header import FixedHeader, Text
+from acesconv.formats.film_header import FixedHeader, Numbers, Text
 from acesconv.formats.frame import Frame, Part, Window, code_depth
 from acesconv.formats.source_file import SourceFile, truncated
 from acesconv.formats.standard_attributes import frame_rate, is_pixel_aspect
 from acesconv.notes import Note
+
+_GENERIC_BYTES = 1024
+_HEADER_BYTES = 2048  # with the film fields
+_UNSET_BYTE = 0xFF
+
+# These fields describe the file.
+_PIXELS_START = Numbers(4, "I")
+_FILE_SIZE = Numbers(20, "I")
+_CREATION_DATE = Text(132, 12)
+_CREATION_TIME = Text(144, 12)
+
+# These describe the picture.
+_ORIENTATION = Numbers(192, "B")
+_CHANNEL_COUNT = Numbers(193, "B")
+_CHANNELS = [Numbers(196 + 28 * index, "3Bx2I") for index in range(8)]  # vendor, content, bits, width, height
+_LABEL = Text(452, 200)
+_INTERLEAVE = Numbers(680, "B")
+_PACKING = Numbers(681, "B")
+_SIGN = Numbers(682, "B")
+_SENSE = Numbers(683, "B")
+_LINE_PADDING = Numbers(684, "I")
+_CHANNEL_PADDING = Numbers(688, "I")
+
+# These describe the source.
+_SOURCE_NAME = Text(720, 100)
+_SOURCE_DATE = Text(820, 12)
+_SOURCE_TIME = Text(832, 12)
+_INPUT_DEVICE = Text(844, 64)
+_INPUT_MODEL = Text(908, 32)
+_INPUT_SERIAL = Text(940, 32)
+_SAMPLES_PER_MM = Numbers(972, "2f")
+
+# These describe the film.
+_KEY_CODE = Numbers(1024, "3Bx2I")  # maker, film type, perforation offset, prefix, count
+_FILM_FORMAT = Text(1036, 32)
+_FRAME_POSITION = Numbers(1068, "I")
+_FRAME_RATE = Numbers(1072, "f")
+_FRAME_ID = Text(1076, 32)
+_SLATE = Text(1108, 200)
 
 _BY_LINE, _BY_CHANNEL = 1, 2  # interleaves. The usual one is by pixel
 _MANY_PIXELS_TO_A_CELL = 0x80  # a flag on the packing
@@ -26,11 +65,11 @@ _RIGHT_JUSTIFIED = (2, 4, 6)
 _LONG_CELLS = (5, 6)
 
 _TEXTS = {
-    "dpx:SourceImageFileName": fields.SOURCE_NAME,
-    "cameraSerialNumber": fields.INPUT_SERIAL,
-    "dpx:Format": fields.FILM_FORMAT,
-    "dpx:FrameId": fields.FRAME_ID,
-    "dpx:SlateInfo": fields.SLATE,
+    "dpx:SourceImageFileName": _SOURCE_NAME,
+    "cameraSerialNumber": _INPUT_SERIAL,
+    "dpx:Format": _FILM_FORMAT,
+    "dpx:FrameId": _FRAME_ID,
+    "dpx:SlateInfo": _SLATE,
 }
 _LARGEST_NUMBER = 10**7  # unset fields read as more, and so does Nuke's 1 in the wrong byte order
 
@@ -46,7 +85,7 @@ _ORIENTATIONS = {
     5: orientation.CLOCKWISE,
     6: orientation.ANTICLOCKWISE,
     7: orientation.TRANSVERSE,
-    fields.UNSET_BYTE: orientation.UPRIGHT,
+    _UNSET_BYTE: orientation.UPRIGHT,
 }
 _SIGNED = 1
 _NEGATIVE = 1
@@ -65,7 +104,7 @@ def unsupported(what: str) -> FrameError:
 
 def _possible_samples(header: FixedHeader, names: str, width: int, bits: int) -> Iterator[SamplePacking]:
     """The one that the header states comes first."""
-    packing = header.number(fields.PACKING)
+    packing = header.number(_PACKING)
     cell = packing & ~_MANY_PIXELS_TO_A_CELL
     known_cells = (_TIGHT, *_LONG_CELLS) if bits == 10 else (_TIGHT, *_LEFT_JUSTIFIED, *_RIGHT_JUSTIFIED)
     if bits not in (8, 10, 12, 16) or cell not in known_cells:
@@ -83,11 +122,11 @@ def _possible_samples(header: FixedHeader, names: str, width: int, bits: int) ->
 
 def _planar(header: FixedHeader, picture: CineonPicture, first: LineReader, pitch: int) -> list[LineReader]:
     """Takes the lines of the first channel, as they would stand if it were alone."""
-    if header.number(fields.INTERLEAVE) == _BY_LINE:
+    if header.number(_INTERLEAVE) == _BY_LINE:
         to_next_channel = pitch
         pitch *= len(picture.names)
     else:
-        to_next_channel = pitch * picture.height + padding(header, fields.CHANNEL_PADDING)
+        to_next_channel = pitch * picture.height + padding(header, _CHANNEL_PADDING)
     found = []
     for index, name in enumerate(picture.names):
         samples = first.samples._replace(names=first.samples.names.replace(picture.names[0], name))
@@ -96,11 +135,11 @@ def _planar(header: FixedHeader, picture: CineonPicture, first: LineReader, pitc
 
 
 def _possible_layouts(header: FixedHeader, picture: CineonPicture) -> Iterator[list[LineReader]]:
-    start = header.number(fields.PIXELS_START)
-    line_padding = padding(header, fields.LINE_PADDING)
-    if start < fields.GENERIC_BYTES or line_padding > MOST_LINE_PADDING:
+    start = header.number(_PIXELS_START)
+    line_padding = padding(header, _LINE_PADDING)
+    if start < _GENERIC_BYTES or line_padding > MOST_LINE_PADDING:
         raise FrameError("its header is damaged: it does not say where the pixels are. Get the frame again.")
-    is_planar = len(picture.names) > 1 and header.number(fields.INTERLEAVE) in (_BY_LINE, _BY_CHANNEL)
+    is_planar = len(picture.names) > 1 and header.number(_INTERLEAVE) in (_BY_LINE, _BY_CHANNEL)
     names = picture.names[0] if is_planar else picture.names
     for samples in _possible_samples(header, names, picture.width, picture.bits):
         bare = samples.line_bytes()
@@ -121,7 +160,7 @@ def place(file: SourceFile, header: FixedHeader, picture: CineonPicture) -> list
     by_end: dict[int, list[LineReader]] = {}
     for layout in _possible_layouts(header, picture):
         by_end.setdefault(_end(layout, picture.height), layout)
-    stated_size = header.number(fields.FILE_SIZE)
+    stated_size = header.number(_FILE_SIZE)
     stated_end = next(iter(by_end))
     end = next((size for size in (stated_size, file.size) if size in by_end), stated_end)
     if file.size < end:
@@ -134,20 +173,20 @@ def _date(header: FixedHeader, date: Text, time: Text) -> Attribute | None:
 
 
 def _key_code(header: FixedHeader, notes: list[Note]) -> Attribute | None:
-    *single_bytes, prefix, count = header.numbers(fields.KEY_CODE)
+    *single_bytes, prefix, count = header.numbers(_KEY_CODE)
     if max(prefix, count) >= _LARGEST_NUMBER:
         return None
-    maker, film_type, perf_offset = (0 if number == fields.UNSET_BYTE else number for number in single_bytes)
-    return film_header.key_code((maker, film_type, prefix, count, perf_offset), header.text(fields.FILM_FORMAT), notes)
+    maker, film_type, perf_offset = (0 if number == _UNSET_BYTE else number for number in single_bytes)
+    return film_header.key_code((maker, film_type, prefix, count, perf_offset), header.text(_FILM_FORMAT), notes)
 
 
 def _film_fields(header: FixedHeader, notes: list[Note]) -> Attributes:
     found = {}
     if key_code := _key_code(header, notes):
         found["keyCode"] = key_code
-    if rate := frame_rate(header.number(fields.FRAME_RATE)):
+    if rate := frame_rate(header.number(_FRAME_RATE)):
         found["framesPerSecond"] = rate
-    position = header.number(fields.FRAME_POSITION)
+    position = header.number(_FRAME_POSITION)
     if 0 < position < _LARGEST_NUMBER:
         found["dpx:FramePosition"] = Attribute.of("int", position)
     return found
@@ -156,18 +195,18 @@ def _film_fields(header: FixedHeader, notes: list[Note]) -> Attributes:
 def read_attributes(header: FixedHeader, notes: list[Note]) -> Attributes:
     """`header` stops short of the film fields where the file has none."""
     texts = {name: header.text(field) for name, field in _TEXTS.items()}
-    texts["cameraModel"] = f"{header.text(fields.INPUT_DEVICE)} {header.text(fields.INPUT_MODEL)}".strip()
-    label = header.text(fields.LABEL)
+    texts["cameraModel"] = f"{header.text(_INPUT_DEVICE)} {header.text(_INPUT_MODEL)}".strip()
+    label = header.text(_LABEL)
     if not film_header.only_names_an_encoding(label):
         texts["comments"] = label
     found = {name: Attribute.of_text(text) for name, text in texts.items() if text}
-    scanned = _date(header, fields.SOURCE_DATE, fields.SOURCE_TIME)
-    if date := scanned or _date(header, fields.CREATION_DATE, fields.CREATION_TIME):
+    scanned = _date(header, _SOURCE_DATE, _SOURCE_TIME)
+    if date := scanned or _date(header, _CREATION_DATE, _CREATION_TIME):
         found["capDate"] = date
-    across, down = header.numbers(fields.SAMPLES_PER_MM)
+    across, down = header.numbers(_SAMPLES_PER_MM)
     if min(across, down) >= 1 and is_pixel_aspect(down / across):
         found["pixelAspectRatio"] = Attribute.of("float", down / across)
-    if header.holds(fields.FRAME_RATE):
+    if header.holds(_FRAME_RATE):
         found |= _film_fields(header, notes)
     return found
 
@@ -181,13 +220,13 @@ class _CineonChannel(NamedTuple):
 
 
 def _channels(header: FixedHeader) -> list[_CineonChannel]:
-    count = header.number(fields.CHANNEL_COUNT)
+    count = header.number(_CHANNEL_COUNT)
     if count not in _USUAL_NAMES:
         raise unsupported(f"{count}-channel")
-    channels = [_CineonChannel(*header.numbers(field)) for field in fields.CHANNELS[:count]]
+    channels = [_CineonChannel(*header.numbers(field)) for field in _CHANNELS[:count]]
     if len({(channel.bits, channel.width, channel.height) for channel in channels if channel.bits}) > 1:
         raise unsupported("subsampled or mixed-depth")
-    if header.number(fields.SIGN) == _SIGNED:
+    if header.number(_SIGN) == _SIGNED:
         raise unsupported("signed")
     return channels
 
@@ -199,8 +238,8 @@ def _names(contents: list[int], count: int) -> str:
 
 
 def open_cineon(file: SourceFile) -> Frame:
-    content = file.read(0, fields.HEADER_BYTES)
-    if len(content) < fields.GENERIC_BYTES:
+    content = file.read(0, _HEADER_BYTES)
+    if len(content) < _GENERIC_BYTES:
         raise truncated(file.size)
     header = FixedHeader(content, MAGICS[content[:4]])
     channels = _channels(header)
@@ -221,6 +260,6 @@ def open_cineon(file: SourceFile) -> Frame:
                 "its header says that it holds Rec.709 video, not densities. Check the source's encoding.",
             )
         )
-    if header.number(fields.SENSE) == _NEGATIVE:
+    if header.number(_SENSE) == _NEGATIVE:
         notes.append(Note("unused-header-field", "its header calls it a negative image; its codes are not inverted."))
-    return orientation.upright(frame, orientation.by_code(header.number(fields.ORIENTATION), _ORIENTATIONS, notes))
+    return orientation.upright(frame, orientation.by_code(header.number(_ORIENTATION), _ORIENTATIONS, notes))

@@ -7,7 +7,7 @@ ST 268-2's packing direction. It cannot decode run-length data either.
 from collections.abc import Iterator
 
 from acesconv.formats import orientation
-from acesconv.formats.dpx import DPX, MAGICS, MAX_USER_BYTES, fields
+from acesconv.formats.dpx import ADX, DPX, LOGARITHMIC, MAGICS, MAX_USER_BYTES, PRINTING_DENSITY, fields
 from acesconv.formats.dpx.layout import picture_elements, place
 from acesconv.formats.dpx.metadata import (
     CREATOR,
@@ -17,7 +17,6 @@ from acesconv.formats.dpx.metadata import (
     stated_range,
 )
 from acesconv.formats.dpx.samples import FLOAT_DEPTHS, lines_reader
-from acesconv.formats.dpx.samples import METHOD_A_SHIFTS as METHOD_A_SHIFTS
 from acesconv.formats.dpx.ycbcr import ycbcr_of
 from acesconv.formats.film_header import FixedHeader
 from acesconv.formats.frame import MAX_SIDE, Depth, Frame, Part, StripReader, Window
@@ -26,9 +25,6 @@ from acesconv.notes import Note
 
 _INTERLACED = 1
 
-ADX_CODE = 13
-_PRINTING_DENSITY_CODE = 1
-_LOGARITHMIC_CODE = 3
 _ORIENTATIONS = {
     0: orientation.UPRIGHT,
     1: orientation.ACROSS,
@@ -96,11 +92,11 @@ def open_dpx(file: SourceFile) -> Frame:
     frame.dpx_codes = (header.number(fields.TRANSFER), header.number(fields.COLORIMETRIC))
     frame.dpx_description = header.text(fields.DESCRIPTION)
     colour_codes = set(frame.dpx_codes)
-    frame.has_adx_code = ADX_CODE in colour_codes
+    frame.has_adx_code = ADX in colour_codes
     frame.states_file_name = bool(header.text(fields.FILE_NAME))
-    frame.states_printing_density = _PRINTING_DENSITY_CODE in colour_codes
+    frame.states_printing_density = PRINTING_DENSITY in colour_codes
     if not ycbcr and samples.bits not in FLOAT_DEPTHS:
-        is_film_or_log = bool(colour_codes & {ADX_CODE, _PRINTING_DENSITY_CODE, _LOGARITHMIC_CODE})
+        is_film_or_log = bool(colour_codes & {ADX, PRINTING_DENSITY, LOGARITHMIC})
         frame.stated_range = stated_range(header, samples.bits, is_film_or_log, notes)
     notes.extend(unused_statements(header))
     return orientation.upright(frame, orientation.by_code(header.number(fields.ORIENTATION), _ORIENTATIONS, notes))
