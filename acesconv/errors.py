@@ -19,6 +19,10 @@ class RequestError(AcesconvError):
     exit_code = 2
 
 
+class OptionError(RequestError):
+    """The options are wrong in a way that the command's --help explains."""
+
+
 class FrameError(AcesconvError):
     """One frame cannot be read, converted or written. The message leaves out its name: `named` adds that."""
 

@@ -1,11 +1,13 @@
 """Gathers the facts that `info` prints about a file or a sequence."""
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
 from acesconv.check.header import Outline, outline_of, tagging_of
 from acesconv.check.statistics import light_facts
+from acesconv.engine.threads import allowed_threads
 from acesconv.errors import FrameError, failure_message
 from acesconv.formats.attributes import numbers_of
 from acesconv.formats.timecode import timecode_text
@@ -13,7 +15,9 @@ from acesconv.image.identify import neutral_in
 from acesconv.image.layers import measuring_notes
 from acesconv.image.tags import attributes_of, candidates, disagreement
 from acesconv.media.clip import Clip, SourceFrame
+from acesconv.media.finding import find_clips
 from acesconv.media.ranges import format_spans
+from acesconv.pipeline.encodings.catalogue import Settings
 from acesconv.pipeline.route import Route
 
 
@@ -100,3 +104,22 @@ def describe(clip: Clip, route: Route, stats: bool, threads: int) -> dict[str, A
         except (FrameError, OSError) as error:
             facts["error"] = facts["error"] or failure_message(source.label, error)
     return facts
+
+
+def run_info(
+    sources: tuple[str, ...],
+    recursive: bool,
+    stats: bool,
+    source_encoding: str | None,
+    ocio: str | None,
+    threads: int | None,
+    found: Callable[[dict[str, Any]], None] | None = None,
+) -> list[dict[str, Any]]:
+    """Takes the values of the command's options, and prints nothing. `found` is told of each sequence in turn."""
+    route = Route(source_encoding, "acescg", (), Settings(ocio=ocio))
+    described = []
+    for clip in find_clips(sources, recursive=recursive):
+        described.append(describe(clip, route, stats, threads or allowed_threads()))
+        if found:
+            found(described[-1])
+    return described

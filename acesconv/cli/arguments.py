@@ -6,117 +6,17 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from acesconv.cli.console import COMMAND, STDOUT_IS_TAKEN, warn
+from acesconv.cli.options import PATH, RowOption, table_of
 from acesconv.files.platform import descriptor_named_by
 from acesconv.lazy import LazyModule
 from acesconv.notes import Note
 
 if TYPE_CHECKING:
-    from acesconv.cli import presets
+    from acesconv.options import presets
 else:
-    presets = LazyModule("acesconv.cli.presets")
+    presets = LazyModule("acesconv.options.presets")
 
-# Without its value, each of these would let a check pass that was never made.
-_GATES = {
-    "--preset",
-    "--manifest",
-    "--frames",
-    "--size",
-    "--aim",
-    "--tolerance",
-    "--compare",
-    "--corners",
-    "--max-delta-e",
-    "--encoding",
-    "--bits",
-    "--name",
-    "--hash",
-    "--data-tolerance",
-}
-_GATES_OF_CHECK = {"--compression", "--fps"}
-
-
-def _long_name(option: click.Option) -> str:
-    return max(option.opts, key=len)
-
-
-def _examine_value(option: click.Option, value: object, context: click.Context) -> None:
-    if not isinstance(value, str) or value.strip():
-        return
-    name = _long_name(option)
-    is_gate = name in _GATES or (name in _GATES_OF_CHECK and context.command.name == "check")
-    if is_gate or option.required or (name == "--to" and context.command.name == "convert"):
-        raise click.UsageError(f"{name} is empty. Check the variable that should hold it", context)
-    is_free_text = option.type is click.STRING or isinstance(option.type, click.Path)
-    if is_free_text and not option.callback:  # the others refuse it themselves
-        warn(Note("empty-option", f"{name} is empty. Check the variable that should hold it."))
-
-
-def _spare_stdout(option: click.Option, values: dict[str, Any], context: click.Context) -> None:
-    path = values[option.name or ""]
-    if not isinstance(option.type, click.Path) or not path or descriptor_named_by(path) != 1:
-        return
-    if values.get("as_json") is True:
-        raise click.UsageError(f"{_long_name(option)} and --json would both write to stdout. Give it a file", context)
-    context.meta[STDOUT_IS_TAKEN] = True
-
-
-def _parsed(context: click.Context, words: list[str]) -> tuple[dict[str, Any], list[str], list[click.Option]]:
-    """The last value of each option, the words that are left, and the options as often as they were given."""
-    try:
-        values, rest, order = context.command.make_parser(context).parse_args(list(words))
-    except click.UsageError:
-        return {}, [], []  # the command will say so
-    return values, rest, [each for each in order if isinstance(each, click.Option)]
-
-
-def _name_slips(context: click.Context, words: list[str]) -> None:
-    values, rest, options = _parsed(context, words)
-    for option, count in Counter(options).items():
-        if option.is_flag or option.multiple or not option.name:
-            continue
-        _examine_value(option, values[option.name], context)
-        _spare_stdout(option, values, context)
-        if count > 1:
-            warn(
-                Note(
-                    "repeated-option",
-                    f"{_long_name(option)} is given {count} times; only the last, {values[option.name]!r}, is used.",
-                )
-            )
-    command = context.meta[COMMAND] = context.command
-    if isinstance(command, click.Group) and rest and (inner := command.get_command(context, rest[0])):
-        _name_slips(_context_for(inner, context), rest[1:])
-
-
-def _context_for(command: click.Command, parent: click.Context) -> click.Context:
-    return click.Context(command, parent, command.name, **command.context_settings)
-
-
-def _without_preset(words: list[str]) -> list[str]:
-    """So that a farm job holds the settings themselves, and not a file that may change."""
-    kept = []
-    remaining = iter(words)
-    for word in remaining:
-        if word == "--preset":
-            next(remaining, None)
-        elif not word.startswith("--preset="):
-            kept.append(word)
-    return kept
-
-
-def prepared_words(command: click.Command, words: list[str], parent: click.Context) -> list[str]:
-    context = _context_for(command, parent)
-    _name_slips(context, words)
-    values, _, options = _parsed(context, words)
-    if not isinstance(values.get("preset"), str):
-        return words
-    typed = {_long_name(each).removeprefix("--"): values[each.name or ""] if each.multiple else () for each in options}
-    added = presets.preset_words(values["preset"], command, typed, parent.find_root(), warn)
-    _name_slips(context, added)
-    return [*added, *_without_preset(words)]
-
-
-_OURS = {
+_OIIOTOOL_HINTS = {
     "-d": "--bits, as in --bits half or --bits 10",
     "--colorconfig": "--ocio CONFIG",
     "--colorconvert": "--from ENC --to ENC",
@@ -144,5 +44,91 @@ _OURS = {
 }
 
 
-def our_spelling(option: str) -> str | None:
-    return _OURS.get(option.replace("colour", "color").partition(":")[0])
+def _long_name(option: click.Option) -> str:
+    return max(option.opts, key=len)
+
+
+def _report_if_empty(option: click.Option, value: object, context: click.Context) -> None:
+    if not isinstance(value, str) or value.strip():
+        return
+    name = _long_name(option)
+    if option.required or (isinstance(option, RowOption) and option.row.is_gate):
+        raise click.UsageError(f"{name} is empty. Check the variable that should hold it", context)
+    is_accepted = option.accepts(value) if isinstance(option, RowOption) else option.type in (click.STRING, PATH)
+    if is_accepted:  # The others refuse it themselves.
+        warn(Note("empty-option", f"{name} is empty. Check the variable that should hold it."))
+
+
+def _spare_stdout(option: click.Option, values: dict[str, Any], context: click.Context) -> None:
+    path = values[option.name or ""]
+    if not isinstance(option.type, click.Path) or not path or descriptor_named_by(path) != 1:
+        return
+    if values.get("as_json") is True:
+        raise click.UsageError(f"{_long_name(option)} and --json would both write to stdout. Give it a file", context)
+    context.meta[STDOUT_IS_TAKEN] = True
+
+
+def _parsed(context: click.Context, words: list[str]) -> tuple[dict[str, Any], list[str], list[click.Option]]:
+    """Returns the last value of each option, the words that are left, and the options as often as they were given."""
+    try:
+        values, rest, order = context.command.make_parser(context).parse_args(list(words))
+    except click.UsageError:
+        return {}, [], []  # The command will say so.
+    return values, rest, [each for each in order if isinstance(each, click.Option)]
+
+
+def _validate(context: click.Context, words: list[str]) -> None:
+    values, rest, options = _parsed(context, words)
+    for option, count in Counter(options).items():
+        if option.is_flag or option.multiple or not option.name:
+            continue
+        _report_if_empty(option, values[option.name], context)
+        _spare_stdout(option, values, context)
+        if count > 1:
+            warn(
+                Note(
+                    "repeated-option",
+                    f"{_long_name(option)} is given {count} times; only the last, {values[option.name]!r}, is used.",
+                )
+            )
+    command = context.meta[COMMAND] = context.command
+    if isinstance(command, click.Group) and rest and (inner := command.get_command(context, rest[0])):
+        _validate(_context_for(inner, context), rest[1:])
+
+
+def _context_for(command: click.Command, parent: click.Context) -> click.Context:
+    return click.Context(command, parent, command.name, **command.context_settings)
+
+
+def _without_preset(words: list[str]) -> list[str]:
+    """A farm job must hold the settings themselves, and not a file that may change."""
+    kept = []
+    remaining = iter(words)
+    for word in remaining:
+        if word == "--preset":
+            next(remaining, None)
+        elif not word.startswith("--preset="):
+            kept.append(word)
+    return kept
+
+
+def prepared_words(command: click.Command, words: list[str], parent: click.Context) -> list[str]:
+    context = _context_for(command, parent)
+    _validate(context, words)
+    values, _, options = _parsed(context, words)
+    if not isinstance(values.get("preset"), str):
+        return words
+    given = {_long_name(each).removeprefix("--"): values[each.name or ""] if each.multiple else () for each in options}
+    table = table_of(command)
+    added = [
+        f"--{key}" if table.find(key).kind == "flag" else f"--{key}={text}"
+        for key, texts in presets.read_preset(values["preset"], table, given, warn).items()
+        for text in texts
+    ]
+    _validate(context, added)
+    return [*added, *_without_preset(words)]
+
+
+def oiiotool_hint(option: str) -> str | None:
+    """Returns our way of asking for what an option of oiiotool's does."""
+    return _OIIOTOOL_HINTS.get(option.replace("colour", "color").partition(":")[0])

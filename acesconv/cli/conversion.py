@@ -17,6 +17,7 @@ from acesconv.formats.exr.header import COMPRESSION_BY_NAME
 from acesconv.media.clip import Clip, SourceFrame
 from acesconv.media.outputs import Job
 from acesconv.notes import Note
+from acesconv.options.common import ProgressStyle
 from acesconv.pipeline.encodings.encoding import ACES
 
 _WHAT_BECAME_OF = {
@@ -160,7 +161,7 @@ def show_plan(plan: Plan, as_json: bool) -> int:
     return 1 if errors else 0
 
 
-def _run_aloud(plan: Plan, progress: progress_styles.Style, commentary: TextIO) -> list[FrameResult]:
+def _run_aloud(plan: Plan, progress: ProgressStyle, commentary: TextIO) -> list[FrameResult]:
     """Each frame's error is shown at once, and each warning once for its sequence."""
     total, done = len(plan.jobs), 0
     shown: set[tuple[Clip, str]] = set()
@@ -184,7 +185,7 @@ def _run_aloud(plan: Plan, progress: progress_styles.Style, commentary: TextIO) 
         return run_plan(plan, on_frame)
 
 
-def _run_or_show(request: Request, progress: progress_styles.Style, dry_run: bool, as_json: bool) -> int:
+def _run_or_show(request: Request, progress: ProgressStyle, dry_run: bool, as_json: bool) -> int:
     plan = make_plan(request)
     commentary = commentary_stream(as_json)
     warn(*plan.warnings)
@@ -212,7 +213,7 @@ def _run_or_show(request: Request, progress: progress_styles.Style, dry_run: boo
     return 1 if summary["failed"] else 0
 
 
-def run_conversion(request: Request, progress: progress_styles.Style, dry_run: bool, as_json: bool) -> int:
+def run_conversion(request: Request, progress: ProgressStyle, dry_run: bool, as_json: bool) -> int:
     if not request.pinned:
         return _run_or_show(request, progress, dry_run, as_json)
     with planned_environment(request.pinned):

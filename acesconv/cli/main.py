@@ -4,52 +4,25 @@ import gc
 import importlib
 import os
 import sys
-from typing import TYPE_CHECKING, NamedTuple, NoReturn
+from typing import TYPE_CHECKING, NoReturn
 
 import click
 from click.shell_completion import CompletionItem
 
 from acesconv import __version__
-from acesconv.cli.arguments import our_spelling, prepared_words
 from acesconv.cli.console import StandardStreams, fail, with_absent_options
 from acesconv.cli.signals import die_cleanly_on_signals
 from acesconv.errors import AcesconvError, shortage_behind, system_failure, unknown_name
 from acesconv.files.inputs import own_inputs
 from acesconv.lazy import LazyModule
+from acesconv.options import COMMANDS
 
 if TYPE_CHECKING:
     from acesconv import native
+    from acesconv.cli import arguments
 else:
+    arguments = LazyModule("acesconv.cli.arguments")
     native = LazyModule("acesconv.native")
-
-
-class Entry(NamedTuple):
-    module: str
-    summary: str  # the first line of the command's docstring
-
-
-COMMANDS = {
-    "to-aces": Entry("convert", "Convert frames to ACES2065-1, as half-float EXR."),
-    "to-proxy": Entry("convert", "Convert frames to ACESproxy, as DPX or TIFF."),
-    "from-proxy": Entry("convert", "Convert ACESproxy frames, 10- or 12-bit by the file's depth."),
-    "from-adx": Entry("convert", "Convert film scans, ADX10 or ADX16 by the file's depth."),
-    "to-adx": Entry("convert", "Convert frames to ADX film densities, as DPX or TIFF."),
-    "convert": Entry("convert", "Convert frames from any encoding to any other."),
-    "review": Entry("convert", "Make a movie of each sequence, to look at."),
-    "check": Entry("check", "Check a delivery: headers, every pixel, and the sequence."),
-    "diff": Entry("diff", "Compare two frames or sequences, in any two encodings."),
-    "info": Entry("info", "Say what a file or a sequence is."),
-    "values": Entry("values", "Convert typed values or a table."),
-    "measure": Entry("measure", "Measure a region's mean and spread, leaving out dust."),
-    "lut": Entry("lut", "Bake a LUT, analyse one, or compare two."),
-    "farm": Entry("farm", "Write a conversion as a render-farm job."),
-    "status-m-to-apd": Entry("status_m_to_apd", "Convert Status M densities to Academy Printing Density."),
-    "spectral-to-apd": Entry("spectral_to_apd", "Compute Academy Printing Density from measured spectra."),
-    "fit-scanner": Entry("fit_scanner", "Fit a scanner's transform to APD or ACES, for one film stock."),
-    "fit-camera": Entry("fit_camera", "Fit a camera's Input Transform, from its spectra or a chart."),
-    "ricd-chart": Entry("ricd_chart", "Compute what the ACES reference camera records of a chart."),
-    "list": Entry("listing", "List the encodings, stages, film stocks, check rules or warnings."),
-}
 
 
 _SUBJECTS = {
@@ -80,7 +53,7 @@ class _LazyGroup(click.Group):
     ) -> tuple[str | None, click.Command | None, list[str]]:
         name, command, words = super().resolve_command(ctx, args)
         if command and not ctx.resilient_parsing:
-            words = prepared_words(command, words, ctx)
+            words = arguments.prepared_words(command, words, ctx)
         if not gc.isenabled():  # see main()
             gc.freeze()
             gc.enable()
@@ -161,7 +134,7 @@ def cli() -> None:
 
 
 def _usage_message(error: click.ClickException) -> str:
-    if isinstance(error, click.NoSuchOption) and (ours := our_spelling(error.option_name)):
+    if isinstance(error, click.NoSuchOption) and (ours := arguments.oiiotool_hint(error.option_name)):
         return f"{error.option_name.replace('colour', 'color')} is oiiotool's. Here it is {ours}."
     message = " ".join(error.format_message().split())
     if not message.endswith((".", "?", ")")):
@@ -171,13 +144,13 @@ def _usage_message(error: click.ClickException) -> str:
     return f"{message} See `{command} --help`."
 
 
-def run(arguments: list[str]) -> int:
-    end = arguments.index("--") if "--" in arguments else len(arguments)
-    debug = "--debug" in arguments[:end]
-    arguments = [word for word in arguments[:end] if word != "--debug"] + arguments[end:]
+def run(words: list[str]) -> int:
+    end = words.index("--") if "--" in words else len(words)
+    debug = "--debug" in words[:end]
+    words = [word for word in words[:end] if word != "--debug"] + words[end:]
     try:
         with own_inputs():
-            return int(cli.main(arguments, prog_name="acesconv", standalone_mode=False) or 0)
+            return int(cli.main(words, prog_name="acesconv", standalone_mode=False) or 0)
     except click.exceptions.NoArgsIsHelpError as error:
         error.show()
         return error.exit_code

@@ -1,66 +1,35 @@
-"""Options that several commands share, each defined once."""
+"""Makes click's options from the rows of the table in `acesconv.options`."""
 
-import re
-from collections.abc import Callable, Iterable
-from typing import Any, TypeVar, get_args
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from typing import Any, TypeVar
 
 import click
+from click.core import ParameterSource
 
 from acesconv.cli.console import QUIET
-from acesconv.cli.progress import Style
+from acesconv.errors import OptionError, RequestError
+from acesconv.options.option import Option, OptionTable
 from acesconv.pipeline.encodings.catalogue import DISPLAY_NAMES, Catalogue, Settings
-from acesconv.tables.text import parse_number, parse_triple
 
-Command = TypeVar("Command", bound=Callable[..., Any])
-Decorator = Callable[[Command], Command]
-TAKES_NEGATIVE_NUMBERS = {"ignore_unknown_options": True}  # so that -0.1,0,0 is a value and not an option
-PATH = click.Path(readable=False)  # for completion only: the code that opens a file says what is wrong with it
-
-
-_SECTIONS: dict[click.Parameter, str] = {}
-_OTHER_SPELLINGS = {"jpg": "jpeg", "tif": "tiff"}
-
-
-class _Choice(click.Choice[str]):
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> str:
-        return super().convert(_OTHER_SPELLINGS.get(str(value).lower(), value), param, ctx)
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+TAKES_NEGATIVE_NUMBERS = {"ignore_unknown_options": True}  # With it, -0.1,0,0 is a value and not an option.
+PATH = click.Path(readable=False)  # It is for completion only: the code that opens a file says what is wrong with it.
+sources = click.argument("sources", metavar="SOURCE...", nargs=-1, required=True, type=PATH)
 
 
 def one_of(*choices: str) -> click.Choice[str]:
-    return _Choice(choices, case_sensitive=False)
+    return click.Choice(choices, case_sensitive=False)
 
 
-def together(*decorators: Decorator[Any]) -> Decorator[Any]:
-    def apply(command: Any) -> Any:
-        for decorator in reversed(decorators):
-            command = decorator(command)
-        return command
-
-    return apply
-
-
-def group(title: str, *decorators: Decorator[Any]) -> Decorator[Any]:
-    """Options that --help shows under one title, in a command of the class `Sectioned`."""
-
-    def apply(command: Any) -> Any:
-        earlier = len(getattr(command, "__click_params__", []))
-        command = together(*decorators)(command)
-        for parameter in command.__click_params__[earlier:]:
-            _SECTIONS.setdefault(parameter, title)
-        return command
-
-    return apply
-
-
-class Sectioned(click.Command):
-    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        sections: dict[str, list[tuple[str, str]]] = {}
-        for parameter in self.get_params(ctx):
-            if isinstance(parameter, click.Option) and (record := parameter.get_help_record(ctx)):
-                sections.setdefault(_SECTIONS.get(parameter, "Options"), []).append(record)
-        for title, records in sections.items():
-            with formatter.section(title):
-                formatter.write_dl(records)
+@contextmanager
+def usage_errors(context: click.Context) -> Iterator[None]:
+    """Hands an OptionError to click, so that its message ends by pointing to the right --help."""
+    try:
+        yield
+    except OptionError as error:
+        raise click.UsageError(str(error), context) from None
 
 
 def _encoding_names(_: click.Context, __: click.Parameter, start: str) -> list[str]:
@@ -68,124 +37,91 @@ def _encoding_names(_: click.Context, __: click.Parameter, start: str) -> list[s
     return [name for name in names if name.startswith(start.lower())]
 
 
-def source_encoding(text: str = "The source's encoding. Overrides the file's tags.", **more: Any) -> Decorator[Any]:
-    return click.option("--from", "source_encoding", metavar="ENC", shell_complete=_encoding_names, help=text, **more)
+class RowOption(click.Option):
+    """An option that its row parses. Click only collects its texts, shows its help and completes it."""
+
+    def __init__(self, row: Option) -> None:
+        self.row = row
+        details: dict[str, Any] = {"default": row.default} if row.default else {}
+        if row.kind == "flag":
+            details["is_flag"] = True
+        elif row.kind == "path":
+            details["type"] = PATH
+        elif row.kind == "encoding":
+            details["shell_complete"] = _encoding_names
+        elif row.choices:
+            details["type"] = one_of(*row.choices)
+        elif row.limits:
+            details["type"] = click.IntRange(*row.limits)
+        super().__init__(
+            [*row.names.split(), row.field],
+            help=row.help,
+            hidden=not row.help,
+            metavar=row.metavar,
+            multiple=row.repeats,
+            required=row.required,
+            show_default=row.shows_default,
+            expose_value=row.key not in ("preset", "quiet"),  # These act before the command does.
+            callback=self._parse,
+            **details,
+        )
+
+    def type_cast_value(self, ctx: click.Context, value: Any) -> Any:
+        return tuple(value or ()) if self.multiple else value
+
+    def _is_overruled(self, context: click.Context) -> bool:
+        """Click takes the typed options first, so a command's own default finds its rivals here."""
+        if context.get_parameter_source(self.row.field) is not ParameterSource.DEFAULT_MAP:
+            return False
+        rivals = [row for row in table_of(context.command).options if row.key in self.row.rivals]
+        return any(context.get_parameter_source(row.field) is ParameterSource.COMMANDLINE for row in rivals)
+
+    def _parse(self, context: click.Context, _: click.Parameter, value: Any) -> Any:
+        if self.row.key == "quiet":
+            context.meta[QUIET] = value
+        if value is None or value is False or self._is_overruled(context):
+            return self.row.value_of([])
+        with usage_errors(context):
+            return self.row.value_of(value if self.multiple else [str(value)])
+
+    def accepts(self, text: str) -> bool:
+        try:
+            self.row.value_of([text])
+        except RequestError:
+            return False
+        return True
 
 
-def target(text: str = "The encoding to convert to; see `acesconv list encodings`.", **more: Any) -> Decorator[Any]:
-    return click.option(
-        "--to", "target", metavar="ENC", shell_complete=_encoding_names, help=text, show_default=True, **more
-    )
+_option_for = cache(RowOption)  # Seven commands share some fifty rows.
 
 
-def whole_numbers(
-    pattern: str, example: str
-) -> Callable[[click.Context, click.Parameter, str | None], tuple[int, ...] | None]:
-    """A callback for an option such as K/N: each # of the pattern is a number."""
+def takes(*rows: Option) -> Callable[[_Function], _Function]:
+    """Gives a command's function these options, as so many `click.option` would."""
 
-    def parse(_: click.Context, __: click.Parameter, text: str | None) -> tuple[int, ...] | None:
-        if text is None:
-            return None
-        match = re.fullmatch(pattern.replace("#", " *(-?[0-9]{1,9}) *"), text, re.IGNORECASE)
-        if not match:
-            raise click.BadParameter(f"{text!r} is not of the form {example}")
-        return tuple(map(int, match.groups()))
+    def decorate(function: _Function) -> _Function:
+        vars(function).setdefault("__click_params__", []).extend(map(_option_for, reversed(rows)))
+        return function
 
-    return parse
+    return decorate
 
 
-def finite(_: click.Context, __: click.Parameter, text: str | None) -> float | None:
-    """A callback for a limit: a number of 0 or more, and never NaN, which every comparison would pass."""
-    if text is None:
-        return None
-    number = parse_number(text)
-    if number is None or number < 0:
-        raise click.BadParameter(f"{text!r} is not a number of 0 or more")
-    return number
+def table_of(command: click.Command) -> OptionTable:
+    return OptionTable(command.name or "", tuple(each.row for each in command.params if isinstance(each, RowOption)))
 
 
-def comma_separated(repeats: Iterable[str]) -> tuple[str, ...]:
-    """The items of an option that may be repeated, and may hold a list each time."""
-    return tuple(item.strip() for listed in repeats for item in listed.split(","))
+class SectionedCommand(click.Command):
+    """A command whose --help shows each option under its section's title."""
 
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        sections: dict[str, list[tuple[str, str]]] = {}
+        for parameter in self.get_params(ctx):
+            if isinstance(parameter, click.Option) and (record := parameter.get_help_record(ctx)):
+                title = parameter.row.section if isinstance(parameter, RowOption) else "Options"
+                sections.setdefault(title, []).append(record)
+        for title, records in sections.items():
+            with formatter.section(title):
+                formatter.write_dl(records)
 
-sources = click.argument("sources", metavar="SOURCE...", nargs=-1, required=True, type=PATH)
-recursive = click.option("-r", "--recursive", is_flag=True, help="Take subfolders too.")
-# A preset has become options before a command parses its words: see presets.py.
-preset = click.option(
-    "--preset", metavar="FILE.toml", type=PATH, expose_value=False, help="Take options from a file. Those typed win."
-)
-quiet = click.option(
-    "-q",
-    "--quiet",
-    is_flag=True,
-    expose_value=False,
-    callback=lambda context, _, is_on: context.meta.update({QUIET: is_on}),
-    help="Print only results, warnings and errors.",
-)
-as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
-frames = click.option(
-    "--frames", metavar="RANGE", help="These frames: 1001-1100, 1-99x2, 1,5,9-12. One that is absent fails."
-)
-threads = click.option(
-    "-j",
-    "--threads",
-    type=click.IntRange(1, 4096),
-    metavar="N",
-    help="Default: the farm's allocation, else the usable CPUs.",
-)
-stages = click.option(
-    "-s",
-    "--stage",
-    "stages",
-    multiple=True,
-    metavar='"NAME ARG..."',
-    help='A stage, such as "exposure 1"; repeatable. See `acesconv list stages`.',
-)
-source_range = click.option(
-    "--range",
-    "source_range",
-    type=one_of("full", "legal"),
-    help="Code range of an integer source such as video.  [default: full]",
-)
-table = click.option("--table", metavar="FILE|-", type=PATH, help="A table of readings with columns R, G, B.")
-csv_output = click.option("-o", "--output", metavar="FILE.csv", type=PATH, help="Write the table as CSV, or as .json.")
-plot = click.option("--plot", metavar="FILE.png", type=PATH, help="Draw the result; needs the plot extra.")
-percent = click.option("--percent", is_flag=True, help="The spectra are in percent, not 0 to 1.")
-ocio = click.option(
-    "--ocio", metavar="CONFIG", type=PATH, help="An OpenColorIO config. Default: $OCIO, else the pinned studio config."
-)
-
-
-def progress(default: Style) -> Decorator[Any]:
-    styles = one_of(*get_args(Style))
-    return click.option(
-        "--progress", type=styles, default=default, help="auto is a bar on a terminal, and a few lines in a log."
-    )
-
-
-settings = together(
-    click.option(
-        "--adapt",
-        type=one_of("bradford", "cat02", "none"),
-        default="bradford",
-        show_default=True,
-        help="White-point adaptation between RGB spaces.",
-    ),
-    click.option("--stock", metavar="STOCK", help="The film stock of Status M densities: 5219, or a FIT.json."),
-    click.option("--dmin", metavar="R,G,B", help="The film base, in the source's own metric."),
-    click.option("--scanner", metavar="FIT.json", type=PATH, help="The scanner's transform, from fit-scanner."),
-    ocio,
-    click.option("--view", metavar="VIEW", help="The view of a display:… encoding. Default: its first."),
-    click.option(
-        "--fast-preview",
-        is_flag=True,
-        help="Accepted with a display. Previews get the exact rendering either way.",
-    ),
-)
-
-
-def settings_from(dmin: str | None = None, **as_typed: Any) -> Settings:
-    """The options of `settings` have the names of the fields."""
-    film_base = None if dmin is None else parse_triple(dmin, "--dmin")
-    return Settings(dmin=film_base, **as_typed)
+    def invoke(self, ctx: click.Context) -> Any:
+        with usage_errors(ctx):
+            return super().invoke(ctx)

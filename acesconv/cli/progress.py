@@ -1,18 +1,18 @@
-"""Progress, in the dialect of a terminal or a farm."""
+"""Shows progress, in the dialect of a terminal or a farm."""
 
 import os
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from typing import Literal, TextIO
+from contextlib import AbstractContextManager, contextmanager
+from typing import TextIO
 
-from acesconv.cli.console import is_quiet, say
+from acesconv.cli.console import commentary_stream, is_quiet, say
 from acesconv.lazy import LazyModule, tqdm
+from acesconv.options.common import ProgressStyle
 
 shutil = LazyModule("shutil")  # it loads three compressors, and only a bar needs it
 
-Style = Literal["auto", "bar", "plain", "tractor", "openjd", "none"]
 Advance = Callable[[int, int], None]  # is told the frames done, and the total
 _DIALECTS = {"plain": "Progress: {}%", "tractor": "TR_PROGRESS {:03}%", "openjd": "openjd_progress: {}"}
 _LOG_STEP = 25  # percent
@@ -41,7 +41,7 @@ def _bar() -> Iterator[Advance]:
 
 
 def _lines(template: str, stream: TextIO, step: int = 1) -> Advance:
-    """A line at each `step` percent, and between those where the job is so slow that it might seem dead."""
+    """Prints a line at each `step` percent, and between those where the job is so slow that it might seem dead."""
     shown = None if step == 1 else 0
     shown_at = time.monotonic()
 
@@ -57,7 +57,7 @@ def _lines(template: str, stream: TextIO, step: int = 1) -> Advance:
 
 
 @contextmanager
-def progress(style: Style, stream: TextIO) -> Iterator[Advance]:
+def progress(style: ProgressStyle, stream: TextIO) -> Iterator[Advance]:
     """A farm reads `stream`; a bar is on stderr."""
     if style == "auto" and is_quiet():
         style = "none"
@@ -72,3 +72,10 @@ def progress(style: Style, stream: TextIO) -> Iterator[Advance]:
         yield _lines(_DIALECTS["plain"], stream, _LOG_STEP)
     else:
         yield _lines(_DIALECTS[style], stream)
+
+
+def gate_progress(style: ProgressStyle, as_json: bool) -> AbstractContextManager[Advance]:
+    """In a CI log the findings should stand alone."""
+    if style == "auto" and not sys.stderr.isatty():
+        style = "none"
+    return progress(style, commentary_stream(as_json))

@@ -6,14 +6,18 @@ import click
 
 from acesconv.cli import options
 from acesconv.cli.conversion import run_conversion
-from acesconv.cli.frame_options import any_bits, destination, frame_options, request_from
 from acesconv.convert.request import Request
 from acesconv.media.outputs import is_folder
+from acesconv.options.common import source_encoding, target
+from acesconv.options.conversion import BITS, CONVERSION, CONVERT, DESTINATION, request_from
+from acesconv.options.option import Option
 
-_ends = options.together(options.sources, destination)
+
+def _bits(text: str, *choices: str, default: str) -> Option:
+    return BITS._replace(help=text, choices=choices, default=default)
 
 
-class Converter(options.Sectioned):
+class Converter(options.SectionedCommand):
     """A command whose function only makes a request. Invoking the command runs it; `farm` makes a job of it."""
 
     def request(self, context: click.Context) -> Request:
@@ -25,7 +29,8 @@ class Converter(options.Sectioned):
 
 
 @click.command("to-aces", cls=Converter)
-@options.together(_ends, options.source_encoding(), frame_options)
+@options.sources
+@options.takes(DESTINATION, source_encoding(), *CONVERSION)
 def to_aces(**typed: Any) -> Request:
     """Convert frames to ACES2065-1, as half-float EXR.
 
@@ -39,8 +44,8 @@ def to_aces(**typed: Any) -> Request:
 
 
 @click.command("to-proxy", cls=Converter)
-@click.option("--bits", type=options.one_of("10", "12"), default="10", show_default=True, help="The proxy's depth.")
-@options.together(_ends, options.source_encoding(), frame_options)
+@options.sources
+@options.takes(_bits("The proxy's depth.", "10", "12", default="10"), DESTINATION, source_encoding(), *CONVERSION)
 def to_proxy(**typed: Any) -> Request:
     """Convert frames to ACESproxy, as DPX or TIFF.
 
@@ -54,7 +59,8 @@ def to_proxy(**typed: Any) -> Request:
 
 
 @click.command("from-proxy", cls=Converter)
-@options.together(_ends, options.target(default="aces"), any_bits, options.source_encoding(), frame_options)
+@options.sources
+@options.takes(DESTINATION, target(default="aces"), BITS, source_encoding(), *CONVERSION)
 def from_proxy(**typed: Any) -> Request:
     """Convert ACESproxy frames, 10- or 12-bit by the file's depth.
 
@@ -68,7 +74,8 @@ def from_proxy(**typed: Any) -> Request:
 
 
 @click.command("from-adx", cls=Converter)
-@options.together(_ends, options.target(default="aces"), any_bits, options.source_encoding(), frame_options)
+@options.sources
+@options.takes(DESTINATION, target(default="aces"), BITS, source_encoding(), *CONVERSION)
 def from_adx(**typed: Any) -> Request:
     """Convert film scans, ADX10 or ADX16 by the file's depth.
 
@@ -80,10 +87,8 @@ def from_adx(**typed: Any) -> Request:
 
 
 @click.command("to-adx", cls=Converter)
-@click.option(
-    "--bits", type=options.one_of("10", "16"), default="16", show_default=True, help="The depth of the codes."
-)
-@options.together(_ends, options.source_encoding(), frame_options)
+@options.sources
+@options.takes(_bits("The depth of the codes.", "10", "16", default="16"), DESTINATION, source_encoding(), *CONVERSION)
 def to_adx(**typed: Any) -> Request:
     """Convert frames to ADX film densities, as DPX or TIFF.
 
@@ -95,13 +100,8 @@ def to_adx(**typed: Any) -> Request:
 
 
 @click.command("convert", cls=Converter)
-@options.together(
-    _ends,
-    options.source_encoding(),
-    options.target("The encoding to convert to; see `acesconv list encodings`. Default: the source's own."),
-    any_bits,
-    frame_options,
-)
+@options.sources
+@options.takes(*CONVERT.options)
 def convert(**typed: Any) -> Request:
     """Convert frames from any encoding to any other.
 
@@ -115,8 +115,8 @@ def convert(**typed: Any) -> Request:
 
 
 @click.command("review", cls=Converter, context_settings={"default_map": {"fit": "1920x1080"}})
-@options.together(options.sources, destination, options.source_encoding(), options.target(default="display:rec709"))
-@options.together(any_bits, frame_options)
+@options.sources
+@options.takes(DESTINATION, source_encoding(), target(default="display:rec709"), BITS, *CONVERSION)
 def review(**typed: Any) -> Request:
     """Make a movie of each sequence, to look at.
 

@@ -1,4 +1,6 @@
 import sys
+from collections.abc import Callable
+from typing import Any
 
 import click
 
@@ -24,7 +26,7 @@ _CONVERTERS: dict[str, click.Command] = {
     "review": convert.review,
     "status-m-to-apd": status_m_to_apd.status_m_to_apd,
 }
-_job_options = options.together(
+_JOB_PARAMETERS = (
     click.option(
         "--frames-per-task",
         type=click.IntRange(1),
@@ -43,6 +45,12 @@ _job_options = options.together(
 )
 
 
+def _job_parameters(function: Callable[..., Any]) -> Callable[..., Any]:
+    for decorate in reversed(_JOB_PARAMETERS):
+        function = decorate(function)
+    return function
+
+
 def _request_in(name: str, arguments: list[str]) -> tuple[Request, list[str]]:
     """What the command after -- asks for, and the words that will ask it on the workers."""
     if name not in _CONVERTERS:
@@ -50,7 +58,7 @@ def _request_in(name: str, arguments: list[str]) -> tuple[Request, list[str]]:
     command = _CONVERTERS[name]
     root = click.get_current_context().find_root()
     arguments = prepared_words(command, arguments, root)
-    with command.make_context(name, list(arguments), parent=root) as context:
+    with command.make_context(name, list(arguments), parent=root) as context, options.usage_errors(context):
         if isinstance(command, convert.Converter):
             request = command.request(context)
         else:
@@ -117,7 +125,7 @@ def farm() -> None:
 
 
 @farm.command("slurm")
-@_job_options
+@_job_parameters
 @click.option(
     "--max-tasks", type=click.IntRange(1), metavar="N", help="Default: 1000, or with --submit what the cluster allows."
 )
@@ -155,7 +163,7 @@ def slurm(
 
 
 @farm.command("openjd")
-@_job_options
+@_job_parameters
 def openjd(command: tuple[str, ...], frames_per_task: int, output: str | None, program: str | None) -> None:
     """Write an Open Job Description template.
 

@@ -7,13 +7,14 @@ import click
 from acesconv.camera import ricd
 from acesconv.camera.fitting import CameraFit, fit_chart, fit_sensitivities
 from acesconv.cli import options
-from acesconv.cli.commands.ricd_chart import corners_option, illuminant_option
+from acesconv.cli.commands.ricd_chart import CORNERS, illuminant_option
 from acesconv.cli.console import say, warn
 from acesconv.cli.rows import Row, emit_rows
 from acesconv.errors import RequestError
 from acesconv.files.atomic import write_whole
 from acesconv.files.guard import refuse_replacing
 from acesconv.measure.charts import parse_corners, photographed_patches
+from acesconv.options import common
 from acesconv.reports import plots
 from acesconv.tables.spectra import Unit
 
@@ -67,7 +68,7 @@ def _say_summary(summary: dict[str, Any]) -> None:
 @click.command("fit-camera")
 @click.option("--sensitivities", metavar="FILE", type=options.PATH, help="The camera's R, G and B spectra.")
 @click.option("--chart", metavar="FRAME", type=options.PATH, help="A photographed chart, in the camera's linear RGB.")
-@corners_option
+@options.takes(CORNERS)
 @click.option(
     "--skip", metavar="N,N", multiple=True, callback=_patch_numbers, help="Patches of the chart to leave out."
 )
@@ -78,9 +79,9 @@ def _say_summary(summary: dict[str, Any]) -> None:
     type=options.PATH,
     help="Your own patches. Default: the Academy's 190, or the chart's 24.",
 )
-@options.percent
+@options.takes(common.PERCENT)
 @click.option("-o", "--output", metavar="FIT.clf", required=True, type=options.PATH, help="Where to write the fit.")
-@options.together(options.plot, options.as_json)
+@options.takes(common.PLOT, common.JSON)
 def fit_camera(
     sensitivities: str | None,
     chart: str | None,

@@ -12,6 +12,8 @@ from acesconv.files.guard import refuse_replacing
 from acesconv.film import fitting
 from acesconv.film.scanner import Known, Model, fit_json
 from acesconv.notes import Note
+from acesconv.options import common
+from acesconv.options.option import Option
 from acesconv.pipeline.encodings.densities import cinema_rendering, print_to_aces
 from acesconv.tables.readings import read_readings
 
@@ -79,13 +81,15 @@ def _say_report(fitted: fitting.Fitted, patches: int, output: str) -> None:
 @click.option(
     "--known", type=options.one_of(*_KNOWN), help="Which known columns to fit, if the table has several sets."
 )
-@click.option(
-    "--screen-white",
-    metavar="Y",
-    callback=options.finite,
-    help="For a print, the Y that stands for the cinema's white of 48 cd/m².  [default: 1]",
+@options.takes(
+    Option(
+        "--screen-white",
+        "For a print, the Y that stands for the cinema's white of 48 cd/m².  [default: 1]",
+        metavar="Y",
+        parse=common.limit,
+    ),
+    common.JSON,
 )
-@options.as_json
 def fit_scanner(
     table: str, output: str, model: Model, known: Known | None, screen_white: float | None, as_json: bool
 ) -> None:

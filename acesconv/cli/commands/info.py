@@ -1,16 +1,14 @@
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import click
 
-from acesconv.check.info import describe
+from acesconv.check.info import run_info
 from acesconv.cli import options
 from acesconv.cli.console import fail, print_json, say, warn
-from acesconv.engine.threads import allowed_threads
 from acesconv.formats.frame import Window, depth_label
 from acesconv.formats.registry import title_of
-from acesconv.media.finding import find_clips
-from acesconv.pipeline.route import Route
+from acesconv.options.inspection import INFO
 
 Facts = dict[str, Any]  # as --json prints them
 Lines = Iterator[tuple[str, str]]  # a label and its text
@@ -82,25 +80,6 @@ def _lines(facts: Facts) -> Lines:
         yield from _statistics_lines(facts["stats"])
 
 
-def run_info(
-    sources: tuple[str, ...],
-    recursive: bool,
-    stats: bool,
-    source_encoding: str | None,
-    ocio: str | None,
-    threads: int | None,
-    found: Callable[[Facts], None] | None = None,
-) -> list[Facts]:
-    """Takes the command's options, but for --json, and prints nothing. `found` is told of each sequence in turn."""
-    route = Route(source_encoding, "acescg", (), options.settings_from(ocio=ocio))
-    described = []
-    for clip in find_clips(sources, recursive=recursive):
-        described.append(describe(clip, route, stats, threads or allowed_threads()))
-        if found:
-            found(described[-1])
-    return described
-
-
 def _show(facts: Facts, as_json: bool) -> None:
     warn(*facts["notes"])
     if not as_json:
@@ -111,19 +90,9 @@ def _show(facts: Facts, as_json: bool) -> None:
         fail(facts["error"])
 
 
-@click.command("info", cls=options.Sectioned)
+@click.command("info", cls=options.SectionedCommand)
 @options.sources
-@options.group(
-    "Statistics",
-    click.option(
-        "--stats",
-        is_flag=True,
-        help="Read every pixel: the range in stops, and the shares outside AP1 and the spectral locus.",
-    ),
-    options.source_encoding("The encoding to assume for --stats."),
-    options.ocio,
-)
-@options.together(options.recursive, options.threads, options.quiet, options.as_json)
+@options.takes(*INFO.options)
 def info(as_json: bool, **parsed: Any) -> int:
     """Say what a file or a sequence is.
 

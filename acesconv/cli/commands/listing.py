@@ -11,6 +11,7 @@ from acesconv.film.stocks import stocks
 from acesconv.looks.ocio.displays import DISPLAY_ALIASES
 from acesconv.note_codes import meanings
 from acesconv.notes import Note
+from acesconv.options import common
 from acesconv.pipeline.encodings.catalogue import Catalogue, Settings
 from acesconv.pipeline.stages.parsing import BUILT_IN, find_stage, plug_ins, usage
 
@@ -80,7 +81,7 @@ def _cell(value: object) -> object:
 
 @click.command("list")
 @click.argument("kind", type=options.one_of("encodings", "stages", "stocks", "rules", "warnings"))
-@options.together(options.ocio, options.as_json)
+@options.takes(common.OCIO, common.JSON)
 def list_things(kind: str, ocio: str | None, as_json: bool) -> None:
     """List the encodings, stages, film stocks, check rules or warnings.
 

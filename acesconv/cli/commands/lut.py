@@ -13,6 +13,8 @@ from acesconv.looks.cdl.grade import Cdl
 from acesconv.looks.cdl.xml import cdl_file
 from acesconv.looks.lut.analysis import analyse
 from acesconv.looks.lut.reading import Lut, read_lut
+from acesconv.options import common
+from acesconv.options.option import Option
 from acesconv.pipeline import luts
 from acesconv.pipeline.route import Route
 from acesconv.reports import plots
@@ -66,7 +68,8 @@ def _findings(report: dict[str, Any]) -> Iterator[tuple[str, str]]:
 
 
 @lut.command("inspect")
-@options.together(_file, options.plot, options.as_json)
+@_file
+@options.takes(common.PLOT, common.JSON)
 def inspect(file: str, plot: str | None, as_json: bool) -> None:
     """Report what a LUT does, over its whole range of inputs.
 
@@ -90,7 +93,7 @@ def inspect(file: str, plot: str | None, as_json: bool) -> None:
 @click.argument("words", metavar="A B", nargs=-1, required=True, type=options.PATH)
 @click.option("--space", metavar="ENC", required=True, help="The encoding that both looks take.")
 @click.option("--out", metavar="ENC", help="The encoding that both give, if that differs.")
-@options.together(options.ocio, options.plot, options.as_json)
+@options.takes(common.OCIO, common.PLOT, common.JSON)
 def compare(
     words: tuple[str, ...], space: str, out: str | None, ocio: str | None, plot: str | None, as_json: bool
 ) -> None:
@@ -108,7 +111,7 @@ def compare(
     first, second = looks
     if plot:
         plots.plot_format(plot)
-    found = luts.compare(first, second, space, out, options.settings_from(ocio=ocio))
+    found = luts.compare(first, second, space, out, common.settings_from(ocio=ocio))
     warn(*found.warnings)
     if plot:
         titles = [" ".join([os.path.basename(look.path), *look.settings]) for look in looks]
@@ -121,18 +124,19 @@ def compare(
 
 
 @lut.command("bake")
-@options.together(
-    options.source_encoding("The LUT's input.", required=True),
-    options.target("The LUT's output.", required=True),
-    options.stages,
+@options.takes(
+    common.source_encoding("The LUT's input.", required=True),
+    common.target("The LUT's output.", required=True),
+    common.STAGES,
 )
 @click.option(
     "-o", "--output", metavar="FILE.cube|.clf", required=True, type=options.PATH, help="Where to write the LUT."
 )
-@click.option(
-    "--size", type=click.IntRange(2, 129), default=33, show_default=True, help="Nodes along each side of the cube."
+@options.takes(
+    Option("--size", "Nodes along each side of the cube.", "integer", limits=(2, 129), default="33", is_gate=True),
+    *common.SETTINGS,
+    common.JSON,
 )
-@options.together(options.settings, options.as_json)
 def bake(
     source_encoding: str, target: str, stages: tuple[str, ...], output: str, size: int, as_json: bool, **settings: Any
 ) -> None:
@@ -144,7 +148,7 @@ def bake(
     Example:
       acesconv lut bake --from acescct --to display:srgb -o view.cube
     """
-    route = Route(source_encoding, target, stages, options.settings_from(**settings))
+    route = Route(source_encoding, target, stages, common.settings_from(**settings))
     refuse_replacing(output, [getattr(each.stage, "file", None) for each in route.stages()])
     baked = luts.bake(route, output, size)
     warn(*baked.warnings)
@@ -181,7 +185,7 @@ def _write_grades(output: str, grades: list[tuple[str, Cdl]]) -> list[str]:
     help="A chain goes into one .ccc, or into FILE.1.cc, FILE.2.cc, …",
 )
 @click.option("--count", type=click.IntRange(1, 4), default=1, show_default=True, help="How many CDLs to chain.")
-@options.as_json
+@options.takes(common.JSON)
 def fit_cdl(file: str, output: str | None, count: int, as_json: bool) -> None:
     """Find the CDL nearest to a LUT.
 

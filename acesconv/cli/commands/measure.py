@@ -10,19 +10,28 @@ from acesconv.formats.frame import Window
 from acesconv.image.codes import CodeRange
 from acesconv.measure.regions import measure_frames
 from acesconv.media.finding import find_clips
+from acesconv.options import common
+from acesconv.options.option import Option
 
 
 @click.command("measure")
 @options.sources
-@click.option(
-    "--region",
-    metavar="X,Y,W,H",
-    required=True,
-    callback=options.whole_numbers("#,#,#,#", "X,Y,W,H"),
-    help="In pixels, from the top left of the picture.",
+@options.takes(
+    Option(
+        "--region",
+        "In pixels, from the top left of the picture.",
+        metavar="X,Y,W,H",
+        parse=common.whole_numbers("#,#,#,#", "X,Y,W,H"),
+        required=True,
+    ),
+    common.source_encoding(),
+    common.target("Measure in this encoding. Default: the source's own."),
+    common.FRAMES,
+    common.SOURCE_RANGE,
+    *common.SETTINGS,
+    common.CSV_OUTPUT,
+    common.JSON,
 )
-@options.together(options.source_encoding(), options.target("Measure in this encoding. Default: the source's own."))
-@options.together(options.frames, options.source_range, options.settings, options.csv_output, options.as_json)
 def measure(
     sources: tuple[str, ...],
     region: tuple[int, int, int, int],
@@ -48,7 +57,7 @@ def measure(
         raise click.BadParameter("its width and height must be 1 or more", param_hint="--region")
     clips = find_clips(sources, frames)
     refuse_replacing(output, [*(path for clip in clips for path in clip.files()), scanner])
-    settings = options.settings_from(scanner=scanner, **other_settings)
+    settings = common.settings_from(scanner=scanner, **other_settings)
     found = measure_frames(clips, window, source_encoding, target, source_range, settings)
     warn(*found.warnings)
     for error in found.errors:

@@ -10,6 +10,8 @@ from acesconv.files.guard import refuse_replacing
 from acesconv.formats.registry import format_by_extension
 from acesconv.image.codes import CodeRange
 from acesconv.measure.charts import Photograph, compare_photograph, parse_corners, write_chart
+from acesconv.options import common
+from acesconv.options.option import Option
 from acesconv.pipeline.route import Route
 from acesconv.pipeline.stages.basic import Flare
 from acesconv.reports import plots
@@ -22,8 +24,11 @@ illuminant_option = click.option(
     type=options.PATH,
     help="d50, d55, d60, d65, d75, a, 3200k, daylight:5500, or a spectrum.",
 )
-corners_option = click.option(
-    "--corners", metavar="X,Y,X,Y,X,Y,X,Y", help="The chart's outer corners at patches 1, 6, 24 and 19, in pixels."
+CORNERS = Option(
+    "--corners",
+    "The chart's outer corners at patches 1, 6, 24 and 19, in pixels.",
+    metavar="X,Y,X,Y,X,Y,X,Y",
+    is_gate=True,
 )
 
 
@@ -99,7 +104,7 @@ def _write_sensitivities(path: str) -> None:
 @click.option(
     "--reflectances", metavar="FILE", type=options.PATH, help="Spectra to use in place of the 24 standard patches."
 )
-@options.percent
+@options.takes(common.PERCENT)
 @click.option("--no-flare", is_flag=True, help="Leave out the reference camera's 0.5% flare.")
 @click.option(
     "-o",
@@ -111,21 +116,22 @@ def _write_sensitivities(path: str) -> None:
 @click.option(
     "--sensitivities", metavar="FILE.csv", type=options.PATH, help="Also write the camera's spectral sensitivities."
 )
-@click.option(
-    "--compare",
-    "frame",
-    metavar="FRAME",
-    type=options.PATH,
-    help="A photograph of the chart, to hold against the reference camera.",
-)
-@corners_option
-@click.option("--max-delta-e", metavar="N", callback=options.finite, help="Exit 1 if any patch differs by more.")
-@options.together(
-    options.plot,
-    options.source_encoding("The photograph's encoding."),
-    options.source_range,
-    options.ocio,
-    options.as_json,
+@options.takes(
+    Option(
+        "--compare",
+        "A photograph of the chart, to hold against the reference camera.",
+        "path",
+        "FRAME",
+        is_gate=True,
+        sets="frame",
+    ),
+    CORNERS,
+    Option("--max-delta-e", "Exit 1 if any patch differs by more.", metavar="N", parse=common.limit, is_gate=True),
+    common.PLOT,
+    common.source_encoding("The photograph's encoding."),
+    common.SOURCE_RANGE,
+    common.OCIO,
+    common.JSON,
 )
 def ricd_chart(
     illuminant: str,
@@ -164,7 +170,7 @@ def ricd_chart(
         if plot:
             plots.plot_format(plot)
         corner_points = parse_corners(corners)
-        route = Route(source_encoding, "aces", (), options.settings_from(ocio=ocio))
+        route = Route(source_encoding, "aces", (), common.settings_from(ocio=ocio))
         photograph = compare_photograph(frame, route, source_range, corner_points, chart, aces)
         warn(*photograph.sampled.warnings)
         code = _show_comparison(photograph, max_delta_e, output, plot, as_json)

@@ -6,6 +6,7 @@ from acesconv.cli.rows import Row, emit_rows, triple
 from acesconv.files.guard import refuse_replacing
 from acesconv.film.spectral import density_of, find_responsivities, printing_responsivities
 from acesconv.notes import Note
+from acesconv.options import common
 from acesconv.tables.spectra import Unit
 from acesconv.tables.spectral_files import read_samples
 
@@ -19,7 +20,7 @@ from acesconv.tables.spectral_files import read_samples
     type=options.PATH,
     help="Give r, g, b in Status M, or by a scanner's R, G, B spectra, beside APD: a table for fit-scanner.",
 )
-@options.together(options.percent, options.csv_output, options.as_json)
+@options.takes(common.PERCENT, common.CSV_OUTPUT, common.JSON)
 def spectral_to_apd(
     files: tuple[str, ...], density: bool, responsivities: str | None, percent: bool, output: str | None, as_json: bool
 ) -> None:

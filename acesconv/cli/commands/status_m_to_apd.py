@@ -10,14 +10,14 @@ import click
 from acesconv.cli import options
 from acesconv.cli.console import fail, say, warn
 from acesconv.cli.conversion import run_conversion
-from acesconv.cli.frame_options import any_bits, frame_options, request_from
-from acesconv.cli.progress import Style
 from acesconv.cli.rows import emit_rows, gather_readings, rows_of, triple
 from acesconv.convert.request import Request
 from acesconv.files.guard import refuse_replacing
 from acesconv.film.process import Control, against_aims
 from acesconv.film.stocks import Stock, find_stock
-from acesconv.pipeline.encodings.catalogue import Settings
+from acesconv.options import common
+from acesconv.options.conversion import BITS, CONVERSION, DESTINATION, request_from
+from acesconv.options.option import Option
 from acesconv.pipeline.numbers import convert_numbers
 from acesconv.pipeline.route import Route
 from acesconv.reports import plots
@@ -104,31 +104,25 @@ def request_for_farm(
 
 
 def _readings_route(target: str, stages: tuple[str, ...], **typed: Any) -> Route:
-    settings = options.settings_from(**{name: typed[name] for name in Settings._fields if name in typed})
-    return Route("status-m", target, stages, settings)
+    return Route("status-m", target, stages, common.with_settings(typed)["settings"])
 
 
-@click.command("status-m-to-apd", cls=options.Sectioned, context_settings=options.TAKES_NEGATIVE_NUMBERS)
+@click.command("status-m-to-apd", cls=options.SectionedCommand, context_settings=options.TAKES_NEGATIVE_NUMBERS)
 @click.argument("sources", metavar="[R,G,B... | SOURCE...]", nargs=-1, type=options.PATH)
-@click.option(
-    "-o",
-    "--output",
-    "destination",
-    metavar="DEST",
-    type=options.PATH,
-    help="For frames, as in `convert`; for readings, a CSV file.",
+@options.takes(
+    DESTINATION._replace(help="For frames, as in `convert`; for readings, a CSV file.", required=False),
+    common.TABLE,
+    common.target("Go on to this encoding; all but apd need --dmin.", default="apd"),
+    Option(
+        "--aim", "The APD aims of the readings. Exit 1 if any is outside --tolerance.", "path", "TABLE", is_gate=True
+    ),
+    Option(
+        "--tolerance", "The density by which a reading may miss its aim.", metavar="D", parse=common.limit, is_gate=True
+    ),
+    common.PLOT,
+    BITS,
+    *CONVERSION,
 )
-@options.together(options.table, options.target("Go on to this encoding; all but apd need --dmin.", default="apd"))
-@click.option(
-    "--aim",
-    metavar="TABLE",
-    type=options.PATH,
-    help="The APD aims of the readings. Exit 1 if any is outside --tolerance.",
-)
-@click.option(
-    "--tolerance", metavar="D", callback=options.finite, help="The density by which a reading may miss its aim."
-)
-@options.together(options.plot, any_bits, frame_options)
 def status_m_to_apd(
     sources: tuple[str, ...],
     destination: str | None,
@@ -136,7 +130,7 @@ def status_m_to_apd(
     aim: str | None,
     tolerance: float | None,
     plot: str | None,
-    progress: Style,
+    progress: common.ProgressStyle,
     dry_run: bool,
     as_json: bool,
     **typed: Any,

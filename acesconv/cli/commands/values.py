@@ -6,14 +6,22 @@ from acesconv.cli import options
 from acesconv.cli.console import warn
 from acesconv.cli.rows import emit_rows, gather_readings, rows_of
 from acesconv.files.guard import refuse_replacing
+from acesconv.options import common
 from acesconv.pipeline.numbers import convert_numbers
 from acesconv.pipeline.route import Route
 
 
 @click.command("values", context_settings=options.TAKES_NEGATIVE_NUMBERS)
 @click.argument("typed", metavar="[R,G,B]...", nargs=-1)
-@options.together(options.source_encoding("The encoding of the values.", required=True), options.target(required=True))
-@options.together(options.stages, options.table, options.settings, options.csv_output, options.as_json)
+@options.takes(
+    common.source_encoding("The encoding of the values.", required=True),
+    common.target(required=True),
+    common.STAGES,
+    common.TABLE,
+    *common.SETTINGS,
+    common.CSV_OUTPUT,
+    common.JSON,
+)
 @click.option("--half", is_flag=True, help="Round to half float, as a frame would be.")
 def values(
     typed: tuple[str, ...],
@@ -37,7 +45,7 @@ def values(
     """
     refuse_replacing(output, [table, scanner])
     readings = gather_readings(typed, table)
-    route = Route(source_encoding, target, stages, options.settings_from(scanner=scanner, **other_settings))
+    route = Route(source_encoding, target, stages, common.settings_from(scanner=scanner, **other_settings))
     converted = convert_numbers(route, [each.values for each in readings], "<f2" if half else "<f8", typed=True)
     warn(*converted.warnings)
     emit_rows(rows_of(readings, converted.values.tolist()), output, as_json)

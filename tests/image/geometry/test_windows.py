@@ -9,7 +9,8 @@ import numpy as np
 import OpenEXR
 import pytest
 
-from acesconv.cli.picture_options import reformat_options
+from acesconv.cli.options import takes
+from acesconv.options.conversion import CONVERSION
 from support import (
     AP0,
     codes,
@@ -343,7 +344,7 @@ def test_a_shape_that_would_hold_the_whole_source_is_refused(cli):
 )
 def test_a_commands_default_fit_gives_way(words, expected):
     @click.command(context_settings={"default_map": {"fit": "1920x1080"}})
-    @reformat_options
+    @takes(*CONVERSION)
     def command(resize, fit, fill, **_):
         return resize, fit, fill
 

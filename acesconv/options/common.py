@@ -1,0 +1,161 @@
+"""The options, parsers and keyword types that several commands share."""
+
+import os
+import re
+import shlex
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from fractions import Fraction
+from typing import Annotated, Any, Literal, TypedDict, get_args
+
+from acesconv.options.option import BadValueError, Option, from_folder, section
+from acesconv.pipeline.encodings.catalogue import Settings
+from acesconv.pipeline.stages.parsing import split_words
+from acesconv.tables.text import parse_number, parse_triple
+
+# These are the types of keywords in Python, where None stands for an option that is not given.
+Flag = bool | None
+Text = str | None
+Texts = str | Iterable[str] | None
+FilePath = str | os.PathLike[str] | None
+Number = float | Fraction | str | None
+Numbers = str | Sequence[float] | None
+FrameList = str | int | Iterable[int | str] | None
+Progress = Callable[[int, int], object] | None  # It is told the frames done, and their total.
+Adaptation = Literal["bradford", "cat02", "none"]
+ProgressStyle = Literal["auto", "bar", "plain", "tractor", "openjd", "none"]
+
+
+def whole_numbers(pattern: str, example: str) -> Callable[[str], tuple[int, ...]]:
+    """Returns a parser for a form such as K/N. Each # of the pattern is a number."""
+
+    def parse(text: str) -> tuple[int, ...]:
+        match = re.fullmatch(pattern.replace("#", " *(-?[0-9]{1,9}) *"), text, re.IGNORECASE)
+        if not match:
+            raise BadValueError(f"{text!r} is not of the form {example}")
+        return tuple(map(int, match.groups()))
+
+    return parse
+
+
+def limit(text: str) -> float:
+    """A limit is a number of 0 or more, and never NaN, which every comparison would pass."""
+    number = parse_number(text)
+    if number is None or number < 0:
+        raise BadValueError(f"{text!r} is not a number of 0 or more")
+    return number
+
+
+def comma_separated(texts: Iterable[str]) -> tuple[str, ...]:
+    """Returns the items of an option that may be repeated, and may hold a list each time."""
+    return tuple(item.strip() for text in texts for item in text.split(","))
+
+
+def _stage_from_folder(stage: str, folder: str) -> str:
+    """Locates the file of a `cdl` or a `lut`, and any other word of a stage that names a file in the folder."""
+    try:
+        name, *words = split_words(stage, folder)
+    except ValueError:
+        return stage  # The stage's own parser will explain it.
+    for index, word in enumerate(words):
+        key, equals, value = word.partition("=") if re.match(r"[\w-]+=", word) else ("", "", word)
+        is_file = name.lower() in ("cdl", "lut") and key in ("", "file")
+        if is_file or os.path.isfile(os.path.join(folder, value)):
+            words[index] = key + equals + from_folder(value, folder)
+    return shlex.join([name, *words])
+
+
+def _stock_from_folder(stock: str, folder: str) -> str:
+    return from_folder(stock, folder) if stock.lower().endswith(".json") else stock
+
+
+def source_encoding(text: str = "The source's encoding. Overrides the file's tags.", **more: Any) -> Option:
+    return Option("--from", text, "encoding", "ENC", sets="source_encoding", **more)
+
+
+def target(text: str = "The encoding to convert to; see `acesconv list encodings`.", **more: Any) -> Option:
+    return Option("--to", text, "encoding", "ENC", sets="target", **more)
+
+
+RECURSIVE = Option("-r --recursive", "Take subfolders too.", "flag")
+FRAMES = Option(
+    "--frames", "These frames: 1001-1100, 1-99x2, 1,5,9-12. One that is absent fails.", metavar="RANGE", is_gate=True
+)
+STAGES = Option(
+    "-s --stage",
+    'A stage, such as "exposure 1"; repeatable. See `acesconv list stages`.',
+    metavar='"NAME ARG..."',
+    repeats=True,
+    sets="stages",
+    adds_to_preset=False,
+    locate=_stage_from_folder,
+)
+SOURCE_RANGE = Option(
+    "--range",
+    "Code range of an integer source such as video.  [default: full]",
+    choices=("full", "legal"),
+    sets="source_range",
+)
+
+PRESET = Option(
+    "--preset", "Take options from a file. Those typed win.", "path", "FILE.toml", is_gate=True, scope="run"
+)
+THREADS = Option(
+    "-j --threads", "Default: the farm's allocation, else the usable CPUs.", "integer", "N", limits=(1, 4096)
+)
+PROGRESS = Option(
+    "--progress",
+    "auto is a bar on a terminal, and a few lines in a log.",
+    choices=get_args(ProgressStyle),
+    default="auto",
+    shows_default=False,
+    scope="run",
+)
+JSON = Option("--json", "Print one JSON object.", "flag", sets="as_json", scope="terminal")
+QUIET = Option("-q --quiet", "Print only results, warnings and errors.", "flag", scope="terminal")
+
+TABLE = Option("--table", "A table of readings with columns R, G, B.", "path", "FILE|-")
+CSV_OUTPUT = Option("-o --output", "Write the table as CSV, or as .json.", "path", "FILE.csv")
+PLOT = Option("--plot", "Draw the result; needs the plot extra.", "path", "FILE.png")
+PERCENT = Option("--percent", "The spectra are in percent, not 0 to 1.", "flag")
+
+ADAPT = Option(
+    "--adapt", "White-point adaptation between RGB spaces.", choices=get_args(Adaptation), default="bradford"
+)
+STOCK = Option(
+    "--stock", "The film stock of Status M densities: 5219, or a FIT.json.", metavar="STOCK", locate=_stock_from_folder
+)
+DMIN = Option("--dmin", "The film base, in the source's own metric.", metavar="R,G,B")
+OCIO = Option("--ocio", "An OpenColorIO config. Default: $OCIO, else the pinned studio config.", "path", "CONFIG")
+VIEW = Option("--view", "The view of a display:… encoding. Default: its first.", metavar="VIEW")
+
+
+class RunningOptions(TypedDict, total=False):
+    preset: Annotated[FilePath, PRESET]
+    threads: Annotated[int | None, THREADS]
+    progress: Annotated[Progress, PROGRESS]
+
+
+class SettingsOptions(TypedDict, total=False):
+    adapt: Annotated[Adaptation | None, ADAPT]
+    stock: Annotated[FilePath | int, STOCK]
+    dmin: Annotated[Numbers, DMIN]
+    scanner: Annotated[FilePath, Option("--scanner", "The scanner's transform, from fit-scanner.", "path", "FIT.json")]
+    ocio: Annotated[FilePath, OCIO]
+    view: Annotated[Text, VIEW]
+    fast_preview: Annotated[
+        Flag, Option("--fast-preview", "Accepted with a display. Previews get the exact rendering either way.", "flag")
+    ]
+
+
+SETTINGS = section("Options", SettingsOptions)
+
+
+def settings_from(dmin: str | None = None, **values: Any) -> Settings:
+    return Settings(dmin=None if dmin is None else parse_triple(dmin, "--dmin"), **values)
+
+
+def with_settings(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Returns the values, with those that are fields of `Settings` gathered under the name "settings"."""
+    others = dict(values)
+    settings = settings_from(**{field: others.pop(field) for field in Settings._fields if field in values})
+    return others | {"settings": settings}

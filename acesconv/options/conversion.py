@@ -1,0 +1,336 @@
+"""The options of every command that converts frames, and the request that they make.
+
+To add one, write its line in its section here, and its field in `Request` or in a tuple that `Request` holds.
+"""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, TypedDict, get_args
+
+from acesconv.convert.request import Request
+from acesconv.errors import OptionError
+from acesconv.formats.movie.codecs import CODECS
+from acesconv.formats.registry import format_named, written_formats
+from acesconv.image.alpha import AlphaMode
+from acesconv.image.codes import CodeRange
+from acesconv.image.geometry.reformat import FilterName
+from acesconv.options import common, parsers
+from acesconv.options.common import FilePath, Flag, FrameList, Number, Numbers, Text, Texts
+from acesconv.options.option import Option, OptionTable, section
+
+_Pairs = Mapping[str, str | float] | Texts
+_Layers = Literal["all", "main"]
+_Nonfinite = Literal["fix", "fail"]
+_Missing = Literal["fail", "hold", "black"]
+_SCALINGS = ("resize", "fit", "fill")
+
+DESTINATION = Option(
+    "-o --output",
+    "A pattern (a.####.exr), a folder/, a movie (a.mp4, a.mov) or, for one frame, a file. {name} and {folder} "
+    "stand for the source's.",
+    "path",
+    "DEST",
+    required=True,
+    sets="destination",
+)
+BITS = Option(
+    "--bits",
+    "The output's depth. Default: the usual one of its encoding and format.",
+    choices=("8", "10", "12", "16", "half", "float"),
+    is_gate=True,
+)
+# A farm job passes its frames to its tasks with this.
+_PINNED = Option("--pinned", kind="path", parse=parsers.pinned)
+
+
+class _WhichFrames(TypedDict, total=False):
+    recursive: Annotated[Flag, common.RECURSIVE]
+    frames: Annotated[FrameList, common.FRAMES]
+    start_frame: Annotated[
+        int | None, Option("--start-frame", "Renumber the outputs from N, keeping any gaps.", "integer", "N")
+    ]
+    chunk: Annotated[
+        Text,
+        Option(
+            "--chunk",
+            "Only the K-th of N contiguous parts of the frames, or of the movies.",
+            metavar="K/N",
+            parse=parsers.chunk,
+        ),
+    ]
+
+
+class _OutputFiles(TypedDict, total=False):
+    format: Annotated[
+        Text,
+        Option(
+            "--format",
+            "The format of frames, or of movies, written to a folder.",
+            choices=tuple(each.name for each in written_formats()),
+        ),
+    ]
+    compression: Annotated[
+        Text,
+        Option(
+            "--compression",
+            "Such as none, zip, zips, piz, htj2k32, dwab:45 or jpeg:85. Default: none for ACES2065-1 and TIFF, "
+            "zip for other EXR.",
+            metavar="NAME[:LEVEL]",
+            parse=str.lower,
+        ),
+    ]
+    output_range: Annotated[
+        CodeRange | None,
+        Option("--output-range", "Code range of an integer output.  [default: full]", choices=get_args(CodeRange)),
+    ]
+    overwrite: Annotated[Flag, Option("--overwrite", "Replace outputs that exist.", "flag", rivals=("resume",))]
+    resume: Annotated[
+        Flag,
+        Option("--resume", "Keep outputs that are whole and up to date; redo the rest.", "flag", rivals=("overwrite",)),
+    ]
+    sync: Annotated[Flag, Option("--sync", "Put each frame on the disk before it gets its name.", "flag")]
+
+
+class _Colour(TypedDict, total=False):
+    stages: Annotated[Texts, common.STAGES]
+    range: Annotated[CodeRange | None, common.SOURCE_RANGE]
+
+
+class _Amf(TypedDict, total=False):
+    amf: Annotated[FilePath, Option("--amf", "Apply what this ACES Metadata File has not yet applied.", "path", "FILE")]
+    write_amf: Annotated[
+        FilePath, Option("--write-amf", "Record what was done in an ACES Metadata File.", "path", "FILE")
+    ]
+
+
+class _LayersAndAlpha(TypedDict, total=False):
+    layers: Annotated[
+        _Layers | None, Option("--layers", "main keeps only the main RGB(A).", choices=get_args(_Layers), default="all")
+    ]
+    main_layer: Annotated[Text, Option("--main-layer", "The layer to keep where only one is kept.", metavar="NAME")]
+    data_layers: Annotated[
+        Texts,
+        Option(
+            "--data-layers",
+            "Layers to carry unchanged, whatever they look like.",
+            metavar="GLOB,...",
+            repeats=True,
+            parse=common.comma_separated,
+            is_overruled=parsers.is_matched_by("colour-layers"),
+        ),
+    ]
+    colour_layers: Annotated[
+        Texts,
+        Option(
+            "--colour-layers",
+            "Layers to convert, whatever their names.",
+            metavar="GLOB,...",
+            repeats=True,
+            parse=common.comma_separated,
+            is_overruled=parsers.is_matched_by("data-layers"),
+        ),
+    ]
+    alpha: Annotated[
+        AlphaMode | None,
+        Option(
+            "--alpha",
+            "straight converts colour as stored, never dividing or multiplying by alpha.",
+            choices=get_args(AlphaMode),
+            default="auto",
+        ),
+    ]
+    nonfinite: Annotated[
+        _Nonfinite | None,
+        Option(
+            "--nonfinite",
+            "fix makes NaN 0 and infinity 65504, and counts them.",
+            choices=get_args(_Nonfinite),
+            default="fix",
+        ),
+    ]
+
+
+class _SizeAndShape(TypedDict, total=False):
+    crop: Annotated[
+        Numbers,
+        Option(
+            "--crop",
+            "Keep these pixels, from the top left; also WxH+X+Y. Comes before any scaling.",
+            metavar="X,Y,W,H",
+            parse=parsers.crop,
+        ),
+    ]
+    resize: Annotated[
+        Numbers,
+        Option(
+            "--resize",
+            "Exactly this size. A side of 0 keeps the proportions.",
+            metavar="WxH|N%",
+            parse=parsers.resize,
+            rivals=_SCALINGS,
+        ),
+    ]
+    fit: Annotated[
+        Numbers,
+        Option(
+            "--fit",
+            "The whole picture in this frame, with square pixels, padded with black.",
+            metavar="WxH",
+            parse=parsers.frame_size,
+            rivals=_SCALINGS,
+        ),
+    ]
+    fill: Annotated[
+        Numbers,
+        Option(
+            "--fill",
+            "Cover this frame, with square pixels, and cut the rest.",
+            metavar="WxH",
+            parse=parsers.frame_size,
+            rivals=_SCALINGS,
+        ),
+    ]
+    pixel_aspect: Annotated[
+        Number,
+        Option(
+            "--pixel-aspect",
+            "The source's, where its header is silent or wrong: 2 for anamorphic film.",
+            metavar="N",
+            parse=parsers.pixel_aspect,
+        ),
+    ]
+    filter: Annotated[
+        FilterName | None,
+        Option(
+            "--filter",
+            "For scaling colour. Data always takes the nearest sample.",
+            choices=get_args(FilterName),
+            default="lanczos3",
+        ),
+    ]
+
+
+class _Overlays(TypedDict, total=False):
+    mask: Annotated[
+        Number | Numbers,
+        Option(
+            "--mask",
+            "Darken what lies outside this aspect ratio, as in 2.39,0.5. Default opacity: 1.",
+            metavar="RATIO[,OPACITY]",
+            parse=parsers.mask,
+        ),
+    ]
+    burn_in: Annotated[
+        _Pairs,
+        Option(
+            "--burn-in",
+            "Write TEXT at top-left, top, top-right, bottom-left, bottom or bottom-right; repeatable. It takes "
+            "{name}, {folder}, {frame}, {first}, {last}, {timecode}, {keycode}, {grade} and {attr:NAME}.",
+            metavar="SLOT=TEXT",
+            repeats=True,
+            parse=parsers.burn_ins,
+            sets="burn_ins",
+            is_overruled=parsers.is_slot_taken,
+        ),
+    ]
+
+
+class _Movies(TypedDict, total=False):
+    codec: Annotated[
+        Text,
+        Option(
+            "--codec",
+            f"{', '.join(CODECS)}. Default: h264:18 for .mp4 (h265:18 for HDR), prores-hq for .mov.",
+            metavar="NAME[:CRF]",
+        ),
+    ]
+    missing: Annotated[
+        _Missing | None,
+        Option(
+            "--missing",
+            "What a movie shows for a frame that is absent or bad. Default: fail, which leaves no movie.",
+            choices=get_args(_Missing),
+        ),
+    ]
+
+
+class _Headers(TypedDict, total=False):
+    set: Annotated[
+        _Pairs,
+        Option(
+            "--set",
+            "Write an attribute or a DPX field; repeatable. VALUE takes tokens such as {name} and {frame}.",
+            metavar="NAME[:TYPE]=VALUE",
+            repeats=True,
+            parse=parsers.attributes,
+            is_overruled=parsers.is_attribute_overruled,
+        ),
+    ]
+    unset: Annotated[
+        Texts,
+        Option(
+            "--unset", "Leave attributes out; repeatable.", metavar="GLOB", repeats=True, parse=parsers.attribute_globs
+        ),
+    ]
+    timecode: Annotated[
+        Text, Option("--timecode", "The first frame's, counted on.", metavar="HH:MM:SS:FF", parse=parsers.timecode)
+    ]
+    fps: Annotated[
+        Number, Option("--fps", "The frame rate; 23.976 is 24000/1001.", metavar="N", parse=parsers.frame_rate)
+    ]
+
+
+class _Running(common.RunningOptions, total=False):
+    dry_run: Annotated[Flag, Option("--dry-run", "Show the plan and write nothing.", "flag", scope="run")]
+
+
+class ConvertOptions(
+    _WhichFrames,
+    _OutputFiles,
+    _Colour,
+    common.SettingsOptions,
+    _Amf,
+    _LayersAndAlpha,
+    _SizeAndShape,
+    _Overlays,
+    _Movies,
+    _Headers,
+    _Running,
+    total=False,
+):
+    """The keywords of `convert_frames`."""
+
+    bits: Annotated[Literal[8, 10, 12, 16, "8", "10", "12", "16", "half", "float"] | None, BITS]
+
+
+# Each command that converts frames takes these, after its own destination, encodings and depth.
+CONVERSION = (
+    *section("Which frames", _WhichFrames, _PINNED),
+    *section("Output files", _OutputFiles),
+    *section("Colour", _Colour, common.SettingsOptions, _Amf),
+    *section("Layers and alpha", _LayersAndAlpha),
+    *section("Size and shape", _SizeAndShape),
+    *section("Masks and burn-ins", _Overlays),
+    *section("Movies", _Movies),
+    *section("Headers", _Headers),
+    *section("Running", _Running, common.JSON, common.QUIET),
+)
+_TARGET = common.target(
+    "The encoding to convert to; see `acesconv list encodings`. Default: the source's own.", is_gate=True
+)
+CONVERT = OptionTable("convert", (DESTINATION, common.source_encoding(), _TARGET, BITS, *CONVERSION))
+
+
+def request_from(**values: Any) -> Request:
+    """Each option's value goes to the field that it names, in the request or in one of the tuples that it holds."""
+    fields = common.with_settings(CONVERT.for_work(values))
+    scalings = [name for name, value in fields.items() if name in _SCALINGS and value]
+    if len(scalings) > 1:
+        raise OptionError(f"--{scalings[0]} and --{scalings[1]} each set the output's size. Give one of them")
+    for name, default in Request._field_defaults.items():
+        if name not in fields and hasattr(default, "_fields"):
+            fields[name] = default._replace(
+                **{field: fields.pop(field) for field in default._fields if field in fields}
+            )
+    if fields["format"] and format_named(fields["format"]).is_movie:
+        fields["container"] = fields.pop("format")
+    return Request(**fields)
