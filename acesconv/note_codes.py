@@ -26,7 +26,8 @@ NoteCode = (
     # Reading a frame
     | Annotated[Literal["damaged-header"], "A header holds a value that cannot be right, and a default is used."]
     | Annotated[Literal["changed-bytes"], "A frame's bytes are not those that acesconv wrote."]
-    | Annotated[Literal["extra-pictures"], "A file holds more pictures, elements or levels than are read."]
+    | Annotated[Literal["extra-pictures"], "A file holds more pictures or MIP levels than the one that is read."]
+    | Annotated[Literal["extra-elements"], "A DPX file holds more image elements than are read."]
     | Annotated[Literal["unused-header-field"], "A header states something that is not applied or carried over."]
     | Annotated[Literal["single-channel"], "A single channel is read as grey, or written as three."]
     | Annotated[Literal["unpadded-lines"], "A DPX file's lines seem to lack their padding."]

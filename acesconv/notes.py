@@ -1,14 +1,12 @@
 """A note is a warning with a code, by which a program tells its kind. The codes are listed in note_codes.py."""
 
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Self
 
 if TYPE_CHECKING:
     from acesconv.note_codes import NoteCode
 
-    Note: Any  # Lists of notes and lists of strings pass for each other until every annotation says Note.
 
-
-class Note(str):  # type: ignore[no-redef]
+class Note(str):
     """A note is the warning's line of text, since the API's results have always held warnings as strings."""
 
     __slots__ = ("code",)

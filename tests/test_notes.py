@@ -3,6 +3,7 @@
 import copy
 import pickle
 import re
+from pathlib import Path
 
 import pytest
 
@@ -41,3 +42,21 @@ def test_the_api_gives_codes():
         results = acesconv.convert_frames("scan", "out/", source="adx10", unset=["absent"])
     assert [each.message.code for each in caught] == ["sequence-gaps"]
     assert [[note.code for note in result.warnings] for result in results] == [["unknown-attribute"]] * 2
+
+
+def test_a_conversions_json_has_the_codes_beside_the_warnings(cli):
+    write_scan_with_a_gap()
+    done = cli("from-adx", "scan", "-o", "out/", "--unset", "absent", "--filter", "box", "--json")
+    assert done.json["warning_codes"] == ["sequence-gaps"]
+    assert done.json["warnings"] == ["scan/a.#.dpx: there are gaps: 2 missing."]
+    assert done.err.startswith("warning: scan/a.#.dpx: there are gaps: 2 missing.\n")
+    for frame in done.json["frames"]:
+        assert frame["warning_codes"] == ["unused-option", "unknown-attribute"]
+        assert [warning.split()[0] for warning in frame["warnings"]] == ["--filter", "--unset"]
+
+
+def test_infos_json_has_the_codes_beside_the_notes(cli):
+    write_scan_with_a_gap()
+    Path("scan/lost").symlink_to("nowhere")
+    (facts,) = cli("info", "scan", "--json").json["sequences"]
+    assert facts["note_codes"] == ["broken-link"] and "is a link to nowhere" in facts["notes"][0]

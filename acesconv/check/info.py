@@ -17,6 +17,7 @@ from acesconv.image.tags import attributes_of, candidates, disagreement
 from acesconv.media.clip import Clip, SourceFrame
 from acesconv.media.finding import find_clips
 from acesconv.media.ranges import format_spans
+from acesconv.notes import Note
 from acesconv.pipeline.encodings.catalogue import Settings
 from acesconv.pipeline.route import Route
 
@@ -70,6 +71,10 @@ def _header_facts(outline: Outline, route: Route) -> dict[str, Any]:
     }
 
 
+def _note_facts(notes: list[Note]) -> dict[str, Any]:
+    return {"notes": notes, "note_codes": [note.code for note in notes]}
+
+
 def _last_timecode(last: SourceFrame) -> str | None:
     with suppress(FrameError, OSError), last.open(any_storage=True) as frame:
         return timecode_text(outline_of(frame).part.attributes)
@@ -86,7 +91,7 @@ def describe(clip: Clip, route: Route, stats: bool, threads: int) -> dict[str, A
         "range": format_spans((frame.numbers for frame in present), None) or None,
         "gaps": format_spans(clip.gaps() or absent, None) or None,
         "error": None,
-        "notes": clip.notes,
+        **_note_facts(clip.notes),
     }
     for source in present:
         try:
@@ -99,7 +104,7 @@ def describe(clip: Clip, route: Route, stats: bool, threads: int) -> dict[str, A
             if stats:
                 facts |= light_facts(present, route, threads)
                 notes = measuring_notes(outline.layers, outline.main) if outline.main else []
-                facts["notes"] = [*clip.notes, *(f"{source.label}: {note}" for note in notes)]
+                facts |= _note_facts([*clip.notes, *(note.about(source.label) for note in notes)])
             return facts
         except (FrameError, OSError) as error:
             facts["error"] = facts["error"] or failure_message(source.label, error)

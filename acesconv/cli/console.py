@@ -15,6 +15,7 @@ import click
 from acesconv.files import platform
 from acesconv.files.streams import actual_descriptor, divert
 from acesconv.lazy import LazyModule
+from acesconv.notes import Note
 
 convert_commands = LazyModule("acesconv.cli.commands.convert")
 
@@ -85,7 +86,7 @@ def _complain(label: str, colour: str, message: str) -> None:
     _print(f"{label} {printable(with_absent_options(message))}", sys.stderr)
 
 
-def warn(*messages: str) -> None:
+def warn(*messages: Note) -> None:
     for message in dict.fromkeys(messages):
         _complain("warning:", _YELLOW, message)
 

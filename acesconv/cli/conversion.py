@@ -21,8 +21,10 @@ from acesconv.options.common import ProgressStyle
 from acesconv.pipeline.encodings.encoding import ACES
 
 _WHAT_BECAME_OF = {
-    "nonfinite": "NaN or infinite, and became 0 or ±65504. --nonfinite fail refuses such frames.",
-    "clipped": "beyond what the output can hold, and were clipped.",
+    "nonfinite": Note(
+        "nonfinite-values", "NaN or infinite, and became 0 or ±65504. --nonfinite fail refuses such frames."
+    ),
+    "clipped": Note("clipped-values", "beyond what the output can hold, and were clipped."),
 }
 
 
@@ -41,7 +43,9 @@ def summary_of(plan: Plan, results: list[FrameResult]) -> dict[str, Any]:
         "failed": statuses["failed"],
         "engine": plan.engine,
         "threads": plan.threads,
-        "frames": [result._asdict() for result in results],
+        "frames": [result._asdict() | {"warning_codes": [note.code for note in result.warnings]} for result in results],
+        "warnings": plan.warnings,
+        "warning_codes": [note.code for note in plan.warnings],
     }
     return summary | plan.destination.summary(_by_clip(plan, results))
 
@@ -81,7 +85,7 @@ def warn_of_counts(plan: Plan, results: list[FrameResult]) -> None:
             counts = {source: getattr(result, kind) for source, result in by_source.items()}
             if total := sum(counts.values()):
                 where = planned.clip.label(source for source, count in counts.items() if count)
-                warn(f"{where}: {total} samples were {outcome}")
+                warn(Note(outcome.code, f"{where}: {total} samples were {outcome}"))
         warn_of_stand_ins(plan, planned, [source for source, result in by_source.items() if result.status == "filled"])
 
 
@@ -140,7 +144,7 @@ def show_plan(plan: Plan, as_json: bool) -> int:
         facts = _facts(planned)
         described.append(facts)
         if planned.recipe:
-            warn(*(f"{facts['source']}: {note}" for note in planned.recipe.explanation.notes))
+            warn(*(note.about(facts["source"]) for note in planned.recipe.explanation.notes))
         if not as_json:
             _print_clip(plan, planned, facts)
         absent = [job.source for job in planned.jobs if not job.source.present]
@@ -178,7 +182,7 @@ def _run_aloud(plan: Plan, progress: ProgressStyle, commentary: TextIO) -> list[
             for note in result.warnings:
                 if (job.clip, note) not in shown:
                     shown.add((job.clip, note))
-                    warn(f"{job.source.label}: {note}")
+                    warn(note.about(job.source.label))
             done += 1
             advance(done, total)
 

@@ -155,7 +155,10 @@ def losses(request: Request, frame: Frame, layers: list[Layer], main: Layer, for
     if not part.display.contains(part.data) and not request.reformat.crop:
         yield Note("overscan-cut", f"{title} holds only the display window, so the overscan is cut.")
     if form.format.depths == ("8",) and form.encoding.signal.curve in HDR_CURVES:
-        yield f"{title} has 8 bits and no tag for HDR, so the picture bands and is shown as SDR. Write PNG."
+        yield Note(
+            "hdr-banding",
+            f"{title} has 8 bits and no tag for HDR, so the picture bands and is shown as SDR. Write PNG.",
+        )
     if form.encoding.top_bits and form.format is not TIFF:
         yield Note(
             "not-cinema-master", f"a cinema master is a 16-bit TIFF, so mastering tools may not take this {title}."

@@ -83,8 +83,8 @@ class Side:
         self.warnings: list[Note] = []  # which do not name it
         self.overrules_from = False  # whether its tags name another encoding than --from
         for note in self.frame.notes:
-            if left_out := re.match("(only the .*) is converted", note):
-                self.warnings.append(Note("extra-pictures", f"{left_out[1]} is compared."))
+            if note.code == "extra-pictures":
+                self.warnings.append(Note(note.code, re.sub(" converted.*", " compared.", note)))
 
     def blame(self, error: AcesconvError) -> AcesconvError:
         """Returns the same error, naming this side's file."""

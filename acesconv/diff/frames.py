@@ -169,7 +169,7 @@ class _Comparer:
 
 
 def _unused_options(side: Side) -> set[str]:
-    return {message.split()[0] for message in side.warnings if " has no effect " in message}
+    return {message.split()[0] for message in side.warnings if message.code == "unused-option"}
 
 
 def _warnings(a: Side, b: Side) -> list[tuple[str, Note]]:
@@ -243,5 +243,5 @@ def notes_on(comparisons: list[FrameComparison]) -> list[Note]:
             labels.setdefault((side, message), []).append(frame.label)
     notes = []
     for (_, message), (first, *others) in labels.items():
-        notes.append(f"{first} and {len(others)} more: {message}" if others else f"{first}: {message}")
+        notes.append(message.about(f"{first} and {len(others)} more" if others else first))
     return notes

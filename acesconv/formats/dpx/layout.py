@@ -104,7 +104,7 @@ def picture_elements(header: FixedHeader, notes: list[Note]) -> list[tuple[Fixed
     if len(chosen) < count:
         used = "the first" if len(chosen) == 1 else len(chosen)
         verb = "is" if len(chosen) == 1 else "are"
-        notes.append(Note("extra-pictures", f"only {used} of its {count} DPX image elements {verb} converted."))
+        notes.append(Note("extra-elements", f"only {used} of its {count} DPX image elements {verb} converted."))
     return [(element, _samples(element, names)) for names, element in chosen.items()]
 
 
