@@ -9,7 +9,7 @@ from acesconv.convert.framing import Framing, framing_of
 from acesconv.convert.links import ChannelProgram
 from acesconv.convert.recipe import Explanation, PartRecipe, Recipe, alpha_program
 from acesconv.convert.recipe_maker import RecipeMaker
-from acesconv.convert.request import Request
+from acesconv.convert.request import PIXEL_FIELDS, Request
 from acesconv.convert.token_values import with_file_name, with_header_edits
 from acesconv.convert.warnings import classes, doubts, losses, shape_notes, unmatched_layer_notes
 from acesconv.errors import UnknownEncodingError
@@ -153,14 +153,6 @@ def verbatim_recipe(request: Request, route: Route, job: Job, source: Passthroug
     return Recipe(recipes, output, source_alpha(frame, identity.encoding), False, explanation)
 
 
-# With any other field of a request set, pixels change.
-_LEAVE_PIXELS_ALONE = {
-    *("sources", "destination", "target", "source_encoding", "format", "compression", "source_range", "header"),
-    *("frames", "recursive", "start_frame", "chunk", "pinned", "overwrite", "resume", "sync", "threads", "write_amf"),
-    *("settings", "data_layers", "colour_layers", "main_layer", "bits", "reformat", "container", "codec", "missing"),
-}
-
-
 def _idle_fields(request: Request, route: Route, frame: Frame, layers: list[Layer]) -> set[str]:
     """Those that can change pixels, but have nothing to do in this frame."""
     only_rgb = len(layers) == 1 and not layers[0].data and not layers[0].is_luminance
@@ -180,7 +172,7 @@ def _leaves_pixels_alone(request: Request, idle_fields: set[str]) -> bool:
     if request.reformat.fit:
         return False
     plain = Request((), "")
-    fields = set(Request._fields) - _LEAVE_PIXELS_ALONE - idle_fields
+    fields = PIXEL_FIELDS - idle_fields
     return all(getattr(request, name) == getattr(plain, name) for name in fields)
 
 

@@ -1,6 +1,6 @@
-"""Everything that a conversion of frames can be asked."""
+"""A request holds everything that a conversion of frames can be asked. `acesconv.options` makes one."""
 
-from typing import Literal, NamedTuple
+from typing import Annotated, Literal, NamedTuple
 
 from acesconv.formats.frame import Depth
 from acesconv.image.alpha import AlphaMode
@@ -13,44 +13,53 @@ from acesconv.media.outputs import Chunk
 from acesconv.media.pinned import Pinned
 from acesconv.pipeline.encodings.catalogue import Settings
 
+# This marks a field that can be set while a passthrough still copies every sample's colour as it is stored.
+_KEEPS_PIXELS = "keeps pixels"
+
 
 class Request(NamedTuple):
-    sources: tuple[str, ...]
-    destination: str
-    target: str | None = "aces"  # None keeps each source's encoding
-    source_encoding: str | None = None
-    family: Family | None = None  # the source's depth picks the member
+    sources: Annotated[tuple[str, ...], _KEEPS_PIXELS]
+    destination: Annotated[str, _KEEPS_PIXELS]
+    target: Annotated[str | None, _KEEPS_PIXELS] = "aces"  # None keeps each source's encoding.
+    source_encoding: Annotated[str | None, _KEEPS_PIXELS] = None
+    family: Family | None = None  # The source's depth picks the member.
     stages: tuple[str, ...] = ()
-    settings: Settings = Settings()
-    bits: Depth | None = None
-    format: str | None = None
-    container: str | None = None  # --format, where that names a movie's
-    compression: str | None = None
-    codec: str | None = None
-    missing: Literal["fail", "hold", "black"] | None = None  # not asked is as fail
-    source_range: CodeRange | None = None
+    settings: Annotated[Settings, _KEEPS_PIXELS] = Settings()
+    bits: Annotated[Depth | None, _KEEPS_PIXELS] = None
+    format: Annotated[str | None, _KEEPS_PIXELS] = None
+    container: Annotated[str | None, _KEEPS_PIXELS] = None  # It is --format, where that names a movie's.
+    compression: Annotated[str | None, _KEEPS_PIXELS] = None
+    codec: Annotated[str | None, _KEEPS_PIXELS] = None
+    missing: Annotated[Literal["fail", "hold", "black"] | None, _KEEPS_PIXELS] = None  # None acts as fail.
+    source_range: Annotated[CodeRange | None, _KEEPS_PIXELS] = None
     output_range: CodeRange | None = None
-    frames: str | None = None
-    recursive: bool = False
-    start_frame: int | None = None
-    chunk: Chunk | None = None
-    overwrite: bool = False
-    resume: bool = False
-    sync: bool = False
+    frames: Annotated[str | None, _KEEPS_PIXELS] = None
+    recursive: Annotated[bool, _KEEPS_PIXELS] = False
+    start_frame: Annotated[int | None, _KEEPS_PIXELS] = None
+    chunk: Annotated[Chunk | None, _KEEPS_PIXELS] = None
+    overwrite: Annotated[bool, _KEEPS_PIXELS] = False
+    resume: Annotated[bool, _KEEPS_PIXELS] = False
+    sync: Annotated[bool, _KEEPS_PIXELS] = False
     layers: Literal["all", "main"] = "all"
-    main_layer: str | None = None
-    data_layers: tuple[str, ...] = ()
-    colour_layers: tuple[str, ...] = ()
+    main_layer: Annotated[str | None, _KEEPS_PIXELS] = None
+    data_layers: Annotated[tuple[str, ...], _KEEPS_PIXELS] = ()
+    colour_layers: Annotated[tuple[str, ...], _KEEPS_PIXELS] = ()
     alpha: AlphaMode = "auto"
     nonfinite: Literal["fix", "fail"] = "fix"
-    reformat: Reformat = Reformat()
+    reformat: Annotated[Reformat, _KEEPS_PIXELS] = Reformat()
     overlays: Overlays = Overlays()
-    header: HeaderEdits = HeaderEdits()
-    threads: int | None = None
+    header: Annotated[HeaderEdits, _KEEPS_PIXELS] = HeaderEdits()
+    threads: Annotated[int | None, _KEEPS_PIXELS] = None
     amf: str | None = None
-    write_amf: str | None = None
-    pinned: Pinned | None = None  # a farm job's frames, which then stand for `sources` and `frames`
+    write_amf: Annotated[str | None, _KEEPS_PIXELS] = None
+    pinned: Annotated[Pinned | None, _KEEPS_PIXELS] = None  # A farm job's frames stand for `sources` and `frames`.
 
     @property
     def may_replace(self) -> bool:
         return self.overwrite or self.resume
+
+
+# Setting one of these fields changes pixels. A field is among them unless it is marked otherwise.
+PIXEL_FIELDS = {
+    name for name, hint in Request.__annotations__.items() if _KEEPS_PIXELS not in getattr(hint, "__metadata__", ())
+}
