@@ -96,7 +96,7 @@ def convert_frames(
     their total. A wrong request raises RequestError; a bad frame is a failed result.
     """
     advance = _progress(options.pop("progress", None))
-    asked: dict[str, Any] = {"output": _destination(destination), "from": source}
+    asked: dict[str, Any] = {"output": _destination(destination), "from": source, "stage": options.pop("stages", None)}
     asked["to"] = None if target is ... else target
     paths = _sources(sources)
     with _AsOneCommand():
@@ -128,7 +128,8 @@ def diff_frames(a: PathLike, b: PathLike, **options: Unpack[DiffOptions]) -> dic
     advance = _progress(options.pop("progress", None))
     first, second = _path("a", a), _path("b", b)
     with _AsOneCommand():
-        outcome = run_diff(advance, first, second, **with_settings(DIFF.for_work(_values(DIFF, options))))
+        values = _values(DIFF, {"from": options.pop("source", None), **options})
+        outcome = run_diff(advance, first, second, **with_settings(DIFF.for_work(values)))
     _warn(outcome.notes)
     return diff_report.as_json(outcome)
 
@@ -137,7 +138,8 @@ def info(sources: PathLike | Iterable[PathLike], **options: Unpack[InfoOptions])
     """Does what `acesconv info` does, and takes its long options: the facts of each sequence. `source` is --from."""
     paths = _sources(sources)
     with _AsOneCommand():
-        described = run_info(paths, **INFO.for_work(_values(INFO, options)))
+        values = _values(INFO, {"from": options.pop("source", None), **options})
+        described = run_info(paths, **INFO.for_work(values))
     _warn(note for facts in described for note in facts["notes"])
     return described
 
@@ -167,7 +169,7 @@ class _CallersException(BaseException):
 
 
 class _AsOneCommand:
-    """The setting of each call: its own inputs, our errors, and the libraries left as they were found.
+    """Gives a call its own inputs and our errors, and leaves the libraries as they were found.
 
     It is a class because a generator cannot pass on a StopIteration of the caller's.
     """

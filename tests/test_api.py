@@ -39,7 +39,8 @@ def test_only_our_own_errors_are_raised(function):
     write_dpx("a.dpx", codes())
     right = {"rgb": [1, 1, 1], "sources": "a.dpx", "destination": "out/", "source": "adx10", "target": "aces"}
     names = inspect.signature(function).parameters
-    more = ["bits", "frames", "overwrite", "threads", "dmin", "chunk", "set", "preset"] if "options" in names else []
+    keywords = ["stages", "progress", "bits", "frames", "overwrite", "threads", "dmin", "chunk", "set", "preset"]
+    more = keywords if "options" in names else []
     for name in [*(name for name in names if name != "options"), *more]:
         refused = 0
         for value in WRONG:
@@ -77,6 +78,13 @@ def test_convert_frames_takes_every_option_of_the_command(cli):
     assert seen == [(1, 2), (2, 2)] and subprocess.run(["diff", "-r", "typed", "called"]).returncode == 0
     with pytest.raises(acesconv.RequestError, match="Did you mean 'start-frame'"):
         acesconv.convert_frames("show", "other/", start_fame=1)
+
+
+@pytest.mark.parametrize("spelling", [{"stage": "exposure 1", "stages": None}, {"Stages": ["exposure 1"]}])
+def test_a_keyword_has_other_spellings(spelling):
+    write_exr("a.exr", scene(), chromaticities=AP0)
+    acesconv.convert_frames("a.exr", "b.exr", **spelling)
+    assert (read_exr("b.exr") == 2 * read_exr("a.exr")).all()
 
 
 @pytest.fixture

@@ -11,7 +11,7 @@ import pytest
 from acesconv.cli.main import cli as group
 from support import AP1, codes, scene, write_dpx, write_exr
 
-SLIPS = [
+BAD_VALUES = [
     *(
         "",
         " ",
@@ -55,7 +55,7 @@ SLIPS = [
         "lin-rgb:0,0,0,0,0,0,0,0",
     ),
 ]
-# What users would mean, so that a slip is met deep in a command and not only at its door.
+# What users would mean, so that a bad value is met deep in a command and not only by its parser.
 MEANT = {
     "sources": ["a.exr", "a.dpx", "s.#.dpx"],
     "typed": ["1,1,1"],
@@ -100,8 +100,8 @@ def commands(command=group, path=()):
 def drawn_value(parameter, draw):
     choices = list(getattr(parameter.type, "choices", MEANT.get(parameter.name, [])))
     if choices and draw.random() < 0.85:
-        return draw.choice(choices).replace("{}", draw.choice(SLIPS))
-    return draw.choice(SLIPS)
+        return draw.choice(choices).replace("{}", draw.choice(BAD_VALUES))
+    return draw.choice(BAD_VALUES)
 
 
 def drawn_words(command, draw):
@@ -122,7 +122,7 @@ def drawn_words(command, draw):
 
 
 @pytest.mark.parametrize(("path", "command"), list(commands()))
-def test_no_slip_is_called_a_bug(cli, monkeypatch, path, command):
+def test_no_bad_value_is_called_a_bug(cli, monkeypatch, path, command):
     os.makedirs("inside/folder")
     monkeypatch.chdir("inside")  # so that .. is ours too
     write_exr("a.exr", scene(), chromaticities=AP1)
