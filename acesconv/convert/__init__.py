@@ -1,1 +1,1 @@
-"""A request's plan, and running it: recipes, strips and resume."""
+"""A request becomes a plan, and the runner streams each frame by its recipe to a destination."""

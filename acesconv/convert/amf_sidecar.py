@@ -1,4 +1,4 @@
-"""The AMF that goes with converted frames."""
+"""This module writes the AMF that goes with converted frames."""
 
 import os
 import re

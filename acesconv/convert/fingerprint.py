@@ -1,4 +1,4 @@
-"""The hash that --resume compares: of everything in a recipe that decides the output.
+"""A fingerprint, which --resume compares, is the hash of everything in a recipe that decides the output.
 
 It walks whatever it is given, and refuses a type that it does not know. So a new field of a recipe is either in the
 hash or stops every test.
@@ -24,7 +24,7 @@ _SIGNAL_IN_NAME = tuple(
 
 
 class HashedProgram(Program):
-    """A program that a recipe can hold. Its hash follows the numbers of a grade or LUT, and not the file's path."""
+    """A recipe can hold this program. Its hash follows the numbers of a grade or LUT, and not the file's path."""
 
     def __init__(self, ops: Sequence[Op], codes: tuple[int, int]) -> None:
         super().__init__(ops, codes)

@@ -1,4 +1,4 @@
-"""The small objects that a strip passes through. Each asks the one before it for just the area that it needs.
+"""A strip passes through a chain of links. Each asks the one before it for just the area that it needs.
 
 Before the colour operations, a link gives rows of the source's samples. From there on, a link fills the planes that
 it is handed, which are the output file's own, so nothing is copied between. A chain serves one thread.
@@ -14,10 +14,10 @@ from acesconv.formats.frame import Frame, Window
 
 class Rows(Protocol):
     def read(self, area: Window) -> Planes:
-        """An area in which it has pixels. The planes last until the next call."""
+        """The area is one in which it has pixels. The planes last until the next call."""
 
     def take_nonfinite(self) -> int:
-        """How many NaN or infinite samples it has had to fix since it was last asked."""
+        """This counts the NaN or infinite samples that it has had to fix since it was last asked."""
 
 
 class Link(Protocol):
@@ -30,7 +30,7 @@ def moved(planes: Planes, x: int, y: int) -> Planes:
 
 
 class Decode:
-    """The rows of one part of a frame."""
+    """This link gives the rows of one part of a frame."""
 
     def __init__(self, frame: Frame, part: int) -> None:
         self._window = frame.parts[part].data
@@ -45,7 +45,7 @@ class Decode:
 
 
 class Move:
-    """The same samples, with the output's 0, 0 at another pixel of the source. So a crop keeps its bits."""
+    """This link puts the output's 0, 0 at another pixel of the source, so that a crop keeps its bits."""
 
     def __init__(self, rows: Rows, origin: tuple[int, int]) -> None:
         self._rows = rows
@@ -60,7 +60,7 @@ class Move:
 
 
 class ChannelProgram(NamedTuple):
-    """A program, and the names of the channels that it reads and writes."""
+    """This is a program, with the names of the channels that it reads and writes."""
 
     program: Program
     sources: list[str]
@@ -77,7 +77,7 @@ def _copy(source: Plane, target: Plane, width: int, rows: int) -> None:
 
 
 class Colour:
-    """Converts colour and alpha, rounding once, and copies data channels bit for bit."""
+    """This link converts colour and alpha, rounding once, and copies data channels bit for bit."""
 
     def __init__(self, rows: Rows, programs: Sequence[ChannelProgram], copies: Sequence[str]) -> None:
         self._rows = rows
@@ -97,7 +97,7 @@ class Colour:
 
 
 def margins(area: Window, inside: Window | None) -> Iterator[Window]:
-    """What is left of an area without a window inside it."""
+    """The margins are what is left of an area without a window inside it."""
     if inside is None:
         yield area
         return
@@ -109,7 +109,7 @@ def margins(area: Window, inside: Window | None) -> Iterator[Window]:
 
 
 class Pad:
-    """Surrounds a picture with black that has no alpha, and with data that is zero."""
+    """This link surrounds a picture with black that has no alpha, and with data that is zero."""
 
     def __init__(
         self,

@@ -1,4 +1,4 @@
-"""Decides which existing files a conversion may replace.
+"""This module decides which existing files a conversion may replace.
 
 Inside a source tree, and anywhere for a farm task that resumes unasked, a file gives way only on proof that it is an
 earlier output of the same conversion. A file that cannot be read proves nothing, so it is kept.
@@ -16,7 +16,7 @@ from acesconv.media.folders import SourceTrees
 
 
 class Originals:
-    """Keeps a request's outputs off the files that it has no right to replace."""
+    """This keeps a request's outputs off the files that it has no right to replace."""
 
     def __init__(self, request: Request) -> None:
         self._request = request
@@ -41,13 +41,13 @@ class Originals:
         if not os.path.islink(path) and is_earlier_output():
             return
         if self._resumes_unasked:
-            place = "a farm task that was not told to resume"
+            who = "a farm task that was not told to resume"
         elif self._is_in_source_tree(path):
-            place = "a job inside its own source tree"
+            who = "a job inside its own source tree"
         else:
             return
         raise FrameError(
-            f"{path} is kept: it is not an earlier output of this conversion, or has changed since, and {place} "
+            f"{path} is kept: it is not an earlier output of this conversion, or has changed since, and {who} "
             "replaces nothing else. Choose another output, or move that file away."
         )
 

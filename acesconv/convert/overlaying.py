@@ -1,11 +1,10 @@
-"""The link that draws masks and burn-ins, and its part of a recipe. Only they load this."""
+"""Masks and burn-ins have a part of the recipe, and a link that draws them. Only they load this module."""
 
 from collections.abc import Iterator, Mapping, Sequence
 
 from acesconv.arrays import Floats
-from acesconv.convert.framing import Framing
 from acesconv.convert.links import ChannelProgram, Link, margins
-from acesconv.convert.token_values import grade_of, place_of
+from acesconv.convert.output_header import Framing, grade_of, token_values_of
 from acesconv.engine.planes import Plane, Planes, planes_of
 from acesconv.engine.program import Counts, Program
 from acesconv.formats.attributes import Attributes
@@ -26,17 +25,16 @@ _MOST_SHOWN = 200  # characters of a text, in a dry run
 def filled_texts(
     overlays: Overlays, job: Job, route: Route, attributes: Attributes, notes: list[Note]
 ) -> dict[Slot, str]:
-    place, grade = place_of(job), grade_of(job, route)
-    place = place._replace(timecode=job.timecode)
+    values, grade = token_values_of(job)._replace(timecode=job.timecode), grade_of(job, route)
     texts = dict(overlays.burn_ins)
     for slot, text in texts.items():
-        if empty := empty_tokens(text, place, attributes, grade):
+        if empty := empty_tokens(text, values, attributes, grade):
             notes.append(
                 Note(
                     "empty-token", f"it has nothing for {', '.join(empty)}, so the {slot} burn-in shows nothing there."
                 )
             )
-    return {slot: fill_tokens(text, place, attributes, grade) for slot, text in texts.items()}
+    return {slot: fill_tokens(text, values, attributes, grade) for slot, text in texts.items()}
 
 
 def steps(overlays: Overlays, texts: Mapping[Slot, str]) -> Iterator[str]:
@@ -74,7 +72,7 @@ def _planes(samples: Floats) -> list[Plane]:
 
 
 class Overlay:
-    """Takes a strip that has something drawn on it unrounded, so that it too is rounded only once."""
+    """This link takes a strip that has something drawn on it unrounded, so that it too is rounded only once."""
 
     def __init__(self, picture: Link, drawing: Drawing, programs: Sequence[ChannelProgram]) -> None:
         self._picture = picture

@@ -1,16 +1,15 @@
-"""A conversion that keeps the encoding, as `convert` without --to does. Where it can, it keeps every bit."""
+"""A passthrough keeps the encoding, as `convert` without --to does. Where it can, it keeps every bit."""
 
 import threading
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
 from acesconv.convert.fingerprint import HashedProgram
-from acesconv.convert.framing import Framing, framing_of
 from acesconv.convert.links import ChannelProgram
+from acesconv.convert.output_header import Framing, framing_of, with_file_name, with_header_edits
 from acesconv.convert.recipe import Explanation, PartRecipe, Recipe, alpha_program
 from acesconv.convert.recipe_maker import RecipeMaker
 from acesconv.convert.request import PIXEL_FIELDS, Request
-from acesconv.convert.token_values import with_file_name, with_header_edits
 from acesconv.convert.warnings import classes, doubts, losses, shape_notes, unmatched_layer_notes
 from acesconv.errors import UnknownEncodingError
 from acesconv.formats.format import Format
@@ -34,7 +33,7 @@ else:
     reformatting = LazyModule("acesconv.convert.reformatting")
 
 
-class PassthroughSource(NamedTuple):
+class _PassthroughSource(NamedTuple):
     frame: Frame
     layers: list[Layer]
     main: Layer | None  # None for a frame of data alone
@@ -73,7 +72,7 @@ def _copied_main_layer(frame: Frame, main: Layer, form: OutputForm, framing: Fra
 
 
 def _copied_parts(
-    source: PassthroughSource, form: OutputForm, framings: list[Framing]
+    source: _PassthroughSource, form: OutputForm, framings: list[Framing]
 ) -> list[tuple[PartRecipe, Part]]:
     frame, layers, main, _ = source
     if form.format.holds_layers:
@@ -91,7 +90,7 @@ def _idle_options(request: Request, layers: list[Layer]) -> Iterator[Note]:
     yield from unmatched_layer_notes(request, layers)
 
 
-def _changes_of_form(request: Request, source: PassthroughSource, form: OutputForm) -> Iterator[Note]:
+def _changes_of_form(request: Request, source: _PassthroughSource, form: OutputForm) -> Iterator[Note]:
     frame, _, main, _ = source
     if frame.format is not form.format and not request.format and is_folder(request.destination):
         yield Note(
@@ -111,7 +110,7 @@ def _changes_of_form(request: Request, source: PassthroughSource, form: OutputFo
         yield Note("single-channel", "it is grey, and is written as three equal channels.")
 
 
-def _notes(request: Request, source: PassthroughSource, form: OutputForm, framing: Framing) -> list[Note]:
+def _notes(request: Request, source: _PassthroughSource, form: OutputForm, framing: Framing) -> list[Note]:
     frame, layers, main, identity = source
     notes = [*frame.notes, *_idle_options(request, layers), *_changes_of_form(request, source, form)]
     if request.source_encoding or request.amf:  # else its tags are kept, whatever they say
@@ -128,7 +127,7 @@ def _notes(request: Request, source: PassthroughSource, form: OutputForm, framin
     return [*notes, *shape_notes(request, framing, form)]
 
 
-def verbatim_recipe(request: Request, route: Route, job: Job, source: PassthroughSource, form: OutputForm) -> Recipe:
+def _verbatim_recipe(request: Request, route: Route, job: Job, source: _PassthroughSource, form: OutputForm) -> Recipe:
     frame, layers, _, identity = source
     framings = [framing_of(request, frame, part, form.format.holds_windows) for part in frame.parts]
     notes = _notes(request, source, form, framings[0])
@@ -154,7 +153,7 @@ def verbatim_recipe(request: Request, route: Route, job: Job, source: Passthroug
 
 
 def _idle_fields(request: Request, route: Route, frame: Frame, layers: list[Layer]) -> set[str]:
-    """Those that can change pixels, but have nothing to do in this frame."""
+    """These fields of a request can change pixels, but have nothing to do in this frame."""
     only_rgb = len(layers) == 1 and not layers[0].data and not layers[0].is_luminance
     has_alpha = any(layer.alpha for layer in layers)
     is_idle = {
@@ -168,7 +167,7 @@ def _idle_fields(request: Request, route: Route, frame: Frame, layers: list[Laye
 
 
 def _leaves_pixels_alone(request: Request, idle_fields: set[str]) -> bool:
-    """Their colour, that is. A crop or a resize needs no encoding, but the black of --fit does."""
+    """Only their colour counts. A crop or a resize needs no encoding, but the black of --fit does."""
     if request.reformat.fit:
         return False
     plain = Request((), "")
@@ -177,7 +176,7 @@ def _leaves_pixels_alone(request: Request, idle_fields: set[str]) -> bool:
 
 
 def _kept_compression(frame: Frame, file_format: Format) -> str | None:
-    """Returns the source's own compression, where that loses nothing more."""
+    """The source's own compression is kept, where that loses nothing more."""
     if frame.format is not file_format:
         return None
     own = file_format.compressions.get(frame.compression)
@@ -185,7 +184,7 @@ def _kept_compression(frame: Frame, file_format: Format) -> str | None:
 
 
 class PassthroughMaker:
-    """Makes recipes as a RecipeMaker does, but each frame chooses its own target."""
+    """This makes recipes as a RecipeMaker does, but each frame chooses its own target."""
 
     def __init__(self, request: Request, route: Route) -> None:
         self._request = request
@@ -234,7 +233,7 @@ class PassthroughMaker:
             depth = main.depth_in(frame.parts) if main else "half"
             legal_range = is_legal_range(frame, identity.encoding, depth, request.source_range)
             form = self._form(frame, job, identity.encoding, depth)._replace(legal_range=legal_range)
-            return verbatim_recipe(request, self._route, job, PassthroughSource(frame, layers, main, identity), form)
+            return _verbatim_recipe(request, self._route, job, _PassthroughSource(frame, layers, main, identity), form)
         main = main or main_layer(layers)  # which says that it has no colour
         identity = identify(frame, main, self._route)
         encoding = identity.unadapted or identity.encoding

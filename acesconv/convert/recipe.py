@@ -1,4 +1,4 @@
-"""What to do with each channel of one frame. The way from a layer's samples to an output's is planned once."""
+"""A recipe says what to do with each channel of one frame. Alike layers share one conversion."""
 
 from __future__ import annotations
 
@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 
 
 class Samples(NamedTuple):
-    """What a layer's samples are."""
+    """This says what a layer's samples are."""
 
     encoding: Encoding
     depth: Depth
@@ -77,7 +77,7 @@ def alpha_program(depth: Depth, new_depth: Depth) -> Program:
 
 
 def from_aces_program(form: OutputForm) -> Program:
-    """Straight to the output's samples, with no stages: for what is added to a picture."""
+    """What is added to a picture goes straight to the output's samples, with no stages."""
     return HashedProgram(optimise([*edge_ops(ACES, form.encoding), form.values_to_samples()]), form.codes)
 
 
@@ -101,7 +101,7 @@ class PartRecipe(NamedTuple):
 
 
 class Explanation(NamedTuple):
-    """What the user is told of a recipe. None of it decides a byte."""
+    """The user is told this of a recipe. None of it decides a byte."""
 
     identity: Identity
     layers: list[Layer]

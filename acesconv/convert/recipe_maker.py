@@ -1,4 +1,4 @@
-"""Works out a frame's recipe from its header."""
+"""A frame's recipe is worked out from its header."""
 
 from __future__ import annotations
 
@@ -8,8 +8,8 @@ from functools import cache
 from itertools import groupby
 from typing import TYPE_CHECKING, NamedTuple
 
-from acesconv.convert.framing import Framing, framing_of
 from acesconv.convert.links import ChannelProgram
+from acesconv.convert.output_header import Framing, framing_of, with_file_name, with_header_edits
 from acesconv.convert.recipe import (
     Explanation,
     LayerRecipe,
@@ -22,7 +22,6 @@ from acesconv.convert.recipe import (
     layer_recipe,
 )
 from acesconv.convert.request import Request
-from acesconv.convert.token_values import with_file_name, with_header_edits
 from acesconv.convert.warnings import layer_notes, losses, range_notes, shape_notes
 from acesconv.engine.program import Program
 from acesconv.formats.frame import Depth, Frame, Part
@@ -52,7 +51,7 @@ DATA = Encoding(NO_ENCODING, "numbers that are no colour", "video", None, lambda
 
 
 class _IdentifiedFrame(NamedTuple):
-    """A frame, and what its header has decided."""
+    """This is a frame, with what its header has decided."""
 
     frame: Frame
     job: Job
@@ -83,7 +82,7 @@ def _rgb_names(layer: Layer) -> list[str]:
 
 
 class RecipeMaker:
-    """Makes the recipes of one request's frames, from any thread. Frames that are alike share their programs."""
+    """This makes the recipes of one request's frames, from any thread. Frames that are alike share their programs."""
 
     def __init__(self, request: Request, route: Route, form: OutputForm) -> None:
         self._request = request

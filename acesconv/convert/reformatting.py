@@ -1,4 +1,4 @@
-"""What a reformat asks of each channel, and what the user is told of it. Only a reformat loads this."""
+"""This module plans what a reformat asks of each channel, and explains it. Only a reformat loads it."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from acesconv.colour.ops import Clamp, Op
 from acesconv.convert.fingerprint import HashedProgram
-from acesconv.convert.framing import Framing
+from acesconv.convert.output_header import Framing
 from acesconv.convert.recipe import alpha_program
 from acesconv.convert.request import Request
 from acesconv.errors import RequestError
@@ -39,7 +39,7 @@ def _colour_load(depth: Depth) -> HashedProgram:
 
 
 class Reformatter:
-    """Plans the reformat of one request's frames, which share the programs that load their samples."""
+    """This plans the reformat of one request's frames, which share the programs that load their samples."""
 
     def __init__(self, request: Request) -> None:
         self._request = request
@@ -62,7 +62,7 @@ class Reformatter:
         return filtered
 
     def placed(self, recipe: PartRecipe, frame: Frame, layers: Sequence[Layer], framing: Framing) -> PartRecipe:
-        """The recipe of a part with these layers, now with the way from the source's pixels to the output's."""
+        """This adds to a part's recipe how the source's pixels map to the output's."""
         placed, window = framing.placed, framing.covered
         if not placed or not window:
             return recipe
@@ -116,7 +116,7 @@ def _vector_notes(layers: Sequence[Layer], placed: Placement) -> Iterator[Note]:
 def notes(
     reformat: Reformat, part: Part, carried: Sequence[Layer], placed: Placement, form: OutputForm
 ) -> Iterator[Note]:
-    """Of the main layer's part. `carried` are the layers whose data reaches the output."""
+    """The notes are about the main layer's part. `carried` are the layers whose data reaches the output."""
     yield from _vector_notes(carried, placed)
     has_overscan = not reformat.crop and not part.display.contains(part.data)
     if has_overscan and form.format.holds_windows and (reformat.fit or reformat.fill):

@@ -1,4 +1,4 @@
-"""Moves a frame through its chain of links, strip by strip, and on to its writer."""
+"""A frame moves through its chain of links, strip by strip, and on to its writer."""
 
 from __future__ import annotations
 
@@ -42,8 +42,8 @@ def _numbers(plane: Plane, area: Window) -> Array:
     return (words >> plane.shift) & ((1 << plane.bits) - 1) if plane.bits else words
 
 
-class WatchForLight:
-    """Passes rows on unchanged, and sets `found` at the first hidden light."""
+class _WatchForLight:
+    """This link passes rows on unchanged, and sets `found` at the first hidden light."""
 
     def __init__(self, rows: Rows, layer: Layer, samples: Samples, found: threading.Event) -> None:
         assert layer.alpha
@@ -68,7 +68,7 @@ class WatchForLight:
         return self._rows.take_nonfinite()
 
 
-class Streamed(NamedTuple):
+class _Streamed(NamedTuple):
     counts: Counts
     hides_light: bool
 
@@ -87,7 +87,7 @@ def _chain(rows: Rows, recipe: PartRecipe, shared: resample.Bands | None) -> Lin
 
 
 def _strip_rows(frame: Frame, recipe: PartRecipe, writer: FrameWriter) -> int:
-    """As many rows as suit the wider of the source and the output."""
+    """A strip has as many rows as suit the wider of the source and the output."""
     part = frame.parts[recipe.source_part]
     if recipe.area.width > part.data.width:
         part = part._replace(data=recipe.area)
@@ -123,13 +123,13 @@ def _stream_part(
     return total
 
 
-def stream_frame(frame: Frame, recipe: Recipe, writer: FrameWriter, threads: int) -> Streamed:
+def stream_frame(frame: Frame, recipe: Recipe, writer: FrameWriter, threads: int) -> _Streamed:
     found_light = threading.Event()
 
     def source(part: int) -> Rows:
         rows = Decode(frame, part)
         if samples := recipe.explanation.may_hide_light:
-            return WatchForLight(rows, recipe.explanation.kept_layers[0], samples, found_light)
+            return _WatchForLight(rows, recipe.explanation.kept_layers[0], samples, found_light)
         return rows
 
     if frame.decodes_from_top:  # each thread would decode all of it
@@ -137,4 +137,4 @@ def stream_frame(frame: Frame, recipe: Recipe, writer: FrameWriter, threads: int
     counts = Counts()
     for index, part in enumerate(recipe.parts):
         counts = counts.plus(_stream_part(frame, part, source, index, writer, threads))
-    return Streamed(counts, found_light.is_set())
+    return _Streamed(counts, found_light.is_set())

@@ -1,11 +1,11 @@
-"""What to tell the user of one frame: where the request may not do what was meant, and what is left behind."""
+"""A frame's warnings say where the request may not do what was meant, and what is left behind."""
 
 import os
 import shlex
 from collections.abc import Iterator
 
 from acesconv.colour.signals import HDR_CURVES
-from acesconv.convert.framing import Framing
+from acesconv.convert.output_header import Framing
 from acesconv.convert.request import Request
 from acesconv.formats.frame import Depth, Frame
 from acesconv.formats.tiff import TIFF
@@ -44,7 +44,7 @@ def _choice_of_main(layers: list[Layer], main: Layer) -> Iterator[Note]:
 
 
 def classes(layers: list[Layer], is_converted: bool) -> Iterator[Note]:
-    """Names every layer, since any may have been classed wrongly."""
+    """The note names every layer, since any may have been classed wrongly."""
     is_one_picture = all(layer.part == 0 and layer.name in ("", *VIEWS) for layer in layers)
     if len(layers) == 1 or is_one_picture:
         return
@@ -63,7 +63,7 @@ def classes(layers: list[Layer], is_converted: bool) -> Iterator[Note]:
 
 
 def doubts(request: Request, frame: Frame, layers: list[Layer], main: Layer, is_converted: bool) -> Iterator[Note]:
-    """Of a main layer that may be a data pass in a file of its own. If it is not converted, it is filtered."""
+    """A main layer may be a data pass in a file of its own. If it is not converted, it is filtered."""
     if main.name or main.is_named_by(request.colour_layers):
         return
     is_alone = not any(layer.colour for layer in layers if layer is not main)
@@ -141,7 +141,7 @@ def shape_notes(request: Request, framing: Framing, form: OutputForm) -> Iterato
 
 
 def losses(request: Request, frame: Frame, layers: list[Layer], main: Layer, form: OutputForm) -> Iterator[Note]:
-    """Names what the output's format cannot hold."""
+    """The notes name what the output's format cannot hold."""
     if form.format.holds_layers:
         return
     title = form.format.title

@@ -1,1 +1,1 @@
-"""A conversion as a render-farm job."""
+"""This package writes a conversion as a render-farm job."""

@@ -1,4 +1,4 @@
-"""What every farm's job has: one conversion, split into tasks that each take a chunk and can be run again."""
+"""Every farm's job is one conversion, split into tasks that each take a chunk and can be run again."""
 
 import os
 import re
@@ -28,7 +28,7 @@ class FarmJob(NamedTuple):
 
 
 def _would_match(source: str, output: str) -> bool:
-    """Whether a folder or a wildcard would find this output, once it has been written."""
+    """This says whether a folder or a wildcard would find this output, once it has been written."""
     folder, name = os.path.split(output)
     if os.path.isdir(source):
         return os.path.realpath(source) == os.path.realpath(folder)
@@ -37,7 +37,7 @@ def _would_match(source: str, output: str) -> bool:
 
 
 def _environment(plan: Plan) -> dict[str, str | None]:
-    """The variables that chose this plan's transforms."""
+    """These variables chose this plan's transforms."""
     return {"OCIO": os.environ.get("OCIO"), **plan.route.catalogue.context_variables()}
 
 

@@ -1,4 +1,4 @@
-"""A conversion as an Open Job Description template (jobtemplate-2023-09)."""
+"""This module writes a conversion as an Open Job Description template (jobtemplate-2023-09)."""
 
 import json
 
@@ -10,7 +10,7 @@ MOST_TASKS = 1024
 
 
 def openjd_template(job: FarmJob) -> str:
-    """JSON, which is YAML too."""
+    """The template is JSON, which is YAML too."""
     for word in (*job.program, job.directory, *job.arguments):
         if "{{" in word or "}}" in word:
             raise RequestError(f"{word!r}: Open Job Description would take {{{{ }}}} for an expression. Rename it.")

@@ -1,4 +1,4 @@
-"""A conversion as a Slurm array job."""
+"""This module writes a conversion as a Slurm array job, and submits it."""
 
 import os
 import re
@@ -49,7 +49,7 @@ def slurm_script(job: FarmJob, directives: Sequence[str]) -> str:
 
 
 def _sbatch(script: str, *options: str) -> tuple[str, bool]:
-    """The job's number, and whether sbatch saw no failure."""
+    """It returns the job's number, and whether sbatch saw no failure."""
     done = subprocess.run(["sbatch", "--parsable", *options], input=script.encode(), capture_output=True)
     if not (number := re.match(rb"[0-9]+", done.stdout)):
         cause = " ".join(done.stderr.decode(errors="replace").split())
@@ -62,7 +62,7 @@ def submit(job: FarmJob, directives: Sequence[str]) -> tuple[str, bool]:
 
 
 def submit_and_wait(job: FarmJob, directives: Sequence[str]) -> tuple[str, bool]:
-    """The job's number, and whether every task ran and succeeded.
+    """It returns the job's number, and whether every task ran and succeeded.
 
     A task that is cancelled before it starts leaves no record in Slurm, and old outputs prove nothing. So each task
     leaves a receipt, near the outputs, where workers can certainly write.

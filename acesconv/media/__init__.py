@@ -1,1 +1,1 @@
-"""Which frames there are, and what their outputs are called."""
+"""This package finds the clips that a request names, reads their frames and names their outputs."""

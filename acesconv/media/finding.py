@@ -45,7 +45,7 @@ class _FoundFiles:
     ordered: FrameRange | None = None
 
     def paths(self) -> Iterator[str]:
-        """Of all its files, asked for or not."""
+        """These are the paths of all its files, asked for or not."""
         if not self.numbers:
             yield self.pattern.path(None)
         for (padding, tail), numbers in self.numbers.items():
@@ -98,8 +98,8 @@ class _Finder:
         return list(touched.values())
 
     def _add_names(self, folder: str, names: list[str]) -> None:
-        place = {name: index for index, name in enumerate(names)}
-        self._add(folder, sorted(split_names(place), key=lambda split: place["".join(split)]))
+        order = {name: index for index, name in enumerate(names)}
+        self._add(folder, sorted(split_names(order), key=lambda split: order["".join(split)]))
 
     def _add_pattern(self, pattern: Pattern) -> bool:
         asked = parse_range(pattern.range) if pattern.range else None
@@ -251,7 +251,7 @@ def find_clips(
 
 
 def source_trees(sources: Iterable[str], recursive: bool) -> SourceTrees:
-    """The trees that -r or ** make of these sources."""
+    """These are the trees that -r or ** make of the sources."""
     finder = _Finder(recursive, None)
     with own_inputs():
         finder.add(sources)

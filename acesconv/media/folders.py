@@ -1,4 +1,4 @@
-"""Which files of a folder are frames, and which folders make up a source tree."""
+"""This module decides which files of a folder are frames, and which folders make up a source tree."""
 
 import os
 import re
@@ -16,6 +16,7 @@ _SIDECAR_EXTENSIONS = (
 )
 _SOUND_EXTENSIONS = (".wav", ".bwf", ".aif", ".aiff", ".mp3", ".m4a", ".aac", ".flac", ".caf")
 _MOST_KINDS = 4
+OUTPUT_TOKEN = re.compile(r"\{(name|folder)\}")
 
 
 def listing(folder: str) -> list[str]:
@@ -60,7 +61,7 @@ def _left_out_note(folder: str, names: list[str]) -> Note:
 
 
 def frames_among(folder: str, names: list[str]) -> tuple[list[str], list[Note]]:
-    """Of files that were named together, as a wildcard names them: sound and sidecars beside frames are left out."""
+    """Among files that were named together, as by a wildcard, sound and sidecars beside frames are left out."""
     others = [name for name in names if name.lower().endswith(_SOUND_EXTENSIONS + _SIDECAR_EXTENSIONS)]
     if not others or len(others) == len(names):
         return names, []
@@ -69,7 +70,7 @@ def frames_among(folder: str, names: list[str]) -> tuple[list[str], list[Note]]:
 
 
 def frames_in(folder: str) -> tuple[list[str], list[Note]]:
-    """The frames' names, and notes of the other files that were left out.
+    """This gives the frames' names, and notes of the other files that were left out.
 
     Hidden files, such as .DS_Store and ._*, are no frames; nor are previews that lie beside frames.
     """
@@ -86,11 +87,8 @@ def frames_in(folder: str) -> tuple[list[str], list[Note]]:
     return frames, notes
 
 
-OUTPUT_TOKEN = re.compile(r"\{(name|folder)\}")
-
-
 def output_folders(destination: str) -> re.Pattern[str] | None:
-    """Matches the real path of any folder that this output fills, where its own name tells it from a source's."""
+    """It matches the real path of any folder that this output fills, where its own name tells it from a source's."""
     folder = os.path.realpath(destination if os.path.isdir(destination) else os.path.dirname(destination))
     if OUTPUT_TOKEN.fullmatch(os.path.basename(folder)) and not OUTPUT_TOKEN.search(os.path.dirname(folder)):
         folder = os.path.dirname(folder)
@@ -116,7 +114,7 @@ def _is_folder(entry: os.DirEntry[str]) -> bool:
 
 
 def folders_below(root: str, outputs: re.Pattern[str] | None, notes: list[Note]) -> Iterator[str]:
-    """Each as a path from the root, which comes first, as "". Hidden folders are left out.
+    """Each is a path from the root, which comes first, as "". Hidden folders are left out.
 
     Links are followed last, so that a folder that can be reached both ways keeps its own name.
     """
@@ -152,7 +150,7 @@ def _folders_above(path: str) -> Iterator[str]:
 
 
 class SourceTrees:
-    """Everything below some roots, read or not, and everything that the links there lead to."""
+    """The trees hold everything below some roots, read or not, and everything that the links there lead to."""
 
     def __init__(self, roots: Iterable[str]) -> None:
         self._real_paths: set[str] = set()

@@ -42,7 +42,7 @@ class Pattern(NamedTuple):
         return os.path.join(self.folder, self.name(number, usual_padding))
 
     def number_in(self, name: str) -> str | None:
-        """The frame number, in any padding, of a name that matches. The extension's letter case is ignored."""
+        """A name that matches gives its frame number, in any padding. The extension's letter case is ignored."""
         written = name[len(self.head) : len(name) - len(self.tail)]
         before_extension, dot, extension = self.tail.rpartition(".")
         if not name.lower().endswith((dot + extension).lower()):
@@ -80,7 +80,7 @@ class NumberedName(NamedTuple):
 
 
 class _Field(NamedTuple):
-    """A run of digits that some names, alike in all else, have in the same place."""
+    """A field is a run of digits that some names, alike in all else, have in the same place."""
 
     before: str
     after: str
@@ -99,12 +99,12 @@ class _Field(NamedTuple):
 
     @property
     def counts_between_separators(self) -> bool:
-        """As in sh_1001_beauty. Fewer digits than four are more often a shot's or a take's."""
+        """It does in sh_1001_beauty. Fewer digits than four are more often a shot's or a take's."""
         return self.stands_alone and self.after.startswith(_SEPARATORS) and self.width >= 4 and self.distinct > 1
 
 
 def _outranks(inner: _Field, last: _Field) -> bool:
-    """Whether an inner field is the frame number, although the name ends in digits too: `sh.1001.light1`."""
+    """An inner field may be the frame number, although the name ends in digits too: `sh.1001.light1`."""
     if last.stands_alone and last.width >= 3:
         return False
     if inner.distinct > 1 and inner.width >= 3:
@@ -116,7 +116,7 @@ def _outranks(inner: _Field, last: _Field) -> bool:
 
 
 def _is_placed_as_a_frame(field: _Field, is_last: bool, counting: _Field) -> bool:
-    """Whether a field that stays the same is the frame number even so: each of several shots has one frame."""
+    """A field that stays the same may still be the frame number, where each of several shots has one frame."""
     if field.width < 3 or (field.sample in _PICTURE_SIDES and not field.before.endswith(".")):
         return False
     follows_a_mark = field.before.endswith(".") or _FRAME_MARK.search(field.before) is not None
@@ -126,7 +126,7 @@ def _is_placed_as_a_frame(field: _Field, is_last: bool, counting: _Field) -> boo
 
 
 def _only_counting(fields: list[_Field]) -> int | None:
-    """The one field that counts as frames do, wherever it stands: in `Image1001_L` or `sh.1001_1080`."""
+    """This finds the one field that counts as frames do, wherever it stands: `Image1001_L` or `sh.1001_1080`."""
     # Short numbers are of lights, views or versions.
     varying = [index for index, field in enumerate(fields) if field.distinct > 1 and field.width >= 3]
     if len(varying) != 1:
@@ -146,7 +146,7 @@ def _frame_field(fields: list[_Field], ends_in_digits: bool) -> int | None:
     rivals = [index for index, field in inner if field.is_between_dots or field.counts_between_separators]
 
     def rank(index: int) -> tuple[bool, int, bool, int]:
-        """Four digits between dots; else the one that counts furthest; of equals, one between dots, and the last."""
+        """Four digits between dots win; then the field that counts furthest, one between dots, and the last."""
         field = fields[index]
         return field.is_between_dots and field.width >= 4, field.distinct, field.is_between_dots, index
 
@@ -157,7 +157,7 @@ def _frame_field(fields: list[_Field], ends_in_digits: bool) -> int | None:
 
 
 def _is_dense(values: set[str]) -> bool:
-    """Whether most are next to another, or next but one. Shots go in fives or tens."""
+    """Values are dense if most are next to another, or next but one. Shots go in fives or tens."""
     numbers = sorted({int(value[-_MOST_DIGITS:]) for value in values})
     near = sum(after - before <= 2 for before, after in pairwise(numbers))
     return 2 * near > len(numbers) - 1
@@ -200,13 +200,13 @@ def split_names(names: Iterable[str]) -> list[NumberedName]:
 
 
 def split_name(name: str) -> NumberedName | None:
-    """For a name that has no others beside it."""
+    """This is for a name that has no others beside it."""
     (split,) = split_names([name])
     return split if split.written else None
 
 
 def split_at(name: str, number: int, other: str, other_number: int) -> NumberedName | None:
-    """Where two names of one sequence hold the numbers that they are known to have."""
+    """This finds where two names of one sequence hold the numbers that they are known to have."""
     stem, _ = os.path.splitext(name)
     for digits in reversed(list(_DIGITS.finditer(stem))):
         head, written, tail = _signed(name[: digits.start()], digits[0], name[digits.end() :])

@@ -1,4 +1,4 @@
-"""Gives each source frame its output: a file of its own, or a place in a movie."""
+"""This module names the output of each source frame: a file of its own, or the movie that it goes into."""
 
 import os
 import re
@@ -30,7 +30,7 @@ class Job(NamedTuple):
 
 
 class Chunk(NamedTuple):
-    """One of several contiguous parts of the frames, counted from 1."""
+    """A chunk is one of several contiguous parts of the frames, counted from 1."""
 
     number: int = 1
     out_of: int = 1
@@ -40,18 +40,18 @@ def is_folder(destination: str) -> bool:
     return destination.endswith("/") or os.path.isdir(destination)
 
 
-def filled_tokens(path: str, clip: Clip) -> str:
+def _filled_tokens(path: str, clip: Clip) -> str:
     return OUTPUT_TOKEN.sub(lambda token: clip.name if token[1] == "name" else clip.folder_name, path)
 
 
 def idle_token(path: str) -> str | None:
-    """What looks like a token, and is none."""
+    """This finds what looks like a token, and is none."""
     found = re.search(r"\{[A-Za-z_:]+\}", OUTPUT_TOKEN.sub("", path))
     return found[0] if found else None
 
 
-class RealPaths:
-    """Follows the links in outputs' paths. Each folder is looked up once, since a show has many frames."""
+class _RealPaths:
+    """This follows the links in outputs' paths. Each folder is looked up once, since a show has many frames."""
 
     def __init__(self) -> None:
         self._folders: dict[str, tuple[str, bool]] = {}
@@ -66,24 +66,24 @@ class RealPaths:
         return os.path.realpath(real) if folder_exists and os.path.islink(real) and not is_stream(real) else real
 
 
-def shared_output(path: str, other_path: str) -> str:
-    """Names the file that two outputs share, for a message."""
+def _shared_output(path: str, other_path: str) -> str:
+    """This names the file that two outputs share, for a message."""
     return path if path == other_path else f"one file, since a link makes {other_path} and {path} the same"
 
 
 def _refuse_clashes(jobs: Iterable[Job]) -> None:
-    real_paths = RealPaths()
+    real_paths = _RealPaths()
     claimed: dict[str, Job] = {}
     for job in jobs:
         other = claimed.setdefault(real_paths.of(job.output), job)
         if other is not job:
-            output = shared_output(job.output, other.output)
+            output = _shared_output(job.output, other.output)
             remedy = "Convert them separately." if job.output == other.output else "Remove the link."
             raise RequestError(f"{other.source.label} and {job.source.label} would both become {output}. {remedy}")
 
 
 class Outputs:
-    """What the outputs of some sequences are called."""
+    """This names a file for each frame of some clips."""
 
     def __init__(self, clips: list[Clip], destination: str, start_frame: int | None, extension: str | None) -> None:
         """Without an extension, the frames in a folder keep their sources' formats."""
@@ -117,15 +117,15 @@ class Outputs:
 
     def _path(self, frame: SourceFrame, number: int | None, clip: Clip) -> str:
         if self._to_folder:
-            folder = filled_tokens(self._destination, clip) if self._has_tokens else self._destination
+            folder = _filled_tokens(self._destination, clip) if self._has_tokens else self._destination
             below = "" if self._has_tokens else clip.below
             return os.path.join(folder, below, self._name_in_folder(frame, number, clip))
         if not self._pattern:
-            return filled_tokens(self._destination, clip)
+            return _filled_tokens(self._destination, clip)
         if number is None:
             raise RequestError(f"{frame.label}: it has no frame number for {self._destination}. Pass --start-frame.")
-        # The number goes in first, so that a # in a sequence's name stays text.
-        return filled_tokens(self._pattern.path(number, clip.pattern.padding or 1), clip)
+        # The number goes in first, so that a # in a clip's name stays text.
+        return _filled_tokens(self._pattern.path(number, clip.pattern.padding or 1), clip)
 
     def _jobs(self, clip: Clip, start: int, end: int) -> list[Job]:
         first_number = clip.spans[0].numbers.start if clip.spans else 0
@@ -138,12 +138,12 @@ class Outputs:
         return jobs
 
     def ends(self, clip: Clip) -> tuple[Job, Job]:
-        """A whole sequence's first job and its last."""
+        """These are a whole clip's first job and its last."""
         return self._jobs(clip, 0, 1)[0], self._jobs(clip, clip.count - 1, clip.count)[0]
 
     def _might_clash(self) -> list[Clip]:
-        """Those that repeat a number, or whose outputs may be named as another's are."""
-        real_paths = RealPaths()
+        """These repeat a number, or have outputs that may be named as another's are."""
+        real_paths = _RealPaths()
         alike: dict[str, list[Clip]] = {}
         for clip in self.clips:
             output = real_paths.of(self._jobs(clip, 0, 1)[0].output)
@@ -151,7 +151,7 @@ class Outputs:
         return [each for group in alike.values() for each in group if len(group) > 1 or each.repeats_a_number]
 
     def jobs(self, chunk: Chunk) -> list[Job]:
-        """Only this chunk's. A clash with another chunk's is refused too, or each would undo the other's work."""
+        """It gives this chunk's alone, but refuses a clash with another's, or each would undo the other's work."""
         start = self.count * (chunk.number - 1) // chunk.out_of
         end = self.count * chunk.number // chunk.out_of
         jobs: list[Job] = []
@@ -175,7 +175,7 @@ def _with_gaps_as_frames(clip: Clip) -> Clip:
 
 
 class MovieOutputs(Outputs):
-    """Every frame of a sequence has the same output."""
+    """Every frame of a clip has the same output."""
 
     def __init__(self, clips: list[Clip], destination: str, start_frame: int | None, extension: str) -> None:
         self.clips = [_with_gaps_as_frames(clip) for clip in clips]
@@ -189,14 +189,14 @@ class MovieOutputs(Outputs):
 
     @staticmethod
     def _movie_path(clip: Clip, destination: str, extension: str) -> str:
-        path = filled_tokens(destination, clip)
+        path = _filled_tokens(destination, clip)
         if not is_folder(destination):
             return path
         below = clip.below if path == destination else ""
         return os.path.join(path, below, clip.name + extension)
 
     def _refuse_clashes(self, extension: str) -> None:
-        real_paths = RealPaths()
+        real_paths = _RealPaths()
         claimed: dict[str, Clip] = {}
         for clip, path in self._paths.items():
             if clip.repeats_a_number:
@@ -208,7 +208,7 @@ class MovieOutputs(Outputs):
                     remedy = "Convert them separately; or with -r into a folder/, which mirrors their tree."
                 if path != self._paths[other]:
                     remedy = "Remove the link."
-                output = shared_output(path, self._paths[other])
+                output = _shared_output(path, self._paths[other])
                 raise RequestError(f"{other} and {clip} would both become {output}. {remedy}")
 
     @property
@@ -219,7 +219,7 @@ class MovieOutputs(Outputs):
         return self._paths[clip]
 
     def ends(self, clip: Clip) -> tuple[Job, Job]:
-        """Without numbers, so that no digits of a movie's name are taken for a frame's."""
+        """They have no numbers, so that no digits of a movie's name are taken for a frame's."""
         first, last = super().ends(clip)
         return first._replace(number=None), last._replace(number=None)
 

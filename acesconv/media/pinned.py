@@ -1,4 +1,4 @@
-"""What a farm job fixes when it is written, so that its tasks do what was planned whatever they find later."""
+"""A farm job pins its clips and environment, so that its tasks do what was planned whatever they find later."""
 
 import json
 from typing import Any, NamedTuple
@@ -40,12 +40,12 @@ def _clip_entry(clip: Clip) -> list[Any]:
 
 
 def _one_line(value: object) -> str:
-    """In ASCII, and with no braces, which a job template would take for an expression."""
+    """The line is ASCII and has no braces, which a job template would take for an expression."""
     return json.dumps(value, separators=(",", ":")).replace("{", "\\u007b").replace("}", "\\u007d")
 
 
 def pinned_text(pinned: Pinned) -> str:
-    """JSON, with a line for each sequence."""
+    """The text is JSON, with a line for each clip."""
     clips = ",\n".join(_one_line(_clip_entry(each)) for each in pinned.clips)
     environment, receipts = _one_line(list(pinned.environment.items())), _one_line(pinned.receipts)
     settings = f'"environment":{environment},"receipts":{receipts},"resume":{_one_line(pinned.resume_was_typed)}'

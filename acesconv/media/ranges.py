@@ -1,4 +1,4 @@
-"""Frame ranges, as farms write them. They stay spans, however many frames they name."""
+"""Frame ranges are written as farms write them. They stay spans, however many frames they name."""
 
 import re
 from bisect import bisect_left, bisect_right
@@ -12,7 +12,7 @@ _SPAN = re.compile(r"(?P<first>-?[0-9]{1,10})(-(?P<last>-?[0-9]{1,10})(x(?P<step
 
 
 def runs_of(numbers: Iterable[int]) -> list[range]:
-    """Each run of consecutive numbers, rising."""
+    """The runs are of consecutive numbers, and rise."""
     ordered = sorted(set(numbers))
     runs = []
     first = 0
@@ -24,7 +24,7 @@ def runs_of(numbers: Iterable[int]) -> list[range]:
 
 
 def _joined(spans: Iterable[range]) -> list[range]:
-    """Rising, with each one over before the next begins."""
+    """The joined spans rise, and each is over before the next begins."""
     joined: list[range] = []
     ordered = sorted(filter(None, spans), key=lambda span: span.start)
     for span in ordered:
@@ -40,7 +40,7 @@ def _joined(spans: Iterable[range]) -> list[range]:
 
 
 class FrameRange:
-    """A set of frame numbers."""
+    """A range is a set of frame numbers."""
 
     def __init__(self, spans: Iterable[range]) -> None:
         self.spans = _joined(spans)
@@ -50,7 +50,7 @@ class FrameRange:
         return after > 0 and number in self.spans[after - 1]
 
     def without(self, rising: Sequence[int]) -> Iterator[range]:
-        """The spans that are left when these numbers are taken out."""
+        """These spans are left when the numbers are taken out."""
         for span in self.spans:
             start = span.start
             for number in rising[bisect_left(rising, span.start) : bisect_left(rising, span.stop)]:

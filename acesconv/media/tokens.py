@@ -1,4 +1,4 @@
-"""The {tokens} of burn-ins and of --set. What one stands for is put in once, and never read for tokens again."""
+"""Burn-ins and --set take {tokens}. What one stands for is put in once, and never read for tokens again."""
 
 import re
 from typing import NamedTuple
@@ -12,7 +12,7 @@ _TOKEN = re.compile(r"\{\{|\}\}|\{(?P<name>attr:[^{}]+|[A-Za-z_]+)\}")  # double
 
 
 class TokenValues(NamedTuple):
-    """Where a frame stands in its sequence. The numbers are the output's."""
+    """These say where a frame stands in its clip. The numbers are the output's."""
 
     name: str
     folder: str
@@ -37,9 +37,9 @@ def _key_code(attributes: Attributes) -> str:
     return f"{maker:02} {film_type:02} {prefix:06} {count:04}+{perforation:02}"
 
 
-def _value(name: str, place: TokenValues, attributes: Attributes, grade: str) -> str:
-    if name == "timecode" and place.timecode:
-        return place.timecode
+def _value(name: str, values: TokenValues, attributes: Attributes, grade: str) -> str:
+    if name == "timecode" and values.timecode:
+        return values.timecode
     if name in ("timecode", "attr:timeCode"):
         return timecode_text(attributes) or ""
     if name in ("keycode", "attr:keyCode"):
@@ -48,20 +48,20 @@ def _value(name: str, place: TokenValues, attributes: Attributes, grade: str) ->
         return grade
     if name.startswith("attr:"):
         return shown(attributes, name.removeprefix("attr:"))
-    value = getattr(place, name)
+    value = getattr(values, name)
     return "" if value is None else str(value)
 
 
-def fill_tokens(text: str, place: TokenValues, attributes: Attributes, grade: str) -> str:
+def fill_tokens(text: str, values: TokenValues, attributes: Attributes, grade: str) -> str:
     """`text` has passed `refuse_unknown_tokens`."""
 
     def filled(token: re.Match[str]) -> str:
-        return _value(token["name"], place, attributes, grade) if token["name"] else token[0][0]
+        return _value(token["name"], values, attributes, grade) if token["name"] else token[0][0]
 
     return _TOKEN.sub(filled, text)
 
 
-def empty_tokens(text: str, place: TokenValues, attributes: Attributes, grade: str) -> list[str]:
-    """Those that this frame has nothing for."""
+def empty_tokens(text: str, values: TokenValues, attributes: Attributes, grade: str) -> list[str]:
+    """This frame has nothing for these tokens."""
     tokens = [token for token in _TOKEN.finditer(text) if token["name"]]
-    return [token[0] for token in tokens if not _value(token["name"], place, attributes, grade)]
+    return [token[0] for token in tokens if not _value(token["name"], values, attributes, grade)]

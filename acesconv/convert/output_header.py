@@ -1,16 +1,25 @@
-"""The windows and pixel aspect of an output's part."""
+"""An output's part gets its windows, its pixel aspect and its edited attributes here."""
 
 from __future__ import annotations
 
+import os
 from fractions import Fraction
 from typing import TYPE_CHECKING, NamedTuple
 
 from acesconv.convert.request import Request
 from acesconv.errors import RequestError
+from acesconv.files.streams import is_stream
 from acesconv.formats.attributes import Attribute, numbers_of
+from acesconv.formats.dpx.metadata import FILE_NAME
+from acesconv.formats.format import Format
 from acesconv.formats.frame import Frame, Part, Window
 from acesconv.formats.standard_attributes import is_pixel_aspect
+from acesconv.image.header_edits import HeaderEdits, edited
 from acesconv.lazy import LazyModule
+from acesconv.media.outputs import Job
+from acesconv.media.tokens import TokenValues
+from acesconv.notes import Note
+from acesconv.pipeline.route import Route
 
 if TYPE_CHECKING:
     from acesconv.image.geometry import placement
@@ -35,7 +44,7 @@ class Framing(NamedTuple):
 
 
 def _source_aspect(request: Request, frame: Frame, part: Part) -> Fraction:
-    """As the simple fraction that a header's float stands for."""
+    """This is the simple fraction that a header's float stands for."""
     (stated,) = numbers_of(frame.parts[0].attributes | part.attributes, _ASPECT, "float") or (1.0,)
     aspect = request.reformat.pixel_aspect or stated
     return Fraction(aspect).limit_denominator(10_000) if is_pixel_aspect(aspect) else Fraction(1)
@@ -69,3 +78,41 @@ def framing_of(request: Request, frame: Frame, part: Part, is_exr: bool) -> Fram
         attributes = attributes | {_ASPECT: Attribute.of("float", float(aspect))}
     framed = part._replace(data=data, display=display, attributes=attributes)
     return Framing(framed, covered.overlap(data) if covered else None, picture, aspect, placed)
+
+
+def token_values_of(job: Job) -> TokenValues:
+    clip = job.clip
+    first = last = job.number
+    if job.number is not None and job.source.number is not None:
+        renumbering = job.number - job.source.number
+        first = clip.spans[0].numbers.start + renumbering
+        last = clip.spans[-1].numbers[-1] + renumbering
+    return TokenValues(clip.name, clip.folder_name, job.number, first, last)
+
+
+def grade_of(job: Job, route: Route) -> str:
+    """These are the job's looks and stages, as --dry-run shows them but for their files' folders."""
+    return "; ".join(stage.caption for stage in route.stages(job.clip.grade_names))
+
+
+def with_file_name(parts: list[Part], frame: Frame, job: Job, file_format: Format) -> list[Part]:
+    """A DPX that states its own name gives a DPX that does."""
+    if not frame.states_file_name or file_format is not frame.format or is_stream(job.output):
+        return parts
+    name = {FILE_NAME: Attribute.of_text(os.path.basename(job.output))}
+    return [part._replace(attributes=part.attributes | name) for part in parts]
+
+
+def with_header_edits(
+    parts: list[Part], edits: HeaderEdits, job: Job, route: Route, file_format: Format, notes: list[Note]
+) -> list[Part]:
+    if edits == HeaderEdits():
+        return parts
+    values, grade = token_values_of(job), grade_of(job, route)
+    shared = parts[0].attributes
+    first = edited(shared, edits, values, grade, file_format, notes)
+    # Later parts follow the first: OpenEXR wants one timecode in all, and they seldom repeat its other attributes.
+    changed = {name: attribute for name, attribute in first.items() if shared.get(name) != attribute}
+    only_unset = HeaderEdits(unset=edits.unset)
+    others = [edited(part.attributes, only_unset, values, grade, file_format, []) | changed for part in parts[1:]]
+    return [part._replace(attributes=attributes) for part, attributes in zip(parts, [first, *others], strict=True)]
