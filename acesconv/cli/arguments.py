@@ -85,12 +85,8 @@ def _validate(context: click.Context, words: list[str]) -> None:
         _report_if_empty(option, values[option.name], context)
         _spare_stdout(option, values, context)
         if count > 1:
-            warn(
-                Note(
-                    "repeated-option",
-                    f"{_long_name(option)} is given {count} times; only the last, {values[option.name]!r}, is used.",
-                )
-            )
+            text = f"{_long_name(option)} is given {count} times; only the last, {values[option.name]!r}, is used."
+            warn(Note("repeated-option", text))
     command = context.meta[COMMAND] = context.command
     if isinstance(command, click.Group) and rest and (inner := command.get_command(context, rest[0])):
         _validate(_context_for(inner, context), rest[1:])

@@ -1,4 +1,4 @@
-"""What commands print. Results go to stdout; warnings and errors go to stderr, one line each."""
+"""Prints what commands say. Results go to stdout; warnings and errors go to stderr, one line each."""
 
 import errno
 import io
@@ -19,9 +19,10 @@ from acesconv.notes import Note
 
 convert_commands = LazyModule("acesconv.cli.commands.convert")
 
-COMMAND = "acesconv.command"  # a key of the context's `meta`: the command that is running
-QUIET = "acesconv.quiet"  # another
-STDOUT_IS_TAKEN = "acesconv.stdout_is_taken"  # another: an option names it as the file for a result
+# These are keys of the context's `meta`.
+COMMAND = "acesconv.command"  # It holds the command that is running.
+QUIET = "acesconv.quiet"
+STDOUT_IS_TAKEN = "acesconv.stdout_is_taken"  # An option names stdout as the file for a result.
 _RED, _YELLOW, _PLAIN = "\x1b[1;31m", "\x1b[33m", "\x1b[0m"
 
 
@@ -51,7 +52,7 @@ def _escaped(letter: str) -> str:
 
 
 def _print(line: str, stream: TextIO) -> None:
-    bars = sys.modules.get("tqdm")  # loaded only if a bar is drawn, which a line must not break
+    bars = sys.modules.get("tqdm")  # It is loaded only if a bar is drawn, which a line must not break.
     if bars and stream.isatty():
         bars.tqdm.write(line, file=stream)
     else:
@@ -170,7 +171,7 @@ class StandardStreams:
         )
 
     def lost_results(self) -> OSError | None:
-        """Why what was printed did not arrive, unless its reader had simply gone."""
+        """Returns why what was printed did not arrive, unless its reader had simply gone."""
         sys.stdout.flush()
         failure = self._output.failure
         return None if failure is None or failure.errno in _NOBODY_LISTENS else failure

@@ -1,4 +1,4 @@
-"""The entry point, and the one place where an exception becomes a message and an exit code."""
+"""This is the entry point, and the one place where an exception becomes a message and an exit code."""
 
 import gc
 import importlib
@@ -54,7 +54,7 @@ class _LazyGroup(click.Group):
         name, command, words = super().resolve_command(ctx, args)
         if command and not ctx.resilient_parsing:
             words = arguments.prepared_words(command, words, ctx)
-        if not gc.isenabled():  # see main()
+        if not gc.isenabled():  # main() switched it off.
             gc.freeze()
             gc.enable()
         return name, command, words
@@ -62,7 +62,7 @@ class _LazyGroup(click.Group):
     def invoke(self, ctx: click.Context) -> object:
         try:
             return super().invoke(ctx)
-        except AcesconvError as error:  # only here is it still known which command ran
+        except AcesconvError as error:  # Only here is it still known which command ran.
             error.args = (with_absent_options(str(error)),)
             raise
 
@@ -174,7 +174,8 @@ def run(words: list[str]) -> int:
 
 
 def main() -> NoReturn:
-    gc.disable()  # until the command is loaded: modules make no garbage, and searching them is a tenth of start-up
+    # Until the command is loaded there is no garbage, and searching the modules for it is a tenth of start-up.
+    gc.disable()
     # Libraries would each start a thread for every CPU of the machine, whatever the farm allows.
     os.environ.update(dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "OPENIMAGEIO_THREADS"), "1"))
     die_cleanly_on_signals()

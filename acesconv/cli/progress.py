@@ -11,9 +11,9 @@ from acesconv.cli.console import commentary_stream, is_quiet, say
 from acesconv.lazy import LazyModule, tqdm
 from acesconv.options.common import ProgressStyle
 
-shutil = LazyModule("shutil")  # it loads three compressors, and only a bar needs it
+shutil = LazyModule("shutil")  # It loads three compressors, and only a bar needs it.
 
-Advance = Callable[[int, int], None]  # is told the frames done, and the total
+Advance = Callable[[int, int], None]  # It is told the frames done, and their total.
 _DIALECTS = {"plain": "Progress: {}%", "tractor": "TR_PROGRESS {:03}%", "openjd": "openjd_progress: {}"}
 _LOG_STEP = 25  # percent
 _LONGEST_SILENCE = 300  # seconds

@@ -1,4 +1,4 @@
-"""Rows of R, G, B: from what was typed or tabled, and out to the terminal, CSV or JSON."""
+"""Reads rows of R, G, B that were typed or tabled, and writes them to the terminal, CSV or JSON."""
 
 import json
 import os

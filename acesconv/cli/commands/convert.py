@@ -1,4 +1,4 @@
-"""The commands that convert frames: one operation with different defaults."""
+"""The commands that convert frames are one operation with different defaults."""
 
 from typing import Any
 

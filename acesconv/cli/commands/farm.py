@@ -52,7 +52,7 @@ def _job_parameters(function: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def _request_in(name: str, arguments: list[str]) -> tuple[Request, list[str]]:
-    """What the command after -- asks for, and the words that will ask it on the workers."""
+    """Returns what the command after -- asks for, and the words that will ask it on the workers."""
     if name not in _CONVERTERS:
         raise click.UsageError(f"After -- comes a command that converts frames: {', '.join(_CONVERTERS)}")
     command = _CONVERTERS[name]

@@ -23,7 +23,7 @@ _MOST_NAMED = 6
 
 
 def _beyond_the_rendering(names: list[str], xyz: Floats, path: str) -> list[Note]:
-    """A warning for the patches of a print that will not look the same when they are rendered again."""
+    """Returns a warning for the patches of a print that will not look the same when they are rendered again."""
     again = evaluate([*print_to_aces(), *cinema_rendering(inverse=False)], xyz)
     changes = fitting.colour_differences(again, xyz, "xyz")
     changed = [index for index in np.argsort(-changes, stable=True) if changes[index] > _VISIBLE]

@@ -1,4 +1,4 @@
-"""`status-m-to-apd`, on frames or on typed or tabled readings."""
+"""`status-m-to-apd` works on frames, or on typed or tabled readings."""
 
 import os
 import re
