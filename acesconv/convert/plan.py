@@ -58,8 +58,7 @@ class Plan(NamedTuple):
 
 def _asked_format(request: Request) -> Format | None:
     destination = request.destination
-    name = request.format or request.container
-    typed = format_named(name) if name else None
+    typed = format_named(request.format) if request.format else None
     if is_folder(destination) or (typed and is_stream(destination)):
         return typed
     named = format_named_by(destination, takes_movies=True)

@@ -27,7 +27,6 @@ class Request(NamedTuple):
     settings: Annotated[Settings, _KEEPS_PIXELS] = Settings()
     bits: Annotated[Depth | None, _KEEPS_PIXELS] = None
     format: Annotated[str | None, _KEEPS_PIXELS] = None
-    container: Annotated[str | None, _KEEPS_PIXELS] = None  # It is --format, where that names a movie's.
     compression: Annotated[str | None, _KEEPS_PIXELS] = None
     codec: Annotated[str | None, _KEEPS_PIXELS] = None
     missing: Annotated[Literal["fail", "hold", "black"] | None, _KEEPS_PIXELS] = None  # None acts as fail.

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal, TypedDict, get_args
 from acesconv.convert.request import Request
 from acesconv.errors import OptionError
 from acesconv.formats.movie.codecs import CODECS
-from acesconv.formats.registry import format_named, written_formats
+from acesconv.formats.registry import written_formats
 from acesconv.image.alpha import AlphaMode
 from acesconv.image.codes import CodeRange
 from acesconv.image.geometry.reformat import FilterName
@@ -331,6 +331,4 @@ def request_from(**values: Any) -> Request:
             fields[name] = default._replace(
                 **{field: fields.pop(field) for field in default._fields if field in fields}
             )
-    if fields["format"] and format_named(fields["format"]).is_movie:
-        fields["container"] = fields.pop("format")
     return Request(**fields)

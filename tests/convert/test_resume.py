@@ -62,7 +62,7 @@ CHANGES = {
 }
 # These choose which outputs there are, or how they get there. `format` is also in the output's name.
 NEUTRAL = {"destination", "format", "frames", "start_frame", "chunk", "pinned", "recursive", "write_amf"}
-NEUTRAL |= {"container", "overwrite", "resume", "sync", "threads", "fast_preview"}
+NEUTRAL |= {"overwrite", "resume", "sync", "threads", "fast_preview"}
 
 
 def status(cli, *words, code=0):

@@ -7,6 +7,7 @@ import click
 from acesconv.cli import options
 from acesconv.cli.conversion import run_conversion
 from acesconv.convert.request import Request
+from acesconv.formats.movie import MP4
 from acesconv.media.outputs import is_folder
 from acesconv.options.common import source_encoding, target
 from acesconv.options.conversion import BITS, CONVERSION, CONVERT, DESTINATION, request_from
@@ -127,6 +128,6 @@ def review(**typed: Any) -> Request:
       acesconv review aces/ -o shot.mp4 --burn-in bottom-right={frame}
     """
     request = request_from(**typed)
-    if is_folder(request.destination) and not (request.format or request.container or request.codec):
-        return request._replace(container="mp4")
+    if is_folder(request.destination) and not (request.format or request.codec):
+        return request._replace(format=MP4.name)
     return request
