@@ -38,7 +38,7 @@ _MANIFEST_FAULTS: dict[MismatchKind, Fault] = {
 class Extras(NamedTuple):
     """The things to gather while the frames are read, besides their faults."""
 
-    manifest: Manifest | None = None  # to verify
+    manifest: Manifest | None = None  # the manifest to verify
     recorded: HashName | None = None  # the hash for a new manifest
     thumbnails: bool = False
 

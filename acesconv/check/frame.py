@@ -42,7 +42,7 @@ class Inspection(NamedTuple):
     order: Order
     catalogue: Catalogue
     hashes: Collection[HashName]
-    renderer: Renderer | None  # where thumbnails are wanted
+    renderer: Renderer | None  # None unless thumbnails are wanted
 
 
 def _exr_faults(header: ExrHeader | None, profile: Profile, order: Order) -> list[Fault]:

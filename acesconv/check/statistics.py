@@ -25,15 +25,15 @@ _SURELY_INSIDE = 0.1  # an ACEScg colour is possible if its least channel is thi
 _CENTRE = 1 / 3  # x and y of a point within the locus
 
 
-_ROUNDING = 1e-3  # of a pixel's largest channel: a half's rounding can push a colour on AP1's edge this far out
+_ROUNDING = 1e-3  # a half's rounding can push a colour this share of its largest channel outside AP1
 
 
 class _Boundary(NamedTuple):
     """The straight edges of the spectral locus, anticlockwise. Points are complex, x + iy, from the centre."""
 
-    angles: Floats  # of each edge's start
+    angles: Floats  # the angle of each edge's start
     starts: np.ndarray
-    directions: np.ndarray  # of length 1
+    directions: np.ndarray  # unit vectors
 
 
 def _leftwards(direction: complex | np.ndarray, offset: complex | np.ndarray) -> float | Floats:

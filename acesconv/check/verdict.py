@@ -37,12 +37,12 @@ class CheckedFrame:
     form: str | None = None  # its format, compression, range, frame rate and pixel aspect, in words
     has_timecode: bool = False
     timecode: Timecode | None = None  # None too where the attribute holds no time of day
-    timecode_rate: int | None = None  # where it counts at another rate than the frames run at
+    timecode_rate: int | None = None  # set only if timecode counts at another rate than the frames
     rate: float | None = None
     pixel_digest: str | None = None
     checksums: Checksums | None = None
     thumbnail: Thumbnail | None = None
-    profiles_passed: list[ProfileName] = field(default_factory=list)  # by the rules that profiles do not share
+    profiles_passed: list[ProfileName] = field(default_factory=list)  # only their own rules are counted
 
     def add_distinct(self, faults: Iterable[Fault]) -> None:
         """Adds each fault once, since several parts may have the same one."""
@@ -111,7 +111,7 @@ class Verdict(NamedTuple):
     clips: list[Clip]
     checked: dict[str, CheckedFrame]  # by label
     findings: list[Finding]
-    notes: list[Note]  # of files that were left out, and so not checked
+    notes: list[Note]  # these name the files that were left out
 
     @property
     def files(self) -> list[str]:

@@ -39,7 +39,7 @@ class LayerColour(NamedTuple):
 
 class ToAces(NamedTuple):
     program: Program
-    matrix: bytes | None  # where it can stand for the program
+    matrix: bytes | None  # set if a matrix can replace the program
     needs_alpha: bool
     warnings: list[Note]
 
@@ -80,7 +80,7 @@ class Side:
         self.frame = outline.frame
         self.reader = reader
         self.label = outline.frame.label
-        self.warnings: list[Note] = []  # which do not name it
+        self.warnings: list[Note] = []  # these do not name the file
         self.overrules_from = False  # whether its tags name another encoding than --from
         for note in self.frame.notes:
             if note.code == "extra-pictures":

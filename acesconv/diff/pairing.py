@@ -29,7 +29,7 @@ class Pair(NamedTuple):
 
 
 class _Name(NamedTuple):
-    folder: str  # from the top of its side
+    folder: str  # relative to the top folder of its side
     head: str
     tail: str
     extension: str = ""  # only where the side has the same name in two formats

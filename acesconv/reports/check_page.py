@@ -96,11 +96,11 @@ def _title_of(rule: str) -> str:
     return _TITLES.get(rule) or rule.replace("-", " ").capitalize()
 
 
-class _Flash(NamedTuple):
+class Flash(NamedTuple):
     """A frame that is much brighter than its neighbours or, as a dropout, much darker."""
 
-    position: int  # in the list
-    stops: float  # from its neighbours
+    position: int  # its index among the sequence's thumbnails
+    stops: float  # its difference from its neighbours
 
     @property
     def name(self) -> str:
@@ -118,14 +118,14 @@ def _departure(stops: list[float], index: int) -> float:
     return stops[index] - min(max(stops[index], min(expected)), max(expected))
 
 
-def _find_flashes(stops: list[float]) -> list[_Flash]:
+def find_flashes(stops: list[float]) -> list[Flash]:
     """Finds the flashes and dropouts, largest first."""
     if len(stops) < 3:
         return []
     steps = sorted(abs(after - before) for before, after in pairwise(stops))
-    steps = steps[:-2]  # which a flash itself makes
+    steps = steps[:-2]  # a flash itself makes the two largest steps
     least = max(_LEAST_STOPS, _TIMES_THE_USUAL_STEP * median(steps or [0]))
-    departures = (_Flash(index, _departure(stops, index)) for index in range(len(stops)))
+    departures = (Flash(index, _departure(stops, index)) for index in range(len(stops)))
     return sorted((each for each in departures if abs(each.stops) > least), key=lambda each: -abs(each.stops))
 
 
@@ -165,7 +165,7 @@ class _ClipCard:
             for frame in self._present
             if frame.thumbnail and frame.source.number is not None
         ]
-        flashes = _find_flashes([point.value for point in self._points])
+        flashes = find_flashes([point.value for point in self._points])
         self._flashes = {self._points[flash.position]: flash for flash in flashes}  # largest first
         self._frames = self._shown(findings)
         tones = {frame.tone for frame in self._frames}

@@ -45,7 +45,7 @@ class FindingGroup(NamedTuple):
     message: str
     remedy: str
     frames: int
-    would_pass: tuple[ProfileName, ...]  # for all of those frames
+    would_pass: tuple[ProfileName, ...]  # the profiles that all of those frames would pass
 
 
 def _summarise(group: list[Finding]) -> FindingGroup:

@@ -12,9 +12,9 @@ from acesconv.reports.junit import Case, junit_xml
 class Remark(NamedTuple):
     """One way in which two frames differ."""
 
-    what: str  # in words that many frames may share
+    what: str  # the part of the text that many frames may share
     figures: str = ""
-    size: float = 0.0  # to find the worst of those frames
+    size: float = 0.0  # ranks the frames that share it
     fails: bool = True
 
     def __str__(self) -> str:

@@ -19,7 +19,7 @@ from acesconv.check.rules import Fault
 from acesconv.check.thumbnail import Thumbnail
 from acesconv.check.verdict import CheckedFrame
 from acesconv.formats.frame import Window
-from acesconv.reports.check_page import _find_flashes
+from acesconv.reports.check_page import find_flashes
 from support import AP0, AP1, read_with_oiio, scene, write_dpx, write_exr, write_with_oiio
 
 HOSTILE = "<img src=x onerror=alert(1)>&amp;\"'<script>\u202e"
@@ -112,7 +112,7 @@ def test_faulty_frames_are_marked_and_the_verdict_is_the_same(cli):
     ],
 )
 def test_only_what_comes_back_is_a_jump(stops, places):
-    assert sorted(flash.position for flash in _find_flashes(stops)) == places
+    assert sorted(flash.position for flash in find_flashes(stops)) == places
 
 
 @pytest.fixture
