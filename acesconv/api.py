@@ -26,7 +26,7 @@ from acesconv.errors import AcesconvError as AcesconvError
 from acesconv.errors import FrameError as FrameError
 from acesconv.errors import RequestError as RequestError
 from acesconv.errors import shortage_behind, system_failure
-from acesconv.files.inputs import own_inputs
+from acesconv.files.guard import own_inputs
 from acesconv.lazy import borrowed_libraries
 from acesconv.notes import AcesconvWarning as AcesconvWarning
 from acesconv.notes import Note

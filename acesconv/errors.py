@@ -52,7 +52,7 @@ def out_of_handles() -> ShortageError:
 
 
 def shortage_in(message: str) -> ShortageError | None:
-    """For the libraries that report a failure only in words."""
+    """Recognises a shortage in the message of a library that reports failure only in words."""
     for number, description in _SHORTAGES.items():
         if os.strerror(number).lower() in message.lower():
             return ShortageError(description)
@@ -60,7 +60,7 @@ def shortage_in(message: str) -> ShortageError | None:
 
 
 def shortage_behind(error: BaseException | None) -> ShortageError | None:
-    """The shortage that this error is, or was raised from."""
+    """Returns the shortage that this error is, or was raised from."""
     while error is not None:
         if isinstance(error, ShortageError):
             return error
@@ -75,7 +75,7 @@ def shortage_behind(error: BaseException | None) -> ShortageError | None:
 
 
 def raise_if_shortage(error: BaseException) -> None:
-    """For a handler that would otherwise blame a file."""
+    """A handler calls this first, so that it does not blame a file for a shortage."""
     if shortage := shortage_behind(error):
         raise shortage from None
 
@@ -84,7 +84,7 @@ FRAME_FAILURES = (AcesconvError, OSError, MemoryError)  # these fail one frame, 
 
 
 def failure_message(path: str, error: Exception) -> str:
-    """The line for one of FRAME_FAILURES."""
+    """Returns the line for one of FRAME_FAILURES."""
     if shortage := shortage_behind(error):
         return f"{path}: {shortage}"
     if isinstance(error, FrameError):
@@ -101,7 +101,7 @@ def system_failure(error: OSError) -> str:
 
 
 def unknown_name(kind: str, name: str, known: Iterable[str], remedy: str = "") -> RequestError:
-    """The error for a name that is not among `known`, with near matches suggested."""
+    """Returns the error for a name that is not among `known`, with near matches suggested."""
     spelling = {candidate.lower(): candidate for candidate in known}
     words = re.findall(r"[^\W_]+", name.lower())
     bare = {candidate: re.sub(r"[\W_]", "", candidate) for candidate in spelling}

@@ -13,7 +13,7 @@ from acesconv import __version__
 from acesconv.cli.console import StandardStreams, fail, with_absent_options
 from acesconv.cli.signals import die_cleanly_on_signals
 from acesconv.errors import AcesconvError, shortage_behind, system_failure, unknown_name
-from acesconv.files.inputs import own_inputs
+from acesconv.files.guard import own_inputs
 from acesconv.lazy import LazyModule
 from acesconv.options import COMMANDS
 

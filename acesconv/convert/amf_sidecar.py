@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 from acesconv.errors import FrameError, RequestError
 from acesconv.files.atomic import TakenError, write_whole
-from acesconv.files.guard import guard_frames, guard_report
-from acesconv.files.inputs import own_inputs
+from acesconv.files.guard import guard_frames, guard_report, own_inputs
 from acesconv.files.streams import is_stream
 from acesconv.media.numbering import split_at
 from acesconv.media.outputs import Job

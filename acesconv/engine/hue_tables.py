@@ -47,7 +47,7 @@ def _run(program: Program, *columns: Column) -> list[Column]:
 def _first_beyond(
     is_beyond: Callable[[Column], Sequence[bool]], count: int, step: float, halvings: int, most_steps: int = 0
 ) -> list[float]:
-    """For `count` searches at once: steps up from zero until it is beyond, and then halves the last step."""
+    """Runs `count` searches at once. Each steps up from zero until it is beyond, and then halves its last step."""
     lows = [0.0] * count
     for _ in range(most_steps):
         beyond = is_beyond([low + step for low in lows])
@@ -82,7 +82,7 @@ class _Gamut:
 
 
 def _reach(ap1: _Gamut, peak_j: float) -> list[float]:
-    """For each degree, the M at which a channel of AP1 turns negative."""
+    """Returns, for each degree, the M at which a channel of AP1 turns negative."""
     program = Program(ap1.from_appearance)
     cosines, sines = _directions(range(_HUES))
 
@@ -164,7 +164,7 @@ def _cusps(display: _Gamut, peak: float, corner_hues: Column, hues: Column) -> t
 def _upper_exponents(
     display: _Gamut, peak: float, numbers: Aces2Numbers, hues: Column, j: Column, m: Column
 ) -> list[float]:
-    """For each hue, the hull that hugs the display's gamut most closely from outside."""
+    """Returns, for each hue, the hull that hugs the display's gamut most closely from outside."""
     probes = [Program([Aces2("upper hull", numbers, height=each), *display.from_appearance]) for each in _HULL_HEIGHTS]
     cusps = [array("d", column) for column in (j, *(_times(m, each) for each in _directions(hues)))]
 
@@ -199,7 +199,7 @@ def _tables(peak_nits: float, primaries: Primaries, numbers: Aces2Numbers) -> by
 
 @cache
 def aces2_ops(peak_nits: float, primaries: Primaries) -> tuple[Op, ...]:
-    """From ACES2065-1 to the display's linear RGB, in which 1 is 100 nits."""
+    """The result leads from ACES2065-1 to the display's linear RGB, in which 1 is 100 nits."""
     numbers = aces2.numbers_for(peak_nits)
     rendering = Aces2("rendering", numbers, _tables(peak_nits, primaries, numbers))
     return Affine(aces2.rgb_to_cones(AP0)), rendering, Affine(inverse(aces2.rgb_to_cones(primaries)))

@@ -1,4 +1,4 @@
-"""The engine that defines the answer, and the fallback where no C compiler exists."""
+"""The numpy engine defines the answer, and is the fallback where the C extension was not built."""
 
 from collections.abc import Sequence
 

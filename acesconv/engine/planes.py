@@ -1,4 +1,4 @@
-"""Where samples lie in memory.
+"""A plane says where one channel's samples lie in memory.
 
 A plane describes one channel of a strip in whatever layout its file uses, so the engines read file bytes and
 write file bytes with nothing copied between, and a crop or a flip is arithmetic on the description.
@@ -32,18 +32,18 @@ class Plane(NamedTuple):
         return word_bytes(self.dtype)
 
     def at(self, x: int, y: int) -> Plane:
-        """The same samples, starting from this pixel."""
+        """Returns the same samples, starting from this pixel."""
         if x == 0 and y == 0:
             return self
         return self._replace(offset=self.offset + x * self.step + y * self.pitch)
 
     def as_integers(self) -> Plane:
-        """The same words as unsigned integers, which can be copied without changing even a NaN's bits."""
+        """Returns the same words as unsigned integers, which can be copied without changing even a NaN's bits."""
         byte_order = self.dtype[0]
         return self._replace(dtype=f"{byte_order}u{self.word_bytes}")
 
     def as_floats(self) -> Plane:
-        """The same words, of 16 bits or more, as floating point."""
+        """Returns the same words, of 16 bits or more, as floating point."""
         byte_order = self.dtype[0]
         return self._replace(dtype=f"{byte_order}f{self.word_bytes}")
 
@@ -58,7 +58,7 @@ Planes = dict[str, Plane]  # by the channel's name
 def interleaved(
     buffer: Any, width: int, channels: int, dtype: str, bits: int = 0, shift: int = 0, pitch: int = 0
 ) -> list[Plane]:
-    """The planes of a buffer that holds whole pixels one after another."""
+    """Returns the planes of a buffer that holds whole pixels one after another."""
     size = word_bytes(dtype)
     step = size * channels
     pitch = pitch or step * width
@@ -66,7 +66,7 @@ def interleaved(
 
 
 def planes_of(pixels: Array, bits: int = 0, shift: int = 0) -> list[Plane]:
-    """The planes of a C-contiguous array of shape (rows, width, channels)."""
+    """Returns the planes of a C-contiguous array of shape (rows, width, channels)."""
     _, width, channels = pixels.shape
     return interleaved(pixels, width, channels, pixels.dtype.str, bits, shift)
 

@@ -49,7 +49,7 @@ Kernel = Callable[[Sequence[Plane], Sequence[Plane], tuple[int, int], int, int],
 
 
 class Counts(NamedTuple):
-    """Samples that were clamped on the way out, and NaN or infinite samples that were fixed on the way in."""
+    """These count the samples clamped on the way out, and the NaN or infinite ones fixed on the way in."""
 
     clipped: int = 0
     nonfinite: int = 0
@@ -66,7 +66,7 @@ def _kernel_for(ops: Sequence[Op]) -> Kernel:
 
 
 class Program:
-    """Operations ready to run. Integer targets are rounded, ties up, and held to the range `codes`."""
+    """A program is operations that are ready to run. Integer targets are rounded, ties up, and held to the range `codes`."""
 
     def __init__(self, ops: Sequence[Op], codes: tuple[int, int] = (0, 0)) -> None:
         self._codes = codes
@@ -117,6 +117,6 @@ def _call(function: Function, pixels: Floats) -> Floats:
 
 
 def evaluate(ops: Sequence[Op], rgb: ArrayLike) -> Floats:
-    """The unrounded result of `ops` on an array whose last axis is R, G, B."""
+    """Returns the unrounded result of `ops` on an array whose last axis is R, G, B."""
     values, _ = Program(ops).on_array(rgb)
     return values

@@ -67,7 +67,7 @@ def power(x: Singles, exponent: Singles | float) -> Singles:
 
 
 def angle_from_axis(a: Singles, b: Singles) -> Singles:
-    """The size of atan2(b, a), in degrees: 0…180."""
+    """Returns the size of atan2(b, a), in degrees: 0…180."""
     across = np.abs(a)
     up = np.abs(b)
     tangent = at_most(across, up) / at_least(at_least(across, up), TINY)

@@ -1,4 +1,4 @@
-"""How many threads to use, two ways to share work among them, and doing with fewer."""
+"""Decides how many threads to use, shares work among them, and makes do with fewer after a shortage."""
 
 import gc
 import math

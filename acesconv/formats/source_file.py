@@ -4,7 +4,7 @@ import os
 
 from acesconv.errors import FrameError
 from acesconv.files import platform
-from acesconv.files.inputs import note_input
+from acesconv.files.guard import note_input
 
 
 def truncated(size: int, needed: int | None = None) -> FrameError:

@@ -8,7 +8,7 @@ from typing import Any, Literal, get_args
 
 import xxhash
 
-from acesconv.files.inputs import note_input
+from acesconv.files.guard import note_input
 
 HashName = Literal["sha256", "md5", "sha1", "sha224", "sha384", "sha512", "blake2b", "xxh32", "xxh64", "xxh3", "xxh128"]
 HASH_NAMES: tuple[HashName, ...] = get_args(HashName)

@@ -23,8 +23,7 @@ from acesconv.engine.planes import planes_of
 from acesconv.engine.program import Program, evaluate
 from acesconv.errors import FrameError, RequestError
 from acesconv.files.atomic import AtomicFile, unwritable
-from acesconv.files.guard import guard_chart
-from acesconv.files.inputs import own_inputs
+from acesconv.files.guard import guard_chart, own_inputs
 from acesconv.formats.exr import EXR
 from acesconv.formats.format import Format
 from acesconv.formats.frame import Part, Window

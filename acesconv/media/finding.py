@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from itertools import groupby
 
 from acesconv.errors import RequestError
-from acesconv.files.inputs import note_input, note_inputs, own_inputs
+from acesconv.files.guard import note_input, note_inputs, own_inputs
 from acesconv.media.clip import Clip, SourceFrame, Span
 from acesconv.media.folders import (
     SourceTrees,

@@ -4,7 +4,7 @@ import json
 from typing import Any, NamedTuple
 
 from acesconv.errors import RequestError
-from acesconv.files.inputs import note_inputs
+from acesconv.files.guard import note_inputs
 from acesconv.media.clip import Clip, Span
 from acesconv.media.finding import clip_of
 from acesconv.media.numbering import Pattern

@@ -6,7 +6,7 @@ import re
 import sys
 
 from acesconv.errors import RequestError
-from acesconv.files.inputs import note_input
+from acesconv.files.guard import note_input
 
 MAX_TEXT_BYTES = 32 << 20
 MAX_LUT_BYTES = 128 << 20

@@ -13,7 +13,7 @@ from acesconv.convert.recipe_maker import RecipeMaker
 from acesconv.convert.request import Request
 from acesconv.errors import FrameError, raise_if_shortage
 from acesconv.files.atomic import TakenError
-from acesconv.files.inputs import own_inputs
+from acesconv.files.guard import own_inputs
 from acesconv.files.streams import is_stream
 from acesconv.formats.format import Format
 from acesconv.formats.opening import open_frame

@@ -19,7 +19,7 @@ from acesconv.engine.program import Program
 from acesconv.engine.threads import in_parallel, in_turns
 from acesconv.errors import FRAME_FAILURES, AcesconvError, FrameError, RequestError, failure_message, raise_if_shortage
 from acesconv.files.atomic import TakenError
-from acesconv.files.inputs import own_inputs
+from acesconv.files.guard import own_inputs
 from acesconv.files.streams import is_stream
 from acesconv.formats.format import Format
 from acesconv.formats.movie.seal import MovieStamp, seal_movie, stamp_of_whole_movie

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from acesconv.colour.ops import Op
 from acesconv.errors import RequestError
-from acesconv.files.inputs import note_input, note_inputs
+from acesconv.files.guard import note_input, note_inputs
 from acesconv.lazy import np, ocio
 from acesconv.looks.ocio import academy
 from acesconv.looks.ocio.library import lossless_on_cpu, refusing, variables_of

@@ -5,7 +5,7 @@ from contextlib import suppress
 from functools import cache
 
 from acesconv.errors import RequestError
-from acesconv.files.inputs import note_input
+from acesconv.files.guard import note_input
 from acesconv.looks.lut.reading import read_lut
 from acesconv.looks.ocio.config import ACES_1_CONFIG
 from acesconv.looks.ocio.displays import display_called

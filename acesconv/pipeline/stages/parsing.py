@@ -16,7 +16,7 @@ import xxhash
 from acesconv.colour.fingerprint import fingerprint
 from acesconv.colour.ops import Function, Op, Triple
 from acesconv.errors import AcesconvError, RequestError, unknown_name
-from acesconv.files.inputs import note_input
+from acesconv.files.guard import note_input
 from acesconv.lazy import LazyModule
 from acesconv.notes import Note
 from acesconv.pipeline.encodings.catalogue import Catalogue

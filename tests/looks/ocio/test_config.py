@@ -7,7 +7,7 @@ import PyOpenColorIO as ocio
 import pytest
 
 from acesconv import convert_array
-from acesconv.files.inputs import is_input, own_inputs
+from acesconv.files.guard import is_input, own_inputs
 from acesconv.pipeline.encodings.catalogue import Catalogue, Settings
 from acesconv.pipeline.route import Route
 

@@ -7,7 +7,7 @@ import PyOpenColorIO as ocio
 import pytest
 import xmlschema
 
-from acesconv.files.inputs import is_input, own_inputs
+from acesconv.files.guard import is_input, own_inputs
 from acesconv.media.finding import find_clips
 from acesconv.pipeline.amf.applying import AmfInput
 from acesconv.pipeline.amf.reading import read_amf
