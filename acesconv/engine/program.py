@@ -66,7 +66,7 @@ def _kernel_for(ops: Sequence[Op]) -> Kernel:
 
 
 class Program:
-    """A program is operations that are ready to run. Integer targets are rounded, ties up, and held to the range `codes`."""
+    """A program runs operations. Integer targets are rounded, ties up, and held to the range `codes`."""
 
     def __init__(self, ops: Sequence[Op], codes: tuple[int, int] = (0, 0)) -> None:
         self._codes = codes
