@@ -11,7 +11,7 @@ import click
 
 from acesconv.cli.console import print_json, print_table, printable, warn
 from acesconv.errors import RequestError
-from acesconv.files.atomic import write_whole
+from acesconv.media.report_files import write_whole
 from acesconv.notes import Note
 from acesconv.tables.grid import csv_text
 from acesconv.tables.readings import Reading, read_readings

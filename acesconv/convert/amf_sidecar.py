@@ -6,11 +6,12 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from acesconv.errors import FrameError, RequestError
-from acesconv.files.atomic import TakenError, write_whole
-from acesconv.files.guard import guard_frames, guard_report, own_inputs
+from acesconv.files.atomic import TakenError
+from acesconv.files.guard import guard_frames, own_inputs
 from acesconv.files.streams import is_stream
 from acesconv.media.numbering import split_at
 from acesconv.media.outputs import Job
+from acesconv.media.report_files import guard_report, write_whole
 from acesconv.pipeline.amf.applying import AmfInput
 from acesconv.pipeline.amf.writing import amf_file, record
 from acesconv.pipeline.encodings.encoding import Encoding

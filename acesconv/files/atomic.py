@@ -13,8 +13,8 @@ import xxhash
 from acesconv.errors import FrameError, RequestError
 from acesconv.files import platform
 from acesconv.files.content_hash import ContentHash
-from acesconv.files.guard import guard_report, refuse_input
-from acesconv.files.streams import is_stream, open_stream, write_to_stream
+from acesconv.files.guard import refuse_input
+from acesconv.files.streams import is_stream, open_stream
 
 _SUFFIX = ".acesconv-tmp"
 _COPY_BYTES = 1 << 20
@@ -188,18 +188,3 @@ class AtomicFile:
 
 def unwritable(path: str, error: OSError) -> RequestError:
     return RequestError(f"{path}: cannot be written ({error.strerror}). Check the folder and its space.")
-
-
-def write_whole(
-    path: str, content: bytes, *, replace: bool = True, sync: bool = False, guard: Callable[[], None] | None = None
-) -> None:
-    """Writes one of a command's small files: tables, reports, plots, LUTs, AMF and job scripts."""
-    guard_report(path)
-    try:
-        if is_stream(path):
-            write_to_stream(path, content)
-        else:
-            with AtomicFile(os.path.realpath(path), replace=replace, sync=sync, guard=guard) as file:
-                file.append(content)
-    except OSError as error:
-        raise unwritable(path, error) from error

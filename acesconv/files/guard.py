@@ -16,17 +16,6 @@ from typing import NamedTuple
 from acesconv.errors import RequestError
 from acesconv.files.streams import is_stream, real_path
 
-FRAME_EXTENSIONS = (".exr", ".sxr", ".dpx", ".cin", ".tif", ".tiff")
-_UNSIGNED_EXTENSIONS = (".tga", ".pic", ".rla", ".iff", ".sgi", ".bmp", ".ppm", ".pgm", ".pfm", ".raw", ".ari", ".r3d")
-_SIGNATURES = (
-    *(b"\x76\x2f\x31\x01", b"SDPX", b"XPDS", b"\x80\x2a\x5f\xd7", b"\xd7\x5f\x2a\x80"),  # EXR, DPX, Cineon
-    *(b"II*\0", b"MM\0*", b"II+\0", b"MM\0+", b"\x89PNG", b"\xff\xd8\xff", b"#?RADIANCE", b"#?RGBE"),
-    *(b"\0\0\0\x0cjP", b"\xff\x4f\xff\x51", b"\0\0\0\x0cJXL", b"\xff\x0a"),  # JPEG 2000, JPEG XL
-    *(b"GIF8", b"8BPS", b"RIFF", b"DDS ", b"\x1a\x45\xdf\xa3", b"\x06\x0e\x2b\x34"),  # …, Matroska, MXF
-)
-_MOVIE_BOXES = (b"ftyp", b"moov", b"mdat", b"wide")
-_PLOT_AS_JPEG = b"JFIF\0\x01\x01\x01\0d\0d\0\0\xff\xdb"  # 100 dots an inch, and no metadata at all
-
 
 class FileId(NamedTuple):
     """A file's identity is the same for every name, link and letter case that leads to it."""
@@ -90,27 +79,6 @@ def is_input(path: str) -> bool:
     return found is not None and inputs is not None and found in inputs
 
 
-def _start_of(path: str) -> bytes:
-    try:
-        with open(path, "rb") as file:
-            return file.read(256)
-    except OSError:
-        return b""
-
-
-def is_picture(path: str) -> bool:
-    """A movie counts as a picture. `path` is a regular file."""
-    start = _start_of(path)
-    if start.startswith(_SIGNATURES) or start[4:8] in _MOVIE_BOXES:
-        return True
-    return bool(start) and path.lower().endswith(_UNSIGNED_EXTENSIONS)
-
-
-def is_plot(path: str) -> bool:
-    start = _start_of(path)
-    return b"Software\0Matplotlib" in start or _PLOT_AS_JPEG in start
-
-
 # Each takes a path as it is spelt. `new/../plates` names nothing until `new` is made, so what is looked at is where
 # the path will lead: its real path.
 
@@ -120,7 +88,7 @@ def refuse_input(path: str) -> None:
         raise RequestError(f"{path}: this is an input, and an input is never replaced. Choose another output.")
 
 
-def _refuse_unusable_folder(path: str) -> None:
+def refuse_unusable_folder(path: str) -> None:
     folder = os.path.realpath(os.path.dirname(path))
     while not os.path.lexists(folder) and folder != os.path.dirname(folder):  # a drive may be absent
         folder = os.path.dirname(folder)
@@ -128,50 +96,21 @@ def _refuse_unusable_folder(path: str) -> None:
         raise RequestError(f"{folder}: not a folder that can be written to. Choose another output.")
 
 
-def _refuse_unless_one_file(path: str) -> None:
+def refuse_unless_one_file(path: str) -> None:
     if path.endswith("/") or os.path.isdir(real_path(path)):
         raise RequestError(f"{path}: this is a folder, and the result is one file. Give the file's name.")
     refuse_input(path)
 
 
-def guard_report(path: str) -> None:
-    """Guards tables, reports, plots, LUTs and job scripts, which replace their earlier selves without being told to."""
-    _refuse_unless_one_file(path)
-    real = real_path(path)
-    # As in `check --junit frames/*.exr`, where the shell supplies a frame for the name that was forgotten.
-    if path.lower().endswith(FRAME_EXTENSIONS):
-        raise RequestError(f"{path}: this is a frame's name, and a report never replaces a frame. Give it its own.")
-    if file_id(real) and is_picture(real):
-        is_earlier_plot = path.lower().endswith((".png", ".jpg")) and is_plot(real)
-        if not is_earlier_plot:
-            raise RequestError(f"{path}: this is a picture, and a report never replaces one. Give it its own name.")
-    if not is_stream(path):
-        _refuse_unusable_folder(real)
-
-
-def guard_reports(*paths: str | None) -> None:
-    """Guards all of a command's reports together, of which no two may share a file."""
-    taken: set[object] = set()
-    for path in filter(None, paths):
-        if path == "-":
-            continue
-        guard_report(path)
-        real = real_path(path)
-        identity = file_id(real) or real
-        if identity in taken and not is_stream(path):
-            raise RequestError(f"{path}: two results would be written to this file. Give each its own.")
-        taken.add(identity)
-
-
 def refuse_replacing(path: str | None, inputs: Iterable[str | None]) -> None:
     note_inputs([each for each in inputs if each])
     if path:
-        _refuse_unless_one_file(path)
+        refuse_unless_one_file(path)
 
 
 def guard_chart(path: str, is_earlier_chart: Callable[[str], bool]) -> None:
     """Guards a picture that is drawn, not converted."""
-    _refuse_unless_one_file(path)
+    refuse_unless_one_file(path)
     real = real_path(path)
     if file_id(real) and os.path.getsize(real) and not is_earlier_chart(real):
         raise RequestError(f"{path}: it already exists and is not a chart. Remove it, or choose another name.")
@@ -194,7 +133,7 @@ def guard_frames(paths: Iterable[str], may_replace: bool) -> None:
             folders[folder] = path
             existing.append(path)
     for path in folders.values():
-        _refuse_unusable_folder(path)
+        refuse_unusable_folder(path)
     if existing and not may_replace:
         others = f" (as do {len(existing) - 1} more outputs)" if len(existing) > 1 else ""
         raise RequestError(f"{existing[0]}: it already exists{others}. Pass --overwrite or --resume.")

@@ -8,11 +8,10 @@ from acesconv.check.order import PROFILES, NamePattern, Order, ProfileName, pars
 from acesconv.check.verdict import Verdict
 from acesconv.engine.threads import allowed_threads
 from acesconv.errors import OptionError
-from acesconv.files.atomic import write_whole
-from acesconv.files.guard import guard_reports
 from acesconv.integrity.hashes import HashName
 from acesconv.integrity.manifest import Manifest, all_checksums, delivered_files, hash_to_record, manifest_content
 from acesconv.lazy import LazyModule
+from acesconv.media.report_files import guard_reports, write_whole
 from acesconv.notes import Note
 from acesconv.pipeline.encodings.catalogue import Catalogue, Settings
 from acesconv.reports import check_report

@@ -7,10 +7,9 @@ from acesconv.diff.comparison import DiffResult, Tolerance
 from acesconv.diff.frames import compare_all, notes_on, readers_for
 from acesconv.diff.pairing import pair_frames
 from acesconv.engine.threads import allowed_threads
-from acesconv.files.atomic import write_whole
-from acesconv.files.guard import guard_reports
 from acesconv.lazy import LazyModule
 from acesconv.media.finding import find_clips
+from acesconv.media.report_files import guard_reports, write_whole
 from acesconv.pipeline.encodings.catalogue import Settings
 from acesconv.reports import diff_report
 

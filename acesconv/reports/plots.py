@@ -8,8 +8,8 @@ import warnings
 from typing import TYPE_CHECKING
 
 from acesconv.errors import RequestError
-from acesconv.files.atomic import write_whole
 from acesconv.lazy import LazyModule, load
+from acesconv.media.report_files import write_whole
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -13,7 +13,8 @@ import pytest
 
 from acesconv.errors import FrameError
 from acesconv.files import platform
-from acesconv.files.atomic import clear_leftovers, create_hidden, discard_hidden, write_whole
+from acesconv.files.atomic import clear_leftovers, create_hidden, discard_hidden
+from acesconv.media.report_files import write_whole
 
 PACKAGE = Path(platform.__file__).parents[1]
 SYSTEM_NAME = re.compile(

@@ -13,8 +13,7 @@ from acesconv.convert.request import Request
 from acesconv.farm import slurm as cluster
 from acesconv.farm.job import FarmJob, farm_job
 from acesconv.farm.openjd import MOST_TASKS, openjd_template
-from acesconv.files.atomic import write_whole
-from acesconv.files.guard import guard_reports
+from acesconv.media.report_files import guard_reports, write_whole
 
 _CONVERTERS: dict[str, click.Command] = {
     "to-aces": convert.to_aces,

@@ -11,9 +11,9 @@ from acesconv.cli.commands.ricd_chart import CORNERS, illuminant_option
 from acesconv.cli.console import say, warn
 from acesconv.cli.rows import Row, emit_rows
 from acesconv.errors import RequestError
-from acesconv.files.atomic import write_whole
 from acesconv.files.guard import refuse_replacing
 from acesconv.measure.charts import parse_corners, photographed_patches
+from acesconv.media.report_files import write_whole
 from acesconv.options import common
 from acesconv.reports import plots
 from acesconv.tables.spectra import Unit

@@ -7,10 +7,10 @@ from acesconv.arrays import Floats
 from acesconv.cli import options
 from acesconv.cli.console import print_json, print_table, say, warn
 from acesconv.engine.program import evaluate
-from acesconv.files.atomic import write_whole
 from acesconv.files.guard import refuse_replacing
 from acesconv.film import fitting
 from acesconv.film.scanner import Known, Model, fit_json
+from acesconv.media.report_files import write_whole
 from acesconv.notes import Note
 from acesconv.options import common
 from acesconv.options.option import Option

@@ -6,13 +6,13 @@ import click
 
 from acesconv.cli import options
 from acesconv.cli.console import print_json, say, warn
-from acesconv.files.atomic import write_whole
 from acesconv.files.guard import refuse_replacing
 from acesconv.looks.cdl.fitting import fit_cdls
 from acesconv.looks.cdl.grade import Cdl
 from acesconv.looks.cdl.xml import cdl_file
 from acesconv.looks.lut.analysis import analyse
 from acesconv.looks.lut.reading import Lut, read_lut
+from acesconv.media.report_files import write_whole
 from acesconv.options import common
 from acesconv.options.option import Option
 from acesconv.pipeline import luts
