@@ -30,11 +30,12 @@ from acesconv.files.guard import own_inputs
 from acesconv.lazy import borrowed_libraries
 from acesconv.notes import AcesconvWarning as AcesconvWarning
 from acesconv.notes import Note
+from acesconv.options.check import CHECK
+from acesconv.options.check import CheckOptions as CheckOptions
 from acesconv.options.common import ADAPT, Progress, with_settings
 from acesconv.options.conversion import CONVERT, request_from
 from acesconv.options.conversion import ConvertOptions as ConvertOptions
-from acesconv.options.inspection import CHECK, DIFF, INFO
-from acesconv.options.inspection import CheckOptions as CheckOptions
+from acesconv.options.inspection import DIFF, INFO
 from acesconv.options.inspection import DiffOptions as DiffOptions
 from acesconv.options.inspection import InfoOptions as InfoOptions
 from acesconv.options.option import OptionTable, brief

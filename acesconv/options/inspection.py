@@ -1,120 +1,19 @@
-"""The options of `check`, `diff` and `info`."""
+"""The options of `diff` and `info`, and those that `check` shares with them."""
 
-from typing import Annotated, Literal, TypedDict
+from typing import Annotated, TypedDict
 
-from acesconv.check.order import PROFILE_NAMES, ProfileName
-from acesconv.integrity.hashes import HASH_NAMES, HashName
 from acesconv.options import common
-from acesconv.options.common import FilePath, Flag, FrameList, Number, Numbers, Text, Texts
+from acesconv.options.common import FilePath, Flag, FrameList, Number, Numbers, Text
 from acesconv.options.option import Option, OptionTable, section
 
 
-class _Reports(TypedDict, total=False):
+class ReportOptions(TypedDict, total=False):
     html: Annotated[FilePath, Option("--html", "Write a page to look at, with pictures.", "path", "FILE")]
     junit: Annotated[FilePath, Option("--junit", "Write a JUnit XML report.", "path", "FILE")]
 
 
-class _Subfolders(TypedDict, total=False):
+class SubfolderOptions(TypedDict, total=False):
     recursive: Annotated[Flag, common.RECURSIVE]
-
-
-class _Order(TypedDict, total=False):
-    profile: Annotated[
-        ProfileName | None,
-        Option(
-            "--profile",
-            "What the frames should be. frames takes any format and encoding.",
-            choices=PROFILE_NAMES,
-            default="container",
-        ),
-    ]
-    frames: Annotated[
-        FrameList, Option("--frames", "The frames that were ordered, such as 1001-1100.", metavar="RANGE", is_gate=True)
-    ]
-    size: Annotated[
-        Numbers,
-        Option(
-            "--size",
-            "The size that was ordered.",
-            metavar="WxH",
-            parse=common.whole_numbers("#[x×]#", "WxH, such as 4096x2160"),
-            is_gate=True,
-        ),
-    ]
-    encoding: Annotated[
-        Text,
-        Option(
-            "--encoding", "The encoding that was ordered; see `acesconv list encodings`.", metavar="ENC", is_gate=True
-        ),
-    ]
-    bits: Annotated[
-        Literal[8, 10, 12, 16, 32, "8", "10", "12", "16", "32", "half", "float"] | None,
-        Option(
-            "--bits",
-            "The depth of colour. In EXR, 16 is half; 32 is float.",
-            choices=("8", "10", "12", "16", "32", "half", "float"),
-            is_gate=True,
-        ),
-    ]
-    compression: Annotated[
-        Texts,
-        Option("--compression", "The compressions that will do, such as piz,zip.", metavar="NAME,...", is_gate=True),
-    ]
-    fps: Annotated[
-        Number, Option("--fps", "The frame rate in the header; 23.976 is 24000/1001.", metavar="N", is_gate=True)
-    ]
-    name: Annotated[
-        Text, Option("--name", "What files are called: a glob, with # for each digit.", metavar="PATTERN", is_gate=True)
-    ]
-    ignore: Annotated[
-        Texts,
-        Option(
-            "--ignore",
-            "Leave out a rule; repeatable. See `acesconv list rules`.",
-            metavar="RULE",
-            repeats=True,
-            parse=common.comma_separated,
-        ),
-    ]
-    strict: Annotated[Flag, Option("--strict", "Fail on warnings too.", "flag")]
-    ocio: Annotated[FilePath, common.OCIO]
-
-
-class _Checksums(TypedDict, total=False):
-    write_manifest: Annotated[
-        FilePath, Option("--write-manifest", "Record every file's checksum.", "path", "FILE", rivals=("manifest",))
-    ]
-    manifest: Annotated[
-        FilePath,
-        Option(
-            "--manifest", "Verify the checksums in this file.", "path", "FILE", is_gate=True, rivals=("write-manifest",)
-        ),
-    ]
-    hash: Annotated[
-        HashName | None,
-        Option(
-            "--hash",
-            "Default: by the manifest's content or extension, else sha256.",
-            choices=HASH_NAMES,
-            is_gate=True,
-            sets="hash_name",
-        ),
-    ]
-
-
-class CheckOptions(_Order, _Checksums, _Reports, _Subfolders, common.RunningOptions, total=False):
-    """The keywords of `check_frames`."""
-
-
-CHECK = OptionTable(
-    "check",
-    (
-        *section("The order", _Order),
-        *section("Checksums", _Checksums),
-        *section("Reports", _Reports, common.JSON),
-        *section("Options", _Subfolders, common.RunningOptions, common.QUIET),
-    ),
-)
 
 
 class _Tolerances(TypedDict, total=False):
@@ -151,7 +50,7 @@ class _Encodings(TypedDict, total=False):
     view: Annotated[Text, common.VIEW]
 
 
-class DiffOptions(_Tolerances, _Encodings, _Reports, _Subfolders, common.RunningOptions, total=False):
+class DiffOptions(_Tolerances, _Encodings, ReportOptions, SubfolderOptions, common.RunningOptions, total=False):
     """The keywords of `diff_frames`."""
 
     frames: Annotated[FrameList, common.FRAMES]
@@ -162,8 +61,8 @@ DIFF = OptionTable(
     (
         *section("What passes", _Tolerances),
         *section("Encodings", _Encodings),
-        *section("Reports", _Reports, common.JSON),
-        *section("Options", common.FRAMES, _Subfolders, common.RunningOptions, common.QUIET),
+        *section("Reports", ReportOptions, common.JSON),
+        *section("Options", common.FRAMES, SubfolderOptions, common.RunningOptions, common.QUIET),
     ),
 )
 
@@ -181,7 +80,7 @@ class _Statistics(TypedDict, total=False):
     ocio: Annotated[FilePath, common.OCIO]
 
 
-class InfoOptions(_Statistics, _Subfolders, total=False):
+class InfoOptions(_Statistics, SubfolderOptions, total=False):
     """The keywords of `info`."""
 
     threads: Annotated[int | None, common.THREADS]
@@ -189,5 +88,8 @@ class InfoOptions(_Statistics, _Subfolders, total=False):
 
 INFO = OptionTable(
     "info",
-    (*section("Statistics", _Statistics), *section("Options", _Subfolders, common.THREADS, common.QUIET, common.JSON)),
+    (
+        *section("Statistics", _Statistics),
+        *section("Options", SubfolderOptions, common.THREADS, common.QUIET, common.JSON),
+    ),
 )

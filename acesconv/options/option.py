@@ -15,7 +15,7 @@ from acesconv.errors import OptionError, RequestError, unknown_name
 # The texts of the options that were given, by key. A flag has one text if it is on, and none if it is off.
 Given = Mapping[str, Sequence[str]]
 
-_UNTYPABLE = re.compile("[\0\ud800-\udc7f\udd00-\udfff]")  # The other surrogates stand for a name's bytes.
+_UNTYPABLE = "[\0\ud800-\udc7f\udd00-\udfff]"  # The other surrogates stand for a name's bytes.
 _MOST_BITS = 1000  # Python refuses to spell a number many times as long.
 _OTHER_KEYS = {"stages": "stage", "source": "from", "target": "to", "burn-ins": "burn-in"}
 _OTHER_CHOICES = {"jpg": "jpeg", "tif": "tiff"}
@@ -76,7 +76,7 @@ class Option(NamedTuple):
             texts = items if self.repeats else [separator.join(items)]
         else:
             texts = [_text(self.key, value)]
-        if any(_UNTYPABLE.search(text) for text in texts):
+        if any(re.search(_UNTYPABLE, text) for text in texts):
             raise RequestError(f"{self.key} holds a NUL or half a Unicode pair. Take it out.")
         return texts
 

@@ -9,8 +9,8 @@ from typing import Any
 from acesconv.errors import RequestError, unknown_name
 from acesconv.notes import Note
 from acesconv.options import COMMANDS
+from acesconv.options.check import CHECK
 from acesconv.options.conversion import CONVERT
-from acesconv.options.inspection import CHECK
 from acesconv.options.option import BadValueError, Given, Option, OptionTable, from_folder
 from acesconv.tables.text import decode_text, is_unicode, read_bytes
 

@@ -11,8 +11,9 @@ import pytest
 
 import acesconv
 from acesconv.convert.request import Request
+from acesconv.options.check import CHECK
 from acesconv.options.conversion import CONVERT, request_from
-from acesconv.options.inspection import CHECK, DIFF, INFO
+from acesconv.options.inspection import DIFF, INFO
 
 TABLES = [
     (CONVERT, acesconv.ConvertOptions, {"output", "from", "to"}),  # These three are arguments of convert_frames.

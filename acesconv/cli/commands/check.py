@@ -5,8 +5,8 @@ import click
 from acesconv.cli import options
 from acesconv.cli.console import print_json, say, warn
 from acesconv.cli.progress import gate_progress
+from acesconv.options.check import CHECK
 from acesconv.options.common import ProgressStyle
-from acesconv.options.inspection import CHECK
 from acesconv.reports import check_report
 from acesconv.reports.check import run_check
 
