@@ -119,9 +119,9 @@ def test_only_what_comes_back_is_a_jump(stops, places):
 def unread_frames(monkeypatch):
     """Stands in for decoding, which would take a minute. Thumbnails are as large as pure noise makes them."""
 
-    def check_frame(source, inspection):
+    def check_frame(source, readers, inspection):
         stops = {7777: 1.0, 1234: -1.0}.get(source.number, 0.0)
-        faults = [Fault("unreadable", f"{source.path} {'<' * 700}")] if "bad" in source.path else []
+        faults = [Fault("unreadable", f"{source.label} {'<' * 700}")] if "bad" in source.label else []
         thumbnail = Thumbnail(bytes(20_000), stops, "aces", is_guess=False)
         return CheckedFrame(source, faults, Window(0, 0, 9, 6), thumbnail=thumbnail)
 
