@@ -60,3 +60,15 @@ def test_infos_json_has_the_codes_beside_the_notes(cli):
     Path("scan/lost").symlink_to("nowhere")
     (facts,) = cli("info", "scan", "--json").json["sequences"]
     assert facts["note_codes"] == ["broken-link"] and "is a link to nowhere" in facts["notes"][0]
+
+
+def test_a_plug_ins_plain_warning_gets_a_code(cli, monkeypatch):
+    Path("site/wary-1.0.dist-info").mkdir(parents=True)
+    Path("site/wary-1.0.dist-info/METADATA").write_text("Name: wary\nVersion: 1.0\n")
+    Path("site/wary-1.0.dist-info/entry_points.txt").write_text("[acesconv.stages]\nwary = wary_stage:Wary\n")
+    stage = "class Wary:\n    space = 'acescg'\n    warnings = ['it is a draft.']\n    def ops(self): return []\n"
+    Path("site/wary_stage.py").write_text(stage)
+    monkeypatch.syspath_prepend("site")
+    write_dpx("a.dpx", codes())
+    (frame,) = cli("from-adx", "a.dpx", "-o", "b.exr", "-s", "wary", "--json").json["frames"]
+    assert (frame["warnings"], frame["warning_codes"]) == (["it is a draft."], ["stage-warning"])
