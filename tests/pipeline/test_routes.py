@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from acesconv import RequestError, convert_array
-from acesconv.files import inputs
+from acesconv.files import guard
 from acesconv.pipeline.encodings.catalogue import Settings
 from acesconv.pipeline.route import Route
 from acesconv.tables import text
@@ -29,7 +29,7 @@ def test_each_file_is_read_once_for_many_sequences(cli, monkeypatch):
     for name in "abc":
         write_exr(f"in/{name}.1001.exr", np.ones((2, 2, 3), np.float16), chromaticities=AP0)
     reads = Counter()
-    monkeypatch.setattr(text, "note_input", lambda path: reads.update([path]) or inputs.note_input(path))
+    monkeypatch.setattr(text, "note_input", lambda path: reads.update([path]) or guard.note_input(path))
     luts = ["-s", "lut half.cube space=acescct", "-s", "lut half.cube space=aces"]
     cli("to-aces", "in", "-o", "out/", "-s", "cdl day.ale", *luts)
     assert reads == {"day.ale": 1, "half.cube": 1}
