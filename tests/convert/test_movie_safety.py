@@ -14,8 +14,7 @@ import pytest
 from acesconv.convert import run
 from acesconv.convert.destinations import movies
 from acesconv.formats.movie.seal import stamp_of_whole_movie
-from acesconv.formats.movie.writer import MovieWriter
-from movie_support import GREYS, greys_in, probe, write_light, write_shot
+from movie_support import GREYS, greys_in, probe, rgb_of, write_light, write_shot
 from support import ACESCONV, ROOT, hidden_files, scene
 
 WORDS = ("convert", "in", "-o", "out/a.mp4", *GREYS)
@@ -121,27 +120,31 @@ def test_another_jobs_movie_is_kept(cli, made, monkeypatch, words, code):
     assert ("another job has just made" in result.err) == bool(code) and Path("out/a.mp4").read_bytes() == made
 
 
-def test_a_later_frame_is_converted_while_one_is_encoded(cli, monkeypatch):
-    write_shot([1, 2])
-    stream_frame, append = run.stream_frame, MovieWriter.append
+@pytest.mark.parametrize(("count", "second"), [(2, 2), (48, 25)])
+def test_frames_and_gops_are_made_side_by_side(cli, monkeypatch, count, second):
+    write_shot(range(1, count + 1))
+    stream_frame = run.stream_frame
     both_under_way = threading.Barrier(2, timeout=30)
-    encoded = []
 
     def stream(frame, *arguments):
-        if frame.file.path.endswith("2.exr"):
+        if frame.file.path.endswith(("a.1.exr", f"a.{second}.exr")):
             both_under_way.wait()
         return stream_frame(frame, *arguments)
 
-    def encode(writer, picture):
-        if not encoded:
-            both_under_way.wait()
-        encoded.append(picture)
-        append(writer, picture)
-
     monkeypatch.setattr(run, "stream_frame", stream)
-    monkeypatch.setattr(MovieWriter, "append", encode)
     cli(*WORDS, "-j", 2)
-    assert greys_in("out/a.mp4") == [1, 2]
+    assert greys_in("out/a.mp4") == [number % 10 for number in range(1, count + 1)]
+
+
+@pytest.mark.parametrize("codec", ["h264", "h265", "prores-hq", "dnxhr-sq"])
+def test_threads_change_no_byte_of_a_movie_with_several_segments(cli, codec):
+    for number in (1, 2, 3, 23, 24, 25, 26, 48, 49):
+        write_light(f"in/a.{number}.exr", scene(120, 256, seed=number))
+    words = ["convert", "in", "--to", "rec1886", "--missing", "hold", "--codec", codec]
+    for threads in (1, 2, 5):
+        cli(*words, "-j", threads, "-o", f"{threads}.mov")
+    assert Path("1.mov").read_bytes() == Path("2.mov").read_bytes() == Path("5.mov").read_bytes()
+    assert len(rgb_of("1.mov")) == 49
 
 
 def test_a_long_movie_has_room_for_its_index_and_is_kept(cli):

@@ -1,11 +1,12 @@
-"""This destination makes a movie of each clip. Threads convert frames side by side, and encode them in turn."""
+"""This destination makes a movie of each clip. The movie's writer asks it for each picture."""
 
 from __future__ import annotations
 
+import threading
+from bisect import bisect_right
 from collections.abc import Callable, Iterator
 from contextlib import closing
-from functools import cached_property
-from itertools import accumulate, repeat
+from itertools import accumulate, chain
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from acesconv.convert.destinations.base import ClipPlan, ClipResults, Destination, FrameResult, OnFrame, write_failure
@@ -16,14 +17,15 @@ from acesconv.convert.recipe_maker import RecipeMaker
 from acesconv.convert.request import Request
 from acesconv.convert.strips import stream_frame
 from acesconv.engine.program import Program
-from acesconv.engine.threads import in_parallel, in_turns
+from acesconv.engine.threads import in_parallel
 from acesconv.errors import FRAME_FAILURES, AcesconvError, FrameError, RequestError, failure_message, raise_if_shortage
 from acesconv.files.atomic import TakenError
 from acesconv.files.guard import own_inputs
 from acesconv.files.streams import is_stream
 from acesconv.formats.format import Format
+from acesconv.formats.movie.encoder import require_encoder
 from acesconv.formats.movie.seal import MovieStamp, seal_movie, stamp_of_whole_movie
-from acesconv.formats.movie.writer import encoder_threads, require_encoder, writing_movie
+from acesconv.formats.movie.writer import write_movie
 from acesconv.formats.movie.ycbcr import PictureWriter, black_picture
 from acesconv.image.movie_form import choose_movie_form
 from acesconv.image.stamp import Stamp
@@ -36,7 +38,6 @@ from acesconv.timecode import Timecode
 if TYPE_CHECKING:
     from acesconv.convert.run import OpenJob, Runner
 
-_MOST_FRAMES_AT_ONCE = 8  # Each holds a picture, and more would only wait for the encoder.
 _LONGEST_FILLED_GAP = 10_000  # A stray file with a date for a number would make a movie that lasts for days.
 _ATTRIBUTES_OF_A_MOVIE = ("framesPerSecond", "timeCode", "pixelAspectRatio", "reelName")
 _STAND_INS = {"hold": "holds a neighbouring frame", "black": "shows black"}
@@ -202,8 +203,10 @@ class _Movie:
         self._output = jobs[0].output
         self._survey = survey
         self._header = survey.header
-        offsets = accumulate((job.source.frames for job in jobs), initial=0)
-        self._offsets = {job.source: offset for job, offset in zip(jobs, offsets, strict=False)}
+        self._starts = list(accumulate((job.source.frames for job in jobs), initial=0))
+        self._offsets = {job.source: start for job, start in zip(jobs, self._starts, strict=False)}
+        self._outcomes: dict[int, _Outcome] = {}  # by the job's index, and without their pictures
+        self._of_thread = threading.local()  # Each thread keeps the stand-in that it made last.
 
     def make(self, report: Callable[[FrameResult], None]) -> list[FrameResult]:
         """`report` hears of frames as they are encoded, but not of the last, for the movie may still fail."""
@@ -238,34 +241,62 @@ class _Movie:
         result = result._replace(clipped=result.clipped + writer.clipped, warnings=(*result.warnings, *misfits))
         return _Outcome(result, opened.stamp, writer.picture)
 
-    def _each_frame(self, job: Job) -> Iterator[Job]:
+    def _frame_of(self, job: Job, later: int) -> Job:
         """A long gap is one job, but each of its frames has a number and a timecode."""
-        for later, number in enumerate(job.source.numbers):
-            assert job.number is not None and job.source.number is not None
-            yield job._replace(
-                source=job.source._replace(number=number, gap=None),
-                number=number + job.number - job.source.number,
-                timecode=str(self._timecode(job) + later),
-            )
+        assert job.number is not None and job.source.number is not None
+        number = job.source.numbers[later]
+        return job._replace(
+            source=job.source._replace(number=number, gap=None),
+            number=number + job.number - job.source.number,
+            timecode=str(self._timecode(job) + later),
+        )
 
-    @cached_property
-    def _black(self) -> Any:
-        return black_picture(self._header)
+    def _convert(self, index: int, threads: int) -> _Outcome:
+        """A job that has failed once is not tried again, so that the outcome that is kept tells of its failure."""
+        outcome = self._outcomes.get(index)
+        if outcome is None or outcome.stamp:
+            outcome = self._attempt(self._converted, self._jobs[index], threads)
+            if outcome.stamp:
+                self._outcomes.setdefault(index, outcome._replace(picture=None))
+            else:
+                self._outcomes[index] = outcome
+        return outcome
 
-    def _stand_ins(self, lacking: Job, neighbour: Job, picture: Any) -> Iterator[Any]:
-        """Each is the neighbour's picture or black, with the burn-ins of a frame that is lacking."""
-        is_black = self._request.missing == "black"
+    def _neighbour(self, index: int, threads: int) -> tuple[Job, Any]:
+        """Returns the last good frame before a job, or else the first one after it, with its picture."""
+        for other in chain(reversed(range(index)), range(index + 1, len(self._jobs))):
+            outcome = self._convert(other, threads)
+            if outcome.stamp:
+                return self._jobs[other], outcome.picture
+        raise FrameError("none of its frames can be converted. `acesconv check --profile frames` says why.")
+
+    def _stand_in(self, index: int, later: int, threads: int) -> Any:
+        """Returns the neighbour's picture or black, with the burn-ins of the frame that is lacking."""
+        is_black, kept = self._request.missing == "black", self._of_thread
+        if getattr(kept, "index", None) != index:
+            kept.neighbour, kept.picture = self._neighbour(index, threads)
+            kept.index = index
+            if is_black:
+                kept.picture = black_picture(self._header)
         if not self._request.overlays.burn_ins:
-            yield from repeat(self._black if is_black else picture, lacking.source.frames)
-            return
-        with self._runner.readers.open(neighbour.source) as frame:
-            for job in self._each_frame(lacking):
-                recipe = self._destination.recipes.recipe(frame, job)
-                if is_black:
-                    recipe = _blacked_out(recipe)
-                writer = PictureWriter(self._header, not is_black and "A" in recipe.output.parts[0].channels)
-                stream_frame(frame, recipe, writer, threads=1)
-                yield writer.picture
+            return kept.picture
+        with self._runner.readers.open(kept.neighbour.source) as frame:
+            recipe = self._destination.recipes.recipe(frame, self._frame_of(self._jobs[index], later))
+            if is_black:
+                recipe = _blacked_out(recipe)
+            writer = PictureWriter(self._header, not is_black and "A" in recipe.output.parts[0].channels)
+            stream_frame(frame, recipe, writer, threads)
+            return writer.picture
+
+    def _picture_at(self, place: int, threads: int) -> Any:
+        index = bisect_right(self._starts, place) - 1
+        outcome = self._convert(index, threads)
+        if outcome.stamp:
+            return outcome.picture
+        if not self._destination.stand_in:
+            remedy = f"{self._output} is not made; --missing hold or black would make it."
+            raise _BadFrameError(f"{self._jobs[index].source.label}: {outcome.result.warnings[0]} {remedy}")
+        return self._stand_in(index, place - self._starts[index], threads)
 
     def _stamp(self, outcomes: list[_Outcome]) -> MovieStamp:
         """A frame that opens but does not decode is not what a look at it shows, so its movie is never current."""
@@ -299,39 +330,16 @@ class _Movie:
         return [outcome.result for outcome in outcomes] if self._stamp(outcomes).whole == stamp.whole else None
 
     def _write(self, report: Callable[[FrameResult], None]) -> list[FrameResult]:
-        for_encoder = encoder_threads(self._header.form.codec, self._runner.threads)
-        for_frames = self._runner.threads - for_encoder + 1  # The thread whose turn it is waits for the encoder's.
-        at_once = min(for_frames, len(self._jobs), _MOST_FRAMES_AT_ONCE)
-        outcomes: list[_Outcome] = []
-        lacking: list[Job] = []  # At the start, these wait for the first good frame.
-        neighbour: tuple[Job, Any] | None = None  # This is the latest good frame, with its picture.
+        reported = 0
 
-        def convert(job: Job) -> _Outcome:
-            return self._attempt(self._converted, job, for_frames // at_once)
-
-        def commit(outcome: _Outcome) -> None:
-            nonlocal neighbour
-            job = self._jobs[len(outcomes)]
-            if outcome.stamp is None and not self._destination.stand_in:
-                remedy = f"{self._output} is not made; --missing hold or black would make it."
-                raise _BadFrameError(f"{job.source.label}: {outcome.result.warnings[0]} {remedy}")
-            if outcomes:
-                report(outcomes[-1].result)
-            if outcome.stamp:
-                neighbour = job, outcome.picture
-            else:
-                lacking.append(job)
-            while neighbour and lacking:
-                for picture in self._stand_ins(lacking.pop(0), *neighbour):
-                    writer.append(picture)
-            if outcome.stamp:
-                writer.append(outcome.picture)
-            outcomes.append(outcome._replace(picture=None))
+        def on_stored(frames: int) -> None:
+            nonlocal reported
+            while self._starts[reported + 1] < frames:
+                report(self._outcomes[reported].result)
+                reported += 1
 
         with self._destination.originals.output_file(self._output, self._is_earlier_output) as file:
-            with writing_movie(file, self._header, for_encoder) as writer:
-                in_turns(lambda: convert, commit, self._jobs, at_once)
-                if not any(outcome.stamp for outcome in outcomes):
-                    raise FrameError("none of its frames can be converted. `acesconv check --profile frames` says why.")
+            write_movie(file, self._header, self._picture_at, self._runner.threads, on_stored)
+            outcomes = [self._outcomes[index] for index in range(len(self._jobs))]
             seal_movie(file, self._stamp(outcomes))
         return [outcome.result for outcome in outcomes]

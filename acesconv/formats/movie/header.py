@@ -34,10 +34,21 @@ class MovieHeader(NamedTuple):
     reel: str = ""
 
     @property
+    def key_frame_interval(self) -> int:
+        """Each second has a key frame, so that players can step back. A codec without a CRF has only key frames."""
+        return 1 if self.form.codec.usual_crf is None else math.ceil(self.rate)
+
+    @property
+    def segment_frames(self) -> int:
+        """Returns the length of the runs of frames that are encoded on their own, which is a whole number of GOPs."""
+        interval = self.key_frame_interval
+        return interval * math.ceil(self.form.codec.least_segment / interval)
+
+    @property
     def codec(self) -> Codec:
-        """Returns the codec as it is set for this movie. Each second has a key frame, so that players can step back."""
+        """Returns the codec as it is set for this movie."""
         codec = self.form.codec
-        key_frames = {} if codec.usual_crf is None else {"g": str(math.ceil(self.rate))}  # the others have only those
+        key_frames = {} if codec.usual_crf is None else {"g": str(self.key_frame_interval)}
         return codec._replace(options=codec.options | key_frames, has_alpha=codec.has_alpha and self.has_alpha)
 
     @property

@@ -1,26 +1,41 @@
-"""Encodes pictures, in order, into an MP4 or QuickTime file."""
+"""Writes a movie: its segments are encoded side by side, and stored in order with its other tracks."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from typing import Any, Protocol
 
-from acesconv.errors import FrameError, RequestError
+from acesconv.engine.threads import in_turns
+from acesconv.errors import FrameError
 from acesconv.files.atomic import AtomicFile
 from acesconv.formats.movie import MP4
-from acesconv.formats.movie.codecs import Codec
+from acesconv.formats.movie.encoder import PictureAt, encode_segment, set_up
 from acesconv.formats.movie.header import MovieHeader
-from acesconv.lazy import av, load
+from acesconv.lazy import av
 
-_LEGAL_RANGE = 1  # FFmpeg's AVCOL_RANGE_MPEG
-_PROGRESSIVE = 1  # FFmpeg's AV_FIELD_PROGRESSIVE
+_ENCODER_BYTES_A_THREAD = 150 << 20
+_MOST_SEGMENTS_AT_ONCE = 16
 _LEAST_TICKS_A_SECOND = 10_000
 # The index stands before the pictures, so that a player can start at once. Room is left for it, which spares FFmpeg's
 # `faststart` its second pass over the file. The sample tables take at most 45 bytes a frame (ISO/IEC 14496-12, 8.6-7).
 _INDEX_BYTES = 4096
 _INDEX_BYTES_A_FRAME = 48
+
+
+class Track(Protocol):
+    """A track that runs beside the pictures, such as sound."""
+
+    @property
+    def index_bytes(self) -> int:
+        """Returns the most room that it takes in the index of an MP4 or QuickTime file."""
+
+    def add_to(self, container: Any) -> None:
+        """Adds its stream to PyAV's container, after the pictures' own."""
+
+    def packets_until(self, frames: int) -> Iterable[Any]:
+        """Returns its next packets, up to the end of so many frames. It is asked after every frame."""
 
 
 class _Sink:
@@ -49,116 +64,102 @@ class _Sink:
         return self._position
 
 
-def require_encoder(codec: Codec) -> None:
-    try:
-        library = load("av")
-    except ImportError:
-        raise RequestError("movies need PyAV. Install acesconv's movie extra, or `pip install av`.") from None
-    if codec.encoder not in library.codecs_available:
-        raise RequestError(f"this PyAV was built without {codec.encoder}. Install its wheel, or use another --codec.")
-
-
-def encoder_threads(codec: Codec, threads: int) -> int:
-    """Returns the encoder's share of a job's threads."""
-    return 1 if codec.has_one_thread else max(1, threads // 2)
-
-
-def _encoder_options(header: MovieHeader, threads: int) -> dict[str, str]:
-    options = header.codec.options | {"chroma_sample_location": "left"}
-    if header.form.crf is not None:
-        options["crf"] = str(header.form.crf)
-    if header.codec.job_options:
-        options |= header.codec.job_options(threads, header.frames)
-    return options
-
-
 def _holds_reel_in_metadata(header: MovieHeader) -> bool:
     """Its place is the timecode track's `name` atom, but FFmpeg writes that only in QuickTime."""
     return bool(header.reel) and header.form.container is MP4
 
 
-def _container_options(header: MovieHeader) -> dict[str, str]:
+def _container_options(header: MovieHeader, tracks: Sequence[Track]) -> dict[str, str]:
     ticks_a_second = header.rate.numerator  # so that each frame, and the whole movie, lasts a whole number of ticks
     while ticks_a_second < _LEAST_TICKS_A_SECOND:
         ticks_a_second *= 10
+    index_bytes = _INDEX_BYTES + _INDEX_BYTES_A_FRAME * header.frames + len(header.reel.encode())
     return {
         "fflags": "+bitexact",
         "movflags": "+write_colr+use_metadata_tags" if _holds_reel_in_metadata(header) else "+write_colr",
-        "moov_size": str(_INDEX_BYTES + _INDEX_BYTES_A_FRAME * header.frames + len(header.reel.encode())),
+        "moov_size": str(index_bytes + sum(track.index_bytes for track in tracks)),
         "movie_timescale": str(ticks_a_second),
         "video_track_timescale": str(ticks_a_second),
         "write_tmcd": "1",
     }
 
 
-def _tag(target: Any, header: MovieHeader) -> None:
-    """Tags an encoder or a picture. ProRes takes the tags in its bitstream from each picture."""
-    target.color_primaries, target.color_trc, target.colorspace = header.tags
-    target.color_range = _LEGAL_RANGE
-
-
-def _add_stream(container: Any, header: MovieHeader, threads: int) -> Any:
-    stream = container.add_stream(header.form.codec.encoder, header.rate, _encoder_options(header, threads))
+def _add_pictures(container: Any, header: MovieHeader) -> Any:
+    """The stream's own encoder is given no picture. It only describes those of the segments."""
+    stream = container.add_stream(header.form.codec.encoder, header.rate)
+    set_up(stream.codec_context, header, threads=1)
     stream.metadata["timecode"] = str(header.timecode)
     if header.reel:
         holder = container if _holds_reel_in_metadata(header) else stream
         holder.metadata["reel_name"] = header.reel
-    encoder = stream.codec_context
-    encoder.width, encoder.height = header.width, header.height
-    encoder.pix_fmt = header.codec.pixel_format
-    encoder.time_base = 1 / header.rate
-    encoder.sample_aspect_ratio = header.pixel_aspect
-    encoder.field_order = _PROGRESSIVE
-    encoder.thread_count = threads
-    encoder.thread_type = "SLICE"
-    if header.codec.tag:
-        encoder.codec_tag = header.codec.tag
-    _tag(encoder, header)
     return stream
 
 
-class MovieWriter:
-    def __init__(self, container: Any, sink: _Sink, header: MovieHeader, threads: int) -> None:
-        self._container = container
-        self._sink = sink
-        self._header = header
-        self._stream = _add_stream(container, header, threads)
-        self._count = 0
-
-    def _encode(self, picture: Any) -> None:
-        for packet in self._stream.encode(picture):
-            packet.duration = 1
-            self._container.mux(packet)
-        if self._sink.error:
-            raise self._sink.error
-
-    def append(self, picture: Any) -> None:
-        """Takes a `PictureWriter`'s picture, which may be given again."""
-        _tag(picture, self._header)
-        picture.pts = self._count
-        self._count += 1
-        self._encode(picture)
-
-    def finish(self) -> None:
-        assert self._count == self._header.frames
-        self._encode(None)
-        self._container.close()
-        if self._sink.error:
-            raise self._sink.error
+def _segments_at_once(header: MovieHeader, threads: int) -> int:
+    encoder_bytes = header.codec.bytes_a_pixel * header.width * header.height
+    return max(1, min(threads, threads * _ENCODER_BYTES_A_THREAD // encoder_bytes, _MOST_SEGMENTS_AT_ONCE))
 
 
-@contextmanager
-def writing_movie(file: AtomicFile, header: MovieHeader, threads: int) -> Iterator[MovieWriter]:
-    """Finishes the movie if all goes well. `threads` are the encoder's."""
+def _encode(header: MovieHeader, picture_at: PictureAt, store: Callable[[Any], None], threads: int) -> None:
+    """`store` is given every packet in order. Of several failures, the one that is earliest in the movie is raised."""
+    length = header.segment_frames
+    starts = range(0, header.frames, length)
+    at_once = _segments_at_once(header, threads)
+    left_over = len(starts) % at_once
+
+    def encode(start: int) -> list[Any] | Exception:
+        sharing = left_over if left_over and start >= starts[-left_over] else at_once
+        places = range(start, min(start + length, header.frames))
+        try:
+            return encode_segment(header, places, picture_at, threads // sharing)
+        except Exception as error:
+            return error
+
+    def commit(packets: list[Any] | Exception) -> None:
+        if isinstance(packets, Exception):
+            raise packets
+        while packets:
+            store(packets.pop(0))
+
+    in_turns(lambda: encode, commit, starts, at_once)
+
+
+def write_movie(
+    file: AtomicFile,
+    header: MovieHeader,
+    picture_at: PictureAt,
+    threads: int,
+    on_stored: Callable[[int], None],
+    tracks: Sequence[Track] = (),
+) -> None:
+    """Writes all but the seal. `on_stored` hears how many frames are stored, each time that one more is."""
     sink = _Sink(file)
-    container = av.open(sink, "w", format=header.form.container.name, container_options=_container_options(header))
+    options = _container_options(header, tracks)
+    container = av.open(sink, "w", format=header.form.container.name, container_options=options)
+    stored = 0
+
+    def store(packet: Any) -> None:
+        nonlocal stored
+        stored += 1
+        packet.stream = stream
+        container.mux(packet)
+        for track in tracks:
+            container.mux(list(track.packets_until(stored)))
+        if sink.error:
+            raise sink.error
+        on_stored(stored)
+
     try:
-        writer = MovieWriter(container, sink, header, threads)
-        yield writer
-        writer.finish()
+        stream = _add_pictures(container, header)
+        for track in tracks:
+            track.add_to(container)
+        _encode(header, picture_at, store, threads)
+        container.close()
     except av.FFmpegError as error:
         cause = f"the {header.form.codec.title} encoder failed at {header.width}x{header.height} ({error.strerror})"
         raise FrameError(f"{cause}. Try another --codec, or another size.") from error
     finally:
         with suppress(av.FFmpegError):
             container.close()
+    if sink.error:
+        raise sink.error
