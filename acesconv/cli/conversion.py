@@ -193,10 +193,8 @@ def _run_or_show(request: Request, progress: ProgressStyle, dry_run: bool, as_js
     plan = make_plan(request)
     commentary = commentary_stream(as_json)
     warn(*plan.warnings)
-    if plan.amf:
-        sources = [each.recipe.explanation.identity.encoding for each in plan.clips if each.recipe]
-        for line in plan.amf.report(sources):
-            say(line, commentary)
+    for line in plan.amf_report:
+        say(line, commentary)
     if dry_run:
         return show_plan(plan, as_json)
     results = _run_aloud(plan, progress, commentary)

@@ -87,7 +87,7 @@ def token_values_of(job: Job) -> TokenValues:
         renumbering = job.number - job.source.number
         first = clip.spans[0].numbers.start + renumbering
         last = clip.spans[-1].numbers[-1] + renumbering
-    return TokenValues(clip.name, clip.folder_name, job.number, first, last)
+    return TokenValues(clip, job.number, first, last)
 
 
 def grade_of(job: Job, route: Route) -> str:

@@ -202,22 +202,23 @@ class PassthroughMaker:
         compression = request.compression or _kept_compression(frame, file_format)
         return choose_form(encoding, file_format, request.bits or kept_depth, compression)
 
-    def _identity(self, frame: Frame, main: Layer | None) -> Identity:
+    def _identity(self, frame: Frame, job: Job, main: Layer | None) -> Identity:
         try:
-            return identify(frame, main, self._route) if main else UNKNOWN
+            return identify(frame, main, self._route.for_clip(job.clip)) if main else UNKNOWN
         except UnknownEncodingError:
             return UNKNOWN
 
     def _can_be_verbatim(self, frame: Frame, job: Job, layers: list[Layer], main: Layer | None) -> bool:
         file_format = self._format(job)
-        if not _leaves_pixels_alone(self._request, _idle_fields(self._request, self._route, frame, layers)):
+        route = self._route.for_clip(job.clip)
+        if not _leaves_pixels_alone(self._request, _idle_fields(self._request, route, frame, layers)):
             return False
         if frame.format.holds_layers != file_format.holds_layers:
             return False
         if main is None:
             return file_format.holds_layers and not self._request.bits
         if (
-            self._request.reformat.scales and self._identity(frame, main).encoding.top_bits
+            self._request.reformat.scales and self._identity(frame, job, main).encoding.top_bits
         ):  # which must stay whole codes
             return False
         depth = main.depth_in(frame.parts)
@@ -225,17 +226,17 @@ class PassthroughMaker:
         return depth in file_format.depths and self._request.bits in (None, depth) and keeps_alpha_alike
 
     def recipe(self, frame: Frame, job: Job) -> Recipe:
-        request = self._request
+        request, route = self._request, self._route.for_clip(job.clip)
         layers = classify(frame.parts, request.data_layers, request.colour_layers)
         main = main_layer(layers, request.main_layer) if any(layer.colour for layer in layers) else None
         if self._can_be_verbatim(frame, job, layers, main):
-            identity = self._identity(frame, main)
+            identity = self._identity(frame, job, main)
             depth = main.depth_in(frame.parts) if main else "half"
             legal_range = is_legal_range(frame, identity.encoding, depth, request.source_range)
             form = self._form(frame, job, identity.encoding, depth)._replace(legal_range=legal_range)
-            return _verbatim_recipe(request, self._route, job, _PassthroughSource(frame, layers, main, identity), form)
+            return _verbatim_recipe(request, route, job, _PassthroughSource(frame, layers, main, identity), form)
         main = main or main_layer(layers)  # which says that it has no colour
-        identity = identify(frame, main, self._route)
+        identity = identify(frame, main, route)
         encoding = identity.unadapted or identity.encoding
         depth = main.depth_in(frame.parts)
         form = self._form(frame, job, encoding, depth)

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache, partial
 from itertools import groupby
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -9,7 +12,7 @@ from acesconv.convert.destinations.base import ClipPlan, Destination
 from acesconv.convert.destinations.frame_files import FrameFiles
 from acesconv.convert.request import Request
 from acesconv.engine.threads import allowed_threads
-from acesconv.errors import RequestError
+from acesconv.errors import FrameError, RequestError
 from acesconv.files.guard import guard_frames
 from acesconv.files.streams import is_stream
 from acesconv.formats.format import Format
@@ -18,20 +21,21 @@ from acesconv.image.output_form import choose_form, format_named_by
 from acesconv.lazy import LazyModule
 from acesconv.media.clip import Clip
 from acesconv.media.finding import find_clips
-from acesconv.media.outputs import Chunk, Job, idle_token, is_folder
+from acesconv.media.outputs import Chunk, Job, is_folder
 from acesconv.media.ranges import format_spans
+from acesconv.media.tokens import CLIP_TOKENS, idle_token
 from acesconv.native import engine_name
 from acesconv.notes import Note
-from acesconv.pipeline.encodings.encoding import ACES, Encoding
+from acesconv.pipeline.encodings.encoding import ACES
 from acesconv.pipeline.route import Route
 
 if TYPE_CHECKING:
-    from acesconv.convert import amf_sidecar
+    from acesconv.convert import sidecars
     from acesconv.convert.destinations import movies
     from acesconv.pipeline.amf import applying as amf_applying
 else:
     movies = LazyModule("acesconv.convert.destinations.movies")
-    amf_sidecar = LazyModule("acesconv.convert.amf_sidecar")
+    sidecars = LazyModule("acesconv.convert.sidecars")
     amf_applying = LazyModule("acesconv.pipeline.amf.applying")
 
 
@@ -40,8 +44,8 @@ class Plan(NamedTuple):
     route: Route
     destination: Destination
     clips: list[ClipPlan]  # They are those of this chunk.
-    amf: amf_applying.AmfInput | None
-    amf_output: amf_sidecar.AmfOutput | None
+    amf_report: list[str]  # The lines say which transforms of --amf are used.
+    sidecars: list[sidecars.SidecarFile]
     engine: str
     threads: int
     warnings: list[Note]
@@ -49,11 +53,6 @@ class Plan(NamedTuple):
     @property
     def jobs(self) -> list[Job]:
         return [job for each in self.clips for job in each.jobs]
-
-    @property
-    def first_encoding(self) -> Encoding | None:
-        """This is the encoding of the first frame that can be converted."""
-        return next((each.recipe.explanation.identity.encoding for each in self.clips if each.recipe), None)
 
 
 def _asked_format(request: Request) -> Format | None:
@@ -73,12 +72,12 @@ def _clips(request: Request) -> list[Clip]:
     return find_clips(request.sources, request.frames, request.recursive, request.destination)
 
 
-def _destination(request: Request, route: Route) -> Destination:
+def _destination(request: Request, route: Route, clips: Callable[[], list[Clip]]) -> Destination:
     asked = _asked_format(request)
     if asked.is_movie if asked else request.codec:
-        return movies.Movies(request, route, _clips(request), asked)
+        return movies.Movies(request, route, clips(), asked)
     form = choose_form(route.target, asked, request.bits, request.compression) if request.target else None
-    return FrameFiles(request, route, _clips(request), form.format if form else asked, form)
+    return FrameFiles(request, route, clips(), form.format if form else asked, form)
 
 
 def _refuse_if_no_encoding_is_known(planned: list[ClipPlan]) -> None:
@@ -89,19 +88,27 @@ def _refuse_if_no_encoding_is_known(planned: list[ClipPlan]) -> None:
             raise RequestError(each.lacks_encoding)
 
 
-def _amf_output(
-    path: str, route: Route, read: amf_applying.AmfInput | None, destination: Destination
-) -> amf_sidecar.AmfOutput:
-    request, outputs = destination.request, destination.outputs
-    if len(outputs.clips) > 1:
-        raise RequestError(f"{path}: an AMF describes one clip, not {len(outputs.clips)}. Convert each by itself.")
-    if not request.target:
-        raise RequestError(f"{path}: an AMF records the way to an encoding. Name it with --to.")
-    first, last = outputs.ends(outputs.clips[0])
-    is_shared = request.chunk is not None
-    return amf_sidecar.AmfOutput(
-        path, route, read, first, last, request.may_replace, is_shared, destination.originals.refuse_replacing
-    )
+def _refusal(route: Route, clip: Clip) -> str | None:
+    """A file that a token names is this clip's alone. Any other grade that it lacks stops the whole job."""
+    try:
+        route.for_clip(clip)
+    except FrameError as error:
+        return error.named(str(clip))
+    return None
+
+
+def _amf_findings(amfs: amf_applying.AmfInputs, planned: list[ClipPlan]) -> tuple[list[str], list[Note]]:
+    """Returns a line for each transform of each AMF that is used, and the warnings about them."""
+    users: dict[amf_applying.AmfInput, list[ClipPlan]] = {}
+    for each in planned:
+        with suppress(FrameError):
+            users.setdefault(amfs.of(each.clip), []).append(each)
+    lines, warnings = [], []
+    for amf, own in users.items():
+        sources = [each.recipe.explanation.identity.encoding for each in own if each.recipe]
+        lines += [f"{amf.path}: {line}" if len(users) > 1 else line for line in amf.report(sources)]
+        warnings += amf.warnings_for([each.clip for each in own])
+    return lines, warnings
 
 
 def _warnings(request: Request, destination: Destination) -> list[Note]:
@@ -113,7 +120,8 @@ def _warnings(request: Request, destination: Destination) -> list[Note]:
             warnings.append(Note("sequence-gaps", f"{clip}: there are gaps: {format_spans(gaps)} missing."))
     warnings += destination.warnings()
     if token := idle_token(request.destination):
-        text = f"{request.destination}: {token} is taken as text. An output takes {{name}} and {{folder}}."
+        known = ", ".join(f"{{{name}}}" for name in CLIP_TOKENS)
+        text = f"{request.destination}: {token} is taken as text. A path takes {known}."
         warnings.append(Note("unknown-token", text))
     if outputs.merges_clips:
         text = f"{len(outputs.clips)} sequences are merged into {request.destination}."
@@ -123,30 +131,27 @@ def _warnings(request: Request, destination: Destination) -> list[Note]:
 
 def make_plan(request: Request) -> Plan:
     engine = engine_name()
-    amf = None
+    amfs = None
+    clips = cache(partial(_clips, request))  # A mistake in the options is told before a tree is walked.
     target = request.target or ACES.name  # A route needs a target, even where each frame will choose its own.
     if request.amf:
-        amf = amf_applying.AmfInput(request.amf, request.source_encoding, target, request.settings)
-        route = amf.route(request.stages)
+        amfs = amf_applying.AmfInputs(request.amf, request.source_encoding, target, request.stages, request.settings)
+        route = amfs.route(clips)
     else:
         route = Route(request.source_encoding, target, request.stages, request.settings)
-    destination = _destination(request, route)
+    destination = _destination(request, route, clips)
     jobs = destination.outputs.jobs(request.chunk or Chunk())
-    by_clip = [list(group) for _, group in groupby(jobs, lambda job: job.clip)]
-    for first, *_ in by_clip:
-        route.stages(first.clip.grade_names)  # A clip without its grade stops the job, even if no frame of it opens.
-
-    planned = [destination.plan_clip(each) for each in by_clip]
+    by_clip = [
+        ClipPlan(clip, list(group), refusal=_refusal(route, clip))
+        for clip, group in groupby(jobs, lambda job: job.clip)
+    ]
+    planned = [each if each.refusal else destination.plan_clip(each.jobs) for each in by_clip]
     # Only now is all known that the conversion reads.
     guard_frames(dict.fromkeys(job.output for job in jobs), request.may_replace)
     _refuse_if_no_encoding_is_known(planned)
-    amf_output = _amf_output(request.write_amf, route, amf, destination) if request.write_amf else None
-    warnings = _warnings(request, destination)
-    if amf:
-        warnings += amf.warnings_for(destination.outputs.clips)
+    files = sidecars.Sidecars(destination, route, amfs).plan(planned) if request.write_amf else []
+    amf_report, amf_warnings = _amf_findings(amfs, planned) if amfs else ([], [])
+    warnings = [*_warnings(request, destination), *amf_warnings]
     warnings += [warning for each in planned for warning in each.warnings]
     threads = request.threads or allowed_threads()
-    plan = Plan(request, route, destination, planned, amf, amf_output, engine, threads, warnings)
-    if amf_output:
-        amf_output.guard(plan.first_encoding)
-    return plan
+    return Plan(request, route, destination, planned, amf_report, files, engine, threads, warnings)

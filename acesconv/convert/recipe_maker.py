@@ -55,6 +55,7 @@ class _IdentifiedFrame(NamedTuple):
 
     frame: Frame
     job: Job
+    route: Route  # It is this clip's own.
     layers: list[Layer]
     main: Layer
     identity: Identity  # of the main layer
@@ -110,11 +111,11 @@ class RecipeMaker:
     def _make_black(self, legal_range: bool) -> Program:
         return black_program(self._from_aces(legal_range), self._form._replace(legal_range=legal_range))
 
-    def _layer_recipe(self, samples: Samples, form: OutputForm, clip_names: tuple[str, ...]) -> LayerRecipe:
+    def _layer_recipe(self, samples: Samples, form: OutputForm, picture: _IdentifiedFrame) -> LayerRecipe:
+        route, clip_names = picture.route.towards(form.encoding), picture.job.clip.grade_names
         with self._planning:
-            stages = tuple(map(id, self._route.stages(clip_names)))  # clips with the same grade share them
+            stages = tuple(map(id, [route.sidecar, *route.stages(clip_names)]))  # Clips with one grade share them.
             key = (stages, samples.encoding.name, samples.depth, samples.legal_range, samples.alpha, form.legal_range)
-            route = self._route.towards(form.encoding)
             if key not in self._layer_recipes:
                 self._layer_recipes[key] = layer_recipe(samples, route, clip_names, self._request.alpha, form)
             return self._layer_recipes[key]
@@ -150,11 +151,11 @@ class RecipeMaker:
             if not layer.colour:
                 continue
             is_main = layer is picture.main
-            identity = picture.identity if is_main else identify(frame, layer, self._route, self._request.family)
+            identity = picture.identity if is_main else identify(frame, layer, picture.route, self._request.family)
             warnings += identity.warnings
             coverage = coverage_of(layer, picture.layers)
             samples = self._samples(frame, layer, identity.encoding, has_alpha=coverage is not None)
-            of_layer = self._layer_recipe(samples, form, picture.job.clip.grade_names)
+            of_layer = self._layer_recipe(samples, form, picture)
             programs += self._programs(framing, layer, coverage, of_layer, form)
             if is_main:
                 main_recipe = of_layer
@@ -184,15 +185,15 @@ class RecipeMaker:
                 request.reformat, frame.parts[picture.main.part], carried, framing.placed, form
             )
 
-    def _as_data_map(self, frame: Frame, job: Job, main: Layer) -> Identity | None:
+    def _as_data_map(self, frame: Frame, job: Job, route: Route, main: Layer) -> Identity | None:
         """A plain conversion of textures to linear EXR carries the data maps among them as they are."""
         request = self._request
         may_be_texture = not (frame.format.holds_layers or frame.format.is_film)
         is_texture = may_be_texture and not main.is_named_by(request.colour_layers)
         to_linear_exr = request.target and self._form.format.holds_layers and self._form.encoding.kind == "linear"
-        if not (is_texture and to_linear_exr) or (self._route.source and self._route.source.kind in ("log", "density")):
+        if not (is_texture and to_linear_exr) or (route.source and route.source.kind in ("log", "density")):
             return None
-        if request.family or request.settings.scanner or request.write_amf or self._route.stages(job.clip.grade_names):
+        if request.family or request.settings.scanner or request.write_amf or route.stages(job.clip.grade_names):
             return None
         data_map = data_map_in(job.source.file_name)
         if not (data_map and data_map.is_certain) or request.overlays.draws or request.reformat.fit:
@@ -205,15 +206,15 @@ class RecipeMaker:
         )
 
     def recipe(self, frame: Frame, job: Job, with_overlays: bool = True) -> Recipe:
-        request = self._request
+        request, route = self._request, self._route.for_clip(job.clip)
         layers = classify(frame.parts, request.data_layers, request.colour_layers)
         main = main_layer(layers, request.main_layer)
-        identity = self._as_data_map(frame, job, main) or identify(frame, main, self._route, request.family)
+        identity = self._as_data_map(frame, job, route, main) or identify(frame, main, route, request.family)
         depth = main.depth_in(frame.parts)
         form = self._form_for(identity.encoding, depth)
         if identity.encoding is DATA:  # half floats cannot tell deeper codes apart
             form = form._replace(encoding=DATA, depth=request.bits or ("half" if depth in ("8", "half") else "float"))
-        picture = _IdentifiedFrame(frame, job, layers, main, identity, form)
+        picture = _IdentifiedFrame(frame, job, route, layers, main, identity, form)
         kept = [main] if self._main_only else layers
         parts = [self._part(picture, index, list(group)) for index, group in groupby(kept, lambda layer: layer.part)]
         main_recipe, framing = next((part.main, part.framing) for part in parts if part.main)
@@ -225,10 +226,10 @@ class RecipeMaker:
             steps = reformatting.with_steps(steps, request.reformat, frame.parts[main.part].display, framing.placed)
         recipes = [part.recipe for part in parts]
         outputs = with_file_name([part.output for part in parts], frame, job, form.format)
-        outputs = with_header_edits(outputs, request.header, job, self._route, form.format, notes)
+        outputs = with_header_edits(outputs, request.header, job, route, form.format, notes)
         if with_overlays and request.overlays.draws:
             attributes = frame.parts[0].attributes | outputs[0].attributes
-            texts = overlaying.filled_texts(request.overlays, job, self._route, attributes, notes)
+            texts = overlaying.filled_texts(request.overlays, job, route, attributes, notes)
             from_aces = self._from_aces(form.legal_range)
             alpha = main_recipe.output_alpha
             drawing = overlaying.drawing_for(request.overlays, texts, framing, form, from_aces, alpha, notes)

@@ -104,7 +104,8 @@ def run_plan(plan: Plan, on_frame: OnFrame | None = None) -> list[FrameResult]:
     with closing(ReaderPool()) as readers:
         runner = Runner(plan.destination, readers, plan.threads)
         results = plan.destination.write(runner, plan.clips, on_frame or (lambda job, result: None))
-    source = plan.first_encoding
-    if plan.amf_output and source and all(result.status != "failed" for result in results):
-        plan.amf_output.write(source, request.sync)
+    failed = {job.clip for job, result in zip(plan.jobs, results, strict=True) if result.status == "failed"}
+    for sidecar in plan.sidecars:
+        if sidecar.clip not in failed:
+            sidecar.write()
     return results

@@ -3,6 +3,7 @@
 import os
 import re
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from fnmatch import fnmatchcase
@@ -37,8 +38,12 @@ def _would_match(source: str, output: str) -> bool:
 
 
 def _environment(plan: Plan) -> dict[str, str | None]:
-    """These variables chose this plan's transforms."""
-    return {"OCIO": os.environ.get("OCIO"), **plan.route.catalogue.context_variables()}
+    """These variables chose this plan's transforms, and the day that {date} stands for."""
+    variables = {"OCIO": os.environ.get("OCIO"), **plan.route.catalogue.context_variables()}
+    if "{date}" in repr(plan.request):
+        local_clock = int(time.time()) + time.localtime().tm_gmtoff
+        variables["SOURCE_DATE_EPOCH"] = os.environ.get("SOURCE_DATE_EPOCH") or str(local_clock)
+    return variables
 
 
 def farm_job(plan: Plan, arguments: list[str], frames_per_task: int, most_tasks: int, program: str | None) -> FarmJob:

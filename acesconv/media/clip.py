@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import threading
+import time
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, closing, contextmanager, suppress
@@ -90,6 +91,11 @@ class ClipReader(Protocol):
     def close(self) -> None: ...
 
 
+def _today() -> str:
+    epoch = os.environ.get("SOURCE_DATE_EPOCH", "")
+    return time.strftime("%Y-%m-%d", time.gmtime(int(epoch[:11])) if epoch.isdecimal() else time.localtime())
+
+
 @dataclass(eq=False)
 class Clip(ABC):
     """A clip without spans is one frame that has no number."""
@@ -99,6 +105,8 @@ class Clip(ABC):
     ordered: FrameRange | None = None  # A range asked for these numbers.
     below: str = ""  # This is its folder's path from the root of a tree, which a folder of outputs mirrors.
     notes: list[Note] = field(default_factory=list)  # They tell of files beside it that were left out.
+    tokens: dict[str, str] = field(default_factory=dict, kw_only=True)  # These values of tokens are its own.
+    date: str = field(default_factory=_today, kw_only=True)  # A run that passes midnight keeps the day it began.
 
     @abstractmethod
     def __str__(self) -> str:

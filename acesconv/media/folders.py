@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 
 from acesconv.errors import RequestError
 from acesconv.formats.registry import frame_extensions
+from acesconv.media.tokens import PATH_TOKEN
 from acesconv.notes import Note
 
 # What lies beside frames as a matter of course, and would not be missed.
@@ -16,7 +17,6 @@ _SIDECAR_EXTENSIONS = (
 )
 _SOUND_EXTENSIONS = (".wav", ".bwf", ".aif", ".aiff", ".mp3", ".m4a", ".aac", ".flac", ".caf")
 _MOST_KINDS = 4
-OUTPUT_TOKEN = re.compile(r"\{(name|folder)\}")
 
 
 def listing(folder: str) -> list[str]:
@@ -89,12 +89,19 @@ def frames_in(folder: str) -> tuple[list[str], list[Note]]:
 
 def output_folders(destination: str) -> re.Pattern[str] | None:
     """It matches the real path of any folder that this output fills, where its own name tells it from a source's."""
-    folder = os.path.realpath(destination if os.path.isdir(destination) else os.path.dirname(destination))
-    if OUTPUT_TOKEN.fullmatch(os.path.basename(folder)) and not OUTPUT_TOKEN.search(os.path.dirname(folder)):
+    folder = destination if os.path.isdir(destination) else os.path.dirname(destination)
+    if folder.startswith("{dir}"):  # It may stand for any folder, so only the names after it tell.
+        names = [name for name in os.path.normpath(folder).split(os.sep) if name not in ("{dir}", ".", "..")]
+        if not any(PATH_TOKEN.sub("", name) for name in names[-1:]):
+            return None
+        texts = PATH_TOKEN.split(os.path.join(*names))[::2]
+        return re.compile(".*" + re.escape(os.sep) + "[^/]+".join(map(re.escape, texts)))
+    folder = os.path.realpath(folder)
+    if PATH_TOKEN.fullmatch(os.path.basename(folder)) and not PATH_TOKEN.search(os.path.dirname(folder)):
         folder = os.path.dirname(folder)
-    if OUTPUT_TOKEN.fullmatch(os.path.basename(folder)):
+    if PATH_TOKEN.fullmatch(os.path.basename(folder)):
         return None
-    texts = OUTPUT_TOKEN.split(folder)[::2]
+    texts = PATH_TOKEN.split(folder)[::2]
     return re.compile("[^/]+".join(map(re.escape, texts)))
 
 

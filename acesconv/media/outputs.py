@@ -6,12 +6,12 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
-from acesconv.errors import RequestError
+from acesconv.errors import FrameError, RequestError
 from acesconv.files.streams import is_stream
 from acesconv.formats.registry import written_extension
 from acesconv.media.clip import Clip, SourceFrame, Span
-from acesconv.media.folders import OUTPUT_TOKEN
 from acesconv.media.numbering import parse_pattern
+from acesconv.media.tokens import differs_by_clip, fill_path
 
 _UNPLANNED_TIMECODE = "HH:MM:SS:FF"  # A movie is planned from a recipe, which so has no track to show.
 
@@ -40,14 +40,12 @@ def is_folder(destination: str) -> bool:
     return destination.endswith("/") or os.path.isdir(destination)
 
 
-def _filled_tokens(path: str, clip: Clip) -> str:
-    return OUTPUT_TOKEN.sub(lambda token: clip.name if token[1] == "name" else clip.folder_name, path)
-
-
-def idle_token(path: str) -> str | None:
-    """This finds what looks like a token, and is none."""
-    found = re.search(r"\{[A-Za-z_:]+\}", OUTPUT_TOKEN.sub("", path))
-    return found[0] if found else None
+def output_path(path: str, clip: Clip) -> str:
+    """Every output is named before any is written, so a token without a value refuses the request."""
+    try:
+        return fill_path(path, clip)
+    except FrameError as error:
+        raise RequestError(error.named(str(clip))) from None
 
 
 class _RealPaths:
@@ -93,18 +91,18 @@ class Outputs:
         self._extension = extension
         self._to_folder = is_folder(destination)
         self._pattern = None if self._to_folder or os.path.isfile(destination) else parse_pattern(destination)
-        self._has_tokens = bool(OUTPUT_TOKEN.search(destination))
+        self._differs_by_clip = differs_by_clip(destination)
         self.count = sum(clip.count for clip in clips)
         if self._pattern and self._pattern.range:
             raise RequestError(f"{destination}: an output pattern takes no range. Use --frames and --start-frame.")
-        count = max(clip.count for clip in clips) if self._has_tokens else self.count
+        count = max(clip.count for clip in clips) if self._differs_by_clip else self.count
         if not self._to_folder and not self._pattern and count > 1:
             example = f"a.####{extension or '.exr'}"
             raise RequestError(f"{destination}: one file for {count} frames. Use a pattern ({example}) or a folder/.")
 
     @property
     def merges_clips(self) -> bool:
-        return len(self.clips) > 1 and not self._to_folder and not self._has_tokens
+        return len(self.clips) > 1 and not self._to_folder and not self._differs_by_clip
 
     def _name_in_folder(self, frame: SourceFrame, number: int | None, clip: Clip) -> str:
         name = frame.file_name
@@ -117,15 +115,15 @@ class Outputs:
 
     def _path(self, frame: SourceFrame, number: int | None, clip: Clip) -> str:
         if self._to_folder:
-            folder = _filled_tokens(self._destination, clip) if self._has_tokens else self._destination
-            below = "" if self._has_tokens else clip.below
+            folder = output_path(self._destination, clip)
+            below = "" if self._differs_by_clip else clip.below
             return os.path.join(folder, below, self._name_in_folder(frame, number, clip))
         if not self._pattern:
-            return _filled_tokens(self._destination, clip)
+            return output_path(self._destination, clip)
         if number is None:
             raise RequestError(f"{frame.label}: it has no frame number for {self._destination}. Pass --start-frame.")
         # The number goes in first, so that a # in a clip's name stays text.
-        return _filled_tokens(self._pattern.path(number, clip.pattern.padding or 1), clip)
+        return output_path(self._pattern.path(number, clip.pattern.padding or 1), clip)
 
     def _jobs(self, clip: Clip, start: int, end: int) -> list[Job]:
         first_number = clip.spans[0].numbers.start if clip.spans else 0
@@ -189,10 +187,10 @@ class MovieOutputs(Outputs):
 
     @staticmethod
     def _movie_path(clip: Clip, destination: str, extension: str) -> str:
-        path = _filled_tokens(destination, clip)
+        path = output_path(destination, clip)
         if not is_folder(destination):
             return path
-        below = clip.below if path == destination else ""
+        below = "" if differs_by_clip(destination) else clip.below
         return os.path.join(path, below, clip.name + extension)
 
     def _refuse_clashes(self, extension: str) -> None:

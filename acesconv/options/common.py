@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Annotated, Any, Literal, TypedDict, get_args
 
+from acesconv.media.tokens import has_tokens
 from acesconv.options.option import BadValueError, Option, from_folder, section
 from acesconv.pipeline.encodings.catalogue import Settings
 from acesconv.pipeline.stages.parsing import split_words
@@ -59,7 +60,7 @@ def _stage_from_folder(stage: str, folder: str) -> str:
     for index, word in enumerate(words):
         key, equals, value = word.partition("=") if re.match(r"[\w-]+=", word) else ("", "", word)
         is_file = name.lower() in ("cdl", "lut") and key in ("", "file")
-        if is_file or os.path.isfile(os.path.join(folder, value)):
+        if is_file or (key != "id" and has_tokens(value)) or os.path.isfile(os.path.join(folder, value)):
             words[index] = key + equals + from_folder(value, folder)
     return shlex.join([name, *words])
 

@@ -162,7 +162,7 @@ def section(title: str, *parts: Option | type) -> tuple[Option, ...]:
 
 
 def from_folder(path: str, folder: str) -> str:
-    if not path or path == "-" or re.match(r"\w+://", path):
+    if not path or path == "-" or re.match(r"\w+://|\{dir\}", path):
         return path
     return os.path.join(folder, os.path.expanduser(path))
 

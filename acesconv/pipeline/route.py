@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from acesconv.colour.ops import ROUND_TO_EVEN, Affine
 from acesconv.errors import RequestError
+from acesconv.media.clip import Clip
 from acesconv.notes import Note
 from acesconv.pipeline.encodings.catalogue import Catalogue, Settings
 from acesconv.pipeline.encodings.encoding import Encoding
@@ -47,6 +48,18 @@ class Route:
         self._typed_names = [name for name in (source, target) if name]
         self._makers = [StageMaker(text, self.catalogue) for text in stages]
         self._stages: dict[tuple[str, ...], list[BoundStage]] = {}
+        self._of_clip: dict[Clip, Route] = {}
+        self.by_own_sidecar: Callable[[Clip], Route] | None = None  # It is set where each clip has a sidecar.
+
+    def for_clip(self, clip: Clip) -> Route:
+        """Returns the route with this clip's values for its tokens. A FrameError says which of its files is wrong."""
+        if clip not in self._of_clip:
+            own = copy.copy(self.by_own_sidecar(clip) if self.by_own_sidecar else self)
+            own._makers = [maker.with_tokens_of(clip) for maker in own._makers]
+            own._stages = {}
+            own.stages(clip.grade_names)
+            self._of_clip[clip] = own
+        return self._of_clip[clip].towards(self.target)
 
     def towards(self, target: Encoding) -> Route:
         other = copy.copy(self)

@@ -76,7 +76,7 @@ def _planned(
     name, *arguments = command
     request, arguments = _request_in(name, arguments)
     plan = make_plan(request)
-    guard_reports(output, plan.request.write_amf)
+    guard_reports(output, *(sidecar.path for sidecar in plan.sidecars))
     warn(*plan.warnings)
     return farm_job(plan, [name, *arguments], frames_per_task, most_tasks, program)
 

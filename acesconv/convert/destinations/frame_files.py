@@ -91,13 +91,17 @@ class FrameFiles(Destination):
             raise
 
     def write(self, runner: Runner, clips: list[ClipPlan], on_frame: OnFrame) -> list[FrameResult]:
-        jobs = [job for planned in clips for job in planned.jobs]
-        results: dict[int, FrameResult] = {}
-        with closing(runner.in_any_order(self._write_frame, jobs)) as finishing:
-            for index, result in finishing:
-                results[index] = result
-                on_frame(jobs[index], result)
-        return [results[index] for index in range(len(jobs))]
+        results: dict[Job, FrameResult] = {}
+        for planned in clips:
+            for job in planned.jobs if planned.refusal else ():
+                results[job] = FrameResult(job.source.label, job.output, "failed", error=planned.refusal)
+                on_frame(job, results[job])
+        if jobs := [job for planned in clips if not planned.refusal for job in planned.jobs]:
+            with closing(runner.in_any_order(self._write_frame, jobs)) as finishing:
+                for index, result in finishing:
+                    results[jobs[index]] = result
+                    on_frame(jobs[index], result)
+        return [results[job] for planned in clips for job in planned.jobs]
 
     def failure(self, job: Job, error: Exception) -> FrameResult:
         message = write_failure(job.source.label, f"converting it to {job.output}", error)

@@ -1,15 +1,18 @@
 """Turns the transforms of an AMF that are not yet in the pixels into a source encoding, stages and a display."""
 
-from collections.abc import Sequence
+import copy
+import os
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import cache
 
-from acesconv.errors import RequestError
+from acesconv.errors import FrameError, RequestError
 from acesconv.files.guard import note_input
 from acesconv.looks.lut.reading import read_lut
 from acesconv.looks.ocio.config import ACES_1_CONFIG
 from acesconv.looks.ocio.displays import display_called
 from acesconv.media.clip import Clip
+from acesconv.media.tokens import fill_path, has_tokens
 from acesconv.notes import Note
 from acesconv.pipeline.amf import ids
 from acesconv.pipeline.amf.reading import read_amf
@@ -228,3 +231,50 @@ class AmfInput:
             view = view._replace(display=display)
         self.target = self._register(view)
         return ""
+
+
+class AmfInputs:
+    """These are the AMFs that --amf names: one for all clips or, where it has tokens, each clip's own."""
+
+    def __init__(self, path: str, source: str | None, target: str, stages: Sequence[str], settings: Settings) -> None:
+        self._path = path
+        self._is_one_for_all = not has_tokens(path) or os.path.exists(path)
+        self._read = cache(lambda path: AmfInput(path, source, target, settings))
+        self._route: Callable[[AmfInput], Route] = cache(lambda amf: amf.route(stages))
+
+    def of(self, clip: Clip) -> AmfInput:
+        if self._is_one_for_all:
+            return self._read(self._path)
+        try:
+            return self._read(fill_path(self._path, clip))
+        except RequestError as error:
+            raise FrameError(str(error)) from error
+
+    def _first(self, clips: list[Clip]) -> AmfInput:
+        errors = []
+        for clip in clips:
+            try:
+                return self.of(clip)
+            except FrameError as error:
+                errors.append(error.named(str(clip)))
+        raise FrameError(errors[0])
+
+    def route(self, clips: Callable[[], list[Clip]]) -> Route:
+        """The first AMF that can be read chooses the target, which all the outputs of a request share."""
+        if self._is_one_for_all:
+            return self._route(self._read(self._path))
+        first = self._first(clips())
+        shared = copy.copy(self._route(first))
+
+        def own_route(clip: Clip) -> Route:
+            amf = self.of(clip)
+            route = self._route(amf)
+            if route.target.name != shared.target.name:
+                raise FrameError(
+                    f"{amf.path} leads to {route.target.name}, but {first.path} to {shared.target.name}. "
+                    "Convert it by itself, or choose one view with --view."
+                )
+            return route
+
+        shared.by_own_sidecar = own_route
+        return shared

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import importlib
 import inspect
 import os
@@ -15,9 +16,11 @@ import xxhash
 
 from acesconv.colour.fingerprint import fingerprint
 from acesconv.colour.ops import Function, Op, Triple
-from acesconv.errors import AcesconvError, RequestError, unknown_name
+from acesconv.errors import AcesconvError, FrameError, RequestError, unknown_name
 from acesconv.files.guard import note_input
 from acesconv.lazy import LazyModule
+from acesconv.media.clip import Clip
+from acesconv.media.tokens import fill_path, has_tokens
 from acesconv.notes import Note
 from acesconv.pipeline.encodings.catalogue import Catalogue
 from acesconv.pipeline.encodings.encoding import Encoding
@@ -236,6 +239,11 @@ def _equivalence_key(bound: BoundStage) -> Hashable:
     return bound.label, bound.space.name, bound.out.name, bound.warnings, fingerprint(bound.ops), functions
 
 
+def _takes_tokens(word: str) -> bool:
+    """A file that has the braces in its own name is taken as it is."""
+    return has_tokens(word) and not any(map(os.path.exists, (word, word.partition("=")[2])))
+
+
 class StageMaker:
     """Makes one typed stage as seldom as it can. Clips that get the same stage get the same object."""
 
@@ -249,6 +257,21 @@ class StageMaker:
         self._factory, self._package = find_stage(name.lower())
         self._for_all_clips: BoundStage | None = None
         self._made: dict[Hashable, BoundStage] = {}
+        self._name = name
+        self._filled: dict[tuple[str, ...], StageMaker] = {}
+        self._is_one_clips = False  # Its words had tokens, so a mistake in them fails that clip alone.
+
+    def with_tokens_of(self, clip: Clip) -> StageMaker:
+        """An id is no path, so its tokens' values go in as they are."""
+        words = [
+            fill_path(word, clip, as_names=not word.startswith("id=")) if _takes_tokens(word) else word
+            for word in self._words
+        ]
+        if words == self._words:
+            return self
+        own = copy.copy(self)
+        own._words, own._text, own._is_one_clips = words, " ".join([self._name, *words]), True
+        return self._filled.setdefault(tuple(words), own)
 
     def _make(self, context: StageContext) -> BoundStage:
         stage = make_stage(self._factory, self._words, context)
@@ -264,6 +287,15 @@ class StageMaker:
         return self._made.setdefault(_equivalence_key(bound), bound)
 
     def for_clip(self, clip_names: tuple[str, ...]) -> BoundStage:
+        try:
+            return self._stage(clip_names)
+        except RequestError as error:
+            is_misspelt = isinstance(error.__cause__, TypeError)  # Such arguments suit no clip.
+            if self._is_one_clips and not is_misspelt:
+                raise FrameError(str(error)) from error
+            raise
+
+    def _stage(self, clip_names: tuple[str, ...]) -> BoundStage:
         try:
             return self._for_all_clips or self._make(StageContext(clip_names, self._catalogue))
         except AcesconvError:
