@@ -276,6 +276,14 @@ class Function(_FunctionFields):
         return super().__new__(cls, apply, identity)
 
 
+class Background(NamedTuple):
+    """Adds this colour to premultiplied colour, as far as alpha leaves a pixel uncovered."""
+
+    red: float
+    green: float
+    blue: float
+
+
 class Basic(NamedTuple):
     """An operation without parameters."""
 
@@ -288,7 +296,7 @@ RESTORE_ALPHA = Basic("restore alpha")  # undoes DIVIDE_BY_ALPHA
 MULTIPLY_BY_ALPHA = Basic("multiply by alpha")
 
 CurveOp = Curve | Spline | Table | Transfer | Mirrored | Spliced | Clamp
-Op = Affine | CurveOp | Cube | TrilinearCube | RenderingOp | Function | Basic
+Op = Affine | CurveOp | Cube | TrilinearCube | RenderingOp | Function | Background | Basic
 
 
 def is_linear(ops: Iterable[Op]) -> bool:

@@ -32,6 +32,7 @@ class Opcode(IntEnum):
     RED_MODIFIER = 17
     SURROUND = 18
     ACES2 = 19
+    BACKGROUND = 20
 
 
 class Instruction(NamedTuple):

@@ -75,6 +75,7 @@ PROGRAMS = {
     "aces 1": [Glow(0.05, 0.08), RedModifier(0.82, 0.03, 135.0), Surround((0.3, 0.6, 0.1), 0.98, 1e-10, False)],
     "aces 2": aces2_ops(100.0, REC709),
     "ties": [Affine.uniform(0.5), ops.ROUND_TO_EVEN],
+    "background": [MIX, ops.Background(0.25, -0.5, 700.0)],
     "alpha": [ops.DIVIDE_BY_ALPHA, MIX, ops.RESTORE_ALPHA, Function(np.sqrt), ops.MULTIPLY_BY_ALPHA],
 }
 SAMPLE_TYPES = [

@@ -10,6 +10,7 @@ from acesconv.lazy import LazyModule
 # A conversion loads only the families that it uses.
 _FAMILIES = {
     LazyModule(f"{__name__}.affine"): (ops.Affine,),
+    LazyModule(f"{__name__}.background"): (ops.Background,),
     LazyModule(f"{__name__}.basic"): (ops.Basic,),
     LazyModule(f"{__name__}.clamp"): (ops.Clamp,),
     LazyModule(f"{__name__}.cube"): (ops.Cube, ops.TrilinearCube),

@@ -6,6 +6,7 @@ static void run_program(const char *program, size_t size, Block *block);
 #include "operations/aces1.h"
 #include "operations/aces2/rendering.h"
 #include "operations/affine.h"
+#include "operations/background.h"
 #include "operations/basic.h"
 #include "operations/clamp.h"
 #include "operations/cube.h"
@@ -44,6 +45,7 @@ static const Operation OPERATIONS[] = {
     {red_modifier, sizeof(RedModifier), NULL},
     {surround, sizeof(Surround), NULL},
     {aces2, sizeof(Aces2), aces2_fits},
+    {add_background, sizeof(Background), NULL},
 };
 
 typedef struct {
