@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
+ASCMHL := .venv/ascmhl/installed
 C_SOURCES := $(shell find acesconv/native -name "*.[ch]")
 BURN_INS := --burn-in 'top-left={name}' --burn-in 'top-right=ACEScg through ACES 2.0' \
 	--burn-in 'bottom-left={timecode}' --burn-in 'bottom-right={frame}'
@@ -27,7 +28,13 @@ demo: $(INSTALLED)
 	$(BIN)/acesconv review demo/render/ -o demo/sunset.mp4 --overwrite $(BURN_INS)
 	@echo "Look at demo/preview.png and demo/sunset.jpg, and play demo/sunset.mp4"
 
-test: $(INSTALLED)
+# The ASC's library checks our MHL. It needs a venv of its own, since it pins another click.
+$(ASCMHL): | $(INSTALLED)
+	$(BIN)/python -m venv .venv/ascmhl
+	.venv/ascmhl/bin/python -m pip install --quiet ascmhl==1.2
+	touch $@
+
+test: $(INSTALLED) $(ASCMHL)
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4
 
 lint: $(INSTALLED)

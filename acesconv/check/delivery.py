@@ -13,17 +13,19 @@ from acesconv.check.rules import MISSING, RULES, Fault
 from acesconv.check.sequence_rules import check_clip, missing_and_extra_frames
 from acesconv.check.verdict import CheckedFrame, Finding, Verdict, checksums_in
 from acesconv.engine.threads import Throttle, in_parallel
-from acesconv.errors import unknown_name
+from acesconv.errors import RequestError, unknown_name
 from acesconv.integrity.hashes import HashName
 from acesconv.integrity.manifest import Manifest, MismatchKind
 from acesconv.lazy import LazyModule
 from acesconv.media.clip import Clip, ReaderPool, SourceFrame
 from acesconv.media.finding import find_clips, lone_frame
 from acesconv.media.ranges import parse_range
+from acesconv.notes import Note
 from acesconv.pipeline.encodings.catalogue import Catalogue
 
 if TYPE_CHECKING:
     from acesconv.check import thumbnail
+    from acesconv.integrity.history import History
 else:
     thumbnail = LazyModule("acesconv.check.thumbnail")
 
@@ -32,25 +34,49 @@ _MANIFEST_FAULTS: dict[MismatchKind, Fault] = {
     "changed": Fault("manifest-changed", "its checksum is not the one in the manifest"),
     "missing": Fault("manifest-missing", "it is in the manifest, but missing or unreadable"),
     "extra": Fault("manifest-extra", "it is not in the manifest"),
+    "folder": Fault(
+        "manifest-changed",
+        "its files are sound, but the folder's hash is not the one in the manifest",
+        remedy="Remove any empty folder that is new, or add a generation with --write-manifest.",
+    ),
 }
 
 
 class Extras(NamedTuple):
     """The things to gather while the frames are read, besides their faults."""
 
-    manifest: Manifest | None = None  # the manifest to verify
+    manifest: Manifest | History | None = None  # the manifest to verify
     recorded: HashName | None = None  # the hash for a new manifest
     thumbnails: bool = False
 
 
-def find_delivery(sources: tuple[str, ...], order: Order, recursive: bool) -> list[Clip]:
-    """Finds every frame that is there, whether or not it was ordered. An invalid order is refused."""
+def _has_frames(folder: str, recursive: bool) -> bool:
+    try:
+        return bool(find_clips([folder], recursive=recursive))
+    except RequestError:
+        return False
+
+
+def find_delivery(
+    sources: tuple[str, ...], order: Order, recursive: bool, has_manifest: bool, notes: list[Note]
+) -> list[Clip]:
+    """Finds every frame that is there, whether or not it was ordered. An invalid order is refused.
+
+    A manifest covers files of any kind, so with one a folder need hold no frames.
+    """
     for name in order.ignored:
         if name not in RULES:
             raise unknown_name("rule", name, RULES, "`acesconv list rules` shows them all.")
     if order.frames is not None:
         find_clips(sources, order.frames, recursive=recursive)  # refuses a range that matches nothing
-    return find_clips(sources, recursive=recursive)
+    elif has_manifest:
+        frameless = [each for each in sources if os.path.isdir(each) and not _has_frames(each, recursive)]
+        for folder in frameless:
+            if not recursive and _has_frames(folder, recursive=True):
+                text = f"{folder}: the frames in its subfolders are hashed, but not checked. Pass -r to check them."
+                notes.append(Note("files-left-out", text))
+        sources = tuple(each for each in sources if each not in frameless)
+    return find_clips(sources, recursive=recursive) if sources else []
 
 
 def _check_frames(
@@ -98,7 +124,7 @@ def _losses_once(findings: list[Finding]) -> list[Finding]:
     return [each for each in findings if each.fault != MISSING or os.path.abspath(each.frame.label) not in lost]
 
 
-def _verify(manifest: Manifest, checked: dict[str, CheckedFrame]) -> list[Finding]:
+def _verify(manifest: Manifest | History, checked: dict[str, CheckedFrame]) -> list[Finding]:
     """Adds to the frames' faults, and returns those of files that only the manifest knows."""
     of_other_files = []
     for path, kind in manifest.verify(checksums_in(checked)):

@@ -2,6 +2,7 @@
 
 import math
 import shlex
+from collections import Counter
 from collections.abc import Iterator
 
 from acesconv.arrays import Floats
@@ -10,7 +11,7 @@ from acesconv.check.header import Outline, Tagging
 from acesconv.check.order import Order, Profile
 from acesconv.check.rules import Fault
 from acesconv.check.survey import PixelSurvey
-from acesconv.formats.dpx import ADX
+from acesconv.formats.dpx import ADX, DPX
 from acesconv.formats.exr.header import ExrHeader, compression_of
 from acesconv.formats.frame import Depth, code_bits, depth_label
 from acesconv.image.codes import is_bare_density
@@ -94,6 +95,23 @@ def _depth_faults(outline: Outline, bits: str) -> Iterator[Fault]:
         yield Fault("ordered-bits", f"it is {' and '.join(map(depth_label, others))}, not {ordered}")
 
 
+def _channel_faults(outline: Outline, wanted: tuple[str, ...]) -> Iterator[Fault]:
+    found = Counter(name for part in outline.frame.parts for name in part.channels)
+    lacking, surplus = Counter(wanted) - found, found - Counter(wanted)
+    differences = [f"{verb} {', '.join(names)}" for verb, names in (("lacks", lacking), ("also has", surplus)) if names]
+    if differences:
+        yield Fault("ordered-channels", f"its channels are not {', '.join(wanted)}: it {' and '.join(differences)}")
+
+
+def _dpx_version_faults(outline: Outline, wanted: str) -> Iterator[Fault]:
+    frame = outline.frame
+    if frame.format is not DPX:
+        yield Fault("ordered-dpx-version", f"it is {frame.format.title}, not DPX {wanted}")
+    elif frame.dpx_version.upper().removeprefix("V") != wanted.upper():
+        remedy = "Rewrite it with `acesconv convert`." if wanted == "2.0" else ""
+        yield Fault("ordered-dpx-version", f"its DPX version is {frame.dpx_version!r}, not {wanted}", remedy=remedy)
+
+
 def _compression_faults(outline: Outline, header: ExrHeader | None, wanted: tuple[str, ...]) -> Iterator[Fault]:
     file_format, stated = outline.frame.format, outline.frame.compression
     if header:
@@ -127,6 +145,10 @@ def order_faults(outline: Outline, header: ExrHeader | None, order: Order) -> It
         yield from _size_faults(outline, order.size)
     if order.bits:
         yield from _depth_faults(outline, order.bits)
+    if order.channels:
+        yield from _channel_faults(outline, order.channels)
+    if order.dpx_version:
+        yield from _dpx_version_faults(outline, order.dpx_version)
     if order.compressions:
         yield from _compression_faults(outline, header, order.compressions)
     if order.rate:

@@ -150,6 +150,8 @@ class Order(NamedTuple):
     name: NamePattern | None = None
     ignored: tuple[str, ...] = ()
     strict: bool = False
+    channels: tuple[str, ...] = ()  # all of them and no others, in any order
+    dpx_version: str | None = None
 
     def waived_in(self, profile: Profile) -> set[str]:
         """Returns the rules that the order overrides.
@@ -184,6 +186,17 @@ def parse_compressions(listed: str, notes: list[Note]) -> tuple[str, ...]:
                     f"the level of --compression {name}:{level} is not checked, since files need not record it.",
                 )
             )
+    return tuple(dict.fromkeys(names))
+
+
+def parse_channels(text: str) -> tuple[str, ...]:
+    """Parses names with commas between them. The usual one-letter names may also run together, as in RGBA."""
+    names: list[str] = []
+    for word in map(str.strip, text.split(",")):
+        if not word:
+            raise RequestError(f"--channels {text!r} has an empty name. Write RGB, RGBA or a list such as RGB,depth.Z.")
+        is_letters = re.fullmatch("(?i)(RGB|BGR|ABGR|ARGB|Y)A?Z?|[RGBAZ]", word)
+        names += list(word.upper()) if is_letters else [word]
     return tuple(dict.fromkeys(names))
 
 

@@ -184,6 +184,20 @@ RULES = {
             "ordered-bits", _ALL, _DELIVERY, "Colour has the depth --bits", "Render or scan it at the ordered depth."
         ),
         _error(
+            "ordered-channels",
+            _ALL,
+            _DELIVERY,
+            "The channels are --channels, and no others",
+            "Render it with the ordered channels.",
+        ),
+        _error(
+            "ordered-dpx-version",
+            _ALL,
+            "ST 268",
+            "The file is a DPX of --dpx-version",
+            "Render or scan it as that version of DPX.",
+        ),
+        _error(
             "ordered-compression",
             _ALL,
             _DELIVERY,
@@ -235,7 +249,11 @@ RULES = {
         _error("manifest-changed", _ALL, "sha256sum", "Each file has its recorded checksum", "Copy the file again."),
         _error("manifest-missing", _ALL, "sha256sum", "Each recorded file exists", "Copy the file again."),
         _error(
-            "manifest-extra", _ALL, "sha256sum", "Each frame is recorded", "Remove it, or write the manifest again."
+            "manifest-extra",
+            _ALL,
+            "sha256sum",
+            "Each frame is recorded; in ASC MHL, each file",
+            "Remove it, or write the manifest again.",
         ),
     )
 }

@@ -137,6 +137,7 @@ class Frame:
     has_adx_code: bool = False
     dpx_codes: tuple[int, int] | None = None  # a DPX header's transfer and colorimetric
     dpx_description: str = ""  # as the header has it, though it may only name an encoding
+    dpx_version: str = ""  # as the header has it, such as V2.0
     states_file_name: bool = False  # in a DPX header
     states_printing_density: bool = False  # in a DPX or Cineon header
     stated_range: CodeRange | None = None  # None where nothing certain is stated

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from acesconv.errors import RequestError
 from acesconv.integrity.hashes import DIGITS, HASH_NAMES, HashName, hash_named_by, hash_spelt
-from acesconv.tables.text import decode_text, read_bytes
+from acesconv.tables.text import decode_text
 
-_MAX_BYTES = 256 << 20
+MAX_BYTES = 256 << 20
 _LONGEST_LINE = 16 << 10
 _MOST_TITLE_LINES = 10
 _REMEDY = "Make it with --write-manifest."
@@ -45,6 +45,7 @@ _Fields = dict[str, str]  # sum and name; perhaps tag, escaped and may_be_cut
 class Listed(NamedTuple):
     checksum: str
     hashes: tuple[HashName, ...]  # the hashes that it may be, since MD5 and XXH128 look alike
+    size: int | None = None  # only MHL states it
 
 
 class _ChecksumTable(NamedTuple):
@@ -162,20 +163,11 @@ def _json_entries(text: str, manifest: str) -> Iterator[tuple[str, _Fields]]:
         yield where, fields
 
 
-def _no_mhl(manifest: str) -> RequestError:
-    return RequestError(f"{manifest}: acesconv cannot read MHL. Ask for a list of checksums, as md5sum writes.")
-
-
-def _entries(manifest: str, asked: HashName | None) -> Iterator[tuple[str, _Fields]]:
-    if os.path.isdir(manifest) and os.path.basename(os.path.normpath(manifest)).lower() == "ascmhl":
-        raise _no_mhl(manifest)
-    content = read_bytes(manifest, _MAX_BYTES)
+def _entries(content: bytes, manifest: str, asked: HashName | None) -> Iterator[tuple[str, _Fields]]:
     # File names are bytes, so they are kept as they are unless the manifest was saved as wide characters.
     text = decode_text(content, manifest) if b"\0" in content else os.fsdecode(content).removeprefix("\ufeff")
     text = _TERMINAL_COLOUR.sub("", text.rstrip("\x1a"))
     start = text.lstrip()[:_LONGEST_LINE]
-    if start.startswith("<") and re.search("<(hashlist|ascmhldirectory)", start):
-        raise _no_mhl(manifest)
     if start.startswith(("[", "{")):
         return _json_entries(text, manifest)
     stem, extension = os.path.splitext(os.path.basename(manifest))
@@ -213,13 +205,13 @@ def _name_in(fields: _Fields, where: str) -> str:
     return name
 
 
-def read_manifest(manifest: str, asked: HashName | None) -> dict[str, Listed]:
+def parse_checksum_list(content: bytes, manifest: str, asked: HashName | None) -> dict[str, Listed]:
     """Returns the checksums, keyed by file name. Each must be of the hash that is `asked`, if one is.
 
     Where a file is listed with several hashes, the longest counts.
     """
     listed: dict[str, Listed] = {}
-    for where, fields in _entries(manifest, asked):
+    for where, fields in _entries(content, manifest, asked):
         name = _name_in(fields, where)
         entry = _listed(fields, asked, where)
         earlier = listed.setdefault(name, entry)

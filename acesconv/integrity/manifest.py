@@ -4,8 +4,9 @@ import glob
 import os
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import suppress
+from datetime import datetime
 from functools import cache
 from itertools import takewhile
 from typing import Literal, NamedTuple
@@ -13,37 +14,40 @@ from typing import Literal, NamedTuple
 from acesconv.engine.threads import Throttle, in_parallel
 from acesconv.errors import RequestError, raise_if_shortage
 from acesconv.files.streams import is_stream
-from acesconv.integrity.checksum_lists import Listed, read_manifest
-from acesconv.integrity.hashes import Checksums, HashName, checksums_of, hash_named_by
+from acesconv.integrity import mhl
+from acesconv.integrity.checksum_lists import MAX_BYTES, Listed, parse_checksum_list
+from acesconv.integrity.hashes import DIGITS, Checksums, HashName, checksums_of, hash_named_by
 from acesconv.notes import Note
+from acesconv.tables.text import read_bytes
 
 _FULL_WINDOWS_PATH = re.compile(r"[A-Za-z]:[\\/]|\\\\")
 _MOST_NAMED = 5
 _ESCAPES = {"\\": "\\\\", "\n": "\\n", "\r": "\\r"}
-_MHL = re.compile(r"(?i)(\.mhl|(^|/)ascmhl(/[^/]*)?)/*$")
+_HISTORY = "ascmhl"
+_HASH_LIST_START = re.compile(rb"(?is)[^\w<]*(?=<).{0,4096}?<(\w+:)?(hashlist|ascmhldirectory)")
 _OTHER_HASH = re.compile(r"(?i)(\.|^)(sfv|crc(32)?|md[24]|sha3([-_]?\d{3})?|b3|blake(3|2s)|c4|whirlpool)(sums?)?$")
 _OTHER_LAYOUT = (".csv", ".tsv", ".json", ".xml", ".hashdeep")
 # File browsers' own files and our unfinished outputs come and go, so a sound copy would fail for them.
 _TRANSIENT_FILE = re.compile(r"(?i)\.DS_Store|\._.*|Thumbs\.db|desktop\.ini|\..*\.acesconv-tmp")
 _STANDARD_OUTPUTS = (1, 2)
 
-MismatchKind = Literal["changed", "missing", "extra"]
+MismatchKind = Literal["changed", "missing", "extra", "folder"]
 
 
 class Mismatch(NamedTuple):
-    """A file that differs from the manifest, cannot be read, or is a frame that the manifest does not list."""
+    """A file that differs from the manifest, cannot be read or is not listed; or a folder whose hash differs."""
 
     path: str
     kind: MismatchKind
 
 
-def _locator() -> Callable[[str], str]:
+def locator() -> Callable[[str], str]:
     """Returns a function that gives every spelling of a path one form. A frame that is a link stays itself."""
     real_folder = cache(os.path.realpath)
     return lambda path: os.path.join(real_folder(os.path.dirname(path)), os.path.basename(path))
 
 
-def _first_few(paths: list[str]) -> str:
+def first_few(paths: list[str]) -> str:
     more = f" and {len(paths) - _MOST_NAMED} more" if len(paths) > _MOST_NAMED else ""
     return ", ".join(paths[:_MOST_NAMED]) + more
 
@@ -98,9 +102,9 @@ def _shortened(names: list[str]) -> Iterator[tuple[list[str], list[str]]]:
 class Manifest:
     """A manifest that has been read, and can verify the files that it lists."""
 
-    def __init__(self, path: str, asked: HashName | None) -> None:
+    def __init__(self, path: str, listed: dict[str, Listed]) -> None:
         self._path = path
-        self._listed = read_manifest(path, asked)
+        self._listed = listed
         self._locations: set[str] = set()  # `verify` adds each listed file's location
 
     def likely_hashes(self) -> set[HashName]:
@@ -111,7 +115,7 @@ class Manifest:
         named = hash_named_by(self._path)
         likely: set[HashName] = set()
         for hashes in {listed.hashes for listed in self._listed.values()}:
-            usual = [hashes[0], *(name for name in hashes if name.startswith("xxh"))]
+            usual = [*hashes[:1], *(name for name in hashes if name.startswith("xxh"))]
             likely.update([named] if named and named in hashes else usual)
         return likely
 
@@ -148,7 +152,7 @@ class Manifest:
 
     def verify(self, checksums: dict[str, Checksums]) -> Iterator[Mismatch]:
         """Verifies every listed file, whether or not it is among the frames whose `checksums` are known."""
-        located = _locator()
+        located = locator()
         unlisted = {located(path): path for path in checksums}
         found = {location: checksums[path] for location, path in unlisted.items()}
         itself = located(self._path)
@@ -169,17 +173,83 @@ class Manifest:
 
     def unverified_notes(self, files: list[str], frames: Iterable[str]) -> list[Note]:
         """Names, after `verify`, the unlisted files that are not frames. Many manifests list frames alone."""
-        located = _locator()
+        located = locator()
         judged = self._locations | set(map(located, frames))
         unlisted = list(dict.fromkeys(path for path in files if located(path) not in judged))
         return (
-            [Note("not-in-manifest", f"{self._path}: not listed in it, and so not verified: {_first_few(unlisted)}.")]
+            [Note("not-in-manifest", f"{self._path}: not listed in it, and so not verified: {first_few(unlisted)}.")]
             if unlisted
             else []
         )
 
 
+class _LoneHashList(Manifest):
+    """An MHL file that is no part of a history. Its paths start from its own folder, and never leave it."""
+
+    def __init__(self, path: str, content: bytes, asked: HashName | None) -> None:
+        if len(content) > mhl.MAX_BYTES:
+            raise RequestError(f"{path}: larger than the limit of {mhl.MAX_BYTES >> 20} MB. Ask for smaller lists.")
+        listed: dict[str, Listed] = {}
+        for file in mhl.parse_hash_list(content, path).files:
+            if asked and asked not in file.checksums:
+                raise RequestError(f"{path}: {file.path!r} has no {asked} checksum. Change or drop --hash.")
+            if file.action == "failed":
+                raise RequestError(f"{path}: it records that {file.path!r} had changed. Verify its history instead.")
+            kind = asked or max(file.checksums, key=DIGITS.__getitem__, default=None)
+            entry = Listed(file.checksums[kind], (kind,), file.size) if kind else Listed("", (), file.size)
+            if listed.setdefault(file.path, entry) != entry:
+                raise RequestError(f"{path}: a second checksum for {file.path!r}. Remove the wrong one.")
+        if not listed:
+            raise RequestError(f"{path}: it lists no files. Make it with --write-manifest.")
+        super().__init__(path, listed)
+        resolver, root = _PathResolver(), os.path.dirname(path)
+        self._resolved = [resolver.path_of(name, root) for name in listed]
+        for each in self._resolved:
+            mhl.refuse_outside(each, root, path)
+
+    def _paths(self, frames: dict[str, str], located: Callable[[str], str]) -> list[str]:
+        return self._resolved
+
+    def unverified_notes(self, files: list[str], frames: Iterable[str]) -> list[Note]:
+        notes = super().unverified_notes(files, frames)
+        if unhashed := [name for name, listed in self._listed.items() if not listed.hashes]:
+            notes.append(Note("not-in-manifest", f"{self._path}: it has only the size of {first_few(unhashed)}."))
+        return notes
+
+
+def read_manifest(path: str, asked: HashName | None) -> Manifest:
+    """Reads a manifest that is one file, and tells MHL from a plain list by its content."""
+    content = read_bytes(path, MAX_BYTES)
+    if _HASH_LIST_START.match(content[:16384].replace(b"\0", b"")):
+        return _LoneHashList(path, content, asked)
+    return Manifest(path, parse_checksum_list(content, path, asked))
+
+
+def is_in_history(path: str) -> bool:
+    return os.path.basename(os.path.dirname(os.path.realpath(path))).lower() == _HISTORY
+
+
+def history_root(manifest: str, is_written: bool) -> str | None:
+    """Returns the folder whose ASC MHL history this names. To verify one, its root or any file of it will do."""
+    folder, name = os.path.split(os.path.normpath(manifest))
+    if name == _HISTORY:
+        return folder
+    if not is_written and os.path.isdir(os.path.join(manifest, _HISTORY)):
+        return manifest
+    if not is_written and os.path.isfile(manifest) and os.path.basename(os.path.abspath(folder)) == _HISTORY:
+        return os.path.normpath(os.path.join(folder, os.pardir))
+    return None
+
+
+def is_legacy_mhl(manifest: str) -> bool:
+    return manifest.lower().endswith(".mhl")
+
+
 def _agrees(path: str, listed: Listed, known: Checksums) -> bool:
+    if listed.size is not None and os.path.getsize(path) != listed.size:
+        return False
+    if not listed.hashes:
+        return True
     if any(known.get(name) == listed.checksum for name in listed.hashes):
         return True
     untried = [name for name in listed.hashes if name not in known]
@@ -187,8 +257,13 @@ def _agrees(path: str, listed: Listed, known: Checksums) -> bool:
 
 
 def hash_to_record(manifest: str, asked: HashName | None, notes: list[Note]) -> HashName:
-    if _MHL.search(manifest):
-        raise RequestError(f"{manifest}: acesconv cannot write MHL. Give a name such as plates.xxh64 or SHA256SUMS.")
+    if is_legacy_mhl(manifest):
+        if asked and asked not in mhl.LEGACY_TAGS:
+            remedy = f"Use {', '.join(mhl.LEGACY_TAGS)}; or write ASC MHL, to FOLDER/ascmhl/."
+            raise RequestError(f"{manifest}: MHL 1.1 cannot hold {asked}. {remedy}")
+        return asked or "xxh64"
+    if asked == "c4":
+        raise RequestError(f"{manifest}: only ASC MHL holds c4. Write it to FOLDER/ascmhl/, or change --hash.")
     named = hash_named_by(manifest)
     chosen = asked or named or "sha256"
     if other := _OTHER_HASH.search(os.path.basename(manifest)):
@@ -217,17 +292,17 @@ def hash_to_record(manifest: str, asked: HashName | None, notes: list[Note]) -> 
     return chosen
 
 
-def _files_below(root: str, skipped: list[str]) -> Iterator[str]:
+def _files_below(root: str, skipped: list[str], with_hidden: bool) -> Iterator[str]:
     for folder, inner, names in os.walk(root, onerror=lambda error: skipped.append(error.filename)):
         inner.sort()
         for name in list(inner):
-            if name.startswith(".") or os.path.islink(os.path.join(folder, name)):
+            if (name.startswith(".") and not with_hidden) or os.path.islink(os.path.join(folder, name)):
                 inner.remove(name)
                 skipped.append(os.path.join(folder, name))
         yield from (os.path.join(folder, name) for name in sorted(names) if not _TRANSIENT_FILE.fullmatch(name))
 
 
-def _is_one_of(path: str, own: list[os.stat_result]) -> bool:
+def is_one_of(path: str, own: list[os.stat_result]) -> bool:
     with suppress(OSError):
         return any(os.path.samestat(os.stat(path), each) for each in own)
     return False
@@ -238,61 +313,88 @@ class Delivered(NamedTuple):
     skipped: list[str]  # folders that are hidden, linked or unreadable
 
 
-def delivered_files(sources: Iterable[str], reports: Iterable[str | None]) -> Delivered:
-    """Lists every file in or below the sources, except the command's own reports and redirected output."""
+def own_outputs(reports: Iterable[str | None]) -> list[os.stat_result]:
+    """Identifies the command's own reports and redirected output."""
     outputs: list[str | int] = [*filter(None, reports), *_STANDARD_OUTPUTS]
     own = []
     for output in outputs:
         with suppress(OSError):
             own.append(os.stat(output))
+    return own
+
+
+def delivered_files(sources: Iterable[str], reports: Iterable[str | None], with_hidden: bool = False) -> Delivered:
+    """Lists every file in or below the sources, except the command's own outputs."""
+    own = own_outputs(reports)
     files: list[str] = []
     skipped: list[str] = []
     roots = set()
     for source in sources:
         for path in [source] if os.path.lexists(source) else sorted(glob.glob(source)):
             roots.add(os.path.realpath(path))
-            files += _files_below(path, skipped) if os.path.isdir(path) else [path]
+            files += _files_below(path, skipped, with_hidden) if os.path.isdir(path) else [path]
     unnamed = [folder for folder in skipped if os.path.realpath(folder) not in roots]
-    return Delivered([path for path in files if not _is_one_of(path, own)], unnamed)
+    return Delivered([path for path in files if not is_one_of(path, own)], unnamed)
+
+
+def read_checksums(paths: list[str], hashes: Collection[HashName], threads: int) -> dict[str, Checksums]:
+    """Hashes the files in parallel, and leaves out those that cannot be read."""
+    throttle = Throttle()
+
+    def read(path: str) -> Checksums | None:
+        try:
+            return throttle.run(lambda _: checksums_of(path, hashes))
+        except OSError as error:
+            raise_if_shortage(error)
+            return None
+
+    found = dict(in_parallel(read, paths, threads))
+    return {path: checksums for index, path in enumerate(paths) if (checksums := found[index]) is not None}
 
 
 def all_checksums(
     frames: dict[str, Checksums], delivered: Delivered, hash_name: HashName, threads: int, notes: list[Note]
 ) -> dict[str, Checksums]:
     """Returns the frames' checksums, and then those of the other files. A note names what is left out."""
-
-    throttle = Throttle()
-
-    def read(path: str) -> Checksums | None:
-        try:
-            return throttle.run(lambda _: checksums_of(path, [hash_name]))
-        except OSError as error:
-            raise_if_shortage(error)
-            return None
-
-    located = _locator()
+    located = locator()
     known = set(map(located, frames))
     others = list({located(path): path for path in delivered.files if located(path) not in known}.values())
-    found = dict(in_parallel(read, others, threads))
-    readable = {path: checksums for index, path in enumerate(others) if (checksums := found[index])}
+    readable = read_checksums(others, [hash_name], threads)
     if unread := [path for path in others if path not in readable]:
         notes.append(
-            Note("not-in-manifest", f"the manifest leaves out what cannot be read as a file: {_first_few(unread)}.")
+            Note("not-in-manifest", f"the manifest leaves out what cannot be read as a file: {first_few(unread)}.")
         )
     if folders := delivered.skipped:
         notes.append(
             Note(
                 "not-in-manifest",
-                f"the manifest does not cover hidden, linked or unreadable folders: {_first_few(folders)}.",
+                f"the manifest does not cover hidden, linked or unreadable folders: {first_few(folders)}.",
             )
         )
     return frames | readable
 
 
+def names_in_mhl(paths: Iterable[str], manifest: str) -> list[str]:
+    """Returns the files' paths from an MHL's folder, and refuses any that it cannot list."""
+    root, located = os.path.dirname(manifest), locator()
+    real_root = os.path.realpath(root)
+    names = [os.path.relpath(located(path), real_root).replace(os.sep, "/") for path in paths]
+    for name in names:
+        mhl.refuse_unlistable(name, root)
+    return names
+
+
+def legacy_mhl_content(checksums: dict[str, Checksums], hash_name: HashName, manifest: str, started: datetime) -> bytes:
+    named = zip(names_in_mhl(checksums, manifest), checksums.values(), strict=True)
+    return mhl.legacy_xml(
+        {name: found[hash_name] for name, found in named}, hash_name, os.path.dirname(manifest), started
+    )
+
+
 def manifest_content(checksums: dict[str, Checksums], hash_name: HashName, manifest: str) -> bytes:
     """Formats the checksums as sha256sum, md5sum and xxhsum do."""
     folder = os.path.realpath("." if is_stream(manifest) else os.path.dirname(manifest))
-    located = _locator()
+    located = locator()
     lines = []
     for path, found in checksums.items():
         name = os.path.relpath(located(path), folder)

@@ -3,7 +3,7 @@
 from typing import Annotated, Literal, TypedDict
 
 from acesconv.check.order import PROFILE_NAMES, ProfileName
-from acesconv.integrity.hashes import HASH_NAMES, HashName
+from acesconv.integrity.hashes import ALL_HASH_NAMES, HashName
 from acesconv.options import common
 from acesconv.options.common import FilePath, Flag, FrameList, Number, Numbers, Text, Texts
 from acesconv.options.inspection import ReportOptions, SubfolderOptions
@@ -48,6 +48,19 @@ class _Order(TypedDict, total=False):
             is_gate=True,
         ),
     ]
+    channels: Annotated[
+        Texts,
+        Option(
+            "--channels",
+            "All the channels: RGB, RGBA, or a list such as RGBA,depth.Z.",
+            metavar="NAME,...",
+            is_gate=True,
+        ),
+    ]
+    dpx_version: Annotated[
+        float | Literal["1.0", "2.0", "2.0hdr"] | None,
+        Option("--dpx-version", "The version in a DPX header.", choices=("1.0", "2.0", "2.0hdr"), is_gate=True),
+    ]
     compression: Annotated[
         Texts,
         Option("--compression", "The compressions that will do, such as piz,zip.", metavar="NAME,...", is_gate=True),
@@ -74,20 +87,32 @@ class _Order(TypedDict, total=False):
 
 class _Checksums(TypedDict, total=False):
     write_manifest: Annotated[
-        FilePath, Option("--write-manifest", "Record every file's checksum.", "path", "FILE", rivals=("manifest",))
+        FilePath,
+        Option(
+            "--write-manifest",
+            "Record every file's checksum. FOLDER/ascmhl/ adds to an ASC MHL history; NAME.mhl is MHL 1.1.",
+            "path",
+            "FILE",
+            rivals=("manifest",),
+        ),
     ]
     manifest: Annotated[
         FilePath,
         Option(
-            "--manifest", "Verify the checksums in this file.", "path", "FILE", is_gate=True, rivals=("write-manifest",)
+            "--manifest",
+            "Verify the checksums in this file, or in FOLDER/ascmhl/.",
+            "path",
+            "FILE",
+            is_gate=True,
+            rivals=("write-manifest",),
         ),
     ]
     hash: Annotated[
         HashName | None,
         Option(
             "--hash",
-            "Default: by the manifest's content or extension, else sha256.",
-            choices=HASH_NAMES,
+            "Default: by the manifest's content or extension, else sha256; xxh128 in ASC MHL, xxh64 in MHL 1.1.",
+            choices=ALL_HASH_NAMES,
             is_gate=True,
             sets="hash_name",
         ),

@@ -260,6 +260,8 @@ def _terms(order: Order) -> dict[str, str]:
         "Size": "×".join(map(str, order.size or ())),
         "Encoding": order.encoding.name if order.encoding else None,
         "Bits": order.bits,
+        "Channels": ", ".join(order.channels),
+        "DPX version": order.dpx_version,
         "Compression": " or ".join(order.compressions),
         "Frame rate": f"{order.rate:.5g}" if order.rate else None,
         "Names": order.name.text if order.name else None,

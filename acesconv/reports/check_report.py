@@ -97,7 +97,13 @@ def as_json(verdict: Verdict) -> dict[str, Any]:
         }
         for finding in verdict.findings
     ]
-    return {"ok": verdict.ok, "frames": len(verdict.files), "findings": findings}
+    return {
+        "ok": verdict.ok,
+        "frames": len(verdict.files),
+        "findings": findings,
+        "warnings": verdict.notes,
+        "warning_codes": [note.code for note in verdict.notes],
+    }
 
 
 def _listed(findings: list[Finding]) -> list[str]:

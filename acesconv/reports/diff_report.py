@@ -147,7 +147,12 @@ def _frame_json(comparison: FrameComparison, outcome: DiffResult) -> dict[str, A
 
 
 def as_json(outcome: DiffResult) -> dict[str, Any]:
-    return {"ok": outcome.ok, "frames": [_frame_json(each, outcome) for each in outcome.comparisons]}
+    return {
+        "ok": outcome.ok,
+        "frames": [_frame_json(each, outcome) for each in outcome.comparisons],
+        "warnings": list(outcome.notes),
+        "warning_codes": [note.code for note in outcome.notes],
+    }
 
 
 def as_junit(outcome: DiffResult) -> bytes:

@@ -59,6 +59,11 @@ def add(parent: Element, tag: str, text: str | None = None, **attributes: str) -
     return child
 
 
+def can_hold(text: str) -> bool:
+    """Tells whether the text would be read back from XML unchanged."""
+    return not _NOT_ALLOWED_IN_XML.search(text) and "\r" not in text
+
+
 def serialise(root: Element) -> bytes:
     """Encodes the tree as UTF-8, and escapes the characters that XML cannot hold."""
     ElementTree.indent(root)

@@ -43,7 +43,13 @@ def test_what_we_write_passes_its_profile(cli, profile, command, channels):
         pixels[..., 3:] = 1
         write_exr(f"d/a.{number}.exr", pixels, chromaticities=AP1)
     cli(*command.split(), "d", "-o", "out/")
-    assert cli("check", "out", "--profile", profile, "--json").json == {"ok": True, "frames": 2, "findings": []}
+    assert cli("check", "out", "--profile", profile, "--json").json == {
+        "ok": True,
+        "frames": 2,
+        "findings": [],
+        "warnings": [],
+        "warning_codes": [],
+    }
 
 
 def test_layers_that_we_keep_pass_as_vfx(cli):

@@ -7,6 +7,7 @@ import numpy as np
 import OpenEXR
 import pytest
 
+import acesconv
 from acesconv.check.order import NamePattern
 from support import AP0, AP1, codes, scene, write_dpx, write_exr, write_with_oiio
 
@@ -148,3 +149,20 @@ def test_a_frame_in_another_range_than_the_rest_is_named(cli, extension):
         cli("convert", f"in.{number}.exr", "-o", f"v/a.#.{extension}", "--to", "srgb", "--output-range", code_range)
     said = cli("check", "v", "--profile", "frames", "--strict", code=1).out
     assert f"a.2.{extension}" in said and "legal range" in said
+
+
+def test_channels_and_the_dpx_version_are_ordered_by_presets_and_the_api(cli):
+    write_dpx("a.dpx", codes(), fields=[(8, "8s", b"v1.0")])
+    Path("order.toml").write_text('profile = "adx"\nchannels = ["B", "G", "R"]\ndpx-version = 1.0\n')
+    assert found(cli, "a.dpx", "--preset", "order.toml") == []
+    report = acesconv.check_frames("a.dpx", profile="adx", channels="RGBA", dpx_version=2.0)
+    assert [each["rule"] for each in report["findings"]] == ["ordered-channels", "ordered-dpx-version"]
+
+
+@pytest.mark.parametrize("words", [("check", "d", "--profile", "frames"), ("diff", "d", "d")])
+def test_the_json_has_the_warnings_and_their_codes(cli, words):
+    write_exr("d/a.1.exr", scene(), **CONTAINER)
+    Path("d/stray.xyz").touch()
+    result = cli(*words, "--json")
+    assert "stray.xyz" in result.json["warnings"][0] and result.json["warnings"][0] in result.err
+    assert set(result.json["warning_codes"]) == {"files-left-out"}

@@ -81,7 +81,7 @@ def test_a_manifest_saved_another_way_is_read(cli, save):
         ("", "no files"),
         (f"{'0' * 48}  a\n", "line 1: a checksum of 48 digits"),
         (f"Hash  Path\n----  ----\n{'0' * 20}... C:\\a", "cut its checksum short"),
-        ('<?xml version="1.0"?>\n<hashlist version="1.1"/>', "cannot read MHL"),
+        ('<?xml version="1.0"?>\n<hashlist version="1.1"/>', "lists no files"),
         ('[{"Hash": "00"', "JSON"),
         pytest.param("[" * 5000, "JSON", id="nested"),
         ('[{"Path": "a"}]', "entry 1"),
@@ -216,7 +216,7 @@ def test_an_xxhash_manifest_is_what_xxhsum_writes(cli, name, flag):
     assert Path(name).read_bytes() == tool("xxhsum", *(["--tag"] if flag == "-H3" else []), flag, *PLAIN)
 
 
-@pytest.mark.parametrize("name", ["d.mhl", "d.MHL", "d/ascmhl/", "d/ascmhl", "d.sfv", "d.crc32", "d.sha3-256"])
+@pytest.mark.parametrize("name", ["d.sfv", "d.crc32", "d.sha3-256"])
 def test_a_name_that_promises_what_we_cannot_write_is_refused(cli, name):
     assert "cannot write" in cli("check", "d", "--write-manifest", name, code=2).err
     assert not os.path.exists(name)

@@ -91,6 +91,7 @@ def open_dpx(file: SourceFile) -> Frame:
     frame = Frame(file, DPX, [part], reader, "stored", notes=notes)
     frame.dpx_codes = (header.number(fields.TRANSFER), header.number(fields.COLORIMETRIC))
     frame.dpx_description = header.text(fields.DESCRIPTION)
+    frame.dpx_version = header.text(fields.VERSION)
     colour_codes = set(frame.dpx_codes)
     frame.has_adx_code = ADX in colour_codes
     frame.states_file_name = bool(header.text(fields.FILE_NAME))
