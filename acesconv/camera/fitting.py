@@ -213,13 +213,16 @@ def _typical_error(fit: CameraFit) -> float:
     return float(np.median(fit.delta_e(fit.held_out)))
 
 
-def fit_sensitivities(path: str, scene: Scene, patches_path: str, warnings: list[Note]) -> CameraFit:
-    """Fits a transform to a camera's spectral sensitivities. The white balance leaves green as it is."""
+def read_sensitivities(path: str, wavelengths: Floats, warnings: list[Note]) -> Floats:
+    """Returns a column for each channel. They are smooth, so they are sampled, as the CIE observer is."""
     channels = read_channels(path, warnings)
-    warn_if_cut_short(channels, scene.wavelengths, path, warnings)
-    # Sensitivities are smooth, so they are sampled at the working wavelengths, as the CIE observer is.
-    sampled = [np.interp(scene.wavelengths, each.wavelengths, each.values, left=0, right=0) for each in channels]
-    camera = (scene.reflectances * scene.light) @ np.transpose(sampled)
+    warn_if_cut_short(channels, wavelengths, path, warnings)
+    return np.transpose([np.interp(wavelengths, each.wavelengths, each.values, left=0, right=0) for each in channels])
+
+
+def _simulated_patches(sensitivities: Floats, scene: Scene, path: str, patches_path: str) -> tuple[Patches, Floats]:
+    """Returns what the camera records of the patches and of the diffuser, whose green is 1."""
+    camera = (scene.reflectances * scene.light) @ sensitivities
     if not (camera[DIFFUSER] > 1e-6 * np.abs(camera[DIFFUSER]).max()).all():
         raise RequestError(
             f"{path}: a channel sees none of this light, so there is no white balance. Check its values."
@@ -227,7 +230,19 @@ def fit_sensitivities(path: str, scene: Scene, patches_path: str, warnings: list
     camera = camera / camera[DIFFUSER, 1]
     patches = Patches(scene.names[PATCHES], camera[PATCHES], record(scene).aces[PATCHES])
     _check_patches(patches, path, patches_path)
-    fit = _fit(patches, lambda some: _solve_for_white(some, camera[DIFFUSER]))
+    return patches, camera[DIFFUSER]
+
+
+def transform_under(scene: Scene, sensitivities: Floats, path: str) -> InputTransform:
+    """Gives the transform of `fit_sensitivities`, without the work of judging it."""
+    return _solve_for_white(*_simulated_patches(sensitivities, scene, path, path)).transform
+
+
+def fit_sensitivities(path: str, scene: Scene, patches_path: str, warnings: list[Note]) -> CameraFit:
+    """Fits a transform to a camera's spectral sensitivities. The white balance leaves green as it is."""
+    sensitivities = read_sensitivities(path, scene.wavelengths, warnings)
+    patches, white = _simulated_patches(sensitivities, scene, path, patches_path)
+    fit = _fit(patches, lambda some: _solve_for_white(some, white))
     typical = _typical_error(fit)
     if typical > 5:  # real cameras are near 1 or 2
         warnings.append(

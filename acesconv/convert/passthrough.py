@@ -213,7 +213,7 @@ class PassthroughMaker:
         route = self._route.for_clip(job.clip)
         if not _leaves_pixels_alone(self._request, _idle_fields(self._request, route, frame, layers)):
             return False
-        if frame.format.holds_layers != file_format.holds_layers:
+        if frame.format.is_raw or frame.format.holds_layers != file_format.holds_layers:
             return False
         if main is None:
             return file_format.holds_layers and not self._request.bits

@@ -26,7 +26,7 @@ from acesconv.media.ranges import format_spans
 from acesconv.media.tokens import CLIP_TOKENS, idle_token
 from acesconv.native import engine_name
 from acesconv.notes import Note
-from acesconv.pipeline.encodings.encoding import ACES
+from acesconv.pipeline.encodings.encoding import ACES, CAMERA_RAW
 from acesconv.pipeline.route import Route
 
 if TYPE_CHECKING:
@@ -129,6 +129,15 @@ def _warnings(request: Request, destination: Destination) -> list[Note]:
     return warnings
 
 
+def _unused_raw_options(request: Request, planned: list[ClipPlan]) -> list[Note]:
+    encodings = [each.recipe.explanation.identity.encoding for each in planned if each.recipe]
+    if not encodings or any(each.name.startswith(CAMERA_RAW) for each in encodings):
+        return []
+    given = {"--camera": request.settings.camera, "--white-balance": request.settings.white_balance}
+    text = "has no effect here. It is for raw stills that are read without --from."
+    return [Note("unused-option", f"{option} {text}") for option, value in given.items() if value]
+
+
 def make_plan(request: Request) -> Plan:
     engine = engine_name()
     amfs = None
@@ -152,6 +161,7 @@ def make_plan(request: Request) -> Plan:
     files = sidecars.Sidecars(destination, route, amfs).plan(planned) if request.write_amf else []
     amf_report, amf_warnings = _amf_findings(amfs, planned) if amfs else ([], [])
     warnings = [*_warnings(request, destination), *amf_warnings]
+    warnings += _unused_raw_options(request, planned)
     warnings += [warning for each in planned for warning in each.warnings]
     threads = request.threads or allowed_threads()
     return Plan(request, route, destination, planned, amf_report, files, engine, threads, warnings)

@@ -188,7 +188,7 @@ class RecipeMaker:
     def _as_data_map(self, frame: Frame, job: Job, route: Route, main: Layer) -> Identity | None:
         """A plain conversion of textures to linear EXR carries the data maps among them as they are."""
         request = self._request
-        may_be_texture = not (frame.format.holds_layers or frame.format.is_film)
+        may_be_texture = not (frame.format.holds_layers or frame.format.is_film or frame.format.is_raw)
         is_texture = may_be_texture and not main.is_named_by(request.colour_layers)
         to_linear_exr = request.target and self._form.format.holds_layers and self._form.encoding.kind == "linear"
         if not (is_texture and to_linear_exr) or (route.source and route.source.kind in ("log", "density")):

@@ -64,7 +64,7 @@ def classes(layers: list[Layer], is_converted: bool) -> Iterator[Note]:
 
 def doubts(request: Request, frame: Frame, layers: list[Layer], main: Layer, is_converted: bool) -> Iterator[Note]:
     """A main layer may be a data pass in a file of its own. If it is not converted, it is filtered."""
-    if main.name or main.is_named_by(request.colour_layers):
+    if main.name or main.is_named_by(request.colour_layers) or frame.format.is_raw:
         return
     is_alone = not any(layer.colour for layer in layers if layer is not main)
     treated = "converted" if is_converted else "filtered"

@@ -113,6 +113,7 @@ class Format:
 
     is_film: bool = False  # It is made for scans and camera log, so no texture is stored in it.
     is_preview: bool = False  # It is made to be looked at, and is not taken for the frames beside which it lies.
+    is_raw: bool = False  # It holds what a sensor recorded, and gives way to any pictures beside it.
     usual_codecs: tuple[str, str] | None = None  # of a movie, for SDR and for HDR
 
     @property

@@ -2,7 +2,7 @@
 
 import os
 
-from acesconv.formats import cineon, dpx, exr, jpeg, movie, png, raster, tiff
+from acesconv.formats import cineon, dpx, exr, jpeg, movie, png, raster, raw, tiff
 from acesconv.formats.format import Format
 
 FORMATS: list[Format] = [
@@ -12,6 +12,7 @@ FORMATS: list[Format] = [
     tiff.TIFF,
     png.PNG,
     jpeg.JPEG,
+    raw.RAW,
     movie.MP4,
     movie.MOV,
 ]
@@ -26,7 +27,7 @@ def written_formats() -> list[Format]:
 
 
 def frame_extensions(*, of_previews: bool) -> tuple[str, ...]:
-    formats = [each for each in frame_formats() if each.is_preview == of_previews]
+    formats = [each for each in frame_formats() if each.is_preview == of_previews and not each.is_raw]
     return tuple(extension for each in formats for extension in each.extensions)
 
 

@@ -77,7 +77,8 @@ class Identity(NamedTuple):
     encoding: Encoding
     reason: str
     warnings: list[Note]
-    unadapted: Encoding | None = None  # where `encoding` adapts this from a neutral, and so no tag can name it
+    # No tag can name an encoding that adapts from a neutral or develops a raw still, so this is written in its place.
+    unadapted: Encoding | None = None
 
 
 def _as_asked(source: Encoding, reason: str, tagged: Evidence | None) -> Identity:
@@ -172,7 +173,7 @@ def _as_tagged(frame: Frame, encoding: Encoding, evidence: list[Evidence], route
     warnings = []
     if conflict := disagreement(evidence):
         warnings.append(Note("encoding-mismatch", f"{conflict}. It is read as {encoding.name}."))
-    return Identity(encoding, evidence[0].reason, warnings)
+    return Identity(encoding, evidence[0].reason, warnings, ACES if frame.format.is_raw else None)
 
 
 def _as_scan(frame: Frame, depth: Depth, route: Route) -> Identity:

@@ -1,20 +1,28 @@
 """What a frame's tags say its encoding is, and the tags that say so of a frame that we write."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from acesconv.colour.primaries import AP0, Primaries
 from acesconv.errors import RequestError, UnknownEncodingError
 from acesconv.formats.attributes import Attribute, Attributes, numbers_of, text_of
 from acesconv.formats.cineon import CINEON
 from acesconv.formats.frame import Depth, Frame, code_bits, depth_label
+from acesconv.formats.raw import RawFrame
 from acesconv.formats.standard_attributes import CONTAINER_FLAG
 from acesconv.image.codes import has_range
 from acesconv.image.hints import DATA_ID, UNKNOWN_ID, Hint, base_of, encoding_of_id, find_first
 from acesconv.image.hints import INTEROP_ID as INTEROP_ID
 from acesconv.image.stamp import NO_ENCODING, Stamp, read_stamp
+from acesconv.lazy import LazyModule
 from acesconv.pipeline.encodings.catalogue import Catalogue
 from acesconv.pipeline.encodings.encoding import ACES, Encoding
+
+if TYPE_CHECKING:
+    from acesconv.colour.dng import CameraProfile
+    from acesconv.pipeline.encodings import raw
+else:
+    raw = LazyModule("acesconv.pipeline.encodings.raw")
 
 _CODE_ENCODINGS = {"10": ("adx10", "cineon", "acesproxy10"), "12": ("acesproxy12",), "16": ("adx16",)}
 
@@ -70,6 +78,14 @@ def _by_adx_code(depth: Depth, catalogue: Catalogue) -> Evidence:
     return Evidence(None, reason, f"cannot be right: ADX is never {depth_label(depth)}. Pass --from.")
 
 
+def _by_camera(profile: "CameraProfile", catalogue: Catalogue) -> Evidence:
+    try:
+        encoding = catalogue.once(raw.raw_encoding, profile, catalogue)
+    except raw.NoColourError as error:
+        return Evidence(None, "its raw header", str(error))
+    return Evidence(encoding, "--camera" if catalogue.settings.camera else "its raw header")
+
+
 def attributes_of(frame: Frame, part: int) -> Attributes:
     """A part's own stand before those of the first part, which speak for the file."""
     return frame.parts[0].attributes | frame.parts[part].attributes
@@ -77,6 +93,8 @@ def attributes_of(frame: Frame, part: int) -> Attributes:
 
 def evidence_in(frame: Frame, part: int, depth: Depth, catalogue: Catalogue) -> list[Evidence]:
     """Returns the standard tags and our own, strongest first."""
+    if isinstance(frame, RawFrame):
+        return [_by_camera(frame.camera, catalogue)]
     attributes = attributes_of(frame, part)
     stamp = read_stamp(attributes)
     ours = None

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from acesconv.arrays import Floats
-from acesconv.colour.ops import optimise
+from acesconv.colour.ops import Op, optimise
 from acesconv.engine.planes import planes_of
 from acesconv.engine.program import Program, evaluate
 from acesconv.errors import FrameError, RequestError, UnknownEncodingError, failure_message
@@ -45,16 +45,21 @@ class MeasuredPicture:
         self.window = part.data._replace(x=part.data.x - part.display.x, y=part.data.y - part.display.y)
         depth = self._layer.depth_in(frame.parts)
         legal = is_legal_range(frame, self.encoding, depth, source_range)
-        self._decode = samples_to_values(self.encoding, depth, legal)
+        self._decode: list[Op] = [samples_to_values(self.encoding, depth, legal)]
         # One code of an integer file, in the encoding's values.
         self.code_step = 0.0
-        if code_bits(depth):
-            self.code_step = float(np.ptp(evaluate([self._decode], [[0, 0, 0], [1, 1, 1]])))
+        if frame.format.is_raw and identity.unadapted:  # Each still has its own encoding, so they meet in ACES.
+            developing = route.towards(ACES).steps(self.encoding)
+            self._decode += developing.ops
+            self.warnings += developing.warnings
+            self.encoding = ACES
+        elif code_bits(depth):
+            self.code_step = float(np.ptp(evaluate(self._decode, [[0, 0, 0], [1, 1, 1]])))
 
     def strips(self, region: Window, route: Route | None) -> Iterator[Floats]:
         """Yields a region within `window`, in the route's target or, without a route, in the frame's own encoding."""
         ops = route.steps(self.encoding).ops if route else []
-        program = Program(optimise([self._decode, *ops]))
+        program = Program(optimise([*self._decode, *ops]))
         read = self._frame.reader(self._layer.part)
         step = self._part.strip_rows()
         for top in range(0, region.height, step):

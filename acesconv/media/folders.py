@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from acesconv.errors import RequestError
+from acesconv.formats.raw import RAW
 from acesconv.formats.registry import frame_extensions
 from acesconv.media.tokens import PATH_TOKEN
 from acesconv.notes import Note
@@ -72,13 +73,13 @@ def frames_among(folder: str, names: list[str]) -> tuple[list[str], list[Note]]:
 def frames_in(folder: str) -> tuple[list[str], list[Note]]:
     """This gives the frames' names, and notes of the other files that were left out.
 
-    Hidden files, such as .DS_Store and ._*, are no frames; nor are previews that lie beside frames.
+    Hidden files, such as .DS_Store and ._*, are no frames; nor are previews that lie beside frames; nor are raw
+    stills that lie beside either.
     """
     names = [name for name in listing(folder) if not name.startswith(".")]
-    extensions = frame_extensions(of_previews=False)
-    frames = [name for name in names if name.lower().endswith(extensions)]
-    extensions = extensions if frames else frame_extensions(of_previews=True)
-    frames = frames or [name for name in names if name.lower().endswith(extensions)]
+    for extensions in (frame_extensions(of_previews=False), frame_extensions(of_previews=True), RAW.extensions):
+        if frames := [name for name in names if name.lower().endswith(extensions)]:
+            break
     others = [name for name in names if not name.lower().endswith(extensions + _SIDECAR_EXTENSIONS)]
     notes = dangling_link_notes(os.path.join(folder, name) for name in others)
     others = [name for name in others if not _is_dangling(os.path.join(folder, name))]

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from acesconv.formats.exr.storage import frame_of_any_storage
 from acesconv.formats.frame import Frame
 from acesconv.formats.opening import frame_in, open_file
+from acesconv.formats.raw import names_raw
 from acesconv.formats.seal import Content, content_of, has_broken_seal
 from acesconv.media.clip import Clip, SourceFrame
 from acesconv.media.numbering import Pattern
@@ -43,6 +44,11 @@ class ImageSequence(Clip):
 
     def reader(self) -> _SequenceReader:
         return _SequenceReader()
+
+    def gaps(self) -> list[range]:
+        """A camera's stills have gaps wherever one was deleted, which is no fault unless they are a clip's frames."""
+        gaps = super().gaps()
+        return [] if gaps and names_raw(self.pattern.tail) and not self.rate else gaps
 
     def files(self) -> Iterator[str]:
         return (frame.label for frame in self.present_frames())

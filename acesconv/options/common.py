@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal, TypedDict, get_args
 
 from acesconv.media.tokens import has_tokens
 from acesconv.options.option import BadValueError, Option, from_folder, section
-from acesconv.pipeline.encodings.catalogue import Settings
+from acesconv.pipeline.encodings.catalogue import Settings, WhiteBalance
 from acesconv.pipeline.stages.parsing import split_words
 from acesconv.tables.text import parse_number, parse_triple
 
@@ -24,6 +24,8 @@ FrameList = str | int | Iterable[int | str] | None
 Progress = Callable[[int, int], object] | None  # It is told the frames done, and their total.
 Adaptation = Literal["bradford", "cat02", "none"]
 ProgressStyle = Literal["auto", "bar", "plain", "tractor", "openjd", "none"]
+
+_WARMEST_KELVIN, _COOLEST_KELVIN = 2000, 50_000
 
 
 def whole_numbers(pattern: str, example: str) -> Callable[[str], tuple[int, ...]]:
@@ -67,6 +69,21 @@ def _stage_from_folder(stage: str, folder: str) -> str:
 
 def _stock_from_folder(stock: str, folder: str) -> str:
     return from_folder(stock, folder) if stock.lower().endswith(".json") else stock
+
+
+def _white_balance(text: str) -> WhiteBalance:
+    word = text.strip().lower()
+    if word in ("as-shot", "as shot"):
+        return "as-shot"
+    if kelvin := re.fullmatch(r"([0-9]{4,5}) ?k?", word):
+        if not _WARMEST_KELVIN <= int(kelvin[1]) <= _COOLEST_KELVIN:
+            raise BadValueError(f"{text!r} is not between {_WARMEST_KELVIN}K and {_COOLEST_KELVIN}K")
+        return float(kelvin[1])
+    gains = [parse_number(each) or 0.0 for each in word.split(",")]
+    if len(gains) != 3 or not min(gains) * 100 > max(gains) > 0:
+        raise BadValueError(f"{text!r} is not as-shot, a temperature such as 3200K, or three gains such as 2.1,1,1.5")
+    red, green, blue = gains
+    return red, green, blue
 
 
 def source_encoding(text: str = "The source's encoding. Overrides the file's tags.", **more: Any) -> Option:
@@ -136,6 +153,27 @@ class RunningOptions(TypedDict, total=False):
     progress: Annotated[Progress, PROGRESS]
 
 
+class RawOptions(TypedDict, total=False):
+    camera: Annotated[
+        FilePath,
+        Option(
+            "--camera",
+            "For raw stills: spectral sensitivities, or a CLF from fit-camera. Default: the file's own matrices.",
+            "path",
+            "FILE",
+        ),
+    ]
+    white_balance: Annotated[
+        Numbers,
+        Option(
+            "--white-balance",
+            "For raw stills; R,G,B are gains. Default: as-shot, or that of --camera's CLF.",
+            metavar="as-shot|R,G,B|3200K",
+            parse=_white_balance,
+        ),
+    ]
+
+
 class SettingsOptions(TypedDict, total=False):
     adapt: Annotated[Adaptation | None, ADAPT]
     stock: Annotated[FilePath | int, STOCK]
@@ -149,6 +187,7 @@ class SettingsOptions(TypedDict, total=False):
 
 
 SETTINGS = section("Options", SettingsOptions)
+RAW_STILLS = section("Options", RawOptions)
 
 
 def settings_from(dmin: str | None = None, **values: Any) -> Settings:

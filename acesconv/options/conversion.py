@@ -288,6 +288,7 @@ class ConvertOptions(
     _OutputFiles,
     _Colour,
     common.SettingsOptions,
+    common.RawOptions,
     _Amf,
     _LayersAndAlpha,
     _SizeAndShape,
@@ -306,7 +307,7 @@ class ConvertOptions(
 CONVERSION = (
     *section("Which frames", _WhichFrames, _PINNED),
     *section("Output files", _OutputFiles),
-    *section("Colour", _Colour, common.SettingsOptions, _Amf),
+    *section("Colour", _Colour, common.SettingsOptions, common.RawOptions, _Amf),
     *section("Layers and alpha", _LayersAndAlpha),
     *section("Size and shape", _SizeAndShape),
     *section("Masks and burn-ins", _Overlays),

@@ -39,7 +39,7 @@ class _Tolerances(TypedDict, total=False):
     ]
 
 
-class _Encodings(TypedDict, total=False):
+class _Encodings(common.RawOptions, total=False):
     source: Annotated[Text, common.source_encoding("The encoding of frames that have no tags, on either side.")]
     from_a: Annotated[Text, Option("--from-a", "A's encoding. Overrides its tags.", metavar="ENC")]
     from_b: Annotated[Text, Option("--from-b", "B's encoding. Overrides its tags.", metavar="ENC")]

@@ -29,6 +29,7 @@ from acesconv.options.option import Option
     common.FRAMES,
     common.SOURCE_RANGE,
     *common.SETTINGS,
+    *common.RAW_STILLS,
     common.CSV_OUTPUT,
     common.JSON,
 )
@@ -56,7 +57,7 @@ def measure(
     if window.width < 1 or window.height < 1:
         raise click.BadParameter("its width and height must be 1 or more", param_hint="--region")
     clips = find_clips(sources, frames)
-    refuse_replacing(output, [*(path for clip in clips for path in clip.files()), scanner])
+    refuse_replacing(output, [*(path for clip in clips for path in clip.files()), scanner, other_settings["camera"]])
     settings = common.settings_from(scanner=scanner, **other_settings)
     found = measure_frames(clips, window, source_encoding, target, source_range, settings)
     warn(*found.warnings)

@@ -1,3 +1,5 @@
+from typing import Any
+
 import click
 
 from acesconv.arrays import Floats
@@ -131,6 +133,7 @@ def _write_sensitivities(path: str) -> None:
     common.source_encoding("The photograph's encoding."),
     common.SOURCE_RANGE,
     common.OCIO,
+    *common.RAW_STILLS,
     common.JSON,
 )
 def ricd_chart(
@@ -147,8 +150,8 @@ def ricd_chart(
     plot: str | None,
     source_encoding: str | None,
     source_range: CodeRange | None,
-    ocio: str | None,
     as_json: bool,
+    **settings: Any,
 ) -> int:
     """Compute what the ACES reference camera records of a chart.
 
@@ -160,7 +163,7 @@ def ricd_chart(
     if bool(frame) != bool(corners) or (needs_photograph and not frame):
         raise click.UsageError("--compare and --corners go together, and --plot and --max-delta-e need both")
     for path in (output, sensitivities, plot):
-        refuse_replacing(path, [illuminant, reflectances, frame])
+        refuse_replacing(path, [illuminant, reflectances, frame, settings["camera"]])
     if sensitivities:
         table_format(sensitivities)
     chart = ricd.capture_chart(illuminant, edition, reflectances, "percent" if percent else None)
@@ -170,7 +173,7 @@ def ricd_chart(
         if plot:
             plots.plot_format(plot)
         corner_points = parse_corners(corners)
-        route = Route(source_encoding, "aces", (), common.settings_from(ocio=ocio))
+        route = Route(source_encoding, "aces", (), common.settings_from(**settings))
         photograph = compare_photograph(frame, route, source_range, corner_points, chart, aces)
         warn(*photograph.sampled.warnings)
         code = _show_comparison(photograph, max_delta_e, output, plot, as_json)

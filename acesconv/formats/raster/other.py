@@ -10,6 +10,7 @@ from acesconv.formats import oiio, orientation
 from acesconv.formats.format import Format
 from acesconv.formats.frame import Frame
 from acesconv.formats.raster.reader import library_frame, note_further_pictures, refuse_without_ending, stated_turn
+from acesconv.formats.raw import is_raw, open_raw
 from acesconv.formats.registry import frame_formats
 from acesconv.formats.source_file import SourceFile
 from acesconv.lazy import OpenImageIO
@@ -17,22 +18,10 @@ from acesconv.notes import Note
 
 _HEAD_BYTES = 32
 # Raw files that are laid out as TIFF or as movies often have nothing but their name to tell them by.
-_RAW_EXTENSIONS = {
-    *("3fr", "ari", "arw", "arx", "braw", "cine", "cr2", "cr3", "crm", "crw", "dcr", "dng", "erf", "fff", "gpr", "iiq"),
-    *("k25", "kdc", "mef", "mos", "mrw", "nef", "nev", "nrw", "orf", "pef", "r3d", "raf", "rw2", "rwl", "sr2", "srf"),
-    *("srw", "x3f"),
-}
+_RAW_EXTENSIONS = {"ari", "arx", "braw", "cine", "crm", "gpr", "nev", "r3d"}
 _RAW_SIGNATURES = {
     "ARRIRAW": rb"ARRI\x12\x34\x56\x78|ARRI\x78\x56\x34\x12",
     "R3D": rb"....RED[12]",
-    "CR2": rb"II\*\0....CR",
-    "CR3": rb"....ftypcrx ",
-    "CRW": rb"II....HEAPCCDR",
-    "ORF": rb"IIR[OS]|MMOR",
-    "RW2": rb"IIU\0",
-    "RAF": rb"FUJIFILM",
-    "X3F": rb"FOVb",
-    "MRW": rb"\0MRM",
 }
 _MOVIE_SIGNATURES = {
     "QuickTime or MP4": rb"....(ftyp(?!avif|hei[cx]|mif1)|moov|mdat|wide)",
@@ -71,7 +60,7 @@ def _extension_of(file: SourceFile) -> str:
 
 
 def camera_raw(kind: str) -> FrameError:
-    return FrameError(f"it is a camera raw file ({kind}). Develop it first, with the maker's software or rawtoaces.")
+    return FrameError(f"it is a camera raw file ({kind}). Develop it first, with the maker's software, to EXR or DPX.")
 
 
 def _kind(file: SourceFile, signatures: dict[str, bytes]) -> str | None:
@@ -110,7 +99,6 @@ def _recognised(file: SourceFile) -> Any:
     if file.read(0, 4) == _JPEG_2000_CODESTREAM:
         refuse_without_ending(file, _JPEG_2000_ENDING)
         return oiio.open_input(file)
-    refuse_raw(file)
     _refuse_sound(file)
     _refuse_movie(file)
     titles = ", ".join(each.title for each in frame_formats())
@@ -142,6 +130,9 @@ def _unused_radiance_statements(file: SourceFile) -> Iterator[Note]:
 
 
 def open_other(file: SourceFile) -> Frame:
+    refuse_raw(file)
+    if is_raw(file):
+        return open_raw(file)
     source = _recognised(file)
     name, spec = source.format_name(), source.spec()
     frame = library_frame(file, Format(name, name.upper()), source)

@@ -4,21 +4,17 @@ With no error, OpenImageIO reads a raw file as its thumbnail, and a truncated fi
 """
 
 import math
-import struct
 from typing import NamedTuple
 
 from acesconv.errors import FrameError
 from acesconv.formats.attributes import STAMP
 from acesconv.formats.format import SEAL_BYTES
 from acesconv.formats.frame import Frame, Part, Window
-from acesconv.formats.raster.other import camera_raw
 from acesconv.formats.source_file import SourceFile, truncated
+from acesconv.formats.tiff.tags import RATIONAL, TagDirectory
 
-_TYPE_SIZES = {1: 1, 2: 1, 3: 2, 4: 4, 5: 8, 6: 1, 7: 1, 8: 2, 9: 4, 10: 8, 11: 4, 12: 8, 13: 4, 16: 8, 17: 8, 18: 8}
-_INTEGERS = {1: "B", 3: "H", 4: "I", 7: "B", 13: "I", 16: "Q", 18: "Q"}
 _SUBFILE_TYPE, _WIDTH, _HEIGHT, _PHOTOMETRIC, _SUB_DIRECTORIES, _DNG_VERSION = 254, 256, 257, 262, 330, 50706
 _ORIENTATION = 274
-_RATIONAL = 5  # a type
 _MOST_RATIONALS = 8
 _STRIP_OFFSETS, _STRIP_BYTE_COUNTS = 273, 279
 _TILE_OFFSETS, _TILE_BYTE_COUNTS = 324, 325
@@ -32,8 +28,6 @@ _WANTED = (
 )
 _REDUCED_RESOLUTION = 1  # a flag of the subfile type
 _RAW_PHOTOMETRICS = (32803, 34892)  # a colour filter array, and linear raw
-_MOST_ENTRIES = 1 << 16
-_MOST_VALUES = 1 << 22
 _WIPED_BYTES = 8
 
 
@@ -48,53 +42,22 @@ class _Directory(NamedTuple):
         return self.tags.get(tag, (0,))[0]
 
 
-def _read_whole(file: SourceFile, offset: int, count: int) -> bytes:
-    content = file.read(offset, count)
-    if len(content) < count:
-        raise truncated(file.size)
-    return content
-
-
-def _number_at(file: SourceFile, offset: int, layout: struct.Struct) -> int:
-    (number,) = layout.unpack(_read_whole(file, offset, layout.size))
-    return int(number)
-
-
 def _first_directory(file: SourceFile) -> _Directory:
     """Refuses a directory that points to anything beyond the file."""
-    signature = file.read(0, 4)
-    order = "<" if signature.startswith(b"II") else ">"
-    is_big_tiff = b"+" in signature
-    pointer = struct.Struct(order + ("Q" if is_big_tiff else "I"))
-    counter = struct.Struct(order + ("Q" if is_big_tiff else "H"))
-    entry = struct.Struct(order + ("2HQ8s" if is_big_tiff else "2HI4s"))
-    start = _number_at(file, 8 if is_big_tiff else 4, pointer)
-    if not start:
+    directory = TagDirectory(file)
+    entries = directory.entries
+    values_end = max((each.start + each.length for each in entries.values() if each.inline is None), default=0)
+    if values_end > file.size:
         raise truncated(file.size)
-    entries_bytes = entry.size * min(_number_at(file, start, counter), _MOST_ENTRIES)
-    entries_and_link = _read_whole(file, start + counter.size, entries_bytes + pointer.size)
-    found = {}
-    ratios = {}
-    values_end = 0
-    orientation_bytes = slice(0, 0)
-    for index, (tag, kind, count, content) in enumerate(entry.iter_unpack(entries_and_link[:entries_bytes])):
-        length = count * _TYPE_SIZES.get(kind, 0)
-        is_elsewhere = length > pointer.size
-        (offset,) = pointer.unpack(content)
-        if is_elsewhere and offset + length > file.size:
-            raise truncated(file.size)
-        if is_elsewhere:
-            values_end = max(values_end, offset + length)
-        if tag == _ORIENTATION and not is_elsewhere:
-            value_start = start + counter.size + (index + 1) * entry.size - pointer.size
-            orientation_bytes = slice(value_start, value_start + length)
-        if tag in _WANTED and kind in _INTEGERS and 0 < count <= _MOST_VALUES:
-            values = _read_whole(file, offset, length) if is_elsewhere else content
-            found[tag] = struct.unpack_from(f"{order}{count}{_INTEGERS[kind]}", values)
-        if kind == _RATIONAL and is_elsewhere and count <= _MOST_RATIONALS:
-            pairs = struct.iter_unpack(f"{order}2I", _read_whole(file, offset, length))
-            ratios[tag] = tuple(above / below for above, below in pairs if below)
-    return _Directory(found, ratios, any(entries_and_link[entries_bytes:]), values_end, orientation_bytes)
+    found = {tag: numbers for tag in _WANTED if (numbers := directory.integers(tag))}
+    ratios = {
+        tag: directory.numbers(tag)
+        for tag, entry in entries.items()
+        if entry.kind == RATIONAL and entry.values <= _MOST_RATIONALS
+    }
+    turn = entries.get(_ORIENTATION)
+    orientation_bytes = slice(turn.start, turn.start + turn.length) if turn and turn.inline else slice(0, 0)
+    return _Directory(found, ratios, bool(directory.next_offset), values_end, orientation_bytes)
 
 
 def ratio_tags(file: SourceFile) -> dict[int, tuple[float, ...]]:
@@ -170,20 +133,19 @@ def content_marked_upright(file: SourceFile) -> bytearray:
     return content
 
 
-def _refuse_raw_or_thumbnail(directory: _Directory) -> None:
-    has_sub_directories = _SUB_DIRECTORIES in directory.tags
-    is_reduced = directory.first(_SUBFILE_TYPE) & _REDUCED_RESOLUTION
-    is_thumbnail = is_reduced and (has_sub_directories or directory.has_next)
-    is_dng = _DNG_VERSION in directory.tags
-    if directory.first(_PHOTOMETRIC) in _RAW_PHOTOMETRICS or (is_dng and (is_reduced or has_sub_directories)):
-        raise camera_raw("DNG" if is_dng else "laid out as TIFF")
-    if is_thumbnail:
-        raise FrameError("it starts with a thumbnail, as camera raw files do. Develop or save its main picture first.")
-
-
-def refuse_raw_or_partial_tiff(file: SourceFile) -> None:
+def has_raw_layout(file: SourceFile) -> bool:
     directory = _first_directory(file)
-    _refuse_raw_or_thumbnail(directory)
+    is_preview = directory.first(_SUBFILE_TYPE) & _REDUCED_RESOLUTION or _SUB_DIRECTORIES in directory.tags
+    return directory.first(_PHOTOMETRIC) in _RAW_PHOTOMETRICS or bool(_DNG_VERSION in directory.tags and is_preview)
+
+
+def refuse_thumbnail_or_partial_tiff(file: SourceFile) -> None:
+    directory = _first_directory(file)
+    is_reduced = directory.first(_SUBFILE_TYPE) & _REDUCED_RESOLUTION
+    if is_reduced and (_SUB_DIRECTORIES in directory.tags or directory.has_next):
+        raise FrameError(
+            "it starts with a thumbnail, as camera raw files do. Give it its own extension, or save its main picture."
+        )
     tags = directory.tags
     if _WIDTH not in tags or _HEIGHT not in tags:
         raise FrameError("its header is damaged: it gives no size. Copy or render the frame again.")

@@ -5,7 +5,6 @@ from typing import Any
 from acesconv.engine.planes import Plane, Planes, planes_of
 from acesconv.formats import oiio, orientation
 from acesconv.formats.frame import Frame, StripReader, code_bits
-from acesconv.formats.raster.other import refuse_raw
 from acesconv.formats.raster.reader import (
     RGB,
     WHITE_IS_ZERO,
@@ -15,10 +14,16 @@ from acesconv.formats.raster.reader import (
     photometric_of,
     stated_turn,
 )
+from acesconv.formats.raw import is_raw, open_raw
 from acesconv.formats.source_file import SourceFile
 from acesconv.formats.tiff import TIFF
 from acesconv.formats.tiff.chunks import tiff_reader
-from acesconv.formats.tiff.directory import content_marked_upright, ratio_tags, refuse_raw_or_partial_tiff
+from acesconv.formats.tiff.directory import (
+    content_marked_upright,
+    has_raw_layout,
+    ratio_tags,
+    refuse_thumbnail_or_partial_tiff,
+)
 from acesconv.lazy import np
 from acesconv.notes import Note
 
@@ -95,8 +100,9 @@ def _make_black_zero(frame: Frame, spec: Any) -> None:
 
 
 def open_tiff(file: SourceFile) -> Frame:
-    refuse_raw(file)
-    refuse_raw_or_partial_tiff(file)
+    if is_raw(file) or has_raw_layout(file):
+        return open_raw(file)
+    refuse_thumbnail_or_partial_tiff(file)
     source = oiio.open_input(file)
     spec = source.spec()
     frame = library_frame(file, TIFF, source, trusts_names=True)

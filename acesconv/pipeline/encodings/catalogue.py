@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Callable, Hashable
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeVar
 
 from acesconv.colour.ops import Triple
 from acesconv.colour.primaries import AP0, Primaries, rgb_to_rgb
@@ -27,6 +27,7 @@ else:
     ocio_config = LazyModule("acesconv.looks.ocio.config")
 
 Made = TypeVar("Made")
+WhiteBalance = Literal["as-shot"] | Triple | float  # The numbers are gains for R, G and B, or a temperature in kelvins.
 
 DISPLAY_NAMES = tuple(f"display:{name}" for name in ("srgb", "rec709", "p3-dci", "dcdm", "rec2100-pq", "rec2100-hlg"))
 _ALIASES = {"aces2065-1": "aces", "ap0": "aces", "ap1": "acescg"}
@@ -51,6 +52,8 @@ class Settings(NamedTuple):
     ocio: str | None = None
     view: str | None = None
     fast_preview: bool = False
+    camera: str | None = None
+    white_balance: WhiteBalance | None = None
 
     @property
     def config_uri(self) -> str | None:

@@ -17,6 +17,7 @@ from acesconv.notes import Note
 
 Kind = Literal["linear", "log", "video", "density"]
 Edge = Callable[[bool], Sequence[Op]]  # the operations to the parent (True) or from it (False), made on demand
+CAMERA_RAW = "camera raw"  # The name of a raw still's encoding starts with this.
 
 
 class Encoding(NamedTuple):

@@ -1,0 +1,46 @@
+"""Raw stills: DNG and the camera makers' own formats."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from acesconv.formats.format import Format, deferred
+from acesconv.formats.frame import Frame
+from acesconv.formats.source_file import SourceFile
+
+if TYPE_CHECKING:
+    from acesconv.colour.dng import CameraProfile
+
+RAW = Format(
+    "raw",
+    "camera raw",
+    extensions=(
+        *(".dng", ".3fr", ".arw", ".cr2", ".cr3", ".crw", ".dcr", ".erf", ".fff", ".iiq", ".k25", ".kdc", ".mef"),
+        *(".mos", ".mrw", ".nef", ".nrw", ".orf", ".pef", ".raf", ".rw2", ".rwl", ".sr2", ".srf", ".srw", ".x3f"),
+    ),
+    written_as=".exr",
+    is_raw=True,
+)
+open_raw: Callable[[SourceFile], Frame] = deferred("acesconv.formats.raw.reader", "open_raw")
+
+# These are CR2, CR3, CRW, ORF, RW2, RAF, X3F and MRW.
+_SIGNATURES = rb"II\*\0....CR|....ftypcrx |II....HEAPCCDR|IIR[OS]|MMOR|IIU\0|FUJIFILM|FOVb|\0MRM"
+
+
+@dataclass(kw_only=True)
+class RawFrame(Frame):
+    """Its samples are the camera's linear RGB, and its profile says what colours those are."""
+
+    camera: CameraProfile
+
+
+def names_raw(path: str) -> bool:
+    return path.lower().endswith(RAW.extensions)
+
+
+def is_raw(file: SourceFile) -> bool:
+    """Most raw files are laid out as TIFF, and many have nothing but their name to tell them by."""
+    return names_raw(file.path) or re.match(_SIGNATURES, file.read(0, 16), re.DOTALL) is not None
