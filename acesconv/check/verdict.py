@@ -112,6 +112,7 @@ class Verdict(NamedTuple):
     checked: dict[str, CheckedFrame]  # by label
     findings: list[Finding]
     notes: list[Note]  # these name the files that were left out
+    history: str = ""  # what was done with an ASC MHL history, in words
 
     @property
     def files(self) -> list[str]:

@@ -83,7 +83,7 @@ class _Chain:
 
         stored = os.listdir(self.folder) if os.path.isdir(self.folder) else []
         numbers = {each: int(found[1]) for each in stored if (found := re.fullmatch(r"([0-9]{4,9})_.*\.mhl", each))}
-        self._next_number = max([0, *self.links, *numbers.values()]) + 1
+        self.next_number = max([0, *self.links, *numbers.values()]) + 1
         unchained = sorted(numbers.keys() - {link.path for link in self.links.values()})
         if unchained and not self.links:
             remedy = "Copy it again, or move the ascmhl folder away to start a new history."
@@ -135,14 +135,14 @@ class _Chain:
     def append(self, listed: HashList, now: datetime) -> Reference:
         """Writes a generation and then the chain, so that the chain never names what is absent."""
         title = re.sub(r"[^\w.-]", "_", os.path.basename(os.path.abspath(self.root)))[:_LONGEST_TITLE]
-        name = f"{self._next_number:04}_{title}_{now:%Y-%m-%d_%H%M%S}Z.mhl"
+        name = f"{self.next_number:04}_{title}_{now:%Y-%m-%d_%H%M%S}Z.mhl"
         path = os.path.join(self.folder, name)
         content = mhl.generation_xml(listed, self.root, now)
         link = Reference(name, checksum_of_bytes(content, "c4"))
         _write(AtomicFile(path, replace=False, sync=True), content)
         try:
             chain = AtomicFile(self._path, sync=True, guard=self._refuse_if_overtaken)
-            _write(chain, mhl.chain_xml(self.links | {self._next_number: link}))
+            _write(chain, mhl.chain_xml(self.links | {self.next_number: link}))
         except RequestError:
             platform.try_remove(path)
             raise
@@ -375,6 +375,15 @@ class History:
         outside = [path for path in files if path not in judged and not mhl.is_inside(path, self._root)]
         text = f"{self._place}: outside its folder, and so not verified: {first_few(outside)}."
         return [*self._notes, Note("not-in-manifest", text)] if outside else self._notes
+
+    def summary(self) -> str:
+        chain = self._chains[""]
+        done = (
+            f"added generation {chain.next_number}"
+            if self._will_extend
+            else f"read up to generation {max(chain.links)}"
+        )
+        return f"{self._place}: {done} (files hashed: {len(self._found)}, nested histories: {len(self._chains) - 1})."
 
     def _file_record(self, name: str, chain: _Chain) -> FileRecord:
         path, checksums = chain.own_path(name), self._found[name]

@@ -146,6 +146,8 @@ def run_check(
         verdict.notes.extend(verified.unverified_notes(delivered.files, verdict.files))
     if extended:
         extended.extend()
+    if verified and not isinstance(verified, Manifest):
+        verdict = verdict._replace(history=verified.summary())
     if new_list and recorded:
         checksums = all_checksums(verdict.checksums, delivered, recorded, threads, verdict.notes)
         if is_mhl:

@@ -79,6 +79,8 @@ def lines_for_people(verdict: Verdict) -> Iterator[str]:
         if each.would_pass and last_errors.get(each.where) is each:
             line += f" {advice(each.would_pass)}"
         yield line
+    if verdict.history:
+        yield verdict.history
     errors = sum(finding.severity == "error" for finding in verdict.findings)
     counts = f"frames: {len(verdict.files)}, errors: {errors}, warnings: {len(verdict.findings) - errors}"
     yield f"{'Passed' if verdict.ok else 'Failed'} ({counts})."

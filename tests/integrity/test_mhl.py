@@ -87,7 +87,7 @@ def test_we_verify_and_extend_what_the_asc_wrote_with_its_patterns_and_renames(c
 
 
 def test_a_changed_file_fails_in_a_new_generation_and_the_earlier_stays(cli):
-    seal(cli)
+    assert "d/ascmhl: added generation 1 (files hashed: 4, nested histories: 0)." in seal(cli).out
     first = generations()[0].read_bytes()
     Path("d/A001.mov").write_text("damaged")
     Path("d/new.txt").write_text("new")
