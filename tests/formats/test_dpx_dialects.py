@@ -64,6 +64,17 @@ def test_padded_grey_stays_padded_under_a_copied_name(trailer, fields):
     assert np.array_equal(samples_of(path), luma)
 
 
+@pytest.mark.parametrize("width", [7, 8])
+@pytest.mark.parametrize("fields", [[], [LASERGRAPHICS], [SCANITY]])
+@pytest.mark.parametrize("is_filler", [False, True])
+def test_grey_that_runs_on_up_to_the_padded_size_is_never_sheared_in_silence(width, fields, is_filler):
+    luma = codes(11, width, 1)
+    spare = len(words_of(luma[..., 0], (2, 12, 22))) - len(run_on(luma))
+    path = with_body(luma, run_on(luma) + (bytes(spare) if is_filler else bytes(range(8, 8 + spare))), fields)
+    assert np.array_equal(samples_of(path), luma) == bool(fields or is_filler)
+    assert ["sheared" in note for note in frame_of(path).notes] == ([] if fields and is_filler else [True])
+
+
 def test_cut_grey_is_truncated(cli):
     luma = codes(11, 7, 1)
     padded = Path(with_body(luma, words_of(luma[..., 0], (2, 12, 22)))).read_bytes()

@@ -136,20 +136,20 @@ def runs_on(file: SourceFile, header: FixedHeader, lines: LineReader, height: in
         return is_named or stated_size == file.size or (file.size == end and stated_size != padded_end)
     # Between the two ends stand the last of a padded picture, or filler after one that runs on.
     ends_in_filler = len(set(file.read(end, padded_end - end))) <= 1
-    spares_are_blank = _spare_slots_are_blank(file, padded, height)
-    if file.size == padded_end:
-        return is_named and ends_in_filler and not spares_are_blank
-    if is_named:
-        return ends_in_filler or not spares_are_blank
-    if ends_in_filler and end < padded_end and not spares_are_blank:
-        notes.append(
-            Note(
-                "unpadded-lines",
-                "its 10-bit lines seem to run on without padding, and are read so. Check that it is not sheared.",
-            )
-        )
+    has_more_than_padded = file.size > padded_end
+    if _spare_slots_are_blank(file, padded, height):
+        return is_named and ends_in_filler and has_more_than_padded
+    # Samples stand where padding would be. Only some writers leave stale ones there.
+    if is_named and (ends_in_filler or has_more_than_padded):
         return True
-    return False
+    seems_to_run_on = is_named or (ends_in_filler and end < padded_end)
+    doubt = (
+        "its 10-bit lines seem to run on without padding, and are read so."
+        if seems_to_run_on
+        else "its 10-bit lines are read as padded, though the padding is not blank, so they may run on."
+    )
+    notes.append(Note("unpadded-lines", f"{doubt} Check that it is not sheared."))
+    return seems_to_run_on
 
 
 def padding(header: FixedHeader, field: Numbers) -> int:
