@@ -10,6 +10,7 @@ from acesconv.formats.cineon import CINEON
 from acesconv.formats.frame import Depth, Frame, code_bits, depth_label
 from acesconv.formats.raw import RawFrame
 from acesconv.formats.standard_attributes import CONTAINER_FLAG
+from acesconv.formats.tiff import TIFF
 from acesconv.image.codes import has_range
 from acesconv.image.hints import DATA_ID, UNKNOWN_ID, Hint, base_of, encoding_of_id, find_first
 from acesconv.image.hints import INTEROP_ID as INTEROP_ID
@@ -25,6 +26,12 @@ else:
     raw = LazyModule("acesconv.pipeline.encodings.raw")
 
 _CODE_ENCODINGS = {"10": ("adx10", "cineon", "acesproxy10"), "12": ("acesproxy12",), "16": ("adx16",)}
+_SCAN_ENCODINGS = {
+    "12": ("cineon", "transmittance"),
+    "16": ("cineon", "transmittance"),
+    "float": ("transmittance", "scanner"),
+}
+_NEED_MORE_OPTIONS = ("transmittance", "scanner")  # `info` offers these, but --from alone is no remedy
 
 
 class Evidence(NamedTuple):
@@ -143,9 +150,10 @@ def _usual_encodings(frame: Frame, depth: Depth) -> list[str]:
         return ["cineon", "adx10"]
     if frame.format.is_film and depth == "double":  # as Y′CbCr is decoded
         return ["rec1886"]
+    scans = _SCAN_ENCODINGS.get(depth, ()) if frame.format.is_film or frame.format is TIFF else ()
     if not code_bits(depth):
-        return ["acescg", "lin-rec709", "aces"]
-    likely = list(_CODE_ENCODINGS.get(depth, ()))
+        return ["acescg", "lin-rec709", "aces", *scans]
+    likely = [*_CODE_ENCODINGS.get(depth, ()), *scans]
     if depth != "8":
         likely.append('"ARRI LogC4"')
     if frame.format.is_film:
@@ -165,7 +173,7 @@ def unknown_encoding(frame: Frame, depth: Depth, evidence: list[Evidence], hints
         besides = f" (beside {hinted})" if hints else ""
         return UnknownEncodingError(f"{evidence[0].reason}{besides} {evidence[0].advice}")
     cause = f"it has {hinted}, but no tag says for certain" if hints else "no tag says"
-    choices = ", ".join(candidates(frame, depth, hints))
+    choices = ", ".join(name for name in candidates(frame, depth, hints) if name not in _NEED_MORE_OPTIONS)
     return UnknownEncodingError(f"{cause} how it is encoded. Pass --from; likely choices are {choices}.")
 
 

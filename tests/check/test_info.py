@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from support import AP0, AP1, codes, exr_channels, scene, write_dpx, write_exr
+from support import AP0, AP1, codes, exr_channels, scene, write_dpx, write_exr, write_with_oiio
 
 AP0_LUMINANCE = [0.3439664498, 0.7281660966, -0.0721325464]  # ST 2065-1 §4.2.5
 
@@ -131,3 +131,18 @@ def test_every_sample_is_described(cli, shared):
     errors.remove(of_two_views)
     unmeasured = {os.path.basename(line.split(": ")[1]) for line in errors}
     assert unmeasured == {"Trunks.exr", "Rec709_YC.exr", "WideFloatRange.exr"}
+
+
+@pytest.mark.parametrize(
+    ("path", "dtype", "offered"),
+    [
+        ("scan.tif", np.uint16, {"cineon", "transmittance"}),
+        ("scan.dpx", np.uint16, {"cineon", "transmittance"}),
+        ("scan.tif", np.float32, {"transmittance"}),
+        ("scan.tif", np.uint8, set()),
+    ],
+)
+def test_an_untagged_scan_is_offered_the_scan_encodings(cli, path, dtype, offered):
+    write_with_oiio(path, np.ones((2, 2, 3), dtype))
+    (facts,) = cli("info", path, "--json").json["sequences"]
+    assert set(facts["candidates"]) & {"cineon", "transmittance"} == offered
