@@ -62,6 +62,7 @@ def convert_array(
     adapt: str = "bradford",
     stock: str | None = None,
     dmin: Sequence[float] | None = None,
+    sensor: PathLike | None = None,
 ) -> NDArray[Any]:
     """Converts an array whose last axis is R, G, B, rounding once to `dtype`.
 
@@ -74,7 +75,7 @@ def convert_array(
             _name("source", source),
             _name("target", target),
             stages,
-            _settings(adapt, stock, dmin),
+            _settings(adapt, stock, dmin, sensor),
         )
         converted = convert_numbers(route, values, _float_type("dtype", dtype))
     if nonfinite := np.count_nonzero(~np.isfinite(values)):
@@ -286,7 +287,7 @@ def _real_array(argument: str, value: Any) -> Floats:
     raise _wrong(argument, value, "an array of real numbers")
 
 
-def _settings(adapt: object, stock: object, dmin: object) -> Settings:
+def _settings(adapt: object, stock: object, dmin: object, sensor: object) -> Settings:
     if not isinstance(adapt, str) or adapt not in ADAPT.choices:
         raise _wrong("adapt", adapt, "bradford, cat02 or none")
     film_base = None
@@ -295,4 +296,5 @@ def _settings(adapt: object, stock: object, dmin: object) -> Settings:
         if densities.shape != (3,) or not all(map(math.isfinite, densities)):
             raise _wrong("dmin", dmin, "three finite numbers")
         film_base = (float(densities[0]), float(densities[1]), float(densities[2]))
-    return Settings(cast(Any, adapt), _optional_text("stock", stock), film_base)
+    response = None if sensor is None else _path("sensor", sensor)
+    return Settings(cast(Any, adapt), _optional_text("stock", stock), film_base, sensor=response)

@@ -112,7 +112,7 @@ class Renderer:
         self.width = width
         self._settings = settings
         self._screens = Catalogue(Settings(ocio=PINNED_CONFIG))
-        self._programs: dict[tuple[str, Depth, bool], _ToScreen] = {}
+        self._programs: dict[tuple[str, bool, Depth, bool], _ToScreen] = {}
         self._planning = threading.Lock()
         self._weights = np.array(rgb_to_xyz(AP0)[1], dtype=float)
 
@@ -124,7 +124,9 @@ class Renderer:
 
     def _programs_for(self, outline: Outline, encoding: Encoding) -> _ToScreen:
         is_legal = is_legal_range(outline.frame, encoding, outline.depth, None)
-        key = (encoding.name, outline.depth, is_legal)
+        if outline.main and outline.main.is_grey:
+            encoding = encoding.in_black_and_white()
+        key = (encoding.name, encoding.is_black_and_white, outline.depth, is_legal)
         with self._planning:
             if key not in self._programs:
                 self._programs[key] = self._plan(encoding, outline.depth, is_legal)

@@ -24,6 +24,7 @@ from acesconv.image.tags import is_legal_range
 from acesconv.lazy import LazyModule
 from acesconv.media.outputs import Job, is_folder
 from acesconv.notes import Note
+from acesconv.pipeline.encodings.catalogue import FILM_OPTIONS
 from acesconv.pipeline.encodings.encoding import Encoding
 from acesconv.pipeline.route import Route
 
@@ -82,7 +83,7 @@ def _copied_parts(
 
 
 def _idle_options(request: Request, layers: list[Layer]) -> Iterator[Note]:
-    for option in ("dmin", "stock", "scanner"):
+    for option in FILM_OPTIONS:
         if getattr(request.settings, option):
             yield Note("unused-option", f"--{option} has no effect where the encoding is kept.")
     if request.output_range == "legal":

@@ -20,8 +20,9 @@ from acesconv.image.output import Output
 from acesconv.image.output_form import OutputForm
 from acesconv.image.stamp import Stamp
 from acesconv.notes import Note
-from acesconv.pipeline.encodings.encoding import ACES, Encoding
-from acesconv.pipeline.planner import edge_ops
+from acesconv.pipeline.encodings.catalogue import Settings
+from acesconv.pipeline.encodings.encoding import Encoding
+from acesconv.pipeline.planner import ops_for_additions
 from acesconv.pipeline.route import Route
 
 if TYPE_CHECKING:
@@ -76,9 +77,10 @@ def alpha_program(depth: Depth, new_depth: Depth) -> Program:
     return HashedProgram(optimise([Affine.uniform(exact(new_opaque) / opaque)]), (0, largest_code(new_depth)))
 
 
-def from_aces_program(form: OutputForm) -> Program:
+def from_aces_program(source: Encoding, form: OutputForm, settings: Settings) -> Program:
     """What is added to a picture goes straight to the output's samples, with no stages."""
-    return HashedProgram(optimise([*edge_ops(ACES, form.encoding), form.values_to_samples()]), form.codes)
+    ops = ops_for_additions(source, form.encoding, settings)
+    return HashedProgram(optimise([*ops, form.values_to_samples()]), form.codes)
 
 
 def black_program(from_aces: Program, form: OutputForm) -> Program:

@@ -38,7 +38,7 @@ from acesconv.image.tags import is_legal_range
 from acesconv.lazy import LazyModule
 from acesconv.media.outputs import Job
 from acesconv.notes import Note
-from acesconv.pipeline.encodings.encoding import Encoding
+from acesconv.pipeline.encodings.encoding import ACES, Encoding
 from acesconv.pipeline.route import Route
 
 if TYPE_CHECKING:
@@ -61,6 +61,11 @@ class _IdentifiedFrame(NamedTuple):
     identity: Identity  # of the main layer
     form: OutputForm
 
+    @property
+    def film(self) -> Encoding:
+        """What is added to a scan takes the scan's film base. No other source has a say in it."""
+        return self.identity.encoding if self.identity.encoding.has_film_base else ACES
+
 
 class _MadePart(NamedTuple):
     recipe: PartRecipe
@@ -76,7 +81,7 @@ class _MadePart(NamedTuple):
 
 def _rgb_names(layer: Layer) -> list[str]:
     """Luminance becomes R, G and B in the same layer."""
-    if len(set(layer.colour)) == 3:
+    if not layer.is_grey:
         return layer.colour
     prefix = layer.colour[0].removesuffix("Y")
     return [prefix + suffix for suffix in "RGB"]
@@ -104,18 +109,19 @@ class RecipeMaker:
         is_legal = output_range == "legal" and has_range(self._form.encoding, self._form.depth)
         return self._form._replace(legal_range=is_legal)
 
-    def _make_from_aces(self, legal_range: bool) -> Program:
+    def _make_from_aces(self, film: Encoding, legal_range: bool) -> Program:
         with self._planning:
-            return from_aces_program(self._form._replace(legal_range=legal_range))
+            return from_aces_program(film, self._form._replace(legal_range=legal_range), self._request.settings)
 
-    def _make_black(self, legal_range: bool) -> Program:
-        return black_program(self._from_aces(legal_range), self._form._replace(legal_range=legal_range))
+    def _make_black(self, film: Encoding, legal_range: bool) -> Program:
+        return black_program(self._from_aces(film, legal_range), self._form._replace(legal_range=legal_range))
 
     def _layer_recipe(self, samples: Samples, form: OutputForm, picture: _IdentifiedFrame) -> LayerRecipe:
         route, clip_names = picture.route.towards(form.encoding), picture.job.clip.grade_names
         with self._planning:
             stages = tuple(map(id, [route.sidecar, *route.stages(clip_names)]))  # Clips with one grade share them.
-            key = (stages, samples.encoding.name, samples.depth, samples.legal_range, samples.alpha, form.legal_range)
+            source = (samples.encoding.name, samples.encoding.is_black_and_white)
+            key = (stages, source, samples.depth, samples.legal_range, samples.alpha, form.legal_range)
             if key not in self._layer_recipes:
                 self._layer_recipes[key] = layer_recipe(samples, route, clip_names, self._request.alpha, form)
             return self._layer_recipes[key]
@@ -161,7 +167,7 @@ class RecipeMaker:
                 main_recipe = of_layer
 
         part = framing.part
-        black = None if framing.covered == part.data else self._black(form.legal_range)
+        black = None if framing.covered == part.data else self._black(picture.film, form.legal_range)
         recipe = PartRecipe(index, part.data, programs, copies, black, framing.covered)
         if self._reformatter:
             recipe = self._reformatter.placed(recipe, frame, kept, framing)
@@ -230,7 +236,7 @@ class RecipeMaker:
         if with_overlays and request.overlays.draws:
             attributes = frame.parts[0].attributes | outputs[0].attributes
             texts = overlaying.filled_texts(request.overlays, job, route, attributes, notes)
-            from_aces = self._from_aces(form.legal_range)
+            from_aces = self._from_aces(picture.film, form.legal_range)
             alpha = main_recipe.output_alpha
             drawing = overlaying.drawing_for(request.overlays, texts, framing, form, from_aces, alpha, notes)
             recipes = [each._replace(drawing=drawing) if each.programs else each for each in recipes]

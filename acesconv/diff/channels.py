@@ -67,7 +67,8 @@ class Reader:
         return ToAces(Program(whole), matrix_of(whole), ops is not steps.ops, steps.warnings)
 
     def to_aces(self, meaning: LayerColour) -> ToAces:
-        key = (meaning.encoding.name, meaning.depth, meaning.is_legal_range, meaning.alpha)
+        encoding = meaning.encoding
+        key = (encoding.name, encoding.is_black_and_white, meaning.depth, meaning.is_legal_range, meaning.alpha)
         with self._planning:
             if key not in self._conversions:
                 self._conversions[key] = self._plan(meaning)

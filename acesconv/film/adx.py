@@ -10,6 +10,8 @@ from acesconv.colour.transfers import Coding
 _GAINS = Affine.per_channel((1.0, 0.92, 0.95))
 _SCALE_AND_OFFSET = {10: (500, 95), 16: (8000, 1520)}
 ABOVE_DMIN = Coding((_GAINS,), (_GAINS.inverse(),))
+# Those gains even out colour negative's dyes. Silver has one density, of which each channel is a measurement.
+SILVER_ABOVE_DMIN = Coding((Affine([[Fraction(1, 3)] * 3] * 3),), ())
 
 
 def codes(bits: int) -> Coding:
@@ -31,14 +33,14 @@ _DENSITY_AND_LOG_EXPOSURE: tuple[tuple[Number, Number], ...] = (
     (0.6, _SHOULDER),
     (1.6, _SHOULDER + Fraction(100, 55)),
 )
-_TEN_TO_THE = Transfer("exp2", Line(LOG2_OF_10))
+TEN_TO_THE = Transfer("exp2", Line(LOG2_OF_10))
 
 # Each curve starts with a flat line: below density −0.19, or exposure 1e−6, nothing changes.
 UNIVERSAL = Coding(
-    decode=(_TO_INDEPENDENT_DENSITY, Curve(((-1, -6), *_DENSITY_AND_LOG_EXPOSURE)), _TEN_TO_THE, _EXPOSURE_TO_ACES),
+    decode=(_TO_INDEPENDENT_DENSITY, Curve(((-1, -6), *_DENSITY_AND_LOG_EXPOSURE)), TEN_TO_THE, _EXPOSURE_TO_ACES),
     encode=(
         _EXPOSURE_TO_ACES.inverse(),
-        _TEN_TO_THE.inverse(),
+        TEN_TO_THE.inverse(),
         Curve(((-7, -0.19), *((log_exposure, density) for density, log_exposure in _DENSITY_AND_LOG_EXPOSURE))),
         _TO_INDEPENDENT_DENSITY.inverse(),
     ),

@@ -265,4 +265,7 @@ def identify(frame: Frame, layer: Layer, route: Route, family: Family | None = N
     is_by_chromaticities = (
         identity.encoding is not route.source and "chromaticities" in attributes and len(evidence) == 1
     )
-    return _with_neutral(identity, attributes, is_by_chromaticities, route.catalogue.settings.adapt)
+    identity = _with_neutral(identity, attributes, is_by_chromaticities, route.catalogue.settings.adapt)
+    if layer.is_grey:
+        return identity._replace(encoding=identity.encoding.in_black_and_white())
+    return identity

@@ -28,6 +28,10 @@ class Layer(NamedTuple):
     view: str = ""  # of a stereo frame's layer with no name
 
     @property
+    def is_grey(self) -> bool:
+        return len(set(self.colour)) == 1
+
+    @property
     def colour_and_alpha(self) -> list[str]:
         if self.colour and self.alpha:
             return [*self.colour, self.alpha]

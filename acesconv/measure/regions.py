@@ -21,7 +21,7 @@ from acesconv.image.tags import is_legal_range
 from acesconv.media.clip import Clip, ReaderPool
 from acesconv.notes import Note
 from acesconv.pipeline.encodings.catalogue import Settings
-from acesconv.pipeline.encodings.encoding import ACES, APD, Encoding
+from acesconv.pipeline.encodings.encoding import ACES, ADX_DENSITY, APD, Encoding
 from acesconv.pipeline.route import Route
 
 _OUTLIER = 3.0
@@ -100,6 +100,7 @@ class Measured:
     encoding: str = ""
     dmin: str | None = None
     balance: str | None = None
+    apd: str | None = None  # as density-balance takes a grey
     warnings: list[Note] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
 
@@ -122,29 +123,41 @@ def _refuse_misfit(picture: MeasuredPicture, path: str, region: Window, expected
         raise RequestError(f"{path}: the region {region} is not within its {picture.window} pixels. Check --region.")
 
 
-def _has_film_base(encoding: Encoding) -> bool:
-    return APD in encoding.lineage()
-
-
 def _reaches_aces(encoding: Encoding, settings: Settings) -> bool:
     """Tells whether there is a way to ACES. Film needs a known base, which Cineon has by convention."""
-    return not _has_film_base(encoding) or bool(settings.dmin) or encoding.name == "cineon"
+    return not encoding.has_film_base or bool(settings.dmin) or encoding.name == "cineon"
+
+
+def _reaches_apd(encoding: Encoding, settings: Settings) -> bool:
+    """Tells whether the frame is a negative whose APD is known."""
+    is_negative = any(each is ADX_DENSITY for each in encoding.lineage())
+    return encoding.name == APD.name or (is_negative and _reaches_aces(encoding, settings))
+
+
+def _typed(means: list[Floats]) -> str:
+    return ",".join(f"{number:.6g}" for number in np.mean(means, axis=0))
 
 
 class _FrameMeans(NamedTuple):
     stored: Measurement
     aces: Measurement | None
+    apd: Measurement | None
     shown: Measurement  # in the target, if there is one
 
 
-def _measure(picture: MeasuredPicture, region: Window, to_aces: Route | None, to_target: Route | None) -> _FrameMeans:
+def _measure(picture: MeasuredPicture, region: Window, route: Route, has_target: bool) -> _FrameMeans:
     """Measures a region. Dust is found in the frame's own encoding, and the same pixels are left out of the others."""
     own = _pixels(picture, region, None)
     kept = clean_pixels(own, picture.code_step)
     stored = robust_mean(own, kept)
-    aces = robust_mean(_pixels(picture, region, to_aces), kept) if to_aces else None
-    shown = robust_mean(_pixels(picture, region, to_target), kept) if to_target else stored
-    return _FrameMeans(stored, aces, shown)
+
+    def mean_in(target: Encoding) -> Measurement:
+        return robust_mean(_pixels(picture, region, route.towards(target)), kept)
+
+    settings = route.catalogue.settings
+    aces = mean_in(ACES) if _reaches_aces(picture.encoding, settings) else None
+    apd = mean_in(APD) if _reaches_apd(picture.encoding, settings) else None
+    return _FrameMeans(stored, aces, apd, mean_in(route.target) if has_target else stored)
 
 
 def measure_frames(
@@ -162,6 +175,7 @@ def measure_frames(
     own = None  # the encoding of the first frame that opens
     as_stored: list[Floats] = []
     in_aces: list[Floats] = []
+    in_apd: list[Floats] = []
     with closing(ReaderPool()) as readers:
         for source_frame in (each for clip in clips for each in clip.frames):
             label = source_frame.label
@@ -170,23 +184,29 @@ def measure_frames(
                     picture = MeasuredPicture(frame, route, source_range)
                     own = own or picture.encoding
                     _refuse_misfit(picture, label, region, own)
-                    to_aces = route.towards(ACES) if _reaches_aces(own, settings) else None
-                    means = _measure(picture, region, to_aces, route if target else None)
+                    means = _measure(picture, region, route, has_target=bool(target))
                     found.measurements[label] = means.shown
                     as_stored.append(means.stored.mean)
                     if means.aces:
                         in_aces.append(means.aces.mean)
+                    if means.apd:
+                        in_apd.append(means.apd.mean)
                     found.warnings += picture.warnings
                     if target:
-                        found.warnings += route.steps(own).warnings
+                        found.warnings += route.steps(picture.encoding).warnings
+                    elif means.apd:
+                        to_apd = route.towards(APD).steps(picture.encoding)
+                        found.warnings += [note for note in to_apd.warnings if note.code == "approximate-density"]
             except (FrameError, OSError) as error:
                 if isinstance(error, UnknownEncodingError) and not found.measurements:
                     raise RequestError(error.named(label)) from error
                 found.errors.append(failure_message(label, error))
     if own and as_stored:
         found.encoding = route.target.name if target else own.name
-        if _has_film_base(own) and not settings.dmin:
-            found.dmin = ",".join(f"{number:.6g}" for number in np.mean(as_stored, axis=0))
+        if own.has_film_base and not settings.dmin:
+            found.dmin = _typed(as_stored)
+    if in_apd:
+        found.apd = _typed(in_apd)
     if in_aces:
         grey = np.mean(in_aces, axis=0)
         if (grey > 0).all():

@@ -67,8 +67,9 @@ def _stage_from_folder(stage: str, folder: str) -> str:
     return shlex.join([name, *words])
 
 
-def _stock_from_folder(stock: str, folder: str) -> str:
-    return from_folder(stock, folder) if stock.lower().endswith(".json") else stock
+def _name_or_file_from_folder(name: str, folder: str) -> str:
+    """Tells a file from a name such as 5219 or status-m by its extension."""
+    return from_folder(name, folder) if os.path.splitext(name)[1][1:].isalpha() else name
 
 
 def _white_balance(text: str) -> WhiteBalance:
@@ -140,9 +141,18 @@ ADAPT = Option(
     "--adapt", "White-point adaptation between RGB spaces.", choices=get_args(Adaptation), default="bradford"
 )
 STOCK = Option(
-    "--stock", "The film stock of Status M densities: 5219, or a FIT.json.", metavar="STOCK", locate=_stock_from_folder
+    "--stock",
+    "The film: 5219, or bw for black-and-white. Also a FIT.json for Status M, or a table of dyes for a scan.",
+    metavar="STOCK",
+    locate=_name_or_file_from_folder,
 )
-DMIN = Option("--dmin", "The film base, in the source's own metric.", metavar="R,G,B")
+SENSOR = Option(
+    "--sensor",
+    "For a scan with --stock: the scanner's R, G, B spectra, light included; or status-m.",
+    metavar="FILE",
+    locate=_name_or_file_from_folder,
+)
+DMIN = Option("--dmin", "The film base, in the source's own metric. One number serves all channels.", metavar="R,G,B")
 OCIO = Option("--ocio", "An OpenColorIO config. Default: $OCIO, else the pinned studio config.", "path", "CONFIG")
 VIEW = Option("--view", "The view of a display:… encoding. Default: its first.", metavar="VIEW")
 
@@ -179,6 +189,7 @@ class SettingsOptions(TypedDict, total=False):
     stock: Annotated[FilePath | int, STOCK]
     dmin: Annotated[Numbers, DMIN]
     scanner: Annotated[FilePath, Option("--scanner", "The scanner's transform, from fit-scanner.", "path", "FIT.json")]
+    sensor: Annotated[FilePath, SENSOR]
     ocio: Annotated[FilePath, OCIO]
     view: Annotated[Text, VIEW]
     fast_preview: Annotated[
@@ -191,7 +202,10 @@ RAW_STILLS = section("Options", RawOptions)
 
 
 def settings_from(dmin: str | None = None, **values: Any) -> Settings:
-    return Settings(dmin=None if dmin is None else parse_triple(dmin, "--dmin"), **values)
+    if dmin is None:
+        return Settings(**values)
+    only = None if "," in dmin else parse_number(dmin)
+    return Settings(dmin=parse_triple(dmin, "--dmin") if only is None else (only, only, only), **values)
 
 
 def with_settings(values: Mapping[str, Any]) -> dict[str, Any]:

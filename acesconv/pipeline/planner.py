@@ -2,15 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from functools import reduce
+from typing import NamedTuple, cast
 
-from acesconv.colour.ops import HALF_MAX, ROUND_TO_EVEN, Affine, Function, Op, optimise
+from acesconv.colour.matrices import exact
+from acesconv.colour.ops import HALF_MAX, ROUND_TO_EVEN, Affine, Function, Op, Triple, optimise
 from acesconv.colour.signals import HDR_CURVES
 from acesconv.engine.program import evaluate
 from acesconv.errors import RequestError
 from acesconv.notes import Note
-from acesconv.pipeline.encodings.catalogue import Settings
-from acesconv.pipeline.encodings.densities import CINEON_BASE
+from acesconv.pipeline.encodings.catalogue import FILM_OPTIONS, Settings
+from acesconv.pipeline.encodings.densities import CINEON_BASE, names_black_and_white
 from acesconv.pipeline.encodings.encoding import ACES, APD, Encoding
 from acesconv.pipeline.stages.parsing import BoundStage
 
@@ -25,6 +27,7 @@ class Steps:
     ops: list[Op] = field(default_factory=list)
     labels: list[str] = field(default_factory=list)
     warnings: list[Note] = field(default_factory=list)
+    film_options: set[str] = field(default_factory=set)  # those of FILM_OPTIONS that had their say
 
     def add(self, label: str, ops: Sequence[Op]) -> None:
         if any(isinstance(op, Function) and op.identity.startswith("OpenColorIO") for op in ops):
@@ -64,27 +67,75 @@ def edge_ops(source: Encoding, target: Encoding) -> list[Op]:
     return [op for edge in _path_between(source, target) for op in edge.ops()]
 
 
-def _film_base(metric: Encoding, settings: Settings, warnings: list[Note]) -> list[float]:
-    """Returns Dmin in APD. The user gives it in the metric of the densities."""
-    to_apd = optimise(edge_ops(metric, APD))
-    dmin = settings.dmin
-    if dmin is None and metric.name == "cineon":
-        dmin = CINEON_BASE
-    if dmin is None:
+def _checked_base(base: list[float], of: Encoding, metric: Encoding) -> list[float]:
+    if not all(_THINNEST_BASE < density < _DENSEST_BASE for density in base):
+        raise RequestError(
+            f"--dmin makes a film base of {'APD' if of.name == APD.name else 'density'} "
+            f"{','.join(f'{density:.3g}' for density in base)}, which no film has. "
+            f"Give it as {metric.name} values; `acesconv measure` prints them."
+        )
+    return base
+
+
+class _Film:
+    """Makes each edge's operations for the film in hand: for its base, and for its dyes or its silver."""
+
+    def __init__(self, source: Encoding, settings: Settings, steps: Steps) -> None:
+        self.settings = settings
+        self.steps = steps
+        self.is_black_and_white = source.is_black_and_white or names_black_and_white(settings.stock)
+
+    def _dmin(self, metric: Encoding) -> Triple | None:
+        self.steps.film_options.add("dmin")
+        return self.settings.dmin or (CINEON_BASE if metric.name == "cineon" else None)
+
+    def _converted(self, dmin: Triple, metric: Encoding, end: Encoding) -> list[float]:
+        ops = optimise(op for edge in _path_between(metric, end) for op in self.ops(edge, metric))
+        return _checked_base(evaluate(ops, dmin).tolist(), end, metric)
+
+    def base(self, metric: Encoding) -> list[float]:
+        """Returns Dmin in APD. The user gives it in the metric of the densities."""
+        if dmin := self._dmin(metric):
+            return self._converted(dmin, metric, APD)
         if metric.name != APD.name:
             raise RequestError(
                 f"{metric.name} includes the film base, which ADX and ACES do not. Pass --dmin R,G,B; "
                 "`acesconv measure` reads it from clear film."
             )
-        warnings.append(Note("assumed-dmin", "no --dmin is given, so APD is taken as density above the film base."))
-        dmin = (0.0, 0.0, 0.0)
-    base: list[float] = evaluate(to_apd, dmin).tolist()
-    if not all(_THINNEST_BASE < density < _DENSEST_BASE for density in base):
-        raise RequestError(
-            f"--dmin makes a film base of APD {','.join(f'{density:.3g}' for density in base)}, which no film has. "
-            f"Give it as {metric.name} values; `acesconv measure` prints them."
-        )
-    return base
+        self._warn([Note("assumed-dmin", "no --dmin is given, so APD is taken as density above the film base.")])
+        return [0.0, 0.0, 0.0]
+
+    def _warn(self, notes: Sequence[Note]) -> None:
+        self.steps.warnings += [note for note in notes if note not in self.steps.warnings]
+
+    def ops(self, edge: _DirectedEdge, metric: Encoding) -> list[Op]:
+        """Returns an edge's operations, but for the subtraction of the base from APD."""
+        film = edge.encoding.film
+        if film and self.is_black_and_white:
+            self.steps.film_options.update(film.silver_options)
+            if names_black_and_white(self.settings.stock):
+                self.steps.film_options.add("stock")
+            return list(film.silver(edge.upwards))
+        ops = edge.ops()
+        if edge.encoding.caveat:
+            self._warn([edge.encoding.caveat])
+        if film:
+            self.steps.film_options.update(film.options)
+        if film and film.datasheet:
+            expected, notes = film.datasheet()
+            self._warn(notes)
+            # The scan's base is moved to the datasheet's, so a camera's exposure and white balance do not matter.
+            if dmin := self._dmin(metric):
+                found = self._converted(dmin, metric, edge.encoding)
+                shift = [exact(wanted) - exact(density) for wanted, density in zip(expected, found, strict=True)]
+                ops.insert(0, Affine.per_channel((1, 1, 1), shift))
+        return ops
+
+    def ops_about(self, base: Sequence[float], upwards: bool) -> list[Op]:
+        """Returns the operations between APD and the density above this base."""
+        subtract = Affine.per_channel((1, 1, 1), [-density for density in base])
+        ops = self.ops(_DirectedEdge(APD, upwards), APD)
+        return [subtract, *ops] if upwards else [*ops, subtract.inverse()]
 
 
 def _peak(display: Encoding) -> float:
@@ -115,7 +166,7 @@ class _Planner:
         self.settings = settings
         self.current = source
         self.steps = Steps()
-        self.visited: set[str] = set()
+        self.film = _Film(source, settings, self.steps)
         self.is_for_display = target.is_display_referred
         self.is_finished = self.is_for_display and source.is_display_referred
         self.undone: Encoding | None = None  # the rendering that was taken off for a stage
@@ -182,24 +233,24 @@ class _Planner:
     def _convert_to(self, end: Encoding) -> None:
         for edge in _path_between(self.current, end):
             encoding = edge.encoding
-            self.visited.add(encoding.name)
             label = edge.label()
-            ops = edge.ops()
+            metric = self._film_metric(end, edge.upwards)
             if encoding.name == APD.name:
-                base = _film_base(self._film_metric(end, edge.upwards), self.settings, self.steps.warnings)
+                base = self.film.base(metric)
                 label += f", Dmin {','.join(f'{density:.4f}' for density in base)} in APD"
-                subtract = Affine.per_channel((1, 1, 1), [-density for density in base])
-                ops = [subtract, *ops] if edge.upwards else [*ops, subtract.inverse()]
+                ops = self.film.ops_about(base, edge.upwards)
+            else:
+                ops = self.film.ops(edge, metric)
+            if encoding.film and self.film.is_black_and_white:
+                label += ", for black-and-white film"
             if encoding.is_display:
                 label += f" ({encoding.summary})"
             self.steps.add(label, ops)
-            if encoding.caveat:
-                self.steps.warnings.append(encoding.caveat)
         self.current = end
 
     def _film_metric(self, end: Encoding, upwards: bool) -> Encoding:
         """Returns the encoding that --dmin is given in: the source, or else the film end of this conversion."""
-        if APD in self.source.lineage():
+        if self.source.has_film_base:
             return self.source
         return self.current if upwards else end
 
@@ -216,7 +267,18 @@ class _Planner:
         self.is_finished = self.is_for_display and stage.out.is_display_referred
         self.undone = None
 
+    def _for_this_film(self, stage: BoundStage) -> BoundStage:
+        """Completes a stage whose numbers are in APD, since their meaning depends on the film base."""
+        ops_for_film = getattr(stage.stage, "ops_for_film", None)
+        if ops_for_film is None:
+            return stage
+        metric = self.source if self.source.has_film_base else APD
+        base = self.film.base(metric) if self.source.has_film_base or self.settings.dmin else (0.0, 0.0, 0.0)
+        from_apd = reduce(Affine.then, cast(list[Affine], self.film.ops_about(base, upwards=True)))
+        return stage._replace(ops=ops_for_film(from_apd))
+
     def add_stage(self, stage: BoundStage) -> None:
+        stage = self._for_this_film(stage)
         # A stage that does nothing is not worth a conversion to its space, which may clamp.
         if stage.ops or stage.out.name != stage.space.name:
             self.go_to(stage.space)
@@ -242,9 +304,21 @@ def steps_between(
     steps = planner.steps
     if narrows_adx:
         steps.add("ties to even (S-2008-002 Equation 4)", [ROUND_TO_EVEN])
-    for option, user in (("dmin", APD.name), ("stock", "status-m"), ("scanner", "scanner")):
-        if getattr(settings, option) and user not in planner.visited:
+    for option in FILM_OPTIONS:
+        if getattr(settings, option) and option not in steps.film_options:
             steps.warnings.append(
                 Note("unused-option", f"--{option} has no effect from {source.name} to {target.name}.")
             )
     return steps
+
+
+def ops_for_additions(source: Encoding, target: Encoding, settings: Settings) -> list[Op]:
+    """Takes ACES to the target for what is added to a picture, such as padding. It gets the picture's film base."""
+    planner = _Planner(source, target, settings)
+    is_base_known = settings.dmin or (source if source.has_film_base else target).name in ("cineon", APD.name)
+    if not (target.has_film_base and is_base_known):
+        return edge_ops(ACES, target)
+    planner.current = ACES
+    planner.is_finished = False
+    planner.go_to(target)
+    return planner.steps.ops

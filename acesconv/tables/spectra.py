@@ -13,6 +13,15 @@ Unit = Literal["fraction", "percent", "density"]
 _LARGEST_FRACTION = 1.5  # leaves room for noise and fluorescence
 
 
+def interpolated(at: Floats, x: Floats, y: Floats, beyond: float | None = None) -> Floats:
+    """Does what np.interp does, in separate steps. Its compiled loop fuses two of them on some CPUs."""
+    held = np.clip(at, x[0], x[-1])
+    cell = np.minimum(np.searchsorted(x, held, side="right") - 1, len(x) - 2)
+    slopes = np.diff(y) / np.diff(x)
+    values = np.where(held == x[-1], y[-1], slopes[cell] * (held - x[cell]) + y[cell])
+    return values if beyond is None else np.where(held == at, values, beyond)
+
+
 class Spectrum(NamedTuple):
     name: str
     wavelengths: Floats  # rising, in nm
@@ -37,7 +46,7 @@ class Spectrum(NamedTuple):
             below = np.bincount(cell, amounts * (1 - share), len(grid))
             return np.asarray(below + np.bincount(cell + 1, amounts * share, len(grid)), dtype=np.float64)
 
-        values = np.interp(points, self.wavelengths, self.values, left=beyond, right=beyond)
+        values = interpolated(points, self.wavelengths, self.values, beyond)
         return spread(values * widths) / spread(widths)
 
     def as_fraction(self, stated: Unit | None, path: str, remedy: str) -> "Spectrum":
@@ -82,6 +91,10 @@ class SpectralTable(NamedTuple):
     names: list[str]
     wavelengths: Floats
     values: Floats  # a row a wavelength, a column a name
+
+    def spectra(self) -> list[Spectrum]:
+        columns = zip(self.names, self.values.T, strict=True)
+        return [Spectrum(name, self.wavelengths, column) for name, column in columns]
 
 
 def published_spectra(name: str) -> SpectralTable:

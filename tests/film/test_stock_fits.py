@@ -78,7 +78,7 @@ def test_a_scanners_own_densities(cli, header, order, warning):
 def test_doubtful_responsivities_are_refused(cli, spectra, message):
     film = save("film.csv", negative(1, 0).T)
     assert message in cli("spectral-to-apd", film, "--responsivities", save("s.csv", spectra), code=2).err
-    assert "neither status-m nor a file" in cli("spectral-to-apd", film, "--responsivities", "status-a", code=2).err
+    assert "status-a nor a file" in cli("spectral-to-apd", film, "--responsivities", "status-t", code=2).err
 
 
 @pytest.mark.parametrize(("model", "tolerance"), [("matrix", 0.02), ("poly2", 0.004)])

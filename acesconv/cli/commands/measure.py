@@ -47,7 +47,7 @@ def measure(
 ) -> int:
     """Measure a region's mean and spread, leaving out dust.
 
-    Also prints the --dmin for clear film base, or the balance stage for a grey card.
+    Also prints the --dmin for clear film base, and the numbers that balance and density-balance take for a grey.
 
     \b
     Example:
@@ -73,10 +73,13 @@ def measure(
         for name, each in found.measurements.items()
     ]
     if rows:
-        emit_rows(rows, output, as_json, {"encoding": found.encoding, "dmin": found.dmin, "balance": found.balance})
+        hints = {"encoding": found.encoding, "dmin": found.dmin, "balance": found.balance, "apd": found.apd}
+        emit_rows(rows, output, as_json, hints)
     shows_hints = not as_json and output != "-"
     if found.dmin and shows_hints:
         say(f"If this is clear film base: --dmin {found.dmin}")
     if found.balance and shows_hints:
         say(f'If this is a grey card: -s "{found.balance}"')
+    if found.apd and shows_hints:
+        say(f"If this is one of two greys, density-balance takes it as dark={found.apd} or light={found.apd}")
     return 1 if found.errors else 0

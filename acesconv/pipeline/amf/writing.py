@@ -9,12 +9,14 @@ from typing import NamedTuple
 from urllib.parse import quote
 from xml.etree.ElementTree import Element
 
+from acesconv.colour.fingerprint import fingerprint
 from acesconv.looks.cdl.xml import NAMESPACE, add_cdl
 from acesconv.pipeline.amf.applying import AmfInput
 from acesconv.pipeline.amf.ids import BlueLightFix, is_gamut_compression, is_inverse
 from acesconv.pipeline.amf.transform import HASH_URIS, ID_PREFIX, ROLES, AmfTransform, address_of, file_digest
-from acesconv.pipeline.encodings.catalogue import Catalogue
+from acesconv.pipeline.encodings.catalogue import FILM_OPTIONS, Catalogue, Settings
 from acesconv.pipeline.encodings.encoding import ACES, Encoding
+from acesconv.pipeline.planner import edge_ops
 from acesconv.pipeline.route import Route
 from acesconv.pipeline.stages.grade import Grade
 from acesconv.pipeline.stages.looks import GamutCompress, Look, LutFile
@@ -28,12 +30,37 @@ def _as_ids(transform_id: str) -> tuple[str, ...]:
     return (transform_id,) if transform_id else ()
 
 
-def _input(source: Encoding) -> AmfTransform:
+def _file_words(path: str) -> str:
+    return f"{os.path.basename(path)} (sha256 {file_digest(path).value})"
+
+
+def _settings_used(source: Encoding, route: Route, clip_names: tuple[str, ...]) -> list[str]:
+    """Returns the options that decide what the source's numbers become, with the hash of each file."""
+    settings = route.catalogue.settings
+    steps = route.unrounded_steps(source, clip_names)
+    words = []
+    for option in FILM_OPTIONS:
+        value = getattr(settings, option)
+        if isinstance(value, tuple) and option in steps.film_options:
+            words.append(f"--{option} {','.join(map(repr, value))}")
+        elif value and option in steps.film_options:
+            words.append(f"--{option} {_file_words(value) if os.path.isfile(value) else value}")
+    if source.is_black_and_white:
+        words.append("black-and-white")
+    if settings.adapt != Settings().adapt:
+        words.append(f"--adapt {settings.adapt}")
+    if settings.config_uri and not (source.transform_id or source.has_film_base):
+        words.append(f"fingerprint {fingerprint(edge_ops(source, ACES))}")
+    return words
+
+
+def _input(source: Encoding, settings_used: list[str]) -> AmfTransform:
     transform_id = source.transform_id
     if source.is_display and transform_id:
         prefix, _, name = transform_id.rpartition(":")
         transform_id = f"{prefix}:Inv{name}"
-    return AmfTransform("input", True, f"{source.name} to ACES2065-1", _as_ids(transform_id))
+    description = "; ".join([f"{source.name} to ACES2065-1", *settings_used])
+    return AmfTransform("input", True, description, _as_ids(transform_id))
 
 
 def _working_space(space: Encoding, catalogue: Catalogue) -> tuple[str, str]:
@@ -59,7 +86,11 @@ def _moved(transform: AmfTransform, amf_path: str, folder: str) -> AmfTransform:
 def _look(bound: BoundStage, catalogue: Catalogue, folder: str) -> AmfTransform:
     look = AmfTransform("look", True, f"{bound.label}, in {bound.space.name}")
     stage = bound.stage
-    if getattr(stage, "inverse", False) or getattr(stage, "keep_hue", False):
+    if isinstance(stage, LutFile):
+        if bound.space is ACES and bound.out is ACES and not (stage.inverse or stage.keep_hue):
+            return look._replace(file=address_of(stage.file, folder), digest=file_digest(stage.file))
+        return look._replace(description=f"{look.description}; {_file_words(stage.file)}")
+    if getattr(stage, "inverse", False):
         return look
     if isinstance(stage, Grade):
         way_in, way_out = _working_space(bound.space, catalogue)
@@ -70,9 +101,11 @@ def _look(bound: BoundStage, catalogue: Catalogue, folder: str) -> AmfTransform:
         return look._replace(ids=(stage.transform_id,))
     if isinstance(stage, Look):
         forward = next((each for each in stage.config.looks()[stage.name] if ":Inv" not in each), "")
-        return look._replace(ids=_as_ids(forward))
-    if isinstance(stage, LutFile) and bound.space is ACES and bound.out is ACES:
-        return look._replace(file=address_of(stage.file, folder), digest=file_digest(stage.file))
+        if forward:
+            return look._replace(ids=(forward,))
+    if isinstance(stage, Look) or not type(stage).__module__.startswith("acesconv."):
+        # Neither a config's look nor a plug-in is decided by its words alone.
+        return look._replace(description=f"{look.description}; fingerprint {fingerprint(bound.ops)}")
     return look
 
 
@@ -92,7 +125,7 @@ def record(
         earlier = [each._replace(applied=True) if each.role == "input" else each for each in earlier]
     transforms = [each for each in earlier if each.applied and each.role != "output"]
     if source is not ACES and not any(each.role == "input" for each in transforms):
-        transforms.append(_input(source))
+        transforms.append(_input(source, _settings_used(source, route, clip_names)))
     transforms += [_look(stage, route.catalogue, folder) for stage in route.stages(clip_names)]
     if route.target.is_display:
         return [*transforms, AmfTransform("output", True, route.target.name, _as_ids(route.target.transform_id))]

@@ -40,6 +40,7 @@ _DESCRIPTIONS = {
 }
 _OF_THE_CONFIG = "config:"
 _ANY_PRIMARIES = "lin-rgb:"
+FILM_OPTIONS = ("dmin", "stock", "scanner", "sensor")  # the fields of Settings that only film needs
 
 
 class Settings(NamedTuple):
@@ -52,6 +53,7 @@ class Settings(NamedTuple):
     ocio: str | None = None
     view: str | None = None
     fast_preview: bool = False
+    sensor: str | None = None
     camera: str | None = None
     white_balance: WhiteBalance | None = None
 
@@ -80,7 +82,7 @@ class Catalogue:
 
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
-        densities = density_encodings(settings.stock, settings.scanner)
+        densities = density_encodings(settings.stock, settings.scanner, settings.sensor)
         self.own = [*fixed_encodings(settings.adapt), *densities, *OTHER_LOGC3]
         self._found = {each.name.lower(): each for each in self.own}
         self._found |= {each.interop_id: each for each in self.own if each.interop_id}

@@ -20,6 +20,16 @@ Edge = Callable[[bool], Sequence[Op]]  # the operations to the parent (True) or 
 CAMERA_RAW = "camera raw"  # The name of a raw still's encoding starts with this.
 
 
+class FilmEdge(NamedTuple):
+    """What the planner must know of an edge between two kinds of density."""
+
+    silver: Edge  # the edge for black-and-white film, which has no dyes
+    options: tuple[str, ...] = ()  # the settings that decide the edge for colour film
+    silver_options: tuple[str, ...] = ()
+    # An edge that is made from a datasheet tells its warnings, and the densities that it expects of clear film.
+    datasheet: Callable[[], tuple[Sequence[float], Sequence[Note]]] | None = None
+
+
 class Encoding(NamedTuple):
     name: str
     summary: str
@@ -41,12 +51,23 @@ class Encoding(NamedTuple):
     asked_view: str = ""  # a display's view, if the user named one
     signal: Signal = Signal()  # only video has one
     light: Encoding | None = None  # the same codes as the light that a display gives off, where the edge may not be so
+    film: FilmEdge | None = None
+    is_black_and_white: bool = False  # it stands for a scan that has only one channel
 
     def lineage(self) -> list[Encoding]:
         """Lists this encoding and then its ancestors."""
         if self.parent is None:
             return [self]
         return [self, *self.parent.lineage()]
+
+    def in_black_and_white(self) -> Encoding:
+        """Returns the encoding of a frame that has one channel. Only film needs to know."""
+        is_film = any(each.film for each in self.lineage())
+        return self._replace(is_black_and_white=True) if is_film else self
+
+    @property
+    def has_film_base(self) -> bool:
+        return any(each.name == APD.name for each in self.lineage())
 
     @property
     def largest_code(self) -> int:
@@ -111,8 +132,15 @@ XYZ = Encoding(
     reversible(lambda: Affine(matrices.inverse(primaries.rgb_to_xyz(primaries.AP0)))),
     primaries=primaries.CIE_XYZ,
 )
-_ADX_DENSITY = Encoding("adx density", "channel-dependent density", "density", ACES, coded(adx.UNIVERSAL))
-APD = Encoding("apd", "Academy Printing Density (S-2008-002)", "density", _ADX_DENSITY, coded(adx.ABOVE_DMIN))
+ADX_DENSITY = Encoding("adx density", "channel-dependent density", "density", ACES, coded(adx.UNIVERSAL))
+APD = Encoding(
+    "apd",
+    "Academy Printing Density (S-2008-002)",
+    "density",
+    ADX_DENSITY,
+    coded(adx.ABOVE_DMIN),
+    film=FilmEdge(coded(adx.SILVER_ABOVE_DMIN)),
+)
 
 
 def _aces_log(name: str, coding: Coding) -> Encoding:
@@ -148,7 +176,7 @@ def _adx(bits: int) -> Encoding:
         f"adx{bits}",
         f"Academy Density Exchange, {bits}-bit (S-2008-002)",
         "density",
-        _ADX_DENSITY,
+        ADX_DENSITY,
         coded(adx.codes(bits)),
         f"ocio:adx{bits}_apd_scene",
         bits=bits,

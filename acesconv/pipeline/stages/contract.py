@@ -20,7 +20,7 @@ class Stage(Protocol):
     plan; and `warnings`, lines for the user. A ValueError from it is shown to the user as a mistake in the request.
 
     It is made once for a request. One that takes `context` is made for each clip, unless its `same_for_all_clips`
-    is true.
+    is true. `ops_for_film` is for built-in stages only.
     """
 
     @property

@@ -44,6 +44,8 @@ BUILT_IN = {
     "matrix": "basic:Matrix",
     "flare": "basic:Flare",
     "balance": "basic:Balance",
+    "density-balance": "film:DensityBalance",
+    "print-film": "film:PrintFilm",
     "gamut-compress": "looks:GamutCompress",
     "cdl": "grade:Grade",
     "lut": "looks:LutFile",
