@@ -98,6 +98,12 @@ NoteCode = (
     | Annotated[Literal["padded-size"], "A movie is padded to an even size."]
     | Annotated[Literal["bad-frame"], "A frame of a movie cannot be converted."]
     | Annotated[Literal["filled-frames"], "A movie holds a frame, or shows black, where frames are missing or bad."]
+    | Annotated[Literal["slate-size"], "A slate has no room for all of its text."]
+    | Annotated[Literal["slate-glyph"], "The fonts cannot draw a character of a slate."]
+    | Annotated[Literal["sound-length"], "Sound is too short or too long for its picture."]
+    | Annotated[Literal["sound-timecode"], "A Broadcast WAV's timecode does not meet the picture's."]
+    | Annotated[Literal["sound-changed"], "Sound is given another rate, depth or layout, to go into the movie."]
+    | Annotated[Literal["sound-dropped"], "A clip's sound is absent, or is left out."]
     # Checking and comparing
     | Annotated[Literal["unchecked-level"], "A compression's level cannot be checked."]
     | Annotated[Literal["manifest-name"], "A manifest's name suggests other content than it has."]

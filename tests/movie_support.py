@@ -14,7 +14,7 @@ from support import AP1, write_exr
 GREYS = ("--from", "rec1886", "--to", "rec1886")  # a conversion that leaves a test's values as they are
 
 
-def _output_of(*command):
+def output_of(*command):
     if not shutil.which(command[0]):
         pytest.skip(f"{command[0]} is not installed")
     done = subprocess.run([command[0], "-v", "error", *map(str, command[1:])], check=True, capture_output=True)
@@ -24,25 +24,25 @@ def _output_of(*command):
 
 def probe(path):
     """The picture track, with the timecode track's start as `timecode`."""
-    picture, timecode = json.loads(_output_of("ffprobe", "-show_streams", "-of", "json", path))["streams"]
+    picture, *_, timecode = json.loads(output_of("ffprobe", "-show_streams", "-of", "json", path))["streams"]
     assert timecode["codec_tag_string"] == "tmcd"
     return picture | {"timecode": timecode["tags"]["timecode"]}
 
 
 def reel_of(path):
     """From a QuickTime movie's timecode track, or from an MP4's metadata."""
-    found = json.loads(_output_of("ffprobe", "-show_streams", "-show_format", "-of", "json", path))
-    holder = found["format"] if path.endswith(".mp4") else found["streams"][1]
+    found = json.loads(output_of("ffprobe", "-show_streams", "-show_format", "-of", "json", path))
+    holder = found["format"] if path.endswith(".mp4") else found["streams"][-1]
     return holder["tags"].get("reel_name")
 
 
 def key_frames(path):
-    found = json.loads(_output_of("ffprobe", "-select_streams", "v", "-show_frames", "-of", "json", path))
+    found = json.loads(output_of("ffprobe", "-select_streams", "v", "-show_frames", "-of", "json", path))
     return [place for place, frame in enumerate(found["frames"]) if frame["key_frame"]]
 
 
 def decoded(path, pixel_format, *options):
-    return _output_of("ffmpeg", "-i", path, *options, "-f", "rawvideo", "-pix_fmt", pixel_format, "-")
+    return output_of("ffmpeg", "-i", path, *options, "-f", "rawvideo", "-pix_fmt", pixel_format, "-")
 
 
 def rgb_of(path):

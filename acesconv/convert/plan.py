@@ -20,7 +20,7 @@ from acesconv.formats.registry import format_named
 from acesconv.image.output_form import choose_form, format_named_by
 from acesconv.lazy import LazyModule
 from acesconv.media.clip import Clip
-from acesconv.media.finding import find_clips
+from acesconv.media.finding import find_clips, find_clips_in_order
 from acesconv.media.outputs import Chunk, Job, is_folder
 from acesconv.media.ranges import format_spans
 from acesconv.media.tokens import CLIP_TOKENS, idle_token
@@ -69,7 +69,8 @@ def _asked_format(request: Request) -> Format | None:
 def _clips(request: Request) -> list[Clip]:
     if request.pinned:
         return request.pinned.clips
-    return find_clips(request.sources, request.frames, request.recursive, request.destination)
+    find = find_clips_in_order if request.join else find_clips
+    return find(request.sources, request.frames, request.recursive, request.destination)
 
 
 def _destination(request: Request, route: Route, clips: Callable[[], list[Clip]]) -> Destination:
@@ -155,6 +156,7 @@ def make_plan(request: Request) -> Plan:
         for clip, group in groupby(jobs, lambda job: job.clip)
     ]
     planned = [each if each.refusal else destination.plan_clip(each.jobs) for each in by_clip]
+    planned = destination.plan_outputs(planned)
     # Only now is all known that the conversion reads.
     guard_frames(dict.fromkeys(job.output for job in jobs), request.may_replace)
     _refuse_if_no_encoding_is_known(planned)

@@ -30,6 +30,9 @@ class Request(NamedTuple):
     compression: Annotated[str | None, _KEEPS_PIXELS] = None
     codec: Annotated[str | None, _KEEPS_PIXELS] = None
     missing: Annotated[Literal["fail", "hold", "black"] | None, _KEEPS_PIXELS] = None  # None acts as fail.
+    audio: Annotated[str | None, _KEEPS_PIXELS] = None  # It is a path or "none". None takes a source movie's own.
+    slate: Annotated[tuple[tuple[str, str], ...], _KEEPS_PIXELS] = ()  # Each field has a label and a text.
+    join: Annotated[bool, _KEEPS_PIXELS] = False
     source_range: Annotated[CodeRange | None, _KEEPS_PIXELS] = None
     output_range: CodeRange | None = None
     frames: Annotated[str | None, _KEEPS_PIXELS] = None

@@ -128,7 +128,8 @@ def range_notes(request: Request, frame: Frame, source: Encoding, depth: Depth, 
 def shape_notes(request: Request, framing: Framing, form: OutputForm) -> Iterator[Note]:
     is_video = form.encoding.kind == "video" and form.encoding is not UNKNOWN.encoding
     is_preview = is_video or form.format.is_preview
-    if is_preview and abs(framing.aspect - 1) > _UNSEEN_SQUEEZE:
+    # A movie's pixel aspect is tagged, and players follow the tag.
+    if is_preview and not form.movie and abs(framing.aspect - 1) > _UNSEEN_SQUEEZE:
         yield (
             Note(
                 "pixel-aspect",

@@ -174,6 +174,16 @@ class Clip(ABC):
         return sum(len(span.numbers) for span in self.spans) or 1
 
     @property
+    def whole(self) -> range:
+        """These numbers run from its first frame to its last, with those that a range has left out."""
+        return range(self.spans[0].numbers.start, self.spans[-1].numbers[-1] + 1) if self.spans else range(1)
+
+    @property
+    def sound_file(self) -> str | None:
+        """This file holds the clip's own sound, if it has any."""
+        return None
+
+    @property
     def repeats_a_number(self) -> bool:
         return any(before.numbers[-1] == after.numbers.start for before, after in pairwise(self.spans))
 

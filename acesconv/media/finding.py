@@ -250,6 +250,19 @@ def find_clips(
     return clips
 
 
+def find_clips_in_order(
+    sources: Iterable[str], frames: str | None = None, recursive: bool = False, destination: str | None = None
+) -> list[Clip]:
+    """A clip that is named again is found again, as are two ranges of one sequence. Files still make sequences."""
+    groups: list[dict[str, None]] = []
+    for folder, together in groupby(sources, _folder_of_file):
+        for index, source in enumerate(together):
+            if folder is None or index == 0 or source in groups[-1]:
+                groups.append({})
+            groups[-1][source] = None
+    return [clip for group in groups for clip in find_clips(group, frames, recursive, destination)]
+
+
 def source_trees(sources: Iterable[str], recursive: bool) -> SourceTrees:
     """These are the trees that -r or ** make of the sources."""
     finder = _Finder(recursive, None)

@@ -173,16 +173,21 @@ def _with_gaps_as_frames(clip: Clip) -> Clip:
 
 
 class MovieOutputs(Outputs):
-    """Every frame of a clip has the same output."""
+    """Every frame of a clip has the same output. Clips that are joined all have the first one's."""
 
-    def __init__(self, clips: list[Clip], destination: str, start_frame: int | None, extension: str) -> None:
+    def __init__(
+        self, clips: list[Clip], destination: str, start_frame: int | None, extension: str, join: bool
+    ) -> None:
         self.clips = [_with_gaps_as_frames(clip) for clip in clips]
         self._start_frame = start_frame
         if not is_folder(destination) and not os.path.isfile(destination) and parse_pattern(destination):
             raise RequestError(
                 f"{destination}: a movie has no frame number. Name it as shot{extension} or {{name}}{extension}."
             )
-        self._paths = {clip: self._movie_path(clip, destination, extension) for clip in self.clips}
+        self._movies = [self.clips] if join else [[clip] for clip in self.clips]
+        self._paths = {
+            clip: self._movie_path(movie[0], destination, extension) for movie in self._movies for clip in movie
+        }
         self._refuse_clashes(extension)
 
     @staticmethod
@@ -196,12 +201,14 @@ class MovieOutputs(Outputs):
     def _refuse_clashes(self, extension: str) -> None:
         real_paths = _RealPaths()
         claimed: dict[str, Clip] = {}
-        for clip, path in self._paths.items():
+        for clip in self.clips:
             if clip.repeats_a_number:
                 raise RequestError(f"{clip}: two of its files have the same number. Move one away.")
+        for clip, *_ in self._movies:
+            path = self._paths[clip]
             other = claimed.setdefault(real_paths.of(path), clip)
             if other is not clip:
-                remedy = f"Give each its own movie, as -o '{{folder}}_{{name}}{extension}' does."
+                remedy = f"Give each its own movie, as -o '{{folder}}_{{name}}{extension}' does, or pass --join."
                 if (other.folder_name, other.name) == (clip.folder_name, clip.name):
                     remedy = "Convert them separately; or with -r into a folder/, which mirrors their tree."
                 if path != self._paths[other]:
@@ -223,7 +230,7 @@ class MovieOutputs(Outputs):
 
     def jobs(self, chunk: Chunk) -> list[Job]:
         """A chunk is some whole movies."""
-        start = len(self.clips) * (chunk.number - 1) // chunk.out_of
-        end = len(self.clips) * chunk.number // chunk.out_of
-        jobs = (job for clip in self.clips[start:end] for job in self._jobs(clip, 0, clip.count))
+        start = len(self._movies) * (chunk.number - 1) // chunk.out_of
+        end = len(self._movies) * chunk.number // chunk.out_of
+        jobs = (job for movie in self._movies[start:end] for clip in movie for job in self._jobs(clip, 0, clip.count))
         return [job._replace(timecode=_UNPLANNED_TIMECODE) for job in jobs]

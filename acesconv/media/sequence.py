@@ -9,7 +9,8 @@ from acesconv.formats.opening import frame_in, open_file
 from acesconv.formats.raw import names_raw
 from acesconv.formats.seal import Content, content_of, has_broken_seal
 from acesconv.media.clip import Clip, SourceFrame
-from acesconv.media.numbering import Pattern
+from acesconv.media.folders import listing
+from acesconv.media.numbering import Pattern, fits_padding
 
 
 class _SequenceReader:
@@ -52,6 +53,15 @@ class ImageSequence(Clip):
 
     def files(self) -> Iterator[str]:
         return (frame.label for frame in self.present_frames())
+
+    @property
+    def whole(self) -> range:
+        taken = super().whole
+        if not self.spans:
+            return taken
+        written = filter(None, map(self.pattern.number_in, listing(self.pattern.folder)))
+        numbers = [int(each) for each in written if fits_padding(each, self.pattern.padding or 1)]
+        return range(min([taken.start, *numbers]), max([taken[-1], *numbers]) + 1)
 
     def own_file(self, source: SourceFrame) -> str:
         return source.label

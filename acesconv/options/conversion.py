@@ -251,6 +251,30 @@ class _Movies(TypedDict, total=False):
             choices=get_args(_Missing),
         ),
     ]
+    audio: Annotated[
+        FilePath,
+        Option(
+            "--audio",
+            "A WAV or a movie to take the sound from, or none. It takes tokens such as {name}. A Broadcast WAV is "
+            "placed by its timecode. Default: the source movie's own.",
+            "path",
+            "FILE|none",
+            parse=parsers.audio,
+            locate=parsers.audio_from_folder,
+        ),
+    ]
+    slate: Annotated[
+        _Pairs,
+        Option(
+            "--slate",
+            "A field of the slate, which is one frame before the first; repeatable. TEXT takes a burn-in's tokens.",
+            metavar="LABEL=TEXT",
+            repeats=True,
+            parse=parsers.slate_fields,
+            is_overruled=parsers.is_label_taken,
+        ),
+    ]
+    join: Annotated[Flag, Option("--join", "Make one movie of all the clips, in the order given.", "flag")]
 
 
 class _Headers(TypedDict, total=False):

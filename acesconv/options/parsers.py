@@ -19,7 +19,7 @@ from acesconv.media.outputs import Chunk
 from acesconv.media.pinned import Pinned, read_pinned
 from acesconv.media.tokens import refuse_unknown_tokens
 from acesconv.options.common import whole_numbers
-from acesconv.options.option import BadValueError, Given
+from acesconv.options.option import BadValueError, Given, from_folder
 from acesconv.tables.text import parse_number
 from acesconv.timecode import Timecode
 
@@ -28,6 +28,7 @@ _OFFSET = "([-+][0-9]{1,9}) *"
 _NUMBER = " *(-?[0-9]{1,18}) *"
 _LEAST_RATIO = 0.1
 _MOST_RATIO = 10
+_MOST_SLATE_FIELDS = 100
 _ATTRIBUTES_OF_OPTIONS = {"fps": "framespersecond", "timecode": "timecode"}
 
 
@@ -132,6 +133,27 @@ def burn_ins(repeats: tuple[str, ...]) -> tuple[tuple[Slot, str], ...]:
     return tuple(texts.items())
 
 
+def slate_fields(repeats: tuple[str, ...]) -> tuple[tuple[str, str], ...]:
+    if len(repeats) > _MOST_SLATE_FIELDS:
+        raise BadValueError(f"a slate holds at most {_MOST_SLATE_FIELDS} fields, not {len(repeats)}")
+    fields = []
+    for typed in repeats:
+        label, equals, text = typed.partition("=")
+        if not equals:
+            raise BadValueError(f"{typed[:80]!r} is not of the form LABEL=TEXT, such as Shot={{name}}")
+        refuse_unknown_tokens(text)
+        fields.append((label.strip(), text))
+    return tuple(fields)
+
+
+def audio(text: str) -> str:
+    return "none" if text.lower() == "none" else text
+
+
+def audio_from_folder(text: str, folder: str) -> str:
+    return text if audio(text) == "none" else from_folder(text, folder)
+
+
 def attributes(texts: tuple[str, ...]) -> tuple[Setting, ...]:
     return tuple(map(parse_setting, texts))
 
@@ -159,6 +181,11 @@ def frame_rate(text: str) -> Attribute:
 
 def is_slot_taken(burn_in: str, given: Given) -> bool:
     return slot_named(burn_in) in map(slot_named, given.get("burn-in", ()))
+
+
+def is_label_taken(field: str, given: Given) -> bool:
+    label, *others = (each.partition("=")[0].strip().casefold() for each in (field, *given.get("slate", ())))
+    return label in others
 
 
 def is_attribute_overruled(setting: str, given: Given) -> bool:

@@ -81,7 +81,7 @@ def _texts(option: Option, value: object, folder: str, given: Given) -> list[str
     texts = option.texts_for(value)
     if not option.repeats and any(key in given for key in (option.key, *option.rivals)):
         return []
-    if locate := from_folder if option.kind == "path" else option.locate:
+    if locate := option.locate or (from_folder if option.kind == "path" else None):
         texts = [locate(text, folder) for text in texts]
     try:
         for text in texts:

@@ -90,6 +90,10 @@ class Destination(ABC):
                         lacks_encoding = lacks_encoding or message
         return ClipPlan(clip, jobs, error=first_error, lacks_encoding=lacks_encoding)
 
+    def plan_outputs(self, clips: list[ClipPlan]) -> list[ClipPlan]:
+        """Plans what several clips may share, once each has its own plan. They may gain refusals and warnings."""
+        return clips
+
     @abstractmethod
     def warnings(self) -> Iterator[Note]:
         """These are about the request's options, and not about any one clip."""

@@ -47,6 +47,9 @@ def _is_earlier_output(output: str, stamp: Stamp) -> bool:
     return found is not None and found.is_same_conversion(stamp)
 
 
+_FOR_MOVIES = ("codec", "missing", "audio", "slate", "join")
+
+
 class FrameFiles(Destination):
     noun = "frames"
     outputs_are_frames = True
@@ -66,10 +69,9 @@ class FrameFiles(Destination):
         if form and form.depth in form.format.rare_depths:
             text = f"many programs cannot open {form.depth}-bit {form.format.title}, and need DPX at that depth."
             yield Note("unusual-depth", text)
-        if request.codec or request.missing:
-            option = "--codec" if request.codec else "--missing"
+        for name in (name for name in _FOR_MOVIES if getattr(request, name)):
             yield Note(
-                "unused-option", f"{option} has no effect on frames. It is for an output that ends .mp4 or .mov."
+                "unused-option", f"--{name} has no effect on frames. It is for an output that ends .mp4 or .mov."
             )
 
     def task_count(self, clips: list[ClipPlan], frames_per_task: int) -> int:

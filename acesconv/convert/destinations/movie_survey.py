@@ -145,6 +145,19 @@ class MovieSurvey(NamedTuple):
             )
 
 
+class Shot(NamedTuple):
+    """A shot is one clip as it stands in a movie."""
+
+    jobs: list[Job]
+    survey: MovieSurvey
+    places: range  # These frames of the movie show it, counted from 0.
+    timecode: Timecode  # Its burn-ins count on from this, and a Broadcast WAV is placed by it.
+
+    @property
+    def clip(self) -> Clip:
+        return self.jobs[0].clip
+
+
 class _SurveyedFrame(NamedTuple):
     job: Job
     recipe: Recipe

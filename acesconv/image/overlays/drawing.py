@@ -14,7 +14,7 @@ from acesconv.lazy import np
 # Greys in ACES, which the output's encoding turns into its own. So text is as bright as white paper in the scene,
 # whether that is written as linear light, log, SDR or HDR.
 _BRIGHTEST_BACKGROUND = 0.08
-_INK = 0.9
+INK = 0.9
 _BACKGROUND_OPACITY = 0.5
 
 
@@ -42,7 +42,7 @@ class Tones(NamedTuple):
 
 
 def tones_of(from_aces: Program, codes: tuple[int, int]) -> Tones:
-    samples, _ = from_aces.on_array([[grey] * 3 for grey in (0.0, _BRIGHTEST_BACKGROUND, _INK)])
+    samples, _ = from_aces.on_array([[grey] * 3 for grey in (0.0, _BRIGHTEST_BACKGROUND, INK)])
     if any(codes):
         samples = samples.clip(*codes)
     return Tones(*((red, green, blue) for red, green, blue in samples.tolist()))

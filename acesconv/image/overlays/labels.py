@@ -3,30 +3,24 @@
 Every character has a cell of the same size, so a counter stands still from frame to frame.
 """
 
-import os
-import unicodedata
 from collections.abc import Mapping
 from fractions import Fraction
-from functools import cache, lru_cache
 from typing import NamedTuple
 
-from acesconv.arrays import Array
-from acesconv.errors import RequestError
 from acesconv.formats.frame import Window
-from acesconv.formats.oiio import clear_error
 from acesconv.image.overlays import Slot
-from acesconv.lazy import OpenImageIO, np
+from acesconv.image.overlays.font import (
+    STAND_IN,
+    can_draw,
+    cell_height,
+    cell_width,
+    code_points,
+    coverage_of,
+    one_line,
+    shortened,
+)
+from acesconv.lazy import np
 from acesconv.notes import Note
-
-STAND_IN = "?"  # replaces a character that cannot be drawn
-_FILE = "share/fonts/OpenImageIO/DroidSansMono.ttf"
-_NO_CHARACTER = "\U0010fffd"  # for private use, so it gets the font's sign for a missing glyph
-_PROBE_SIZE = 24
-# In ems. The advance is the font's; the height leaves room for accents and descenders.
-_ADVANCE = 0.6
-_HEIGHT = 1.3
-_BASELINE = 1.0
-
 
 _TOP: tuple[Slot, Slot, Slot] = ("top-left", "top", "top-right")
 _BOTTOM: tuple[Slot, Slot, Slot] = ("bottom-left", "bottom", "bottom-right")
@@ -36,67 +30,6 @@ _LARGEST_SIZE = 400
 _LONGEST_TEXT = 2000  # more than any frame has room for
 _CELLS_BESIDE_A_TEXT = 2  # half a cell of background at each end, and then half a cell of picture
 _LEAST_CHARACTERS = 3
-_MOST_NAMED = 5
-
-
-def cell_width(size: int) -> int:
-    return round(_ADVANCE * size)
-
-
-def cell_height(size: int) -> int:
-    return round(_HEIGHT * size)
-
-
-def _no_font(reason: str) -> RequestError:
-    return RequestError(f"burn-ins cannot be drawn: {reason}. Install the wheel: pip install OpenImageIO")
-
-
-@cache
-def _path() -> str:
-    path = os.path.join(os.path.dirname(OpenImageIO.__file__), _FILE)
-    if not os.path.isfile(path):
-        raise _no_font(f"this OpenImageIO has no {_FILE}")
-    return path
-
-
-@lru_cache(maxsize=1024)
-def _glyph(character: str, size: int) -> Array:
-    """Renders a character in the middle of three cells, since a glyph may lean into its neighbours' cells."""
-    width = cell_width(size)
-    image = OpenImageIO.ImageBuf(OpenImageIO.ImageSpec(3 * width, cell_height(size), 1, "uint8"))
-    if not OpenImageIO.ImageBufAlgo.render_text(image, width, round(_BASELINE * size), character, size, _path(), (1,)):
-        clear_error(image)
-        raise _no_font("this OpenImageIO cannot use its font")
-    coverage: Array = image.get_pixels("uint8")[..., 0]
-    return coverage
-
-
-@lru_cache(maxsize=4096)
-def can_draw(character: str) -> bool:
-    """Tells whether a character fits one cell. Marks, controls and right-to-left scripts do not, in any font."""
-    if character == " ":
-        return True
-    if unicodedata.category(character)[0] in "CMZ" or unicodedata.bidirectional(character) in ("R", "AL"):
-        return False
-    glyph = _glyph(character, _PROBE_SIZE)
-    return bool(glyph.any()) and not np.array_equal(glyph, _glyph(_NO_CHARACTER, _PROBE_SIZE))
-
-
-def one_line(text: str) -> str:
-    """Joins accents to their letters, and turns each tab, line break or other white space into a plain space."""
-    composed = unicodedata.normalize("NFC", text)
-    return "".join(" " if character.isspace() else character for character in composed).strip()
-
-
-def coverage_of(text: str, size: int) -> Array:
-    """Renders drawable text as coverage from 0 to 255, with half a cell to spare at each end."""
-    width = cell_width(size)
-    coverage = np.zeros((cell_height(size), (len(text) + 2) * width), np.uint8)
-    for index, character in enumerate(text):
-        if character != " ":
-            cells = coverage[:, index * width : (index + 3) * width]
-            np.maximum(cells, _glyph(character, size), out=cells)
-    return coverage[:, width // 2 : width // 2 + (len(text) + 1) * width]
 
 
 class Label(NamedTuple):
@@ -104,13 +37,6 @@ class Label(NamedTuple):
 
     window: Window
     coverage: bytes  # a byte a pixel
-
-
-def _shortened(text: str, length: int) -> str:
-    """Cuts out the middle of a long text, since a name's shot is at its start and its version at its end."""
-    if len(text) <= length:
-        return text
-    return f"{text[: length // 2]}…{text[len(text) - (length - 1) // 2 :]}"
 
 
 def _cells_needed(texts: Mapping[Slot, str], row: tuple[Slot, ...], longest: int = _LONGEST_TEXT) -> int:
@@ -155,16 +81,14 @@ def _fitted(texts: Mapping[Slot, str], row: tuple[Slot, ...], cells: int, notes:
                     f"the {slot} burn-in is too long for the frame, so … stands for its middle. Shorten it.",
                 )
             )
-        fitted[slot] = _drawable(_shortened(texts[slot], longest), slot, notes)
+        fitted[slot] = _drawable(shortened(texts[slot], longest), slot, notes)
     return fitted
 
 
 def _drawable(text: str, slot: Slot, notes: list[Note]) -> str:
     missing = [character for character in dict.fromkeys(text) if not can_draw(character)]
     if missing:
-        named = ", ".join(f"U+{ord(character):04X}" for character in missing[:_MOST_NAMED])
-        if len(missing) > _MOST_NAMED:
-            named += " and others"
+        named = code_points(missing)
         notes.append(
             Note("burn-in-glyph", f"the {slot} burn-in shows {STAND_IN} for {named}, which its font cannot draw.")
         )
@@ -219,7 +143,7 @@ def set_labels(
     `visible` is what padding and a mask leave of the frame.
     """
     frame = Window(stored.x, stored.y, max(1, round(stored.width * aspect)), stored.height)
-    lines = {slot: one_line(_shortened(text, _LONGEST_TEXT)) for slot, text in asked.items()}
+    lines = {slot: one_line(shortened(text, _LONGEST_TEXT)) for slot, text in asked.items()}
     texts = {slot: line for slot, line in lines.items() if line}
     if not texts:
         return []
