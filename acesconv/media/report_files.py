@@ -8,6 +8,7 @@ from acesconv.files.atomic import AtomicFile, unwritable
 from acesconv.files.guard import file_id, refuse_unless_one_file, refuse_unusable_folder
 from acesconv.files.streams import is_stream, real_path, write_to_stream
 from acesconv.formats.raster import OTHER_SIGNATURES, UNSIGNED_EXTENSIONS
+from acesconv.formats.raw import RAW
 from acesconv.formats.registry import format_by_signature, frame_extensions
 
 _MOVIE_BOXES = (b"ftyp", b"moov", b"mdat", b"wide")
@@ -27,7 +28,7 @@ def _is_picture(path: str) -> bool:
     start = _start_of(path)
     if format_by_signature(start) or start.startswith(OTHER_SIGNATURES) or start[4:8] in _MOVIE_BOXES:
         return True
-    return bool(start) and path.lower().endswith(UNSIGNED_EXTENSIONS)
+    return bool(start) and path.lower().endswith(UNSIGNED_EXTENSIONS + RAW.extensions)
 
 
 def _is_plot(path: str) -> bool:
