@@ -3,7 +3,7 @@
 from fractions import Fraction
 from typing import NamedTuple
 
-from acesconv.colour.ops import HALF_MAX, Clamp, Curve, Line, Op, Transfer
+from acesconv.colour.ops import HALF_MAX, LOG2_OF_10, Affine, Clamp, Curve, Line, Mirrored, Op, Transfer
 
 
 class Coding(NamedTuple):
@@ -42,6 +42,29 @@ REC1886 = Coding(
     decode=(Transfer("power", cut=0.0, toe=Line(0.0), exponents=(2.4,) * 3),),
     encode=(Transfer("power", cut=0.0, exponents=(1 / 2.4,) * 3),),
 )
+
+
+def canon_log(version: int) -> Coding:
+    """Builds Canon Log 2 or 3: 0.9 · (10^((signal − black + shift) / per_decade) − 1) / gain, mirrored about black."""
+    black, per_decade, gain, shift, toe_width, toe = {
+        2: (0.092864125, 0.24136077, 87.099375, 0.0, 0.0, Line()),
+        3: (0.12512219, 0.36726845, 14.98325, 0.00271682, 0.02765672, Line(0.9 / 1.9754798)),
+    }[version]
+    stops = LOG2_OF_10 / per_decade
+    curve = Transfer("exp2", Line(stops, stops * shift), Line(0.9 / gain, -0.9 / gain), toe_width, toe)
+    from_black = Affine.uniform(1, -black)
+    return Coding((from_black, Mirrored((curve,))), (Mirrored((curve.inverse(),)), from_black.inverse()))
+
+
+def s_log(version: int, bits: int) -> Coding:
+    """Builds Sony's S-Log or S-Log2, which takes the legal codes as 0…1, and is a line below code 90 of 1023."""
+    to_legal = Affine.uniform(Fraction((1 << bits) - 1, 876 << (bits - 10)), Fraction(-64, 876))
+    gain = 0.9 if version == 1 else 0.9 * 219 / 155
+    stops = LOG2_OF_10 / 0.432699
+    toe = Line(gain / 5, -0.030001222851889303 * gain / 5)
+    curve = Transfer("exp2", Line(stops, -0.646596 * stops), Line(gain, -0.037584 * gain), (90 - 64) / 876, toe)
+    return Coding((to_legal, curve), (curve.inverse(), to_legal.inverse()))
+
 
 PROXY_CODES = {10: (64, 940), 12: (256, 3760)}
 

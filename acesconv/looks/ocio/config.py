@@ -141,7 +141,7 @@ class Config:
         return list(dict.fromkeys([*self.active_views(display), *self._defined_views(display)]))
 
     def add_academy_output(self, name: str) -> str | None:
-        """Adds the ACES 2 Output Transform of this name as a view, and returns its display, if it exists."""
+        """Adds the Academy's Output Transform of this name as a view, and returns its display, if it exists."""
         output = academy.output_named(name) if self.uri == PINNED_CONFIG else None
         if output is None:
             return None

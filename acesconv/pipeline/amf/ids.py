@@ -10,6 +10,7 @@ from acesconv.colour.ops import Op
 from acesconv.errors import RequestError
 from acesconv.looks.ocio.academy import builtin_ops
 from acesconv.looks.ocio.config import ACES_1_CONFIG, PINNED_CONFIG
+from acesconv.pipeline.encodings.cameras import CAMERA_ENCODINGS
 from acesconv.pipeline.encodings.catalogue import Catalogue
 from acesconv.pipeline.encodings.encoding import Encoding
 from acesconv.pipeline.encodings.logc3 import LOGC3_AT_800, OTHER_LOGC3, logc3_name
@@ -26,6 +27,9 @@ _LOGC3 = re.compile(r"(?i)(?:Alexa-v3-logC|LogC_?v?3)[-_]EI([0-9]+)")
 _OTHER_NAMES = {
     "CanonLog2_CinemaGamut_D55": "CLog2_CGamut",
     "CanonLog3_CinemaGamut_D55": "CLog3_CGamut",
+    "CanonLog2_BT2020_D55": "CLog2_BT2020",
+    "CanonLog3_BT2020_D55": "CLog3_BT2020",
+    "DCDM_P3D60limited": "DCDM_P3D60",
     "GamutCompress": "ReferenceGamutCompress",
     "sRGB_100nits_dim": "RGBmonitor_100nits_dim",
     "sRGB_D60sim_100nits_dim": "RGBmonitor_D60sim_100nits_dim",
@@ -97,7 +101,7 @@ def _own_space(meaning: _BareId) -> str | None:
     logc3 = _LOGC3.fullmatch(meaning.name)
     if logc3 and logc3_name(logc3[1]) in [each.name for each in (LOGC3_AT_800, *OTHER_LOGC3)]:
         return logc3_name(logc3[1])
-    return None
+    return next((each.name for each in CAMERA_ENCODINGS if _meaning(each.transform_id).is_like(meaning)), None)
 
 
 def space_of(transform_id: str, catalogue: Catalogue) -> str | None:

@@ -12,9 +12,10 @@ from acesconv.colour.primaries import AP0, Primaries, rgb_to_rgb
 from acesconv.errors import RequestError, unknown_name
 from acesconv.lazy import LazyModule
 from acesconv.notes import Note
+from acesconv.pipeline.encodings.cameras import CAMERA_ENCODINGS
 from acesconv.pipeline.encodings.densities import density_encodings
 from acesconv.pipeline.encodings.encoding import ACES, Encoding, fixed_encodings, linear_rgb
-from acesconv.pipeline.encodings.logc3 import LOGC3_AT_800, OTHER_LOGC3
+from acesconv.pipeline.encodings.logc3 import LOGC3_AT_800
 from acesconv.tables.text import parse_numbers
 
 if TYPE_CHECKING:
@@ -83,7 +84,7 @@ class Catalogue:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         densities = density_encodings(settings.stock, settings.scanner, settings.sensor)
-        self.own = [*fixed_encodings(settings.adapt), *densities, *OTHER_LOGC3]
+        self.own = [*fixed_encodings(settings.adapt), *densities, *CAMERA_ENCODINGS]
         self._found = {each.name.lower(): each for each in self.own}
         self._found |= {each.interop_id: each for each in self.own if each.interop_id}
         self._found |= {alias: self._found[name] for alias, name in _ALIASES.items()}

@@ -1,9 +1,12 @@
 """ARRI LogC3 at each exposure index. The built-in configs have only EI 800."""
 
+import math
 from typing import NamedTuple
 
-from acesconv.colour.ops import LOG2_OF_10, Affine, Line, Op, Transfer
+from acesconv.colour import portable
+from acesconv.colour.ops import LOG2_OF_10, Affine, Curve, Line, Op, Transfer
 from acesconv.colour.primaries import AP0, Primaries, rgb_to_rgb
+from acesconv.colour.transfers import Coding
 from acesconv.pipeline.encodings.encoding import ACES, Encoding
 
 _WIDE_GAMUT_3 = Primaries(0.6840, 0.3130, 0.2210, 0.8480, 0.0861, -0.1020, 0.3127, 0.3290)
@@ -38,6 +41,47 @@ _CURVES = {
     1280: _LogC3Curve(0.012235, 0.043137, 0.240810, 0.386590, 5.229121, 0.092819),
     1600: _LogC3Curve(0.013047, 0.038625, 0.237781, 0.387093, 5.163350, 0.092824),
 }
+_WITH_A_SHOULDER = (2000, 2560, 3200)
+_SHOULDER_START = 0.8
+_SHOULDER_LINES = 128  # They are within 2e-5 of the cubic's light.
+
+
+def _designed_curve(exposure_index: int) -> tuple[Transfer, float]:
+    """Derives the curve as ARRI's Input Transforms do. The number is the signal at which the sensor clips."""
+    gain = exposure_index / 400
+    cut = 1 / 9
+    slope = portable.log(math.e, 10) / cut
+    intercept = portable.log(cut, 10) - slope * cut
+    per_decade = (1 - 0.11 * portable.log(gain, 2) / 3) * 0.525 * 500 / 1023
+    offset = grey = 400 / 1023
+    for _ in range(3):
+        black = ((95 / 1023 - offset) / per_decade - intercept) / slope
+        offset = grey - portable.log(1 + black, 10) * per_decade
+    toe = Line(per_decade * slope / 0.18, per_decade * (slope * black + intercept) + offset)
+    to_log = Transfer("log2", Line(1 / 0.18, black), Line(per_decade / LOG2_OF_10, offset), (cut - black) * 0.18, toe)
+    return to_log, portable.log((1 - 16 / 4095) * gain / 0.01 + black, 10) * per_decade + offset
+
+
+def _without_shoulder(clipping: float) -> Curve:
+    """ARRI's shoulder is a Hermite cubic that brings the sensor's limit down to a signal of 1. This undoes it."""
+    width, height = 1 - _SHOULDER_START, clipping - _SHOULDER_START
+    end_slope = height * height / (width * width)
+    points = [(0.0, 0.0)]
+    for index in range(_SHOULDER_LINES + 1):
+        t = index / _SHOULDER_LINES
+        rise = height * (3 - 2 * t) * t * t + width * t * (1 - t) * (1 - t - end_slope * t)
+        points.append((_SHOULDER_START + width * t, _SHOULDER_START + rise))
+    return Curve(tuple(points))
+
+
+def _coding(exposure_index: int) -> Coding:
+    if exposure_index in _CURVES:
+        to_log = _CURVES[exposure_index].to_log()
+        return Coding((to_log.inverse(),), (to_log,))
+    to_log, clipping = _designed_curve(exposure_index)
+    straightening = _without_shoulder(clipping)
+    shoulder = Curve(tuple((y, x) for x, y in straightening.points))
+    return Coding((straightening, to_log.inverse()), (to_log, shoulder))
 
 
 def logc3_name(exposure_index: int | str) -> str:
@@ -46,9 +90,9 @@ def logc3_name(exposure_index: int | str) -> str:
 
 def _logc3(exposure_index: int) -> Encoding:
     def edge(to_aces: bool) -> list[Op]:
-        to_log = _CURVES[exposure_index].to_log()
+        decode, encode = _coding(exposure_index)
         to_ap0 = Affine(rgb_to_rgb(_WIDE_GAMUT_3, AP0, "cat02"))  # as in ARRI's own Input Transforms
-        return [to_log.inverse(), to_ap0] if to_aces else [to_ap0.inverse(), to_log]
+        return [*decode, to_ap0] if to_aces else [to_ap0.inverse(), *encode]
 
     summary = f"ARRI LogC3 and Wide Gamut 3, at exposure index {exposure_index}"
     transform_id = f"urn:ampas:aces:transformId:v1.5:IDT.ARRI.Alexa-v3-logC-EI{exposure_index}.a1.v2"
@@ -56,4 +100,4 @@ def _logc3(exposure_index: int) -> Encoding:
 
 
 LOGC3_AT_800 = _logc3(800)  # for a config that lacks it
-OTHER_LOGC3 = [_logc3(exposure_index) for exposure_index in _CURVES if exposure_index != 800]
+OTHER_LOGC3 = [_logc3(exposure_index) for exposure_index in (*_CURVES, *_WITH_A_SHOULDER) if exposure_index != 800]

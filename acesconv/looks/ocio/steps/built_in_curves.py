@@ -7,8 +7,8 @@ import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from acesconv.colour.ops import HALF_MAX, LOG2_OF_10, Affine, Clamp, Line, Mirrored, Op, Spliced, Transfer
-from acesconv.colour.transfers import Coding
+from acesconv.colour.ops import HALF_MAX, Affine, Clamp, Line, Mirrored, Op, Spliced, Transfer
+from acesconv.colour.transfers import Coding, canon_log
 from acesconv.lazy import ocio
 
 _UNIT = Clamp(0.0, 1.0)
@@ -52,12 +52,10 @@ def _apple_log() -> Coding:
     return Coding((decode,), (encode,))
 
 
-def _canon_log(black: float, per_decade: float, gain: float, shift: float, toe_width: float, toe: Line) -> Coding:
-    """Builds 0.9 · (10^((signal − black + shift) / per_decade) − 1) / gain, mirrored about black."""
-    stops = LOG2_OF_10 / per_decade
-    curve = Transfer("exp2", Line(stops, stops * shift), Line(0.9 / gain, -0.9 / gain), toe_width, toe)
-    from_black = Affine.uniform(1, -black)
-    return Coding((_UNIT, from_black, Mirrored((curve,))), (Mirrored((curve.inverse(),)), from_black.inverse(), _UNIT))
+def _canon_log(version: int) -> Coding:
+    """OpenColorIO's table ends at the signals 0 and 1."""
+    decode, encode = canon_log(version)
+    return Coding((_UNIT, *decode), (*encode, _UNIT))
 
 
 def _acescc() -> Coding:
@@ -73,8 +71,6 @@ def _acescc() -> Coding:
 
 PQ = _pq()
 HLG = _hlg()
-_CANON_LOG_2 = _canon_log(0.092864125, 0.24136077, 87.099375, 0.0, 0.0, Line())
-_CANON_LOG_3 = _canon_log(0.12512219, 0.36726845, 14.98325, 0.00271682, 0.02765672, Line(0.9 / 1.9754798))
 
 
 class _BuiltIn(NamedTuple):
@@ -91,8 +87,8 @@ _BUILT_INS = (
     _BuiltIn("CURVE - HLG-OETF", 0.007720404, HLG, table_encodes=True),
     _BuiltIn("CURVE - HLG-OETF-INVERSE", 3.552714e-09, HLG),
     _BuiltIn("CURVE - APPLE_LOG_to_LINEAR", -0.05528817, _apple_log()),
-    _BuiltIn("CURVE - CANON_CLOG2_to_LINEAR", 0.03344332, _CANON_LOG_2),
-    _BuiltIn("CURVE - CANON_CLOG3_to_LINEAR", 0.06883504, _CANON_LOG_3),
+    _BuiltIn("CURVE - CANON_CLOG2_to_LINEAR", 0.03344332, _canon_log(2)),
+    _BuiltIn("CURVE - CANON_CLOG3_to_LINEAR", 0.06883504, _canon_log(3)),
     _BuiltIn("ACEScc_to_ACES2065-1", 0.003722796, _acescc()),
 )
 
