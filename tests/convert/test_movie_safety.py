@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 from acesconv.convert import run
-from acesconv.convert.destinations import movies
+from acesconv.convert.destinations import movie_making
 from acesconv.formats.movie.seal import stamp_of_whole_movie
 from movie_support import GREYS, greys_in, probe, rgb_of, write_light, write_shot
 from support import ACESCONV, ROOT, hidden_files, scene
@@ -109,13 +109,13 @@ def test_a_frame_that_failed_to_be_read_once_is_tried_again(cli, monkeypatch):
 @pytest.mark.parametrize(("words", "code"), [((), 0), (("-s", "exposure 1"), 1)])
 def test_another_jobs_movie_is_kept(cli, made, monkeypatch, words, code):
     os.rename("out/a.mp4", "theirs.mp4")
-    seal_movie = movies.seal_movie
+    seal_movie = movie_making.seal_movie
 
     def seal_as_the_other_job_finishes(*arguments):
         shutil.copy("theirs.mp4", "out/a.mp4")
         seal_movie(*arguments)
 
-    monkeypatch.setattr(movies, "seal_movie", seal_as_the_other_job_finishes)
+    monkeypatch.setattr(movie_making, "seal_movie", seal_as_the_other_job_finishes)
     result = cli(*WORDS, *words, code=code)
     assert ("another job has just made" in result.err) == bool(code) and Path("out/a.mp4").read_bytes() == made
 

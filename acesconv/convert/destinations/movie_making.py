@@ -83,7 +83,7 @@ class MovieMaker:
         self._starts = list(accumulate((job.source.frames for job in jobs), initial=plan.shots[0].places.start))
         self._places = {job.source: start for job, start in zip(jobs, self._starts, strict=False)}
         self._outcomes: dict[int, _Outcome] = {}  # by the job's index, and without their pictures
-        self._of_thread = threading.local()  # Each thread keeps the stand-in that it made last.
+        self._of_thread = threading.local()  # Each thread keeps its last stand-in, and its last good frame.
 
     def make(self, report: Callable[[FrameResult], None]) -> list[FrameResult]:
         """`report` hears of frames as they are encoded, but not of the last, for the movie may still fail."""
@@ -133,11 +133,16 @@ class MovieMaker:
 
     def _convert(self, index: int, threads: int) -> _Outcome:
         """A job that has failed once is not tried again, so that the outcome that is kept tells of its failure."""
+        last_good: dict[int, _Outcome] = getattr(self._of_thread, "last_good", {})
+        if index in last_good:
+            return last_good[index]
         outcome = self._outcomes.get(index)
         if outcome is None or outcome.stamp:
             outcome = self._attempt(self._converted, self._jobs[index], threads)
             if outcome.stamp:
                 self._outcomes.setdefault(index, outcome._replace(picture=None))
+                if self._destination.stand_in:  # The next frame may need this one's picture.
+                    self._of_thread.last_good = {index: outcome}
             else:
                 self._outcomes[index] = outcome
         return outcome

@@ -81,7 +81,8 @@ class Slate(NamedTuple):
     frame: Window  # It starts at 0, 0.
     area: Window  # This is what padding and a mask leave of it.
     aspect: Fraction
-    form: OutputForm
+    from_aces: Program  # It gives the movie's samples.
+    codes: tuple[int, int]
 
     def card(self, notes: list[Note]) -> SlateCard:
         return slate_card(self.text, self.frame, self.area, self.aspect, notes)
@@ -90,13 +91,13 @@ class Slate(NamedTuple):
         """Each level is a grey in ACES, as a burn-in's are, so the slate is as bright in HDR or log as it should be."""
         shares = np.arange(256) / 255
         greys = INK * shares * shares * shares
-        samples: Floats = from_aces_program(self.form).on_array(np.stack([greys] * 3, axis=1))[0]
+        samples: Floats = self.from_aces.on_array(np.stack([greys] * 3, axis=1))[0]
         return samples
 
     def stamped(self) -> str:
         """The thumbnail's pixels are left out, since a movie's stamp follows every frame."""
         card = self.card([])
-        return fingerprint((card.levels.tobytes(), card.thumbnail, from_aces_program(self.form)))
+        return fingerprint((card.levels.tobytes(), card.thumbnail, self.from_aces))
 
     def thumbnail(self, frame: Frame, recipe: Recipe, window: Window, threads: int) -> Floats:
         writer = _ThumbnailWriter(self.frame.width, self.area, window.width)
@@ -104,7 +105,7 @@ class Slate(NamedTuple):
         return _averaged(np.concatenate(writer.strips), window.height)
 
     def paint(self, card: SlateCard, thumbnail: Floats | None, writer: FrameWriter) -> None:
-        tones, rounding = self._tones(), Program([], self.form.codes)
+        tones, rounding = self._tones(), Program([], self.codes)
         canvas = writer.canvas(0, _STRIP_ROWS)
         width, height = self.frame.size
         for top in range(0, height, _STRIP_ROWS):
@@ -163,7 +164,8 @@ def _slate_from(
     title = job.clip.name if len(shots) == 1 else os.path.splitext(os.path.basename(job.output))[0]
     form = recipe.output.form
     text_of_slate = SlateText(title, fields, _facts(shots, header, area, form))
-    return Slate(text_of_slate, Window(0, 0, *display.size), area, header.pixel_aspect, form)
+    from_aces = from_aces_program(recipe.explanation.identity.encoding, form, request.settings)
+    return Slate(text_of_slate, Window(0, 0, *display.size), area, header.pixel_aspect, from_aces, form.codes)
 
 
 def plan_slate(
