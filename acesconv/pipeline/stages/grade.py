@@ -4,7 +4,7 @@ import os
 from typing import Any
 
 from acesconv.colour.ops import Affine, Op, Triple
-from acesconv.looks.cdl.files import GradeFile
+from acesconv.editorial.grades import GradeFile
 from acesconv.looks.cdl.grade import Cdl
 from acesconv.notes import Note
 from acesconv.pipeline.stages.contract import StageContext

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from acesconv.editorial.grades import GradeFile
 from acesconv.errors import RequestError
-from acesconv.looks.cdl.files import GradeFile
 from support import AP0, read_exr, write_exr
 
 GRADE = ((1.1, 1.0, 0.9), (0.0, 0.02, -0.01), (1.0, 1.2, 1.05), 0.95)

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 
+from acesconv.editorial.grades import GradeFile
 from acesconv.errors import RequestError
-from acesconv.looks.cdl.files import GradeFile
 
 
 def sop(slope):

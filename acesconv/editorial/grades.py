@@ -4,9 +4,8 @@ import shlex
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from acesconv.editorial.reading import events_in
 from acesconv.errors import RequestError
-from acesconv.looks.cdl.ale import ale_shots, is_ale
-from acesconv.looks.cdl.edl import edl_shots
 from acesconv.looks.cdl.grade import Cdl, Shot
 from acesconv.looks.cdl.matching import Match, ShotIndex, names_another_shot
 from acesconv.looks.cdl.xml import collection_shots
@@ -35,12 +34,7 @@ class GradeFile:
         self._path = path
         text = read_text(path)
         self._is_xml = text.lstrip().startswith("<")
-        if self._is_xml:
-            self._shots = collection_shots(text, path)
-        elif is_ale(text):
-            self._shots = ale_shots(text, path)
-        else:
-            self._shots = edl_shots(text, path)
+        self._shots: Sequence[Shot] = collection_shots(text, path) if self._is_xml else events_in(text, path)
         if not any(shot.cdl or shot.error for shot in self._shots):
             raise RequestError(
                 f"{path}: no ASC CDL grade found. Give a .cc, .ccc, .cdl, EDL or ALE file that holds one."
@@ -55,7 +49,7 @@ class GradeFile:
             return match
         # A list's shots are clips, but the id of a .cc may be anything.
         is_doubtful = names_another_shot(self._shots[0].names, clip_names) if self._is_xml else bool(clip_names)
-        return Match(self._shots, "it is the file's only shot, though no name matches" if is_doubtful else "")
+        return Match([*self._shots], "it is the file's only shot, though no name matches" if is_doubtful else "")
 
     def _no_one_grade(self, graded: list[Shot], name: str | None) -> RequestError:
         # What cannot be read may be the very shot that is wanted.
