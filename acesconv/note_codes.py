@@ -67,6 +67,8 @@ NoteCode = (
     | Annotated[Literal["layers-dropped"], "The output holds one layer, so the others are left out."]
     | Annotated[Literal["alpha-dropped"], "The output has no alpha, so it is left out."]
     | Annotated[Literal["hidden-light"], "Straight alpha hides light where alpha is 0."]
+    | Annotated[Literal["assumed-framing"], "Of a canvas's framing decisions, that of the default intent is taken."]
+    | Annotated[Literal["fdl-mismatch"], "An FDL's canvas is for another clip, or has another squeeze."]
     | Annotated[Literal["overscan-cut"], "Pixels outside the display window are cut."]
     | Annotated[Literal["unscaled-vectors"], "Vectors in pixels are not scaled with the picture."]
     | Annotated[Literal["stale-matrix"], "A camera matrix in the header describes the source's window."]

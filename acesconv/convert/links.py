@@ -109,7 +109,7 @@ def margins(area: Window, inside: Window | None) -> Iterator[Window]:
 
 
 class Pad:
-    """This link surrounds a picture with black that has no alpha, and with data that is zero."""
+    """This link surrounds a picture with a colour that has no alpha, and with data that is zero."""
 
     def __init__(
         self,
@@ -119,7 +119,7 @@ class Pad:
         programs: Sequence[ChannelProgram],
         copies: Sequence[str],
     ) -> None:
-        """`black` takes 0, 0, 0 to the output's black."""
+        """`black` takes 0, 0, 0 to the output's black, or to --background."""
         self._picture = picture
         self._covered = covered
         self._black = black

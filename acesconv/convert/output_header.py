@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, NamedTuple
 
 from acesconv.convert.request import Request
-from acesconv.errors import RequestError
+from acesconv.errors import FrameError, RequestError
 from acesconv.files.streams import is_stream
 from acesconv.formats.attributes import Attribute, numbers_of
 from acesconv.formats.dpx.metadata import FILE_NAME
@@ -16,13 +16,15 @@ from acesconv.formats.frame import Frame, Part, Window
 from acesconv.formats.standard_attributes import is_pixel_aspect
 from acesconv.image.header_edits import HeaderEdits, edited
 from acesconv.lazy import LazyModule
+from acesconv.media.clip import Clip
 from acesconv.media.outputs import Job
-from acesconv.media.tokens import TokenValues
+from acesconv.media.tokens import TokenValues, fill_path, has_tokens
 from acesconv.notes import Note
 from acesconv.pipeline.route import Route
 
 if TYPE_CHECKING:
     from acesconv.image.geometry import placement
+    from acesconv.image.geometry.fdl.template import FramedCanvas
 else:
     placement = LazyModule("acesconv.image.geometry.placement")
 
@@ -37,6 +39,15 @@ class Framing(NamedTuple):
     picture: Window  # the display window, less any padding
     aspect: Fraction
     placed: placement.Placement | None
+    notes: tuple[Note, ...] = ()
+
+    @property
+    def is_padded(self) -> bool:
+        return self.covered != self.part.data
+
+    @property
+    def by_fdl(self) -> FramedCanvas | None:
+        return self.placed.framed if self.placed else None
 
     @property
     def is_resampled(self) -> bool:
@@ -50,34 +61,53 @@ def _source_aspect(request: Request, frame: Frame, part: Part) -> Fraction:
     return Fraction(aspect).limit_denominator(10_000) if is_pixel_aspect(aspect) else Fraction(1)
 
 
-def _placed(request: Request, frame: Frame, part: Part, aspect: Fraction) -> placement.Placement:
+def _by_fdl(request: Request, clip: Clip, part: Part, aspect: Fraction) -> tuple[FramedCanvas | None, list[Note]]:
+    files = request.reformat.fdl
+    if not files:
+        return None, []
+    try:
+        framer = files.framer(tuple(fill_path(path, clip) for path in files.paths))
+    except RequestError as error:
+        if any(map(has_tokens, files.paths)):  # The file is this clip's own, and stops no other.
+            raise FrameError(str(error)) from None
+        raise
+    # Most headers say 1 whatever the lens was.
+    squeeze = aspect if request.reformat.pixel_aspect or aspect != 1 else None
+    return framer.frame(part.display.size, squeeze, (clip.name, *clip.grade_names))
+
+
+def _placed(
+    request: Request, frame: Frame, part: Part, aspect: Fraction, framed: FramedCanvas | None
+) -> placement.Placement:
     extent = placement.around([part.display, *(each.data for each in frame.parts)])
     try:
-        return placement.place(request.reformat, part.display, part.data, aspect, extent)
+        return placement.place(request.reformat, part.display, part.data, aspect, extent, framed)
     except RequestError as error:
         raise RequestError(f"{frame.label}: {error}") from None
 
 
-def _exr_data_window(request: Request, display: Window, covered: Window | None) -> Window:
-    if request.reformat.fit or request.overlays.draws:  # padding and overlays need pixels to be in
+def _exr_data_window(request: Request, display: Window, picture: Window, covered: Window | None) -> Window:
+    is_padded = request.reformat.fit or picture != display
+    if is_padded or request.background or request.overlays.draws:  # These need pixels to be in.
         return placement.around([display, covered or display])
     return covered or Window(display.x, display.y, 1, 1)  # it cannot be empty
 
 
-def framing_of(request: Request, frame: Frame, part: Part, is_exr: bool) -> Framing:
+def framing_of(request: Request, clip: Clip, frame: Frame, part: Part, is_exr: bool) -> Framing:
     source_aspect = aspect = _source_aspect(request, frame, part)
     display = picture = part.display
     covered: Window | None = part.data
     placed = None
+    by_fdl, notes = _by_fdl(request, clip, part, source_aspect)
     if request.reformat.changes_windows:
-        placed = _placed(request, frame, part, source_aspect)
+        placed = _placed(request, frame, part, source_aspect, by_fdl)
         display, picture, covered, aspect = placed.display, placed.picture, placed.data, placed.aspect
-    data = _exr_data_window(request, display, covered) if is_exr else display
+    data = _exr_data_window(request, display, picture, covered) if is_exr else display
     attributes = part.attributes
     if request.reformat.pixel_aspect or aspect != source_aspect:
         attributes = attributes | {_ASPECT: Attribute.of("float", float(aspect))}
     framed = part._replace(data=data, display=display, attributes=attributes)
-    return Framing(framed, covered.overlap(data) if covered else None, picture, aspect, placed)
+    return Framing(framed, covered.overlap(data) if covered else None, picture, aspect, placed, tuple(notes))
 
 
 def token_values_of(job: Job) -> TokenValues:

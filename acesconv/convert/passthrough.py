@@ -5,10 +5,11 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
 from acesconv.convert.fingerprint import HashedProgram
+from acesconv.convert.layer_choice import LayerChoice, choose_layers, standing_alone
 from acesconv.convert.links import ChannelProgram
 from acesconv.convert.output_header import Framing, framing_of, with_file_name, with_header_edits
 from acesconv.convert.recipe import Explanation, PartRecipe, Recipe, alpha_program
-from acesconv.convert.recipe_maker import RecipeMaker
+from acesconv.convert.recipe_maker import DATA, RecipeMaker
 from acesconv.convert.request import PIXEL_FIELDS, Request
 from acesconv.convert.warnings import classes, doubts, losses, shape_notes, unmatched_layer_notes
 from acesconv.errors import UnknownEncodingError
@@ -17,7 +18,7 @@ from acesconv.formats.frame import Depth, Frame, Part, largest_code
 from acesconv.formats.registry import format_named
 from acesconv.image.alpha import source_alpha
 from acesconv.image.identify import Identity, identify
-from acesconv.image.layers import Layer, classify, main_layer
+from acesconv.image.layers import Layer, main_layer
 from acesconv.image.output import UNKNOWN, data_depth, output_part, tagged_output, with_source_tags
 from acesconv.image.output_form import OutputForm, choose_form, format_named_by
 from acesconv.image.tags import is_legal_range
@@ -36,8 +37,7 @@ else:
 
 class _PassthroughSource(NamedTuple):
     frame: Frame
-    layers: list[Layer]
-    main: Layer | None  # None for a frame of data alone
+    choice: LayerChoice
     identity: Identity
 
 
@@ -45,7 +45,8 @@ def _copied_exr_part(
     frame: Frame, index: int, layers: list[Layer], form: OutputForm, framing: Framing
 ) -> tuple[PartRecipe, Part]:
     part = framing.part
-    channels = dict(part.channels)
+    kept = {name for layer in layers if layer.part == index for name in layer.channels}
+    channels = {name: depth for name, depth in part.channels.items() if name in kept}
     filtered: list[str] = []
     for layer in layers:
         if layer.part == index:
@@ -55,7 +56,7 @@ def _copied_exr_part(
     unchanged = HashedProgram([], (0, 0))
     programs = [ChannelProgram(unchanged, [name], [name]) for name in filtered]
     copies = [name for name in channels if name not in filtered]
-    zeros = None if framing.covered == part.data else unchanged
+    zeros = unchanged if framing.is_padded else None
     recipe = PartRecipe(index, part.data, programs, copies, zeros, framing.covered)
     return recipe, output_part(frame, part, channels, form, main_only=False)
 
@@ -75,9 +76,10 @@ def _copied_main_layer(frame: Frame, main: Layer, form: OutputForm, framing: Fra
 def _copied_parts(
     source: _PassthroughSource, form: OutputForm, framings: list[Framing]
 ) -> list[tuple[PartRecipe, Part]]:
-    frame, layers, main, _ = source
+    frame, layers, main = source.frame, source.choice.kept, source.choice.main
     if form.format.holds_layers:
-        return [_copied_exr_part(frame, index, layers, form, framing) for index, framing in enumerate(framings)]
+        indices = dict.fromkeys(layer.part for layer in layers)
+        return [_copied_exr_part(frame, index, layers, form, framings[index]) for index in indices]
     assert main
     return [_copied_main_layer(frame, main, form, framings[main.part])]
 
@@ -92,7 +94,7 @@ def _idle_options(request: Request, layers: list[Layer]) -> Iterator[Note]:
 
 
 def _changes_of_form(request: Request, source: _PassthroughSource, form: OutputForm) -> Iterator[Note]:
-    frame, _, main, _ = source
+    frame, main = source.frame, source.choice.main
     if frame.format is not form.format and not request.format and is_folder(request.destination):
         yield Note(
             "format-changed",
@@ -112,8 +114,14 @@ def _changes_of_form(request: Request, source: _PassthroughSource, form: OutputF
 
 
 def _notes(request: Request, source: _PassthroughSource, form: OutputForm, framing: Framing) -> list[Note]:
-    frame, layers, main, identity = source
-    notes = [*frame.notes, *_idle_options(request, layers), *_changes_of_form(request, source, form)]
+    frame, choice, identity = source
+    layers, main = choice.kept, choice.main
+    notes = [
+        *frame.notes,
+        *choice.notes,
+        *_idle_options(request, choice.layers),
+        *_changes_of_form(request, source, form),
+    ]
     if request.source_encoding or request.amf:  # else its tags are kept, whatever they say
         notes += identity.warnings
     if main:
@@ -129,8 +137,9 @@ def _notes(request: Request, source: _PassthroughSource, form: OutputForm, frami
 
 
 def _verbatim_recipe(request: Request, route: Route, job: Job, source: _PassthroughSource, form: OutputForm) -> Recipe:
-    frame, layers, _, identity = source
-    framings = [framing_of(request, frame, part, form.format.holds_windows) for part in frame.parts]
+    frame, choice, identity = source
+    layers = choice.kept
+    framings = [framing_of(request, job.clip, frame, part, form.format.holds_windows) for part in frame.parts]
     notes = _notes(request, source, form, framings[0])
     recipes, parts, colour = [], [], []
     for recipe, part in _copied_parts(source, form, framings):
@@ -144,12 +153,16 @@ def _verbatim_recipe(request: Request, route: Route, job: Job, source: _Passthro
     steps = [] if framings[0].is_resampled else ["every sample keeps its bits"]
     if placed := framings[0].placed:
         steps = reformatting.with_steps(steps, request.reformat, frame.parts[0].display, placed)
+    if form.format.holds_layers:
+        recipes, parts = standing_alone(choice, frame, recipes, parts)
     parts = with_file_name(parts, frame, job, form.format)
     parts = with_header_edits(parts, request.header, job, route, form.format, notes)
     output = tagged_output(parts, form, notes, colour)
     if not request.source_encoding:
         output = with_source_tags(output, parts, frame)
-    explanation = Explanation(identity, layers, layers, steps, list(dict.fromkeys(notes)))
+    explanation = Explanation(
+        identity, choice.layers, layers, steps, list(dict.fromkeys(notes)), by_fdl=framings[0].by_fdl
+    )
     return Recipe(recipes, output, source_alpha(frame, identity.encoding), False, explanation)
 
 
@@ -160,6 +173,9 @@ def _idle_fields(request: Request, route: Route, frame: Frame, layers: list[Laye
     is_idle = {
         "layers": only_rgb,
         "alpha": not has_alpha or (request.alpha == "straight" and frame.format.alphas == ("premultiplied",)),
+        "background": not has_alpha
+        and not request.reformat.fdl
+        and all(part.data == part.display for part in frame.parts),
         "output_range": frame.format.is_always_float,
         "overlays": not request.overlays.draws,
         "amf": not (route.source or route.sidecar.looks),
@@ -209,6 +225,12 @@ class PassthroughMaker:
         except UnknownEncodingError:
             return UNKNOWN
 
+    def _is_padded_by_fdl(self, frame: Frame, job: Job) -> bool:
+        if not self._request.reformat.fdl:
+            return False
+        framing = framing_of(self._request, job.clip, frame, frame.parts[0], is_exr=False)
+        return framing.picture != framing.part.display
+
     def _can_be_verbatim(self, frame: Frame, job: Job, layers: list[Layer], main: Layer | None) -> bool:
         file_format = self._format(job)
         route = self._route.for_clip(job.clip)
@@ -218,6 +240,8 @@ class PassthroughMaker:
             return False
         if main is None:
             return file_format.holds_layers and not self._request.bits
+        if self._is_padded_by_fdl(frame, job):  # Its black needs the encoding.
+            return False
         if (
             self._request.reformat.scales and self._identity(frame, job, main).encoding.top_bits
         ):  # which must stay whole codes
@@ -228,14 +252,16 @@ class PassthroughMaker:
 
     def recipe(self, frame: Frame, job: Job) -> Recipe:
         request, route = self._request, self._route.for_clip(job.clip)
-        layers = classify(frame.parts, request.data_layers, request.colour_layers)
-        main = main_layer(layers, request.main_layer) if any(layer.colour for layer in layers) else None
+        choice = choose_layers(request, frame, job.clip)
+        layers, main = choice.kept, choice.main
+        if choice.is_chosen and not main:
+            return self._maker(request, self._form(frame, job, DATA, "half")).recipe(frame, job)
         if self._can_be_verbatim(frame, job, layers, main):
             identity = self._identity(frame, job, main)
             depth = main.depth_in(frame.parts) if main else "half"
             legal_range = is_legal_range(frame, identity.encoding, depth, request.source_range)
             form = self._form(frame, job, identity.encoding, depth)._replace(legal_range=legal_range)
-            return _verbatim_recipe(request, route, job, _PassthroughSource(frame, layers, main, identity), form)
+            return _verbatim_recipe(request, route, job, _PassthroughSource(frame, choice, identity), form)
         main = main or main_layer(layers)  # which says that it has no colour
         identity = identify(frame, main, route)
         encoding = identity.unadapted or identity.encoding
@@ -243,8 +269,11 @@ class PassthroughMaker:
         form = self._form(frame, job, encoding, depth)
         if request.output_range is None and is_legal_range(frame, encoding, depth, request.source_range):
             request = request._replace(output_range="legal" if largest_code(form.depth) else None)
+        return self._maker(request, form).recipe(frame, job)
+
+    def _maker(self, request: Request, form: OutputForm) -> RecipeMaker:
         with self._making:
             key = f"{form} {request.output_range}"
             if key not in self._makers:
-                self._makers[key] = RecipeMaker(request, self._route.towards(encoding), form)
-        return self._makers[key].recipe(frame, job)
+                self._makers[key] = RecipeMaker(request, self._route.towards(form.encoding), form)
+            return self._makers[key]

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from acesconv.convert.destinations.base import ClipPlan, Destination
 from acesconv.convert.destinations.frame_files import FrameFiles
+from acesconv.convert.layer_choice import split_by_layer
 from acesconv.convert.request import Request
 from acesconv.engine.threads import allowed_threads
 from acesconv.errors import FrameError, RequestError
@@ -76,9 +77,11 @@ def _clips(request: Request) -> list[Clip]:
 def _destination(request: Request, route: Route, clips: Callable[[], list[Clip]]) -> Destination:
     asked = _asked_format(request)
     if asked.is_movie if asked else request.codec:
-        return movies.Movies(request, route, clips(), asked)
+        return movies.Movies(request, route, split_by_layer(request, clips(), holds_data=False), asked)
     form = choose_form(route.target, asked, request.bits, request.compression) if request.target else None
-    return FrameFiles(request, route, clips(), form.format if form else asked, form)
+    file_format = form.format if form else asked
+    split = split_by_layer(request, clips(), holds_data=not file_format or file_format.holds_layers)
+    return FrameFiles(request, route, split, file_format, form)
 
 
 def _refuse_if_no_encoding_is_known(planned: list[ClipPlan]) -> None:
@@ -117,7 +120,7 @@ def _warnings(request: Request, destination: Destination) -> list[Note]:
     warnings = []
     for clip in outputs.clips:
         warnings += clip.notes
-        if gaps := clip.gaps():
+        if not clip.repeats_a_source and (gaps := clip.gaps()):
             warnings.append(Note("sequence-gaps", f"{clip}: there are gaps: {format_spans(gaps)} missing."))
     warnings += destination.warnings()
     if token := idle_token(request.destination):

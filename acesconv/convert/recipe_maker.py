@@ -8,6 +8,8 @@ from functools import cache
 from itertools import groupby
 from typing import TYPE_CHECKING, NamedTuple
 
+from acesconv.convert.fingerprint import HashedProgram
+from acesconv.convert.layer_choice import LayerChoice, choose_layers, standing_alone
 from acesconv.convert.links import ChannelProgram
 from acesconv.convert.output_header import Framing, framing_of, with_file_name, with_header_edits
 from acesconv.convert.recipe import (
@@ -17,12 +19,12 @@ from acesconv.convert.recipe import (
     Recipe,
     Samples,
     alpha_program,
-    black_program,
     from_aces_program,
     layer_recipe,
+    padding_program,
 )
 from acesconv.convert.request import Request
-from acesconv.convert.warnings import layer_notes, losses, range_notes, shape_notes
+from acesconv.convert.warnings import layer_notes, losses, range_notes, shape_notes, unmatched_layer_notes
 from acesconv.engine.program import Program
 from acesconv.formats.frame import Depth, Frame, Part
 from acesconv.image.alpha import source_alpha
@@ -30,7 +32,7 @@ from acesconv.image.codes import has_range
 from acesconv.image.hints import DATA_ID
 from acesconv.image.identify import Identity, identify
 from acesconv.image.layer_names import data_map_in
-from acesconv.image.layers import Layer, classify, coverage_of, main_layer
+from acesconv.image.layers import Layer, coverage_of, main_layer
 from acesconv.image.output import data_depth, output_part, tagged_output
 from acesconv.image.output_form import OutputForm
 from acesconv.image.stamp import NO_ENCODING
@@ -56,8 +58,7 @@ class _IdentifiedFrame(NamedTuple):
     frame: Frame
     job: Job
     route: Route  # It is this clip's own.
-    layers: list[Layer]
-    main: Layer
+    choice: LayerChoice
     identity: Identity  # of the main layer
     form: OutputForm
 
@@ -114,16 +115,19 @@ class RecipeMaker:
             return from_aces_program(film, self._form._replace(legal_range=legal_range), self._request.settings)
 
     def _make_black(self, film: Encoding, legal_range: bool) -> Program:
-        return black_program(self._from_aces(film, legal_range), self._form._replace(legal_range=legal_range))
+        form = self._form._replace(legal_range=legal_range)
+        return padding_program(self._from_aces(film, legal_range), form, self._request.background)
 
-    def _layer_recipe(self, samples: Samples, form: OutputForm, picture: _IdentifiedFrame) -> LayerRecipe:
+    def _layer_recipe(self, samples: Samples, has_alpha: bool, picture: _IdentifiedFrame) -> LayerRecipe:
+        request, form = self._request, picture.form
+        background = request.background if has_alpha and request.alpha != "drop" else None
         route, clip_names = picture.route.towards(form.encoding), picture.job.clip.grade_names
         with self._planning:
             stages = tuple(map(id, [route.sidecar, *route.stages(clip_names)]))  # Clips with one grade share them.
             source = (samples.encoding.name, samples.encoding.is_black_and_white)
-            key = (stages, source, samples.depth, samples.legal_range, samples.alpha, form.legal_range)
+            key = (stages, source, samples.depth, samples.legal_range, samples.alpha, form.legal_range, background)
             if key not in self._layer_recipes:
-                self._layer_recipes[key] = layer_recipe(samples, route, clip_names, self._request.alpha, form)
+                self._layer_recipes[key] = layer_recipe(samples, route, clip_names, request.alpha, form, background)
             return self._layer_recipes[key]
 
     def _samples(self, frame: Frame, layer: Layer, source: Encoding, has_alpha: bool) -> Samples:
@@ -138,7 +142,7 @@ class RecipeMaker:
         sources = [*layer.colour, coverage] if coverage and recipe.needs_alpha else layer.colour
         targets = ["R", "G", "B"] if self._main_only else _rgb_names(layer)
         programs = [ChannelProgram(recipe.program, sources, targets)]
-        if layer.alpha and self._request.alpha != "drop" and self._form.holds_alpha:
+        if layer.alpha and self._request.keeps_alpha and self._form.holds_alpha:
             depth = "double" if framing.is_resampled else framing.part.channels[layer.alpha]
             program = self._alpha_program(depth, form.depth)
             programs.append(ChannelProgram(program, [layer.alpha], ["A" if self._main_only else layer.alpha]))
@@ -146,7 +150,7 @@ class RecipeMaker:
 
     def _part(self, picture: _IdentifiedFrame, index: int, kept: list[Layer]) -> _MadePart:
         frame, form = picture.frame, picture.form
-        framing = framing_of(self._request, frame, frame.parts[index], form.format.holds_windows)
+        framing = framing_of(self._request, picture.job.clip, frame, frame.parts[index], form.format.holds_windows)
         programs: list[ChannelProgram] = []
         copies: list[str] = []
         warnings: list[Note] = []
@@ -156,18 +160,20 @@ class RecipeMaker:
                 copies += layer.data
             if not layer.colour:
                 continue
-            is_main = layer is picture.main
+            is_main = layer is picture.choice.main
             identity = picture.identity if is_main else identify(frame, layer, picture.route, self._request.family)
             warnings += identity.warnings
-            coverage = coverage_of(layer, picture.layers)
+            coverage = coverage_of(layer, picture.choice.layers)
             samples = self._samples(frame, layer, identity.encoding, has_alpha=coverage is not None)
-            of_layer = self._layer_recipe(samples, form, picture)
+            of_layer = self._layer_recipe(samples, coverage is not None, picture)
             programs += self._programs(framing, layer, coverage, of_layer, form)
             if is_main:
                 main_recipe = of_layer
 
         part = framing.part
-        black = None if framing.covered == part.data else self._black(picture.film, form.legal_range)
+        black = None
+        if framing.is_padded:
+            black = self._black(picture.film, form.legal_range) if picture.choice.main else HashedProgram([], (0, 0))
         recipe = PartRecipe(index, part.data, programs, copies, black, framing.covered)
         if self._reformatter:
             recipe = self._reformatter.placed(recipe, frame, kept, framing)
@@ -176,20 +182,23 @@ class RecipeMaker:
         output = output_part(frame, part, channels, form, self._main_only)
         return _MadePart(recipe, output, framing, main_recipe, warnings)
 
-    def _notes(self, picture: _IdentifiedFrame, main: LayerRecipe, framing: Framing) -> Iterator[Note]:
-        request, frame, layers, form = self._request, picture.frame, picture.layers, picture.form
+    def _notes(self, picture: _IdentifiedFrame, main: LayerRecipe | None, framing: Framing) -> Iterator[Note]:
+        request, frame, choice, form = self._request, picture.frame, picture.choice, picture.form
         yield from frame.notes
+        yield from choice.notes
         if form.encoding is not DATA:
-            yield from layer_notes(request, frame, layers, picture.main, self._main_only)
-        yield from range_notes(request, frame, picture.identity.encoding, picture.main.depth_in(frame.parts), form)
-        yield from main.warnings
-        yield from losses(request, frame, layers, picture.main, form)
+            yield from unmatched_layer_notes(request, choice.layers)
+        if choice.main and main:
+            if form.encoding is not DATA:
+                yield from layer_notes(request, frame, choice.kept, choice.main, self._main_only)
+            yield from range_notes(request, frame, picture.identity.encoding, choice.main.depth_in(frame.parts), form)
+            yield from main.warnings
+            yield from losses(request, frame, choice.kept, choice.main, form)
         yield from shape_notes(request, framing, form)
         if framing.placed:
-            carried = [] if self._main_only else layers
-            yield from reformatting.notes(
-                request.reformat, frame.parts[picture.main.part], carried, framing.placed, form
-            )
+            carried = [] if self._main_only else choice.kept
+            part = frame.parts[(choice.main or choice.kept[0]).part]
+            yield from reformatting.notes(request.reformat, part, carried, framing.placed, form)
 
     def _as_data_map(self, frame: Frame, job: Job, route: Route, main: Layer) -> Identity | None:
         """A plain conversion of textures to linear EXR carries the data maps among them as they are."""
@@ -204,6 +213,8 @@ class RecipeMaker:
         data_map = data_map_in(job.source.file_name)
         if not (data_map and data_map.is_certain) or request.overlays.draws or request.reformat.fit:
             return None
+        if request.reformat.fdl or (request.background and main.alpha):
+            return None
         reason = f"{data_map.word} in its name"
         return Identity(
             DATA,
@@ -211,38 +222,52 @@ class RecipeMaker:
             [Note("kept-as-data", f"its values are kept as data, by {reason}. --colour-layers main converts it.")],
         )
 
-    def recipe(self, frame: Frame, job: Job, with_overlays: bool = True) -> Recipe:
+    def _identified(self, frame: Frame, job: Job) -> _IdentifiedFrame:
         request, route = self._request, self._route.for_clip(job.clip)
-        layers = classify(frame.parts, request.data_layers, request.colour_layers)
-        main = main_layer(layers, request.main_layer)
+        choice = choose_layers(request, frame, job.clip)
+        if not choice.main and choice.is_chosen and not self._main_only:
+            identity = Identity(DATA, "as its layers are data", [])
+            return _IdentifiedFrame(frame, job, route, choice, identity, self._form._replace(encoding=DATA))
+        main = choice.main or main_layer(choice.kept)  # which says that it has no colour
         identity = self._as_data_map(frame, job, route, main) or identify(frame, main, route, request.family)
         depth = main.depth_in(frame.parts)
         form = self._form_for(identity.encoding, depth)
         if identity.encoding is DATA:  # half floats cannot tell deeper codes apart
             form = form._replace(encoding=DATA, depth=request.bits or ("half" if depth in ("8", "half") else "float"))
-        picture = _IdentifiedFrame(frame, job, route, layers, main, identity, form)
-        kept = [main] if self._main_only else layers
+        return _IdentifiedFrame(frame, job, route, choice, identity, form)
+
+    def recipe(self, frame: Frame, job: Job, with_overlays: bool = True) -> Recipe:
+        picture = self._identified(frame, job)
+        request, route, choice, form = self._request, picture.route, picture.choice, picture.form
+        kept = [choice.main] if self._main_only and choice.main else choice.kept
         parts = [self._part(picture, index, list(group)) for index, group in groupby(kept, lambda layer: layer.part)]
-        main_recipe, framing = next((part.main, part.framing) for part in parts if part.main)
+        leading = next((part for part in parts if part.main), parts[0])
+        main_recipe, framing = leading.main, leading.framing
+        alpha = main_recipe.output_alpha if main_recipe else "stored"
 
         notes = [warning for part in parts for warning in part.warnings]
         notes += self._notes(picture, main_recipe, framing)
-        steps = main_recipe.labels
+        steps = main_recipe.labels if main_recipe else ["data keeps its bits"]
         if framing.placed:
-            steps = reformatting.with_steps(steps, request.reformat, frame.parts[main.part].display, framing.placed)
-        recipes = [part.recipe for part in parts]
-        outputs = with_file_name([part.output for part in parts], frame, job, form.format)
+            steps = reformatting.with_steps(
+                steps, request.reformat, frame.parts[leading.recipe.source_part].display, framing.placed
+            )
+        recipes, outputs = [part.recipe for part in parts], [part.output for part in parts]
+        if not self._main_only:
+            recipes, outputs = standing_alone(choice, frame, recipes, outputs)
+        outputs = with_file_name(outputs, frame, job, form.format)
         outputs = with_header_edits(outputs, request.header, job, route, form.format, notes)
-        if with_overlays and request.overlays.draws:
+        if with_overlays and main_recipe and request.overlays.draws:
             attributes = frame.parts[0].attributes | outputs[0].attributes
             texts = overlaying.filled_texts(request.overlays, job, route, attributes, notes)
             from_aces = self._from_aces(picture.film, form.legal_range)
-            alpha = main_recipe.output_alpha
             drawing = overlaying.drawing_for(request.overlays, texts, framing, form, from_aces, alpha, notes)
             recipes = [each._replace(drawing=drawing) if each.programs else each for each in recipes]
             steps = [*steps, *overlaying.steps(request.overlays, texts)]
         output = tagged_output(outputs, form, notes, [part.converted for part in parts])
-        explanation = Explanation(identity, layers, kept, steps, list(dict.fromkeys(notes)))
-        if frame.alpha == "premultiplied" and main_recipe.output_alpha == "straight" and "A" in outputs[0].channels:
+        explanation = Explanation(
+            picture.identity, choice.layers, kept, steps, list(dict.fromkeys(notes)), by_fdl=framing.by_fdl
+        )
+        if main_recipe and frame.alpha == "premultiplied" and alpha == "straight" and "A" in outputs[0].channels:
             explanation = explanation._replace(may_hide_light=main_recipe.samples)
-        return Recipe(recipes, output, main_recipe.output_alpha, request.nonfinite == "fail", explanation)
+        return Recipe(recipes, output, alpha, request.nonfinite == "fail", explanation)

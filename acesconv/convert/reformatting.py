@@ -81,6 +81,9 @@ class Reformatter:
 
 def with_steps(colour_steps: list[str], reformat: Reformat, source: Window, placed: Placement) -> list[str]:
     steps = []
+    if framed := placed.framed:
+        framing = f"framing decision {framed.decision.id!r}" if framed.decision else f"canvas {framed.canvas.id!r}"
+        steps.append(f"frame by the template {framed.template.id!r} and the {framing} of {framed.canvas.path}")
     if crop := reformat.crop:
         steps.append(f"crop to {crop.width}x{crop.height}{crop.x:+}{crop.y:+}")
     width, height = (reformat.crop or source).size
@@ -88,8 +91,8 @@ def with_steps(colour_steps: list[str], reformat: Reformat, source: Window, plac
     new_height = round(height / placed.down.scale)
     if not placed.only_moves:
         steps.append(f"scale {width}x{height} to {new_width}x{new_height}, filter {reformat.filter}")
-    if reformat.fill and (new_width, new_height) != placed.display.size:
-        steps.append(f"cut to {placed.display}")
+    if (reformat.fill or reformat.fdl) and (new_width, new_height) != placed.picture.size:
+        steps.append(f"cut to {placed.picture.width}x{placed.picture.height}")
     steps += colour_steps
     if placed.picture != placed.display:
         steps.append(f"pad to {placed.display}")
@@ -119,15 +122,16 @@ def notes(
     """The notes are about the main layer's part. `carried` are the layers whose data reaches the output."""
     yield from _vector_notes(carried, placed)
     has_overscan = not reformat.crop and not part.display.contains(part.data)
-    if has_overscan and form.format.holds_windows and (reformat.fit or reformat.fill):
-        yield Note("overscan-cut", f"--{'fit' if reformat.fit else 'fill'} cuts the overscan. --resize keeps it.")
+    if has_overscan and form.format.holds_windows and reformat.fills_a_frame:
+        option = next(name for name in ("fit", "fill", "fdl") if getattr(reformat, name))
+        yield Note("overscan-cut", f"--{option} cuts the overscan. --resize keeps it.")
     if not is_pixel_aspect(float(placed.aspect)):
         yield Note(
             "pixel-aspect",
             f"the output's pixel aspect is {float(placed.aspect):.3g}, which few programs accept. Check its size.",
         )
     matrices = [name for name in _VIEW_MATRICES if name in part.attributes]
-    if matrices and (reformat.crop or reformat.fit or reformat.fill):
+    if matrices and (reformat.crop or reformat.fills_a_frame):
         yield Note(
             "stale-matrix", f"its attribute {matrices[0]} is unchanged, and describes the source's display window."
         )

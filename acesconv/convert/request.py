@@ -2,6 +2,7 @@
 
 from typing import Annotated, Literal, NamedTuple
 
+from acesconv.colour.ops import Triple
 from acesconv.formats.frame import Depth
 from acesconv.image.alpha import AlphaMode
 from acesconv.image.codes import CodeRange
@@ -43,10 +44,12 @@ class Request(NamedTuple):
     resume: Annotated[bool, _KEEPS_PIXELS] = False
     sync: Annotated[bool, _KEEPS_PIXELS] = False
     layers: Literal["all", "main"] = "all"
+    layer: Annotated[tuple[str, ...], _KEEPS_PIXELS] = ()
     main_layer: Annotated[str | None, _KEEPS_PIXELS] = None
     data_layers: Annotated[tuple[str, ...], _KEEPS_PIXELS] = ()
     colour_layers: Annotated[tuple[str, ...], _KEEPS_PIXELS] = ()
     alpha: AlphaMode = "auto"
+    background: Triple | None = None  # It is in the output's encoding.
     nonfinite: Literal["fix", "fail"] = "fix"
     reformat: Annotated[Reformat, _KEEPS_PIXELS] = Reformat()
     overlays: Overlays = Overlays()
@@ -55,6 +58,11 @@ class Request(NamedTuple):
     amf: str | None = None
     write_amf: Annotated[str | None, _KEEPS_PIXELS] = None
     pinned: Annotated[Pinned | None, _KEEPS_PIXELS] = None  # A farm job's frames stand for `sources` and `frames`.
+
+    @property
+    def keeps_alpha(self) -> bool:
+        """A picture that is laid over a background is opaque."""
+        return self.alpha != "drop" and not self.background
 
     @property
     def may_replace(self) -> bool:

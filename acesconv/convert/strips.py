@@ -108,7 +108,8 @@ def _stream_part(
 
         def convert(top: int) -> tuple[Any, Counts]:
             rows = min(strip_rows, whole.height - top)
-            counts = chain.fill(Window(whole.x, whole.y + top, whole.width, rows), canvas.planes)
+            planes = canvas.planes | {name: canvas.planes[new_name] for name, new_name in recipe.renamed}
+            counts = chain.fill(Window(whole.x, whole.y + top, whole.width, rows), planes)
             return canvas.encode(top, rows), counts
 
         return convert

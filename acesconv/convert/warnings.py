@@ -90,7 +90,6 @@ def unmatched_layer_notes(request: Request, layers: list[Layer]) -> Iterator[Not
 
 
 def layer_notes(request: Request, frame: Frame, layers: list[Layer], main: Layer, main_only: bool) -> Iterator[Note]:
-    yield from unmatched_layer_notes(request, layers)
     if not main_only:
         yield from classes(layers, is_converted=True)
     elif request.main_layer:  # a glob, which may fit several
@@ -128,17 +127,21 @@ def range_notes(request: Request, frame: Frame, source: Encoding, depth: Depth, 
 def shape_notes(request: Request, framing: Framing, form: OutputForm) -> Iterator[Note]:
     is_video = form.encoding.kind == "video" and form.encoding is not UNKNOWN.encoding
     is_preview = is_video or form.format.is_preview
+    yield from framing.notes
     # A movie's pixel aspect is tagged, and players follow the tag.
     if is_preview and not form.movie and abs(framing.aspect - 1) > _UNSEEN_SQUEEZE:
+        remedy = "The FDL's template asks for that." if framing.by_fdl else "--fit or --fill gives square pixels."
         yield (
             Note(
                 "pixel-aspect",
                 f"the output has a pixel aspect of {float(framing.aspect):.4g}, so most viewers will show it squeezed. "
-                "--fit or --fill gives square pixels.",
+                f"{remedy}",
             )
         )
     if request.reformat.filter != Reformat().filter and not request.reformat.scales:
-        yield Note("unused-option", "--filter has no effect without --resize, --fit or --fill.")
+        yield Note("unused-option", "--filter has no effect without --resize, --fit, --fill or --fdl.")
+    if request.background and request.alpha == "drop" and not (request.reformat.fills_a_frame or framing.is_padded):
+        yield Note("unused-option", "--background has no effect, since --alpha drop ignores the alpha.")
 
 
 def losses(request: Request, frame: Frame, layers: list[Layer], main: Layer, form: OutputForm) -> Iterator[Note]:
@@ -164,7 +167,7 @@ def losses(request: Request, frame: Frame, layers: list[Layer], main: Layer, for
         yield Note(
             "not-cinema-master", f"a cinema master is a 16-bit TIFF, so mastering tools may not take this {title}."
         )
-    if main.alpha and request.alpha != "drop":
+    if main.alpha and request.keeps_alpha:
         if form.encoding.top_bits:
             yield Note(
                 "not-cinema-master", "a cinema master has three channels, but this keeps the alpha. Pass --alpha drop."

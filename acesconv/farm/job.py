@@ -58,7 +58,8 @@ def farm_job(plan: Plan, arguments: list[str], frames_per_task: int, most_tasks:
         raise RequestError(f"{output}: a later job would take this output for a source. Write to another folder.")
 
     name, *options = arguments
-    pinned = Pinned([each.clip for each in plan.clips], _environment(plan), resume_was_typed=request.resume)
+    sources = [each.clip for each in plan.clips if not each.clip.repeats_a_source]  # Each task splits them again.
+    pinned = Pinned(sources, _environment(plan), resume_was_typed=request.resume)
     tasks = plan.destination.task_count(plan.clips, frames_per_task)
     job = FarmJob(
         program=[program] if program else [sys.executable, "-P", "-m", "acesconv"],

@@ -2,7 +2,7 @@
 
 from typing import Literal, NamedTuple
 
-from acesconv.colour.ops import DIVIDE_BY_ALPHA, MULTIPLY_BY_ALPHA, RESTORE_ALPHA, Op
+from acesconv.colour.ops import DIVIDE_BY_ALPHA, MULTIPLY_BY_ALPHA, RESTORE_ALPHA, Affine, Background, Op, Triple
 from acesconv.formats.frame import Alpha, Frame
 from acesconv.image.output_form import OutputForm
 from acesconv.image.tags import current_stamp
@@ -41,6 +41,22 @@ def alpha_handling(
     if state == "premultiplied" and mode == "auto" and is_linear and not ops_are_linear:
         return AlphaHandling(usual, before=(DIVIDE_BY_ALPHA,), after=(RESTORE_ALPHA,))
     return AlphaHandling(usual)
+
+
+def over_background(
+    state: Alpha, mode: AlphaMode, form: OutputForm, ops_are_linear: bool, black: Triple, background: Triple
+) -> AlphaHandling:
+    """Its steps come after the output's samples are made, as `background` is. `black` is what no light becomes."""
+    is_linear = form.encoding.kind == "linear"
+    usual: Alpha = "premultiplied" if is_linear else "stored"
+    if state == "straight" or mode == "straight" or (state == "stored" and not is_linear):
+        return AlphaHandling(usual, after=(MULTIPLY_BY_ALPHA, Background(*background)))
+    if state == "stored" or ops_are_linear:
+        return AlphaHandling(usual, after=(Background(*background),))
+    # Light without alpha, such as a glow, is added to the background as far as it is above black.
+    lift = Affine.per_channel((1, 1, 1), black)
+    above_black = Background(*(value - floor for value, floor in zip(background, black, strict=True)))
+    return AlphaHandling(usual, before=(DIVIDE_BY_ALPHA,), after=(lift.inverse(), RESTORE_ALPHA, above_black, lift))
 
 
 def source_alpha(frame: Frame, source: Encoding) -> Alpha:

@@ -119,10 +119,14 @@ def _layer_by_channels(part: Part, index: int, name: str, channels: list[str]) -
     return Layer(index, name, _label(part, index, name), channels, colour, alpha, view=view)
 
 
+def _cryptomattes(part: Part) -> set[str]:
+    keys = [key for key in part.attributes if re.fullmatch("cryptomatte/.*/name", key)]
+    return {text_of(part.attributes, key) for key in keys} - {""}
+
+
 def _is_cryptomatte(part: Part, name: str) -> bool:
     """Its layers are named as its metadata says, with a rank after that."""
-    keys = [key for key in part.attributes if re.fullmatch("cryptomatte/.*/name", key)]
-    cryptomattes = {text_of(part.attributes, key) for key in keys} - {""}
+    cryptomattes = _cryptomattes(part)
     return name in cryptomattes or name.rstrip("0123456789") in cryptomattes
 
 
@@ -182,6 +186,26 @@ def classify(parts: Sequence[Part], data: Sequence[str] = (), colours: Sequence[
         return layer
 
     return [classed(layer) for layer in layers]
+
+
+def separated(parts: Sequence[Part], layers: Sequence[Layer]) -> list[Layer]:
+    """Returns the layers, with each data channel that has no prefix, such as Z beside RGBA, as a layer of its own."""
+    result = []
+    for layer in layers:
+        part = parts[layer.part]
+        is_one_pass = not layer.colour and (part.name or len(layers) == 1 or "R" in layer.channels)
+        loose = [] if layer.name or is_one_pass else [name for name in layer.data if name != layer.alpha]
+        if rest := [name for name in layer.channels if name not in loose]:
+            result.append(layer._replace(channels=rest))
+        result += [Layer(layer.part, name, _label(part, layer.part, name), [name], [], None) for name in loose]
+    return result
+
+
+def split_name(parts: Sequence[Part], layer: Layer) -> str:
+    """Returns what {layer} stands for. A Cryptomatte's ranks share a name, since none is of use alone."""
+    name = _own_name(parts, layer)
+    cryptomattes = _cryptomattes(parts[layer.part]) | _cryptomattes(parts[0])
+    return next((each for each in (name, re.sub("[0-9]{2}$", "", name)) if each in cryptomattes), layer.label)
 
 
 def main_layer(layers: Sequence[Layer], wanted: str | None = None) -> Layer:

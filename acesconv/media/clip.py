@@ -106,6 +106,8 @@ class Clip(ABC):
     below: str = ""  # This is its folder's path from the root of a tree, which a folder of outputs mirrors.
     notes: list[Note] = field(default_factory=list)  # They tell of files beside it that were left out.
     tokens: dict[str, str] = field(default_factory=dict, kw_only=True)  # These values of tokens are its own.
+    # Where each layer has outputs of its own, the clip stands for one of these, which its token `layer` names.
+    split_layers: tuple[str, ...] = field(default=(), kw_only=True)
     date: str = field(default_factory=_today, kw_only=True)  # A run that passes midnight keeps the day it began.
 
     @abstractmethod
@@ -133,6 +135,11 @@ class Clip(ABC):
             return os.path.splitext(self.frame_at(0).file_name)[0]  # Rec709 is no frame 709.
         after_number = self.pattern.tail.rpartition(".")[0]
         return (self.pattern.head.rstrip("._- ") + after_number).strip("._- ") or self.folder_name
+
+    @property
+    def repeats_a_source(self) -> bool:
+        """It does if it stands for a later layer of the same frames as the clip before it."""
+        return self.tokens.get("layer") in self.split_layers[1:]
 
     @property
     def folder_name(self) -> str:

@@ -12,7 +12,7 @@ from acesconv.formats.standard_attributes import reel_name
 from acesconv.formats.timecode import timecode_text
 from acesconv.media.clip import Clip
 
-CLIP_TOKENS = ("name", "folder", "dir", "reel", "date", "shot", "event")
+CLIP_TOKENS = ("name", "folder", "dir", "reel", "date", "layer", "shot", "event")
 _NAMES = (*CLIP_TOKENS, "frame", "first", "last", "timecode", "keycode", "grade", "attr:NAME")
 _TOKEN = re.compile(r"\{\{|\}\}|\{(?P<name>attr:[^{}]+|[A-Za-z_]+)\}")  # Doubled braces stand for themselves.
 PATH_TOKEN = re.compile(rf"\{{({'|'.join(CLIP_TOKENS)})\}}")  # Any other braces in a path are text.
@@ -22,7 +22,12 @@ _FROM_THE_DISK = ("name", "folder", "dir")  # The file system has accepted these
 _FORBIDDEN = re.compile(r'[<>:"/\\|?*\x00-\x1f\x7f-\x9f\ud800-\udfff]|^[. ]|[. ]$')
 _DEVICE = re.compile(r"(?i)^(CON|PRN|AUX|NUL|COM[0-9¹²³]|LPT[0-9¹²³]|CONIN\$|CONOUT\$)(?= *(\.|$))")
 _LONGEST_NAME = 100  # It is in bytes, and leaves room for a second token in a file's name of 255.
-_WHY_EMPTY = {"reel": "its header names no reel", "shot": "only a pull has shots", "event": "only a pull has events"}
+_WHY_EMPTY = {
+    "reel": "its header names no reel",
+    "layer": "the output is not split by {layer}",
+    "shot": "only a pull has shots",
+    "event": "only a pull has events",
+}
 
 
 class TokenValues(NamedTuple):

@@ -3,8 +3,8 @@
 To add one, write its line in its section here, and its field in `Request` or in a tuple that `Request` holds.
 """
 
-from collections.abc import Mapping
-from typing import Annotated, Any, Literal, TypedDict, get_args
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Annotated, Any, Literal, TypedDict, get_args
 
 from acesconv.convert.request import Request
 from acesconv.errors import OptionError
@@ -13,15 +13,23 @@ from acesconv.formats.registry import written_formats
 from acesconv.image.alpha import AlphaMode
 from acesconv.image.codes import CodeRange
 from acesconv.image.geometry.reformat import FilterName
+from acesconv.lazy import LazyModule
 from acesconv.options import common, parsers
 from acesconv.options.common import FilePath, Flag, FrameList, Number, Numbers, Text, Texts
 from acesconv.options.option import Option, OptionTable, section
+
+if TYPE_CHECKING:
+    from acesconv.image.geometry.fdl import choosing as fdl_choosing
+else:
+    fdl_choosing = LazyModule("acesconv.image.geometry.fdl.choosing")
 
 _Pairs = Mapping[str, str | float] | Texts
 _Layers = Literal["all", "main"]
 _Nonfinite = Literal["fix", "fail"]
 _Missing = Literal["fail", "hold", "black"]
 _SCALINGS = ("resize", "fit", "fill")
+_FDL_KEYS = ("fdl", "fdl-template", "fdl-framing")
+_FDL_RIVALS = ("crop", *_SCALINGS)
 
 DESTINATION = Option(
     "-o --output",
@@ -106,6 +114,16 @@ class _LayersAndAlpha(TypedDict, total=False):
     layers: Annotated[
         _Layers | None, Option("--layers", "main keeps only the main RGB(A).", choices=get_args(_Layers), default="all")
     ]
+    layer: Annotated[
+        Texts,
+        Option(
+            "--layer",
+            "Keep only these layers; repeatable. With {layer} in the output, each gets files of its own.",
+            metavar="GLOB",
+            repeats=True,
+            parse=common.comma_separated,
+        ),
+    ]
     main_layer: Annotated[Text, Option("--main-layer", "The layer to keep where only one is kept.", metavar="NAME")]
     data_layers: Annotated[
         Texts,
@@ -138,6 +156,15 @@ class _LayersAndAlpha(TypedDict, total=False):
             default="auto",
         ),
     ]
+    background: Annotated[
+        Numbers,
+        Option(
+            "--background",
+            "Pad with this colour, and lay alpha over it. It is in the output's encoding: 1,1,1 is a display's white.",
+            metavar="R,G,B",
+            parse=parsers.background,
+        ),
+    ]
     nonfinite: Annotated[
         _Nonfinite | None,
         Option(
@@ -157,6 +184,7 @@ class _SizeAndShape(TypedDict, total=False):
             "Keep these pixels, from the top left; also WxH+X+Y. Comes before any scaling.",
             metavar="X,Y,W,H",
             parse=parsers.crop,
+            rivals=_FDL_KEYS,
         ),
     ]
     resize: Annotated[
@@ -166,17 +194,17 @@ class _SizeAndShape(TypedDict, total=False):
             "Exactly this size. A side of 0 keeps the proportions.",
             metavar="WxH|N%",
             parse=parsers.resize,
-            rivals=_SCALINGS,
+            rivals=(*_SCALINGS, *_FDL_KEYS),
         ),
     ]
     fit: Annotated[
         Numbers,
         Option(
             "--fit",
-            "The whole picture in this frame, with square pixels, padded with black.",
+            "The whole picture in this frame, with square pixels, padded with black or --background.",
             metavar="WxH",
             parse=parsers.frame_size,
-            rivals=_SCALINGS,
+            rivals=(*_SCALINGS, *_FDL_KEYS),
         ),
     ]
     fill: Annotated[
@@ -186,7 +214,31 @@ class _SizeAndShape(TypedDict, total=False):
             "Cover this frame, with square pixels, and cut the rest.",
             metavar="WxH",
             parse=parsers.frame_size,
-            rivals=_SCALINGS,
+            rivals=(*_SCALINGS, *_FDL_KEYS),
+        ),
+    ]
+    fdl: Annotated[
+        FilePath | Sequence[FilePath],
+        Option(
+            "--fdl",
+            "Frame by the canvas template of this ASC FDL. Repeat it where the canvases are in another file.",
+            "path",
+            "FILE",
+            repeats=True,
+            rivals=_FDL_RIVALS,
+        ),
+    ]
+    fdl_template: Annotated[
+        Text,
+        Option("--fdl-template", "The canvas template, where there are several.", metavar="ID", rivals=_FDL_RIVALS),
+    ]
+    fdl_framing: Annotated[
+        Text,
+        Option(
+            "--fdl-framing",
+            "The ID or label of the framing decision, or of its canvas, where several fit the picture.",
+            metavar="ID",
+            rivals=_FDL_RIVALS,
         ),
     ]
     pixel_aspect: Annotated[
@@ -345,12 +397,23 @@ _TARGET = common.target(
 CONVERT = OptionTable("convert", (DESTINATION, common.source_encoding(), _TARGET, BITS, *CONVERSION))
 
 
+def _with_fdl_files(fields: dict[str, Any]) -> dict[str, Any]:
+    paths = tuple(dict.fromkeys(fields.pop("fdl", None) or ()))
+    template, framing = fields.pop("fdl_template", None), fields.pop("fdl_framing", None)
+    if not paths and (template or framing):
+        raise OptionError(f"--fdl-{'template' if template else 'framing'} names a part of an FDL. Give it with --fdl")
+    if paths and fields.get("crop"):
+        raise OptionError("--fdl describes the whole picture, which --crop would change. Give one of them")
+    return fields | {"fdl": fdl_choosing.FdlFiles(paths, template, framing) if paths else None}
+
+
 def request_from(**values: Any) -> Request:
     """Each option's value goes to the field that it names, in the request or in one of the tuples that it holds."""
     fields = common.with_settings(CONVERT.for_work(values))
-    scalings = [name for name, value in fields.items() if name in _SCALINGS and value]
+    scalings = [name for name, value in fields.items() if name in (*_SCALINGS, "fdl") and value]
     if len(scalings) > 1:
         raise OptionError(f"--{scalings[0]} and --{scalings[1]} each set the output's size. Give one of them")
+    fields = _with_fdl_files(fields)
     for name, default in Request._field_defaults.items():
         if name not in fields and hasattr(default, "_fields"):
             fields[name] = default._replace(

@@ -6,7 +6,8 @@ from fnmatch import fnmatchcase
 from fractions import Fraction
 from typing import cast, get_args
 
-from acesconv.errors import OptionError, unknown_name
+from acesconv.colour.ops import Triple
+from acesconv.errors import OptionError, RequestError, unknown_name
 from acesconv.formats.attributes import Attribute
 from acesconv.formats.frame import MAX_PIXELS, MAX_SIDE, Window
 from acesconv.formats.standard_attributes import is_pixel_aspect
@@ -20,7 +21,7 @@ from acesconv.media.pinned import Pinned, read_pinned
 from acesconv.media.tokens import refuse_unknown_tokens
 from acesconv.options.common import whole_numbers
 from acesconv.options.option import BadValueError, Given, from_folder
-from acesconv.tables.text import parse_number
+from acesconv.tables.text import parse_number, parse_triple
 from acesconv.timecode import Timecode
 
 _SIZE = " *([0-9]{1,18}) *[xX×] *([0-9]{1,18}) *"
@@ -102,6 +103,13 @@ def pixel_aspect(text: str) -> float:
     if aspect is None or not is_pixel_aspect(aspect):
         raise BadValueError(f"{text!r} is not a pixel's width over its height, from 0.1 to 10, such as 2 or 4:3")
     return aspect
+
+
+def background(text: str) -> Triple:
+    try:
+        return parse_triple(text, "the colour")
+    except RequestError:
+        raise BadValueError(f"{text[:80]!r} is not of the form R,G,B, such as 0.5,0.5,0.5") from None
 
 
 def mask(text: str) -> tuple[float, float]:

@@ -79,7 +79,7 @@ def _settings(content: dict[str, Any], table: OptionTable) -> dict[Option, Any]:
 def _texts(option: Option, value: object, folder: str, given: Given) -> list[str]:
     """Returns those of an option's texts that nothing given overrules."""
     texts = option.texts_for(value)
-    if not option.repeats and any(key in given for key in (option.key, *option.rivals)):
+    if (option.key in given and not option.repeats) or any(key in given for key in option.rivals if key != option.key):
         return []
     if locate := option.locate or (from_folder if option.kind == "path" else None):
         texts = [locate(text, folder) for text in texts]

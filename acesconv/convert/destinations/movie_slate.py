@@ -147,7 +147,7 @@ def _slate_from(
     recipe: Recipe,
     notes: list[Note],
 ) -> Slate:
-    framing = framing_of(request, frame, frame.parts[recipe.parts[0].source_part], is_exr=False)
+    framing = framing_of(request, shots[0].clip, frame, frame.parts[recipe.parts[0].source_part], is_exr=False)
     display, area = framing.part.display, framing.picture
     if request.overlays.mask:
         area = clear_window(area, framing.aspect, request.overlays.mask[0])

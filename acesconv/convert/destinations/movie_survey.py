@@ -254,7 +254,7 @@ def survey_movie(request: Request, jobs: list[Job], first_sound: int, recipes: R
     warnings = [note.about(label) for note in (*notes, *_timecode_notes(request, jobs, header))]
 
     codec = header.form.codec
-    wants_alpha = request.alpha != "drop"
+    wants_alpha = request.keeps_alpha
     with_alpha = [each.job.source.label for each in frames if each.recipe.explanation.kept_layers[0].alpha]
     if wants_alpha and with_alpha and not codec.has_alpha:
         left_out = f"{codec.title} has no alpha, so it is left out. --codec prores-4444 keeps it, in a .mov."

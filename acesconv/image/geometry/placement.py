@@ -1,14 +1,19 @@
 """Works out a reformatted part's windows and pixel aspect, and the mapping from its pixels back to the source."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from acesconv.errors import RequestError
 from acesconv.formats.frame import MAX_PIXELS, MAX_SIDE, Window
 from acesconv.image.geometry.filters import filter_for
 from acesconv.image.geometry.reformat import HALF, Axis, FilterName, Reformat, Size
+
+if TYPE_CHECKING:
+    from acesconv.image.geometry.fdl.template import FramedCanvas
 
 _FARTHEST = 1 << 30  # so that a window, and a filter's reach beyond it, fit in 32 bits
 
@@ -22,6 +27,7 @@ class Placement(NamedTuple):
     aspect: Fraction
     across: Axis
     down: Axis
+    framed: FramedCanvas | None = None  # An FDL placed it so.
 
     @property
     def only_moves(self) -> bool:
@@ -37,6 +43,7 @@ class _OutputLayout(NamedTuple):
     width: Fraction
     height: Fraction
     aspect: Fraction
+    picture: Window | None = None  # The rest of the output is padding.
 
 
 def around(windows: Sequence[Window]) -> Window:
@@ -88,7 +95,14 @@ def _fitted(source: Window, aspect: Fraction, size: Size) -> _OutputLayout:
     factor = min(room_across / (source.width * aspect), Fraction(room_down, source.height))
     left, width = _centred(source.width * aspect * factor, room_across)
     top, height = _centred(source.height * factor, room_down)
-    return _OutputLayout(size, left, top, width, height, Fraction(1))
+    return _OutputLayout(size, left, top, width, height, Fraction(1), Window(*map(int, (left, top, width, height))))
+
+
+def _by_template(framed: FramedCanvas) -> _OutputLayout:
+    """Padding starts at the nearest whole pixel, so that the picture's edge is sharp."""
+    x, y, width, height = framed.picture
+    left, top, right, bottom = (math.floor(edge + HALF) for edge in (x, y, x + width, y + height))
+    return _OutputLayout(framed.size, *framed.source, framed.squeeze, Window(left, top, right - left, bottom - top))
 
 
 def _overhang(length: Fraction, room: int, source_length: int) -> Fraction:
@@ -158,12 +172,20 @@ def _refuse_if_far(window: Window) -> None:
         raise RequestError(f"the window {window} lies over the limit of 2^30 pixels from 0, 0. Check its header.")
 
 
-def place(reformat: Reformat, display: Window, data: Window, aspect: Fraction, extent: Window) -> Placement:
+def place(
+    reformat: Reformat,
+    display: Window,
+    data: Window,
+    aspect: Fraction,
+    extent: Window,
+    framed: FramedCanvas | None = None,
+) -> Placement:
     """Places a part with these windows and pixel aspect. A crop must lie within `extent`, the whole frame's bounds."""
     source = _cropped(reformat.crop, display, extent) if reformat.crop else display
     edges = source if reformat.crop else around([display, data])
-    layout = _layout(reformat, source, aspect)
-    new_display = picture = Window(0, 0, *layout.size)
+    layout = _by_template(framed) if framed else _layout(reformat, source, aspect)
+    new_display = Window(0, 0, *layout.size)
+    picture = layout.picture or new_display
     _refuse_past_limits(new_display)
     _refuse_if_far(edges)
 
@@ -172,13 +194,11 @@ def place(reformat: Reformat, display: Window, data: Window, aspect: Fraction, e
     across = Axis(source.x - layout.left * scale_across, scale_across, edges.x, edges.right - 1)
     down = Axis(source.y - layout.top * scale_down, scale_down, edges.y, edges.bottom - 1)
 
-    if reformat.fit:
-        picture = Window(int(layout.left), int(layout.top), int(layout.width), int(layout.height))
     kept = data.overlap(edges)
     new_data = _data_window(kept, across, down, reformat.filter) if kept else None
-    if new_data and (reformat.fit or reformat.fill):
+    if new_data and reformat.fills_a_frame:
         new_data = new_data.overlap(picture)
     if new_data:
         _refuse_past_limits(new_data)
         _refuse_if_far(new_data)
-    return Placement(new_display, picture, new_data, layout.aspect, across, down)
+    return Placement(new_display, picture, new_data, layout.aspect, across, down, framed)

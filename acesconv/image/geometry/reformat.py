@@ -1,17 +1,22 @@
 """The crop and scale that a request asks for, and the mapping of one output axis onto its source."""
 
+from __future__ import annotations
+
 import math
 from fractions import Fraction
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from acesconv.formats.frame import Window
+
+if TYPE_CHECKING:
+    from acesconv.image.geometry.fdl.choosing import FdlFiles
 
 FilterName = Literal["lanczos3", "cubic", "box", "nearest"]
 Size = tuple[int, int]  # width and height
 
 
 class Reformat(NamedTuple):
-    """A requested crop and scale. At most one of `resize`, `fit` and `fill` is given."""
+    """A requested crop and scale. At most one of `resize`, `fit`, `fill` and `fdl` is given."""
 
     crop: Window | None = None  # from the top left of the display window
     resize: Size | Fraction | None = None  # a size, in which one side may be 0, or a factor
@@ -19,10 +24,16 @@ class Reformat(NamedTuple):
     fill: Size | None = None
     pixel_aspect: float | None = None  # overrides the source's
     filter: FilterName = "lanczos3"
+    fdl: FdlFiles | None = None
 
     @property
     def scales(self) -> bool:
-        return bool(self.resize or self.fit or self.fill)
+        return bool(self.resize or self.fills_a_frame)
+
+    @property
+    def fills_a_frame(self) -> bool:
+        """If it does, nothing is kept outside the output's picture."""
+        return bool(self.fit or self.fill or self.fdl)
 
     @property
     def changes_windows(self) -> bool:
