@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple, Protocol, cast
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Protocol, cast
 
 from acesconv.engine.planes import Planes, word_bytes
 from acesconv.errors import FrameError
@@ -13,6 +13,9 @@ from acesconv.formats.attributes import Attributes, text_of
 from acesconv.formats.format import Format
 from acesconv.formats.source_file import SourceFile
 from acesconv.notes import Note
+
+if TYPE_CHECKING:
+    from acesconv.colour.dng import CameraProfile
 
 Depth = Literal["8", "10", "12", "14", "16", "half", "float", "double", "uint"]  # uint is EXR's 32 bits, for IDs
 
@@ -144,6 +147,7 @@ class Frame:
     icc_profile: bytes | None = None
     cicp: tuple[int, int, int, int] | None = None  # ITU-T H.273: primaries, transfer, matrix, full range
     tiff_chromaticities: tuple[float, ...] = ()  # x and y of red, green, blue and white
+    camera: CameraProfile | None = None  # A raw still has this, and its samples are the camera's linear RGB.
     png_colour: str = ""  # what a PNG's sRGB, gAMA and cHRM chunks say, in words
     notes: list[Note] = field(default_factory=list)  # what the file holds that a conversion leaves behind
     decodes_from_top: bool = False  # a row can only be reached by decoding all those above it

@@ -8,7 +8,6 @@ from acesconv.errors import RequestError, UnknownEncodingError
 from acesconv.formats.attributes import Attribute, Attributes, numbers_of, text_of
 from acesconv.formats.cineon import CINEON
 from acesconv.formats.frame import Depth, Frame, code_bits, depth_label
-from acesconv.formats.raw import RawFrame
 from acesconv.formats.standard_attributes import CONTAINER_FLAG
 from acesconv.formats.tiff import TIFF
 from acesconv.image.codes import has_range
@@ -100,7 +99,7 @@ def attributes_of(frame: Frame, part: int) -> Attributes:
 
 def evidence_in(frame: Frame, part: int, depth: Depth, catalogue: Catalogue) -> list[Evidence]:
     """Returns the standard tags and our own, strongest first."""
-    if isinstance(frame, RawFrame):
+    if frame.camera:
         return [_by_camera(frame.camera, catalogue)]
     attributes = attributes_of(frame, part)
     stamp = read_stamp(attributes)

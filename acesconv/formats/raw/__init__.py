@@ -1,18 +1,11 @@
 """Raw stills: DNG and the camera makers' own formats."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from acesconv.formats.format import Format, deferred
 from acesconv.formats.frame import Frame
 from acesconv.formats.source_file import SourceFile
-
-if TYPE_CHECKING:
-    from acesconv.colour.dng import CameraProfile
 
 RAW = Format(
     "raw",
@@ -28,13 +21,6 @@ open_raw: Callable[[SourceFile], Frame] = deferred("acesconv.formats.raw.reader"
 
 # These are CR2, CR3, CRW, ORF, RW2, RAF, X3F and MRW.
 _SIGNATURES = rb"II\*\0....CR|....ftypcrx |II....HEAPCCDR|IIR[OS]|MMOR|IIU\0|FUJIFILM|FOVb|\0MRM"
-
-
-@dataclass(kw_only=True)
-class RawFrame(Frame):
-    """Its samples are the camera's linear RGB, and its profile says what colours those are."""
-
-    camera: CameraProfile
 
 
 def names_raw(path: str) -> bool:

@@ -21,7 +21,7 @@ from acesconv.errors import FrameError, RequestError
 from acesconv.formats.attributes import Attribute, Attributes
 from acesconv.formats.frame import Frame, Part, StripReader, Window
 from acesconv.formats.orientation import Orientation, upright
-from acesconv.formats.raw import RAW, RawFrame
+from acesconv.formats.raw import RAW
 from acesconv.formats.raw.metadata import RawTags
 from acesconv.formats.source_file import SourceFile, damaged
 from acesconv.lazy import load
@@ -199,5 +199,5 @@ def open_raw(file: SourceFile) -> Frame:
 
     window = Window(0, 0, shown.width, shown.height)
     part = Part(dict.fromkeys("RGB", "16"), window, window, attributes).within_limits()
-    frame = RawFrame(file, RAW, [part], reader, "stored", "raw", notes=tags.notes(), camera=profile)
+    frame = Frame(file, RAW, [part], reader, "stored", "raw", notes=tags.notes(), camera=profile)
     return upright(frame, _orientation(sizes.flip))
