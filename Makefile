@@ -25,7 +25,8 @@ demo: $(INSTALLED)
 	$(BIN)/python fixtures/demo_render.py demo/render
 	$(BIN)/acesconv review demo/render/sunset.1012.exr -o demo/sunset.jpg --overwrite $(BURN_INS) \
 		--to display:srgb --fit 1280x640 --compression jpeg:92
-	$(BIN)/acesconv review demo/render/ -o demo/sunset.mp4 --overwrite $(BURN_INS)
+	$(BIN)/acesconv review demo/render/ -o demo/sunset.mp4 --overwrite $(BURN_INS) \
+		--slate Show=Demo --slate 'Shot={name}' --slate 'Frames={first}-{last}' --slate 'Notes=First lighting pass'
 	@echo "Look at demo/preview.png and demo/sunset.jpg, and play demo/sunset.mp4"
 
 # The ASC's library checks our MHL. It needs a venv of its own, since it pins another click.

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+from sound_support import noise, write_wav
 from support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -20,6 +21,7 @@ def blocks(page, language):
 def run_on_demo_frames(cli, command):
     subprocess.run([sys.executable, ROOT / "fixtures/demo_frames.py", "scan"], check=True)
     cli("from-adx", "scan", "-o", "aces/")
+    write_wav("mix.wav", noise(2000 * len(os.listdir("aces"))))
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     done = subprocess.run(command, env=os.environ | {"PATH": path}, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr[-2000:]

@@ -4,6 +4,7 @@ The slate is drawn in grey levels from 0 to 255 and in square pixels. What a lev
 thumbnail's own pixels, are left to convert/destinations/movie_slate.py.
 """
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
@@ -16,18 +17,18 @@ from acesconv.notes import Note
 
 # The grey levels.
 _OUTSIDE = 0
-_BACKGROUND = 56
+_BACKGROUND = 62
 _RULE = 110
-_LABEL = 172
+_LABEL = 190
 _TEXT = 255
 
 _LEAST_LEGIBLE_SIZE = 10
 _LARGEST_SIZE = 400
-_LONGEST_TEXT = 2000  # more than a slate has room for
+_LONGEST_TEXT = 2000
 _LEAST_AREA = Fraction(1, 4)  # A picture area with less of the frame's width or height has no room for the text.
 _WIDEST_LABELS = Fraction(1, 3)  # of the fields' column
-_WIDEST_THUMBNAIL = Fraction(38, 100)  # of the page
-_LEAST_CHARACTERS = 12  # on a line of fields
+_WIDEST_THUMBNAIL = Fraction(2, 5)  # of the page
+_LEAST_CHARACTERS = 12  # A field is cut no shorter.
 
 
 class SlateText(NamedTuple):
@@ -42,7 +43,7 @@ class SlateCard(NamedTuple):
 
 
 def _drawable(text: str, missing: dict[str, None]) -> str:
-    line = font.one_line(font.shortened(text, _LONGEST_TEXT))
+    line = font.one_line(font.shortened(text, 2 * _LONGEST_TEXT))
     missing |= {each: None for each in line if not font.can_draw(each) and not font.can_draw_wide(each)}
     return "".join(font.STAND_IN if character in missing else character for character in line)
 
@@ -75,10 +76,6 @@ def _wrapped(text: str, size: int, width: int) -> list[str]:
         text = text[end:].lstrip()
 
 
-def _at_most(lines: list[str], count: int) -> list[str]:
-    return lines if len(lines) <= count else [*lines[: count - 1], f"{lines[count - 1][:-1]}…"]
-
-
 class _Table(NamedTuple):
     """The fields, broken into lines at one font size."""
 
@@ -107,26 +104,33 @@ def _table(fields: Sequence[tuple[str, str]], size: int, width: int) -> _Table:
 
 
 def _fitted_table(fields: Sequence[tuple[str, str]], sizes: range, room: Window, notes: list[Note]) -> _Table:
-    """The text shrinks first. Then the longest fields lose their ends, and then the last fields are left out."""
-    for size in sizes:
-        table = _table(fields, size, room.width)
-        if table.height <= room.height and room.width >= _LEAST_CHARACTERS * size:
-            return table
-    whole = table.rows
-    for lines in range(room.height // font.cell_height(table.size), 0, -1):
-        table = table._replace(rows=[(_at_most(label, lines), _at_most(text, lines)) for label, text in whole])
-        if table.height <= room.height:
-            break
+    """The text shrinks first. Then the longest fields lose their middles, and then the last fields are left out."""
+
+    def cut_to(longest: int, size: int) -> _Table:
+        cut = [(font.shortened(label, longest), font.shortened(text, longest)) for label, text in fields]
+        return _table(cut, size, room.width)
+
+    longest = _LONGEST_TEXT
+    size = sizes[bisect_left(sizes[:-1], True, key=lambda size: cut_to(longest, size).height <= room.height)]
+    lengths = range(_LEAST_CHARACTERS, longest + 1)
+    allowed = max(room.height, cut_to(lengths[0], size).height)
+    if cut_to(longest, size).height > allowed:
+        longest = lengths[bisect_right(lengths, allowed, key=lambda length: cut_to(length, size).height) - 1]
+    table = cut_to(longest, size)
     while table.rows and table.height > room.height:
         table.rows.pop()
     remedy = "Shorten the fields, or make the frame larger."
-    if cut := [fields[index][0] for index, row in enumerate(table.rows) if row != whole[index]]:
-        named = font.shortened(", ".join(cut), 80)
-        notes.append(Note("slate-size", f"the slate has no room for all of {named}, so … stands for the end. {remedy}"))
+    if cut := [field[0] for field in fields[: len(table.rows)] if max(map(len, field)) > longest]:
+        text = f"the slate has no room for all of {_named(cut)}, so … stands for the middle. {remedy}"
+        notes.append(Note("slate-size", text))
     if left_out := [label for label, _ in fields[len(table.rows) :]]:
-        named = font.shortened(", ".join(left_out), 80)
-        notes.append(Note("slate-size", f"the slate has no room for {named}, and leaves that out. {remedy}"))
+        notes.append(Note("slate-size", f"the slate leaves out {_named(left_out)}, for lack of room. {remedy}"))
     return table
+
+
+def _named(labels: list[str]) -> str:
+    first = repr(font.shortened(labels[0], 40))
+    return f"{first} and {len(labels) - 1} more" if len(labels) > 1 else first
 
 
 def _fill(levels: Array, window: Window, level: int) -> None:
@@ -185,12 +189,12 @@ def _write_table(levels: Array, table: _Table, room: Window) -> None:
 
 def _write_facts(levels: Array, facts: Sequence[str], room: Window, shape: Fraction, size: int) -> Window:
     """Writes the facts under the thumbnail, or leaves them out if they would crowd it. Returns its window."""
-    sizes = range(max(size * 2 // 3, _LEAST_LEGIBLE_SIZE), _LEAST_LEGIBLE_SIZE - 1, -1)
+    sizes = range(max(size * 3 // 4, _LEAST_LEGIBLE_SIZE), _LEAST_LEGIBLE_SIZE - 1, -1)
     small = min(_one_line_of(fact, sizes, room.width)[1] for fact in facts)
     lines = [line for fact in facts for line in _wrapped(fact, small, room.width)]
     step = font.cell_height(small) + small // 4
     needed = small + len(lines) * step
-    if needed > room.height * 2 // 3:
+    if needed > room.height * 3 // 4:
         lines, needed = [], 0
     height = max(1, min(room.height - needed, round(room.width / shape)))
     thumbnail = Window(room.x, room.y, max(1, min(room.width, round(height * shape))), height)
@@ -215,7 +219,7 @@ def slate_card(text: SlateText, frame: Window, area: Window, aspect: Fraction, n
     is_roomy = area.width >= seen.width * _LEAST_AREA and area.height >= seen.height * _LEAST_AREA
     card = area if is_roomy else seen
     least = round(_LEAST_LEGIBLE_SIZE * max(Fraction(1), aspect))  # A letter needs as many stored columns as ever.
-    size = min(max(min(card.height // 26, card.width // 28), least), _LARGEST_SIZE)
+    size = min(max(min(card.height // 23, card.width // 28, seen.height // 26), least), _LARGEST_SIZE)
     margin = max(size, min(card.size) // 13)
     thickness = max(1, size // 18)
 
@@ -229,7 +233,7 @@ def slate_card(text: SlateText, frame: Window, area: Window, aspect: Fraction, n
     text = _drawable_text(text, notes)
     page = _write_title(levels, text.title, page, size, thickness)
     for_fields, for_thumbnail = _columns(page, size * 3 // 2, is_upright=card.height > card.width)
-    sizes = range(size, max(least, size * 2 // 5) - 1, -1)
+    sizes = range(size, max(least, size // 3) - 1, -1)
     _write_table(levels, _fitted_table(text.fields, sizes, for_fields, notes), for_fields)
     x, y, width, height = _write_facts(levels, text.facts, for_thumbnail, Fraction(*area.size), size)
     _fill(levels, Window(x - thickness, y - thickness, width + 2 * thickness, height + 2 * thickness), _RULE)
