@@ -88,6 +88,16 @@ def _as_asked(source: Encoding, reason: str, tagged: Evidence | None) -> Identit
     return Identity(source, reason, warnings)
 
 
+def _as_radiance(asked: Encoding, route: Route) -> Identity:
+    """One --from serves a folder of textures, but a Radiance picture among them is linear by its format."""
+    linear = route.catalogue.find("lin-rec709")
+    text = (
+        f"a Radiance picture is linear, so it is read as {linear.name} and not as {asked.name}. "
+        "If it has other primaries, convert it by itself with a linear --from."
+    )
+    return Identity(linear, "as Radiance pictures are", [Note("encoding-mismatch", text)])
+
+
 def _is_of_aces(encoding: Encoding) -> bool:
     return encoding.name.startswith("aces")
 
@@ -199,6 +209,8 @@ def _chosen(
     tagged = evidence[0] if evidence else None
     if route.source and route.sidecar.names_source:
         return _beside_amf(route.source, frame, depth, evidence, hints, route)
+    if route.source and route.source.kind == "video" and frame.format.name == "hdr":
+        return _as_radiance(route.source, route)
     if route.source:
         return _as_asked(route.source, "as asked", tagged)
     if family:

@@ -8,6 +8,8 @@ from itertools import groupby
 
 from acesconv.errors import RequestError
 from acesconv.files.guard import note_input, note_inputs, own_inputs
+from acesconv.formats.raster import LINEAR_EXTENSIONS
+from acesconv.formats.registry import format_by_extension
 from acesconv.media.clip import Clip, SourceFrame, Span
 from acesconv.media.folders import (
     SourceTrees,
@@ -31,10 +33,10 @@ def clip_of(pattern: Pattern, spans: Iterable[Span] = (), ordered: FrameRange | 
     return ImageSequence(pattern, list(spans), ordered, below)
 
 
-def lone_frame(path: str) -> SourceFrame:
+def lone_frame(path: str, below: str = "") -> SourceFrame:
     """This is for a file that is taken as one picture, whatever digits its name has. The file need not exist."""
     name = os.path.basename(path)
-    return clip_of(Pattern(path.removesuffix(name), *os.path.splitext(name), padding=None)).frame_at(0)
+    return clip_of(Pattern(path.removesuffix(name), *os.path.splitext(name), padding=None), below=below).frame_at(0)
 
 
 @dataclass
@@ -76,7 +78,8 @@ class _FoundFiles:
 
 
 class _Finder:
-    def __init__(self, recursive: bool, destination: str | None) -> None:
+    def __init__(self, recursive: bool, destination: str | None, takes_textures: bool = False) -> None:
+        self._also = LINEAR_EXTENSIONS if takes_textures else ()
         self._recursive = recursive
         self._outputs = output_folders(destination) if destination else None
         self._root: str | None = None  # of the tree being read
@@ -130,7 +133,7 @@ class _Finder:
         return bool(names)
 
     def _add_folder(self, folder: str) -> bool:
-        names, notes = frames_in(folder)
+        names, notes = frames_in(folder, self._also)
         self._add_names(os.path.dirname(os.path.join(folder, "_")), names)
         self.notes += notes
         return bool(names)
@@ -218,6 +221,33 @@ def _folder_of_file(source: str) -> str | None:
     return os.path.dirname(source) if os.path.lexists(source) and not os.path.isdir(source) else None
 
 
+def _names_each_picture(destination: str) -> bool:
+    """It does if it is one still for each {name}, with no place for a frame number."""
+    file_format = format_by_extension(destination)
+    return "{name}" in destination and bool(file_format and not file_format.is_movie) and not parse_pattern(destination)
+
+
+def _may_be_textures(clip: Clip) -> bool:
+    """A frame's number follows a dot or has four digits, and a texture's does neither: `wood_01.png`."""
+    pattern, file_format = clip.pattern, format_by_extension(str(clip))
+    if not clip.spans or clip.ordered or (file_format and (file_format.is_film or file_format.is_movie)):
+        return False
+    return not pattern.head.endswith(".") and (pattern.padding or 0) < 4
+
+
+def _with_textures_apart(clips: list[Clip]) -> list[Clip]:
+    """Each numbered texture becomes a still. Three digits are taken for a frame's where no two files share a name."""
+    names = [clip.name for clip in clips if _may_be_textures(clip) for _ in range(min(clip.count, 2))]
+    most_digits = 3 if len(set(names)) < len(names) else 2
+    apart = []
+    for clip in clips:
+        if _may_be_textures(clip) and (clip.pattern.padding or 0) <= most_digits:
+            apart += [lone_frame(path, clip.below).clip for path in clip.files()]
+        else:
+            apart.append(clip)
+    return apart
+
+
 def find_clips(
     sources: Iterable[str], frames: str | None = None, recursive: bool = False, destination: str | None = None
 ) -> list[Clip]:
@@ -226,10 +256,13 @@ def find_clips(
     The folders that `destination` fills are no part of a tree. Frames that a range leaves out still count as inputs.
     """
     asked = parse_range(frames) if frames is not None else None
-    finder = _Finder(recursive, destination)
+    takes_textures = frames is None and _names_each_picture(destination or "")
+    finder = _Finder(recursive, destination, takes_textures)
     finder.add(sources)
     everything = [found.clip(asked) for found in finder.found.values()]
     clips = [each for each in everything if each.spans or not asked]
+    if takes_textures:
+        clips = _with_textures_apart(clips)
     if not any(not each.spans or any(span.present for span in each.spans) for each in clips):
         named = ", ".join(str(each) if each.spans else each.frame_at(0).label for each in everything[:3])
         remedy = "`acesconv info` shows the range."

@@ -70,17 +70,18 @@ def frames_among(folder: str, names: list[str]) -> tuple[list[str], list[Note]]:
     return [name for name in names if name not in left_out], [_left_out_note(folder or ".", others)]
 
 
-def frames_in(folder: str) -> tuple[list[str], list[Note]]:
+def frames_in(folder: str, also: tuple[str, ...] = ()) -> tuple[list[str], list[Note]]:
     """This gives the frames' names, and notes of the other files that were left out.
 
     Hidden files, such as .DS_Store and ._*, are no frames; nor are previews that lie beside frames; nor are raw
-    stills that lie beside either.
+    stills that lie beside either. Files with the extensions `also` are frames whatever lies beside them.
     """
     names = [name for name in listing(folder) if not name.startswith(".")]
     for extensions in (frame_extensions(of_previews=False), frame_extensions(of_previews=True), RAW.extensions):
         if frames := [name for name in names if name.lower().endswith(extensions)]:
             break
-    others = [name for name in names if not name.lower().endswith(extensions + _SIDECAR_EXTENSIONS)]
+    frames += [name for name in names if name.lower().endswith(also)]
+    others = [name for name in names if not name.lower().endswith(extensions + also + _SIDECAR_EXTENSIONS)]
     notes = dangling_link_notes(os.path.join(folder, name) for name in others)
     others = [name for name in others if not _is_dangling(os.path.join(folder, name))]
     if others:
