@@ -10,6 +10,7 @@ from acesconv.check.statistics import light_facts
 from acesconv.engine.threads import allowed_threads
 from acesconv.errors import FrameError, failure_message
 from acesconv.formats.attributes import numbers_of
+from acesconv.formats.frame import Frame
 from acesconv.formats.timecode import timecode_text
 from acesconv.image.identify import neutral_in
 from acesconv.image.layers import measuring_notes
@@ -81,6 +82,17 @@ def _last_timecode(last: SourceFrame) -> str | None:
     return None
 
 
+def _movie_facts(clip: Clip, frame: Frame) -> dict[str, Any]:
+    """A track counts every frame, where a frame's header may not."""
+    start = clip.start_timecode
+    return {
+        "source": str(clip),
+        "codec": frame.compression,
+        "last_timecode": str(start + (clip.count - 1)) if start else None,
+        **_note_facts([*clip.notes, *(note.about(str(clip)) for note in frame.notes)]),
+    }
+
+
 def describe(clip: Clip, route: Route, stats: bool, threads: int) -> dict[str, Any]:
     """Describes a sequence. The header facts are those of the first frame that opens."""
     present = [frame for frame in clip.frames if frame.present]
@@ -101,6 +113,9 @@ def describe(clip: Clip, route: Route, stats: bool, threads: int) -> dict[str, A
             facts["timecode"] = str(clip.start_timecode) if clip.start_timecode else None
             facts["frame_rate"] = float(clip.rate) if clip.rate else None
             facts["last_timecode"] = _last_timecode(present[-1])
+            facts["reel"] = clip.reel or None
+            if not clip.own_file(source):
+                facts |= _movie_facts(clip, frame)
             if stats:
                 facts |= light_facts(present, route, threads)
                 notes = measuring_notes(outline.layers, outline.main) if outline.main else []

@@ -74,7 +74,7 @@ def doubts(request: Request, frame: Frame, layers: list[Layer], main: Layer, is_
         remedy = f"Name {main.label} in --data-layers or --colour-layers."
     name = os.path.basename(frame.label)
     data_pass = data_pass_in(name) if frame.format.holds_layers else None
-    may_be_texture = frame.format.holds_layers or (is_converted and not frame.format.is_film)
+    may_be_texture = frame.format.holds_layers or (is_converted and not (frame.format.is_film or frame.format.is_movie))
     if not data_pass and may_be_texture and (data_map := data_map_in(name)):
         data_pass = data_map.word
     if data_pass and len(layers) == 1:
@@ -109,12 +109,12 @@ def _source_range_notes(asked: str | None, frame: Frame, source: Encoding) -> It
             f"it is read in {asked} range as asked, despite its {tag}. --output-range sets the output's.",
         )
     # Log curves have their own place for black, and a header's codes may mean only that.
-    if not asked and tagged == "legal" and not is_ours and source.kind != "video":
+    if not asked and tagged == "legal" and not (is_ours or frame.format.is_movie) and source.kind != "video":
         yield Note("legal-range", "it is read in legal range, as its header says. --range full overrules that.")
 
 
 def range_notes(request: Request, frame: Frame, source: Encoding, depth: Depth, form: OutputForm) -> Iterator[Note]:
-    source_has_range = has_range(source, depth)
+    source_has_range = has_range(source, depth) or frame.format.is_movie  # A movie's reader applies its range.
     output_has_range = has_range(form.encoding, form.depth)
     if source_has_range:
         yield from _source_range_notes(request.source_range, frame, source)

@@ -148,6 +148,7 @@ class Frame:
     cicp: tuple[int, int, int, int] | None = None  # ITU-T H.273: primaries, transfer, matrix, full range
     tiff_chromaticities: tuple[float, ...] = ()  # x and y of red, green, blue and white
     camera: CameraProfile | None = None  # A raw still has this, and its samples are the camera's linear RGB.
+    makers_tags: tuple[str, ...] = ()  # what a camera's own keys say of its curve and gamut, in words
     png_colour: str = ""  # what a PNG's sRGB, gAMA and cHRM chunks say, in words
     notes: list[Note] = field(default_factory=list)  # what the file holds that a conversion leaves behind
     decodes_from_top: bool = False  # a row can only be reached by decoding all those above it

@@ -25,6 +25,7 @@ class SourceFile:
         note_input(path)
         self._status = os.fstat(self.descriptor)
         self.size = self._status.st_size
+        self.modified = self._status.st_mtime_ns
 
     def close(self) -> None:
         os.close(self.descriptor)
@@ -43,4 +44,4 @@ class SourceFile:
 
     def has_changed(self) -> bool:
         now = os.fstat(self.descriptor)
-        return (now.st_size, now.st_mtime_ns) != (self.size, self._status.st_mtime_ns)
+        return (now.st_size, now.st_mtime_ns) != (self.size, self.modified)

@@ -78,6 +78,12 @@ def first_frame_of(stated: Timecode, rate: int) -> Timecode:
     return replace(stated, frames=stated.frames * frames_sharing(rate), rate=rate)
 
 
+def as_stated(on_track: Timecode) -> Timecode:
+    """This is what a header states of a frame that has this timecode on a track."""
+    assert on_track.rate
+    return replace(on_track, frames=on_track.frames // frames_sharing(on_track.rate), rate=None)
+
+
 def is_same_time(stated: Timecode, on_track: Timecode) -> bool:
     """This tells whether a header's timecode is the track's. A movie may start on either frame of a pair."""
     assert on_track.rate

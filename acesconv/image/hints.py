@@ -58,6 +58,16 @@ _LIKELY = {
     Signal("pq", "rec2020"): ("display:rec2100-pq",),
     Signal("hlg", "rec2020"): ("display:rec.2100-hlg",),
 }
+# These are cameras' words for their curves, and the encodings that each may mean. The first that fits counts.
+_CAMERA_LOGS = {
+    r"log-?c ?4": ("ARRI LogC4",),
+    r"log-?c": ("ARRI LogC3 (EI800)", "ARRI LogC4"),
+    r"(?=.*s-?log3)(?=.*cine)": ("S-Log3 S-Gamut3.Cine",),
+    r"s-?log3": ("S-Log3 S-Gamut3",),
+    r"apple-?log$": ("Apple Log",),
+    r"v-?log": ("V-Log V-Gamut",),
+    r" .*log": (),
+}
 
 
 def base_of(interop_id: str) -> str:
@@ -112,6 +122,7 @@ class Hint(NamedTuple):
     is_certain: bool = False  # enough to decide, where no standard tag does
     kind: Kind | None = None  # where it says no more than that
     suggested: tuple[str, ...] = ()  # encodings of that kind
+    allows_log: bool = False  # Cameras tag their log movies as video.
 
     @property
     def likely(self) -> tuple[str, ...]:
@@ -121,6 +132,8 @@ class Hint(NamedTuple):
         return self.suggested or _LIKELY.get(self.signal, ())
 
     def contradicts(self, encoding: Encoding) -> bool:
+        if self.allows_log and encoding.kind in ("log", "density"):
+            return False
         if self.kind:
             return encoding.kind != self.kind
         if self.encoding and self.encoding.kind == "log":  # whose signals all look alike
@@ -187,6 +200,18 @@ def _of_png_chunks(words: str) -> Hint:
     return Hint(reason)
 
 
+def _of_movie(frame: Frame) -> list[Hint]:
+    """Nothing here is certain. Where a maker's keys speak of log, the standard tags say nothing more."""
+    words = " ".join(frame.makers_tags).lower()
+    for pattern, suggested in _CAMERA_LOGS.items():
+        if re.search(pattern, words):
+            return [Hint(f"the camera's {' and '.join(frame.makers_tags)}", kind="log", suggested=suggested)]
+    if not frame.cicp:
+        return []
+    reason = f"the colour tags {'-'.join(map(str, frame.cicp[:3]))} (which cameras put on log too)"
+    return [Hint(reason, signal_of_cicp(*frame.cicp[:2]), allows_log=True)]
+
+
 def of_display_id(attributes: Attributes) -> Hint | None:
     interop_id = text_of(attributes, INTEROP_ID)
     if base_of(interop_id).endswith("_display"):
@@ -200,6 +225,8 @@ def certain_among(hints: list[Hint]) -> Hint | None:
 
 def hints_in(frame: Frame, attributes: Attributes, catalogue: Catalogue, search_config: bool = True) -> list[Hint]:
     """The strongest hint comes first. Those that are certain need no config, which is slow to open."""
+    if frame.format.is_movie:
+        return _of_movie(frame)
     hints = []
     if frame.cicp:
         colour_primaries, transfer, *_ = frame.cicp

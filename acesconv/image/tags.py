@@ -145,6 +145,9 @@ def is_legal_range(frame: Frame, encoding: Encoding, depth: Depth, asked: str | 
 
 
 def _usual_encodings(frame: Frame, depth: Depth) -> list[str]:
+    if frame.format.is_movie:
+        says_log = any("log" in tag.lower().partition(" ")[2] for tag in frame.makers_tags)
+        return ['"ARRI LogC4"', '"S-Log3 S-Gamut3.Cine"', *([] if says_log else ["rec1886"])]
     if frame.format is CINEON:
         return ["cineon", "adx10"]
     if frame.format.is_film and depth == "double":  # as Y′CbCr is decoded

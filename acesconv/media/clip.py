@@ -16,7 +16,7 @@ from typing import NamedTuple, Protocol
 
 from acesconv.errors import FrameError
 from acesconv.formats.attributes import Attributes
-from acesconv.formats.frame import Frame
+from acesconv.formats.frame import CodeRange, Frame
 from acesconv.formats.seal import Content
 from acesconv.formats.standard_attributes import reel_name, stated_rate
 from acesconv.formats.timecode import stated_timecode
@@ -108,6 +108,7 @@ class Clip(ABC):
     tokens: dict[str, str] = field(default_factory=dict, kw_only=True)  # These values of tokens are its own.
     # Where each layer has outputs of its own, the clip stands for one of these, which its token `layer` names.
     split_layers: tuple[str, ...] = field(default=(), kw_only=True)
+    assumed_rate: Fraction | None = field(default=None, kw_only=True)  # Its timecode counts so, if it states no rate.
     date: str = field(default_factory=_today, kw_only=True)  # A run that passes midnight keeps the day it began.
 
     @abstractmethod
@@ -127,6 +128,10 @@ class Clip(ABC):
     @abstractmethod
     def own_file(self, source: SourceFrame) -> str | None:
         """This is the file that holds one frame and nothing else, if there is such a file."""
+
+    def overrule_tags(self, code_range: CodeRange | None, matrix: str | None) -> bool:
+        """A kind whose reader applies the range and the Y′CbCr matrix takes the user's here, and returns True."""
+        return False
 
     @property
     def name(self) -> str:
@@ -161,6 +166,11 @@ class Clip(ABC):
             with suppress(FrameError, OSError), source.open(any_storage=True) as frame:
                 return {name: value for part in reversed(frame.parts) for name, value in part.attributes.items()}
         return {}
+
+    @property
+    def can_be_opened(self) -> bool:
+        """If not, nothing is known of its timecode, and each of its frames fails with the reason."""
+        return bool(self._attributes)
 
     @property
     def rate(self) -> Fraction | None:

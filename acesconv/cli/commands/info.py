@@ -26,7 +26,10 @@ def _picture_lines(facts: Facts) -> Lines:
     kind = f"{title_of(facts['format'])}, {depth_label(facts['depth'])}"
     if facts["storage"] != "scanlines":
         kind += f", {facts['storage']}"
-    yield "format", f"{kind}, compression {facts['compression']}"
+    if "codec" in facts:
+        yield "format", f"{title_of(facts['format'])}, {facts['codec']}"
+    else:
+        yield "format", f"{kind}, compression {facts['compression']}"
     for layer in facts["layers"]:
         depths = sorted({depth_label(depth) for depth in layer["channels"].values()})
         yield "layer", f"{layer['description']} [{', '.join(depths)}]"
@@ -55,6 +58,8 @@ def _time_lines(facts: Facts) -> Lines:
         yield "timecode", f"{first} to {last}" if last and last != first else first
     if facts["frame_rate"]:
         yield "frame rate", f"{facts['frame_rate']:.5g}"
+    if facts["reel"]:
+        yield "reel", facts["reel"]
 
 
 def _statistics_lines(stats: Facts) -> Lines:
