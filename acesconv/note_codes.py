@@ -97,6 +97,7 @@ NoteCode = (
     | Annotated[Literal["shared-timecode"], "Above 30 a second, frames share each number of --timecode."]
     | Annotated[Literal["reel-mismatch"], "A frame's reel name is not the movie's."]
     | Annotated[Literal["size-mismatch"], "A frame's size or shape is not that of the others."]
+    | Annotated[Literal["codec-rate"], "At the movie's frame rate, the codec has another name and data rate."]
     | Annotated[Literal["padded-size"], "A movie is padded to an even size."]
     | Annotated[Literal["bad-frame"], "A frame of a movie cannot be converted."]
     | Annotated[Literal["filled-frames"], "A movie holds a frame, or shows black, where frames are missing or bad."]

@@ -18,8 +18,12 @@ def output_of(*command):
     if not shutil.which(command[0]):
         pytest.skip(f"{command[0]} is not installed")
     done = subprocess.run([command[0], "-v", "error", *map(str, command[1:])], check=True, capture_output=True)
-    assert not done.stderr
+    assert not done.stderr, done.stderr
     return done.stdout
+
+
+def probed(path):
+    return json.loads(output_of("ffprobe", "-show_streams", "-show_format", "-of", "json", path))
 
 
 def probe(path):
@@ -31,7 +35,7 @@ def probe(path):
 
 def reel_of(path):
     """From a QuickTime movie's timecode track, or from an MP4's metadata."""
-    found = json.loads(output_of("ffprobe", "-show_streams", "-show_format", "-of", "json", path))
+    found = probed(path)
     holder = found["format"] if path.endswith(".mp4") else found["streams"][-1]
     return holder["tags"].get("reel_name")
 
@@ -47,7 +51,7 @@ def decoded(path, pixel_format, *options):
 
 def rgb_of(path):
     """Frames of 0…1, as FFmpeg's zscale shows them by the movie's own matrix and range tags."""
-    track = probe(path)
+    track = probed(path)["streams"][0]
     planes = np.frombuffer(decoded(path, "gbrpf32le", "-vf", "zscale"), "<f4")
     return np.moveaxis(planes.reshape(-1, 3, track["height"], track["width"])[:, [2, 0, 1]], 1, -1)
 

@@ -15,6 +15,7 @@ from acesconv.colour.ops import Op
 from acesconv.colour.signals import words_of_id
 from acesconv.engine.program import Program
 from acesconv.formats.format import Format
+from acesconv.formats.movie.codecs import MovieForm
 from acesconv.pipeline.encodings.encoding import Encoding
 
 _REVISION = 2  # raise it when the same recipe would give other bytes, so that --resume redoes old frames
@@ -42,6 +43,8 @@ def _add(digest: xxhash.xxh3_128, value: object) -> None:
         digest.update(f"{value!a},".encode())
     elif isinstance(value, Format):
         _add(digest, value.name)
+    elif isinstance(value, MovieForm):
+        _add(digest, value.stamped)
     elif isinstance(value, bytes):
         _add(digest, len(value))
         digest.update(value)

@@ -15,6 +15,7 @@ from acesconv.convert.warnings import classes, doubts, losses, shape_notes, unma
 from acesconv.errors import UnknownEncodingError
 from acesconv.formats.format import Format
 from acesconv.formats.frame import Depth, Frame, Part, largest_code
+from acesconv.formats.movie.codecs import MovieForm
 from acesconv.formats.registry import format_named
 from acesconv.image.alpha import source_alpha
 from acesconv.image.identify import Identity, identify
@@ -203,13 +204,17 @@ def _kept_compression(frame: Frame, file_format: Format) -> str | None:
 class PassthroughMaker:
     """This makes recipes as a RecipeMaker does, but each frame chooses its own target."""
 
-    def __init__(self, request: Request, route: Route) -> None:
+    def __init__(self, request: Request, route: Route, movie: MovieForm | None = None) -> None:
+        """A movie must be one whose codec keeps codes."""
+        self._movie = movie
         self._request = request
         self._route = route
         self._makers: dict[str, RecipeMaker] = {}
         self._making = threading.Lock()
 
     def _format(self, job: Job) -> Format:
+        if self._movie:
+            return self._movie.container
         return format_named(self._request.format) if self._request.format else format_named_by(job.output)
 
     def _form(self, frame: Frame, job: Job, encoding: Encoding, depth: Depth) -> OutputForm:
@@ -217,7 +222,7 @@ class PassthroughMaker:
         file_format = self._format(job)
         kept_depth = depth if depth in file_format.depths else None
         compression = request.compression or _kept_compression(frame, file_format)
-        return choose_form(encoding, file_format, request.bits or kept_depth, compression)
+        return choose_form(encoding, file_format, request.bits or kept_depth, compression)._replace(movie=self._movie)
 
     def _identity(self, frame: Frame, job: Job, main: Layer | None) -> Identity:
         try:
@@ -247,15 +252,17 @@ class PassthroughMaker:
         ):  # which must stay whole codes
             return False
         depth = main.depth_in(frame.parts)
-        keeps_alpha_alike = frame.format is file_format or not main.alpha
+        keeps_alpha_alike = (
+            frame.format is file_format or (frame.format.is_film and file_format.is_film) or not main.alpha
+        )
         return depth in file_format.depths and self._request.bits in (None, depth) and keeps_alpha_alike
 
-    def recipe(self, frame: Frame, job: Job) -> Recipe:
+    def recipe(self, frame: Frame, job: Job, with_overlays: bool = True) -> Recipe:
         request, route = self._request, self._route.for_clip(job.clip)
         choice = choose_layers(request, frame, job.clip)
         layers, main = choice.kept, choice.main
         if choice.is_chosen and not main:
-            return self._maker(request, self._form(frame, job, DATA, "half")).recipe(frame, job)
+            return self._maker(request, self._form(frame, job, DATA, "half")).recipe(frame, job, with_overlays)
         if self._can_be_verbatim(frame, job, layers, main):
             identity = self._identity(frame, job, main)
             depth = main.depth_in(frame.parts) if main else "half"
@@ -269,7 +276,7 @@ class PassthroughMaker:
         form = self._form(frame, job, encoding, depth)
         if request.output_range is None and is_legal_range(frame, encoding, depth, request.source_range):
             request = request._replace(output_range="legal" if largest_code(form.depth) else None)
-        return self._maker(request, form).recipe(frame, job)
+        return self._maker(request, form).recipe(frame, job, with_overlays)
 
     def _maker(self, request: Request, form: OutputForm) -> RecipeMaker:
         with self._making:
@@ -277,3 +284,6 @@ class PassthroughMaker:
             if key not in self._makers:
                 self._makers[key] = RecipeMaker(request, self._route.towards(form.encoding), form)
             return self._makers[key]
+
+
+AnyRecipeMaker = RecipeMaker | PassthroughMaker

@@ -30,6 +30,7 @@ class Request(NamedTuple):
     format: Annotated[str | None, _KEEPS_PIXELS] = None
     compression: Annotated[str | None, _KEEPS_PIXELS] = None
     codec: Annotated[str | None, _KEEPS_PIXELS] = None
+    gop: Annotated[int | None, _KEEPS_PIXELS] = None
     missing: Annotated[Literal["fail", "hold", "black"] | None, _KEEPS_PIXELS] = None  # None acts as fail.
     audio: Annotated[str | None, _KEEPS_PIXELS] = None  # It is a path or "none". None takes a source movie's own.
     slate: Annotated[tuple[tuple[str, str], ...], _KEEPS_PIXELS] = ()  # Each field has a label and a text.

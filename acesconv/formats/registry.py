@@ -15,6 +15,8 @@ FORMATS: list[Format] = [
     raw.RAW,
     movie.MP4,
     movie.MOV,
+    movie.MXF,
+    movie.MKV,
 ]
 
 

@@ -1,4 +1,4 @@
-"""--set, --unset, --timecode and --fps: what a user puts into an output's header, and takes out of it."""
+"""--set, --unset, --timecode, --reel and --fps: what a user puts into an output's header, and takes out of it."""
 
 import re
 from collections.abc import Iterator
@@ -61,6 +61,7 @@ class HeaderEdits(NamedTuple):
     unset: tuple[str, ...] = ()
     timecode: Timecode | None = None  # of the first frame, whose header gives the rate
     fps: Attribute | None = None
+    reel: Setting | None = None
 
 
 def _is_protected(name: str) -> bool:
@@ -171,6 +172,8 @@ def _setting_notes(setting: Setting, text: str, edits: HeaderEdits, file_format:
         yield Note("overruled-option", "--set timeCode overrules --timecode, and does not count on.")
     if name == "framesPerSecond" and edits.fps:
         yield Note("overruled-option", "--set framesPerSecond overrules --fps.")
+    if name == "reelName" and edits.reel and setting is not edits.reel:
+        yield Note("overruled-option", "--set reelName overrules --reel.")
     if name.lower() in ("fps", "framerate"):
         yield Note("unknown-attribute", f"{name} is only an attribute of that name. --fps sets the frame rate.")
 
@@ -188,7 +191,7 @@ def edited(
     elif edits.fps and not file_format.is_movie:  # a movie has a track of its own, and says so
         notes += _kept_timecode_notes(attributes, result)
     known = attributes | result  # so that an attribute can be moved to another name
-    for setting in edits.set:
+    for setting in filter(None, (edits.reel, *edits.set)):
         if empty := empty_tokens(setting.text, place, known, grade):
             notes.append(Note("empty-token", f"it has nothing for {empty[0]}, so {setting.name} is not set."))
             continue

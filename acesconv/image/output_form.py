@@ -72,14 +72,16 @@ class OutputForm(NamedTuple):
         return lowest_and_highest(self.encoding, bits, self.legal_range) if bits else (0, 0)
 
     def values_to_samples(self) -> Affine:
-        if self.movie and self.encoding.bits:  # its codes span the movie's range: ACESproxy's 64 and 940 stay so
+        if self.movie and self.encoding.bits and not code_bits(self.depth):
+            # Its codes span the range of Y′CbCr, so ACESproxy's 64 and 940 stay so.
             low, high = self.encoding.code_range
             return Affine.uniform(high - low, low).inverse()
         return samples_to_values(self.encoding, self.depth, self.legal_range).inverse()
 
     def __str__(self) -> str:
         if self.movie:
-            return f"{self.encoding.name} as {self.movie} in {self.format.title}"
+            codes = f"{self.depth}-bit {'legal-range ' if self.legal_range else ''}" if code_bits(self.depth) else ""
+            return f"{self.encoding.name} as {codes}{self.movie} in {self.format.title}"
         text = f"{self.encoding.name} as {depth_label(self.depth)} {self.format.title}"
         if label := _compression_label(self.format, self.compression, self.compression_level):
             text += f", compression {label}"

@@ -19,11 +19,13 @@
 #include "colour/job.h"
 #include "difference/job.h"
 #include "resample/job.h"
+#include "ycbcr/job.h"
 
 typedef struct {
     bool (*run_colour)(Job *job); /* returns false, and does nothing, if the program is malformed */
     void (*resample)(const Pass *pass);
     Totals (*measure_difference)(const Strips *strips);
+    ptrdiff_t (*subsample)(const Subsampling *job); /* returns how many samples it clipped */
 } Kernels;
 
 extern const Kernels PLAIN_KERNELS;

@@ -27,3 +27,14 @@ def delta_e(
 def predict(samples: memoryview, deltas: memoryview, /) -> None: ...
 def unpredict(deltas: memoryview, samples: memoryview, /) -> None: ...
 def filter_png(pixels: memoryview, filtered: memoryview, row_bytes: int, pixel_bytes: int, /) -> None: ...
+def to_ycbcr(
+    vectors: str,
+    coding: bytes,
+    rgb: Any,
+    planes: tuple[tuple[Any, int, int], ...],
+    bits: int,
+    subsampling: tuple[int, int],
+    width: int,
+    rows: int,
+    /,
+) -> int: ...

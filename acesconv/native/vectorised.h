@@ -4,5 +4,11 @@
 #include "colour/kernel.h"
 #include "difference/kernel.h"
 #include "resample/kernel.h"
+#include "ycbcr/kernel.h"
 
-const Kernels KERNELS = {.run_colour = run_colour, .resample = resample, .measure_difference = measure_difference};
+const Kernels KERNELS = {
+    .run_colour = run_colour,
+    .resample = resample,
+    .measure_difference = measure_difference,
+    .subsample = subsample,
+};

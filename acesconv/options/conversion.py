@@ -33,8 +33,8 @@ _FDL_RIVALS = ("crop", *_SCALINGS)
 
 DESTINATION = Option(
     "-o --output",
-    "A pattern (a.####.exr), a folder/, a movie (a.mp4, a.mov) or, for one frame, a file. {name} and {folder} "
-    "stand for the source's.",
+    "A pattern (a.####.exr), a folder/, a movie (a.mp4, .mov, .mxf, .mkv) or, for one frame, a file. {name} and "
+    "{folder} stand for the source's.",
     "path",
     "DEST",
     required=True,
@@ -291,8 +291,19 @@ class _Movies(TypedDict, total=False):
         Text,
         Option(
             "--codec",
-            f"{', '.join(CODECS)}. Default: h264:18 for .mp4 (h265:18 for HDR), prores-hq for .mov.",
+            f"{', '.join(CODECS)}. Default: h264:18 for .mp4 (h265:18 for HDR), prores-hq for .mov, "
+            "dnxhr-sq for .mxf (dnxhr-hqx for HDR), ffv1 for .mkv.",
             metavar="NAME[:CRF]",
+        ),
+    ]
+    gop: Annotated[
+        int | str | None,
+        Option(
+            "--gop",
+            "Frames from one key frame to the next, in H.264 and H.265; 1 is all-intra. Default: about a second.",
+            "integer",
+            "N",
+            limits=(1, 1000),
         ),
     ]
     missing: Annotated[
@@ -349,6 +360,10 @@ class _Headers(TypedDict, total=False):
     ]
     timecode: Annotated[
         Text, Option("--timecode", "The first frame's, counted on.", metavar="HH:MM:SS:FF", parse=parsers.timecode)
+    ]
+    reel: Annotated[
+        Text,
+        Option("--reel", "The reel name; it takes tokens. Default: the source's.", metavar="TEXT", parse=parsers.reel),
     ]
     fps: Annotated[
         Number, Option("--fps", "The frame rate; 23.976 is 24000/1001.", metavar="N", parse=parsers.frame_rate)

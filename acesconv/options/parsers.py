@@ -31,6 +31,7 @@ _LEAST_RATIO = 0.1
 _MOST_RATIO = 10
 _MOST_SLATE_FIELDS = 100
 _ATTRIBUTES_OF_OPTIONS = {"fps": "framespersecond", "timecode": "timecode"}
+_LONGEST_REEL = 255
 
 
 def chunk(text: str) -> Chunk:
@@ -164,6 +165,12 @@ def audio_from_folder(text: str, folder: str) -> str:
 
 def attributes(texts: tuple[str, ...]) -> tuple[Setting, ...]:
     return tuple(map(parse_setting, texts))
+
+
+def reel(text: str) -> Setting:
+    if not text.strip() or not text.isprintable() or len(text) > _LONGEST_REEL:
+        raise BadValueError(f"a reel name is one line of 1 to {_LONGEST_REEL} characters, such as A001.")
+    return parse_setting(f"reelName={text}")
 
 
 def attribute_globs(globs: tuple[str, ...]) -> tuple[str, ...]:

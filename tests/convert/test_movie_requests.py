@@ -37,7 +37,7 @@ def files_in(folder):
         ("convert in -o a.mp4", "acescg is linear light"),
         ("convert in -o a.mov --to apd", "densities in floating point"),
         ("review in -o a.mp4 --codec prores-hq", "an MP4 file cannot hold ProRes 422 HQ. Write a .mov"),
-        ("review in -o a.mov --codec prores", "Did you mean 'prores-hq'"),
+        ("review in -o a.mov --codec prores", "Did you mean 'prores-proxy' or "),
         ("review in -o a.mov --codec prores-hq:3", "takes no CRF"),
         ("review in -o a.mp4 --codec h264:52", "from 1 to 51"),
         ("review in -o a.mp4 --codec h264:", "is not a CRF"),

@@ -47,7 +47,7 @@ def _is_earlier_output(output: str, stamp: Stamp) -> bool:
     return found is not None and found.is_same_conversion(stamp)
 
 
-_FOR_MOVIES = ("codec", "missing", "audio", "slate", "join")
+_FOR_MOVIES = ("codec", "gop", "missing", "audio", "slate", "join")
 
 
 class FrameFiles(Destination):

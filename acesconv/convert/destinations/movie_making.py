@@ -16,8 +16,8 @@ from acesconv.convert.destinations.base import Destination, FrameResult, write_f
 from acesconv.convert.destinations.movie_plan import MoviePlan
 from acesconv.convert.destinations.movie_slate import Slate
 from acesconv.convert.fingerprint import fingerprint
+from acesconv.convert.passthrough import AnyRecipeMaker
 from acesconv.convert.recipe import Recipe
-from acesconv.convert.recipe_maker import RecipeMaker
 from acesconv.convert.strips import stream_frame
 from acesconv.engine.program import Program
 from acesconv.engine.threads import in_parallel
@@ -70,7 +70,7 @@ def _blacked_out(recipe: Recipe) -> Recipe:
 
 
 class MovieMaker:
-    def __init__(self, destination: Destination, recipes: RecipeMaker, runner: Runner, plan: MoviePlan) -> None:
+    def __init__(self, destination: Destination, recipes: AnyRecipeMaker, runner: Runner, plan: MoviePlan) -> None:
         self._destination = destination
         self._recipes = recipes
         self._request = destination.request
@@ -262,5 +262,5 @@ class MovieMaker:
                 )
             write_movie(file, self._header, self._picture_at, self._runner.threads, on_stored, tracks)
             outcomes = [self._outcomes[index] for index in range(len(self._jobs))]
-            seal_movie(file, self._stamp(outcomes, samples))
+            seal_movie(file, self._header, self._stamp(outcomes, samples))
         return [outcome.result for outcome in outcomes]

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from acesconv.convert.destinations.movie_slate import Slate, plan_slate
 from acesconv.convert.destinations.movie_sound import SoundPlan, plan_sound
 from acesconv.convert.destinations.movie_survey import MovieSurvey, Shot
-from acesconv.convert.recipe_maker import RecipeMaker
+from acesconv.convert.passthrough import AnyRecipeMaker
 from acesconv.convert.request import Request
 from acesconv.errors import RequestError
 from acesconv.formats.movie.header import MovieHeader
@@ -115,7 +115,7 @@ def _header(shots: list[Shot]) -> MovieHeader:
 def plan_movie(
     request: Request,
     route: Route,
-    recipes: RecipeMaker,
+    recipes: AnyRecipeMaker,
     surveyed: Sequence[tuple[list[Job], MovieSurvey]],
     notes: list[Note],
 ) -> MoviePlan:

@@ -12,8 +12,8 @@ from acesconv.arrays import Array, Floats
 from acesconv.convert.destinations.movie_survey import Shot
 from acesconv.convert.fingerprint import fingerprint
 from acesconv.convert.output_header import framing_of, grade_of, token_values_of
+from acesconv.convert.passthrough import AnyRecipeMaker
 from acesconv.convert.recipe import Recipe, from_aces_program
-from acesconv.convert.recipe_maker import RecipeMaker
 from acesconv.convert.request import Request
 from acesconv.convert.strips import stream_frame
 from acesconv.engine.planes import planes_of
@@ -169,7 +169,12 @@ def _slate_from(
 
 
 def plan_slate(
-    request: Request, route: Route, recipes: RecipeMaker, shots: Sequence[Shot], header: MovieHeader, notes: list[Note]
+    request: Request,
+    route: Route,
+    recipes: AnyRecipeMaker,
+    shots: Sequence[Shot],
+    header: MovieHeader,
+    notes: list[Note],
 ) -> Slate:
     """Its tokens and its picture area are those of the first frame that can go into the movie."""
     shot = shots[0]

@@ -7,8 +7,8 @@ from fractions import Fraction
 from itertools import islice, pairwise
 from typing import NamedTuple, TypeVar
 
+from acesconv.convert.passthrough import AnyRecipeMaker
 from acesconv.convert.recipe import Recipe
-from acesconv.convert.recipe_maker import RecipeMaker
 from acesconv.convert.request import Request
 from acesconv.errors import (
     AcesconvError,
@@ -112,11 +112,14 @@ class MovieSurvey(NamedTuple):
     source_shape: _Shape  # Most of its sources have this.
     starts_with_that_shape: bool
     warnings: list[Note]
+    form: str  # Frames that keep their codes each choose their own, so it must be compared.
 
     def refuse_other_shape(self, recipe: Recipe) -> None:
         shape = _output_shape(recipe)
         if shape != self.shape:
             raise FrameError(f"it is {shape}, and the movie {self.shape}. --fit gives all frames one size and shape.")
+        if self.header.codes and (form := str(recipe.output.form)) != self.form:
+            raise FrameError(f"it would be {form}, and the movie is {self.form}. --to and --bits make them alike.")
 
     def misfits(self, request: Request, frame: Frame, recipe: Recipe, on_track: Timecode) -> Iterator[Note]:
         """These warnings say how a frame that goes into the movie differs from it."""
@@ -129,7 +132,7 @@ class MovieSurvey(NamedTuple):
         reel = reel_name(attributes)
         if reel and reel != header.reel:
             of_movie = f"the movie's is {header.reel!r}" if header.reel else "the movie has none"
-            text = f"its reel name is {reel!r}, but {of_movie}. --set reelName=NAME names the movie's."
+            text = f"its reel name is {reel!r}, but {of_movie}. --reel names the movie's."
             yield Note("reel-mismatch", text)
         plays = rate_label(header.rate)
         rate = stated_rate(attributes)
@@ -181,7 +184,7 @@ def _sampled(jobs: list[Job]) -> list[Job]:
     return [*head, *(rest[index] for index in sorted(indices))]
 
 
-def _surveyed(request: Request, recipes: RecipeMaker, jobs: Iterable[Job]) -> Iterator[_SurveyedFrame]:
+def _surveyed(request: Request, recipes: AnyRecipeMaker, jobs: Iterable[Job]) -> Iterator[_SurveyedFrame]:
     """It passes over frames that cannot be converted. Making the movie names them."""
     with closing(ReaderPool()) as readers:
         for job in jobs:
@@ -238,7 +241,7 @@ def _timecode_notes(request: Request, jobs: list[Job], header: MovieHeader) -> I
         yield Note("timecode-mismatch", text)
 
 
-def survey_movie(request: Request, jobs: list[Job], first_sound: int, recipes: RecipeMaker) -> MovieSurvey:
+def survey_movie(request: Request, jobs: list[Job], first_sound: int, recipes: AnyRecipeMaker) -> MovieSurvey:
     """The job at `first_sound` is the first that can be converted."""
     present = [job for job in jobs[first_sound:] if job.source.present]
     frames = list(_surveyed(request, recipes, _sampled(present)))
@@ -264,4 +267,11 @@ def survey_movie(request: Request, jobs: list[Job], first_sound: int, recipes: R
     reel = reel_name(_most_alike(frames, lambda each: reel_name(each.attributes))[0].attributes)
     header = header._replace(has_alpha=wants_alpha and codec.has_alpha and any(alphas), reel=reel)
     usual = _most_alike(frames, lambda each: each.source_shape)[0].source_shape
-    return MovieSurvey(header, _output_shape(first.recipe), usual, frames[0].source_shape == usual, warnings)
+    return MovieSurvey(
+        header,
+        _output_shape(first.recipe),
+        usual,
+        frames[0].source_shape == usual,
+        warnings,
+        str(first.recipe.output.form),
+    )

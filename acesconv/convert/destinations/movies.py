@@ -10,12 +10,13 @@ from acesconv.convert.destinations.base import ClipPlan, ClipResults, Destinatio
 from acesconv.convert.destinations.movie_making import MovieMaker, failed
 from acesconv.convert.destinations.movie_plan import MoviePlan, plan_movie
 from acesconv.convert.destinations.movie_survey import MovieSurvey, kept_encoding, survey_movie
+from acesconv.convert.passthrough import AnyRecipeMaker, PassthroughMaker
 from acesconv.convert.recipe_maker import RecipeMaker
 from acesconv.convert.request import Request
 from acesconv.errors import FrameError, RequestError, failure_message, raise_if_shortage
 from acesconv.formats.format import Format
 from acesconv.formats.movie.encoder import require_encoder
-from acesconv.image.movie_form import choose_movie_form
+from acesconv.image.movie_form import choose_movie_form, movie_form
 from acesconv.media.clip import Clip
 from acesconv.media.outputs import Job, MovieOutputs
 from acesconv.notes import Note
@@ -39,18 +40,24 @@ def _first_error(clips: list[ClipPlan]) -> str | None:
 
 class Movies(Destination):
     noun = "movies"
-    recipes: RecipeMaker
+    recipes: AnyRecipeMaker
 
     def __init__(self, request: Request, route: Route, clips: list[Clip], container: Format | None) -> None:
-        if not request.target:
-            route = route.towards(kept_encoding(request, route, clips))
-        self._form = form = choose_movie_form(route.target, container, request.codec)
-        assert form.movie
-        self._codec = form.movie.codec
+        movie = movie_form(route.target, container, request.codec, request.gop)
+        for_recipes = request._replace(compression=None)
+        if movie.codec.keeps_codes and not request.target:
+            recipes: AnyRecipeMaker = PassthroughMaker(for_recipes, route, movie)
+        else:
+            if not request.target:
+                route = route.towards(kept_encoding(request, route, clips))
+                movie = movie_form(route.target, container, request.codec, request.gop)
+            if not movie.codec.keeps_codes:  # Y′CbCr has one range, so recipes have none to choose.
+                for_recipes = for_recipes._replace(output_range=None)
+            recipes = RecipeMaker(for_recipes, route, choose_movie_form(route.target, movie, request.bits))
+        self._codec, self._target = movie.codec, route.target
         require_encoder(self._codec)
-        outputs = MovieOutputs(clips, request.destination, request.start_frame, form.format.extension, request.join)
-        # The movie's writer sets the range, so recipes have none to choose.
-        super().__init__(request, outputs, RecipeMaker(request._replace(output_range=None), route, form))
+        outputs = MovieOutputs(clips, request.destination, request.start_frame, movie.container.extension, request.join)
+        super().__init__(request, outputs, recipes)
         self.stand_in = _STAND_INS.get(request.missing or "fail")
         self._route = route
         self._surveys: dict[Clip, MovieSurvey] = {}
@@ -101,9 +108,11 @@ class Movies(Destination):
         request, codec = self.request, self._codec
         if request.compression:
             yield "--compression has no effect on a movie. --codec chooses that."
-        if request.bits not in (None, str(codec.bits), str(self._form.encoding.bits)):
+        if request.gop not in (None, 1) and codec.usual_crf is None:
+            yield f"--gop has no effect on {codec.title}, in which every frame is a key frame."
+        if request.bits not in (None, str(codec.bits), str(self._target.bits)) and not codec.keeps_codes:
             yield f"--bits has no effect on a movie: {codec.title} has {codec.bits}. --codec chooses another."
-        if request.output_range == "full":
+        if request.output_range == "full" and not codec.keeps_codes:
             yield "--output-range has no effect on a movie, which is always in legal range."
         edited = [*(setting.name for setting in request.header.set), *request.header.unset]
         if any(name not in _ATTRIBUTES_OF_A_MOVIE for name in edited):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import os
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
@@ -10,18 +11,14 @@ from typing import Any, Protocol
 from acesconv.engine.threads import in_turns
 from acesconv.errors import FrameError
 from acesconv.files.atomic import AtomicFile
-from acesconv.formats.movie import MP4
-from acesconv.formats.movie.encoder import PictureAt, encode_segment, set_up
+from acesconv.formats.movie import containers
+from acesconv.formats.movie.encoder import PictureAt, Segment, encode_segment, set_up
 from acesconv.formats.movie.header import MovieHeader
+from acesconv.formats.movie.ycbcr import Light, black_picture
 from acesconv.lazy import av
 
 _ENCODER_BYTES_A_THREAD = 150 << 20
 _MOST_SEGMENTS_AT_ONCE = 16
-_LEAST_TICKS_A_SECOND = 10_000
-# The index stands before the pictures, so that a player can start at once. Room is left for it, which spares FFmpeg's
-# `faststart` its second pass over the file. The sample tables take at most 45 bytes a frame (ISO/IEC 14496-12, 8.6-7).
-_INDEX_BYTES = 4096
-_INDEX_BYTES_A_FRAME = 48
 
 
 class Track(Protocol):
@@ -64,33 +61,36 @@ class _Sink:
         return self._position
 
 
-def _holds_reel_in_metadata(header: MovieHeader) -> bool:
-    """Its place is the timecode track's `name` atom, but FFmpeg writes that only in QuickTime."""
-    return bool(header.reel) and header.form.container is MP4
-
-
-def _container_options(header: MovieHeader, tracks: Sequence[Track]) -> dict[str, str]:
-    ticks_a_second = header.rate.numerator  # so that each frame, and the whole movie, lasts a whole number of ticks
-    while ticks_a_second < _LEAST_TICKS_A_SECOND:
-        ticks_a_second *= 10
-    index_bytes = _INDEX_BYTES + _INDEX_BYTES_A_FRAME * header.frames + len(header.reel.encode())
-    return {
-        "fflags": "+bitexact",
-        "movflags": "+write_colr+use_metadata_tags" if _holds_reel_in_metadata(header) else "+write_colr",
-        "moov_size": str(index_bytes + sum(track.index_bytes for track in tracks)),
-        "movie_timescale": str(ticks_a_second),
-        "video_track_timescale": str(ticks_a_second),
-        "write_tmcd": "1",
-    }
-
-
-def _add_pictures(container: Any, header: MovieHeader) -> Any:
+def _plain_stream(container: Any, header: MovieHeader) -> Any:
     """The stream's own encoder is given no picture. It only describes those of the segments."""
     stream = container.add_stream(header.form.codec.encoder, header.rate)
     set_up(stream.codec_context, header, threads=1)
+    return stream
+
+
+def _hdr_stream(container: Any, header: MovieHeader) -> Any:
+    """PyAV cannot set HDR metadata, but copies it with a stream. So the stream is copied from a movie of one frame."""
+    assert header.hdr
+    sample = io.BytesIO()
+    with av.open(sample, "w", format="mp4" if header.codec.keeps_codes else "mov") as movie:
+        stream = _plain_stream(movie, header)
+        (packet,) = encode_segment(header, range(1), lambda *_: black_picture(header), threads=1).packets
+        packet.stream = stream
+        movie.mux(packet)
+        extradata = stream.codec_context.extradata
+    with av.open(io.BytesIO(containers.with_hdr_boxes(sample.getvalue(), header.hdr.display))) as movie:
+        stream = container.add_stream_from_template(movie.streams.video[0])
+    set_up(stream.codec_context, header, threads=1)
+    stream.codec_context.extradata = extradata  # in the encoder's form, as the packets are
+    stream.time_base = 1 / header.rate
+    return stream
+
+
+def _add_pictures(container: Any, header: MovieHeader) -> Any:
+    stream = _hdr_stream(container, header) if header.hdr else _plain_stream(container, header)
     stream.metadata["timecode"] = str(header.timecode)
     if header.reel:
-        holder = container if _holds_reel_in_metadata(header) else stream
+        holder = container if containers.holds_reel_in_metadata(header.form.container) else stream
         holder.metadata["reel_name"] = header.reel
     return stream
 
@@ -100,14 +100,15 @@ def _segments_at_once(header: MovieHeader, threads: int) -> int:
     return max(1, min(threads, threads * _ENCODER_BYTES_A_THREAD // encoder_bytes, _MOST_SEGMENTS_AT_ONCE))
 
 
-def _encode(header: MovieHeader, picture_at: PictureAt, store: Callable[[Any], None], threads: int) -> None:
+def _encode(header: MovieHeader, picture_at: PictureAt, store: Callable[[Any], None], threads: int) -> Light:
     """`store` is given every packet in order. Of several failures, the one that is earliest in the movie is raised."""
     length = header.segment_frames
     starts = range(0, header.frames, length)
     at_once = _segments_at_once(header, threads)
     left_over = len(starts) % at_once
+    light = Light()
 
-    def encode(start: int) -> list[Any] | Exception:
+    def encode(start: int) -> Segment | Exception:
         sharing = left_over if left_over and start >= starts[-left_over] else at_once
         places = range(start, min(start + length, header.frames))
         try:
@@ -115,13 +116,16 @@ def _encode(header: MovieHeader, picture_at: PictureAt, store: Callable[[Any], N
         except Exception as error:
             return error
 
-    def commit(packets: list[Any] | Exception) -> None:
-        if isinstance(packets, Exception):
-            raise packets
-        while packets:
-            store(packets.pop(0))
+    def commit(segment: Segment | Exception) -> None:
+        nonlocal light
+        if isinstance(segment, Exception):
+            raise segment
+        light = light.with_another(segment.light)
+        while segment.packets:
+            store(segment.packets.pop(0))
 
     in_turns(lambda: encode, commit, starts, at_once)
+    return light
 
 
 def write_movie(
@@ -134,8 +138,8 @@ def write_movie(
 ) -> None:
     """Writes all but the seal. `on_stored` hears how many frames are stored, each time that one more is."""
     sink = _Sink(file)
-    options = _container_options(header, tracks)
-    container = av.open(sink, "w", format=header.form.container.name, container_options=options)
+    options = containers.muxer_options(header, sum(track.index_bytes for track in tracks))
+    container = av.open(sink, "w", format=containers.muxer_name(header.form.container), container_options=options)
     stored = 0
 
     def store(packet: Any) -> None:
@@ -153,7 +157,7 @@ def write_movie(
         stream = _add_pictures(container, header)
         for track in tracks:
             track.add_to(container)
-        _encode(header, picture_at, store, threads)
+        light = _encode(header, picture_at, store, threads)
         container.close()
     except av.FFmpegError as error:
         cause = f"the {header.form.codec.title} encoder failed at {header.width}x{header.height} ({error.strerror})"
@@ -163,3 +167,5 @@ def write_movie(
             container.close()
     if sink.error:
         raise sink.error
+    if header.hdr:
+        containers.state_light(file, header.form.container, light)

@@ -1,14 +1,19 @@
-"""Makes one picture of a movie. R′G′B′ from 0 to 1 goes in, unrounded; legal-range Y′CbCr comes out, rounded once."""
+"""Makes one picture of a movie. R′G′B′ from 0 to 1 goes in, unrounded; legal-range Y′CbCr comes out, rounded once.
+
+A lossless movie is given codes instead, and keeps them.
+"""
 
 from __future__ import annotations
 
 from fractions import Fraction
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
-from acesconv.arrays import Floats
+from acesconv import native
+from acesconv.arrays import Array, Floats
 from acesconv.colour.ops import Affine
-from acesconv.engine.planes import Plane
+from acesconv.engine.instruction import doubles
+from acesconv.engine.planes import Plane, constant
 from acesconv.engine.program import Program
 from acesconv.formats.frame import Canvas
 from acesconv.formats.movie.codecs import Chroma
@@ -20,6 +25,29 @@ _LUMA_WEIGHTS = {
     BT709_MATRIX: (Fraction("0.2126"), Fraction("0.0722")),
     BT2020_MATRIX: (Fraction("0.2627"), Fraction("0.0593")),
 }
+_SUBSAMPLING = {"444": (1, 1), "422": (2, 1), "420": (2, 2)}  # across and down
+_STRIP_ROWS = 16
+
+
+class Light(NamedTuple):
+    """The light of HDR pictures in nits, by each pixel's largest channel (CTA-861.3, annex A)."""
+
+    brightest_pixel: float = 0  # MaxCLL
+    brightest_average: float = 0  # MaxFALL
+
+    def with_another(self, other: Light) -> Light:
+        return Light(*map(max, self, other))
+
+
+class Picture(NamedTuple):
+    frame: Any  # PyAV's
+    light: Light
+
+
+class _Strip(NamedTuple):
+    clipped: int = 0
+    brightest: float = 0
+    total_light: float = 0
 
 
 @cache
@@ -57,74 +85,126 @@ def _clip(rgb: Floats, tolerance: float) -> int:
     return int(beyond)
 
 
+def _round(values: Floats, target: Plane, gain: int = 1) -> None:
+    rows, width = values.shape
+    Program([Affine.uniform(gain)], (0, (1 << target.bits) - 1)).run([_plane_of(values)], [target], width, rows)
+
+
+def store_ycbcr(rgb: Floats, rows: int, matrix: int, chroma: Chroma, targets: list[Plane]) -> int:
+    """Takes an array of three planes, and spoils it. Returns how many samples it clipped. numpy defines the result."""
+    bits, (_, _, width) = targets[0].bits, rgb.shape
+    to_codes, half_a_code = _to_codes(matrix, bits), 0.5 / (219 << (bits - 8))
+    if native.is_in_use():
+        constants = doubles([*(each for row in (*to_codes.matrix, to_codes.offset) for each in row), half_a_code])
+        planes = tuple((plane.buffer, plane.offset, plane.pitch) for plane in targets)
+        return native.kernels.to_ycbcr(
+            native.vector_set(), constants, rgb, planes, bits, _SUBSAMPLING[chroma], width, rows
+        )
+    clipped = _clip(rgb[:, :rows], half_a_code)
+    ycbcr = np.empty((3, rows, width))
+    Program([to_codes]).run([*map(_plane_of, rgb)], [*map(_plane_of, ycbcr)], width, rows)
+    _round(ycbcr[0], targets[0])
+    for index in (1, 2):
+        _round(_subsampled(ycbcr[index], chroma), targets[index])
+    return clipped
+
+
 class PictureWriter:
-    """A frame writer whose file is `picture`. A frame with an odd side gains a black column or row, at its end."""
+    """A frame writer whose file is `picture`. Y′CbCr with an odd side gains a black column or row, at its end."""
 
     chunk_rows = 2
 
     def __init__(self, header: MovieHeader, has_alpha: bool) -> None:
         """`has_alpha` says whether the frame brings one. If not, a movie that has alpha is given an opaque one."""
-        codec = header.codec
-        self.picture: Any = av.VideoFrame(header.width, header.height, codec.pixel_format)
-        self.clipped = 0
+        self._codec = codec = header.codec
+        self._frame = av.VideoFrame(header.width, header.height, codec.pixel_format)
         self._header = header
         self._has_alpha = has_alpha
-        largest = (1 << codec.bits) - 1
-        self._matrix = Program([_to_codes(header.tags.matrix, codec.bits)])
-        self._round = Program([], (0, largest))
-        self._round_alpha = Program([Affine.uniform(largest)], (0, largest))
-        self._half_a_code = 0.5 / (219 << (codec.bits - 8))
+        self._whole = _Strip()
         size = 1 if codec.bits == 8 else 2
         dtype = "|u1" if size == 1 else "<u2"
         self._targets = [
-            Plane(memoryview(plane), 0, size, plane.line_size, dtype, codec.bits) for plane in self.picture.planes
+            Plane(memoryview(plane), 0, size, plane.line_size, dtype, codec.bits) for plane in self._frame.planes
         ]
 
-    def _store(self, program: Program, values: Floats, index: int, top: int) -> None:
-        rows, width = values.shape
-        program.run([_plane_of(values)], [self._targets[index].at(0, top)], width, rows)
+    @property
+    def clipped(self) -> int:
+        return self._whole.clipped
+
+    @property
+    def picture(self) -> Picture:
+        average = self._whole.total_light / (self._header.width * self._header.height)
+        return Picture(self._frame, Light(self._whole.brightest, average))
+
+    def _measured(self, rgb: Array) -> _Strip:
+        hdr = self._header.hdr
+        if not hdr:
+            return _Strip()
+        _, rows, width = rgb.shape
+        planes = [_plane_of(channel) for channel in np.array(rgb, np.float64, order="C")]
+        hdr.to_nits.run(planes, planes, width, rows)
+        nits = np.maximum(np.maximum(planes[0].buffer, planes[1].buffer), planes[2].buffer)
+        return _Strip(0, float(nits.max()), float(nits.sum()))
+
+    def _canvas_of_codes(self, rows: int) -> Canvas:
+        width, bits = self._header.width, self._codec.bits
+        codes = np.full((4, rows, width), (1 << bits) - 1, "<u2")
+        order = (1, 2, 0, 3)  # FFmpeg's planes are G, B, R and A.
+
+        def encode(top: int, rows: int) -> _Strip:
+            for index, target in zip(order, self._targets, strict=False):
+                target.at(0, top).array(width, rows)[:] = codes[index, :rows]
+            return self._measured(codes[:3, :rows])
+
+        names = "RGBA" if self._has_alpha else "RGB"
+        planes = (Plane(channel, 0, 2, 2 * width, "<u2", bits) for channel in codes)
+        return Canvas(dict(zip(names, planes, strict=False)), encode)
 
     def canvas(self, part: int, rows: int) -> Canvas:
-        codec, width = self._header.codec, self._header.width
+        codec, width = self._codec, self._header.width
+        if codec.keeps_codes:
+            return self._canvas_of_codes(rows)
         shape = (rows + rows % 2, width)
-        rgb, ycbcr = np.zeros((3, *shape)), np.empty((3, *shape))
-        alpha = np.zeros(shape) if self._has_alpha else np.ones(shape)
-        sources = [_plane_of(channel) for channel in rgb]
-        results = [_plane_of(channel) for channel in ycbcr]
+        rgb = np.zeros((3, *shape))
+        planes = dict(zip("RGB", map(_plane_of, rgb), strict=True))
+        alpha = np.zeros(shape) if self._has_alpha else None
+        if alpha is not None:
+            planes["A"] = _plane_of(alpha)
 
-        def encode(top: int, rows: int) -> int:
+        def encode(top: int, rows: int) -> _Strip:
             if rows % 2:
                 rgb[:, rows] = 0
-                if self._has_alpha:
+                if alpha is not None:
                     alpha[rows] = 0
                 rows += 1
-            clipped = _clip(rgb[:, :rows], self._half_a_code)
-            self._matrix.run(sources, results, width, rows)
-            self._store(self._round, ycbcr[0, :rows], 0, top)
-            chroma_top = top // 2 if codec.chroma == "420" else top
-            for index in (1, 2):
-                self._store(self._round, _subsampled(ycbcr[index, :rows], codec.chroma), index, chroma_top)
+            strip = self._measured(rgb[:, :rows])
+            chroma_top = top // _SUBSAMPLING[codec.chroma][1]
+            targets = [self._targets[0].at(0, top), *(plane.at(0, chroma_top) for plane in self._targets[1:3])]
+            clipped = store_ycbcr(rgb, rows, self._header.tags.matrix, codec.chroma, targets)
             if codec.has_alpha:
-                self._store(self._round_alpha, alpha[:rows], 3, top)
-            return clipped
+                cover = np.ones((rows, width)) if alpha is None else alpha[:rows]
+                _round(cover, self._targets[3].at(0, top), gain=(1 << codec.bits) - 1)
+            return strip._replace(clipped=clipped)
 
-        planes = dict(zip("RGB", sources, strict=True))
-        if self._has_alpha:
-            planes["A"] = _plane_of(alpha)
         return Canvas(planes, encode)
 
-    def append(self, encoded: int) -> None:
+    def append(self, encoded: _Strip) -> None:
         """Each strip has gone straight to its own rows of the picture."""
-        self.clipped += encoded
+        clipped, brightest, total = self._whole
+        self._whole = _Strip(clipped + encoded.clipped, max(brightest, encoded.brightest), total + encoded.total_light)
 
     def finish(self) -> None:
         pass
 
 
-def black_picture(header: MovieHeader) -> Any:
+def black_picture(header: MovieHeader) -> Picture:
     """The picture is opaque, so that it shows over whatever it is laid on."""
     writer = PictureWriter(header, has_alpha=False)
-    canvas = writer.canvas(0, writer.chunk_rows)
-    for top in range(0, header.height, writer.chunk_rows):
-        canvas.encode(top, writer.chunk_rows)
+    canvas = writer.canvas(0, _STRIP_ROWS)
+    black = 16 << (header.codes.bits - 8) if header.codes and header.codes.is_legal else 0
+    fill = Program([], (0, black))
+    for top in range(0, header.height, _STRIP_ROWS):
+        rows = min(_STRIP_ROWS, header.height - top)
+        fill.run(constant([black] * 3), [canvas.planes[name] for name in "RGB"], header.width, rows)
+        canvas.encode(top, rows)
     return writer.picture

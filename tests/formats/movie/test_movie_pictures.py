@@ -64,7 +64,7 @@ def picture_of(rgb, codec, matrix, strip_rows=2):
             canvas.planes[name].array(width, strip_rows)[:] = rgb[top : top + strip_rows, :, index]
         writer.append(canvas.encode(top, strip_rows))
     dtype = np.uint8 if form.codec.bits == 8 else np.uint16
-    planes = writer.picture.planes[:3]
+    planes = writer.picture.frame.planes[:3]
     return [np.frombuffer(plane, dtype).reshape(plane.height, -1)[:, : plane.width] for plane in planes]
 
 
