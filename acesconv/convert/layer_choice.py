@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from acesconv.convert.recipe import PartRecipe
 from acesconv.convert.request import Request
-from acesconv.errors import FrameError
+from acesconv.errors import FrameError, RequestError
 from acesconv.formats.attributes import Attributes, text_of
 from acesconv.formats.frame import Frame, Part
 from acesconv.image.layers import Layer, classify, main_layer, separated, split_name
@@ -96,6 +96,8 @@ def split_by_layer(request: Request, clips: list[Clip], holds_data: bool) -> lis
     """Returns a clip for each layer of each clip, so that names, chunks, movies and --resume need know no more."""
     if "{layer}" not in request.destination:
         return clips
+    if request.join:
+        raise RequestError(f"{request.destination}: --join makes one movie. Drop {{layer}}, and pick one with --layer.")
     split = []
     for clip in clips:
         names = _layer_names(request, clip, holds_data)

@@ -96,6 +96,11 @@ def _output_name(first: Job, last: Job) -> _OutputName:
     return _OutputName(os.path.splitext(name)[0], first.output, None)
 
 
+def _is_data(planned: ClipPlan) -> bool:
+    """Data layers by themselves go through no colour transform, so they have no AMF."""
+    return planned.recipe is not None and not any(layer.colour for layer in planned.recipe.explanation.kept_layers)
+
+
 class Sidecars:
     """This plans the sidecars that a request asks for."""
 
@@ -125,13 +130,14 @@ class Sidecars:
     def _asked_amfs(self, path: str, planned: list[ClipPlan]) -> list[SidecarFile]:
         clips = self._destination.outputs.clips
         if len({output_path(path, clip) for clip in clips}) < len(clips):
-            remedy = "Give each its own, as --write-amf '{folder}_{name}.amf' does."
+            example = "{folder}_{name}_{layer}.amf" if clips[0].split_layers else "{folder}_{name}.amf"
+            remedy = f"Give each its own, as --write-amf '{example}' does."
             raise RequestError(f"{path}: an AMF describes one clip, not {len(clips)}. {remedy}")
         if not self._request.target:
             raise RequestError(f"{path}: an AMF records the way to an encoding. Name it with --to.")
         if not path.lower().endswith((".amf", ".xml")) and not is_stream(path):
             raise RequestError(f"{path}: an AMF is written as a file that ends .amf or .xml. Name one.")
-        return [self._file(output_path(path, each.clip), each, self._amf) for each in planned]
+        return [self._file(output_path(path, each.clip), each, self._amf) for each in planned if not _is_data(each)]
 
     def plan(self, planned: list[ClipPlan]) -> list[SidecarFile]:
         files = self._asked_amfs(self._request.write_amf, planned) if self._request.write_amf else []

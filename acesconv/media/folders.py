@@ -13,7 +13,7 @@ from acesconv.notes import Note
 
 # What lies beside frames as a matter of course, and would not be missed.
 _SIDECAR_EXTENSIONS = (
-    *(".amf", ".xml", ".xmp", ".cc", ".ccc", ".cdl", ".edl", ".ale", ".cube", ".clf", ".ocio", ".toml"),
+    *(".amf", ".xml", ".xmp", ".cc", ".ccc", ".cdl", ".edl", ".ale", ".fdl", ".cube", ".clf", ".ocio", ".toml"),
     *(".md5", ".sha256", ".xxh128", ".mhl", ".txt", ".csv", ".json", ".log", ".out", ".sh", ".html", ".db", ".ini"),
 )
 _SOUND_EXTENSIONS = (".wav", ".bwf", ".aif", ".aiff", ".mp3", ".m4a", ".aac", ".flac", ".caf")

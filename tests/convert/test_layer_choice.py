@@ -117,3 +117,12 @@ def test_chunks_farms_and_resume_make_the_same_files(cli):
         {path.relative_to(root): path.read_bytes() for path in Path(root).glob("*/*")} for root in ("chunks", "farm")
     ]
     assert made[0] == made[1]
+
+
+def test_only_colour_layers_get_an_amf_and_a_reel_is_not_split(cli):
+    write_render("a.exr")
+    cli("to-aces", "a.exr", "-o", "out/{layer}.exr", "--write-amf", "amf/{layer}.amf")
+    assert sorted(os.listdir("amf")) == ["diffuse.amf", "main.amf"]
+    assert (
+        "--join makes one movie" in cli("convert", "a.exr", "--to", "srgb", "-o", "{layer}.mp4", "--join", code=2).err
+    )
