@@ -27,7 +27,7 @@ def _stored(samples, depth):
     return words[:, 4 - depth // 8 :].tobytes()
 
 
-def write_wav(path, samples, rate=48000, depth=16, mask=None, time_reference=None, rf64=False):
+def write_wav(path, samples, rate=48000, depth=16, mask=None, time_reference=None, rf64=False, ixml=""):
     """A channel mask makes it extensible, and a time reference makes it a Broadcast WAV."""
     channels, bits, tag = samples.shape[1], *((32, 3) if depth == "float" else (depth, 1))
     block = channels * bits // 8
@@ -36,6 +36,8 @@ def write_wav(path, samples, rate=48000, depth=16, mask=None, time_reference=Non
         form += struct.pack("<HHIH", 22, bits, mask, tag) + _PCM_GUID
     data, unknown = _stored(samples, depth), 0xFFFFFFFF if rf64 else None
     chunks = _chunk(b"fmt ", form) + _chunk(b"data", data, unknown)
+    if ixml:
+        chunks += _chunk(b"iXML", ixml.encode())
     if time_reference is not None:
         chunks = _chunk(b"bext", bytes(338) + struct.pack("<Q", time_reference) + bytes(256)) + chunks
     if rf64:

@@ -10,6 +10,7 @@ import pytest
 import acesconv
 from movie_support import GREYS, greys_in, probe, reel_of, rgb_of, write_shot
 from sound_support import noise, sound_of, write_wav
+from support import codes, write_dpx
 
 
 def join(cli, *words, code=0, output="reel.mov"):
@@ -100,6 +101,13 @@ def test_another_rate_or_size_is_refused_by_name(cli, shots, other, said, remedy
     assert line.startswith("error: c/c.#.exr") and said in line and remedy[0] in line
     join(cli, "a", "c", *remedy)
     assert len(greys_in("reel.mov")) == 4
+
+
+def test_codes_of_two_depths_do_not_share_a_lossless_reel(cli):
+    write_dpx("a.1.dpx", codes(16, 16))
+    write_dpx("b.1.dpx", codes(16, 16, bits=16), bits=16)
+    said = cli("convert", "a.1.dpx", "b.1.dpx", "-o", "reel.mkv", "--join", code=2).err
+    assert "b.#.dpx: it would be adx16" in said
 
 
 def test_a_bad_frame_fails_the_reel_or_holds_a_frame_of_its_own_clip(cli, shots):

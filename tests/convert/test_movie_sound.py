@@ -116,6 +116,25 @@ def test_a_broadcast_wav_is_placed_by_its_timecode(cli, rate, timecode, first_fr
     assert len(heard) > 1600 and np.array_equal(heard, samples[777 : 777 + len(heard), 0])
 
 
+@pytest.mark.parametrize("rf64", [False, True])
+@pytest.mark.parametrize(
+    ("rate", "recorder", "flag", "one_hour"),
+    [
+        (24, "24000/1001", "NDF", 172_972_800),
+        ("24000/1001", "25/1", "NDF", 172_800_000),
+        ("24000/1001", "30000/1001", "NDF", 172_972_800),
+        (25, "30000/1001", "DF", 172_800_000),
+    ],
+)
+def test_the_recorder_s_own_timecode_rate_counts(cli, rate, recorder, flag, one_hour, rf64):
+    write_shot([1], rate=rate, timecode="01:00:00:00")
+    speed = f"<TIMECODE_RATE>{recorder}</TIMECODE_RATE><TIMECODE_FLAG>{flag}</TIMECODE_FLAG>"
+    ixml = f"<BWFXML><SPEED>{speed}</SPEED></BWFXML>"
+    samples = write_wav("a.wav", noise(3000), time_reference=one_hour - 100, ixml=ixml, rf64=rf64)
+    assert not movie(cli).err
+    assert np.array_equal(sound_of("a.mov")[:1900], samples[100:2000])
+
+
 def test_a_broadcast_wav_that_starts_late_is_named(cli):
     write_shot([1, 2, 3])
     samples = write_wav("a.wav", noise(4 * FRAME), time_reference=3600 * 48000 + FRAME)
@@ -164,6 +183,13 @@ def test_what_is_no_sound_is_refused(cli, content):
     (line,) = movie(cli, code=2).err.splitlines()
     assert "a.wav cannot be read" in line
     assert not os.path.exists("a.mov") and not hidden_files(".")
+
+
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="this system has no named pipes")
+def test_a_pipe_is_refused_and_not_waited_for(cli):
+    write_shot([1])
+    os.mkfifo("a.wav")
+    assert "not a regular file" in movie(cli, code=2).err
 
 
 def test_the_sound_is_an_input(cli):
@@ -215,3 +241,21 @@ def test_frames_take_no_sound_slate_or_join(cli):
     write_shot([1])
     said = movie(cli, "--slate", "a=b", "--join", output="out/").err
     assert all(f"--{name} has no effect on frames" in said for name in ("audio", "slate", "join"))
+
+
+@pytest.mark.parametrize(("output", "codec"), [("a.mxf", "dnxhr-lb"), ("a.mkv", "ffv1")])
+@pytest.mark.parametrize(("rate", "slate", "end"), [("24000/1001", 2002, 16016), ("30000/1001", 1602, 12813)])
+def test_mxf_and_matroska_hold_pcm(cli, output, codec, rate, slate, end):
+    write_shot(range(1, 8), rate=rate)
+    samples = write_wav("a.wav", noise(end - slate, 4) + 2**-23, depth=24)
+    words = (*SLATE, "--codec", codec)
+    assert not movie(cli, *words, output=output).err
+    assert np.array_equal(sound_of(output), np.vstack([np.zeros((slate, 4)), samples]))
+    assert "7 skipped" in movie(cli, *words, "--resume", output=output).out
+
+
+def test_mxf_names_what_it_changes(cli):
+    write_shot([1, 2], size=(256, 128))
+    write_wav("a.wav", tones(8000, 1, 96000), rate=96000, depth="float")
+    assert codes_of(cli, "--codec", "dnxhr-lb", output="a.mxf") == ["sound-changed"] * 2
+    assert np.abs(sound_of("a.mxf") - tones(4000, 1))[100:-100].max() < 0.0005

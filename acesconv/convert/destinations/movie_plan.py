@@ -84,6 +84,10 @@ def _refuse_misfit(shot: Shot, first: Shot) -> None:
             f"{shot.clip}: it is {own.shape}, but {first.clip} is {wanted.shape}, and a movie has one size. "
             "--fit 1920x1080 gives them one."
         )
+    if own.form != wanted.form:
+        raise RequestError(
+            f"{shot.clip}: it would be {own.form}, but {first.clip} {wanted.form}. --to and --bits make them alike."
+        )
 
 
 def _shots(request: Request, surveyed: Sequence[tuple[list[Job], MovieSurvey]]) -> list[Shot]:

@@ -134,7 +134,7 @@ def _facts(shots: Sequence[Shot], header: MovieHeader, area: Window, form: Outpu
         f"{header.timecode + 1} – {header.timecode + frames}",
         f"Picture area {area.width}×{area.height}, {float(shape):.2f}:1",
         f"{header.width}×{header.height} {header.form.codec.title}",
-        form.encoding.name.removeprefix("display:"),
+        *form.encoding.name.removeprefix("display:").split(" - Display/"),  # A display's view has its own line.
     ]
 
 

@@ -23,7 +23,7 @@ from acesconv.lazy import np
 from acesconv.media.ranges import runs_of
 from acesconv.media.tokens import differs_by_clip, fill_path
 from acesconv.notes import Note
-from acesconv.timecode import Timecode
+from acesconv.timecode import Timecode, nominal_rate
 
 NO_SOUND = "none"
 _FRAMES_A_BLOCK = 12
@@ -96,6 +96,8 @@ class _Placer:
         rate, timecode = self._rate, shot.timecode
         is_stated = self._request.header.timecode is not None or shot.clip.start_timecode is not None
         recorded = Fraction(sound.time_reference, sound.form.rate)
+        if sound.timecode_speed:  # Timecode at 23.976 runs slow, so one label is another instant than at 24.
+            recorded *= sound.timecode_speed / (1 if timecode.drop_frame else rate / nominal_rate(rate))
         day = Timecode(24, drop_frame=timecode.drop_frame, rate=timecode.rate).frames_since_midnight / rate
         start = (timecode.frames_since_midnight / rate - recorded + day / 2) % day - day / 2
         cuts = _shot_cuts(shot, sound, start, rate)

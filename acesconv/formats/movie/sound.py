@@ -8,15 +8,17 @@ from __future__ import annotations
 
 import math
 import os
+import re
 from collections import deque
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 from acesconv.arrays import Floats
 from acesconv.errors import FrameError, raise_if_shortage
 from acesconv.files.guard import note_input
+from acesconv.formats.source_file import SourceFile
 from acesconv.lazy import av, np
 
 # FFmpeg is kept from playlists and the like, which would have it open other files or the network.
@@ -25,6 +27,8 @@ _SEEK_EXACTLY = ("wav", "w64", "mov")  # These do so in PCM. Any other sound is 
 _SAMPLE_TYPES = {"u8": "u1", "s16": "i2", "s32": "i4", "s64": "i8", "flt": "f4", "dbl": "f8"}
 _TIMESTAMP_SLACK = Fraction(1, 200)  # seconds. Matroska rounds its timestamps, so only a longer jump is a gap.
 _LONGEST_SKIP = 60  # seconds. Further than this, seeking is quicker than decoding.
+_MOST_CHUNKS = 100
+_LONGEST_IXML = 1 << 20
 _MOST_CHANNELS = 64
 _RATES = range(1000, 768_001)
 _RESAMPLING_MARGIN = 512  # samples of the lower rate, which is more than the filter reaches
@@ -46,6 +50,7 @@ class Sound(NamedTuple):
     other_tracks: int
     samples: range
     time_reference: int | None  # A Broadcast WAV starts this many samples after midnight (EBU Tech 3285, 2.3).
+    timecode_speed: Fraction | None  # Its iXML may say how many seconds of timecode pass in a second.
     has_picture: bool
 
 
@@ -55,8 +60,10 @@ def _blaming_the_file(path: str) -> Iterator[None]:
         yield
     except av.FFmpegError as error:
         raise_if_shortage(error)
-        remedy = "Check the path." if isinstance(error, OSError) else "Copy it again, or give a WAV to --audio."
-        raise FrameError(f"the sound of {path} cannot be read ({error.strerror}). {remedy}") from None
+        if isinstance(error, OSError):
+            raise FrameError(f"{path} cannot be read ({error.strerror}). Check the path.") from None
+        cause = "its sound is damaged, or of no kind that is known"
+        raise FrameError(f"{path} cannot be read: {cause}. Copy it again, or give --audio a WAV.") from None
 
 
 def _opened(path: str) -> Any:
@@ -86,9 +93,33 @@ def _form(decoders: list[Any]) -> SoundForm:
     return SoundForm(first.sample_rate, channels, _depth(first), first.layout.name if is_stated else None)
 
 
+def _ixml(path: str) -> bytes:
+    """FFmpeg passes over this chunk of a WAV. In RF64, the first chunk has the size of the samples (EBU Tech 3306)."""
+    with closing(SourceFile(path)) as file:
+        offset = 12
+        for _ in range(_MOST_CHUNKS):
+            name, size = file.read(offset, 4), int.from_bytes(file.read(offset + 4, 4), "little")
+            if name == b"iXML":
+                return file.read(offset + 8, min(size, _LONGEST_IXML))
+            if name == b"data" and file.read(12, 4) == b"ds64":
+                size = int.from_bytes(file.read(28, 8), "little")
+            offset += 8 + size + size % 2
+    return b""
+
+
+def _timecode_speed(ixml: bytes) -> Fraction | None:
+    rate = re.search(rb"<TIMECODE_RATE>\s*[0-9]+/(1|1000|1001)\s*<", ixml)
+    if not rate:
+        return None
+    is_slow = rate[1] == b"1001" and not re.search(rb"<TIMECODE_FLAG>\s*DF", ixml)
+    return Fraction(1000, 1001) if is_slow else Fraction(1)
+
+
 def sound_in(path: str) -> Sound | None:
     """Cameras write a mono track for each channel, so such tracks are one sound. Of any others, the first is taken."""
     note_input(path)
+    if os.path.exists(path) and not os.path.isfile(path):
+        raise FrameError(f"{path} is not a regular file, which sound must be read from. Give --audio a WAV.")
     with _blaming_the_file(path), _opened(path) as container:
         every = list(container.streams.audio)
         if not every:
@@ -113,6 +144,7 @@ def sound_in(path: str) -> Sound | None:
             len(every) - len(streams),
             range(start, start + round(seconds * form.rate)),
             int(stated) if stated.isdecimal() and not picture else None,
+            _timecode_speed(_ixml(path)) if container.format.name == "wav" else None,
             picture is not None,
         )
 

@@ -10,7 +10,7 @@ from typing import Any
 from acesconv.arrays import Floats
 from acesconv.errors import FrameError
 from acesconv.formats.format import Format
-from acesconv.formats.movie import MP4
+from acesconv.formats.movie import MP4, MXF
 from acesconv.formats.movie.header import MovieHeader
 from acesconv.formats.movie.sound import SoundForm, frame_of
 from acesconv.lazy import np
@@ -50,7 +50,7 @@ def track_form(sounds: Sequence[SoundForm], container: Format) -> SoundForm:
             limit = f"AAC holds up to {max(_AAC_LAYOUTS)}"
             raise FrameError(f"the sound has {channels} channels, and {limit}. Write a .mov, or pass --audio none.")
         return SoundForm(rate if rate in _AAC_RATES else _USUAL_RATE, channels, AAC, _AAC_LAYOUTS[channels])
-    if container.name == "mxf":
+    if container is MXF:
         rate, depth = _USUAL_RATE, min(depth, "24", key=_DEPTHS.index)
     return SoundForm(rate, channels, depth, layout or (_AAC_LAYOUTS[channels] if channels <= 2 else None))
 
