@@ -1,4 +1,4 @@
-"""The other figures: start-up, `check`, `diff`, and how time and memory grow with the job."""
+"""The other figures: start-up, `check`, `diff`, a scan without patches, and how time and memory grow with the job."""
 
 import os
 import shlex
@@ -9,7 +9,7 @@ import numpy as np
 from diffing import diffing
 from meter import ACESCONV, OIIOTOOL
 from report import row
-from sources import make_frames, write_scan
+from sources import NEGATIVE_BASE, make_frames, make_negative, write_scan
 from support import read_with_oiio
 
 SHORT_JOB = 12
@@ -30,6 +30,22 @@ def checking(meter, threads):
         f"`check` and `oiiotool --stats`, {SHORT_JOB} frames",
         f"{ours.seconds:.2f} s in {ours.megabytes:.0f} MB, {theirs:.2f} s: {theirs / ours.seconds:.1f}×",
     )
+
+
+def without_patches(meter, threads):
+    make_negative(SHORT_JOB)
+    film = f"--from transmittance --stock 5219 --sensor sensor.csv --dmin {','.join(map(str, NEGATIVE_BASE))}"
+    for count, frames in ((1, "one frame"), (SHORT_JOB, f"{SHORT_JOB} frames")):
+        job = f"negative.####.dpx --frames 1-{count} -o out/ -j {threads}"
+        solved = meter.measure(f"{ACESCONV} to-aces {film} {job}")
+        plain = meter.measure(f"{ACESCONV} from-adx {job}").seconds
+        row(
+            f"A 16-bit scan without patches and `from-adx` on it, {frames}",
+            f"{solved.seconds:.2f} s in {solved.megabytes:.0f} MB, {plain:.2f} s: "
+            f"{solved.seconds / plain:.1f} times as long",
+        )
+    for path in Path().glob("negative.*.dpx"):
+        path.unlink()
 
 
 def long_command(size, count, threads):
@@ -60,4 +76,5 @@ def other_figures(meter, threads, photographs):
     start_up(meter)
     checking(meter, threads)
     diffing(meter, threads, photographs)
+    without_patches(meter, threads)
     growth(meter)

@@ -9,11 +9,12 @@ import OpenEXR
 import reference
 from answers import OFFSET, POWER, SATURATION, SLOPE, acescg_to_aces
 from pictures import picture
-from support import exr_channels, exr_header, write_exr, write_with_oiio
+from support import exr_channels, exr_header, read_with_oiio, write_exr, write_with_oiio
 
 WIDTH = 4096
 HEIGHT = 2160
 CUBE_SIZE = 33
+NEGATIVE_BASE = (0.42, 0.27, 0.2)
 GRADE = """<ColorCorrection id="a"><SOPNode><Slope>{} {} {}</Slope><Offset>{} {} {}</Offset><Power>{} {} {}</Power>
 </SOPNode><SatNode><Saturation>{}</Saturation></SatNode></ColorCorrection>"""
 COMPRESSIONS = {
@@ -53,6 +54,18 @@ def make_looks():
 
 def write_scan(path, codes):
     write_with_oiio(path, codes.astype(np.uint16) << 6, {"oiio:BitsPerSample": 10})
+
+
+def make_negative(count):
+    """The ADX scan as a camera would take it: linear, in 16 bits. The camera's channels are broad, as real ones are."""
+    densities = (read_with_oiio("adx.0001.dpx")[0].astype(np.float32) - 95).clip(0) / 500
+    mixed = 0.6 * densities + 0.4 * densities.mean(axis=2, keepdims=True)
+    write_with_oiio("negative.0001.dpx", (10**-mixed * NEGATIVE_BASE * 65535).astype(np.uint16))
+    for frame in range(2, count + 1):
+        shutil.copy("negative.0001.dpx", numbered("negative.dpx", frame))
+    nm = np.arange(380, 781, 5)
+    responses = np.exp(-(((nm[:, None] - [610, 540, 460]) / 45) ** 2)) + 0.02
+    np.savetxt("sensor.csv", np.column_stack([nm, responses]), "%g", ",", header="nm,r,g,b", comments="")
 
 
 def _write_render(path, photographs):

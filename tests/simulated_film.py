@@ -53,3 +53,21 @@ def print_patches(count, seed):
 def projected(film):
     """XYZ, with the open gate at Y = 1."""
     return film @ _SCREEN / _SCREEN[:, 1].sum()
+
+
+# Film as its datasheets describe it: a separate calculation, from the package's tables alone.
+GRID = np.arange(360, 781, 2)
+
+
+def on_grid(name, beyond=None):
+    nm, *columns = np.loadtxt(ROOT / "acesconv" / "data" / f"{name}.csv", delimiter=",", skiprows=1).T
+    return np.stack([np.interp(GRID, nm, column, beyond, beyond) for column in columns], axis=1)
+
+
+def spectral_densities(stock, amounts):
+    dyes = on_grid(f"{stock}_dyes")
+    return np.asarray(amounts) @ dyes[:, :3].T + (0 if stock == "2383" else dyes[:, 3])
+
+
+def densities_through(weights, spectra):
+    return -np.log10(10**-spectra @ weights / weights.sum(axis=0))

@@ -24,6 +24,7 @@ from acesconv.convert.recipe import (
     padding_program,
 )
 from acesconv.convert.request import Request
+from acesconv.convert.scans import equal_channel_notes
 from acesconv.convert.warnings import layer_notes, losses, range_notes, shape_notes, unmatched_layer_notes
 from acesconv.engine.program import Program
 from acesconv.formats.frame import Depth, Frame, Part
@@ -40,6 +41,7 @@ from acesconv.image.tags import is_legal_range
 from acesconv.lazy import LazyModule
 from acesconv.media.outputs import Job
 from acesconv.notes import Note
+from acesconv.pipeline.encodings.densities import names_black_and_white
 from acesconv.pipeline.encodings.encoding import ACES, Encoding
 from acesconv.pipeline.route import Route
 
@@ -97,6 +99,7 @@ class RecipeMaker:
         self._form = form
         self._main_only = request.layers == "main" or not form.format.holds_layers
         self._layer_recipes: dict[tuple[object, ...], LayerRecipe] = {}
+        self._notes_of_scans: dict[int, list[Note]] = {}
         self._planning = threading.Lock()
         self._alpha_program = cache(alpha_program)
         self._from_aces = cache(self._make_from_aces)
@@ -182,6 +185,16 @@ class RecipeMaker:
         output = output_part(frame, part, channels, form, self._main_only)
         return _MadePart(recipe, output, framing, main_recipe, warnings)
 
+    def _scan_notes(self, picture: _IdentifiedFrame, main: Layer) -> list[Note]:
+        """Looks at one frame of each clip whose densities are turned into colours."""
+        leaves_film = picture.film is not ACES and not picture.form.encoding.has_film_base
+        if not leaves_film or main.is_grey or names_black_and_white(self._request.settings.stock):
+            return []
+        clip = id(picture.job.clip)
+        if clip not in self._notes_of_scans:
+            self._notes_of_scans[clip] = equal_channel_notes(picture.frame, main)
+        return self._notes_of_scans[clip]
+
     def _notes(self, picture: _IdentifiedFrame, main: LayerRecipe | None, framing: Framing) -> Iterator[Note]:
         request, frame, choice, form = self._request, picture.frame, picture.choice, picture.form
         yield from frame.notes
@@ -190,7 +203,10 @@ class RecipeMaker:
             yield from unmatched_layer_notes(request, choice.layers)
         if choice.main and main:
             if form.encoding is not DATA:
-                yield from layer_notes(request, frame, choice.kept, choice.main, self._main_only)
+                of_layers = layer_notes(request, frame, choice.kept, choice.main, self._main_only)
+                is_grey_scan = picture.identity.encoding.is_black_and_white
+                yield from (note for note in of_layers if not (is_grey_scan and note.code == "possible-data"))
+            yield from self._scan_notes(picture, choice.main)
             yield from range_notes(request, frame, picture.identity.encoding, choice.main.depth_in(frame.parts), form)
             yield from main.warnings
             yield from losses(request, frame, choice.kept, choice.main, form)

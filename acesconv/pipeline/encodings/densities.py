@@ -103,8 +103,7 @@ def density_encodings(stock: str | None, scanner_fit: str | None, sensor: str | 
     is_calibrated = scanner_fit or (stock and sensor)
     approximate = Note(
         "approximate-density",
-        "Cineon densities are taken as APD, which is an approximation. --scanner FIT.json makes it exact; "
-        "black-and-white film needs --stock bw.",
+        "Cineon densities are taken as APD, which is an approximation. --scanner FIT.json makes it exact.",
     )
     return [
         Encoding(
