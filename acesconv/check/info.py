@@ -58,12 +58,14 @@ def _header_facts(outline: Outline, route: Route) -> dict[str, Any]:
         "display_window": part.display._asdict(),
         "data_window": part.data._asdict(),
         "pixel_aspect": aspect if math.isfinite(aspect) else None,
-        "depth": outline.depth,
+        "depth": frame.coded_depth or outline.depth,
         "layers": [
             {
                 "name": layer.label,
                 "class": "colour" if layer.colour else "data",
-                "channels": {name: frame.parts[layer.part].channels[name] for name in layer.channels},
+                "channels": {
+                    name: frame.coded_depth or frame.parts[layer.part].channels[name] for name in layer.channels
+                },
                 "description": layer.describe(),
             }
             for layer in outline.layers

@@ -18,6 +18,7 @@ from acesconv.files.guard import guard_frames
 from acesconv.files.streams import is_stream
 from acesconv.formats.format import Format
 from acesconv.formats.registry import format_named
+from acesconv.formats.standard_attributes import stated_rate
 from acesconv.image.output_form import choose_form, format_named_by
 from acesconv.lazy import LazyModule
 from acesconv.media.clip import Clip
@@ -68,10 +69,18 @@ def _asked_format(request: Request) -> Format | None:
 
 
 def _clips(request: Request) -> list[Clip]:
-    if request.pinned:
-        return request.pinned.clips
+    fps = stated_rate({"framesPerSecond": request.header.fps}) if request.header.fps else None
     find = find_clips_in_order if request.join else find_clips
-    return find(request.sources, request.frames, request.recursive, request.destination)
+    if request.pinned:
+        clips = request.pinned.clips
+    else:
+        clips = find(request.sources, request.frames, request.recursive, request.destination, fps=fps)
+    for clip in clips:
+        clip.assumed_rate = fps
+    took_tags = [clip.overrule_tags(request.source_range, request.ycbcr) for clip in clips]
+    if request.ycbcr and clips and not any(took_tags):
+        clips[0].notes.append(Note("unused-option", "--ycbcr has no effect here. It is for movies that are read."))
+    return clips
 
 
 def _destination(request: Request, route: Route, clips: Callable[[], list[Clip]]) -> Destination:

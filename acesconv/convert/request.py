@@ -10,7 +10,7 @@ from acesconv.image.geometry.reformat import Reformat
 from acesconv.image.header_edits import HeaderEdits
 from acesconv.image.identify import Family
 from acesconv.image.overlays import Overlays
-from acesconv.media.outputs import Chunk
+from acesconv.media.outputs import Chunk, StartFrame
 from acesconv.media.pinned import Pinned
 from acesconv.pipeline.encodings.catalogue import Settings
 
@@ -36,10 +36,11 @@ class Request(NamedTuple):
     slate: Annotated[tuple[tuple[str, str], ...], _KEEPS_PIXELS] = ()  # Each field has a label and a text.
     join: Annotated[bool, _KEEPS_PIXELS] = False
     source_range: Annotated[CodeRange | None, _KEEPS_PIXELS] = None
+    ycbcr: Annotated[str | None, _KEEPS_PIXELS] = None
     output_range: CodeRange | None = None
     frames: Annotated[str | None, _KEEPS_PIXELS] = None
     recursive: Annotated[bool, _KEEPS_PIXELS] = False
-    start_frame: Annotated[int | None, _KEEPS_PIXELS] = None
+    start_frame: Annotated[StartFrame | None, _KEEPS_PIXELS] = None
     chunk: Annotated[Chunk | None, _KEEPS_PIXELS] = None
     overwrite: Annotated[bool, _KEEPS_PIXELS] = False
     resume: Annotated[bool, _KEEPS_PIXELS] = False

@@ -148,6 +148,8 @@ class Frame:
     cicp: tuple[int, int, int, int] | None = None  # ITU-T H.273: primaries, transfer, matrix, full range
     tiff_chromaticities: tuple[float, ...] = ()  # x and y of red, green, blue and white
     camera: CameraProfile | None = None  # A raw still has this, and its samples are the camera's linear RGB.
+    coded_depth: Depth | None = None  # of Y′CbCr, which its reader gives as floating point
+    sealed_encoding: str = ""  # as the seal of a movie of ours names it
     makers_tags: tuple[str, ...] = ()  # what a camera's own keys say of its curve and gamut, in words
     png_colour: str = ""  # what a PNG's sRGB, gAMA and cHRM chunks say, in words
     notes: list[Note] = field(default_factory=list)  # what the file holds that a conversion leaves behind

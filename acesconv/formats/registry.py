@@ -20,6 +20,10 @@ FORMATS: list[Format] = [
 ]
 
 
+# These are read as movies. Their first bytes then tell their format.
+MOVIE_EXTENSIONS = (".mov", ".mp4", ".m4v", ".mxf", ".mkv")
+
+
 def frame_formats() -> list[Format]:
     return [each for each in FORMATS if not each.is_movie]
 
@@ -64,4 +68,4 @@ def written_extension(extension: str) -> str:
         return extension
     if known and known.written_as:
         return known.written_as
-    return (exr.EXR if extension.lower() in raster.LINEAR_EXTENSIONS else tiff.TIFF).extension
+    return (exr.EXR if extension.lower() in (*raster.LINEAR_EXTENSIONS, *MOVIE_EXTENSIONS) else tiff.TIFF).extension

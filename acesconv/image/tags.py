@@ -106,6 +106,8 @@ def evidence_in(frame: Frame, part: int, depth: Depth, catalogue: Catalogue) -> 
     ours = None
     if stamp and stamp.encoding != NO_ENCODING:
         ours = _named(find_first([stamp.encoding], catalogue), f"the acesconv tag {stamp.encoding}")
+    elif frame.sealed_encoding:
+        ours = _named(find_first([frame.sealed_encoding], catalogue), f"the acesconv seal {frame.sealed_encoding}")
     stamped = ours.encoding if ours else None
 
     found = []

@@ -1,41 +1,66 @@
 """This module finds the clips that SOURCE arguments name."""
 
+from __future__ import annotations
+
 import glob
 import os
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
 from itertools import groupby
+from typing import TYPE_CHECKING
 
 from acesconv.errors import RequestError
 from acesconv.files.guard import note_input, note_inputs, own_inputs
 from acesconv.formats.raster import LINEAR_EXTENSIONS
 from acesconv.formats.registry import format_by_extension
+from acesconv.lazy import LazyModule
 from acesconv.media.clip import Clip, SourceFrame, Span
 from acesconv.media.folders import (
+    MovieRule,
     SourceTrees,
     dangling_link_notes,
     folders_below,
     frames_among,
     frames_in,
+    is_movie_name,
     listing,
     output_folders,
 )
 from acesconv.media.numbering import NumberedName, Pattern, fits_padding, parse_pattern, split_names
 from acesconv.media.ranges import FrameRange, parse_range, runs_of
+from acesconv.media.selection import Selection
 from acesconv.media.sequence import ImageSequence
 from acesconv.notes import Note
 
+if TYPE_CHECKING:
+    from acesconv.media import movie
+else:
+    movie = LazyModule("acesconv.media.movie")
+
 _MOST_NOTES = 20
+_MOVIE_PADDING = 4
+
+
+def _movie_pattern(folder: str, name: str) -> Pattern:
+    stem, extension = os.path.splitext(name)
+    return Pattern(folder, f"{stem}.", extension, _MOVIE_PADDING)
 
 
 def clip_of(pattern: Pattern, spans: Iterable[Span] = (), ordered: FrameRange | None = None, below: str = "") -> Clip:
     """Every clip is made here, whether it was found or pinned, so this alone chooses its kind."""
-    return ImageSequence(pattern, list(spans), ordered, below)
+    is_movie = is_movie_name(pattern.tail) and pattern == _movie_pattern(
+        pattern.folder, pattern.head[:-1] + pattern.tail
+    )
+    return (movie.Movie if is_movie else ImageSequence)(pattern, list(spans), ordered, below)
 
 
 def lone_frame(path: str, below: str = "") -> SourceFrame:
     """This is for a file that is taken as one picture, whatever digits its name has. The file need not exist."""
     name = os.path.basename(path)
+    if is_movie_name(name):
+        return clip_of(_movie_pattern(path.removesuffix(name), name), below=below).frame_at(0)
     return clip_of(Pattern(path.removesuffix(name), *os.path.splitext(name), padding=None), below=below).frame_at(0)
 
 
@@ -77,8 +102,23 @@ class _FoundFiles:
         return clip_of(pattern, spans, ordered, self.below)
 
 
+class _FoundMovie(_FoundFiles):
+    """The digits in a movie's name are no frame number, and two movies are never one clip."""
+
+    @cached_property
+    def unread(self) -> Clip:
+        return clip_of(_movie_pattern(self.pattern.folder, self.pattern.name(None)), below=self.below)
+
+    def clip(self, asked: FrameRange | None) -> Clip:
+        assert isinstance(self.unread, movie.Movie)
+        return self.unread.with_frames(asked)
+
+
 class _Finder:
-    def __init__(self, recursive: bool, destination: str | None, takes_textures: bool = False) -> None:
+    def __init__(
+        self, recursive: bool, destination: str | None, takes_textures: bool = False, movies: MovieRule = "alone"
+    ) -> None:
+        self._movies = movies
         self._also = LINEAR_EXTENSIONS if takes_textures else ()
         self._recursive = recursive
         self._outputs = output_folders(destination) if destination else None
@@ -92,9 +132,12 @@ class _Finder:
         below = "" if self._root is None else os.path.relpath(folder or ".", self._root or ".")
         touched = {}
         for head, written, tail in names:
+            kind = _FoundMovie if is_movie_name(tail) else _FoundFiles
+            if kind is _FoundMovie:
+                head, written = head + written, ""
             key = (real_folder, head, tail.lower() if written else tail, bool(written))
             if key not in self.found:
-                self.found[key] = _FoundFiles(Pattern(folder, head, tail, None), "" if below == "." else below)
+                self.found[key] = kind(Pattern(folder, head, tail, None), "" if below == "." else below)
             touched[key] = found = self.found[key]
             if written:
                 found.numbers.setdefault((len(written), tail), set()).add(int(written))
@@ -133,7 +176,7 @@ class _Finder:
         return bool(names)
 
     def _add_folder(self, folder: str) -> bool:
-        names, notes = frames_in(folder, self._also)
+        names, notes = frames_in(folder, self._also, self._movies)
         self._add_names(os.path.dirname(os.path.join(folder, "_")), names)
         self.notes += notes
         return bool(names)
@@ -142,9 +185,21 @@ class _Finder:
         """`wanted` is a pattern or a glob to look for in each folder; or "", for all its frames."""
         if not os.path.isdir(root or "."):
             return False
+        self.roots.append(root)
+        if self._movies != "alone":
+            return self._walk(root, wanted)
+        # A tree's movies are its sources only if it has no frames anywhere. Otherwise they are reviews of those.
+        notes_before = len(self.notes)
+        self._movies = "never"
+        is_any = self._walk(root, wanted)
+        self._movies = "alone"
+        if not is_any:
+            del self.notes[notes_before:]
+        return is_any or self._walk(root, wanted)
+
+    def _walk(self, root: str, wanted: str) -> bool:
         is_any = False
         self._root = root
-        self.roots.append(root)
         for below in folders_below(root, self._outputs, self.notes):
             folder = os.path.join(root, below) if below else root
             is_any |= self._add_matches(folder, wanted) if wanted else self._add_folder(folder or ".")
@@ -205,6 +260,14 @@ class _Finder:
             hint = "Name the folder that holds them, or pass -r to read subfolders."
             raise RequestError(f"{source}: no frames in this folder. {self.notes[-1] if self.notes else hint}")
 
+    def leave_out_earlier_outputs(self, destination: str, named: list[str]) -> None:
+        """A review that an earlier run put among the source movies is none of them, unless it is named."""
+        movies = {key: found.unread for key, found in self.found.items() if isinstance(found, _FoundMovie)}
+        for key in movie.earlier_outputs(movies, destination) if len(movies) > 1 else ():
+            if str(movies[key]) not in named:
+                del self.found[key]
+                self.notes.append(Note("output-in-source", f"{movies[key]}: not read, since it is an output."))
+
     def add(self, sources: Iterable[str]) -> None:
         """Files that are named together are judged together, as those of a folder are."""
         for folder, group in groupby(sources, _folder_of_file):
@@ -230,7 +293,7 @@ def _names_each_picture(destination: str) -> bool:
 def _may_be_textures(clip: Clip) -> bool:
     """A frame's number follows a dot or has four digits, and a texture's does neither: `wood_01.png`."""
     pattern, file_format = clip.pattern, format_by_extension(str(clip))
-    if not clip.spans or clip.ordered or (file_format and (file_format.is_film or file_format.is_movie)):
+    if not clip.spans or clip.ordered or (file_format and file_format.is_film):
         return False
     return not pattern.head.endswith(".") and (pattern.padding or 0) < 4
 
@@ -248,29 +311,54 @@ def _with_textures_apart(clips: list[Clip]) -> list[Clip]:
     return apart
 
 
+def _name_of(clip: Clip) -> str:
+    return str(clip) if clip.spans or clip.ordered else clip.frame_at(0).label
+
+
+def _selected(found: _FoundFiles, selection: Selection | None, fps: Fraction | None) -> Clip:
+    if selection is None or selection.numbers:
+        return found.clip(selection.numbers if selection else None)
+    whole = found.clip(None)
+    whole.assumed_rate = fps
+    return found.clip(selection.of(whole)) if whole.spans and whole.can_be_opened else whole
+
+
 def find_clips(
-    sources: Iterable[str], frames: str | None = None, recursive: bool = False, destination: str | None = None
+    sources: Iterable[str],
+    frames: str | None = None,
+    recursive: bool = False,
+    destination: str | None = None,
+    *,
+    fps: Fraction | None = None,
+    movies: MovieRule = "alone",
 ) -> list[Clip]:
     """A frame that a range names, and that is absent, is listed as not present.
 
     The folders that `destination` fills are no part of a tree. Frames that a range leaves out still count as inputs.
+    `fps` counts the timecode of a sequence that states no rate.
     """
-    asked = parse_range(frames) if frames is not None else None
+    selection = Selection(frames) if frames is not None else None
+    asked = selection is not None and not selection.places  # A lone picture is its own first frame.
     takes_textures = frames is None and _names_each_picture(destination or "")
-    finder = _Finder(recursive, destination, takes_textures)
-    finder.add(sources)
-    everything = [found.clip(asked) for found in finder.found.values()]
+    finder = _Finder(recursive, destination, takes_textures, movies)
+    finder.add(sources := list(sources))
+    if destination:
+        finder.leave_out_earlier_outputs(destination, sources)
+    everything = [_selected(found, selection, fps) for found in finder.found.values()]
     clips = [each for each in everything if each.spans or not asked]
     if takes_textures:
         clips = _with_textures_apart(clips)
     if not any(not each.spans or any(span.present for span in each.spans) for each in clips):
-        named = ", ".join(str(each) if each.spans else each.frame_at(0).label for each in everything[:3])
+        named = ", ".join(map(_name_of, everything[:3]))
         remedy = "`acesconv info` shows the range."
         raise RequestError(f"{named or 'no source'}: nothing matches --frames {frames}. {remedy}")
-    if unnumbered := [each.frame_at(0).label for each in everything if asked and not each.spans]:
+    if unnumbered := [each.frame_at(0).label for each in everything if asked and not (each.spans or each.ordered)]:
         finder.notes.append(
             Note("unnumbered-files", f"--frames leaves out what has no frame number: {', '.join(unnumbered[:3])}.")
         )
+    if elsewhen := [str(each) for each in everything if each.ordered and not each.spans]:
+        text = f"--frames leaves out what has none of its timecodes: {', '.join(elsewhen[:3])}."
+        finder.notes.append(Note("files-left-out", text))
     # A whole shot that is not read matters more than a stray file, so it is among the first to be named.
     notes = sorted(dict.fromkeys(finder.notes), key=lambda note: note.code not in ("broken-link", "output-in-source"))
     clips[0].notes += notes[:_MOST_NOTES]
@@ -284,7 +372,12 @@ def find_clips(
 
 
 def find_clips_in_order(
-    sources: Iterable[str], frames: str | None = None, recursive: bool = False, destination: str | None = None
+    sources: Iterable[str],
+    frames: str | None = None,
+    recursive: bool = False,
+    destination: str | None = None,
+    *,
+    fps: Fraction | None = None,
 ) -> list[Clip]:
     """A clip that is named again is found again, as are two ranges of one sequence. Files still make sequences."""
     groups: list[dict[str, None]] = []
@@ -293,7 +386,7 @@ def find_clips_in_order(
             if folder is None or index == 0 or source in groups[-1]:
                 groups.append({})
             groups[-1][source] = None
-    return [clip for group in groups for clip in find_clips(group, frames, recursive, destination)]
+    return [clip for group in groups for clip in find_clips(group, frames, recursive, destination, fps=fps)]
 
 
 def source_trees(sources: Iterable[str], recursive: bool) -> SourceTrees:

@@ -4,10 +4,11 @@ import os
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from typing import Literal
 
 from acesconv.errors import RequestError
 from acesconv.formats.raw import RAW
-from acesconv.formats.registry import frame_extensions
+from acesconv.formats.registry import MOVIE_EXTENSIONS, frame_extensions
 from acesconv.media.tokens import PATH_TOKEN
 from acesconv.notes import Note
 
@@ -18,6 +19,8 @@ _SIDECAR_EXTENSIONS = (
 )
 _SOUND_EXTENSIONS = (".wav", ".bwf", ".aif", ".aiff", ".mp3", ".m4a", ".aac", ".flac", ".caf")
 _MOST_KINDS = 4
+# A folder's movies are its sources never, always, or where it has no frames beside them.
+MovieRule = Literal["never", "always", "alone"]
 
 
 def listing(folder: str) -> list[str]:
@@ -70,7 +73,11 @@ def frames_among(folder: str, names: list[str]) -> tuple[list[str], list[Note]]:
     return [name for name in names if name not in left_out], [_left_out_note(folder or ".", others)]
 
 
-def frames_in(folder: str, also: tuple[str, ...] = ()) -> tuple[list[str], list[Note]]:
+def is_movie_name(name: str) -> bool:
+    return name.lower().endswith(MOVIE_EXTENSIONS)
+
+
+def frames_in(folder: str, also: tuple[str, ...] = (), movies: MovieRule = "alone") -> tuple[list[str], list[Note]]:
     """This gives the frames' names, and notes of the other files that were left out.
 
     Hidden files, such as .DS_Store and ._*, are no frames; nor are previews that lie beside frames; nor are raw
@@ -80,6 +87,9 @@ def frames_in(folder: str, also: tuple[str, ...] = ()) -> tuple[list[str], list[
     for extensions in (frame_extensions(of_previews=False), frame_extensions(of_previews=True), RAW.extensions):
         if frames := [name for name in names if name.lower().endswith(extensions)]:
             break
+    if movies == "always" or (movies == "alone" and not frames):
+        extensions += MOVIE_EXTENSIONS
+        frames += filter(is_movie_name, names)
     frames += [name for name in names if name.lower().endswith(also)]
     others = [name for name in names if not name.lower().endswith(extensions + also + _SIDECAR_EXTENSIONS)]
     notes = dangling_link_notes(os.path.join(folder, name) for name in others)

@@ -4,16 +4,19 @@ import os
 import re
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import NamedTuple
+from functools import cached_property
+from typing import Literal, NamedTuple
 
 from acesconv.errors import FrameError, RequestError
 from acesconv.files.streams import is_stream
 from acesconv.formats.registry import written_extension
 from acesconv.media.clip import Clip, SourceFrame, Span
 from acesconv.media.numbering import parse_pattern
+from acesconv.media.selection import Clock
 from acesconv.media.tokens import differs_by_clip, fill_path
 
 _UNPLANNED_TIMECODE = "HH:MM:SS:FF"  # A movie is planned from a recipe, which so has no track to show.
+StartFrame = int | Literal["timecode"]
 
 
 class Job(NamedTuple):
@@ -83,7 +86,9 @@ def _refuse_clashes(jobs: Iterable[Job]) -> None:
 class Outputs:
     """This names a file for each frame of some clips."""
 
-    def __init__(self, clips: list[Clip], destination: str, start_frame: int | None, extension: str | None) -> None:
+    def __init__(
+        self, clips: list[Clip], destination: str, start_frame: StartFrame | None, extension: str | None
+    ) -> None:
         """Without an extension, the frames in a folder keep their sources' formats."""
         self.clips = clips
         self._destination = destination
@@ -125,13 +130,25 @@ class Outputs:
         # The number goes in first, so that a # in a clip's name stays text.
         return output_path(self._pattern.path(number, clip.pattern.padding or 1), clip)
 
+    @cached_property
+    def _clocks(self) -> dict[Clip, Clock]:
+        clocks = {clip: Clock(clip, "--start-frame timecode") for clip in self.clips if clip.can_be_opened}
+        for clock in clocks.values():
+            clock.require_unbroken()
+        return clocks
+
+    def _number(self, frame: SourceFrame, clip: Clip) -> int | None:
+        if isinstance(self._start_frame, int):
+            first_number = clip.spans[0].numbers.start if clip.spans else 0
+            return (frame.number or 0) - first_number + self._start_frame
+        if self._start_frame and clip in self._clocks:
+            return self._clocks[clip].timecode(frame.number or 0).frames_since_midnight
+        return frame.number
+
     def _jobs(self, clip: Clip, start: int, end: int) -> list[Job]:
-        first_number = clip.spans[0].numbers.start if clip.spans else 0
         jobs = []
         for frame in clip.frames_between(start, end):
-            number = frame.number
-            if self._start_frame is not None:
-                number = (frame.number or 0) - first_number + self._start_frame
+            number = self._number(frame, clip)
             jobs.append(Job(frame, self._path(frame, number, clip), number))
         return jobs
 
@@ -176,7 +193,7 @@ class MovieOutputs(Outputs):
     """Every frame of a clip has the same output. Clips that are joined all have the first one's."""
 
     def __init__(
-        self, clips: list[Clip], destination: str, start_frame: int | None, extension: str, join: bool
+        self, clips: list[Clip], destination: str, start_frame: StartFrame | None, extension: str, join: bool
     ) -> None:
         self.clips = [_with_gaps_as_frames(clip) for clip in clips]
         self._start_frame = start_frame

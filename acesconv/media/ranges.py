@@ -64,7 +64,7 @@ class FrameRange:
 
 def parse_range(text: str) -> FrameRange:
     if re.search(r"[0-9]([:;.][0-9]{2}){3}", text):
-        raise RequestError(f"the range {text!r} is in timecode. Give frame numbers, as in 1001-1100.")
+        raise RequestError(f"the range {text!r} is in timecode. Give frame numbers here, as in 1001-1100.")
     if ":" in text:
         raise RequestError(f"the range {text!r} means different things on different farms. Write a step as 1-10x5.")
     text = re.sub(r"\s*([,x-])\s*", r"\1", text.strip())

@@ -19,6 +19,7 @@
 #include "colour/job.h"
 #include "difference/job.h"
 #include "resample/job.h"
+#include "to_rgb/job.h"
 #include "ycbcr/job.h"
 
 typedef struct {
@@ -26,6 +27,7 @@ typedef struct {
     void (*resample)(const Pass *pass);
     Totals (*measure_difference)(const Strips *strips);
     ptrdiff_t (*subsample)(const Subsampling *job); /* returns how many samples it clipped */
+    void (*make_rgb)(const YcbcrStrip *strip);
 } Kernels;
 
 extern const Kernels PLAIN_KERNELS;

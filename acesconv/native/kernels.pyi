@@ -24,6 +24,18 @@ def filter_lines(
 def delta_e(
     vectors: str, first: _Side, second: _Side, differences: bytearray, width: int, rows: int, /
 ) -> tuple[float, float, int, int] | None: ...
+def to_rgb(
+    vectors: str,
+    planes: Sequence[Plane],
+    size: tuple[int, int],
+    halvings: tuple[int, int],
+    is_centred: tuple[bool, bool],
+    factors: tuple[float, ...],
+    top: int,
+    rows: int,
+    target: bytearray,
+    /,
+) -> None: ...
 def predict(samples: memoryview, deltas: memoryview, /) -> None: ...
 def unpredict(deltas: memoryview, samples: memoryview, /) -> None: ...
 def filter_png(pixels: memoryview, filtered: memoryview, row_bytes: int, pixel_bytes: int, /) -> None: ...

@@ -64,9 +64,11 @@ static int to_kernels(PyObject *name, const Kernels **kernels)
 #include "difference/binding.h"
 #include "filters/binding.h"
 #include "resample/binding.h"
+#include "to_rgb/binding.h"
 #include "ycbcr/binding.h"
 
 #define BINDINGS(EACH) \
+    EACH(to_rgb) \
     EACH(run) EACH(filter_lines) EACH(delta_e) EACH(predict) EACH(unpredict) EACH(filter_png) EACH(to_ycbcr)
 
 #define CALL_AND_RELEASE(binding)                                                     \

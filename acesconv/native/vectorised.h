@@ -4,6 +4,7 @@
 #include "colour/kernel.h"
 #include "difference/kernel.h"
 #include "resample/kernel.h"
+#include "to_rgb/kernel.h"
 #include "ycbcr/kernel.h"
 
 const Kernels KERNELS = {
@@ -11,4 +12,5 @@ const Kernels KERNELS = {
     .resample = resample,
     .measure_difference = measure_difference,
     .subsample = subsample,
+    .make_rgb = make_rgb,
 };

@@ -97,7 +97,11 @@ def target(text: str = "The encoding to convert to; see `acesconv list encodings
 
 RECURSIVE = Option("-r --recursive", "Take subfolders too.", "flag")
 FRAMES = Option(
-    "--frames", "These frames: 1001-1100, 1-99x2, 1,5,9-12. One that is absent fails.", metavar="RANGE", is_gate=True
+    "--frames",
+    "These frames: 1001-1100, 1-99x2, 1,5,9-12, 01:00:10:00-01:00:12:00, first, middle or last. One that is absent "
+    "fails.",
+    metavar="RANGE",
+    is_gate=True,
 )
 STAGES = Option(
     "-s --stage",
@@ -110,9 +114,12 @@ STAGES = Option(
 )
 SOURCE_RANGE = Option(
     "--range",
-    "Code range of an integer source such as video.  [default: full]",
+    "Code range of an integer source such as video. Default: what it states, or else full; legal for Y′CbCr.",
     choices=("full", "legal"),
     sets="source_range",
+)
+YCBCR = Option(
+    "--ycbcr", "A source movie's Y′CbCr matrix. Default: what it states.", choices=("bt601", "bt709", "bt2020")
 )
 
 PRESET = Option(

@@ -54,7 +54,13 @@ class _WhichFrames(TypedDict, total=False):
     recursive: Annotated[Flag, common.RECURSIVE]
     frames: Annotated[FrameList, common.FRAMES]
     start_frame: Annotated[
-        int | None, Option("--start-frame", "Renumber the outputs from N, keeping any gaps.", "integer", "N")
+        int | Literal["timecode"] | None,
+        Option(
+            "--start-frame",
+            "Renumber the outputs from N, keeping any gaps; or by their timecode, as frames since midnight.",
+            metavar="N|timecode",
+            parse=parsers.start_frame,
+        ),
     ]
     chunk: Annotated[
         Text,
@@ -101,6 +107,7 @@ class _OutputFiles(TypedDict, total=False):
 class _Colour(TypedDict, total=False):
     stages: Annotated[Texts, common.STAGES]
     range: Annotated[CodeRange | None, common.SOURCE_RANGE]
+    ycbcr: Annotated[Text, common.YCBCR]
 
 
 class _Amf(TypedDict, total=False):

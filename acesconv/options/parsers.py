@@ -16,7 +16,7 @@ from acesconv.formats.typed_attributes import parse_rate
 from acesconv.image.geometry.reformat import Size
 from acesconv.image.header_edits import Setting, parse_setting, refuse_protected
 from acesconv.image.overlays import Slot, slot_named
-from acesconv.media.outputs import Chunk
+from acesconv.media.outputs import Chunk, StartFrame
 from acesconv.media.pinned import Pinned, read_pinned
 from acesconv.media.tokens import refuse_unknown_tokens
 from acesconv.options.common import whole_numbers
@@ -32,6 +32,15 @@ _MOST_RATIO = 10
 _MOST_SLATE_FIELDS = 100
 _ATTRIBUTES_OF_OPTIONS = {"fps": "framespersecond", "timecode": "timecode"}
 _LONGEST_REEL = 255
+
+
+def start_frame(text: str) -> StartFrame:
+    if text.strip().lower() == "timecode":
+        return "timecode"
+    try:
+        return int(text)
+    except ValueError:
+        raise BadValueError(f"{text!r} is not a valid integer, nor the word timecode.") from None
 
 
 def chunk(text: str) -> Chunk:

@@ -26,10 +26,7 @@ def _picture_lines(facts: Facts) -> Lines:
     kind = f"{title_of(facts['format'])}, {depth_label(facts['depth'])}"
     if facts["storage"] != "scanlines":
         kind += f", {facts['storage']}"
-    if "codec" in facts:
-        yield "format", f"{title_of(facts['format'])}, {facts['codec']}"
-    else:
-        yield "format", f"{kind}, compression {facts['compression']}"
+    yield "format", f"{kind}, {'codec' if 'codec' in facts else 'compression'} {facts['compression']}"
     for layer in facts["layers"]:
         depths = sorted({depth_label(depth) for depth in layer["channels"].values()})
         yield "layer", f"{layer['description']} [{', '.join(depths)}]"

@@ -28,6 +28,7 @@ from acesconv.options.option import Option
     common.target("Measure in this encoding. Default: the source's own."),
     common.FRAMES,
     common.SOURCE_RANGE,
+    common.YCBCR,
     *common.SETTINGS,
     *common.RAW_STILLS,
     common.CSV_OUTPUT,
@@ -40,6 +41,7 @@ def measure(
     target: str | None,
     frames: str | None,
     source_range: CodeRange | None,
+    ycbcr: str | None,
     output: str | None,
     as_json: bool,
     scanner: str | None,
@@ -57,6 +59,8 @@ def measure(
     if window.width < 1 or window.height < 1:
         raise click.BadParameter("its width and height must be 1 or more", param_hint="--region")
     clips = find_clips(sources, frames)
+    for clip in clips:
+        clip.overrule_tags(source_range, ycbcr)
     refuse_replacing(output, [*(path for clip in clips for path in clip.files()), scanner, other_settings["camera"]])
     settings = common.settings_from(scanner=scanner, **other_settings)
     found = measure_frames(clips, window, source_encoding, target, source_range, settings)

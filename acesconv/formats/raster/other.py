@@ -84,7 +84,9 @@ def _refuse_movie(file: SourceFile) -> None:
     kind = _kind(file, _MOVIE_SIGNATURES)
     if kind or _extension_of(file) in _MOVIE_EXTENSIONS:
         kind = kind or _extension_of(file).upper()
-        raise FrameError(f"it is a movie ({kind}), not a frame. Extract its frames first, as ffmpeg can.")
+        raise FrameError(
+            f"it is a movie ({kind}), and those are read only as .mov, .mp4, .mxf and .mkv. Rewrap or rename it."
+        )
 
 
 def _library_format_named_by(file: SourceFile) -> str | None:
