@@ -31,7 +31,7 @@ def equal_channel_notes(frame: Frame, layer: Layer) -> list[Note]:
         return []  # The conversion itself reports the damage.
     return [
         Note(
-            "encoding-mismatch",
+            "equal-channels",
             "its channels are equal, but it is read as colour negative, which tints it. "
             "If the film is black-and-white, pass --stock bw.",
         )

@@ -196,7 +196,7 @@ def measure_frames(
                         found.warnings += route.steps(picture.encoding).warnings
                     elif means.apd:
                         to_apd = route.towards(APD).steps(picture.encoding)
-                        found.warnings += [note for note in to_apd.warnings if note.code == "approximate-density"]
+                        found.warnings += [note for note in to_apd.warnings if note.code == "assumed-sensor"]
             except (FrameError, OSError) as error:
                 if isinstance(error, UnknownEncodingError) and not found.measurements:
                     raise RequestError(error.named(label)) from error

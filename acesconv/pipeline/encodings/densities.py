@@ -25,7 +25,7 @@ else:
 CINEON_BASE = (95.0, 95.0, 95.0)
 _SCANNER_SUMMARY = "scanner density; needs --scanner or --stock"
 _ASSUMED_SENSOR = Note(
-    "approximate-density",
+    "assumed-sensor",
     "no --sensor is given, so the scan is taken as Status M. A camera's broader channels then give too little "
     "contrast and colour. Pass its spectral response, or --sensor status-m.",
 )
