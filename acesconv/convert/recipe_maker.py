@@ -106,9 +106,9 @@ class RecipeMaker:
         self._reformatter = reformatting.Reformatter(request) if request.reformat.changes_windows else None
         self._black = cache(self._make_black)
 
-    def _form_for(self, source: Encoding, depth: Depth) -> OutputForm:
+    def _form_for(self, frame: Frame, source: Encoding, depth: Depth) -> OutputForm:
         output_range = self._request.output_range
-        if output_range is None and not has_range(source, depth):
+        if output_range is None and not (has_range(source, depth) or frame.format.is_movie):
             output_range = self._request.source_range  # which can then only mean the output's
         is_legal = output_range == "legal" and has_range(self._form.encoding, self._form.depth)
         return self._form._replace(legal_range=is_legal)
@@ -219,7 +219,9 @@ class RecipeMaker:
     def _as_data_map(self, frame: Frame, job: Job, route: Route, main: Layer) -> Identity | None:
         """A plain conversion of textures to linear EXR carries the data maps among them as they are."""
         request = self._request
-        may_be_texture = not (frame.format.holds_layers or frame.format.is_film or frame.format.is_raw)
+        may_be_texture = not (
+            frame.format.holds_layers or frame.format.is_film or frame.format.is_raw or frame.format.is_movie
+        )
         is_texture = may_be_texture and not main.is_named_by(request.colour_layers)
         to_linear_exr = request.target and self._form.format.holds_layers and self._form.encoding.kind == "linear"
         if not (is_texture and to_linear_exr) or (route.source and route.source.kind in ("log", "density")):
@@ -247,7 +249,7 @@ class RecipeMaker:
         main = choice.main or main_layer(choice.kept)  # which says that it has no colour
         identity = self._as_data_map(frame, job, route, main) or identify(frame, main, route, request.family)
         depth = main.depth_in(frame.parts)
-        form = self._form_for(identity.encoding, depth)
+        form = self._form_for(frame, identity.encoding, depth)
         if identity.encoding is DATA:  # half floats cannot tell deeper codes apart
             form = form._replace(encoding=DATA, depth=request.bits or ("half" if depth in ("8", "half") else "float"))
         return _IdentifiedFrame(frame, job, route, choice, identity, form)
