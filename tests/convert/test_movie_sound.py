@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from movie_support import GREYS, write_shot
+from movie_support import GREYS, output_of, write_shot
 from sound_support import noise, sound_of, sound_track, write_wav
 from support import hidden_files
 
@@ -259,3 +259,58 @@ def test_mxf_names_what_it_changes(cli):
     write_wav("a.wav", tones(8000, 1, 96000), rate=96000, depth="float")
     assert codes_of(cli, "--codec", "dnxhr-lb", output="a.mxf") == ["sound-changed"] * 2
     assert np.abs(sound_of("a.mxf") - tones(4000, 1))[100:-100].max() < 0.0005
+
+
+def write_movie_with_sound(path, *options, delay=0):
+    """FFmpeg makes it of a.wav and 24 frames."""
+    picture = ("-f", "lavfi", "-i", "color=gray:256x128:rate=24:duration=1,format=yuv422p")
+    tags = ("-colorspace", "bt709", "-color_primaries", "bt709", "-color_trc", "bt709", "-color_range", "tv")
+    output_of("ffmpeg", *picture, "-itsoffset", delay, "-guess_layout_max", 0, "-i", "a.wav", *tags, *options, path)
+
+
+DNXHR = ("-c:v", "dnxhd", "-profile:v", "dnxhr_lb")
+MONO_TRACKS = ("-filter_complex", "[1]asplit[x][y];[x]pan=mono|c0=c0[l];[y]pan=mono|c0=c1[r]")
+MONO_TRACKS += ("-map", "0", "-map", "[l]", "-map", "[r]")
+
+
+def own_sound(cli, source, *words):
+    return cli("convert", source, "-o", "a.mov", *GREYS, "--codec", "h264", *words)
+
+
+@pytest.mark.parametrize(
+    ("source", "options"),
+    [
+        ("in.mov", (*DNXHR, "-c:a", "pcm_s24be")),
+        ("in.mov", (*DNXHR, *MONO_TRACKS, "-c:a", "pcm_s16le")),
+        ("in.mxf", (*DNXHR, *MONO_TRACKS, "-c:a", "pcm_s24le")),
+        ("in.mkv", ("-c:v", "ffv1", "-c:a", "flac")),
+    ],
+)
+def test_a_movie_s_own_sound_is_cut_with_its_frames(cli, source, options):
+    samples = write_wav("a.wav", noise(24 * FRAME, 2))
+    write_movie_with_sound(source, *options)
+    assert "sound" not in own_sound(cli, source, "--frames", "7-20").err
+    assert np.array_equal(sound_of("a.mov"), samples[6 * FRAME : 20 * FRAME])
+
+
+@pytest.mark.parametrize("channels", [2, 8])
+def test_a_movie_s_own_aac_loses_its_priming(cli, channels):
+    samples = write_wav("a.wav", tones(24 * FRAME, channels))
+    write_movie_with_sound("in.mp4", "-ac", channels)
+    assert "sound" not in own_sound(cli, "in.mp4", "--frames", "3-24").err
+    assert np.correlate(samples[:12000, 0], sound_of("a.mov")[:6000, 0]).argmax() == 2 * FRAME
+
+
+def test_a_movie_s_own_sound_may_start_late(cli):
+    samples = write_wav("a.wav", noise(18 * FRAME))
+    write_movie_with_sound("in.mov", *DNXHR, "-c:a", "pcm_s16le", delay=0.25)
+    assert "silent for the first 6 frames" in own_sound(cli, "in.mov").err
+    assert np.array_equal(sound_of("a.mov"), np.vstack([np.zeros((6 * FRAME, 1)), samples]))
+
+
+def test_a_movie_s_own_sound_is_left_out_if_asked_or_at_another_speed(cli):
+    write_wav("a.wav", noise(24 * FRAME))
+    write_movie_with_sound("in.mov", *DNXHR, "-c:a", "pcm_s16le")
+    assert "sound" not in own_sound(cli, "in.mov", "--audio", "none").err and sound_track("a.mov") is None
+    assert "its sound is left out" in own_sound(cli, "in.mov", "--fps", 25, "--overwrite").err
+    assert sound_track("a.mov") is None
