@@ -43,9 +43,7 @@ NoteCode = (
     | Annotated[Literal["ambiguous-name"], "A name has more than one meaning, and one of them is taken."]
     | Annotated[Literal["unusable-config"], "The OpenColorIO config in $OCIO cannot be used."]
     | Annotated[Literal["unknown-signal"], "The config does not show which signal a display has."]
-    | Annotated[
-        Literal["assumed-dmin"], "No --dmin is given, or a file of dyes has no base, so the base is taken as 0."
-    ]
+    | Annotated[Literal["assumed-dmin"], "Neither --dmin nor a file of dyes gives the film base, so it is taken as 0."]
     | Annotated[Literal["assumed-sensor"], "No --sensor is given, so a scan is taken as Status M."]
     | Annotated[Literal["equal-channels"], "A scan that is read as colour negative seems to be black-and-white."]
     | Annotated[Literal["approximate-density"], "Cineon densities are taken as APD."]

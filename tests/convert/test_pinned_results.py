@@ -25,6 +25,8 @@ COMMANDS = [
     "from-adx scan -o out/ --frames 1001-1003",
     "from-adx scan -o out/ --to acescct --bits 16 --format dpx --timecode 01:00:00;02 --fps 29.97",
     "to-aces scan --from cineon -o out/",
+    "to-aces scan --from cineon --stock 5219 --sensor status-m -o out/",
+    "from-adx scan -s 'print-film 2383' -o out/",
     "to-aces scan --from 'ARRI LogC4' -o out/ --set 'owner={name} {frame}' --unset 'dpx:*'",
     "to-aces render -o out/",
     "to-aces render -o out/ --layers main --alpha drop -s 'exposure 0.5'",
