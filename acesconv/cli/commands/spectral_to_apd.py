@@ -37,7 +37,9 @@ def spectral_to_apd(
     output: str | None,
     as_json: bool,
 ) -> None:
-    """Compute Academy Printing Density, or a print's light, from measured spectra.
+    """Compute Academy Printing Density from measured spectra.
+
+    For a print, it gives Status A and the projected light.
 
     Reads plain tables and Sekonic, UPRtek, CGATS, IES TM-27 and rawtoaces files, with any number of samples.
 
