@@ -245,7 +245,10 @@ class RecipeMaker:
         choice = choose_layers(request, frame, job.clip)
         if not choice.main and choice.is_chosen and not self._main_only:
             identity = Identity(DATA, "as its layers are data", [])
-            return _IdentifiedFrame(frame, job, route, choice, identity, self._form._replace(encoding=DATA))
+            first = choice.kept[0]
+            depth = data_depth(frame.parts[first.part], first.channels[0], self._form)
+            form = self._form._replace(encoding=DATA, depth=depth)
+            return _IdentifiedFrame(frame, job, route, choice, identity, form)
         main = choice.main or main_layer(choice.kept)  # which says that it has no colour
         identity = self._as_data_map(frame, job, route, main) or identify(frame, main, route, request.family)
         depth = main.depth_in(frame.parts)

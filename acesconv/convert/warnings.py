@@ -139,7 +139,7 @@ def shape_notes(request: Request, framing: Framing, form: OutputForm) -> Iterato
             )
         )
     if request.reformat.filter != Reformat().filter and not request.reformat.scales:
-        yield Note("unused-option", "--filter has no effect without --resize, --fit, --fill or --fdl.")
+        yield Note("unused-option", "--filter has no effect without --resize, --fit or --fill.")
     if request.background and request.alpha == "drop" and not (request.reformat.fills_a_frame or framing.is_padded):
         yield Note("unused-option", "--background has no effect, since --alpha drop ignores the alpha.")
 
