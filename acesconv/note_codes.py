@@ -92,7 +92,8 @@ NoteCode = (
     | Annotated[Literal["attribute-hidden"], "Other programs will see an attribute cut short, or not at all."]
     | Annotated[Literal["unknown-attribute"], "--set or --unset names an attribute that may not be the one meant."]
     # Timing and movies
-    | Annotated[Literal["interlaced"], "A movie is interlaced, and each frame keeps both fields."]
+    | Annotated[Literal["truncated-movie"], "A movie's file ends before its last frame does."]
+    | Annotated[Literal["interlaced-movie"], "A movie is interlaced, and each frame keeps both fields."]
     | Annotated[Literal["variable-rate"], "A movie's frames do not all last as long."]
     | Annotated[Literal["assumed-frame-rate"], "A frame states no rate, so one is assumed."]
     | Annotated[Literal["frame-rate-mismatch"], "A frame states another rate than the movie plays."]

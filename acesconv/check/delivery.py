@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable
 from contextlib import closing
+from fractions import Fraction
 from typing import TYPE_CHECKING, NamedTuple
 
 from acesconv.check.frame import Inspection, check_frame
@@ -19,7 +20,8 @@ from acesconv.integrity.manifest import Manifest, MismatchKind
 from acesconv.lazy import LazyModule
 from acesconv.media.clip import Clip, ReaderPool, SourceFrame
 from acesconv.media.finding import find_clips, lone_frame
-from acesconv.media.ranges import parse_range
+from acesconv.media.ranges import FrameRange
+from acesconv.media.selection import Selection
 from acesconv.notes import Note
 from acesconv.pipeline.encodings.catalogue import Catalogue
 
@@ -68,7 +70,8 @@ def find_delivery(
         if name not in RULES:
             raise unknown_name("rule", name, RULES, "`acesconv list rules` shows them all.")
     if order.frames is not None:
-        find_clips(sources, order.frames, recursive=recursive)  # refuses a range that matches nothing
+        fps = Fraction(order.rate) if order.rate else None
+        find_clips(sources, order.frames, recursive=recursive, fps=fps)  # refuses a range that matches nothing
     elif has_manifest:
         frameless = [each for each in sources if os.path.isdir(each) and not _has_frames(each, recursive)]
         for folder in frameless:
@@ -136,6 +139,14 @@ def _verify(manifest: Manifest | History, checked: dict[str, CheckedFrame]) -> l
     return of_other_files
 
 
+def _ordered_frames(clips: list[Clip], order: Order) -> dict[Clip, FrameRange]:
+    selection = Selection(order.frames or "")
+    for clip in clips:
+        clip.assumed_rate = Fraction(order.rate) if order.rate else None
+    can_count = (clip for clip in clips if selection.numbers or (clip.spans and clip.can_be_opened))
+    return {clip: selection.of(clip, even_if_absent=True) for clip in can_count}
+
+
 def check_delivery(
     clips: list[Clip],
     order: Order,
@@ -152,7 +163,7 @@ def check_delivery(
     checked = _check_frames(frames, Inspection(order, catalogue, hashes, renderer), threads, advance)
     of_other_files = _verify(extras.manifest, checked) if extras.manifest else []
 
-    ordered = None if order.frames is None else parse_range(order.frames)
+    ordered = {} if order.frames is None else _ordered_frames(clips, order)
     findings = []
     for clip, absent in missing_and_extra_frames(clips, ordered).items():
         findings += _clip_findings(clip, checked, absent, order)

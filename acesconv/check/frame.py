@@ -160,8 +160,8 @@ def check_frame(source: SourceFrame, readers: ReaderPool, inspection: Inspection
     path = source.clip.own_file(source)
     header = None
     try:
+        checked.faults += name_faults(path or str(source.clip), order)
         if path:  # Some rules are about a frame's file, and hold even where no frame opens from it.
-            checked.faults += name_faults(path, order)
             with open_file(path) as file:
                 if inspection.hashes:
                     checked.checksums = checksums_of(path, inspection.hashes)

@@ -51,12 +51,12 @@ def _gaps(clip: Clip, list_folder: Callable[[str], list[str]]) -> list[Finding]:
     return _absent(clip, FrameRange(gaps).without(sorted(on_disk)))
 
 
-def missing_and_extra_frames(clips: list[Clip], ordered: FrameRange | None) -> dict[Clip, list[Finding]]:
+def missing_and_extra_frames(clips: list[Clip], ordered: dict[Clip, FrameRange]) -> dict[Clip, list[Finding]]:
     list_folder = cache(listing)
     found = {}
     for clip in clips:
         found[clip] = _absent(clip, (span.numbers for span in clip.spans if not span.present))
-        found[clip] += _gaps(clip, list_folder) if ordered is None else _against_order(clip, ordered)
+        found[clip] += _against_order(clip, ordered[clip]) if clip in ordered else _gaps(clip, list_folder)
     return found
 
 

@@ -119,8 +119,8 @@ class Selection:
         self._timecodes = list(map(_timecode_span, words)) if re.search(_TIMECODE, text) else []
         self.numbers = None if self.places or self._timecodes else parse_range(text)  # which every clip shares
 
-    def of(self, whole: Clip) -> FrameRange:
-        """Takes a clip with all its frames. The range is empty if the clip has none of the timecodes."""
+    def of(self, whole: Clip, even_if_absent: bool = False) -> FrameRange:
+        """Takes a whole clip. Unless `even_if_absent`, a clip with none of the timecodes gets no range."""
         if self.numbers:
             return self.numbers
         if self.places:
@@ -140,4 +140,4 @@ class Selection:
         is_any = any(
             span.start < own.numbers.stop and own.numbers.start <= span[-1] for span in spans for own in whole.spans
         )
-        return wanted if is_any else FrameRange([])
+        return wanted if is_any or even_if_absent else FrameRange([])

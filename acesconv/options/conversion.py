@@ -54,7 +54,7 @@ class _WhichFrames(TypedDict, total=False):
     recursive: Annotated[Flag, common.RECURSIVE]
     frames: Annotated[FrameList, common.FRAMES]
     start_frame: Annotated[
-        int | Literal["timecode"] | None,
+        int | str | None,
         Option(
             "--start-frame",
             "Renumber the outputs from N, keeping any gaps; or by their timecode, as frames since midnight.",
@@ -104,10 +104,13 @@ class _OutputFiles(TypedDict, total=False):
     sync: Annotated[Flag, Option("--sync", "Put each frame on the disk before it gets its name.", "flag")]
 
 
-class _Colour(TypedDict, total=False):
-    stages: Annotated[Texts, common.STAGES]
+class _Reading(TypedDict, total=False):
     range: Annotated[CodeRange | None, common.SOURCE_RANGE]
     ycbcr: Annotated[Text, common.YCBCR]
+
+
+class _Colour(TypedDict, total=False):
+    stages: Annotated[Texts, common.STAGES]
 
 
 class _Amf(TypedDict, total=False):
@@ -384,6 +387,7 @@ class _Running(common.RunningOptions, total=False):
 class ConvertOptions(
     _WhichFrames,
     _OutputFiles,
+    _Reading,
     _Colour,
     common.SettingsOptions,
     common.RawOptions,
@@ -405,7 +409,8 @@ class ConvertOptions(
 CONVERSION = (
     *section("Which frames", _WhichFrames, _PINNED),
     *section("Output files", _OutputFiles),
-    *section("Colour", _Colour, common.SettingsOptions, common.RawOptions, _Amf),
+    *section("Reading sources", _Reading, common.RawOptions),
+    *section("Colour", _Colour, common.SettingsOptions, _Amf),
     *section("Layers and alpha", _LayersAndAlpha),
     *section("Size and shape", _SizeAndShape),
     *section("Masks and burn-ins", _Overlays),

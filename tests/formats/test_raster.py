@@ -141,10 +141,10 @@ def test_tiffs_that_are_not_pictures(cli, name, tags, cause):
 @pytest.mark.parametrize(
     ("name", "head", "cause"),
     [
-        ("a.mov", b"\0\0\0\x14ftypqt  ", "a movie (QuickTime"),
+        ("a.mov", b"\0\0\0\x14ftypqt  ", "the movie is truncated or damaged"),
         ("a.exr", b"\0\0\0\x20ftypisom", "a movie (QuickTime"),
-        ("a.mxf", b"\x06\x0e\x2b\x34\x02\x05", "a movie (MXF)"),
-        ("a.mkv", b"\x1a\x45\xdf\xa3", "a movie (Matroska"),
+        ("a.mxf", b"\x06\x0e\x2b\x34\x02\x05", "the movie is truncated or damaged"),
+        ("a.webm", b"\x1a\x45\xdf\xa3", "a movie (Matroska"),
         ("a.avi", b"RIFF\n\0\0\0AVI ", "a movie (AVI)"),
         ("a.mts", b"\0\0\0\0G", "a movie (MTS)"),
         ("a.braw", b"\0\0\0\x08wide", "camera raw file (BRAW)"),

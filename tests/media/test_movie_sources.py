@@ -138,7 +138,7 @@ def test_rgb_codes_of_ffv1_come_back_unchanged(pixel_format, names):
         ("a.mp4", OPEN_H265),
         *(
             ("a.mp4", OPEN_H264.replace("bframes=3", other))
-            for other in ("bframes=1:ref=4", "bframes=2:b-pyramid=none:ref=3", "bframes=0:ref=3")
+            for other in ("bframes=1:ref=4", "bframes=2:b-pyramid=none:ref=3", "bframes=0:ref=1:intra-refresh=1")
         ),
         ("a.mp4", f"{OPEN_H264} -movflags frag_keyframe+empty_moov+default_base_moof+global_sidx"),
         ("a.mkv", f"-c:v ffv1 -g 5 {BT709}"),
@@ -148,13 +148,13 @@ def test_rgb_codes_of_ffv1_come_back_unchanged(pixel_format, names):
 def test_any_frame_is_the_one_that_a_whole_run_gives(name, options, is_trimmed):
     make(name, options, frames=30)
     if is_trimmed:
-        if not name.endswith(("mov", "mp4")) or "frag" in options:
-            pytest.skip("it has no edit list")
+        if not name.endswith(("mov", "mp4")) or "frag" in options or "refresh" in options:
+            pytest.skip("it cannot be cut by an edit list")
         ffmpeg(f"-ss 0.45 -i {name} -c copy cut-{name}")
         name = f"cut-{name}"
     whole, expected = read_frames(name), by_zscale(name, (48, 64))
     assert len(whole) == len(expected) == (19 if is_trimmed else 30)
-    assert np.abs(np.array(whole) - expected).max() < 0.009
+    assert np.abs(np.array(whole) - expected).max() < 1e-6
     assert np.array_equal(read_frames(name, range(len(whole) - 1, -1, -1)), whole)
     assert np.array_equal(read_frames(name, range(1, len(whole), 7)), whole[1::7])
 
@@ -219,6 +219,7 @@ def test_a_truncated_movie_names_the_frames_that_it_lacks(cli):
     result = cli("to-aces", "a.mov", *TO_ACES, "-o", "out/", code=1)
     assert "a.mov [4]: the movie is truncated" in result.err
     assert len(names_in("out")) == 3
+    assert info(cli, "a.mov")["note_codes"] == ["truncated-movie"]
     checked = cli("check", "a.mov", "--profile", "frames", code=1)
     assert "a.mov [4]" in checked.out
 

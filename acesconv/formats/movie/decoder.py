@@ -11,6 +11,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 from acesconv.errors import FrameError, raise_if_shortage
@@ -126,6 +127,7 @@ class GroupDecoder:
         self._decoder = Decoder(self._file, track, packets)
         self._lock = threading.Lock()
         self._run: Iterator[tuple[int, Any]] = iter(())
+        self._run_start = 0  # the first index that the last run gave
         self._next: int | None = None  # the index that the run gives next
         self._passed: dict[int, Any] = {}  # Another thread may be about to ask for these.
         self._failure: tuple[int, int, str] | None = None  # a key frame, the first index that failed after it, and why
@@ -139,8 +141,8 @@ class GroupDecoder:
         limit = min(key + most, len(self._packets))
         return range(key, next((at for at in range(key + 1, limit) if self._packets.is_key(self._file, at)), limit))
 
-    def _trial(self, positions: range) -> list[int]:
-        """These packets give pictures, in this order, if decoding starts with the first. Damaged ones come last."""
+    def _trial(self, positions: range) -> tuple[list[int], list[int]]:
+        """The first list's packets give pictures, in this order, if decoding starts here. The second's are damaged."""
         decoder = Decoder(self._file, self._track, self._packets, is_strict=False)
         given, damaged = [], []
         for position in positions:
@@ -150,14 +152,14 @@ class GroupDecoder:
                 damaged.append(position)
         with suppress(FrameError):
             given += [each.pts for each in decoder.decode(None)]
-        return given + damaged
+        return given, damaged
 
     def _leading(self, key: int) -> tuple[range, set[int]]:
         """In an open group, these follow the key frame but are shown before it. The set is of those that are lost."""
         group = self._group(key, 1 + _MOST_LEADING_PICTURES)
-        if self._track.codec == "ffv1" or self._trial(group[:2]) == list(group[:2]):
+        if self._track.codec == "ffv1" or self._trial(group[:2])[0] == list(group[:2]):
             return range(0), set()
-        given = self._trial(group)
+        given = list(chain(*self._trial(group)))
         trailing = given[given.index(key) + 1 :] if key in given else group[1:]
         leading = range(key + 1, min(trailing, default=group.stop))
         return leading, set(leading) - set(given)
@@ -205,6 +207,7 @@ class GroupDecoder:
             key = earlier
             _, lost = self._leading(key)
         first = packets.frames_before(key) + sum(map(packets.is_shown, lost))
+        self._run_start = first
         if index < first:
             raise _lacks_key_frame()
         shown = (each for each in self._pictures(key, lost, through) if packets.is_shown(each.pts))
@@ -229,8 +232,7 @@ class GroupDecoder:
         with self._lock:
             if index in self._passed:
                 return self._passed.pop(index)
-            position = packets.position_near(index)
-            key = packets.key_at_or_before(self._file, position)
+            key = packets.key_at_or_before(self._file, packets.position_near(index))
             if key is None:
                 raise _lacks_key_frame()
             if self._next is not None and packets.frames_before(key) - threads <= self._next <= index:
@@ -239,18 +241,33 @@ class GroupDecoder:
                         return picture
             if self._failure and self._failure[0] == key and self._failure[1] <= index:
                 raise FrameError(self._failure[2])
-            self._next = None
-            self._start(key, index, position)
-            first = packets.frames_before(key)
-            starts_in_its_group = self._next is not None and self._next >= first
             try:
-                if (picture := self._advance(index, threads)) is None:
-                    raise cut_short()
+                return self._sought(key, index, threads)
             except FrameError as error:
-                if starts_in_its_group:  # The rest of the group would fail alike, each after decoding it again.
+                if self._run_start >= packets.frames_before(key):  # The rest of the group would fail alike.
                     self._failure = key, index, str(error)
                 raise
-            return picture
+
+    def _sought(self, key: int, index: int, threads: int) -> Any:
+        """H.264 may mark a key frame at which a decoder cannot start, as with intra refresh. Its first serves."""
+        position = self._packets.position_near(index)
+        try:
+            return self._decoded_from(key, index, threads)
+        except FrameError:
+            if self._track.codec != "h264" or not key or self._trial(range(key, position + 1))[1]:
+                raise
+            own_start = self._run_start
+        try:
+            return self._decoded_from(0, index, threads)
+        finally:
+            self._run_start = own_start
+
+    def _decoded_from(self, key: int, index: int, threads: int) -> Any:
+        self._next = None
+        self._start(key, index, self._packets.position_near(index))
+        if (picture := self._advance(index, threads)) is None:
+            raise cut_short()
+        return picture
 
 
 def _lacks_key_frame() -> FrameError:

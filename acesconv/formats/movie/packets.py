@@ -51,6 +51,7 @@ class Packets:
         self._sizes = array("q")
         self._keys = bytearray()
         self._shown = array("q")  # positions
+        self.end = 0  # The file must be this long to hold them all.
         self.times = array("q")  # of the shown packets, in any order and unit, where the container has them
 
     def add(self, offset: int, size: int, is_key: bool | None, is_hidden: bool = False) -> None:
@@ -60,6 +61,7 @@ class Packets:
             self._shown.append(len(self._offsets))
         self._offsets.append(offset)
         self._sizes.append(size)
+        self.end = max(self.end, offset + size)
         self._keys.append(_UNKNOWN if is_key is None else is_key)
 
     def __len__(self) -> int:

@@ -41,7 +41,7 @@ _NO_MATRIX = (0, _UNSPECIFIED, 3)
 _RANGES: dict[int, CodeRange] = {1: "legal", 2: "full"}
 _MOST_STANDARD_DEFINITION_LINES = 576
 _MOST_TRIED_PACKETS = 300
-_STRIP_ROWS = 8
+_STRIP_ROWS = 32  # Fewer would cost more in calls than they save in the cache.
 _PRORES_NAMES = {"apco": "proxy", "apcs": "lt", "apcn": "422", "apch": "hq", "ap4h": "4444", "ap4x": "4444-xq"}
 # These go by the signs of a display matrix's a, b, c and d (ISO/IEC 14496-12, 6.2.2).
 _ORIENTATIONS = {
@@ -163,8 +163,10 @@ def _makers_tags(file: SourceFile, track: Track) -> tuple[str, ...]:
 
 
 def _unused_statements(file: SourceFile, track: Track, packets: Packets, picture: Any) -> Iterator[Note]:
+    if packets.frames < track.frames or packets.end > file.size:
+        yield Note("truncated-movie", "it is truncated or damaged, so it lacks its last frames. Copy it again.")
     if picture.interlaced_frame:
-        yield Note("interlaced", "it is interlaced. Each frame keeps both fields, woven as they are stored.")
+        yield Note("interlaced-movie", "it is interlaced. Each frame keeps both fields, woven as they are stored.")
     if has_variable_rate(file, packets):
         yield Note(
             "variable-rate",
