@@ -213,6 +213,22 @@ def test_damage_fails_frames_and_never_shifts_them(name, options, damage):
         assert max(failed) < 27 if damage == "zeros" else max(failed) == 29
 
 
+def test_a_flipped_bit_fails_a_frame_of_ffv1():
+    content = bytearray(Path(make("a.mkv", f"-c:v ffv1 -level 3 -g 1 {BT709}", frames=3)).read_bytes())
+    content[len(content) // 2] ^= 1
+    Path("a.mkv").write_bytes(content)
+    assert [isinstance(frame, str) for frame in read_frames("a.mkv")] == [False, True, False]
+
+
+def test_resume_redoes_just_the_frame_that_changed(cli):
+    content = Path(make("a.mov")).read_bytes()
+    cli("to-aces", "a.mov", *TO_ACES, "-o", "out/")
+    at = content.rindex(b"icpf") + 8  # the encoder's name, in the last frame
+    Path("a.mov").write_bytes(content[:at] + b"othr" + content[at + 4 :])
+    summary = cli("to-aces", "a.mov", *TO_ACES, "-o", "out/", "--resume", "--json").json
+    assert (summary["skipped"], summary["converted"]) == (3, 1)
+
+
 def test_a_truncated_movie_names_the_frames_that_it_lacks(cli):
     content = Path(make("a.mov", f"{PRORES} -movflags faststart")).read_bytes()
     Path("a.mov").write_bytes(content[:-10])
@@ -302,6 +318,7 @@ def test_a_movies_encoding_is_never_guessed(cli):
         (lambda content: b"ffconcat version 1.0\nfile good.mov\n", "playlist"),
         (lambda content: b"#EXTM3U\n#EXTINF:1,\ngood.mov\n", "playlist"),
         (lambda content: content[: len(content) // 2], "truncated or damaged"),
+        (lambda content: content.replace(b"stts\0\0\0\0\0", b"stts\0\0\0\0\x7f"), "truncated or damaged"),
         (lambda content: b"", "empty"),
     ],
 )

@@ -11,7 +11,7 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from acesconv.errors import FrameError, RequestError, raise_if_shortage
+from acesconv.errors import FrameError, RequestError
 from acesconv.files.streams import is_stream
 from acesconv.formats.format import Format
 from acesconv.formats.movie import MKV, MOV, MP4, MXF
@@ -57,6 +57,7 @@ _RAW_TAGS = {"ProRes RAW": rb"apr[nh]", "BRAW": rb"br(aw|xq|hq|st|vm|vl|lt|vn|vo
 # This is the label of ARRIRAW's essence container (SMPTE RDD 54).
 _ARRIRAW_IN_MXF = re.compile(rb"\x06\x0e\x2b\x34\x04\x01\x01.\x0d\x01\x03\x01\x02\x21", re.DOTALL)
 _MXF_HEAD_BYTES = 1 << 12
+_ROOM_FOR_AN_INDEX = 64 << 20
 _MOST_BOXES = 10_000
 _SAMPLE_TABLE = (b"moov", b"trak", b"mdia", b"minf", b"stbl")
 _UNEVEN = 0.25  # of a frame's usual duration. Clocks that round or jitter stay within it.
@@ -195,7 +196,7 @@ def opened_container(file: SourceFile, file_format: Format, decodes: bool = Fals
         with av.open(source, "r", _DEMUXERS[file_format], options, metadata_errors="replace") as container:
             yield container
     except av.FFmpegError as error:
-        raise_if_shortage(source.error or error)
+        bytes(_ROOM_FOR_AN_INDEX)  # FFmpeg calls an impossible table a lack of memory. This fails if that is true.
         raise source.error or _unreadable("its index or its headers cannot be read") from error
     if source.error:
         raise source.error
