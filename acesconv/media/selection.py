@@ -73,7 +73,7 @@ class Clock:
         return self._number + (after if after <= before or after < self._clip.count else -before)
 
     def require_unbroken(self, wanted: FrameRange | None = None) -> None:
-        """A sequence's timecode may jump, and then no count from its start holds. Its first and last frames are read."""
+        """A sequence's timecode may jump, and then no count from its start holds. Only its ends are read."""
         if not self._is_in_each_header:
             return
         present = [each for each in self._clip.present_frames() if wanted is None or (each.number or 0) in wanted]
