@@ -88,6 +88,38 @@ INLINE Lanes at_most(Lanes x, Lanes high) { return choose((Bits)(x < high), x, h
 
 #endif
 
+/* Exchanges the rows and the columns of a square of LANES vectors. */
+INLINE void transpose(Lanes *x)
+{
+#if LANES == 8
+    Lanes pairs[8], fours[8];
+    for (int i = 0; i < 8; i += 2) {
+        pairs[i] = _mm512_unpacklo_pd(x[i], x[i + 1]);
+        pairs[i + 1] = _mm512_unpackhi_pd(x[i], x[i + 1]);
+    }
+    for (int i = 0; i < 4; i++) {
+        const int at = i / 2 * 4 + i % 2;
+        fours[at] = _mm512_shuffle_f64x2(pairs[at], pairs[at + 2], 0x88);
+        fours[at + 2] = _mm512_shuffle_f64x2(pairs[at], pairs[at + 2], 0xDD);
+    }
+    for (int i = 0; i < 4; i++) {
+        x[i] = _mm512_shuffle_f64x2(fours[i], fours[i + 4], 0x88);
+        x[i + 4] = _mm512_shuffle_f64x2(fours[i], fours[i + 4], 0xDD);
+    }
+#elif LANES == 4
+    const Lanes pairs[4] = {_mm256_unpacklo_pd(x[0], x[1]), _mm256_unpackhi_pd(x[0], x[1]),
+                            _mm256_unpacklo_pd(x[2], x[3]), _mm256_unpackhi_pd(x[2], x[3])};
+    for (int i = 0; i < 2; i++) {
+        x[i] = _mm256_permute2f128_pd(pairs[i], pairs[i + 2], 0x20);
+        x[i + 2] = _mm256_permute2f128_pd(pairs[i], pairs[i + 2], 0x31);
+    }
+#else
+    const Lanes first = x[0], second = x[1];
+    x[0] = (Lanes){first[0], second[0]};
+    x[1] = (Lanes){first[1], second[1]};
+#endif
+}
+
 /* NaN becomes `low`. */
 INLINE Lanes within(Lanes x, double low, double high) { return at_most(at_least(x, all(low)), all(high)); }
 

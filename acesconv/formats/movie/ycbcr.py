@@ -60,6 +60,16 @@ def _to_codes(matrix: int, bits: int) -> Affine:
     return differences.then(to_codes).then(Affine.uniform(1 << (bits - 8)))
 
 
+def _half_a_code(bits: int) -> float:
+    return 0.5 / (219 << (bits - 8))
+
+
+@cache
+def _kernel_coding(matrix: int, bits: int) -> bytes:
+    to_codes = _to_codes(matrix, bits)
+    return b"".join(map(doubles, (*to_codes.matrix, to_codes.offset, [_half_a_code(bits)])))
+
+
 def _subsampled(values: Floats, chroma: Chroma) -> Floats:
     """Chroma is sited `left`: on the even columns, and in 4:2:0 midway between two rows."""
     if chroma == "444":
@@ -93,16 +103,14 @@ def _round(values: Floats, target: Plane, gain: int = 1) -> None:
 def store_ycbcr(rgb: Floats, rows: int, matrix: int, chroma: Chroma, targets: list[Plane]) -> int:
     """Takes an array of three planes, and spoils it. Returns how many samples it clipped. numpy defines the result."""
     bits, (_, _, width) = targets[0].bits, rgb.shape
-    to_codes, half_a_code = _to_codes(matrix, bits), 0.5 / (219 << (bits - 8))
     if native.is_in_use():
-        constants = doubles([*(each for row in (*to_codes.matrix, to_codes.offset) for each in row), half_a_code])
         planes = tuple((plane.buffer, plane.offset, plane.pitch) for plane in targets)
         return native.kernels.to_ycbcr(
-            native.vector_set(), constants, rgb, planes, bits, _SUBSAMPLING[chroma], width, rows
+            native.vector_set(), _kernel_coding(matrix, bits), rgb, planes, bits, _SUBSAMPLING[chroma], width, rows
         )
-    clipped = _clip(rgb[:, :rows], half_a_code)
+    clipped = _clip(rgb[:, :rows], _half_a_code(bits))
     ycbcr = np.empty((3, rows, width))
-    Program([to_codes]).run([*map(_plane_of, rgb)], [*map(_plane_of, ycbcr)], width, rows)
+    Program([_to_codes(matrix, bits)]).run([*map(_plane_of, rgb)], [*map(_plane_of, ycbcr)], width, rows)
     _round(ycbcr[0], targets[0])
     for index in (1, 2):
         _round(_subsampled(ycbcr[index], chroma), targets[index])

@@ -47,6 +47,38 @@ static void store_block(Job *job, Block *block, ptrdiff_t x, ptrdiff_t y, Words 
     }
 }
 
+/* Tells whether the job only turns one plane's rows into columns of float64, as the resampler asks. */
+static bool only_transposes(const Job *job)
+{
+    const Plane *target = &job->targets[0];
+    return !job->program_size && job->source_count == 1 && job->target_count == 1 && job->sources[0].size < 8
+           && !target->bits && target->size == 8 && target->pitch == 8;
+}
+
+/* Takes LANES rows at a time, so that it stores whole vectors. Returns how many rows it has done. */
+static ptrdiff_t transpose_rows(Job *job, Words *words)
+{
+    const Plane source = job->sources[0], target = job->targets[0];
+    Channel rows[LANES] = {{{0}}};
+    ptrdiff_t y = 0;
+    for (; y + LANES <= job->rows; y += LANES)
+        for (ptrdiff_t x = 0; x < job->width; x += BLOCK) {
+            const int count = job->width - x < BLOCK ? (int)(job->width - x) : BLOCK;
+            for (int row = 0; row < LANES; row++)
+                job->nonfinite += load(&rows[row], &source, sample_at(&source, x, y + row), words, count);
+            EACH_VECTOR(i, count) {
+                Lanes square[LANES];
+                for (int row = 0; row < LANES; row++)
+                    square[row] = rows[row].lanes[i];
+                transpose(square);
+                for (int column = 0; column < LANES; column++)
+                    if (i * LANES + column < count)
+                        memcpy(sample_at(&target, x + i * LANES + column, y), &square[column], sizeof(Lanes));
+            }
+        }
+    return y;
+}
+
 static bool run_colour(Job *job)
 {
     if (!program_is_sound(job->program, job->program_size))
@@ -57,7 +89,7 @@ static bool run_colour(Job *job)
     for (int channel = 0; channel < CHANNELS; channel++)
         EACH_VECTOR(i, BLOCK) block.channels[channel].lanes[i] = all(1.0);
 
-    for (ptrdiff_t y = 0; y < job->rows; y++)
+    for (ptrdiff_t y = only_transposes(job) ? transpose_rows(job, &words) : 0; y < job->rows; y++)
         for (ptrdiff_t x = 0; x < job->width; x += BLOCK) {
             block.count = job->width - x < BLOCK ? (int)(job->width - x) : BLOCK;
             load_block(job, &block, x, y, &words);

@@ -2,6 +2,7 @@
 
 #define TURN_BACK 0.25
 #define AT_ONCE 2
+#define PIECE 128
 
 INLINE Lanes limited(Lanes sharp, Lanes soft, Lanes low, Lanes high)
 {
@@ -72,22 +73,49 @@ INLINE void store_line(Lanes result, double *target, ptrdiff_t step)
             target[lane * step] = result[lane];
 }
 
+/* Gives AT_ONCE vectors of one output, from sample x of its line on. */
+INLINE void filter_output(const Pass *pass, ptrdiff_t output, ptrdiff_t x, Lanes *results)
+{
+    const ptrdiff_t first = (ptrdiff_t)pass->starts[output] - pass->starts[0];
+    const double *const *lines = pass->lines + first;
+    const Weight *weights = pass->weights + pass->phases[output] * pass->taps;
+    filter_pair(lines, weights, pass->taps, x, results);
+    if (pass->alpha)
+        for (int i = 0; i < AT_ONCE; i++)
+            results[i] = weighed_by_alpha(lines, pass->alpha + first, weights, pass->taps, x + i * LANES, results[i]);
+}
+
+/* In a pass across, neighbouring outputs lie side by side. So LANES of them are transposed, and stored as vectors. */
+INLINE void filter_square(const Pass *pass, ptrdiff_t output, ptrdiff_t x)
+{
+    Lanes squares[AT_ONCE][LANES];
+    for (int next = 0; next < LANES; next++) {
+        Lanes results[AT_ONCE];
+        filter_output(pass, output + next, x, results);
+        for (int i = 0; i < AT_ONCE; i++)
+            squares[i][next] = results[i];
+    }
+    for (int i = 0; i < AT_ONCE; i++) {
+        transpose(squares[i]);
+        for (int lane = 0; lane < LANES; lane++)
+            store_line(squares[i][lane], pass->target + output + (x + i * LANES + lane) * pass->step, 1);
+    }
+}
+
 static void resample(const Pass *shared)
 {
     const Pass pass = *shared; /* a copy, which the stores below cannot be thought to change */
-    for (ptrdiff_t output = 0; output < pass.outputs; output++) {
-        const ptrdiff_t first = (ptrdiff_t)pass.starts[output] - pass.starts[0];
-        const double *const *lines = pass.lines + first;
-        const Weight *weights = pass.weights + pass.phases[output] * pass.taps;
-        for (ptrdiff_t x = 0; x < pass.length; x += AT_ONCE * LANES) {
-            Lanes results[AT_ONCE];
-            filter_pair(lines, weights, pass.taps, x, results);
-            for (int i = 0; i < AT_ONCE; i++) {
-                const ptrdiff_t at = x + i * LANES;
-                if (pass.alpha)
-                    results[i] = weighed_by_alpha(lines, pass.alpha + first, weights, pass.taps, at, results[i]);
-                store_line(results[i], pass.target + output * pass.pitch + at * pass.step, pass.step);
+    ptrdiff_t output = 0;
+    for (; pass.pitch == 1 && output + LANES <= pass.outputs; output += LANES)
+        for (ptrdiff_t x = 0; x < pass.length; x += AT_ONCE * LANES)
+            filter_square(&pass, output, x);
+    /* A piece of the lines at a time, so that those under a filter are still in the L1 cache for the next output. */
+    for (ptrdiff_t start = 0; start < pass.length; start += PIECE)
+        for (ptrdiff_t each = output; each < pass.outputs; each++)
+            for (ptrdiff_t x = start; x < start + PIECE && x < pass.length; x += AT_ONCE * LANES) {
+                Lanes results[AT_ONCE];
+                filter_output(&pass, each, x, results);
+                for (int i = 0; i < AT_ONCE; i++)
+                    store_line(results[i], pass.target + each * pass.pitch + (x + i * LANES) * pass.step, pass.step);
             }
-        }
-    }
 }

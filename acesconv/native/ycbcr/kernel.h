@@ -1,27 +1,42 @@
-/* Clips R′G′B′, and makes subsampled Y′CbCr codes of it, a row or two at a time. The compiler vectorises the loops. */
+/* Clips R′G′B′, and makes subsampled Y′CbCr codes of it, a row or two at a time. */
 
-INLINE double clipped_to_unit(double x)
+/* Codes one vector of pixels in place, and adds to each lane's count of samples beyond 0…1 by over the tolerance. */
+INLINE void code_pixels(const Coding *coding, Lanes *rgb, Bits *clipped)
 {
-    x = x > 0 ? x : 0;
-    return x < 1 ? x : 1;
+    for (int channel = 0; channel < 3; channel++) {
+        *clipped -= (Bits)(rgb[channel] < all(-coding->tolerance)) | (Bits)(rgb[channel] > all(1 + coding->tolerance));
+        rgb[channel] = within(rgb[channel], 0, 1);
+    }
+    const Lanes r = rgb[0], g = rgb[1], b = rgb[2];
+    for (int row = 0; row < 3; row++) {
+        const double *shares = coding->matrix[row];
+        rgb[row] = r * shares[0] + g * shares[1] + b * shares[2] + coding->offset[row];
+    }
 }
 
-/* Returns how many samples were beyond 0…1 by more than the tolerance. */
-static ptrdiff_t code_row(const Coding coding, double *restrict red, double *restrict green, double *restrict blue,
-                          ptrdiff_t width)
+INLINE void code_in_place(const Coding *coding, double *const *rows, ptrdiff_t x, ptrdiff_t count, Bits *clipped)
 {
-    const double low = -coding.tolerance, high = 1 + coding.tolerance;
-    const double(*m)[3] = coding.matrix;
-    ptrdiff_t clipped = 0;
-    for (ptrdiff_t x = 0; x < width; x++) {
-        double r = red[x], g = green[x], b = blue[x];
-        clipped += ((r < low) | (r > high)) + ((g < low) | (g > high)) + ((b < low) | (b > high));
-        r = clipped_to_unit(r), g = clipped_to_unit(g), b = clipped_to_unit(b);
-        red[x] = r * m[0][0] + g * m[0][1] + b * m[0][2] + coding.offset[0];
-        green[x] = r * m[1][0] + g * m[1][1] + b * m[1][2] + coding.offset[1];
-        blue[x] = r * m[2][0] + g * m[2][1] + b * m[2][2] + coding.offset[2];
-    }
-    return clipped;
+    Lanes rgb[3] = {{0}};
+    for (int channel = 0; channel < 3; channel++)
+        memcpy(&rgb[channel], rows[channel] + x, count * sizeof(double));
+    code_pixels(coding, rgb, clipped);
+    for (int channel = 0; channel < 3; channel++)
+        memcpy(rows[channel] + x, &rgb[channel], count * sizeof(double));
+}
+
+/* Returns how many samples it clipped. */
+static ptrdiff_t code_row(const Coding coding, double *red, double *green, double *blue, ptrdiff_t width)
+{
+    double *const rows[3] = {red, green, blue};
+    Bits clipped = {0};
+    ptrdiff_t x = 0, total = 0;
+    for (; x + LANES <= width; x += LANES)
+        code_in_place(&coding, rows, x, LANES, &clipped);
+    if (x < width)
+        code_in_place(&coding, rows, x, width - x, &clipped);
+    for (int lane = 0; lane < LANES; lane++)
+        total += clipped[lane];
+    return total;
 }
 
 /* The values are in legal range, so that truncating is rounding down, and no code needs a limit. */
