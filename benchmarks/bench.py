@@ -1,4 +1,4 @@
-"""Times acesconv beside oiiotool and cp. docs/performance.md has the method."""
+"""Times acesconv beside oiiotool, ffmpeg and cp. docs/performance.md has the method."""
 
 import argparse
 import os
@@ -6,6 +6,7 @@ import tempfile
 from pathlib import Path
 
 from comparison import compare_all
+from dailies import dailies
 from figures import other_figures
 from meter import Meter
 from pictures import photograph_paths, read_photograph
@@ -13,11 +14,18 @@ from report import draw
 from sources import make_looks
 from work import WORK
 
-FIGURES = "figures"  # the second table's name, for --only
+# These are the names of the other tables, for --only.
+DAILIES = "dailies"
+FIGURES = "figures"
 
 
 def absolute(path):
     return Path(path).resolve()
+
+
+def program(name):
+    """A path is made absolute, since the benchmark runs in another folder."""
+    return os.path.abspath(name) if os.path.dirname(name) else name
 
 
 def positive(text):
@@ -27,10 +35,11 @@ def positive(text):
 
 
 def parse_options():
-    names = [*(work.name for work in WORK), FIGURES]
+    names = [*(work.name for work in WORK), DAILIES, FIGURES]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=names, default=names, metavar="ROW", help=", ".join(names))
     parser.add_argument("--photographs", type=absolute, help="a folder of EXRs, instead of $ACESCONV_SHARED's")
+    parser.add_argument("--ffmpeg", type=program, default="ffmpeg", help="the one to race, instead of PATH's")
     parser.add_argument("--threads", type=positive, default=2)
     parser.add_argument("--frames", type=positive, help="instead of each row's own number")
     parser.add_argument("--repeats", type=positive, default=1, help="the fewest runs of each command")
@@ -57,6 +66,8 @@ def main():
             results = compare_all(works, meter, options.threads, photographs)
             if options.chart:
                 draw(results, options.chart)
+        if DAILIES in options.only:
+            dailies(meter, options.threads, options.frames, options.ffmpeg, photographs)
         if FIGURES in options.only:
             other_figures(meter, options.threads, photographs)
 

@@ -67,7 +67,7 @@ def _half_a_code(bits: int) -> float:
 @cache
 def _kernel_coding(matrix: int, bits: int) -> bytes:
     to_codes = _to_codes(matrix, bits)
-    return b"".join(map(doubles, (*to_codes.matrix, to_codes.offset, [_half_a_code(bits)])))
+    return b"".join(doubles(row) for row in (*to_codes.matrix, to_codes.offset)) + doubles([_half_a_code(bits)])
 
 
 def _subsampled(values: Floats, chroma: Chroma) -> Floats:
