@@ -5,6 +5,7 @@ import os
 import tempfile
 from pathlib import Path
 
+from camera_movie import camera_movie
 from comparison import compare_all
 from dailies import dailies
 from figures import other_figures
@@ -16,6 +17,7 @@ from work import WORK
 
 # These are the names of the other tables, for --only.
 DAILIES = "dailies"
+CAMERA = "camera"
 FIGURES = "figures"
 
 
@@ -35,7 +37,7 @@ def positive(text):
 
 
 def parse_options():
-    names = [*(work.name for work in WORK), DAILIES, FIGURES]
+    names = [*(work.name for work in WORK), DAILIES, CAMERA, FIGURES]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=names, default=names, metavar="ROW", help=", ".join(names))
     parser.add_argument("--photographs", type=absolute, help="a folder of EXRs, instead of $ACESCONV_SHARED's")
@@ -68,6 +70,8 @@ def main():
                 draw(results, options.chart)
         if DAILIES in options.only:
             dailies(meter, options.threads, options.frames, options.ffmpeg, photographs)
+        if CAMERA in options.only:
+            camera_movie(meter, options.threads, options.frames, options.ffmpeg, photographs)
         if FIGURES in options.only:
             other_figures(meter, options.threads, photographs)
 

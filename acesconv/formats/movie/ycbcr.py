@@ -5,7 +5,6 @@ A lossless movie is given codes instead, and keeps them.
 
 from __future__ import annotations
 
-from fractions import Fraction
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -18,13 +17,10 @@ from acesconv.engine.program import Program
 from acesconv.formats.frame import Canvas
 from acesconv.formats.movie.codecs import Chroma
 from acesconv.formats.movie.header import BT709_MATRIX, BT2020_MATRIX, MovieHeader
+from acesconv.formats.movie.planes import LUMA_WEIGHTS
 from acesconv.lazy import av, np
 
-# The shares of red and blue in luma (ITU-T H.273, table 4).
-_LUMA_WEIGHTS = {
-    BT709_MATRIX: (Fraction("0.2126"), Fraction("0.0722")),
-    BT2020_MATRIX: (Fraction("0.2627"), Fraction("0.0593")),
-}
+_LUMA_WEIGHTS = {BT709_MATRIX: LUMA_WEIGHTS["bt709"], BT2020_MATRIX: LUMA_WEIGHTS["bt2020"]}
 _SUBSAMPLING = {"444": (1, 1), "422": (2, 1), "420": (2, 2)}  # across and down
 _STRIP_ROWS = 16
 
