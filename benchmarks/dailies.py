@@ -118,8 +118,9 @@ def _encoder_alone(daily, meter, threads):
     def write_when_ready(file, header, picture_at, *others):
         pictures.extend(picture_at(place, threads) for place in range(header.frames))
         start = clock()
-        write_movie(file, header, lambda place, _: pictures[place], *others)
+        light = write_movie(file, header, lambda place, _: pictures[place], *others)
         seconds.append(clock() - start)
+        return light
 
     options = {"fit": "1920x1080", "fps": 24, "codec": daily.codec, "threads": threads, "overwrite": True}
     with mock.patch.object(movie_making, "write_movie", write_when_ready):

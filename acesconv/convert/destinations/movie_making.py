@@ -25,16 +25,20 @@ from acesconv.errors import FRAME_FAILURES, AcesconvError, FrameError, raise_if_
 from acesconv.files.atomic import TakenError
 from acesconv.files.guard import own_inputs
 from acesconv.files.streams import is_stream
+from acesconv.formats.movie.header import MovieHeader
 from acesconv.formats.movie.seal import MovieStamp, seal_movie, stamp_of_whole_movie
 from acesconv.formats.movie.sound_track import SoundTrack
 from acesconv.formats.movie.writer import write_movie
-from acesconv.formats.movie.ycbcr import PictureWriter, black_picture
+from acesconv.formats.movie.ycbcr import Light, PictureWriter, black_picture
 from acesconv.image.stamp import Stamp
 from acesconv.media.outputs import Job
+from acesconv.notes import Note
 from acesconv.timecode import Timecode
 
 if TYPE_CHECKING:
     from acesconv.convert.run import OpenJob, Runner
+
+_SAME_PEAK = 1.05
 
 
 class _BadFrameError(AcesconvError):
@@ -67,6 +71,17 @@ def _blacked_out(recipe: Recipe) -> Recipe:
     (part,) = recipe.parts
     colour = [each for each in part.programs if len(each.targets) == 3]
     return recipe._replace(parts=[part._replace(programs=colour, black=Program([]), covered=None, resampling=None)])
+
+
+def _light_notes(header: MovieHeader, light: Light) -> list[Note]:
+    display = header.hdr.display if header.hdr else None
+    if not display or light.brightest_pixel <= display.peak_nits * _SAME_PEAK:
+        return []
+    text = (
+        f"its movie reaches {light.brightest_pixel:.0f} nits, but states its rendering's mastering display, of "
+        f"{display.peak_nits}. If the frames were rendered for a brighter one, name that with --view."
+    )
+    return [Note("encoding-mismatch", text)]
 
 
 class MovieMaker:
@@ -260,7 +275,8 @@ class MovieMaker:
                 tracks.append(
                     SoundTrack(sound.form, self._header, stack.enter_context(closing(sound.by_frame(samples))))
                 )
-            write_movie(file, self._header, self._picture_at, self._runner.threads, on_stored, tracks)
+            light = write_movie(file, self._header, self._picture_at, self._runner.threads, on_stored, tracks)
             outcomes = [self._outcomes[index] for index in range(len(self._jobs))]
             seal_movie(file, self._header, self._stamp(outcomes, samples))
-        return [outcome.result for outcome in outcomes]
+        *results, last = (outcome.result for outcome in outcomes)
+        return [*results, last._replace(warnings=(*last.warnings, *_light_notes(self._header, light)))]

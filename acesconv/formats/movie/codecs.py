@@ -66,7 +66,7 @@ def _x265_options(threads: int) -> dict[str, str]:
 
 # x264 looks 20 frames ahead, and an HD frame takes it 7 MB. With 7, two encoders fit in memory. The other two settings
 # give each CRF back its usual quality, by trusting those frames more and by raising the rate that this would lower.
-_X264_LITTLE_MEMORY = "rc-lookahead=7:qcomp=0.4:zones=0,1000,b=1.36"
+_X264_LITTLE_MEMORY = "rc-lookahead=7:qcomp=0.3:zones=0,1000,b=1.5"
 _X264_SAME_BYTES = "cpu-independent=1:stitchable=1:scenecut=0"
 _X264_OPTIONS = {"preset": "faster", "x264-params": f"{_X264_SAME_BYTES}:{_X264_LITTLE_MEMORY}"}
 _X265_OPTIONS = {"preset": "faster", "forced-idr": "1"}

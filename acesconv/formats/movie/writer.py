@@ -135,8 +135,11 @@ def write_movie(
     threads: int,
     on_stored: Callable[[int], None],
     tracks: Sequence[Track] = (),
-) -> None:
-    """Writes all but the seal. `on_stored` hears how many frames are stored, each time that one more is."""
+) -> Light:
+    """Writes all but the seal, and returns the light of HDR pictures.
+
+    `on_stored` hears how many frames are stored, each time that one more is.
+    """
     sink = _Sink(file)
     options = containers.muxer_options(header, sum(track.index_bytes for track in tracks))
     container = av.open(sink, "w", format=containers.muxer_name(header.form.container), container_options=options)
@@ -169,3 +172,4 @@ def write_movie(
         raise sink.error
     if header.hdr:
         containers.state_light(file, header.form.container, light)
+    return light

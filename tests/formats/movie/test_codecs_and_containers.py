@@ -226,6 +226,13 @@ def test_the_mastering_display_is_the_renderings(cli, words, green_y, peak):
     assert pictures_of("a.mp4")["codec_tag_string"] == "hvc1"
 
 
+def test_pictures_that_outshine_the_mastering_display_are_named(cli):
+    write_shot([9])  # 0.9 is 3906 nits in PQ.
+    words = ("convert", "in", "--from", "display:rec2100-pq", "-o")
+    assert "reaches 3906 nits" in cli(*words, "a.mp4").err
+    assert "reaches" not in cli(*words, "b.mp4", "--view", "ACES 2.0 - HDR 4000 nits (P3 D65)").err
+
+
 def test_sdr_has_no_hdr_metadata(cli):
     write_shot([1])
     cli("convert", "in", "-o", "a.mp4", *GREYS)
