@@ -27,7 +27,9 @@ demo: $(INSTALLED)
 		--to display:srgb --fit 1280x640 --compression jpeg:92
 	$(BIN)/acesconv review demo/render/ -o demo/sunset.mp4 --overwrite $(BURN_INS) \
 		--slate Show=Demo --slate 'Shot={name}' --slate 'Frames={first}-{last}' --slate 'Notes=First lighting pass'
+	$(BIN)/python fixtures/demo_show.py demo/show
 	@echo "Look at demo/preview.png and demo/sunset.jpg, and play demo/sunset.mp4"
+	@echo "The commands of docs/pulls.md run in demo/show"
 
 # The ASC's library checks our MHL. It needs a venv of its own, since it pins another click.
 $(ASCMHL): | $(INSTALLED)

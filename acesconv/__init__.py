@@ -20,6 +20,7 @@ if TYPE_CHECKING:
         Function,
         InfoOptions,
         Op,
+        PullOptions,
         RequestError,
         Stage,
         StageContext,
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
         convert_frames,
         diff_frames,
         info,
+        pull,
     )
 
 __all__ = [
@@ -44,6 +46,7 @@ __all__ = [
     "Function",
     "InfoOptions",
     "Op",
+    "PullOptions",
     "RequestError",
     "Stage",
     "StageContext",
@@ -52,6 +55,7 @@ __all__ = [
     "convert_frames",
     "diff_frames",
     "info",
+    "pull",
 ]
 
 

@@ -20,6 +20,7 @@ from acesconv.colour.ops import Curve as Curve
 from acesconv.colour.ops import Function as Function
 from acesconv.colour.ops import Op as Op
 from acesconv.convert.plan import make_plan
+from acesconv.convert.pull import plan_pull
 from acesconv.convert.run import FrameResult as FrameResult
 from acesconv.convert.run import run_plan
 from acesconv.errors import AcesconvError as AcesconvError
@@ -40,6 +41,8 @@ from acesconv.options.inspection import DiffOptions as DiffOptions
 from acesconv.options.inspection import InfoOptions as InfoOptions
 from acesconv.options.option import OptionTable, brief
 from acesconv.options.presets import read_preset
+from acesconv.options.pull import PULL, pull_request
+from acesconv.options.pull import PullOptions as PullOptions
 from acesconv.pipeline.encodings.catalogue import Settings
 from acesconv.pipeline.numbers import convert_numbers
 from acesconv.pipeline.route import Route
@@ -113,6 +116,36 @@ def convert_frames(
             return [FrameResult(job.source.label, job.output, "planned") for job in jobs]
         done = itertools.count(1)
         return run_plan(plan, lambda job, result: advance(next(done), len(jobs)))
+
+
+def pull(
+    edit: PathLike,
+    sources: PathLike | Iterable[PathLike],
+    destination: PathLike,
+    *,
+    source: str | None = None,
+    target: str | None = None,
+    **options: Unpack[PullOptions],
+) -> dict[str, Any]:
+    """Does what `acesconv pull` does, and takes its long options. `source` is --from, and `target` is --to.
+
+    The result has the `ok`, `events` and `passed_over` of --json. An event that fails has an `error`.
+    """
+    advance = _progress(options.pop("progress", None))
+    asked: dict[str, Any] = {"output": _destination(destination), "from": source, "to": target}
+    edit_path, paths = _path("edit", edit), _sources(sources)
+    with _AsOneCommand():
+        values = _values(PULL, {**asked, **options})
+        planned = plan_pull(pull_request(edit=edit_path, sources=paths, **values))
+        _warn(planned.warnings)
+        results = None
+        if planned.plan and not values["dry_run"]:
+            done, total = itertools.count(1), len(planned.plan.jobs)
+            results = run_plan(planned.plan, lambda job, result: advance(next(done), total))
+            _warn(dict.fromkeys(note for result in results for note in result.warnings))
+        summary = planned.summary(results)
+        planned.write_report(summary)
+        return summary
 
 
 def check_frames(sources: PathLike | Iterable[PathLike], **options: Unpack[CheckOptions]) -> dict[str, Any]:

@@ -23,6 +23,11 @@ NoteCode = (
     | Annotated[Literal["output-in-source"], "A folder among the sources is not read, since the output goes there."]
     | Annotated[Literal["sequence-gaps"], "Frames are missing from a sequence."]
     | Annotated[Literal["merged-sequences"], "Several sequences are written as one."]
+    # Pulls
+    | Annotated[Literal["short-handles"], "A clip is too short for the handles that were asked for."]
+    | Annotated[Literal["repeated-shot"], "Two events have one shot's name, so the later gains its number."]
+    | Annotated[Literal["assumed-reverse"], "A reversed event can be read in two ways, and one is assumed."]
+    | Annotated[Literal["no-grade"], "An event has no grade for its CDL."]
     # Reading a frame
     | Annotated[Literal["damaged-header"], "A header holds a value that cannot be right, and a default is used."]
     | Annotated[Literal["changed-bytes"], "A frame's bytes are not those that acesconv wrote."]

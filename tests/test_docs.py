@@ -29,6 +29,8 @@ def run_on_demo_frames(cli, command):
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "sh")], ids=lambda page: page.name)
 def test_the_commands_run(cli, page):
+    if page.name == "pulls.md":
+        subprocess.run([sys.executable, ROOT / "fixtures/demo_show.py", "."], check=True)
     run_on_demo_frames(cli, ["bash", "-euxo", "pipefail", "-c", "\n".join(blocks(page, "sh"))])
 
 

@@ -2,13 +2,12 @@
 
 import sys
 from collections import Counter
-from itertools import islice
 from typing import Any, TextIO
 
 from acesconv.cli import progress as progress_styles
 from acesconv.cli.console import commentary_stream, count_of, fail, is_quiet, print_json, say, warn
 from acesconv.cli.signals import if_interrupted_say
-from acesconv.convert.destinations.base import ClipPlan, ClipResults
+from acesconv.convert.destinations.base import ClipPlan
 from acesconv.convert.plan import Plan, make_plan
 from acesconv.convert.request import Request
 from acesconv.convert.run import FrameResult, run_plan
@@ -28,11 +27,6 @@ _WHAT_BECAME_OF = {
 }
 
 
-def _by_clip(plan: Plan, results: list[FrameResult]) -> ClipResults:
-    rest = iter(results)
-    return [(planned, list(islice(rest, len(planned.jobs)))) for planned in plan.clips]
-
-
 def summary_of(plan: Plan, results: list[FrameResult]) -> dict[str, Any]:
     statuses: Counter[str] = Counter()
     for job, result in zip(plan.jobs, results, strict=True):
@@ -47,7 +41,7 @@ def summary_of(plan: Plan, results: list[FrameResult]) -> dict[str, Any]:
         "warnings": plan.warnings,
         "warning_codes": [note.code for note in plan.warnings],
     }
-    return summary | plan.destination.summary(_by_clip(plan, results))
+    return summary | plan.destination.summary(plan.by_clip(results))
 
 
 def plain_aces_line(plan: Plan) -> str | None:
@@ -79,7 +73,7 @@ def warn_of_stand_ins(plan: Plan, planned: ClipPlan, lacking: list[SourceFrame])
 
 def warn_of_counts(plan: Plan, results: list[FrameResult]) -> None:
     """A line for each sequence that had samples fixed or clipped, or frames filled in."""
-    for planned, own in _by_clip(plan, results):
+    for planned, own in plan.by_clip(results):
         by_source = {job.source: result for job, result in zip(planned.jobs, own, strict=True)}
         for kind, outcome in _WHAT_BECAME_OF.items():
             counts = {source: getattr(result, kind) for source, result in by_source.items()}
@@ -165,7 +159,7 @@ def show_plan(plan: Plan, as_json: bool) -> int:
     return 1 if errors else 0
 
 
-def _run_aloud(plan: Plan, progress: ProgressStyle, commentary: TextIO) -> list[FrameResult]:
+def run_aloud(plan: Plan, progress: ProgressStyle, commentary: TextIO) -> list[FrameResult]:
     """Each frame's error is shown at once, and each warning once for its sequence."""
     total, done = len(plan.jobs), 0
     shown: set[tuple[Clip, str]] = set()
@@ -186,7 +180,22 @@ def _run_aloud(plan: Plan, progress: ProgressStyle, commentary: TextIO) -> list[
             done += 1
             advance(done, total)
 
-        return run_plan(plan, on_frame)
+        results = run_plan(plan, on_frame)
+    warn_of_counts(plan, results)
+    return results
+
+
+def say_outcome(plan: Plan, results: list[FrameResult], commentary: TextIO) -> None:
+    summary = summary_of(plan, results)
+    for planned, own in plan.by_clip(results):
+        if (output := plan.destination.describe(planned)) and all(each.status != "failed" for each in own):
+            say(output, commentary)
+    if summary["converted"] and (which_check := plain_aces_line(plan)):
+        say(which_check, sys.stderr)
+    counts = "{converted} converted, {skipped} skipped, {failed} failed".format(**summary)
+    if summary.get("filled"):
+        counts += f", {summary['filled']} filled in"
+    say(f"{plan.request.destination}: {counts}", commentary)
 
 
 def _run_or_show(request: Request, progress: ProgressStyle, dry_run: bool, as_json: bool) -> int:
@@ -197,21 +206,12 @@ def _run_or_show(request: Request, progress: ProgressStyle, dry_run: bool, as_js
         say(line, commentary)
     if dry_run:
         return show_plan(plan, as_json)
-    results = _run_aloud(plan, progress, commentary)
-    warn_of_counts(plan, results)
+    results = run_aloud(plan, progress, commentary)
     summary = summary_of(plan, results)
     if as_json:
         print_json(summary)
     elif not is_quiet():
-        for planned, own in _by_clip(plan, results):
-            if (output := plan.destination.describe(planned)) and all(each.status != "failed" for each in own):
-                say(output, commentary)
-        if summary["converted"] and (which_check := plain_aces_line(plan)):
-            say(which_check, sys.stderr)
-        counts = "{converted} converted, {skipped} skipped, {failed} failed".format(**summary)
-        if summary.get("filled"):
-            counts += f", {summary['filled']} filled in"
-        say(f"{request.destination}: {counts}", commentary)
+        say_outcome(plan, results, commentary)
     return 1 if summary["failed"] else 0
 
 

@@ -13,7 +13,8 @@ from acesconv.formats.attributes import Attribute, numbers_of
 from acesconv.formats.dpx.metadata import FILE_NAME
 from acesconv.formats.format import Format
 from acesconv.formats.frame import Frame, Part, Window
-from acesconv.formats.standard_attributes import is_pixel_aspect
+from acesconv.formats.standard_attributes import is_pixel_aspect, reel_name, stated_rate
+from acesconv.formats.timecode import counted_on, timecode_attribute
 from acesconv.image.header_edits import HeaderEdits, edited
 from acesconv.lazy import LazyModule
 from acesconv.media.clip import Clip
@@ -21,6 +22,7 @@ from acesconv.media.outputs import Job
 from acesconv.media.tokens import TokenValues, fill_path, has_tokens
 from acesconv.notes import Note
 from acesconv.pipeline.route import Route
+from acesconv.timecode import Timecode, nominal_rate
 
 if TYPE_CHECKING:
     from acesconv.image.geometry import placement
@@ -133,9 +135,27 @@ def with_file_name(parts: list[Part], frame: Frame, job: Job, file_format: Forma
     return [part._replace(attributes=part.attributes | name) for part in parts]
 
 
+def _with_plate_facts(parts: list[Part], job: Job) -> list[Part]:
+    """A plate gets the reel, the rate and the timecode by which it was found, where its source states none."""
+    plate, stated = job.clip.plate, parts[0].attributes
+    if not plate:
+        return parts
+    added = {}
+    if plate.reel and not reel_name(stated):
+        added["reelName"] = Attribute.of_text(plate.reel)
+    if not stated_rate(stated):
+        added["framesPerSecond"] = Attribute.of("rational", plate.rate.numerator, plate.rate.denominator)
+    if plate.first_timecode is not None:
+        count = plate.first_timecode + (job.source.number or 0)
+        midnight = Timecode(drop_frame=plate.drop_frame)
+        added["timeCode"] = timecode_attribute(counted_on(midnight, count, nominal_rate(plate.rate)))
+    return [part._replace(attributes=part.attributes | added) for part in parts]
+
+
 def with_header_edits(
     parts: list[Part], edits: HeaderEdits, job: Job, route: Route, file_format: Format, notes: list[Note]
 ) -> list[Part]:
+    parts = _with_plate_facts(parts, job)
     if edits == HeaderEdits():
         return parts
     values, grade = token_values_of(job), grade_of(job, route)

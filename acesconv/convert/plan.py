@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache, partial
-from itertools import groupby
+from functools import cache
+from itertools import groupby, islice
 from typing import TYPE_CHECKING, NamedTuple
 
-from acesconv.convert.destinations.base import ClipPlan, Destination
+from acesconv.convert.destinations.base import ClipPlan, ClipResults, Destination, FrameResult
 from acesconv.convert.destinations.frame_files import FrameFiles
 from acesconv.convert.layer_choice import split_by_layer
 from acesconv.convert.request import Request
@@ -32,11 +32,12 @@ from acesconv.pipeline.encodings.encoding import ACES, CAMERA_RAW
 from acesconv.pipeline.route import Route
 
 if TYPE_CHECKING:
-    from acesconv.convert import sidecars
+    from acesconv.convert import plate_sidecars, sidecars
     from acesconv.convert.destinations import movies
     from acesconv.pipeline.amf import applying as amf_applying
 else:
     movies = LazyModule("acesconv.convert.destinations.movies")
+    plate_sidecars = LazyModule("acesconv.convert.plate_sidecars")
     sidecars = LazyModule("acesconv.convert.sidecars")
     amf_applying = LazyModule("acesconv.pipeline.amf.applying")
 
@@ -56,6 +57,10 @@ class Plan(NamedTuple):
     def jobs(self) -> list[Job]:
         return [job for each in self.clips for job in each.jobs]
 
+    def by_clip(self, results: list[FrameResult]) -> ClipResults:
+        rest = iter(results)
+        return [(planned, list(islice(rest, len(planned.jobs)))) for planned in self.clips]
+
 
 def _asked_format(request: Request) -> Format | None:
     destination = request.destination
@@ -68,7 +73,7 @@ def _asked_format(request: Request) -> Format | None:
     return named
 
 
-def _clips(request: Request) -> list[Clip]:
+def source_clips(request: Request) -> list[Clip]:
     fps = stated_rate({"framesPerSecond": request.header.fps}) if request.header.fps else None
     find = find_clips_in_order if request.join else find_clips
     if request.pinned:
@@ -76,7 +81,7 @@ def _clips(request: Request) -> list[Clip]:
     else:
         clips = find(request.sources, request.frames, request.recursive, request.destination, fps=fps)
     for clip in clips:
-        clip.assumed_rate = fps
+        clip.assumed_rate = clip.plate.rate if clip.plate else fps
     took_tags = [clip.overrule_tags(request.source_range, request.ycbcr) for clip in clips]
     if request.ycbcr and clips and not any(took_tags):
         clips[0].notes.append(Note("unused-option", "--ycbcr has no effect here. It is for movies that are read."))
@@ -108,6 +113,20 @@ def _refusal(route: Route, clip: Clip) -> str | None:
     except FrameError as error:
         return error.named(str(clip))
     return None
+
+
+def _planned(destination: Destination, clips: list[ClipPlan]) -> list[ClipPlan]:
+    """What does not suit one plate of a pull fails that plate. What suits none is a mistake in the request."""
+    planned, mistakes = [], []
+    for each in clips:
+        try:
+            planned.append(each if each.refusal else destination.plan_clip(each.jobs))
+        except RequestError as error:
+            mistakes.append(error)
+            if not each.clip.plate or len(mistakes) == len(clips):
+                raise mistakes[0] from None
+            planned.append(each._replace(refusal=str(error)))
+    return planned
 
 
 def _amf_findings(amfs: amf_applying.AmfInputs, planned: list[ClipPlan]) -> tuple[list[str], list[Note]]:
@@ -151,10 +170,11 @@ def _unused_raw_options(request: Request, planned: list[ClipPlan]) -> list[Note]
     return [Note("unused-option", f"{option} {text}") for option, value in given.items() if value]
 
 
-def make_plan(request: Request) -> Plan:
+def make_plan(request: Request, plates: list[Clip] | None = None) -> Plan:
+    """A pull gives its plates, which then stand for the request's sources."""
     engine = engine_name()
     amfs = None
-    clips = cache(partial(_clips, request))  # A mistake in the options is told before a tree is walked.
+    clips = cache(lambda: plates or source_clips(request))  # A mistake in the options is told before a tree is walked.
     target = request.target or ACES.name  # A route needs a target, even where each frame will choose its own.
     if request.amf:
         amfs = amf_applying.AmfInputs(request.amf, request.source_encoding, target, request.stages, request.settings)
@@ -167,12 +187,15 @@ def make_plan(request: Request) -> Plan:
         ClipPlan(clip, list(group), refusal=_refusal(route, clip))
         for clip, group in groupby(jobs, lambda job: job.clip)
     ]
-    planned = [each if each.refusal else destination.plan_clip(each.jobs) for each in by_clip]
+    planned = _planned(destination, by_clip)
     planned = destination.plan_outputs(planned)
     # Only now is all known that the conversion reads.
     guard_frames(dict.fromkeys(job.output for job in jobs), request.may_replace)
     _refuse_if_no_encoding_is_known(planned)
-    files = sidecars.Sidecars(destination, route, amfs).plan(planned) if request.write_amf else []
+    files = []
+    if request.write_amf or request.pull.edit:
+        planner = plate_sidecars.PlateSidecars if request.pull.edit else sidecars.Sidecars
+        files = planner(destination, route, amfs).plan(planned)
     amf_report, amf_warnings = _amf_findings(amfs, planned) if amfs else ([], [])
     warnings = [*_warnings(request, destination), *amf_warnings]
     warnings += _unused_raw_options(request, planned)

@@ -1,5 +1,6 @@
 """A request holds everything that a conversion of frames can be asked. `acesconv.options` makes one."""
 
+from fractions import Fraction
 from typing import Annotated, Literal, NamedTuple
 
 from acesconv.colour.ops import Triple
@@ -12,10 +13,22 @@ from acesconv.image.identify import Family
 from acesconv.image.overlays import Overlays
 from acesconv.media.outputs import Chunk, StartFrame
 from acesconv.media.pinned import Pinned
+from acesconv.media.ranges import FrameRange
 from acesconv.pipeline.encodings.catalogue import Settings
 
 # This marks a field that can be set while a passthrough still copies every sample's colour as it is stored.
 _KEEPS_PIXELS = "keeps pixels"
+
+
+class Pull(NamedTuple):
+    """A pull asks for these as well. Other conversions have no edit."""
+
+    edit: str = ""
+    edit_rate: Fraction | None = None
+    handles: tuple[int, int] = (0, 0)
+    events: FrameRange | None = None
+    sidecars: tuple[str, ...] = ()
+    report: str | None = None
 
 
 class Request(NamedTuple):
@@ -59,6 +72,7 @@ class Request(NamedTuple):
     threads: Annotated[int | None, _KEEPS_PIXELS] = None
     amf: str | None = None
     write_amf: Annotated[str | None, _KEEPS_PIXELS] = None
+    pull: Annotated[Pull, _KEEPS_PIXELS] = Pull()
     pinned: Annotated[Pinned | None, _KEEPS_PIXELS] = None  # A farm job's frames stand for `sources` and `frames`.
 
     @property

@@ -107,7 +107,7 @@ def _readings(event: Event, counting: Counting, edit_rate: Fraction, beyond: int
     if count < 0:
         raise FrameError(f"{event.where}: its source out lies before its source in. Correct the line.")
     beyond = math.ceil(Fraction(beyond * nominal_rate(counting.rate), nominal_rate(edit_rate)))
-    return [range(first, first + count + beyond)]
+    return [range(first, first + max(1, count + beyond))]  # Some editors write a freeze with no length and no M2.
 
 
 def _shot_in(marker: str) -> str:

@@ -62,6 +62,9 @@ class GradeFile:
         cause = "several grades match" if graded else "no grade matches"
         return RequestError(f"{self._path}: {cause} {name!r}. {remedy}")
 
+    def has(self, name: str) -> bool:
+        return bool(self._index.with_id(name).shots) and not name.isdecimal()
+
     def pick(self, wanted: str | None, clip_names: Sequence[str]) -> PickedGrade:
         """Picks the shot that `wanted` names, or else the one that matches the clip, or else the only one."""
         matches, doubt = self._match(wanted, clip_names)

@@ -91,6 +91,21 @@ class ClipReader(Protocol):
     def close(self) -> None: ...
 
 
+@dataclass(frozen=True, eq=False)
+class PlateFacts:
+    """A pull knows these of a plate, from its edit."""
+
+    edit: str  # This is the edit's path.
+    where: str  # This is the event's place in it.
+    grade: tuple[float, ...] | None  # The numbers are the slope, the offset, the power and the saturation.
+    grade_error: str | None
+    # The rest are written to frames that do not state them.
+    reel: str
+    rate: Fraction
+    first_timecode: int | None  # Frame 0 would lie so many frames after midnight. None leaves timecode alone.
+    drop_frame: bool
+
+
 def _today() -> str:
     epoch = os.environ.get("SOURCE_DATE_EPOCH", "")
     return time.strftime("%Y-%m-%d", time.gmtime(int(epoch[:11])) if epoch.isdecimal() else time.localtime())
@@ -109,6 +124,7 @@ class Clip(ABC):
     # Where each layer has outputs of its own, the clip stands for one of these, which its token `layer` names.
     split_layers: tuple[str, ...] = field(default=(), kw_only=True)
     assumed_rate: Fraction | None = field(default=None, kw_only=True)  # Its timecode counts so, if it states no rate.
+    plate: PlateFacts | None = field(default=None, kw_only=True)  # It is set on the run that a pull takes.
     date: str = field(default_factory=_today, kw_only=True)  # A run that passes midnight keeps the day it began.
 
     @abstractmethod

@@ -11,7 +11,7 @@ from acesconv.errors import FrameError, RequestError
 from acesconv.files.streams import is_stream
 from acesconv.formats.registry import written_extension
 from acesconv.media.clip import Clip, SourceFrame, Span
-from acesconv.media.numbering import parse_pattern
+from acesconv.media.numbering import parse_pattern, split_at
 from acesconv.media.selection import Clock
 from acesconv.media.tokens import differs_by_clip, fill_path
 
@@ -37,6 +37,18 @@ class Chunk(NamedTuple):
 
     number: int = 1
     out_of: int = 1
+
+
+class OutputName(NamedTuple):
+    """All the outputs of one clip go by this name."""
+
+    stem: str  # It has no folder, frame number or extension.
+    pattern: str  # This is the path, with a # for each digit of the frame number.
+    frames: tuple[int, int] | None
+
+
+def _shot_name(plate: Clip) -> str:
+    return fill_path("{shot}", plate)
 
 
 def is_folder(destination: str) -> bool:
@@ -111,7 +123,9 @@ class Outputs:
 
     def _name_in_folder(self, frame: SourceFrame, number: int | None, clip: Clip) -> str:
         name = frame.file_name
-        if number is not None and number != frame.number:
+        if clip.plate and number is not None:
+            name = f"{_shot_name(clip)}.{number:04}{os.path.splitext(name)[1]}"
+        elif number is not None and number != frame.number:
             pattern = frame.pattern if clip.spans else clip.pattern._replace(head=f"{clip.pattern.head}.")
             name = f"{pattern.head}{number:0{clip.pattern.padding or 4}}{pattern.tail}"
         stem, old_extension = os.path.splitext(name)
@@ -121,7 +135,7 @@ class Outputs:
     def _path(self, frame: SourceFrame, number: int | None, clip: Clip) -> str:
         if self._to_folder:
             folder = output_path(self._destination, clip)
-            below = "" if self._differs_by_clip else clip.below
+            below = "" if self._differs_by_clip else _shot_name(clip) if clip.plate else clip.below
             return os.path.join(folder, below, self._name_in_folder(frame, number, clip))
         if not self._pattern:
             return output_path(self._destination, clip)
@@ -155,6 +169,17 @@ class Outputs:
     def ends(self, clip: Clip) -> tuple[Job, Job]:
         """These are a whole clip's first job and its last."""
         return self._jobs(clip, 0, 1)[0], self._jobs(clip, clip.count - 1, clip.count)[0]
+
+    def name_of(self, clip: Clip) -> OutputName:
+        """The name is the whole clip's, of which a run may make only a chunk."""
+        first, last = self.ends(clip)
+        folder, name = os.path.split(first.output)
+        if first.number is not None and last.number is not None:
+            split = split_at(name, first.number, os.path.basename(last.output), last.number)
+            if split:
+                pattern = os.path.join(folder, split.head + "#" * len(split.written) + split.tail)
+                return OutputName(split.head.rstrip("._- "), pattern, (first.number, last.number))
+        return OutputName(os.path.splitext(name)[0], first.output, None)
 
     def _might_clash(self) -> list[Clip]:
         """These repeat a number, or have outputs that may be named as another's are."""
@@ -213,7 +238,7 @@ class MovieOutputs(Outputs):
         if not is_folder(destination):
             return path
         below = "" if differs_by_clip(destination) else clip.below
-        return os.path.join(path, below, clip.name + extension)
+        return os.path.join(path, below, (_shot_name(clip) if clip.plate else clip.name) + extension)
 
     def _refuse_clashes(self, extension: str) -> None:
         real_paths = _RealPaths()

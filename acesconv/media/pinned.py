@@ -1,11 +1,14 @@
 """A farm job pins its clips and environment, so that its tasks do what was planned whatever they find later."""
 
 import json
+import re
+from dataclasses import astuple
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 from acesconv.errors import RequestError
 from acesconv.files.guard import note_inputs
-from acesconv.media.clip import Clip, Span
+from acesconv.media.clip import Clip, PlateFacts, Span
 from acesconv.media.finding import clip_of
 from acesconv.media.numbering import Pattern
 from acesconv.media.ranges import MAX_FRAMES, FrameRange
@@ -13,6 +16,7 @@ from acesconv.tables.text import read_text
 
 _FORMAT = "acesconv pinned frames"
 _VERSION = 1
+_VERSION_WITH_PLATES = 2  # Only a pull's job has it, so that older workers can still run any other.
 _MAX_BYTES = 256 << 20
 
 
@@ -39,6 +43,33 @@ def _clip_entry(clip: Clip) -> list[Any]:
     return [pattern.folder, pattern.head, pattern.tail, pattern.padding, clip.below, spans]
 
 
+def _plate_entry(clip: Clip) -> list[Any]:
+    assert clip.plate
+    facts = [str(each) if isinstance(each, Fraction) else each for each in astuple(clip.plate)]
+    return [list(clip.tokens.items()), *facts]
+
+
+def _restore_plate(clip: Clip, entry: list[Any]) -> None:
+    tokens, edit, where, grade, grade_error, reel, rate, first_timecode, drop_frame = entry
+    clip.tokens = {str(name): str(value) for name, value in tokens}
+    if (
+        "shot" not in clip.tokens
+        or not re.fullmatch("[1-9][0-9]*(/[1-9][0-9]*)?", rate)
+        or (grade and len(grade) != 10)
+    ):
+        raise ValueError
+    clip.plate = PlateFacts(
+        edit=str(edit),
+        where=str(where),
+        grade=tuple(map(float, grade)) if grade else None,
+        grade_error=grade_error and str(grade_error),
+        reel=str(reel),
+        rate=Fraction(rate),
+        first_timecode=None if first_timecode is None else int(first_timecode),
+        drop_frame=bool(drop_frame),
+    )
+
+
 def _one_line(value: object) -> str:
     """The line is ASCII and has no braces, which a job template would take for an expression."""
     return json.dumps(value, separators=(",", ":")).replace("{", "\\u007b").replace("}", "\\u007d")
@@ -49,7 +80,10 @@ def pinned_text(pinned: Pinned) -> str:
     clips = ",\n".join(_one_line(_clip_entry(each)) for each in pinned.clips)
     environment, receipts = _one_line(list(pinned.environment.items())), _one_line(pinned.receipts)
     settings = f'"environment":{environment},"receipts":{receipts},"resume":{_one_line(pinned.resume_was_typed)}'
-    return f'{{"{_FORMAT}":{_VERSION},{settings},"sequences":[\n{clips}\n]}}'
+    plates = ",\n".join(_one_line(_plate_entry(each)) for each in pinned.clips if each.plate)
+    if plates:
+        settings += f',"plates":[\n{plates}\n]'
+    return f'{{"{_FORMAT}":{_VERSION_WITH_PLATES if plates else _VERSION},{settings},"sequences":[\n{clips}\n]}}'
 
 
 def _clip(folder: str, head: str, tail: str, padding: int | None, below: str, entries: list[list[Any]]) -> Clip:
@@ -67,9 +101,12 @@ def read_pinned(path: str) -> Pinned:
     text = read_text(path, _MAX_BYTES)
     try:
         content = json.loads(text)
-        if content[_FORMAT] != _VERSION:
+        if content[_FORMAT] not in (_VERSION, _VERSION_WITH_PLATES):
             raise RequestError(f"{path}: a later acesconv wrote this job. Use the same version on the workers.")
         clips = [_clip(*entry) for entry in content["sequences"]]
+        if content[_FORMAT] == _VERSION_WITH_PLATES:
+            for clip, entry in zip(clips, content["plates"], strict=True):
+                _restore_plate(clip, entry)
         environment = {str(name): None if value is None else str(value) for name, value in content["environment"]}
         receipts = content["receipts"] and str(content["receipts"])
         if not clips:

@@ -22,7 +22,7 @@ _TIMECODE_SPAN = re.compile(rf"({_TIMECODE})(?:-({_TIMECODE})(?:x([1-9][0-9]{{0,
 _DROP_FRAME_RATE = 30
 
 
-def _stated(source: SourceFrame) -> Timecode | None:
+def timecode_in_header(source: SourceFrame) -> Timecode | None:
     with suppress(FrameError, OSError), source.open(any_storage=True) as frame:
         return stated_timecode(frame.parts[0].attributes)
     return None
@@ -52,7 +52,7 @@ class Clock:
             raise RequestError(f"{clip}: its timecode, {stated}, does not count: {fault}. Give frame numbers.")
         sharing = frames_sharing(counted)
         start = first_frame_of(stated, counted)
-        stating = ((each.number or 0, found) for each in clip.present_frames() if (found := _stated(each)))
+        stating = ((each.number or 0, found) for each in clip.present_frames() if (found := timecode_in_header(each)))
         (self._number, _), *later = list(islice(stating, sharing)) or [(self._number, stated)]
         phase = next((self._number + sharing - number for number, found in later if found != stated), 0)
         return start + max(0, phase)
@@ -78,7 +78,7 @@ class Clock:
             return
         present = [each for each in self._clip.present_frames() if wanted is None or (each.number or 0) in wanted]
         for source in (*present[:1], *present[-1:]):
-            expected, stated = self.timecode(source.number or 0), _stated(source)
+            expected, stated = self.timecode(source.number or 0), timecode_in_header(source)
             if stated and not is_same_time(stated, expected):
                 raise RequestError(
                     f"{source.label}: its timecode is {stated}, not {expected}, so {self._option} cannot count on "

@@ -16,6 +16,7 @@ COMMANDS = {
     "to-adx": Command("convert", "Convert frames to ADX film densities, as DPX or TIFF."),
     "convert": Command("convert", "Convert frames from any encoding to any other."),
     "review": Command("convert", "Make a movie of each sequence, to look at."),
+    "pull": Command("pull", "Pull the plates that an edit uses, with handles and grades."),
     "check": Command("check", "Check a delivery: headers, every pixel, and the sequence."),
     "diff": Command("diff", "Compare two frames or sequences, in any two encodings."),
     "info": Command("info", "Say what a file or a sequence is."),

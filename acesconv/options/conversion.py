@@ -33,8 +33,8 @@ _FDL_RIVALS = ("crop", *_SCALINGS)
 
 DESTINATION = Option(
     "-o --output",
-    "A pattern (a.####.exr), a folder/, a movie (a.mp4, .mov, .mxf, .mkv) or, for one frame, a file. {name} and "
-    "{folder} stand for the source's.",
+    "A pattern (a.####.exr), a folder/, a movie (a.mp4, .mov, .mxf, .mkv) or, for one frame, a file. {name}, "
+    "{folder}, {dir} and {reel} stand for the source's, and {date} for today. Other paths take them too.",
     "path",
     "DEST",
     required=True,
@@ -286,7 +286,7 @@ class _Overlays(TypedDict, total=False):
         Option(
             "--burn-in",
             "Write TEXT at top-left, top, top-right, bottom-left, bottom or bottom-right; repeatable. It takes "
-            "{name}, {folder}, {frame}, {first}, {last}, {timecode}, {keycode}, {grade} and {attr:NAME}.",
+            "the tokens of -o, and {frame}, {first}, {last}, {timecode}, {keycode}, {grade} and {attr:NAME}.",
             metavar="SLOT=TEXT",
             repeats=True,
             parse=parsers.burn_ins,

@@ -12,6 +12,7 @@ from acesconv.options import COMMANDS
 from acesconv.options.check import CHECK
 from acesconv.options.conversion import CONVERT
 from acesconv.options.option import BadValueError, Given, Option, OptionTable, from_folder
+from acesconv.options.pull import PULL
 from acesconv.tables.text import decode_text, is_unicode, read_bytes
 
 _MAX_BYTES = 1 << 20
@@ -53,7 +54,7 @@ def _common_option(table: OptionTable, key: str, value: object) -> Option:
         return table.find(key)
     if isinstance(value, dict) and key != "set":
         raise unknown_name("table", key, [*COMMANDS, "set"], "A table is named for a command.")
-    for other in (CONVERT, CHECK):
+    for other in (CONVERT, CHECK, PULL):
         if other.has(key):
             raise RequestError(
                 f"{table.command} has no option for its key {key!r}. Put that in its table, [{other.command}]."
@@ -68,7 +69,7 @@ def _settings(content: dict[str, Any], table: OptionTable) -> dict[Option, Any]:
     if not isinstance(own, dict):
         own = {}
     elif table.command == "check":  # It has a table of its own, so a conversion's keys are not meant for it.
-        common = {key: value for key, value in common.items() if table.has(key) or not CONVERT.has(key)}
+        common = {key: value for key, value in common.items() if table.has(key) or not PULL.has(key)}
     for_all = {_common_option(table, key, value): value for key, value in common.items()}
     for_this = {table.find(key): value for key, value in own.items()}
     if len(for_all) < len(common) or len(for_this) < len(own):

@@ -13,6 +13,7 @@ from acesconv.notes import Note
 from acesconv.pipeline.encodings.catalogue import Catalogue, Settings
 from acesconv.pipeline.encodings.encoding import Encoding
 from acesconv.pipeline.planner import Steps, steps_between
+from acesconv.pipeline.stages.contract import PlateNames
 from acesconv.pipeline.stages.parsing import BoundStage, StageMaker
 from acesconv.pipeline.warnings import rendering_warnings
 
@@ -57,7 +58,11 @@ class Route:
             own = copy.copy(self.by_own_sidecar(clip) if self.by_own_sidecar else self)
             own._makers = [maker.with_tokens_of(clip) for maker in own._makers]
             own._stages = {}
-            own.stages(clip.grade_names)
+            names = clip.grade_names
+            if clip.plate:
+                names = PlateNames(names)
+                names.plate = clip
+            own.stages(names)
             self._of_clip[clip] = own
         return self._of_clip[clip].towards(self.target)
 

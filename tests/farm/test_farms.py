@@ -309,6 +309,12 @@ def test_version_1_of_the_pinned_frames_opens(cli):
     assert sorted(os.listdir("out")) == ["a.1002.exr", "a.1003.exr"]
 
 
+def test_version_2_of_the_pinned_frames_opens(cli):
+    pinned = Path(__file__).parents[2] / "fixtures/released/pinned-2.json"
+    cli("pull", "gone.edl", "scan", "--from", "adx10", "-o", "out/", "--sidecar", "cdl", "--pinned", pinned)
+    assert sorted(os.listdir("out/sh010")) == ["sh010.1001.exr", "sh010.1002.exr", "sh010.cdl"]
+
+
 def test_a_workers_own_config_is_not_used_where_planning_had_none(cli, monkeypatch):
     words = ("from-adx", "scan/a.1001.dpx", "--to", "ARRI LogC4", "--bits", "half", "-o")
     cli(*words, "local/")

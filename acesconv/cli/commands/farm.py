@@ -6,10 +6,12 @@ import click
 
 from acesconv.cli import options
 from acesconv.cli.arguments import prepared_words
-from acesconv.cli.commands import convert, status_m_to_apd
+from acesconv.cli.commands import convert, pull, status_m_to_apd
 from acesconv.cli.console import count_of, fail, say, warn
-from acesconv.convert.plan import make_plan
+from acesconv.convert.plan import Plan, make_plan
+from acesconv.convert.pull import plan_pull
 from acesconv.convert.request import Request
+from acesconv.errors import RequestError
 from acesconv.farm import slurm as cluster
 from acesconv.farm.job import FarmJob, farm_job
 from acesconv.farm.openjd import MOST_TASKS, openjd_template
@@ -23,6 +25,7 @@ _CONVERTERS: dict[str, click.Command] = {
     "to-adx": convert.to_adx,
     "convert": convert.convert,
     "review": convert.review,
+    "pull": pull.pull,
     "status-m-to-apd": status_m_to_apd.status_m_to_apd,
 }
 _JOB_PARAMETERS = (
@@ -67,6 +70,20 @@ def _request_in(name: str, arguments: list[str]) -> tuple[Request, list[str]]:
     return request, arguments
 
 
+def _plan_of_pull(request: Request, job_file: str | None) -> Plan:
+    """The tasks are given their plates and read no edit, so the report is written here."""
+    planned = plan_pull(request)
+    guard_reports(job_file, request.pull.report)
+    summary = planned.summary(None)
+    planned.write_report(summary)
+    if errors := [row["error"] for row in summary["events"] if row["error"]]:
+        for error in errors:
+            fail(error)
+        raise RequestError(f"{request.pull.edit}: no job is written while events fail. Leave them out with --events.")
+    assert planned.plan
+    return planned.plan._replace(warnings=planned.warnings)
+
+
 def _planned(
     command: tuple[str, ...], frames_per_task: int, most_tasks: int, program: str | None, output: str | None
 ) -> FarmJob:
@@ -75,7 +92,7 @@ def _planned(
         command = command[1:]
     name, *arguments = command
     request, arguments = _request_in(name, arguments)
-    plan = make_plan(request)
+    plan = _plan_of_pull(request, output) if request.pull.edit else make_plan(request)
     guard_reports(output, *(sidecar.path for sidecar in plan.sidecars))
     warn(*plan.warnings)
     return farm_job(plan, [name, *arguments], frames_per_task, most_tasks, program)

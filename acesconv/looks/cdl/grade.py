@@ -1,6 +1,7 @@
 """The ASC Color Decision List's ten numbers and their operations, and the shots that a grade file lists."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import PureWindowsPath
 from typing import Literal, NamedTuple
@@ -60,6 +61,12 @@ class Cdl(NamedTuple):
     offset: Triple = (0.0, 0.0, 0.0)
     power: Triple = (1.0, 1.0, 1.0)
     saturation: float = 1.0
+
+    @classmethod
+    def of(cls, numbers: Sequence[float]) -> "Cdl":
+        """Takes the ten numbers in a row."""
+        slope, offset, power = ((numbers[at], numbers[at + 1], numbers[at + 2]) for at in (0, 3, 6))
+        return cls(slope, offset, power, numbers[9])
 
     def _fault(self) -> str | None:
         if min(self.slope) < 0:

@@ -40,13 +40,13 @@ def word_runs(name: str) -> set[str]:
     return {name[first.start() : last.end()] for index, first in enumerate(words) for last in words[index:]}
 
 
-def _camera_clips(names: Iterable[str]) -> set[tuple[str, ...]]:
+def camera_clips(names: Iterable[str]) -> set[tuple[str, ...]]:
     return {found for name in names for found in _CAMERA_CLIP.findall(stem(name))}
 
 
 def is_same_clip(name: str, shot: Shot) -> bool:
     own = [*shot.names, *shot.reels]
-    return stem(name) in map(stem, own) or bool(_camera_clips([name]) & _camera_clips(own))
+    return stem(name) in map(stem, own) or bool(camera_clips([name]) & camera_clips(own))
 
 
 def _has_digit(name: str) -> bool:
@@ -79,7 +79,7 @@ def _numbered_parts(names: Iterable[str]) -> dict[str, set[str]]:
 
 def names_another_shot(names: Sequence[str], clip_names: Sequence[str]) -> bool:
     """Tells whether the names are numbered as the clip's are, but with other numbers."""
-    cameras, clips_cameras = _camera_clips(names), _camera_clips(clip_names)
+    cameras, clips_cameras = camera_clips(names), camera_clips(clip_names)
     if cameras and clips_cameras:
         return cameras.isdisjoint(clips_cameras)
     own, clips = _numbered_parts(names), _numbered_parts(clip_names)
@@ -121,7 +121,7 @@ def _has_only_a_note_on(name: str, shot: Shot) -> bool:
 
 
 def _names_a_clip(shot: Shot) -> bool:
-    if shot.names or shot.markers or _camera_clips(shot.reels):
+    if shot.names or shot.markers or camera_clips(shot.reels):
         return True
     return not all(_ROLL.fullmatch(reel.casefold()) for reel in shot.reels)
 
@@ -156,7 +156,7 @@ class ShotIndex:
     def _is_roll_of(self, name: str, shot: Shot) -> bool:
         """Tells whether the name is the shot's camera roll, which holds many clips and so cannot identify it."""
         name = name.casefold()
-        if all(stem(own) == name for own in [*shot.names, *shot.reels]) or _camera_clips([name]):
+        if all(stem(own) == name for own in [*shot.names, *shot.reels]) or camera_clips([name]):
             return False
         if name in map(stem, shot.reels) and name not in map(stem, shot.names):
             return _ROLL.fullmatch(name) is not None or len(self._clips_of_reel[name]) > 1
@@ -188,16 +188,16 @@ class ShotIndex:
     def _of_folder(self, folder: str, sequence: str) -> Match:
         """Matches by the folder's name, which may be that of a roll, or of a shot with other clips too."""
         named = [shot for shot in self._called(folder) if not self._is_roll_of(folder, shot)]
-        own_clips = _camera_clips([sequence])
+        own_clips = camera_clips([sequence])
         shots = []
         for shot in named or self._extended_by(folder):
-            its_clips = _camera_clips([*shot.names, *shot.reels])
+            its_clips = camera_clips([*shot.names, *shot.reels])
             if not (own_clips and its_clips) or own_clips & its_clips:
                 shots.append(shot)
         runs = word_runs(folder)
         for shot in shots:
             by_name = runs.intersection([*map(stem, shot.names), *_marked_names(shot)])
-            if shot.names and not by_name and not _camera_clips([folder]):
+            if shot.names and not by_name and not camera_clips([folder]):
                 return Match(shots, f"only the folder {folder} matches its reel")
         return Match(shots)
 

@@ -65,6 +65,13 @@ def cdl_file(grades: Sequence[tuple[str, Cdl]], collection: bool) -> bytes:
     return serialise(root)
 
 
+def decision_list(name: str, cdl: Cdl) -> bytes:
+    """Writes one grade as a .cdl."""
+    root = Element("ColorDecisionList", xmlns=NAMESPACE)
+    add_cdl(add(add(root, "ColorDecision"), "ColorCorrection", id=name), cdl)
+    return serialise(root)
+
+
 def _holds_a_grade(element: Element) -> bool:
     """Tells a grade from an ASC_CC_XML that is an empty reference, or only wraps a ColorCorrection."""
     return element.tag == "colorcorrection" or (len(element) > 0 and element.find("colorcorrection") is None)

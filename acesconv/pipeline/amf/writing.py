@@ -10,6 +10,7 @@ from urllib.parse import quote
 from xml.etree.ElementTree import Element
 
 from acesconv.colour.fingerprint import fingerprint
+from acesconv.looks.cdl.grade import Cdl
 from acesconv.looks.cdl.xml import NAMESPACE, add_cdl
 from acesconv.pipeline.amf.applying import AmfInput
 from acesconv.pipeline.amf.ids import BlueLightFix, is_gamut_compression, is_inverse
@@ -133,6 +134,17 @@ def record(
         left_out = [each for each in read.transforms if each.for_viewing and not each.applied and each not in read.used]
         transforms += [_still_to_come(_moved(each, read.path, folder)) for each in left_out]
     return transforms + [each._replace(applied=False) for each in earlier if each.role == "output"]
+
+
+def with_grade_to_come(transforms: list[AmfTransform], cdl: Cdl, route: Route) -> list[AmfTransform]:
+    """Adds an edit's grade as a look that is still to be applied, unless a stage has put it in the pixels."""
+    if any(each.cdl == cdl for each in transforms):
+        return transforms
+    way_in, way_out = _working_space(route.catalogue.find("acescct"), route.catalogue)
+    look = AmfTransform("look", False, f"cdl {cdl.describe()}, in acescct")
+    look = look._replace(cdl=cdl, to_working_space=way_in, from_working_space=way_out)
+    applied = [each for each in transforms if each.applied]
+    return [*applied, look, *(each for each in transforms if not each.applied)]
 
 
 class _IdKinds(NamedTuple):

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple, Protocol
 from acesconv.colour.ops import Op
 
 if TYPE_CHECKING:
+    from acesconv.media.clip import Clip
     from acesconv.pipeline.encodings.catalogue import Catalogue
 
 
@@ -30,8 +31,18 @@ class Stage(Protocol):
     def ops(self) -> Sequence[Op]: ...
 
 
+class PlateNames(tuple[str, ...]):
+    """In a pull, a clip's names also lead to its plate, since two plates of one clip may differ in their grades."""
+
+    plate: Clip
+
+
 class StageContext(NamedTuple):
     """The value that a stage gets if it has a keyword parameter named `context`. Only `clip_names` is public."""
 
     clip_names: tuple[str, ...]  # the sequence's name, then its folder's; none for typed values
     catalogue: Catalogue
+
+    @property
+    def plate(self) -> Clip | None:
+        return self.clip_names.plate if isinstance(self.clip_names, PlateNames) else None

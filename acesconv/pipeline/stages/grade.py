@@ -4,10 +4,28 @@ import os
 from typing import Any
 
 from acesconv.colour.ops import Affine, Op, Triple
-from acesconv.editorial.grades import GradeFile
+from acesconv.editorial.grades import GradeFile, PickedGrade
+from acesconv.errors import FrameError, RequestError
+from acesconv.files.guard import file_id
 from acesconv.looks.cdl.grade import Cdl
 from acesconv.notes import Note
 from acesconv.pipeline.stages.contract import StageContext
+
+
+def _picked(file: str, wanted: str | None, context: StageContext) -> PickedGrade:
+    """In a pull, the edit gives each plate its own event's grade, and a plate without a grade fails alone."""
+    if wanted or not context.plate or not (facts := context.plate.plate):
+        return context.catalogue.once(GradeFile, file).pick(wanted, context.clip_names)
+    shot = context.plate.tokens["shot"]
+    if file == facts.edit or (file_id(file) and file_id(file) == file_id(facts.edit)):
+        if facts.grade_error or not facts.grade:
+            raise FrameError(facts.grade_error or f"{facts.where}: {shot} has no grade. Add one, or drop the stage.")
+        return PickedGrade(Cdl.of(facts.grade), shot, shot, [])
+    grades = context.catalogue.once(GradeFile, file)
+    try:
+        return grades.pick(shot if grades.has(shot) else None, context.clip_names)
+    except RequestError as error:
+        raise FrameError(str(error)) from error
 
 
 class Grade:
@@ -41,7 +59,7 @@ class Grade:
             self.cdl = Cdl(**typed).checked("cdl")
             self.origin = self.short_origin = ""
         else:
-            picked = context.catalogue.once(GradeFile, file).pick(id, context.clip_names)
+            picked = _picked(file, id, context)
             self.cdl = picked.cdl
             self.origin = f" ({picked.label} of {file})"
             self.short_origin = f" ({picked.caption} of {os.path.basename(file)})"
