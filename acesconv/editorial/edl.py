@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from acesconv.editorial.event import BLACK_REELS, Event, Kind, refuse_too_many, timecodes_in
-from acesconv.looks.cdl.grade import GRADE_KEYWORD, LOOKS_LIKE_SOP, Part, Shot
+from acesconv.looks.cdl.grade import GRADE_KEYWORD, LOOKS_LIKE_SOP, GradedShot, Part
 from acesconv.looks.cdl.matching import is_same_clip
 from acesconv.tables.text import parse_number
 from acesconv.timecode import Timecode
@@ -153,7 +153,7 @@ def _entries(text: str, path: str) -> list[_Entry]:
     return entries
 
 
-def _read_grade(shot: Shot, comment: _Comment) -> None:
+def _read_grade(shot: GradedShot, comment: _Comment) -> None:
     _, *entries = GRADE_KEYWORD.split(comment.text)
     if not entries:
         shot.record_error(f"{comment.where}: neither an event nor a grade that can be read. Correct the line.")
@@ -203,7 +203,7 @@ def _outgoing_comments(entry: _Entry, before: Event) -> list[_Comment]:
     if len(sideless) == 2 and not is_same_clip(sideless[0].name, entry.event):
         of_sources = sideless[:1]  # one for each clip, in order
     else:
-        leaving = Shot(before.where, [*before.names, *(each.name for each in of_from)], before.reels)
+        leaving = GradedShot(before.where, [*before.names, *(each.name for each in of_from)], before.reels)
         of_sources = [
             each for each in sideless if is_same_clip(each.name, leaving) and not is_same_clip(each.name, entry.event)
         ]

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Literal
 
 from acesconv.errors import RequestError
-from acesconv.looks.cdl.grade import Shot
+from acesconv.looks.cdl.grade import GradedShot
 from acesconv.tables.text import parse_number
 from acesconv.timecode import Timecode
 
@@ -19,7 +19,7 @@ Kind = Literal["picture", "sound", "black", "disabled", "comment"]
 
 
 @dataclass
-class Event(Shot):
+class Event(GradedShot):
     """A shot's `error` spoils only its grade, and an event's `fault` spoils its frames."""
 
     number: str = ""  # It is as an EDL writes it. Other files' events are counted from 1.

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from acesconv.editorial.reading import events_in
 from acesconv.errors import RequestError
-from acesconv.looks.cdl.grade import Cdl, Shot
-from acesconv.looks.cdl.matching import Match, ShotIndex, names_another_shot
+from acesconv.looks.cdl.grade import Cdl, GradedShot
+from acesconv.looks.cdl.matching import GradeMatch, ShotIndex, names_another_shot
 from acesconv.looks.cdl.xml import collection_shots
 from acesconv.notes import Note
 from acesconv.tables.text import read_text
@@ -22,7 +22,7 @@ class PickedGrade(NamedTuple):
     warnings: list[Note]
 
 
-def _listed(shots: Sequence[Shot]) -> str:
+def _listed(shots: Sequence[GradedShot]) -> str:
     labels = [f"{shot.label} (event {shot.event})" if shot.event else shot.label for shot in shots[:_MOST_LISTED]]
     if len(shots) > _MOST_LISTED:
         labels.append("…")
@@ -34,14 +34,14 @@ class GradeFile:
         self._path = path
         text = read_text(path)
         self._is_xml = text.lstrip().startswith("<")
-        self._shots: Sequence[Shot] = collection_shots(text, path) if self._is_xml else events_in(text, path)
+        self._shots: Sequence[GradedShot] = collection_shots(text, path) if self._is_xml else events_in(text, path)
         if not any(shot.cdl or shot.error for shot in self._shots):
             raise RequestError(
                 f"{path}: no ASC CDL grade found. Give a .cc, .ccc, .cdl, EDL or ALE file that holds one."
             )
         self._index = ShotIndex(self._shots)
 
-    def _match(self, wanted: str | None, clip_names: Sequence[str]) -> Match:
+    def _match(self, wanted: str | None, clip_names: Sequence[str]) -> GradeMatch:
         if wanted:
             return self._index.with_id(wanted)
         match = self._index.of_clip(clip_names)
@@ -49,9 +49,9 @@ class GradeFile:
             return match
         # A list's shots are clips, but the id of a .cc may be anything.
         is_doubtful = names_another_shot(self._shots[0].names, clip_names) if self._is_xml else bool(clip_names)
-        return Match([*self._shots], "it is the file's only shot, though no name matches" if is_doubtful else "")
+        return GradeMatch([*self._shots], "it is the file's only shot, though no name matches" if is_doubtful else "")
 
-    def _no_one_grade(self, graded: list[Shot], name: str | None) -> RequestError:
+    def _no_one_grade(self, graded: list[GradedShot], name: str | None) -> RequestError:
         # What cannot be read may be the very shot that is wanted.
         lost = next((shot.error for shot in self._shots if shot.error and not shot.names and not shot.reels), None)
         if lost and not graded:

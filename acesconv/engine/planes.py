@@ -42,11 +42,6 @@ class Plane(NamedTuple):
         byte_order = self.dtype[0]
         return self._replace(dtype=f"{byte_order}u{self.word_bytes}")
 
-    def as_floats(self) -> Plane:
-        """Returns the same words, of 16 bits or more, as floating point."""
-        byte_order = self.dtype[0]
-        return self._replace(dtype=f"{byte_order}f{self.word_bytes}")
-
     def array(self, width: int, rows: int) -> Array:
         """A numpy view of the stored words."""
         return np.ndarray((rows, width), self.dtype, self.buffer, self.offset, (self.pitch, self.step))

@@ -15,6 +15,7 @@ from acesconv.notes import Note
 
 if TYPE_CHECKING:
     from contextlib import ExitStack
+    from fractions import Fraction
 
     from acesconv.files.atomic import AtomicFile
     from acesconv.formats.attributes import Attributes
@@ -115,6 +116,7 @@ class Format:
     is_preview: bool = False  # It is made to be looked at, and is not taken for the frames beside which it lies.
     is_raw: bool = False  # It holds what a sensor recorded, and gives way to any pictures beside it.
     usual_codecs: tuple[str, str] | None = None  # of a movie, for SDR and for HDR
+    rates: tuple[Fraction, ...] = ()  # If it is given, a movie plays at only these.
 
     @property
     def is_movie(self) -> bool:

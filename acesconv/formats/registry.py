@@ -51,11 +51,6 @@ def format_by_extension(path: str) -> Format | None:
     return next((each for each in FORMATS if extension in each.extensions), None)
 
 
-def names_movie(path: str) -> bool:
-    named = format_by_extension(path)
-    return named is not None and named.is_movie
-
-
 def format_by_signature(start: bytes) -> Format | None:
     """Takes a file's first bytes."""
     return next((each for each in FORMATS if start.startswith(each.signatures)), None)

@@ -10,6 +10,7 @@ from acesconv.colour.signals import LINEAR
 from acesconv.errors import FrameError, RequestError, UnknownEncodingError
 from acesconv.formats.attributes import Attributes, numbers_of
 from acesconv.formats.frame import Depth, Frame, code_bits, depth_label
+from acesconv.formats.raster import RADIANCE
 from acesconv.formats.tiff import TIFF
 from acesconv.image.hints import Hint, certain_among, hints_in, of_display_id
 from acesconv.image.layers import Layer
@@ -209,7 +210,7 @@ def _chosen(
     tagged = evidence[0] if evidence else None
     if route.source and route.sidecar.names_source:
         return _beside_amf(route.source, frame, depth, evidence, hints, route)
-    if route.source and route.source.kind == "video" and frame.format.name == "hdr":
+    if route.source and route.source.kind == "video" and frame.format is RADIANCE:
         return _as_radiance(route.source, route)
     if route.source:
         return _as_asked(route.source, "as asked", tagged)

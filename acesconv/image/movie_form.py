@@ -14,9 +14,8 @@ from acesconv.errors import FrameError, RequestError, unknown_name
 from acesconv.formats.attributes import Attributes, numbers_of
 from acesconv.formats.format import Format
 from acesconv.formats.frame import Depth
-from acesconv.formats.movie import MP4, MXF
+from acesconv.formats.movie import MP4
 from acesconv.formats.movie.codecs import CODECS, CRF_RANGE, Codec, MovieForm
-from acesconv.formats.movie.containers import MXF_RATES
 from acesconv.formats.movie.header import (
     BT709_MATRIX,
     BT2020_MATRIX,
@@ -199,9 +198,11 @@ def _rate(attributes: Attributes, notes: list[Note]) -> Fraction:
 
 def _check_rate(rate: Fraction, movie: MovieForm, notes: list[Note]) -> None:
     codec, label = movie.codec, rate_label(rate)
-    if movie.container is MXF and rate not in MXF_RATES:
-        rates = ", ".join(rate_label(Fraction(each)) for each in MXF_RATES)
-        raise FrameError(f"MXF plays {rates} frames a second, not {label}. Use --fps, or DNxHR in a .mov.")
+    if movie.container.rates and rate not in movie.container.rates:
+        rates = ", ".join(map(rate_label, movie.container.rates))
+        raise FrameError(
+            f"{movie.container.title} plays {rates} frames a second, not {label}. Use --fps, or DNxHR in a .mov."
+        )
     if not codec.titles_by_rate:
         return
     if rate not in codec.titles_by_rate:

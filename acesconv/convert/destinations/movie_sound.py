@@ -29,7 +29,7 @@ NO_SOUND = "none"
 _FRAMES_A_BLOCK = 12
 
 
-class Cut(NamedTuple):
+class SoundCut(NamedTuple):
     """A cut is a run of the movie's frames over which one sound plays on."""
 
     places: range
@@ -37,12 +37,12 @@ class Cut(NamedTuple):
     start: Fraction = Fraction(0)  # The run begins this many seconds after the sound's sample 0.
 
 
-def _shot_cuts(shot: Shot, sound: Sound, start: Fraction, rate: Fraction) -> list[Cut]:
+def _shot_cuts(shot: Shot, sound: Sound, start: Fraction, rate: Fraction) -> list[SoundCut]:
     """`start` is the sound's time at the shot's first frame. Where the range skips frames, so does the sound."""
     runs = runs_of(number for job in shot.jobs for number in job.source.numbers) or [range(1)]
     cuts, place = [], shot.places.start
     for run in runs:
-        cuts.append(Cut(range(place, place + len(run)), sound, start + (run.start - runs[0].start) / rate))
+        cuts.append(SoundCut(range(place, place + len(run)), sound, start + (run.start - runs[0].start) / rate))
         place += len(run)
     return cuts
 
@@ -51,7 +51,7 @@ def _seconds(sound: Sound) -> tuple[Fraction, Fraction]:
     return Fraction(sound.samples.start, sound.form.rate), Fraction(sound.samples.stop, sound.form.rate)
 
 
-def _silence(cuts: Sequence[Cut], sound: Sound, rate: Fraction) -> tuple[Fraction, Fraction]:
+def _silence(cuts: Sequence[SoundCut], sound: Sound, rate: Fraction) -> tuple[Fraction, Fraction]:
     """Returns for how many frames the cuts run before the sound begins, and for how many after it ends."""
     begins, ends = _seconds(sound)
     before = after = none = Fraction(0)
@@ -75,7 +75,7 @@ class _Placer:
         self._rate = rate
         self._notes = notes
 
-    def _note_shortness(self, subject: str, sound: Sound, cuts: Sequence[Cut]) -> None:
+    def _note_shortness(self, subject: str, sound: Sound, cuts: Sequence[SoundCut]) -> None:
         """A movie's own tracks seldom end together, so less than a frame is no fault there."""
         least = Fraction(1) if sound.has_picture else Fraction(1, 2)
         ends = zip(_silence(cuts, sound, self._rate), ("first", "last"), strict=True)
@@ -89,7 +89,7 @@ class _Placer:
             text = f"the sound is {_length(excess, self._rate)} too long for {subject}, so its end is cut."
             self._notes.append(Note("sound-length", text).about(sound.path))
 
-    def _by_timecode(self, shot: Shot, sound: Sound) -> list[Cut] | None:
+    def _by_timecode(self, shot: Shot, sound: Sound) -> list[SoundCut] | None:
         """The result is None where timecodes cannot place the sound. Many programs write 0 for a time they lack."""
         if sound.time_reference is None:
             return None
@@ -119,7 +119,7 @@ class _Placer:
         self._notes.append(Note("sound-timecode", text).about(sound.path))
         return cuts if is_stated else None
 
-    def _with_whole_clip(self, shot: Shot, sound: Sound) -> list[Cut]:
+    def _with_whole_clip(self, shot: Shot, sound: Sound) -> list[SoundCut]:
         """The sound starts with the clip's first frame, even if a range leaves that out."""
         whole = shot.clip.whole
         skipped = (shot.jobs[0].source.number or 0) - whole.start
@@ -151,18 +151,18 @@ class _Placer:
                 raise FrameError(f"{path} has no sound. Give --audio a WAV, or a movie that has some.")
         return [sounds.get(path) for path in paths]
 
-    def cuts(self, shots: Sequence[Shot]) -> list[Cut]:
+    def cuts(self, shots: Sequence[Shot]) -> list[SoundCut]:
         audio = self._request.audio
         sounds = self._named_sounds(audio, shots) if audio else [self._own_sound(shot) for shot in shots]
         placed = [sound and self._by_timecode(shot, sound) for shot, sound in zip(shots, sounds, strict=True)]
         if audio and not differs_by_clip(audio) and len(shots) > 1 and sounds[0] and not any(placed):
-            whole_reel = Cut(range(shots[0].places.start, shots[-1].places.stop), sounds[0])
+            whole_reel = SoundCut(range(shots[0].places.start, shots[-1].places.stop), sounds[0])
             self._note_shortness("the reel", sounds[0], [whole_reel])
             self._note_excess("the reel", sounds[0], len(whole_reel.places))
             return [whole_reel]
         cuts = []
         for shot, sound, by_timecode in zip(shots, sounds, placed, strict=True):
-            cuts += (by_timecode or self._with_whole_clip(shot, sound)) if sound else [Cut(shot.places)]
+            cuts += (by_timecode or self._with_whole_clip(shot, sound)) if sound else [SoundCut(shot.places)]
         return cuts
 
 
@@ -183,7 +183,7 @@ def _changes(sound: Sound, track: SoundForm) -> Iterator[Note]:
 class SoundPlan(NamedTuple):
     form: SoundForm
     frame_rate: Fraction
-    cuts: list[Cut]  # They cover the movie, in order.
+    cuts: list[SoundCut]  # They cover the movie, in order.
 
     def file_in(self, places: range) -> str | None:
         """Returns the file that sounds in a shot."""
@@ -193,7 +193,7 @@ class SoundPlan(NamedTuple):
     def _edges(self, places: range) -> list[int]:
         return [sample_at(place / self.frame_rate, self.form.rate) for place in range(places.start, places.stop + 1)]
 
-    def _frames_of(self, cut: Cut, reader: SoundReader | None) -> Iterator[Floats]:
+    def _frames_of(self, cut: SoundCut, reader: SoundReader | None) -> Iterator[Floats]:
         """Mono goes to both sides of stereo. Otherwise the channels that a sound lacks are silent."""
         rate = self.form.rate
         shift = sample_at(cut.start, rate) - sample_at(cut.places.start / self.frame_rate, rate)
@@ -229,5 +229,5 @@ def plan_sound(request: Request, shots: Sequence[Shot], header: MovieHeader, not
         return None
     form = track_form([sound.form for sound in sounds], header.form.container)
     notes += [note.about(sound.path) for sound in sounds for note in _changes(sound, form)]
-    slate = [Cut(range(shots[0].places.start))] if shots[0].places.start else []
+    slate = [SoundCut(range(shots[0].places.start))] if shots[0].places.start else []
     return SoundPlan(form, header.rate, [*slate, *cuts])

@@ -108,7 +108,7 @@ class Movies(Destination):
         request, codec = self.request, self._codec
         if request.compression:
             yield "--compression has no effect on a movie. --codec chooses that."
-        if request.gop not in (None, 1) and codec.usual_crf is None:
+        if request.gop not in (None, 1) and not codec.is_long_gop:
             yield f"--gop has no effect on {codec.title}, in which every frame is a key frame."
         if request.bits not in (None, str(codec.bits), str(self._target.bits)) and not codec.keeps_codes:
             yield f"--bits has no effect on a movie: {codec.title} has {codec.bits}. --codec chooses another."

@@ -36,7 +36,7 @@ _BT2020 = _Weights("BT.2020", 0.2627, 0.0593)
 _WEIGHTS = {5: _BT709, 6: _BT709, 7: _BT601, 8: _BT601, 9: _BT601, 10: _BT601, 14: _BT2020}
 
 
-class YCbCr(NamedTuple):
+class DpxYCbCr(NamedTuple):
     samples: SamplePacking
     weights: _Weights
     levels: ReferenceLevels
@@ -105,7 +105,7 @@ def _levels(header: FixedHeader, bits: int, notes: list[Note]) -> ReferenceLevel
     return stated.pop()
 
 
-def ycbcr_of(header: FixedHeader, samples: SamplePacking, notes: list[Note]) -> YCbCr | None:
+def ycbcr_of(header: FixedHeader, samples: SamplePacking, notes: list[Note]) -> DpxYCbCr | None:
     """Returns None for RGB and grey."""
     if not set("CUV") & set(samples.names):
         return None
@@ -115,4 +115,4 @@ def ycbcr_of(header: FixedHeader, samples: SamplePacking, notes: list[Note]) -> 
         raise unsupported("floating-point YCbCr")
     if "C" in samples.names and samples.width % 2:
         raise unsupported("odd-width 4:2:2 YCbCr")
-    return YCbCr(samples, _weights(header, notes), _levels(header, samples.bits, notes))
+    return DpxYCbCr(samples, _weights(header, notes), _levels(header, samples.bits, notes))

@@ -46,6 +46,11 @@ class Codec(NamedTuple):
         return self.chroma == "rgb"
 
     @property
+    def is_long_gop(self) -> bool:
+        """Such a codec predicts frames from their neighbours. In any other, every frame is a key frame."""
+        return self.usual_crf is not None
+
+    @property
     def stamped(self) -> tuple[object, ...]:
         fields = self[: self._fields.index("job_options")]
         return (*fields, self.macroblock_bits) if self.macroblock_bits else fields

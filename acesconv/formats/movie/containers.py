@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import struct
-from fractions import Fraction
 
 from acesconv.files import platform
 from acesconv.files.atomic import AtomicFile
@@ -12,8 +11,6 @@ from acesconv.formats.format import Format
 from acesconv.formats.movie import MKV, MOV, MXF
 from acesconv.formats.movie.header import MasteringDisplay, MovieHeader
 
-_NTSC = Fraction(1000, 1001)
-MXF_RATES = (24 * _NTSC, 24, 25, 30 * _NTSC, 30, 48 * _NTSC, 48, 50, 60 * _NTSC, 60)  # SMPTE ST 326
 _LEAST_TICKS_A_SECOND = 10_000
 # The index stands before the pictures, so that a player can start at once. Room is left for it, which spares FFmpeg's
 # `faststart` its second pass over the file. The sample tables take at most 45 bytes a frame (ISO/IEC 14496-12, 8.6-7).

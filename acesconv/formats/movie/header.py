@@ -63,7 +63,7 @@ class MovieHeader(NamedTuple):
     @property
     def key_frame_interval(self) -> int:
         """Each second has a key frame, so that players can step back. A codec without a CRF has only key frames."""
-        return 1 if self.form.codec.usual_crf is None else self.form.gop or math.ceil(self.rate)
+        return (self.form.gop or math.ceil(self.rate)) if self.form.codec.is_long_gop else 1
 
     @property
     def segment_frames(self) -> int:

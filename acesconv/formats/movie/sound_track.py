@@ -69,7 +69,7 @@ def _stored(samples: Floats, depth: str) -> Any:
 
 
 class SoundTrack:
-    """This is a `Track` of the movie's writer. `by_frame` gives the samples of each frame in turn."""
+    """This is an `ExtraTrack` of the movie's writer. `by_frame` gives the samples of each frame in turn."""
 
     def __init__(self, form: SoundForm, header: MovieHeader, by_frame: Iterator[Floats]) -> None:
         self._form = form

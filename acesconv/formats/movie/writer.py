@@ -21,7 +21,7 @@ _ENCODER_BYTES_A_THREAD = 150 << 20
 _MOST_SEGMENTS_AT_ONCE = 16
 
 
-class Track(Protocol):
+class ExtraTrack(Protocol):
     """A track that runs beside the pictures, such as sound."""
 
     @property
@@ -134,7 +134,7 @@ def write_movie(
     picture_at: PictureAt,
     threads: int,
     on_stored: Callable[[int], None],
-    tracks: Sequence[Track] = (),
+    tracks: Sequence[ExtraTrack] = (),
 ) -> Light:
     """Writes all but the seal, and returns the light of HDR pictures.
 

@@ -9,6 +9,7 @@ from acesconv.errors import FrameError
 from acesconv.formats import oiio, orientation
 from acesconv.formats.format import Format
 from acesconv.formats.frame import Frame
+from acesconv.formats.raster import RADIANCE
 from acesconv.formats.raster.reader import library_frame, note_further_pictures, refuse_without_ending, stated_turn
 from acesconv.formats.raw import is_raw, open_raw
 from acesconv.formats.registry import frame_formats
@@ -137,11 +138,12 @@ def open_other(file: SourceFile) -> Frame:
         return open_raw(file)
     source = _recognised(file)
     name, spec = source.format_name(), source.spec()
-    frame = library_frame(file, Format(name, name.upper()), source)
+    file_format = RADIANCE if name == RADIANCE.name else Format(name, name.upper())
+    frame = library_frame(file, file_format, source)
     if name in _STRAIGHT_ALPHA_FORMATS:
         frame.alpha = "straight"
     if oiio.has_second_picture(source):
         note_further_pictures(frame, "pictures, the flattened one," if name == "psd" else "pictures")
-    if name == "hdr":
+    if file_format is RADIANCE:
         frame.notes.extend(_unused_radiance_statements(file))
     return orientation.upright(frame, stated_turn(frame, spec))

@@ -112,7 +112,7 @@ class Cdl(NamedTuple):
 
 
 @dataclass
-class Shot:
+class GradedShot:
     where: str
     names: list[str] = field(default_factory=list)  # its id, clip name and files
     reels: list[str] = field(default_factory=list)  # each is the clip's own, or a roll that holds many

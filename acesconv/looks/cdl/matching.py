@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from acesconv.looks.cdl.grade import Shot
+from acesconv.looks.cdl.grade import GradedShot
 
 _FRAME_AND_EXTENSION = re.compile(
     r"([._][0-9]{4,}(?=\.)|[._]?(#+|@+|%[0-9]*d|\[[0-9-]+\]))?\.[a-z][a-z0-9]{1,3}$",
@@ -44,7 +44,7 @@ def camera_clips(names: Iterable[str]) -> set[tuple[str, ...]]:
     return {found for name in names for found in _CAMERA_CLIP.findall(stem(name))}
 
 
-def is_same_clip(name: str, shot: Shot) -> bool:
+def is_same_clip(name: str, shot: GradedShot) -> bool:
     own = [*shot.names, *shot.reels]
     return stem(name) in map(stem, own) or bool(camera_clips([name]) & camera_clips(own))
 
@@ -93,7 +93,7 @@ def _first_word(marker: str) -> tuple[str, bool]:
     return (first[1].rstrip(".-"), first.end() == len(words)) if first else ("", False)
 
 
-def _marked_names(shot: Shot) -> list[str]:
+def _marked_names(shot: GradedShot) -> list[str]:
     """Returns the names that markers give a shot, which are a whole text or a first word such as sh010."""
     names = []
     for words in shot.markers:
@@ -104,7 +104,7 @@ def _marked_names(shot: Shot) -> list[str]:
     return [name for name in names if name.isdigit() or not is_generic_name(name)]
 
 
-def _has_only_a_note_on(name: str, shot: Shot) -> bool:
+def _has_only_a_note_on(name: str, shot: GradedShot) -> bool:
     """Tells whether only a marker's first word ties a name to the shot, while another word could be a shot's.
 
     This stops `ep101 recap` from claiming ep101_sh090.
@@ -120,19 +120,19 @@ def _has_only_a_note_on(name: str, shot: Shot) -> bool:
     return bool(shot.markers)
 
 
-def _names_a_clip(shot: Shot) -> bool:
+def _names_a_clip(shot: GradedShot) -> bool:
     if shot.names or shot.markers or camera_clips(shot.reels):
         return True
     return not all(_ROLL.fullmatch(reel.casefold()) for reel in shot.reels)
 
 
-class Match(NamedTuple):
-    shots: list[Shot]
+class GradeMatch(NamedTuple):
+    shots: list[GradedShot]
     doubt: str = ""  # why they may be another clip's
 
 
 class ShotIndex:
-    def __init__(self, shots: Sequence[Shot]) -> None:
+    def __init__(self, shots: Sequence[GradedShot]) -> None:
         self._shots = shots
         self._clips_of_reel: dict[str, set[str]] = defaultdict(set)
         for shot in shots:
@@ -153,7 +153,7 @@ class ShotIndex:
             for name in self._distinctive_names(shot):
                 self._distinctive[name].append(position)
 
-    def _is_roll_of(self, name: str, shot: Shot) -> bool:
+    def _is_roll_of(self, name: str, shot: GradedShot) -> bool:
         """Tells whether the name is the shot's camera roll, which holds many clips and so cannot identify it."""
         name = name.casefold()
         if all(stem(own) == name for own in [*shot.names, *shot.reels]) or camera_clips([name]):
@@ -162,7 +162,7 @@ class ShotIndex:
             return _ROLL.fullmatch(name) is not None or len(self._clips_of_reel[name]) > 1
         return False
 
-    def _distinctive_names(self, shot: Shot) -> list[str]:
+    def _distinctive_names(self, shot: GradedShot) -> list[str]:
         """Returns the names that still identify the shot with words added. A bare number or a roll does not."""
         stems = {stem(own) for own in [*shot.names, *shot.reels]}
         parts_of_others = {run for own in stems for run in word_runs(own) - {own}}
@@ -170,22 +170,22 @@ class ShotIndex:
         distinctive += [name for name in _marked_names(shot) if _has_digit(name)]
         return [name for name in distinctive if not name.isdigit()]
 
-    def _at(self, positions: Iterable[int]) -> list[Shot]:
+    def _at(self, positions: Iterable[int]) -> list[GradedShot]:
         return [self._shots[position] for position in sorted(set(positions))]
 
-    def _called(self, name: str) -> list[Shot]:
+    def _called(self, name: str) -> list[GradedShot]:
         key = name.casefold()
         return self._at(self._exact.get(name) or self._loose.get(key) or self._marked.get(key, []))
 
-    def _extended_by(self, name: str) -> list[Shot]:
+    def _extended_by(self, name: str) -> list[GradedShot]:
         shots = self._at(position for run in word_runs(name) for position in self._distinctive.get(run, []))
         return [shot for shot in shots if not _has_only_a_note_on(name, shot)]
 
-    def with_id(self, wanted: str) -> Match:
+    def with_id(self, wanted: str) -> GradeMatch:
         numbered = [shot for shot in self._shots if shot.event and shot.event.lstrip("0") == wanted.lstrip("0")]
-        return Match(self._called(wanted) or numbered)
+        return GradeMatch(self._called(wanted) or numbered)
 
-    def _of_folder(self, folder: str, sequence: str) -> Match:
+    def _of_folder(self, folder: str, sequence: str) -> GradeMatch:
         """Matches by the folder's name, which may be that of a roll, or of a shot with other clips too."""
         named = [shot for shot in self._called(folder) if not self._is_roll_of(folder, shot)]
         own_clips = camera_clips([sequence])
@@ -198,10 +198,10 @@ class ShotIndex:
         for shot in shots:
             by_name = runs.intersection([*map(stem, shot.names), *_marked_names(shot)])
             if shot.names and not by_name and not camera_clips([folder]):
-                return Match(shots, f"only the folder {folder} matches its reel")
-        return Match(shots)
+                return GradeMatch(shots, f"only the folder {folder} matches its reel")
+        return GradeMatch(shots)
 
-    def _of_sequence(self, name: str, folder: str) -> Match:
+    def _of_sequence(self, name: str, folder: str) -> GradeMatch:
         """Matches by the sequence's name. Where only a marker matches, a clip named as the folder competes."""
         shots = self._called(name) or self._extended_by(name)
         runs = word_runs(name)
@@ -209,9 +209,9 @@ class ShotIndex:
             rivals = [shot for shot in self._called(folder) if folder.casefold() in map(stem, shot.names)]
             if not any(rival in shots for rival in rivals):
                 shots += rivals
-        return Match(shots)
+        return GradeMatch(shots)
 
-    def of_clip(self, clip_names: Sequence[str]) -> Match:
+    def of_clip(self, clip_names: Sequence[str]) -> GradeMatch:
         """Matches by the sequence's name first, and then by its folder's."""
         for index, name in enumerate(clip_names):
             if not name:
@@ -225,4 +225,4 @@ class ShotIndex:
                 if has_only_a_roll and not self._called(clip_names[0]):
                     return match._replace(doubt="only its roll matches")
                 return match
-        return Match([])
+        return GradeMatch([])

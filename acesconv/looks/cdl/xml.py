@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from xml.etree.ElementTree import Element
 
 from acesconv.errors import RequestError
-from acesconv.looks.cdl.grade import Cdl, Shot, read_saturation, read_triple
+from acesconv.looks.cdl.grade import Cdl, GradedShot, read_saturation, read_triple
 from acesconv.tables.xml import add, descendants, parse_xml, serialise
 
 NAMESPACE = "urn:ASC:CDL:v1.01"
@@ -77,12 +77,12 @@ def _holds_a_grade(element: Element) -> bool:
     return element.tag == "colorcorrection" or (len(element) > 0 and element.find("colorcorrection") is None)
 
 
-def _corrections(root: Element, path: str) -> dict[Element, Shot]:
+def _corrections(root: Element, path: str) -> dict[Element, GradedShot]:
     shots = {}
     for number, element in enumerate(descendants(root, "colorcorrection", "asc_cc_xml"), 1):
         if _holds_a_grade(element):
             where = f"{path}, grade {element.get('id') or number}"
-            shot = shots[element] = Shot(where, [element.get("id", "").strip()])
+            shot = shots[element] = GradedShot(where, [element.get("id", "").strip()])
             try:
                 shot.cdl = read_cdl(element, where)
             except RequestError as error:
@@ -90,14 +90,16 @@ def _corrections(root: Element, path: str) -> dict[Element, Shot]:
     return shots
 
 
-def _misplaced_grades(root: Element, corrections: Iterable[Element], path: str) -> list[Shot]:
+def _misplaced_grades(root: Element, corrections: Iterable[Element], path: str) -> list[GradedShot]:
     inside = {each for element in corrections for each in element.iter()}
     if all(each in inside for each in descendants(root, "slope", "offset", "power", "saturation")):
         return []
-    return [Shot(path, error=f"{path}: a grade stands outside any ColorCorrection. Export it as .cc, .ccc or .cdl.")]
+    return [
+        GradedShot(path, error=f"{path}: a grade stands outside any ColorCorrection. Export it as .cc, .ccc or .cdl.")
+    ]
 
 
-def collection_shots(text: str, path: str) -> list[Shot]:
+def collection_shots(text: str, path: str) -> list[GradedShot]:
     root = parse_xml(text, path)
     shots = _corrections(root, path)
     by_id = {shot.names[0]: shot for shot in shots.values()}
@@ -112,5 +114,7 @@ def collection_shots(text: str, path: str) -> list[Shot]:
                 if reference in by_id:
                     by_id[reference].names += media
                 else:
-                    unresolved.append(Shot(f"{path}, reference to {reference!r} in another file", [reference, *media]))
+                    unresolved.append(
+                        GradedShot(f"{path}, reference to {reference!r} in another file", [reference, *media])
+                    )
     return [*shots.values(), *unresolved, *_misplaced_grades(root, shots, path)]

@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from acesconv.errors import FrameError, RequestError, unknown_name
-from acesconv.image.geometry.fdl.reading import Canvas, Decision, Fdl, Template, read_fdl
+from acesconv.image.geometry.fdl.reading import Decision, Fdl, FdlCanvas, Template, read_fdl
 from acesconv.image.geometry.fdl.template import FramedCanvas, apply_template
 from acesconv.image.geometry.reformat import Size
 from acesconv.notes import Note
@@ -25,7 +25,7 @@ class _Picture(NamedTuple):
 
 
 class _Candidate(NamedTuple):
-    canvas: Canvas
+    canvas: FdlCanvas
     decision: Decision | None
 
     @property
@@ -76,12 +76,12 @@ def _named(candidates: list[_Candidate], wanted: str) -> list[_Candidate]:
     )
 
 
-def _is_for(canvas: Canvas, picture: _Picture) -> bool:
+def _is_for(canvas: FdlCanvas, picture: _Picture) -> bool:
     stated = {form.casefold() for name in canvas.clip_names for form in (name, os.path.splitext(name)[0])}
     return any(name.casefold() in stated for name in picture.clip_names)
 
 
-def _has_squeeze(canvas: Canvas, picture: _Picture) -> bool:
+def _has_squeeze(canvas: FdlCanvas, picture: _Picture) -> bool:
     return picture.squeeze is None or abs(canvas.squeeze / picture.squeeze - 1) < _SAME_SQUEEZE
 
 
@@ -89,7 +89,7 @@ def _differ(candidates: list[_Candidate]) -> bool:
     return any(each.shape != candidates[0].shape for each in candidates)
 
 
-def _doubts(canvas: Canvas, picture: _Picture) -> Iterator[Note]:
+def _doubts(canvas: FdlCanvas, picture: _Picture) -> Iterator[Note]:
     if canvas.clip_names and not _is_for(canvas, picture):
         text = f"it is framed by a canvas that {canvas.path} gives to another clip, {canvas.clip_names[0]!r}."
         yield Note("fdl-mismatch", text)

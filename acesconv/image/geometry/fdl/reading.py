@@ -73,7 +73,7 @@ class Decision(NamedTuple):
     protection: Area | None
 
 
-class Canvas(NamedTuple):
+class FdlCanvas(NamedTuple):
     path: str  # of its FDL
     id: str
     label: str
@@ -102,7 +102,7 @@ class Template(NamedTuple):
 
 
 class Fdl(NamedTuple):
-    canvases: list[Canvas]
+    canvases: list[FdlCanvas]
     templates: list[Template]
 
 
@@ -234,14 +234,14 @@ def _clip_names(context: _Object) -> tuple[str, ...]:
     return tuple(name.replace("\\", "/").rpartition("/")[2] for name in names if name)
 
 
-def _canvases(fdl: _Object) -> Iterator[Canvas]:
+def _canvases(fdl: _Object) -> Iterator[FdlCanvas]:
     intents = {intent.id: intent for intent in map(_intent, fdl.children("framing_intents"))}
     default_intent = fdl.text("default_framing_intent", "")
     for context in fdl.children("contexts", _CONTEXT_KEYS):
         for node in context.children("canvases", _CANVAS_KEYS):
             size = node.size("dimensions")
             decisions = node.children("framing_decisions", _DECISION_KEYS)
-            yield Canvas(
+            yield FdlCanvas(
                 path=fdl.path,
                 id=node.text("id"),
                 label=node.text("label", ""),

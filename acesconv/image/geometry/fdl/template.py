@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from acesconv.errors import FrameError
-from acesconv.image.geometry.fdl.reading import CANVAS, EFFECTIVE, FRAMING, Area, Canvas, Decision, Template
+from acesconv.image.geometry.fdl.reading import CANVAS, EFFECTIVE, FRAMING, Area, Decision, FdlCanvas, Template
 from acesconv.image.geometry.reformat import HALF, Size
 
 
@@ -13,7 +13,7 @@ class FramedCanvas(NamedTuple):
     """A framed canvas is what a template makes of a source's canvas. Its areas are in the output's pixels."""
 
     template: Template
-    canvas: Canvas
+    canvas: FdlCanvas
     decision: Decision | None
     size: Size
     squeeze: Fraction
@@ -33,7 +33,7 @@ class _Span(NamedTuple):
     length: Fraction
 
 
-def _area(name: str, template: Template, canvas: Canvas, decision: Decision | None) -> Area:
+def _area(name: str, template: Template, canvas: FdlCanvas, decision: Decision | None) -> Area:
     if name in (CANVAS, EFFECTIVE):
         return (canvas.effective if name == EFFECTIVE else None) or Area.of_size(canvas.size)
     area = decision and (decision.frame if name == FRAMING else decision.protection)
@@ -78,7 +78,7 @@ def _along(
     return length, _Span(start, source_length * scale), _Span(first, end - first)
 
 
-def apply_template(template: Template, canvas: Canvas, decision: Decision | None) -> FramedCanvas:
+def apply_template(template: Template, canvas: FdlCanvas, decision: Decision | None) -> FramedCanvas:
     fit = _area(template.fit_source, template, canvas, decision)
     kept = _area(template.preserve, template, canvas, decision)
     squeeze = template.squeeze or canvas.squeeze
