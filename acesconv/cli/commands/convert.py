@@ -33,9 +33,9 @@ class Converter(options.SectionedCommand):
 @options.sources
 @options.takes(DESTINATION, source_encoding(), *CONVERSION)
 def to_aces(**typed: Any) -> Request:
-    """Convert frames to ACES2065-1, as half-float EXR.
+    """Convert frames, movies or raw stills to ACES2065-1 EXR.
 
-    RGB(A) frames become SMPTE ST 2065-4 containers.
+    By default, RGB(A) frames become half-float SMPTE ST 2065-4 containers.
 
     \b
     Example:
@@ -104,9 +104,9 @@ def to_adx(**typed: Any) -> Request:
 @options.sources
 @options.takes(*CONVERT.options)
 def convert(**typed: Any) -> Request:
-    """Convert frames from any encoding to any other.
+    """Convert frames or movies from any encoding to any other.
 
-    Without --to, the encoding is kept: so recompressing changes no pixel.
+    Without --to, the encoding is kept, so lossless recompression changes no pixel.
 
     \b
     Example:
@@ -119,7 +119,7 @@ def convert(**typed: Any) -> Request:
 @options.sources
 @options.takes(DESTINATION, source_encoding(), target(default="display:rec709"), BITS, *CONVERSION)
 def review(**typed: Any) -> Request:
-    """Make a movie of each sequence, to look at.
+    """Make a review movie of each clip, or one of them all.
 
     It is `convert` with the defaults --to display:rec709 and --fit 1920x1080, and a folder gets movies.
 

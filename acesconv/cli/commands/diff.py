@@ -16,7 +16,7 @@ from acesconv.reports.diff import run_diff
 @click.argument("b", type=options.PATH)
 @options.takes(*DIFF.options)
 def diff(progress: ProgressStyle, as_json: bool, **parsed: Any) -> int:
-    """Compare two frames or sequences, in any two encodings.
+    """Compare two frames, sequences or movies, in any encodings.
 
     Exits 1 if they differ beyond the tolerance, or if only one has some frame, layer or window.
 

@@ -96,7 +96,7 @@ def fit_camera(
 ) -> None:
     """Fit a camera's Input Transform, from its spectra or a chart.
 
-    The CLF takes the camera's linear RGB to ACES, as in -s "lut FIT.clf space=aces".
+    The CLF takes the camera's linear RGB to ACES, as in -s "lut FIT.clf space=aces", or --camera for raw stills.
 
     \b
     Example:

@@ -96,7 +96,7 @@ def _show(facts: Facts, as_json: bool) -> None:
 @options.sources
 @options.takes(*INFO.options)
 def info(as_json: bool, **parsed: Any) -> int:
-    """Say what a file or a sequence is.
+    """Say what a file, a sequence or a movie is.
 
     \b
     Example:

@@ -37,9 +37,9 @@ def spectral_to_apd(
     output: str | None,
     as_json: bool,
 ) -> None:
-    """Compute Academy Printing Density from measured spectra.
+    """Compute APD, Status M or Status A from measured spectra.
 
-    For a print, it gives Status A and the projected light.
+    APD is Academy Printing Density. For a print, --projector gives the light on the screen instead.
 
     Reads plain tables and Sekonic, UPRtek, CGATS, IES TM-27 and rawtoaces files, with any number of samples.
 
