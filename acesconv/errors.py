@@ -38,7 +38,7 @@ class ShortageError(AcesconvError):
     """The process has run out of file handles or memory, which says nothing of any file."""
 
 
-_NO_HANDLES = "out of file handles. Raise the limit on open files (ulimit -n)."
+_NO_HANDLES = "out of file handles. Raise the limit on open files (ulimit -n, on Linux or macOS)."
 _NO_MEMORY = "out of memory. Use fewer --threads, or allow more."
 _SHORTAGES = {errno.EMFILE: _NO_HANDLES, errno.ENFILE: _NO_HANDLES, errno.ENOMEM: _NO_MEMORY}
 _NO_MEMORY_IN_WORDS = (  # those of the dynamic loader, C++, libjpeg, libpng, libtiff and Python

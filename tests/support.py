@@ -1,6 +1,7 @@
 """Makes and reads frames without acesconv: by the OpenEXR library, OpenImageIO, ffmpeg, or byte by byte."""
 
 import csv
+import importlib
 import shutil
 import struct
 import subprocess
@@ -16,6 +17,21 @@ ROOT = Path(__file__).parent.parent
 ACESCONV = [sys.executable, "-m", "acesconv"]
 AP0 = (0.7347, 0.2653, 0.0, 1.0, 0.0001, -0.077, 0.32168, 0.33767)
 AP1 = (0.713, 0.293, 0.165, 0.830, 0.128, 0.044, 0.32168, 0.33767)
+unix_only = pytest.mark.skipif(sys.platform == "win32", reason="it needs the calls, names or tools of Unix")
+
+
+class UnixModule:
+    """Stands for a module that Windows lacks. A test that uses it is skipped there."""
+
+    def __init__(self, name):
+        self._name = name
+
+    def __getattr__(self, attribute):
+        if attribute.startswith(("_", "pytest")):  # pytest's own questions
+            raise AttributeError(attribute)
+        if sys.platform == "win32":
+            pytest.skip(f"only Unix has {self._name}", allow_module_level=True)
+        return getattr(importlib.import_module(self._name), attribute)
 
 
 def fixture_rows(name):

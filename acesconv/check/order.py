@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple, get_args
 
 from acesconv.colour.transfers import PROXY_CODES
 from acesconv.errors import RequestError, unknown_name
+from acesconv.files.paths import with_slashes
 from acesconv.formats.dpx import DPX
 from acesconv.formats.exr import EXR
 from acesconv.formats.exr.header import COMPRESSION_BY_NAME
@@ -115,7 +116,7 @@ class NamePattern:
                 "as in 'sh###_*_v###.####.exr'."
             )
         self.text = text
-        *folders, name = text.strip("/").split("/")
+        *folders, name = with_slashes(text).strip("/").split("/")
         globs = [glob.replace("{folder}", "/") for glob in (*folders, name)]
         self._uses_folder = ["/" in glob for glob in globs]
         self._steps = [_expression(glob, index == len(folders)) for index, glob in enumerate(globs)]

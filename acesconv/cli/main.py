@@ -14,6 +14,7 @@ from acesconv.cli.console import StandardStreams, fail, with_absent_options
 from acesconv.cli.signals import die_cleanly_on_signals
 from acesconv.errors import AcesconvError, shortage_behind, system_failure, unknown_name
 from acesconv.files.guard import own_inputs
+from acesconv.files.platform import allow_long_paths
 from acesconv.lazy import LazyModule
 from acesconv.options import COMMANDS
 
@@ -179,6 +180,7 @@ def main() -> NoReturn:
     # Libraries would each start a thread for every CPU of the machine, whatever the farm allows.
     os.environ.update(dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "OPENIMAGEIO_THREADS"), "1"))
     die_cleanly_on_signals()
+    allow_long_paths()
     streams = StandardStreams(hides_libraries="--debug" not in sys.argv)
     code = run(sys.argv[1:])
     if error := streams.lost_results():

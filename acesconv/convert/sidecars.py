@@ -10,6 +10,7 @@ from acesconv.convert.destinations.base import ClipPlan, Destination
 from acesconv.errors import FrameError, RequestError
 from acesconv.files.atomic import TakenError
 from acesconv.files.guard import guard_frames, own_inputs
+from acesconv.files.paths import portable_path
 from acesconv.files.streams import is_stream
 from acesconv.media.clip import Clip
 from acesconv.media.numbering import split_at
@@ -121,7 +122,7 @@ class Sidecars:
         source = planned.recipe.explanation.identity.encoding
         transforms = record(self._route.for_clip(clip), read, source, clip.grade_names, folder)
         name = self._name_of(clip)
-        return amf_file(transforms, name.stem, os.path.relpath(name.pattern, folder), name.frames)
+        return amf_file(transforms, name.stem, portable_path(name.pattern, folder), name.frames)
 
     def _file(self, path: str, planned: ClipPlan, content: Callable[[str, ClipPlan], bytes]) -> SidecarFile:
         made = partial(content, path, planned) if planned.recipe else None

@@ -4,6 +4,7 @@ import os
 from collections import Counter
 from typing import NamedTuple
 
+from acesconv.files.paths import common_folder, portable_path
 from acesconv.media.clip import Clip, SourceFrame
 
 
@@ -38,12 +39,12 @@ class _Name(NamedTuple):
 def _top_of(source: str, clips: list[Clip]) -> str:
     if os.path.isdir(source):
         return source
-    return os.path.commonpath([os.path.abspath(each.pattern.folder) for each in clips])
+    return common_folder([each.pattern.folder for each in clips])
 
 
 def _name_of(clip: Clip, top: str) -> _Name:
     pattern = clip.pattern
-    folder = os.path.relpath(os.path.abspath(pattern.folder), top)
+    folder = portable_path(os.path.abspath(pattern.folder), top)
     if not clip.spans:
         stem, extension = os.path.splitext(pattern.head + pattern.tail)
         return _Name(folder, stem, "", extension.lower())

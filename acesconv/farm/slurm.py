@@ -17,7 +17,7 @@ DEFAULT_MOST_TASKS = 1000  # MaxArraySize is 1001 unless a site changes it, and 
 
 def most_tasks_on_cluster() -> int:
     if not shutil.which("sbatch"):
-        raise RequestError("sbatch is not on the PATH. Run this on a Slurm login node, or leave out --submit.")
+        raise RequestError("--submit needs Slurm, and sbatch is not on the PATH. Run this on a Slurm login node.")
     if shutil.which("scontrol"):
         config = subprocess.run(["scontrol", "show", "config"], capture_output=True, text=True).stdout
         if size := re.search(r"MaxArraySize\s*=\s*([0-9]+)", config):

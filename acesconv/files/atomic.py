@@ -57,8 +57,7 @@ def discard_hidden(path: str, descriptor: int) -> None:
 def abandon_unfinished() -> None:
     """Removes the hidden files of a process that is about to die, and lets no thread make another."""
     _naming.acquire()
-    for path in list(_unfinished):
-        platform.try_remove(path)
+    platform.remove_before_dying(list(_unfinished))
 
 
 def _remove_unless_locked(path: str) -> None:

@@ -14,6 +14,8 @@ from functools import cache
 from typing import NamedTuple
 
 from acesconv.errors import RequestError
+from acesconv.files import platform
+from acesconv.files.paths import ends_as_a_folder, folded, nearest_existing
 from acesconv.files.streams import is_stream, real_path
 
 
@@ -30,7 +32,11 @@ def file_id(path: str | int) -> FileId | None:
         status = os.stat(path)
     except (OSError, ValueError):
         return None
-    return FileId(status.st_dev, status.st_ino) if stat.S_ISREG(status.st_mode) else None
+    if not stat.S_ISREG(status.st_mode):
+        return None
+    if not status.st_ino and isinstance(path, str):  # Some of Windows' network and cloud drives number no file.
+        return FileId(status.st_dev, hash(folded(os.path.realpath(path))))
+    return FileId(status.st_dev, status.st_ino)
 
 
 class _Inputs:
@@ -89,15 +95,16 @@ def refuse_input(path: str) -> None:
 
 
 def refuse_unusable_folder(path: str) -> None:
-    folder = os.path.realpath(os.path.dirname(path))
-    while not os.path.lexists(folder) and folder != os.path.dirname(folder):  # a drive may be absent
-        folder = os.path.dirname(folder)
+    if character := platform.forbidden_character(path):
+        remedy = "End a quoted folder with /, not \\." if character == '"' else "Choose another output."
+        raise RequestError(f"{path}: Windows allows no {character} in a name. {remedy}")
+    folder = nearest_existing(os.path.realpath(os.path.dirname(path)))
     if not os.path.isdir(folder) or not os.access(folder, os.W_OK | os.X_OK):
         raise RequestError(f"{folder}: not a folder that can be written to. Choose another output.")
 
 
 def refuse_unless_one_file(path: str) -> None:
-    if path.endswith("/") or os.path.isdir(real_path(path)):
+    if ends_as_a_folder(path) or os.path.isdir(real_path(path)):
         raise RequestError(f"{path}: this is a folder, and the result is one file. Give the file's name.")
     refuse_input(path)
 

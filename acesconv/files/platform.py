@@ -5,27 +5,30 @@ import errno
 import math
 import mmap
 import os
+import re
 import signal
+import stat
 import struct
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any, BinaryIO, NamedTuple, TypeVar
 
 from acesconv.errors import FrameError
-from acesconv.lazy import tempfile
+from acesconv.lazy import load, tempfile
 
 Result = TypeVar("Result")
 _BEYOND_ANY_FRAME = 1 << 48
 _MOST_LINKS = 40
+_scratch_paths: set[str] = set()
 
 if sys.platform == "win32":
     import ctypes
     import msvcrt
-    from ctypes.wintypes import DWORD, HANDLE, LPCWSTR, LPVOID
+    from ctypes.wintypes import BOOL, DWORD, HANDLE, LPCWSTR, LPVOID
 
     _GENERIC_READ, _GENERIC_WRITE = 0x80000000, 0x40000000
     _SHARE_READ_WRITE_AND_DELETE = 7
@@ -35,6 +38,20 @@ if sys.platform == "win32":
     _ACCESS_DENIED, _SHARING_VIOLATION, _LOCK_VIOLATION = 5, 32, 33
     _VIRTUAL_TERMINAL_PROCESSING = 4
     _STATUS_CONTROL_C_EXIT = 0xC000013A - (1 << 32)
+    _PROCESS_FLAGS_OFFSET, _IS_LONG_PATH_AWARE, _FIRST_BUILD_WITH_LONG_PATHS = 3, 0x80, 15063
+    # It is given names on its standard input, which ends when our process does.
+    _SWEEPER = """
+import os, sys, time
+for path in sys.stdin.buffer.read().splitlines():
+    for _ in range(50):
+        try:
+            os.unlink(path)
+        except PermissionError:
+            time.sleep(0.1)
+        except OSError:
+            break
+"""
+    _kept_alive: list[object] = []
 
     _kernel32 = ctypes.WinDLL("kernel32", use_last_error=True)
     _kernel32.CreateFileW.argtypes = (LPCWSTR, DWORD, DWORD, LPVOID, DWORD, DWORD, HANDLE)
@@ -94,6 +111,16 @@ def open_to_read(path: str) -> int:
         return os.open(path, os.O_RDONLY)
 
 
+def open_whole(path: str) -> BinaryIO:
+    """Opens a file, or a pipe, that is to be read from its start to its end. Every failure is an OSError."""
+    if sys.platform == "win32":
+        try:
+            return open(open_to_read(path), "rb")
+        except FrameError:
+            raise OSError(errno.EBUSY, "another program has it open", path) from None
+    return open(path, "rb")
+
+
 def open_to_write(path: str, *, is_new: bool) -> int:
     """Opens a file for both reading and writing. It must exist, or with `is_new` it must not."""
     if sys.platform == "win32":
@@ -151,7 +178,7 @@ def try_lock(descriptor: int) -> bool:
             if sys.platform == "linux":
                 one_byte = struct.pack("hhqqi4x", fcntl.F_WRLCK, os.SEEK_SET, _BEYOND_ANY_FRAME, 1, 0)
                 fcntl.fcntl(descriptor, fcntl.F_OFD_SETLK, one_byte)
-            else:
+            else:  # Apple's flock(2) refuses with EWOULDBLOCK, which is EAGAIN
                 fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except OSError as error:
             return error.errno not in (errno.EAGAIN, errno.EACCES)
@@ -190,6 +217,40 @@ def sync_folder(folder: str) -> None:
 # Naming and removing
 
 
+def allow_long_paths() -> None:
+    """Lifts Windows' limit of 260 characters for this process and its libraries, whatever the registry says.
+
+    Windows has no call for it. The flag is the one that it sets itself, and that Go's runtime sets in every program.
+    """
+    if sys.platform == "win32" and sys.getwindowsversion().build >= _FIRST_BUILD_WITH_LONG_PATHS:
+        process_block = ctypes.WinDLL("ntdll").RtlGetCurrentPeb
+        process_block.restype = ctypes.POINTER(ctypes.c_ubyte)
+        process_block()[_PROCESS_FLAGS_OFFSET] |= _IS_LONG_PATH_AWARE
+
+
+def forbidden_character(path: str) -> str | None:
+    """Returns one that no name may have. Windows would take a colon, and hide the data within another file."""
+    if sys.platform == "win32" and (found := re.search(r'[<>:"|?*\x00-\x1f]', os.path.splitdrive(path)[1])):
+        return found[0]
+    return None
+
+
+def is_link(entry: os.DirEntry[str]) -> bool:
+    """A junction, which Windows makes more readily than a symbolic link, counts as one."""
+    if sys.platform == "win32" and entry.stat(follow_symlinks=False).st_reparse_tag == stat.IO_REPARSE_TAG_MOUNT_POINT:
+        return True
+    return entry.is_symlink()
+
+
+def is_hidden(entry: os.DirEntry[str]) -> bool:
+    """So are Windows' own folders at the top of each drive, such as its recycle bin."""
+    if sys.platform == "win32":
+        of_the_system = stat.FILE_ATTRIBUTE_HIDDEN | stat.FILE_ATTRIBUTE_SYSTEM
+        if entry.stat(follow_symlinks=False).st_file_attributes & of_the_system == of_the_system:
+            return True
+    return entry.name.startswith(".")
+
+
 def claim_name(path: str, name: str) -> bool:
     """Gives a file a name that nothing has, in one step. It may also keep its old one.
 
@@ -222,6 +283,34 @@ def try_remove(path: str) -> None:
             os.unlink(path)
 
 
+def remove_before_dying(paths: Iterable[str]) -> None:
+    """Removes these files and all scratch files.
+
+    On Windows, one that a library has open stays until the process ends. So another process removes it then.
+    """
+    held = []
+    for path in (*paths, *_scratch_paths.copy()):
+        try:
+            os.unlink(path)
+        except PermissionError:
+            held.append(os.path.abspath(path))
+        except OSError:
+            pass
+    if sys.platform == "win32" and held:
+        subprocess = load("subprocess")
+        with suppress(OSError):
+            sweeper = subprocess.Popen(
+                [sys.executable, "-I", "-S", "-c", _SWEEPER],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
+                creationflags=subprocess.CREATE_NO_WINDOW,
+            )
+            _kept_alive.append(sweeper)
+            sweeper.stdin.write(os.fsencode("\n".join(held)))
+            sweeper.stdin.flush()
+
+
 # Files for libraries that take only a name
 
 
@@ -247,12 +336,14 @@ def scratch_file() -> Iterator[ScratchFile]:
             yield ScratchFile(file, f"/dev/fd/{file.fileno()}")
         return
     descriptor, path = tempfile.mkstemp(prefix="acesconv-")
+    _scratch_paths.add(path)
     try:
         with open(descriptor, "w+b") as file:
             yield ScratchFile(file, path)
     finally:
         try:
             os.unlink(path)
+            _scratch_paths.discard(path)
         except PermissionError:  # on Windows, while a library still reads it
             atexit.register(try_remove, path)
 
@@ -324,10 +415,14 @@ def stream_writer(descriptor: int) -> Callable[[Any], int]:
 
 
 def on_stop_signals(handler: Callable[[int, object], None]) -> None:
-    """Handles Ctrl-C, a request to end, and either a hang-up or Windows' Ctrl-Break."""
+    """Handles Ctrl-C, a request to end, a terminal that closes, and Windows' Ctrl-Break."""
     numbers = [signal.SIGINT, signal.SIGTERM]
     if sys.platform == "win32":
-        numbers.append(signal.SIGBREAK)
+        # Python's own handler would wait for the main thread, and that waits for a frame. This one has its own thread.
+        on_console_event = ctypes.WINFUNCTYPE(BOOL, DWORD)(lambda _: handler(signal.SIGINT, None))
+        _kept_alive.append(on_console_event)
+        _kernel32.SetConsoleCtrlHandler(on_console_event, True)
+        atexit.register(_kernel32.SetConsoleCtrlHandler, on_console_event, False)
     elif signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # as it is under nohup
         numbers.append(signal.SIGHUP)
     for number in numbers:

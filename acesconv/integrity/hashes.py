@@ -9,6 +9,7 @@ from typing import Any, Literal, get_args
 import xxhash
 
 from acesconv.files.guard import note_input
+from acesconv.files.platform import open_whole
 
 HashName = Literal[
     "sha256", "md5", "sha1", "sha224", "sha384", "sha512", "blake2b", "xxh32", "xxh64", "xxh3", "xxh128", "c4"
@@ -90,7 +91,7 @@ def checksums_of(path: str, names: Collection[HashName]) -> Checksums:
         raise OSError("not a regular file")
     note_input(path)
     running = {name: _start(name) for name in names}
-    with open(path, "rb", buffering=0) as file:
+    with open_whole(path) as file:
         while block := file.read(_BLOCK_BYTES):
             for each in running.values():
                 each.update(block)

@@ -17,9 +17,10 @@ from acesconv.errors import RequestError, raise_if_shortage
 from acesconv.files import platform
 from acesconv.files.atomic import AtomicFile, unwritable
 from acesconv.files.guard import own_inputs, refuse_unusable_folder
+from acesconv.files.paths import StoredPaths, is_inside, portable_path
 from acesconv.integrity import mhl
 from acesconv.integrity.hashes import Checksums, HashName, checksum_of_bytes, digest_of
-from acesconv.integrity.manifest import Mismatch, first_few, is_one_of, locator, own_outputs, read_checksums
+from acesconv.integrity.manifest import Mismatch, first_few, is_one_of, own_outputs, read_checksums
 from acesconv.integrity.mhl import FileRecord, FolderRecord, HashList, Reference
 from acesconv.notes import Note
 from acesconv.tables.text import read_bytes
@@ -201,8 +202,8 @@ class History:
                 if is_folder:
                     self._folders.append(name)
                 else:
-                    is_inside = not entry.is_symlink() or mhl.is_inside(entry.path, self._root)
-                    self._files[name] = is_inside and os.path.isfile(entry.path)
+                    stays_inside = not entry.is_symlink() or is_inside(entry.path, self._root)
+                    self._files[name] = stays_inside and os.path.isfile(entry.path)
 
     def _gather_records(self) -> None:
         stored = {_loosely(name): name for name in self._files}
@@ -218,12 +219,11 @@ class History:
 
     def _leave_out(self, reports: list[str]) -> None:
         """Leaves out the command's own reports, which change after it has hashed them. A new generation says so."""
-        own = own_outputs(reports)
+        own, real = own_outputs(reports), StoredPaths().real
         names = {name for name in self._files if is_one_of(self._path(name), own)}
         for report in reports:
-            if mhl.is_inside(report, self._root):
-                name = os.path.relpath(os.path.realpath(report), os.path.realpath(self._root))
-                names.add(name.replace(os.sep, "/"))
+            if is_inside(report, self._root):
+                names.add(portable_path(real(report), real(self._root)))
         for name in sorted(names - self._expected.keys()):
             self._files.pop(name, None)
             if self._will_extend and not self._is_ignored(name):
@@ -271,7 +271,7 @@ class History:
 
     def verify(self, checksums: dict[str, Checksums]) -> Iterator[Mismatch]:
         """Hashes the files that are not among the frames whose `checksums` are known, and yields what differs."""
-        located = locator()
+        located = StoredPaths().location
         frames = {located(path): path for path in checksums}
         paths = {name: frames.pop(located(self._path(name)), self._path(name)) for name in self._files}
         wanted = [name for name, is_file in self._files.items() if is_file]
@@ -296,7 +296,7 @@ class History:
         yield from self._chain_mismatches()
         yield from self._folder_mismatches({folder for name in differing for folder in _folders_above(name)})
         for location, path in frames.items():
-            if not mhl.is_inside(location, self._root):
+            if not is_inside(location, self._root):
                 yield Mismatch(path, "extra")
 
     def _chain_mismatches(self) -> Iterator[Mismatch]:
@@ -372,7 +372,7 @@ class History:
 
     def unverified_notes(self, files: list[str], frames: Iterable[str]) -> list[Note]:
         judged = set(frames)
-        outside = [path for path in files if path not in judged and not mhl.is_inside(path, self._root)]
+        outside = [path for path in files if path not in judged and not is_inside(path, self._root)]
         text = f"{self._place}: outside its folder, and so not verified: {first_few(outside)}."
         return [*self._notes, Note("not-in-manifest", text)] if outside else self._notes
 

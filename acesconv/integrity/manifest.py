@@ -1,18 +1,17 @@
 """Verifies files against a checksum manifest, and makes a new one. Paths in a manifest start from its own folder."""
 
-import glob
 import os
 import re
 import unicodedata
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import suppress
 from datetime import datetime
-from functools import cache
 from itertools import takewhile
 from typing import Literal, NamedTuple
 
 from acesconv.engine.threads import Throttle, in_parallel
 from acesconv.errors import RequestError, raise_if_shortage
+from acesconv.files.paths import StoredPaths, common_folder, matches, portable_path, with_slashes
 from acesconv.files.streams import is_stream
 from acesconv.integrity import mhl
 from acesconv.integrity.checksum_lists import MAX_BYTES, Listed, parse_checksum_list
@@ -39,12 +38,6 @@ class Mismatch(NamedTuple):
 
     path: str
     kind: MismatchKind
-
-
-def locator() -> Callable[[str], str]:
-    """Returns a function that gives every spelling of a path one form. A frame that is a link stays itself."""
-    real_folder = cache(os.path.realpath)
-    return lambda path: os.path.join(real_folder(os.path.dirname(path)), os.path.basename(path))
 
 
 def first_few(paths: list[str]) -> str:
@@ -128,13 +121,13 @@ class Manifest:
             yield names, ""  # `sha256sum folder/* > folder/sums` gives paths from where it ran
         if is_from_windows or all(name.startswith("/") for name in names):
             # The start of a sender's full path means nothing here.
-            frames_folder = os.path.commonpath([os.path.dirname(os.path.abspath(path)) for path in frames] or ["/"])
+            frames_folder = common_folder([os.path.dirname(path) for path in frames] or ["/"])
             for folder in (own_folder, "", frames_folder):
                 yield from ((short, folder) for short, _ in _shortened(names))
             yield names, own_folder
             return
         for short, cut in _shortened(names):
-            if _composed(os.path.abspath(own_folder)).endswith(_composed("/" + "/".join(cut))):
+            if _composed(with_slashes(os.path.abspath(own_folder))).endswith(_composed("/" + "/".join(cut))):
                 yield short, own_folder  # it ran in a folder above its own
 
     def _paths(self, frames: dict[str, str], located: Callable[[str], str]) -> list[str]:
@@ -152,7 +145,7 @@ class Manifest:
 
     def verify(self, checksums: dict[str, Checksums]) -> Iterator[Mismatch]:
         """Verifies every listed file, whether or not it is among the frames whose `checksums` are known."""
-        located = locator()
+        located = StoredPaths().location
         unlisted = {located(path): path for path in checksums}
         found = {location: checksums[path] for location, path in unlisted.items()}
         itself = located(self._path)
@@ -173,7 +166,7 @@ class Manifest:
 
     def unverified_notes(self, files: list[str], frames: Iterable[str]) -> list[Note]:
         """Names, after `verify`, the unlisted files that are not frames. Many manifests list frames alone."""
-        located = locator()
+        located = StoredPaths().location
         judged = self._locations | set(map(located, frames))
         unlisted = list(dict.fromkeys(path for path in files if located(path) not in judged))
         return (
@@ -330,7 +323,7 @@ def delivered_files(sources: Iterable[str], reports: Iterable[str | None], with_
     skipped: list[str] = []
     roots = set()
     for source in sources:
-        for path in [source] if os.path.lexists(source) else sorted(glob.glob(source)):
+        for path in [source] if os.path.lexists(source) else matches(source):
             roots.add(os.path.realpath(path))
             files += _files_below(path, skipped, with_hidden) if os.path.isdir(path) else [path]
     unnamed = [folder for folder in skipped if os.path.realpath(folder) not in roots]
@@ -356,7 +349,7 @@ def all_checksums(
     frames: dict[str, Checksums], delivered: Delivered, hash_name: HashName, threads: int, notes: list[Note]
 ) -> dict[str, Checksums]:
     """Returns the frames' checksums, and then those of the other files. A note names what is left out."""
-    located = locator()
+    located = StoredPaths().location
     known = set(map(located, frames))
     others = list({located(path): path for path in delivered.files if located(path) not in known}.values())
     readable = read_checksums(others, [hash_name], threads)
@@ -376,9 +369,8 @@ def all_checksums(
 
 def names_in_mhl(paths: Iterable[str], manifest: str) -> list[str]:
     """Returns the files' paths from an MHL's folder, and refuses any that it cannot list."""
-    root, located = os.path.dirname(manifest), locator()
-    real_root = os.path.realpath(root)
-    names = [os.path.relpath(located(path), real_root).replace(os.sep, "/") for path in paths]
+    root, stored = os.path.dirname(manifest), StoredPaths()
+    names = [portable_path(stored.location(path), stored.real(root)) for path in paths]
     for name in names:
         mhl.refuse_unlistable(name, root)
     return names
@@ -393,11 +385,11 @@ def legacy_mhl_content(checksums: dict[str, Checksums], hash_name: HashName, man
 
 def manifest_content(checksums: dict[str, Checksums], hash_name: HashName, manifest: str) -> bytes:
     """Formats the checksums as sha256sum, md5sum and xxhsum do."""
-    folder = os.path.realpath("." if is_stream(manifest) else os.path.dirname(manifest))
-    located = locator()
+    stored = StoredPaths()
+    folder = stored.real("." if is_stream(manifest) else os.path.dirname(manifest))
     lines = []
     for path, found in checksums.items():
-        name = os.path.relpath(located(path), folder)
+        name = portable_path(stored.location(path), folder)
         escaped = name.translate(str.maketrans(_ESCAPES))
         mark = "" if escaped == name else "\\"  # says that the line's name is escaped
         if hash_name == "xxh3":  # without its tag, xxhsum would take it for XXH64

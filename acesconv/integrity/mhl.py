@@ -2,9 +2,9 @@
 
 import getpass
 import os
-import platform
 import posixpath
 import re
+import socket
 from collections.abc import Iterable
 from contextlib import suppress
 from datetime import UTC, datetime
@@ -13,6 +13,7 @@ from xml.etree.ElementTree import Element
 
 from acesconv import __version__
 from acesconv.errors import RequestError
+from acesconv.files.paths import is_inside
 from acesconv.integrity.hashes import DIGITS, Checksums, HashName, is_checksum
 from acesconv.tables.text import decode_text
 from acesconv.tables.xml import add, can_hold, parse_xml, serialise
@@ -58,11 +59,6 @@ class HashList(NamedTuple):
     folders: list[FolderRecord]
     ignored: list[str]  # patterns, as in .gitignore
     references: list[Reference]  # to the generations of nested histories
-
-
-def is_inside(path: str, root: str) -> bool:
-    """Tells whether the path, with its links followed, is the root or is below it."""
-    return os.path.join(os.path.realpath(path), "").startswith(os.path.join(os.path.realpath(root), ""))
 
 
 def refuse_outside(path: str, root: str, manifest: str) -> None:
@@ -219,7 +215,7 @@ def generation_xml(listed: HashList, root: str, now: datetime) -> bytes:
     document = Element("hashlist", version="2.0", xmlns="urn:ASC:MHL:v2.0")
     creator = add(document, "creatorinfo")
     add(creator, "creationdate", date)
-    add(creator, "hostname", platform.node())
+    add(creator, "hostname", socket.gethostname())
     add(creator, "tool", "acesconv", version=__version__)
     process = add(document, "processinfo")
     add(process, "process", "in-place")
@@ -267,7 +263,7 @@ def legacy_xml(checksums: dict[str, str], hash_name: HashName, root: str, starte
     document = Element("hashlist", version="1.1")
     creator = add(document, "creatorinfo")
     add(creator, "username", _user())
-    add(creator, "hostname", platform.node())
+    add(creator, "hostname", socket.gethostname())
     add(creator, "tool", f"acesconv {__version__}")
     add(creator, "startdate", _date(started))
     add(creator, "finishdate", date)

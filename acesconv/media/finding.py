@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import glob
 import os
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 
 from acesconv.errors import RequestError
 from acesconv.files.guard import note_input, note_inputs, own_inputs
+from acesconv.files.paths import SEPARATORS, folded, has_wildcard, matches
 from acesconv.formats.raster import LINEAR_EXTENSIONS
 from acesconv.formats.registry import format_by_extension
 from acesconv.lazy import LazyModule
@@ -40,6 +41,7 @@ else:
     movie = LazyModule("acesconv.media.movie")
 
 _MOST_NOTES = 20
+_ANY_FOLDERS = re.compile(rf"(?:^|[{SEPARATORS}])\*\*(?:[{SEPARATORS}]|$)")
 _MOVIE_PADDING = 4
 
 
@@ -114,6 +116,19 @@ class _FoundMovie(_FoundFiles):
         return self.unread.with_frames(asked)
 
 
+def _as_stored(pattern: Pattern, names: list[str]) -> Pattern:
+    """Respells a pattern as its files are spelt, where their disk ignores letter case or Unicode form."""
+    if any(map(pattern.number_in, names)):
+        return pattern
+    loose = pattern._replace(head=folded(pattern.head), tail=folded(pattern.tail))
+    for name in names:
+        written = loose.number_in(folded(name))
+        if written and os.path.lexists(os.path.join(pattern.folder, pattern.head + written + pattern.tail)):
+            start = next(at for at in range(len(name)) if len(folded(name[:at])) >= len(loose.head))
+            return pattern._replace(head=name[:start], tail=name[start + len(written) :])
+    return pattern
+
+
 class _Finder:
     def __init__(
         self, recursive: bool, destination: str | None, takes_textures: bool = False, movies: MovieRule = "alone"
@@ -150,7 +165,9 @@ class _Finder:
     def _add_pattern(self, pattern: Pattern) -> bool:
         asked = parse_range(pattern.range) if pattern.range else None
         names, padded_otherwise = [], []
-        for name in listing(pattern.folder):
+        listed = listing(pattern.folder)
+        pattern = _as_stored(pattern, listed)
+        for name in listed:
             written = pattern.number_in(name)
             if not written:
                 continue
@@ -209,22 +226,22 @@ class _Finder:
     def _add_matches(self, folder: str, wanted: str) -> bool:
         pattern = parse_pattern(wanted)
         if pattern:
-            inner = sorted(glob.glob(pattern.folder, root_dir=folder or None)) if pattern.folder else [""]
+            inner = matches(pattern.folder, folder) if pattern.folder else [""]
             folders = [os.path.dirname(os.path.join(folder, each, "_")) for each in inner]
             matched = [self._add_pattern(pattern._replace(folder=each)) for each in folders]
             if any(matched):
                 return True
-        paths = [os.path.join(folder, each) for each in sorted(glob.glob(wanted, root_dir=folder or None))]
+        paths = [os.path.join(folder, each) for each in matches(wanted, folder)]
         files = [path for path in paths if not os.path.isdir(path)]
         self.add(files)
         has_frames = [self._add_folder(path) for path in paths if os.path.isdir(path) and wanted != "*"]
         return bool(files) or any(has_frames)
 
     def _add_wildcard(self, source: str) -> bool:
-        before, stars, after = f"/{source}/".partition("/**/")
-        if stars:
-            roots = sorted(glob.glob(before[1:])) if before else [""]
-            matched = [self._add_in_tree(root, after.rstrip("/")) for root in roots]
+        if stars := _ANY_FOLDERS.search(source):
+            before, after = os.path.dirname(source[: stars.start() + 1] + "_"), source[stars.end() :]
+            roots = matches(before) if before else [""]
+            matched = [self._add_in_tree(root, after.rstrip("/" + os.sep)) for root in roots]
             return any(matched)
         folder, name = os.path.split(source)
         if (
@@ -234,15 +251,15 @@ class _Finder:
         pattern = parse_pattern(source)
         if pattern and self._add_pattern(pattern):
             return True
-        matches = sorted(glob.glob(source))
-        self.add(matches)
-        return bool(matches)
+        paths = matches(source)
+        self.add(paths)
+        return bool(paths)
 
     def _note_dangling_folders(self, wildcard: str) -> None:
         """A glob passes over such links in silence."""
         folder = os.path.dirname(wildcard.partition("**")[0])
-        while glob.has_magic(folder):
-            self.notes += dangling_link_notes(sorted(glob.glob(folder)))
+        while has_wildcard(folder):
+            self.notes += dangling_link_notes(matches(folder))
             folder = os.path.dirname(folder)
 
     def _add_other(self, source: str) -> None:

@@ -7,6 +7,8 @@ from collections.abc import Iterable, Iterator
 from typing import Literal
 
 from acesconv.errors import RequestError
+from acesconv.files import platform
+from acesconv.files.paths import SEPARATORS, StoredPaths
 from acesconv.formats.raw import RAW
 from acesconv.formats.registry import MOVIE_EXTENSIONS, frame_extensions
 from acesconv.media.tokens import PATH_TOKEN
@@ -19,6 +21,7 @@ _SIDECAR_EXTENSIONS = (
 )
 _SOUND_EXTENSIONS = (".wav", ".bwf", ".aif", ".aiff", ".mp3", ".m4a", ".aac", ".flac", ".caf")
 _MOST_KINDS = 4
+_ANY_NAME = f"[^{SEPARATORS}]+"
 # A folder's movies are its sources never, always, or where it has no frames beside them.
 MovieRule = Literal["never", "always", "alone"]
 
@@ -107,20 +110,20 @@ def output_folders(destination: str) -> re.Pattern[str] | None:
         if not any(PATH_TOKEN.sub("", name) for name in names[-1:]):
             return None
         texts = PATH_TOKEN.split(os.path.join(*names))[::2]
-        return re.compile(".*" + re.escape(os.sep) + "[^/]+".join(map(re.escape, texts)))
-    folder = os.path.realpath(folder)
+        return re.compile(".*" + re.escape(os.sep) + _ANY_NAME.join(map(re.escape, texts)))
+    folder = StoredPaths().real(folder)
     if PATH_TOKEN.fullmatch(os.path.basename(folder)) and not PATH_TOKEN.search(os.path.dirname(folder)):
         folder = os.path.dirname(folder)
     if PATH_TOKEN.fullmatch(os.path.basename(folder)):
         return None
     texts = PATH_TOKEN.split(folder)[::2]
-    return re.compile("[^/]+".join(map(re.escape, texts)))
+    return re.compile(_ANY_NAME.join(map(re.escape, texts)))
 
 
 def _visible_entries(folder: str) -> list[os.DirEntry[str]]:
     try:
         with os.scandir(folder or ".") as entries:
-            return [entry for entry in entries if not entry.name.startswith(".")]
+            return [entry for entry in entries if not platform.is_hidden(entry)]
     except OSError as error:
         raise RequestError(f"{folder}: cannot be listed ({error.strerror}). Check its permissions.") from error
 
@@ -137,14 +140,15 @@ def folders_below(root: str, outputs: re.Pattern[str] | None, notes: list[Note])
 
     Links are followed last, so that a folder that can be reached both ways keeps its own name.
     """
-    real_root = os.path.realpath(root)
+    stored = StoredPaths()
+    real_root = stored.real(root)
     seen: set[str] = set()
     waiting = [("", real_root)]
     links: list[tuple[str, str]] = []
     while waiting or links:
         below, real = waiting.pop() if waiting else links.pop(0)
         path = os.path.join(root, below)
-        leads_above_root = real != real_root and os.path.commonpath([real, real_root]) == real
+        leads_above_root = real != real_root and real_root.startswith(os.path.join(real, ""))
         if real in seen or leads_above_root:
             notes.append(Note("link-loop", f"{path}: not followed, since it leads back to {real}."))
             continue
@@ -156,8 +160,8 @@ def folders_below(root: str, outputs: re.Pattern[str] | None, notes: list[Note])
         entries = _visible_entries(path)
         notes += dangling_link_notes(entry.path for entry in entries if entry.is_symlink())
         for entry in sorted(filter(_is_folder, entries), key=lambda entry: entry.name, reverse=True):
-            if entry.is_symlink():
-                links.append((os.path.join(below, entry.name), os.path.realpath(entry.path)))
+            if platform.is_link(entry):
+                links.append((os.path.join(below, entry.name), stored.real(entry.path)))
             else:
                 waiting.append((os.path.join(below, entry.name), os.path.join(real, entry.name)))
 
@@ -172,6 +176,7 @@ class SourceTrees:
     """The trees hold everything below some roots, read or not, and everything that the links there lead to."""
 
     def __init__(self, roots: Iterable[str]) -> None:
+        self._stored = StoredPaths()
         self._real_paths: set[str] = set()
         for root in roots:
             for below in folders_below(root, None, []):
@@ -179,12 +184,10 @@ class SourceTrees:
                 links = [
                     entry.path for entry in _visible_entries(folder) if entry.is_symlink() and not _is_folder(entry)
                 ]
-                self._real_paths.update(map(os.path.realpath, [folder, *links]))
+                self._real_paths.update(map(self._stored.real, [folder, *links]))
 
     def __contains__(self, path: str) -> bool:
         """A path is inside if it ends there, or passes through there on its way."""
-        folder, name = os.path.split(path)
-        real = os.path.join(os.path.realpath(folder), name)
-        passed = map(os.path.realpath, _folders_above(os.path.abspath(path)))
-        ends = [real, *passed]
+        passed = map(self._stored.real, _folders_above(os.path.abspath(path)))
+        ends = [self._stored.location(path), *passed]
         return any(each in self._real_paths for end in ends for each in (end, *_folders_above(end)))

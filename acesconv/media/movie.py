@@ -15,6 +15,7 @@ import xxhash
 
 from acesconv.errors import FrameError
 from acesconv.files.guard import own_inputs
+from acesconv.files.paths import ends_as_a_folder
 from acesconv.formats.attributes import Attribute
 from acesconv.formats.frame import CodeRange, Frame
 from acesconv.formats.movie import MP4
@@ -282,7 +283,7 @@ def _is_sealed(path: str) -> bool:
 
 def earlier_outputs(movies: dict[Key, Clip], destination: str) -> list[Key]:
     """These movies are ours, and lie where the output of another of them goes."""
-    is_folder = destination.endswith("/") or os.path.isdir(destination)
+    is_folder = ends_as_a_folder(destination) or os.path.isdir(destination)
     sources: dict[str, list[Clip]] = {}  # by the real path of their output, less its extension in a folder
 
     def is_output(clip: Clip) -> bool:

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Literal, NamedTuple
 
 from acesconv.errors import FrameError, RequestError
+from acesconv.files.paths import NewNames, ends_as_a_folder, folded
 from acesconv.files.streams import is_stream
 from acesconv.formats.registry import written_extension
 from acesconv.media.clip import Clip, SourceFrame, Span
@@ -52,7 +53,7 @@ def _shot_name(plate: Clip) -> str:
 
 
 def is_folder(destination: str) -> bool:
-    return destination.endswith("/") or os.path.isdir(destination)
+    return ends_as_a_folder(destination) or os.path.isdir(destination)
 
 
 def output_path(path: str, clip: Clip) -> str:
@@ -68,6 +69,7 @@ class _RealPaths:
 
     def __init__(self) -> None:
         self._folders: dict[str, tuple[str, bool]] = {}
+        self._names = NewNames()
 
     def of(self, path: str) -> str:
         folder, name = os.path.split(path)
@@ -76,12 +78,18 @@ class _RealPaths:
             self._folders[folder] = real_folder, os.path.isdir(real_folder)
         real_folder, folder_exists = self._folders[folder]
         real = os.path.join(real_folder, name)
-        return os.path.realpath(real) if folder_exists and os.path.islink(real) and not is_stream(real) else real
+        if folder_exists and os.path.islink(real) and not is_stream(real):
+            real = os.path.realpath(real)
+        return self._names.first_spelling(real)
 
 
-def _shared_output(path: str, other_path: str) -> str:
-    """This names the file that two outputs share, for a message."""
-    return path if path == other_path else f"one file, since a link makes {other_path} and {path} the same"
+def _shared_output(path: str, other_path: str, remedy: str) -> str:
+    """Returns the end of a message about two outputs that are one file: the file, and the remedy."""
+    if path == other_path:
+        return f"{path}. {remedy}"
+    if folded(path) == folded(other_path):
+        return f"one file, since this disk takes {other_path} and {path} for the same name. Rename one source."
+    return f"one file, since a link makes {other_path} and {path} the same. Remove the link."
 
 
 def _refuse_clashes(jobs: Iterable[Job]) -> None:
@@ -90,9 +98,8 @@ def _refuse_clashes(jobs: Iterable[Job]) -> None:
     for job in jobs:
         other = claimed.setdefault(real_paths.of(job.output), job)
         if other is not job:
-            output = _shared_output(job.output, other.output)
-            remedy = "Convert them separately." if job.output == other.output else "Remove the link."
-            raise RequestError(f"{other.source.label} and {job.source.label} would both become {output}. {remedy}")
+            output = _shared_output(job.output, other.output, "Convert them separately.")
+            raise RequestError(f"{other.source.label} and {job.source.label} would both become {output}")
 
 
 class Outputs:
@@ -187,7 +194,7 @@ class Outputs:
         alike: dict[str, list[Clip]] = {}
         for clip in self.clips:
             output = real_paths.of(self._jobs(clip, 0, 1)[0].output)
-            alike.setdefault(re.sub(r"-?[0-9]+(?=\D*$)", "#", output), []).append(clip)
+            alike.setdefault(re.sub(r"-?[0-9]+(?=\D*$)", "#", folded(output)), []).append(clip)
         return [each for group in alike.values() for each in group if len(group) > 1 or each.repeats_a_number]
 
     def jobs(self, chunk: Chunk) -> list[Job]:
@@ -253,10 +260,8 @@ class MovieOutputs(Outputs):
                 remedy = f"Give each its own movie, as -o '{{folder}}_{{name}}{extension}' does, or pass --join."
                 if (other.folder_name, other.name) == (clip.folder_name, clip.name):
                     remedy = "Convert them separately; or with -r into a folder/, which mirrors their tree."
-                if path != self._paths[other]:
-                    remedy = "Remove the link."
-                output = _shared_output(path, self._paths[other])
-                raise RequestError(f"{other} and {clip} would both become {output}. {remedy}")
+                output = _shared_output(path, self._paths[other], remedy)
+                raise RequestError(f"{other} and {clip} would both become {output}")
 
     @property
     def merges_clips(self) -> bool:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from acesconv.errors import RequestError
 from acesconv.files.atomic import AtomicFile, unwritable
 from acesconv.files.guard import file_id, refuse_unless_one_file, refuse_unusable_folder
+from acesconv.files.paths import NewNames
 from acesconv.files.streams import is_stream, real_path, write_to_stream
 from acesconv.formats.raster import OTHER_SIGNATURES, UNSIGNED_EXTENSIONS
 from acesconv.formats.raw import RAW
@@ -54,12 +55,13 @@ def guard_report(path: str) -> None:
 def guard_reports(*paths: str | None) -> None:
     """Guards all of a command's reports together, of which no two may share a file."""
     taken: set[object] = set()
+    names = NewNames()
     for path in filter(None, paths):
         if path == "-":
             continue
         guard_report(path)
         real = real_path(path)
-        identity = file_id(real) or real
+        identity = file_id(real) or names.first_spelling(real)
         if identity in taken and not is_stream(path):
             raise RequestError(f"{path}: two results would be written to this file. Give each its own.")
         taken.add(identity)

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, TypedDict
 
 from acesconv.convert.request import Request
 from acesconv.errors import RequestError
+from acesconv.files.streams import is_stream
 from acesconv.formats.standard_attributes import stated_rate
 from acesconv.media.ranges import FrameRange, parse_range
 from acesconv.options import common
@@ -37,7 +38,7 @@ def _events(text: str) -> FrameRange:
 
 
 def _report(path: str) -> str:
-    if path and not path.lower().endswith((".csv", ".txt")) and not path.startswith("/dev/"):
+    if path and not path.lower().endswith((".csv", ".txt")) and not is_stream(path):
         raise BadValueError(f"{path!r} does not end .csv, and the report is CSV. --json prints JSON")
     return path
 

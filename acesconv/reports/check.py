@@ -18,6 +18,7 @@ from acesconv.check.order import (
 from acesconv.check.verdict import Verdict
 from acesconv.engine.threads import allowed_threads
 from acesconv.errors import OptionError, RequestError
+from acesconv.files.paths import is_inside
 from acesconv.integrity.hashes import HashName
 from acesconv.integrity.manifest import (
     Manifest,
@@ -32,7 +33,6 @@ from acesconv.integrity.manifest import (
     names_in_mhl,
     read_manifest,
 )
-from acesconv.integrity.mhl import is_inside
 from acesconv.lazy import LazyModule
 from acesconv.media.report_files import guard_reports, write_whole
 from acesconv.notes import Note

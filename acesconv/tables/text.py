@@ -7,6 +7,7 @@ import sys
 
 from acesconv.errors import RequestError
 from acesconv.files.guard import note_input
+from acesconv.files.platform import open_whole
 
 MAX_TEXT_BYTES = 32 << 20
 MAX_LUT_BYTES = 128 << 20
@@ -30,7 +31,7 @@ def read_bytes(path: str, limit: int = MAX_TEXT_BYTES) -> bytes:
         if path == "-":
             content = sys.stdin.buffer.read(limit + 1)
         else:
-            with open(path, "rb") as file:
+            with open_whole(path) as file:
                 content = file.read(limit + 1)
     except OSError as error:
         raise RequestError(f"{path}: cannot be read ({error.strerror}). Check the path.") from error

@@ -1,12 +1,13 @@
 """Results and messages reach the right stream, whatever state the streams are in."""
 
 import os
-import pty
 import subprocess
 
 import pytest
 
-from support import ACESCONV, AP0, codes, scene, write_dpx, write_exr
+from support import ACESCONV, AP0, UnixModule, codes, scene, write_dpx, write_exr
+
+pty = UnixModule("pty")
 
 
 def test_the_last_line_says_where_and_quiet_leaves_only_warnings(cli):

@@ -1,5 +1,4 @@
 import os
-import pty
 import subprocess
 import sys
 
@@ -8,7 +7,9 @@ import pytest
 
 from acesconv.cli.main import COMMANDS
 from acesconv.cli.main import cli as group
-from support import ACESCONV, codes, write_dpx
+from support import ACESCONV, UnixModule, codes, write_dpx
+
+pty = UnixModule("pty")
 
 
 def command_names(command=group, path=()):

@@ -1,7 +1,6 @@
 """Bad frames, killed jobs, full disks, and --resume."""
 
 import os
-import resource
 import signal
 import struct
 import subprocess
@@ -12,8 +11,9 @@ import numpy as np
 import OpenEXR
 import pytest
 
-from support import ACESCONV, AP1, codes, hidden_files, scene, write_dpx, write_exr, write_with_oiio
+from support import ACESCONV, AP1, UnixModule, codes, hidden_files, scene, write_dpx, write_exr, write_with_oiio
 
+resource = UnixModule("resource")
 FORMS = ["exr", "exr --compression zip", "dpx --bits 10", "tif", "tif --compression zip", "png", "jpg"]
 
 

@@ -1,7 +1,6 @@
 """A movie is written as safely as a frame, and vouches for itself."""
 
 import os
-import resource
 import shutil
 import signal
 import subprocess
@@ -15,8 +14,9 @@ from acesconv.convert import run
 from acesconv.convert.destinations import movie_making
 from acesconv.formats.movie.seal import stamp_of_whole_movie
 from movie_support import GREYS, greys_in, probe, rgb_of, write_light, write_shot
-from support import ACESCONV, ROOT, hidden_files, scene
+from support import ACESCONV, ROOT, UnixModule, hidden_files, scene
 
+resource = UnixModule("resource")
 WORDS = ("convert", "in", "-o", "out/a.mp4", *GREYS)
 
 

@@ -2,7 +2,6 @@
 
 import errno
 import json
-import resource
 import subprocess
 import sys
 import threading
@@ -12,7 +11,9 @@ import pytest
 
 from acesconv import lazy
 from acesconv.errors import ShortageError
-from support import ACESCONV, AP0, codes, hidden_files, scene, write_exr, write_with_oiio
+from support import ACESCONV, AP0, UnixModule, codes, hidden_files, scene, write_exr, write_with_oiio
+
+resource = UnixModule("resource")
 
 
 def limited(words, **limits):

@@ -1,7 +1,6 @@
 """No command writes over what it reads, over a picture, or over another job's work."""
 
 import errno
-import fcntl
 import os
 import shlex
 import shutil
@@ -16,8 +15,20 @@ import acesconv
 from acesconv.convert import run
 from acesconv.errors import FrameError
 from acesconv.files.atomic import AtomicFile, create_hidden
-from support import ACESCONV, AP0, codes, hidden_files, read_exr, scene, write_dpx, write_exr, write_with_oiio
+from support import (
+    ACESCONV,
+    AP0,
+    UnixModule,
+    codes,
+    hidden_files,
+    read_exr,
+    scene,
+    write_dpx,
+    write_exr,
+    write_with_oiio,
+)
 
+fcntl = UnixModule("fcntl")
 GRADE = '<ColorCorrection id="x"><SatNode><Saturation>0.9</Saturation></SatNode></ColorCorrection>'
 CUBE = "LUT_3D_SIZE 2\n" + "".join(f"{r} {g} {b}\n" for b in (0, 1) for g in (0, 1) for r in (0, 0.9))
 CONFIG = """ocio_profile_version: 2

@@ -6,6 +6,7 @@ import os
 import re
 import subprocess
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from acesconv.errors import FrameError
 from acesconv.files import platform
 from acesconv.files.atomic import clear_leftovers, create_hidden, discard_hidden
 from acesconv.media.report_files import write_whole
+from support import ACESCONV
 
 PACKAGE = Path(platform.__file__).parents[1]
 SYSTEM_NAME = re.compile(
@@ -173,9 +175,9 @@ def test_a_file_that_is_soon_closed_is_replaced(monkeypatch):
     assert Path("a.csv").read_bytes() == b"new"
 
 
-def run_python(*words):
-    environment = os.environ | {"PYTHONPATH": str(PACKAGE.parent)}
-    return subprocess.run([sys.executable, *words], capture_output=True, stdin=subprocess.DEVNULL, env=environment)
+def run_python(*words, **options):
+    options |= {"env": os.environ | {"PYTHONPATH": str(PACKAGE.parent)}, "stdin": subprocess.DEVNULL, "timeout": 120}
+    return subprocess.run([sys.executable, *words], capture_output=True, **options)
 
 
 def test_piped_output_is_utf_8_with_plain_line_feeds():
@@ -196,3 +198,37 @@ with AtomicFile("a.exr") as file:
 """
     assert run_python("-c", script).returncode == (0xC000013A if sys.platform == "win32" else -2)
     assert not os.listdir()
+
+
+@on_windows
+def test_ctrl_c_does_not_wait_for_a_frame_and_clears_what_a_library_holds():
+    """The child has a console of its own, so its Ctrl-C reaches no other process."""
+    script = """
+import ctypes, tempfile, threading
+from acesconv.cli.signals import die_cleanly_on_signals
+from acesconv.files import platform
+from acesconv.files.atomic import AtomicFile
+from acesconv.formats.oiio import OpenImageIO
+die_cleanly_on_signals()
+tempfile.tempdir = "."
+with AtomicFile("a.tif") as file, platform.scratch_file():
+    output = OpenImageIO.ImageOutput.create("tiff")
+    assert output.open(file.path, OpenImageIO.ImageSpec(8, 8, 3, "uint8"))
+    ctypes.windll.kernel32.SetConsoleCtrlHandler(None, False)
+    ctypes.windll.kernel32.GenerateConsoleCtrlEvent(0, 0)
+    threading.Event().wait()
+"""
+    done = run_python("-c", script, creationflags=subprocess.CREATE_NO_WINDOW)
+    assert done.returncode == 0xC000013A, done.stderr
+    deadline = time.monotonic() + 30
+    while os.listdir() and time.monotonic() < deadline:
+        time.sleep(0.1)
+    assert not os.listdir()
+
+
+def test_a_reader_that_has_gone_is_no_error():
+    reading, writing = os.pipe()
+    os.close(reading)
+    with open(writing, "wb") as pipe:
+        done = subprocess.run([*ACESCONV, "--help"], stdin=subprocess.DEVNULL, stdout=pipe, stderr=subprocess.PIPE)
+    assert (done.returncode, done.stderr) == (0, b"")

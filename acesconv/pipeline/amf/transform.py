@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 from urllib.parse import quote, unquote, urlsplit
 
 from acesconv.errors import RequestError
+from acesconv.files.paths import portable_path
 from acesconv.looks.cdl.grade import Cdl
 from acesconv.tables.text import MAX_LUT_BYTES, read_bytes
 
@@ -38,7 +39,10 @@ def file_digest(path: str) -> Digest:
 
 def address_of(path: str, folder: str) -> str:
     """Returns the address by which an AMF in `folder` names this file."""
-    return quote(os.path.relpath(path, folder), errors="surrogateescape")
+    way = portable_path(path, folder)
+    if os.path.isabs(way):  # it is on another drive
+        return ("file://" if way.startswith("/") else "file:///") + quote(way, "/:", errors="surrogateescape")
+    return quote(way, errors="surrogateescape")
 
 
 def _refuse_another_file(path: str, stated: Digest, amf_path: str) -> None:
@@ -85,6 +89,8 @@ class AmfTransform(NamedTuple):
             raise RequestError(f"{amf_path}: {self.file!r} is not a file's address. Correct it.") from None
         folder = os.path.dirname(amf_path) or "."
         escaped = address.path if address.scheme == "file" else self.file
+        if os.path.splitdrive(escaped[1:])[0].endswith(":"):  # as in file:///D:/looks
+            escaped = escaped.removeprefix("/")
         as_address = os.path.join(folder, unquote(escaped, errors="surrogateescape").replace("\0", ""))
         as_written = os.path.join(folder, self.file)
         if os.path.isfile(as_written) and not os.path.isfile(as_address):

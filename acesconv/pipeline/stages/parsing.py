@@ -215,7 +215,7 @@ def _caption(stage: Stage, label: str, files: Sequence[str]) -> str:
 
 def _files_among(words: Sequence[str]) -> list[str]:
     values = [word if os.path.exists(word) else word.partition("=")[2] for word in words]
-    return [value for value in values if os.sep in value and os.path.exists(value)]
+    return [value for value in values if os.path.dirname(value) and os.path.exists(value)]
 
 
 def bind(stage: Stage, label: str, context: StageContext, identity: str = "", files: Sequence[str] = ()) -> BoundStage:
