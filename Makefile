@@ -3,10 +3,8 @@ BIN := .venv/bin
 INSTALLED := .venv/installed
 ASCMHL := .venv/ascmhl/installed
 C_SOURCES := $(shell find acesconv/native -name "*.[ch]")
-BURN_INS := --burn-in 'top-left={name}' --burn-in 'top-right=ACEScg through ACES 2.0' \
-	--burn-in 'bottom-left={timecode}' --burn-in 'bottom-right={frame}'
 
-.PHONY: install demo test lint sanitise arm64 lowest bench
+.PHONY: install demo test lint sanitise arm64 lowest wheels ports bench
 
 install: $(INSTALLED)
 
@@ -17,19 +15,7 @@ $(INSTALLED): pyproject.toml $(C_SOURCES)
 	touch $@
 
 demo: $(INSTALLED)
-	$(BIN)/python fixtures/demo_frames.py demo/scan
-	$(BIN)/acesconv from-adx demo/scan/ -o demo/aces/ --overwrite
-	$(BIN)/acesconv check demo/aces/
-	$(BIN)/acesconv to-proxy demo/aces/ -o demo/proxy/ --overwrite
-	$(BIN)/acesconv from-proxy demo/proxy/chart.1003.dpx -o demo/preview.png --to display:srgb --overwrite
-	$(BIN)/python fixtures/demo_render.py demo/render
-	$(BIN)/acesconv review demo/render/sunset.1012.exr -o demo/sunset.jpg --overwrite $(BURN_INS) \
-		--to display:srgb --fit 1280x640 --compression jpeg:92
-	$(BIN)/acesconv review demo/render/ -o demo/sunset.mp4 --overwrite $(BURN_INS) \
-		--slate Show=Demo --slate 'Shot={name}' --slate 'Frames={first}-{last}' --slate 'Notes=First lighting pass'
-	$(BIN)/python fixtures/demo_show.py demo/show
-	@echo "Look at demo/preview.png and demo/sunset.jpg, and play demo/sunset.mp4"
-	@echo "The commands of docs/pulls.md run in demo/show"
+	$(BIN)/python fixtures/demo.py
 
 # The ASC's library checks our MHL. It needs a venv of its own, since it pins another click.
 $(ASCMHL): | $(INSTALLED)
@@ -54,6 +40,13 @@ arm64: $(INSTALLED)
 
 lowest: $(INSTALLED)
 	.ci/lowest $(BIN)/python
+
+wheels: $(INSTALLED)
+	$(BIN)/python -m pip install --quiet abi3audit "auditwheel>=6.3" build patchelf wheel ziglang
+	$(BIN)/python .ci/wheels.py $(SYSTEMS)
+
+ports: wheels
+	.ci/ports $(BIN)/python
 
 bench: $(INSTALLED)
 	PYTHONPATH=tests $(BIN)/python benchmarks/bench.py $(BENCH_OPTIONS)
