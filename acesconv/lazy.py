@@ -9,7 +9,7 @@ from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
 from typing import TYPE_CHECKING, Any
 
-from acesconv.errors import ShortageError, raise_if_shortage, shortage_behind
+from acesconv.errors import RequestError, ShortageError, raise_if_shortage, shortage_behind
 
 _changing_settings = threading.RLock()
 _half_loaded: list[ShortageError] = []  # why an import failed midway, after which no other import can be trusted
@@ -47,6 +47,18 @@ def load(name: str) -> Any:
         if not _half_loaded:
             raise
     raise _half_loaded[0]
+
+
+def load_extra(name: str, extra: str, need: str) -> Any:
+    """Imports the library that an extra installs. `need` says what wants it, as in "movies need PyAV"."""
+    try:
+        return load(name)
+    except ImportError:
+        raise RequestError(f"{need}. Install acesconv's {extra} extra, or `pip install {name}`.") from None
+
+
+def load_pyav() -> Any:
+    return load_extra("av", "movie", "movies need PyAV")
 
 
 class LazyModule:

@@ -1,5 +1,6 @@
 """A note is a warning with a code, by which a program tells its kind. The codes are listed in note_codes.py."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Self
 
 if TYPE_CHECKING:
@@ -31,3 +32,8 @@ class AcesconvWarning(UserWarning):
     def __init__(self, note: Note) -> None:
         super().__init__(note)
         self.code: str = note.code
+
+
+def first_names(names: Sequence[str], most: int) -> str:
+    """Lists names for a message, with an ellipsis for those past the most."""
+    return ", ".join(names[:most]) + (", …" if len(names) > most else "")

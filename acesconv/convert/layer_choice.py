@@ -12,7 +12,7 @@ from acesconv.formats.attributes import Attributes, text_of
 from acesconv.formats.frame import Frame, Part
 from acesconv.image.layers import Layer, classify, main_layer, separated, split_name
 from acesconv.media.clip import Clip
-from acesconv.notes import Note
+from acesconv.notes import Note, first_names
 
 _MOST_NAMED = 12
 _OF_ONE_PART = ("name", "view", "multiView")
@@ -29,7 +29,7 @@ class LayerChoice(NamedTuple):
 
 def _listed(frame: Frame, layers: list[Layer]) -> str:
     names = list(dict.fromkeys(split_name(frame.parts, layer) for layer in layers))
-    return ", ".join(names[:_MOST_NAMED]) + (", …" if len(names) > _MOST_NAMED else "")
+    return first_names(names, _MOST_NAMED)
 
 
 def _main_of(layers: list[Layer], wanted: str | None) -> Layer | None:

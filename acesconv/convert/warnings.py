@@ -16,7 +16,7 @@ from acesconv.image.layers import Layer, rivals_of_main
 from acesconv.image.output import UNKNOWN
 from acesconv.image.output_form import OutputForm
 from acesconv.image.tags import current_stamp, tagged_range
-from acesconv.notes import Note
+from acesconv.notes import Note, first_names
 from acesconv.pipeline.encodings.encoding import Encoding
 
 _MOST_NAMED = 6
@@ -24,8 +24,7 @@ _UNSEEN_SQUEEZE = 0.005
 
 
 def _listed(names: list[str]) -> str:
-    shown = ", ".join(names[:_MOST_NAMED])
-    return f"{shown}, …" if len(names) > _MOST_NAMED else shown
+    return first_names(names, _MOST_NAMED)
 
 
 def _choice_of_main(layers: list[Layer], main: Layer) -> Iterator[Note]:

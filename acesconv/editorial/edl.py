@@ -53,7 +53,7 @@ class _Comment(NamedTuple):
 
 
 @dataclass
-class _Entry:
+class _EdlEntry:
     """An entry is an event's line, and the comments under it."""
 
     event: Event
@@ -67,7 +67,7 @@ def _kind(line: re.Match[str]) -> Kind:
     return "black" if line["reel"].upper() in BLACK_REELS else "picture"
 
 
-def _entry(line: re.Match[str], where: str, drop_frame: bool) -> _Entry:
+def _entry(line: re.Match[str], where: str, drop_frame: bool) -> _EdlEntry:
     number, transition = line["number"][-_LONGEST_NUMBER:], line["transition"].upper()
     event = Event(where, reels=[line["reel"]], event=line["number"], number=number, kind=_kind(line))
     times = timecodes_in(line.string[line.end() :], drop_frame)
@@ -79,10 +79,10 @@ def _entry(line: re.Match[str], where: str, drop_frame: bool) -> _Entry:
         event.transition = int(line["frames"] or 0)
         if not line["frames"]:
             event.fault = event.fault or f"{where}: its transition has no length. Correct the line."
-    return _Entry(event, transition != "C")
+    return _EdlEntry(event, transition != "C")
 
 
-def _add_entry(entries: list[_Entry], new: _Entry) -> None:
+def _add_entry(entries: list[_EdlEntry], new: _EdlEntry) -> None:
     """A line that repeats the last cut for other tracks is the same event, of which the picture's times count."""
     last, event = entries[-1].event if entries else None, new.event
     if not last or new.is_transition or (last.event, last.reels) != (event.event, event.reels):
@@ -93,10 +93,10 @@ def _add_entry(entries: list[_Entry], new: _Entry) -> None:
         entries.append(new)
 
 
-def _damaged_entry(line: str, where: str) -> _Entry:
+def _damaged_entry(line: str, where: str) -> _EdlEntry:
     error = f"{where}: an event that cannot be read. Correct the line."
     number = re.match(rf"[0-9]{{0,{_LONGEST_NUMBER}}}", line)
-    return _Entry(Event(where, error=error, fault=error, number=number[0] if number else ""))
+    return _EdlEntry(Event(where, error=error, fault=error, number=number[0] if number else ""))
 
 
 def _is_damaged_event(line: str, comment: str) -> bool:
@@ -105,7 +105,7 @@ def _is_damaged_event(line: str, comment: str) -> bool:
     return _DAMAGED_EVENT.match(line) is not None or len(timecodes_in(line)) >= 4
 
 
-def _read_speed(line: str, where: str, entries: list[_Entry]) -> None:
+def _read_speed(line: str, where: str, entries: list[_EdlEntry]) -> None:
     """M2 follows its event, and names its source by the reel and, between two sides of a transition, by the time."""
     last = entries[-1]
     sides = [each.event for each in entries[-2:] if each.event.number == last.event.number]
@@ -125,8 +125,8 @@ def _read_speed(line: str, where: str, entries: list[_Entry]) -> None:
     event.reverses_in_to_out = not event.reel or any(comment.name for comment in last.comments)
 
 
-def _entries(text: str, path: str) -> list[_Entry]:
-    entries: list[_Entry] = []
+def _entries(text: str, path: str) -> list[_EdlEntry]:
+    entries: list[_EdlEntry] = []
     in_source_table = drop_frame = False
     for number, line in enumerate(map(str.strip, text.split("\n")), 1):
         if not line:
@@ -148,7 +148,7 @@ def _entries(text: str, path: str) -> list[_Entry]:
             entries[-1].comments.append(_Comment(comment, where))
         elif LOOKS_LIKE_SOP.search(line):
             error = f"{where}: a grade stands before any event. Export the EDL again as CMX 3600."
-            entries.append(_Entry(Event(where, error=error, kind="comment")))
+            entries.append(_EdlEntry(Event(where, error=error, kind="comment")))
         refuse_too_many(len(entries), path)
     return entries
 
@@ -184,7 +184,7 @@ def _read_comment(event: Event, comment: _Comment, is_transition: bool) -> None:
         _read_grade(event, comment)
 
 
-def _outgoing_comments(entry: _Entry, before: Event) -> list[_Comment]:
+def _outgoing_comments(entry: _EdlEntry, before: Event) -> list[_Comment]:
     """Returns the comments under a transition that describe the outgoing clip."""
     comments = entry.comments
     sides = [comment.side for comment in comments]
@@ -223,7 +223,7 @@ def _outgoing_event(event: Event, before: Event, comments: list[_Comment]) -> Ev
 class _RecordTimes:
     """This finds the events that a record timecode falls in."""
 
-    def __init__(self, entries: list[_Entry]) -> None:
+    def __init__(self, entries: list[_EdlEntry]) -> None:
         events = [entry.event for entry in entries if entry.event.record and entry.event.kind != "sound"]
         self._events = sorted(events, key=self._start)
 

@@ -10,7 +10,7 @@ from urllib.parse import unquote
 
 from acesconv.editorial.event import Event, Kind, rate_of, refuse_too_many
 from acesconv.errors import RequestError
-from acesconv.lazy import load
+from acesconv.lazy import load_extra
 from acesconv.timecode import nominal_rate
 
 _DEEPEST = 200  # This is in levels of JSON, of which a nested track takes two.
@@ -25,11 +25,7 @@ class _Marker(NamedTuple):
 
 
 def _library(path: str) -> Any:
-    try:
-        return load("opentimelineio")
-    except ImportError:
-        remedy = "Install acesconv's otio extra, or `pip install opentimelineio`."
-        raise RequestError(f"{path}: an .otio file needs OpenTimelineIO. {remedy}") from None
+    return load_extra("opentimelineio", "otio", f"{path}: an .otio file needs OpenTimelineIO")
 
 
 def _with_older_marker(node: dict[str, Any]) -> dict[str, Any]:

@@ -8,7 +8,7 @@ import warnings
 from typing import TYPE_CHECKING
 
 from acesconv.errors import RequestError
-from acesconv.lazy import LazyModule, load
+from acesconv.lazy import LazyModule, load_extra
 from acesconv.media.report_files import write_whole
 
 if TYPE_CHECKING:
@@ -23,12 +23,7 @@ _FORMATS = ("png", "svg", "pdf", "jpg")
 
 def plot_format(path: str) -> str:
     """Returns a plot's format. It refuses, before any work, a plot that could not be drawn."""
-    try:
-        load("matplotlib")
-    except ImportError:
-        raise RequestError(
-            "--plot needs matplotlib. Install acesconv's plot extra, or `pip install matplotlib`."
-        ) from None
+    load_extra("matplotlib", "plot", "--plot needs matplotlib")
     extension = os.path.splitext(path)[1].removeprefix(".").lower()
     if extension not in _FORMATS:
         raise RequestError(f"{path}: a plot is written as {', '.join(_FORMATS)}. Use one of those extensions.")

@@ -71,14 +71,14 @@ def _run_pull(request: Request, progress: ProgressStyle, dry_run: bool, as_json:
     return 0 if summary["ok"] else 1
 
 
-class _Puller(Converter):
+class _PullCommand(Converter):
     def invoke(self, ctx: click.Context) -> int:
         request = self.request(ctx)
         run = conversion.run_conversion if request.pinned else _run_pull  # A farm's task is given its plates.
         return run(request, ctx.params["progress"], ctx.params["dry_run"], ctx.params["as_json"])
 
 
-@click.command("pull", cls=_Puller)
+@click.command("pull", cls=_PullCommand)
 @click.argument("edit", type=options.PATH)
 @options.sources
 @options.takes(*PULL.options)

@@ -15,7 +15,7 @@ from acesconv.formats.movie.codecs import Codec
 from acesconv.formats.movie.header import MovieHeader
 from acesconv.formats.movie.prores import encode_prores
 from acesconv.formats.movie.ycbcr import Light, Picture
-from acesconv.lazy import av, load
+from acesconv.lazy import av, load_pyav
 
 # This takes a frame's place in the movie and the threads that it may use, and returns its picture.
 # It is called from any thread and in any order. It may return a picture again, but only to the same thread.
@@ -32,11 +32,7 @@ class Segment(NamedTuple):
 
 
 def require_encoder(codec: Codec) -> None:
-    try:
-        library = load("av")
-    except ImportError:
-        raise RequestError("movies need PyAV. Install acesconv's movie extra, or `pip install av`.") from None
-    if codec.encoder not in library.codecs_available:
+    if codec.encoder not in load_pyav().codecs_available:
         raise RequestError(f"this PyAV was built without {codec.encoder}. Install its wheel, or use another --codec.")
 
 

@@ -173,8 +173,8 @@ def frame_of(stored: Any, sample_format: str, layout: str, rate: int) -> Any:
     return frame
 
 
-class _Track:
-    """A track decodes one stream forwards, and keeps only the samples that may be asked for again."""
+class _StreamDecoder:
+    """Decodes one stream forwards, and keeps only the samples that may be asked for again."""
 
     def __init__(self, sound: Sound, index: int, start: int) -> None:
         self._container = _opened(sound.path)
@@ -234,7 +234,7 @@ class SoundReader:
     def __init__(self, sound: Sound, rate: int) -> None:
         self._sound = sound
         self._rate = rate
-        self._tracks: list[_Track] = []
+        self._tracks: list[_StreamDecoder] = []
         self._last_start = 0
 
     def _stored(self, start: int, count: int) -> Floats:
@@ -246,7 +246,7 @@ class SoundReader:
                 self.close()
             self._last_start = first
             for index in sound.tracks[len(self._tracks) :]:
-                self._tracks.append(_Track(sound, index, first))
+                self._tracks.append(_StreamDecoder(sound, index, first))
             samples[first - start : last - start] = np.hstack([each.read(first, last - first) for each in self._tracks])
         return samples
 

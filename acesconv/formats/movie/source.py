@@ -11,7 +11,7 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from acesconv.errors import FrameError, RequestError
+from acesconv.errors import FrameError
 from acesconv.files.streams import is_stream
 from acesconv.formats.format import Format
 from acesconv.formats.movie import MKV, MOV, MP4, MXF
@@ -25,7 +25,7 @@ from acesconv.formats.movie.packets import (
 )
 from acesconv.formats.source_file import SourceFile
 from acesconv.formats.standard_attributes import frame_rate, stated_rate
-from acesconv.lazy import av, load
+from acesconv.lazy import av, load_pyav
 from acesconv.timecode import Timecode
 
 MAX_SIDE = 16_384
@@ -78,13 +78,6 @@ class Track(NamedTuple):
     reel: str
     metadata: dict[str, str]  # the container's and the streams'
     video_tracks: int
-
-
-def require_pyav() -> Any:
-    try:
-        return load("av")
-    except ImportError:
-        raise RequestError("movies need PyAV. Install it with `pip install 'acesconv[movie]'`.") from None
 
 
 def camera_raw_movie(kind: str) -> FrameError:
@@ -188,7 +181,7 @@ class _Source:
 @contextmanager
 def opened_container(file: SourceFile, file_format: Format, decodes: bool = False) -> Iterator[Any]:
     """Unless it `decodes`, FFmpeg learns nothing from the pictures, which is much quicker."""
-    require_pyav()
+    load_pyav()
     options = {"protocol_whitelist": "none", "probesize": "32", "max_pixels": str(MAX_PIXELS), "threads": "1"}
     options["codec_whitelist"] = ",".join(CODEC_NAMES) if decodes else "none"
     source = _Source(file)

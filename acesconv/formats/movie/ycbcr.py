@@ -40,7 +40,7 @@ class Picture(NamedTuple):
     light: Light
 
 
-class _Tally(NamedTuple):
+class _StripTotals(NamedTuple):
     clipped: int = 0
     brightest: float = 0
     total_light: float = 0
@@ -124,7 +124,7 @@ class PictureWriter:
         self._frame = av.VideoFrame(header.width, header.height, codec.pixel_format)
         self._header = header
         self._has_alpha = has_alpha
-        self._whole = _Tally()
+        self._whole = _StripTotals()
         size = 1 if codec.bits == 8 else 2
         dtype = "|u1" if size == 1 else "<u2"
         self._targets = [
@@ -140,22 +140,22 @@ class PictureWriter:
         average = self._whole.total_light / (self._header.width * self._header.height)
         return Picture(self._frame, Light(self._whole.brightest, average))
 
-    def _measured(self, rgb: Array) -> _Tally:
+    def _measured(self, rgb: Array) -> _StripTotals:
         hdr = self._header.hdr
         if not hdr:
-            return _Tally()
+            return _StripTotals()
         _, rows, width = rgb.shape
         planes = [_plane_of(channel) for channel in np.array(rgb, np.float64, order="C")]
         hdr.to_nits.run(planes, planes, width, rows)
         nits = np.maximum(np.maximum(planes[0].buffer, planes[1].buffer), planes[2].buffer)
-        return _Tally(0, float(nits.max()), float(nits.sum()))
+        return _StripTotals(0, float(nits.max()), float(nits.sum()))
 
     def _canvas_of_codes(self, rows: int) -> Canvas:
         width, bits = self._header.width, self._codec.bits
         codes = np.full((4, rows, width), (1 << bits) - 1, "<u2")
         order = (1, 2, 0, 3)  # FFmpeg's planes are G, B, R and A.
 
-        def encode(top: int, rows: int) -> _Tally:
+        def encode(top: int, rows: int) -> _StripTotals:
             for index, target in zip(order, self._targets, strict=False):
                 target.at(0, top).array(width, rows)[:] = codes[index, :rows]
             return self._measured(codes[:3, :rows])
@@ -175,7 +175,7 @@ class PictureWriter:
         if alpha is not None:
             planes["A"] = _plane_of(alpha)
 
-        def encode(top: int, rows: int) -> _Tally:
+        def encode(top: int, rows: int) -> _StripTotals:
             if rows % 2:
                 rgb[:, rows] = 0
                 if alpha is not None:
@@ -192,10 +192,12 @@ class PictureWriter:
 
         return Canvas(planes, encode)
 
-    def append(self, encoded: _Tally) -> None:
+    def append(self, encoded: _StripTotals) -> None:
         """Each strip has gone straight to its own rows of the picture."""
         clipped, brightest, total = self._whole
-        self._whole = _Tally(clipped + encoded.clipped, max(brightest, encoded.brightest), total + encoded.total_light)
+        self._whole = _StripTotals(
+            clipped + encoded.clipped, max(brightest, encoded.brightest), total + encoded.total_light
+        )
 
     def finish(self) -> None:
         pass

@@ -17,14 +17,14 @@ from acesconv.arrays import Array
 from acesconv.colour import matrices
 from acesconv.colour.dng import MONOCHROME, Calibration, CameraProfile
 from acesconv.engine.planes import Plane, Planes
-from acesconv.errors import FrameError, RequestError
+from acesconv.errors import FrameError
 from acesconv.formats.attributes import Attribute, Attributes
 from acesconv.formats.frame import Frame, Part, StripReader, Window
 from acesconv.formats.orientation import Orientation, upright
 from acesconv.formats.raw import RAW
 from acesconv.formats.raw.metadata import RawTags
 from acesconv.formats.source_file import SourceFile, damaged
-from acesconv.lazy import load
+from acesconv.lazy import load_extra
 
 _MOST_BYTES = 1 << 30
 _MOST_PIXELS = 1 << 28
@@ -34,11 +34,7 @@ _D65_KELVIN = 6500
 
 
 def _rawpy(file: SourceFile) -> Any:
-    try:
-        return load("rawpy")
-    except ImportError:
-        remedy = "Install acesconv's raw extra, or `pip install rawpy`."
-        raise RequestError(f"{file.path}: a raw still needs rawpy. {remedy}") from None
+    return load_extra("rawpy", "raw", f"{file.path}: a raw still needs rawpy")
 
 
 @cache

@@ -76,7 +76,7 @@ def _wrapped(text: str, size: int, width: int) -> list[str]:
         text = text[end:].lstrip()
 
 
-class _Table(NamedTuple):
+class _FieldTable(NamedTuple):
     """The fields, broken into lines at one font size."""
 
     size: int
@@ -96,17 +96,17 @@ class _Table(NamedTuple):
         return sum(self.row_heights) - self.gap
 
 
-def _table(fields: Sequence[tuple[str, str]], size: int, width: int) -> _Table:
+def _table(fields: Sequence[tuple[str, str]], size: int, width: int) -> _FieldTable:
     label_width = min(max(font.width_of(label, size) for label, _ in fields), int(width * _WIDEST_LABELS))
     text_width = width - label_width - 2 * font.cell_width(size)
     rows = [(_wrapped(label, size, label_width), _wrapped(text, size, text_width)) for label, text in fields]
-    return _Table(size, label_width, rows)
+    return _FieldTable(size, label_width, rows)
 
 
-def _fitted_table(fields: Sequence[tuple[str, str]], sizes: range, room: Window, notes: list[Note]) -> _Table:
+def _fitted_table(fields: Sequence[tuple[str, str]], sizes: range, room: Window, notes: list[Note]) -> _FieldTable:
     """The text shrinks first. Then the longest fields lose their middles, and then the last fields are left out."""
 
-    def cut_to(longest: int, size: int) -> _Table:
+    def cut_to(longest: int, size: int) -> _FieldTable:
         cut = [(font.shortened(label, longest), font.shortened(text, longest)) for label, text in fields]
         return _table(cut, size, room.width)
 
@@ -177,7 +177,7 @@ def _write_title(levels: Array, title: str, page: Window, size: int, thickness: 
     return Window(page.x, top, page.width, page.bottom - top)
 
 
-def _write_table(levels: Array, table: _Table, room: Window) -> None:
+def _write_table(levels: Array, table: _FieldTable, room: Window) -> None:
     size, y = table.size, room.y
     text_x = room.x + table.label_width + 2 * font.cell_width(size)
     for (label, text), height in zip(table.rows, table.row_heights, strict=True):

@@ -10,13 +10,13 @@ from acesconv.errors import FrameError, RequestError, unknown_name
 from acesconv.image.geometry.fdl.reading import Decision, Fdl, FdlCanvas, Template, read_fdl
 from acesconv.image.geometry.fdl.template import FramedCanvas, apply_template
 from acesconv.image.geometry.reformat import Size
-from acesconv.notes import Note
+from acesconv.notes import Note, first_names
 
 _MOST_NAMED = 8
 _SAME_SQUEEZE = 0.01  # Makers write 4:3 as 1.33.
 
 
-class _Picture(NamedTuple):
+class _SourcePicture(NamedTuple):
     """A picture is matched to a canvas by these."""
 
     size: Size
@@ -46,8 +46,7 @@ class _Candidate(NamedTuple):
 
 
 def _listed(items: Sequence[object]) -> str:
-    texts = list(dict.fromkeys(map(str, items)))
-    return ", ".join(texts[:_MOST_NAMED]) + (", …" if len(texts) > _MOST_NAMED else "")
+    return first_names(list(dict.fromkeys(map(str, items))), _MOST_NAMED)
 
 
 def _template(templates: list[Template], wanted: str | None, files: str) -> Template:
@@ -76,12 +75,12 @@ def _named(candidates: list[_Candidate], wanted: str) -> list[_Candidate]:
     )
 
 
-def _is_for(canvas: FdlCanvas, picture: _Picture) -> bool:
+def _is_for(canvas: FdlCanvas, picture: _SourcePicture) -> bool:
     stated = {form.casefold() for name in canvas.clip_names for form in (name, os.path.splitext(name)[0])}
     return any(name.casefold() in stated for name in picture.clip_names)
 
 
-def _has_squeeze(canvas: FdlCanvas, picture: _Picture) -> bool:
+def _has_squeeze(canvas: FdlCanvas, picture: _SourcePicture) -> bool:
     return picture.squeeze is None or abs(canvas.squeeze / picture.squeeze - 1) < _SAME_SQUEEZE
 
 
@@ -89,7 +88,7 @@ def _differ(candidates: list[_Candidate]) -> bool:
     return any(each.shape != candidates[0].shape for each in candidates)
 
 
-def _doubts(canvas: FdlCanvas, picture: _Picture) -> Iterator[Note]:
+def _doubts(canvas: FdlCanvas, picture: _SourcePicture) -> Iterator[Note]:
     if canvas.clip_names and not _is_for(canvas, picture):
         text = f"it is framed by a canvas that {canvas.path} gives to another clip, {canvas.clip_names[0]!r}."
         yield Note("fdl-mismatch", text)
@@ -117,9 +116,9 @@ class Framer:
             self._candidates = _named(self._candidates, framing)
             if not self._candidates:
                 raise RequestError(f"{self._files}: {unknown_name('framing', framing, known)}")
-        self._framed: dict[_Picture, tuple[FramedCanvas, list[Note]]] = {}
+        self._framed: dict[_SourcePicture, tuple[FramedCanvas, list[Note]]] = {}
 
-    def _matching(self, picture: _Picture) -> list[_Candidate]:
+    def _matching(self, picture: _SourcePicture) -> list[_Candidate]:
         found = [each for each in self._candidates if each.canvas.size == picture.size]
         if not found:
             sizes = _listed(["{}x{}".format(*each.canvas.size) for each in self._candidates])
@@ -132,7 +131,7 @@ class Framer:
         found = own or [each for each in found if not each.canvas.clip_names] or found
         return [each for each in found if _has_squeeze(each.canvas, picture)] or found
 
-    def _frame(self, picture: _Picture) -> tuple[FramedCanvas, list[Note]]:
+    def _frame(self, picture: _SourcePicture) -> tuple[FramedCanvas, list[Note]]:
         found = self._matching(picture)
         notes = []
         if _differ(found):
@@ -153,7 +152,7 @@ class Framer:
     def frame(
         self, size: Size, squeeze: Fraction | None, clip_names: tuple[str, ...]
     ) -> tuple[FramedCanvas, list[Note]]:
-        picture = _Picture(size, squeeze, clip_names)
+        picture = _SourcePicture(size, squeeze, clip_names)
         if picture not in self._framed:
             self._framed[picture] = self._frame(picture)
         return self._framed[picture]

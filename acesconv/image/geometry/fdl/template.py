@@ -28,7 +28,7 @@ class FramedCanvas(NamedTuple):
         return Area(x, y, area.width * across, area.height * down).overlap(self.picture)
 
 
-class _Span(NamedTuple):
+class _Extent(NamedTuple):
     start: Fraction
     length: Fraction
 
@@ -53,9 +53,9 @@ def _rounded(length: Fraction, template: Template) -> int:
 
 def _along(
     axis: int, template: Template, scale: Fraction, source_length: int, fit_area: Area, kept_area: Area
-) -> tuple[int, _Span, _Span]:
+) -> tuple[int, _Extent, _Extent]:
     """Returns the output's length on one axis, and the spans in it of the whole source and of the picture."""
-    fit, kept = (_Span(area[axis] * scale, area[axis + 2] * scale) for area in (fit_area, kept_area))
+    fit, kept = (_Extent(area[axis] * scale, area[axis + 2] * scale) for area in (fit_area, kept_area))
     target, alignment = template.target[axis], template.alignment[axis]
     most = Fraction(template.maximum[axis]) if template.maximum else None
     room = most if most and (template.pads or most < kept.length) else kept.length
@@ -75,7 +75,7 @@ def _along(
     first, end = Fraction(0), Fraction(length)
     if template.pads:
         first, end = max(first, start + kept.start), min(end, start + kept.start + kept.length)
-    return length, _Span(start, source_length * scale), _Span(first, end - first)
+    return length, _Extent(start, source_length * scale), _Extent(first, end - first)
 
 
 def apply_template(template: Template, canvas: FdlCanvas, decision: Decision | None) -> FramedCanvas:
