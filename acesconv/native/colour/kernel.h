@@ -18,12 +18,22 @@ INLINE unsigned char *sample_at(const Plane *plane, ptrdiff_t x, ptrdiff_t y)
     return plane->first + y * plane->pitch + x * plane->step;
 }
 
+/* A strip of float64 outgrows the L2 cache, so its next block is fetched while this one is worked on. */
+INLINE void prefetch_block(const Job *job, const Plane *plane, ptrdiff_t x, ptrdiff_t y)
+{
+    enum { CACHE_LINE = 64 }; /* bytes */
+    if (plane->step == sizeof(double) && x + BLOCK <= job->width)
+        for (int i = 0; i < BLOCK; i += CACHE_LINE / sizeof(double))
+            __builtin_prefetch(sample_at(plane, x + i, y));
+}
+
 static void load_block(Job *job, Block *block, ptrdiff_t x, ptrdiff_t y, Words *words)
 {
     for (int channel = 0; channel < job->source_count; channel++) {
         const Plane *plane = &job->sources[channel];
         Channel *values = &block->channels[channel];
         const int fixed = load(values, plane, sample_at(plane, x, y), words, block->count);
+        prefetch_block(job, plane, x + BLOCK, y);
         if (channel != ALPHA)
             job->nonfinite += fixed;
         else if (plane->bits)

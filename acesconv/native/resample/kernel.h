@@ -102,6 +102,19 @@ INLINE void filter_square(const Pass *pass, ptrdiff_t output, ptrdiff_t x)
     }
 }
 
+/* A pass down leaps from line to line, which the CPU cannot foresee. So we fetch the next piece of the lines that
+   this output is the first to read. */
+INLINE void prefetch_next_piece(const Pass *pass, ptrdiff_t output, ptrdiff_t x)
+{
+    if (x + PIECE >= pass->length)
+        return;
+    const ptrdiff_t origin = pass->starts[0];
+    const ptrdiff_t first = output ? pass->starts[output - 1] - origin + pass->taps : 0;
+    for (ptrdiff_t line = first; line < pass->starts[output] - origin + pass->taps; line++)
+        for (int i = 0; i < AT_ONCE; i++)
+            __builtin_prefetch(pass->lines[line] + x + PIECE + i * LANES, 0, 2);
+}
+
 static void resample(const Pass *shared)
 {
     const Pass pass = *shared; /* a copy, which the stores below cannot be thought to change */
@@ -114,6 +127,7 @@ static void resample(const Pass *shared)
         for (ptrdiff_t each = output; each < pass.outputs; each++)
             for (ptrdiff_t x = start; x < start + PIECE && x < pass.length; x += AT_ONCE * LANES) {
                 Lanes results[AT_ONCE];
+                prefetch_next_piece(&pass, each, x);
                 filter_output(&pass, each, x, results);
                 for (int i = 0; i < AT_ONCE; i++)
                     store_line(results[i], pass.target + each * pass.pitch + (x + i * LANES) * pass.step, pass.step);
