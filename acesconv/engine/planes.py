@@ -35,7 +35,8 @@ class Plane(NamedTuple):
         """Returns the same samples, starting from this pixel."""
         if x == 0 and y == 0:
             return self
-        return self._replace(offset=self.offset + x * self.step + y * self.pitch)
+        buffer, offset, step, pitch, dtype, bits, shift = self  # `_replace` takes longer, and each strip comes here.
+        return Plane(buffer, offset + x * step + y * pitch, step, pitch, dtype, bits, shift)
 
     def as_integers(self) -> Plane:
         """Returns the same words as unsigned integers, which can be copied without changing even a NaN's bits."""

@@ -2,6 +2,7 @@
 
 import math
 import threading
+import weakref
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 from mmap import mmap
@@ -58,6 +59,22 @@ def _line_length(width: int) -> int:
     return (math.ceil(width / LANES) | 1) * LANES
 
 
+@lru_cache(maxsize=8)
+def _returned_buffers(samples: int) -> list[mmap]:
+    return []
+
+
+def _borrow(owner: object, samples: int) -> mmap:
+    """Lends a buffer for as long as its owner lives. The next frame gets it then, and is spared the page faults."""
+    returned = _returned_buffers(samples)
+    try:
+        buffer = returned.pop()
+    except IndexError:
+        buffer = allocate_samples(samples)
+    weakref.finalize(owner, returned.append, buffer)
+    return buffer
+
+
 class Bands:
     """The bands that the strips under way need. Threads share them, so no row is decoded or filtered twice."""
 
@@ -80,7 +97,7 @@ class Bands:
 
     def new_lines(self, rows: range) -> Lines:
         with self._lock:
-            buffer = self._spare.pop() if self._spare else allocate_samples(self._height * self.line_length)
+            buffer = self._spare.pop() if self._spare else _borrow(self, self._height * self.line_length)
         return Lines(buffer, rows.start, len(rows))
 
     def holding(self, wanted: range) -> list[Band]:
@@ -125,10 +142,18 @@ class Resample:
         self._pass = pass_in_use()
         self._length = bands.line_length
         self._nonfinite = 0
-        self._alphas = {each.straight_alpha for each in self._plan.filtered if each.straight_alpha}
+        alphas = {each.straight_alpha for each in self._plan.filtered if each.straight_alpha}
+        self._alphas_first = sorted(self._plan.filtered, key=lambda channel: channel.name not in alphas)
         # A few rows at a time are transposed, so that a filter across runs in whole vectors too.
-        self._transposed = allocate_samples(len(bands.columns) * LANES)
-        self._transposed_alphas = {name: allocate_samples(len(bands.columns) * LANES) for name in self._alphas}
+        shared = _borrow(self, len(bands.columns) * LANES)
+        self._transposed: dict[str, Plane] = {}
+        for channel in self._alphas_first:
+            buffer = _borrow(self, len(bands.columns) * LANES) if channel.name in alphas else shared
+            self._transposed[channel.name] = Plane(buffer, 0, LANES * SAMPLE_BYTES, SAMPLE_BYTES, "<f8")
+        self._transposed_lines = {
+            name: [Lines(plane.buffer, bands.columns.start, len(bands.columns))]
+            for name, plane in self._transposed.items()
+        }
         self._strips: dict[str, mmap] = {}
         self._strip_rows = 0
 
@@ -136,24 +161,17 @@ class Resample:
         count, self._nonfinite = self._nonfinite, 0
         return count
 
-    def _transpose(self, channel: Filtered, stored: Plane, rows: int) -> Lines:
-        columns = self._bands.columns
-        buffer = self._transposed_alphas.get(channel.name, self._transposed)
-        transposed = Plane(buffer, 0, LANES * SAMPLE_BYTES, SAMPLE_BYTES, "<f8")
-        self._nonfinite += channel.load.run([stored], [transposed], len(columns), rows).nonfinite
-        return Lines(buffer, columns.start, len(columns))
-
     def _filter_across(self, stored: Planes, rows: range) -> dict[str, Lines]:
-        alphas_first = sorted(self._plan.filtered, key=lambda channel: channel.name not in self._alphas)
-        made = {channel.name: self._bands.new_lines(rows) for channel in alphas_first}
+        made = {channel.name: self._bands.new_lines(rows) for channel in self._alphas_first}
+        width, lines = len(self._bands.columns), self._transposed_lines
         for top in range(0, len(rows), LANES):
-            transposed = {}
-            for channel in alphas_first:
-                name = channel.name
-                transposed[name] = self._transpose(channel, stored[name].at(0, top), min(LANES, len(rows) - top))
-                alpha = [transposed[channel.straight_alpha]] if channel.straight_alpha else []
+            height = min(LANES, len(rows) - top)
+            for name, load, straight_alpha in self._alphas_first:
+                counts = load.run([stored[name].at(0, top)], [self._transposed[name]], width, height)
+                self._nonfinite += counts.nonfinite
                 target = Target(made[name].buffer, top * self._length, 1, self._length)
-                self._pass(self._bands.across, [transposed[name]], alpha, LANES, target)
+                alpha = lines[straight_alpha] if straight_alpha else []
+                self._pass(self._bands.across, lines[name], alpha, LANES, target)
         return made
 
     def _pick_across(self, stored: Plane, rows: int) -> PickedRows:
@@ -201,7 +219,7 @@ class Resample:
         pitch = self._length * SAMPLE_BYTES
         if self._strip_rows < area.height:
             self._strip_rows = area.height
-            self._strips = {each.name: allocate_samples(area.height * self._length) for each in self._plan.filtered}
+            self._strips = {each.name: _borrow(self, area.height * self._length) for each in self._plan.filtered}
         for channel in self._plan.filtered:
             strip = self._strips[channel.name]
             lines = [band.filtered[channel.name] for band in bands]

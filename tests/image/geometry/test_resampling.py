@@ -9,7 +9,7 @@ import OpenImageIO
 import pytest
 
 from acesconv.formats.exr.zip import ZipDecoder
-from acesconv.image.geometry import filters
+from acesconv.image.geometry import filters, resample
 from acesconv.image.geometry.filters import Taps
 from acesconv.image.geometry.resample import Bands
 from acesconv.native import VECTOR_SETS
@@ -250,6 +250,15 @@ def test_each_row_of_a_compressed_source_is_decoded_once(cli, monkeypatch, threa
     monkeypatch.setattr(ZipDecoder, "decode", counting)
     cli("to-aces", "a.exr", "-o", "b.exr", "--resize", "45%", "-j", threads)
     assert sorted(decoded) == list(range(200))
+
+
+def test_a_frame_reuses_the_buffers_of_the_last_and_shows_nothing_of_it(cli, monkeypatch):
+    words = ("--fit", "37x25", "-j", "1")
+    resample._returned_buffers.cache_clear()
+    in_fresh_buffers = scaled(cli, smooth(61, 96), *words)
+    scaled(cli, np.full((64, 96, 3), 1e30), *words)
+    monkeypatch.setattr(resample, "allocate_samples", lambda _: pytest.fail("a buffer was allocated"))
+    assert np.array_equal(scaled(cli, smooth(61, 96), *words), in_fresh_buffers)
 
 
 def test_the_rows_that_are_held_do_not_grow_with_the_height(cli, monkeypatch):
