@@ -9,17 +9,17 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from itertools import groupby
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 from acesconv.errors import RequestError
 from acesconv.files.guard import note_input, note_inputs, own_inputs
 from acesconv.files.paths import SEPARATORS, folded, has_wildcard, matches
 from acesconv.formats.raster import LINEAR_EXTENSIONS
-from acesconv.formats.registry import format_by_extension
+from acesconv.formats.registry import MOVIE_EXTENSIONS, format_by_extension
 from acesconv.lazy import LazyModule
 from acesconv.media.clip import Clip, SourceFrame, Span
 from acesconv.media.folders import (
-    MovieRule,
+    FALLBACKS,
     SourceTrees,
     dangling_link_notes,
     folders_below,
@@ -130,11 +130,9 @@ def _as_stored(pattern: Pattern, names: list[str]) -> Pattern:
 
 
 class _Finder:
-    def __init__(
-        self, recursive: bool, destination: str | None, takes_textures: bool = False, movies: MovieRule = "alone"
-    ) -> None:
-        self._movies = movies
-        self._also = LINEAR_EXTENSIONS if takes_textures else ()
+    def __init__(self, recursive: bool, destination: str | None, also: tuple[str, ...] = ()) -> None:
+        self._also = also
+        self._fallbacks: tuple[tuple[str, ...], ...] = FALLBACKS
         self._recursive = recursive
         self._outputs = output_folders(destination) if destination else None
         self._root: str | None = None  # of the tree being read
@@ -193,7 +191,7 @@ class _Finder:
         return bool(names)
 
     def _add_folder(self, folder: str) -> bool:
-        names, notes = frames_in(folder, self._also, self._movies)
+        names, notes = frames_in(folder, self._also, self._fallbacks)
         self._add_names(os.path.dirname(os.path.join(folder, "_")), names)
         self.notes += notes
         return bool(names)
@@ -203,16 +201,15 @@ class _Finder:
         if not os.path.isdir(root or "."):
             return False
         self.roots.append(root)
-        if self._movies != "alone":
-            return self._walk(root, wanted)
-        # A tree's movies are its sources only if it has no frames anywhere. Otherwise they are reviews of those.
+        # A tree is judged as one folder is, so a review or a reference still anywhere among frames is no source.
         notes_before = len(self.notes)
-        self._movies = "never"
-        is_any = self._walk(root, wanted)
-        self._movies = "alone"
-        if not is_any:
+        for count in range(len(FALLBACKS) + 1):
             del self.notes[notes_before:]
-        return is_any or self._walk(root, wanted)
+            self._fallbacks = FALLBACKS[:count]
+            if is_any := self._walk(root, wanted):
+                break
+        self._fallbacks = FALLBACKS
+        return is_any
 
     def _walk(self, root: str, wanted: str) -> bool:
         is_any = False
@@ -347,17 +344,18 @@ def find_clips(
     destination: str | None = None,
     *,
     fps: Fraction | None = None,
-    movies: MovieRule = "alone",
+    movies: Literal["alone", "always"] = "alone",
 ) -> list[Clip]:
     """A frame that a range names, and that is absent, is listed as not present.
 
     The folders that `destination` fills are no part of a tree. Frames that a range leaves out still count as inputs.
-    `fps` counts the timecode of a sequence that states no rate.
+    `fps` counts the timecode of a sequence that states no rate. `movies` says whether those beside frames count.
     """
     selection = Selection(frames) if frames is not None else None
     asked = selection is not None and not selection.places  # A lone picture is its own first frame.
     takes_textures = frames is None and _names_each_picture(destination or "")
-    finder = _Finder(recursive, destination, takes_textures, movies)
+    also = (LINEAR_EXTENSIONS if takes_textures else ()) + (MOVIE_EXTENSIONS if movies == "always" else ())
+    finder = _Finder(recursive, destination, also)
     finder.add(sources := list(sources))
     if destination:
         finder.leave_out_earlier_outputs(destination, sources)

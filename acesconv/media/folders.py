@@ -4,7 +4,6 @@ import os
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from typing import Literal
 
 from acesconv.errors import RequestError
 from acesconv.files import platform
@@ -22,8 +21,8 @@ _SIDECAR_EXTENSIONS = (
 _SOUND_EXTENSIONS = (".wav", ".bwf", ".aif", ".aiff", ".mp3", ".m4a", ".aac", ".flac", ".caf")
 _MOST_KINDS = 4
 _ANY_NAME = f"[^{SEPARATORS}]+"
-# A folder's movies are its sources never, always, or where it has no frames beside them.
-MovieRule = Literal["never", "always", "alone"]
+# A folder or a tree that has no frames gives the first of these that it has: raw stills, or else movies.
+FALLBACKS = (RAW.extensions, MOVIE_EXTENSIONS)
 
 
 def listing(folder: str) -> list[str]:
@@ -80,20 +79,19 @@ def is_movie_name(name: str) -> bool:
     return name.lower().endswith(MOVIE_EXTENSIONS)
 
 
-def frames_in(folder: str, also: tuple[str, ...] = (), movies: MovieRule = "alone") -> tuple[list[str], list[Note]]:
+def frames_in(
+    folder: str, also: tuple[str, ...] = (), fallbacks: Iterable[tuple[str, ...]] = FALLBACKS
+) -> tuple[list[str], list[Note]]:
     """This gives the frames' names, and notes of the other files that were left out.
 
-    Hidden files, such as .DS_Store and ._*, are no frames; nor are previews that lie beside frames; nor are raw
-    stills that lie beside either. Files with the extensions `also` are frames whatever lies beside them.
+    Hidden files, such as .DS_Store and ._*, are no frames; nor are previews that lie beside frames; nor are the
+    `fallbacks` that lie beside either. Files with the extensions `also` are frames whatever lies beside them.
     """
     names = [name for name in listing(folder) if not name.startswith(".")]
-    for extensions in (frame_extensions(of_previews=False), frame_extensions(of_previews=True), RAW.extensions):
+    for extensions in (frame_extensions(of_previews=False), frame_extensions(of_previews=True), *fallbacks):
         if frames := [name for name in names if name.lower().endswith(extensions)]:
             break
-    if movies == "always" or (movies == "alone" and not frames):
-        extensions += MOVIE_EXTENSIONS
-        frames += filter(is_movie_name, names)
-    frames += [name for name in names if name.lower().endswith(also)]
+    frames += [name for name in names if name.lower().endswith(also) and not name.lower().endswith(extensions)]
     others = [name for name in names if not name.lower().endswith(extensions + also + _SIDECAR_EXTENSIONS)]
     notes = dangling_link_notes(os.path.join(folder, name) for name in others)
     others = [name for name in others if not _is_dangling(os.path.join(folder, name))]

@@ -231,6 +231,20 @@ def test_stills_keep_their_names_and_each_its_own_balance(cli):
     cli("diff", "card/IMG_0004.DNG", "one/IMG_0004.exr", "--tolerance", "0.1", "--white-balance", "9000K", code=1)
 
 
+@pytest.mark.parametrize("source", [("show", "-r"), ("show/**",)])
+def test_a_tree_gives_its_raw_stills_only_if_it_has_no_frames(cli, source):
+    os.makedirs("show/hdri")
+    os.makedirs("show/reviews")
+    write_dng("show/hdri/b.dng", patches(COLOURS))
+    Path("show/reviews/c.mov").touch()
+    cli("to-aces", *source, "-o", "stills/")
+    assert list(Path("stills").rglob("*.*")) == [Path("stills/hdri/b.exr")]
+    write_exr("show/shot/a.exr", scene())
+    result = cli("to-aces", *source, "-o", "out/", "--from", "aces")
+    assert list(Path("out").rglob("*.*")) == [Path("out/shot/a.exr")]
+    assert "1 .dng" in result.err and "1 .mov" in result.err
+
+
 def test_frames_beside_raw_stills_are_taken_alone(cli):
     os.mkdir("shot")
     write_dng("shot/b.dng", patches(COLOURS))
