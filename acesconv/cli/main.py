@@ -27,8 +27,8 @@ else:
 
 
 _SUBJECTS = {
-    "Converting frames": ("convert", "to-aces", "from-adx", "to-adx", "to-proxy", "from-proxy", "review", "farm"),
-    "Checking frames": ("info", "check", "diff", "measure"),
+    "Converting": ("convert", "to-aces", "from-adx", "to-adx", "to-proxy", "from-proxy", "pull", "review", "farm"),
+    "Checking": ("info", "check", "diff", "measure"),
     "Numbers and looks": ("values", "lut", "list"),
     "Film and cameras": ("status-m-to-apd", "spectral-to-apd", "fit-scanner", "fit-camera", "ricd-chart"),
 }
@@ -70,7 +70,7 @@ class _LazyGroup(click.Group):
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         for title, names in _SUBJECTS.items():
             with formatter.section(title):
-                formatter.write_dl([(name, COMMANDS[name].summary) for name in names if name in COMMANDS])
+                formatter.write_dl([(name, COMMANDS[name].summary) for name in names])
 
     def shell_complete(self, ctx: click.Context, incomplete: str) -> list[CompletionItem]:
         names = [name for name in COMMANDS if name.startswith(incomplete)]
@@ -126,7 +126,7 @@ def _change_folder(_: click.Context, __: click.Parameter, folder: str | None) ->
     help="Show the version and the engine.",
 )
 def cli() -> None:
-    """Exact, fast conversion of frame sequences to and from ACES.
+    """Exact, fast conversion of frames and movies to and from ACES.
 
     \b
     Example:

@@ -112,3 +112,8 @@ def test_a_terminal_gets_a_bar():
     ours, theirs = pty.openpty()
     subprocess.run([*ACESCONV, "from-adx", "a.dpx", "-o", "a.exr"], stdout=theirs, stderr=theirs, check=True)
     assert b"100%|" in os.read(ours, 65536)
+
+
+def test_the_help_lists_every_command(cli):
+    listed = {line.split()[0] for line in cli("--help").out.splitlines() if line.startswith("  ") and line.strip()}
+    assert set(COMMANDS) <= listed
