@@ -15,6 +15,8 @@ from acesconv.check.sequence_rules import check_clip, missing_and_extra_frames
 from acesconv.check.verdict import CheckedFrame, Finding, Verdict, checksums_in
 from acesconv.engine.threads import Throttle, in_parallel
 from acesconv.errors import RequestError, unknown_name
+from acesconv.formats.raw import RAW
+from acesconv.formats.registry import format_by_extension
 from acesconv.integrity.hashes import HashName
 from acesconv.integrity.manifest import Manifest, MismatchKind
 from acesconv.lazy import LazyModule
@@ -52,11 +54,17 @@ class Extras(NamedTuple):
     thumbnails: bool = False
 
 
-def _has_frames(folder: str, recursive: bool) -> bool:
+def _has_frames(folder: str, order: Order, recursive: bool) -> bool:
+    """A camera card's movies and raw stills are no delivery of frames, so they count only where an order takes them."""
     try:
-        return bool(find_clips([folder], recursive=recursive))
+        clips = find_clips([folder], recursive=recursive)
     except RequestError:
         return False
+    has_terms = order != Order(order.profile, ignored=order.ignored, strict=order.strict)
+    if has_terms or not order.profile.formats:
+        return True
+    formats = (format_by_extension(clip.pattern.path(None)) for clip in clips)
+    return not all(each and (each.is_movie or each is RAW) for each in formats)
 
 
 def find_delivery(
@@ -73,9 +81,9 @@ def find_delivery(
         fps = Fraction(order.rate) if order.rate else None
         find_clips(sources, order.frames, recursive=recursive, fps=fps)  # refuses a range that matches nothing
     elif has_manifest:
-        frameless = [each for each in sources if os.path.isdir(each) and not _has_frames(each, recursive)]
+        frameless = [each for each in sources if os.path.isdir(each) and not _has_frames(each, order, recursive)]
         for folder in frameless:
-            if not recursive and _has_frames(folder, recursive=True):
+            if not recursive and _has_frames(folder, order, recursive=True):
                 text = f"{folder}: the frames in its subfolders are hashed, but not checked. Pass -r to check them."
                 notes.append(Note("files-left-out", text))
         sources = tuple(each for each in sources if each not in frameless)
