@@ -88,7 +88,8 @@ def _depth_faults(outline: Outline, bits: str) -> Iterator[Fault]:
     if wanted == "16" and outline.frame.format.is_always_float:
         wanted = "half"
     parts = outline.frame.parts
-    depths = {parts[layer.part].channels[name] for layer in outline.layers for name in layer.colour}
+    coded = outline.frame.coded_depth
+    depths = {coded or parts[layer.part].channels[name] for layer in outline.layers for name in layer.colour}
     others = sorted(depth for depth in depths or {outline.depth} if depth != wanted)
     if others:
         ordered = f"{wanted}-bit" if wanted.isdecimal() else wanted
@@ -128,6 +129,13 @@ def _compression_faults(outline: Outline, header: ExrHeader | None, wanted: tupl
         yield Fault("ordered-compression", message, remedy=remedy)
 
 
+def _codec_faults(outline: Outline, wanted: tuple[str, ...]) -> Iterator[Fault]:
+    frame = outline.frame
+    found = frame.compression if frame.format.is_movie else frame.format.title
+    if found not in wanted and found.partition("-")[0] not in wanted:
+        yield Fault("ordered-codec", f"it is {found}, not {' or '.join(wanted)}")
+
+
 def _rate_faults(outline: Outline, rate: float) -> Iterator[Fault]:
     remedy = f"If only the header is wrong, rewrite it with `acesconv convert --fps {rate:.5g}`."
     if outline.rate:
@@ -151,6 +159,8 @@ def order_faults(outline: Outline, header: ExrHeader | None, order: Order) -> It
         yield from _dpx_version_faults(outline, order.dpx_version)
     if order.compressions:
         yield from _compression_faults(outline, header, order.compressions)
+    if order.codecs:
+        yield from _codec_faults(outline, order.codecs)
     if order.rate:
         yield from _rate_faults(outline, order.rate)
 

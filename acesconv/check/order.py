@@ -81,6 +81,10 @@ PROFILES = {
         Profile("frames", None, (), {}),
     )
 }
+_CODECS = (  # as `info` names a movie's
+    *("h264", "h265", "mpeg2", "ffv1", "dnxhd", "dnxhr", "dnxhr-lb", "dnxhr-sq", "dnxhr-hq", "dnxhr-hqx", "dnxhr-444"),
+    *("prores", "prores-proxy", "prores-lt", "prores-422", "prores-hq", "prores-4444", "prores-4444-xq"),
+)
 
 
 def _digits(token: re.Match[str], is_last: bool) -> str:
@@ -153,6 +157,7 @@ class Order(NamedTuple):
     strict: bool = False
     channels: tuple[str, ...] = ()  # all of them and no others, in any order
     dpx_version: str | None = None
+    codecs: tuple[str, ...] = ()  # Any one will do, and a family such as prores stands for all its members.
 
     def waived_in(self, profile: Profile) -> set[str]:
         """Returns the rules that the order overrides.
@@ -188,6 +193,15 @@ def parse_compressions(listed: str, notes: list[Note]) -> tuple[str, ...]:
                 )
             )
     return tuple(dict.fromkeys(names))
+
+
+def parse_codecs(listed: str) -> tuple[str, ...]:
+    """A file does not record its CRF, and DNxHD's rates are not told apart."""
+    names = tuple(re.sub(r":.*|(?<=^dnxhd)-.*", "", text.strip()) for text in listed.lower().split(","))
+    for name in names:
+        if name not in _CODECS:
+            raise unknown_name("codec", name, _CODECS)
+    return names
 
 
 def parse_channels(text: str) -> tuple[str, ...]:

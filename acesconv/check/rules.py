@@ -204,6 +204,7 @@ RULES = {
             "Every part has one of --compression",
             "Rewrite it with `acesconv convert --compression`.",
         ),
+        _error("ordered-codec", _ALL, _DELIVERY, "It is a movie in one of --codec", "Export it with that codec."),
         _error(
             "ordered-fps",
             _ALL,

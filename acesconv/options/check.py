@@ -65,6 +65,10 @@ class _Order(TypedDict, total=False):
         Texts,
         Option("--compression", "The compressions that will do, such as piz,zip.", metavar="NAME,...", is_gate=True),
     ]
+    codec: Annotated[
+        Texts,
+        Option("--codec", "A movie's codecs that will do, such as prores-hq,dnxhr.", metavar="NAME,...", is_gate=True),
+    ]
     fps: Annotated[
         Number, Option("--fps", "The frame rate in the header; 23.976 is 24000/1001.", metavar="N", is_gate=True)
     ]

@@ -12,6 +12,7 @@ from acesconv.check.order import (
     Order,
     ProfileName,
     parse_channels,
+    parse_codecs,
     parse_compressions,
     parse_fps,
 )
@@ -58,6 +59,7 @@ def _order_from(
     channels: str | None,
     dpx_version: str | None,
     compression: str | None,
+    codec: str | None,
     fps: str | None,
     name: str | None,
     ignore: tuple[str, ...],
@@ -73,6 +75,7 @@ def _order_from(
         channels=() if channels is None else parse_channels(channels),
         dpx_version=dpx_version,
         compressions=() if compression is None else parse_compressions(compression, notes),
+        codecs=() if codec is None else parse_codecs(codec),
         rate=None if fps is None else parse_fps(fps),
         name=None if name is None else NamePattern(name),
         ignored=tuple(rule.lower() for rule in ignore),

@@ -155,6 +155,7 @@ CASES = [
     ("ordered-channels", "vfx --channels RGB", lambda: plain(RGB | {"Z": RGB["R"]}), "it also has Z"),
     ("ordered-dpx-version", "adx --dpx-version 1.0", dpx, "'V2.0', not 1.0"),
     ("ordered-dpx-version", "container --dpx-version 2.0", exr, "EXR, not DPX 2.0"),
+    ("ordered-codec", "frames --codec prores", exr, "EXR, not prores"),
     ("ordered-name", "container --name a_v###.####.exr", exr, "a_v###.####.exr"),
     ("encoding-change", "frames", lambda: sequence(acesImageContainerFlag=None, chromaticities=AP1), "acescg"),
     ("header-change", "frames", lambda: sequence(compression=ZIP), "compression zip"),

@@ -432,3 +432,28 @@ def test_a_farm_task_opens_a_pinned_movie(cli):
         "out/",
     )
     assert names_in("out") == ["A001C003.86403.exr"]
+
+
+def test_check_holds_a_movie_to_its_order(cli):
+    make("a.mov", f"{PRORES} -timecode 01:00:00:00")
+    check = ("check", "a.mov", "--profile", "frames")
+    right = {"--codec": "h264,prores", "--bits": "10", "--fps": "24", "--frames": "01:00:00:00-01:00:00:03"}
+    cli(*check, *(word for pair in right.items() for word in pair), "--size", "64x48", "--name", "?.mov")
+    for option, value, rule in (
+        ("--codec", "prores-hq", "ordered-codec"),
+        ("--bits", "12", "ordered-bits"),
+        ("--fps", "25", "ordered-fps"),
+        ("--frames", "1-5", "missing-frame"),
+        ("--frames", "01:00:00:00-01:00:00:02", "extra-frame"),
+        ("--name", "b*", "ordered-name"),
+    ):
+        assert f"[{rule}]" in cli(*check, option, value, "--strict", code=1).out
+
+
+def test_a_movie_that_is_replaced_after_its_index_is_read_counts_as_changed():
+    (clip,) = find_clips([make("a.mov")])
+    for is_replaced in (False, True):
+        if is_replaced:
+            Path(make("longer.mov", frames=5)).replace("a.mov")
+        with closing(clip.reader()) as reader, reader.open(clip.frame_at(0)) as frame:
+            assert reader.has_changed(frame) == is_replaced
