@@ -194,3 +194,26 @@ def test_no_byte_of_anothers_changes_in_a_random_show(cli, seed):
     after = contents()
     changed = [path for path, content in before.items() if after.get(path) != content]
     assert [path for path in changed if not (may_replace and path.parts[0] == "free")] == []
+
+
+def test_a_link_in_the_tree_is_kept_though_it_leads_to_our_own_output(cli):
+    scan("show/a.1.dpx")
+    cli(*TREE, "-o", "approved/")
+    os.mkdir("show/out")
+    os.symlink("../../approved/a.1.exr", "show/out/a.1.exr")
+    assert "is kept" in cli(*TREE, "-o", "show/out/", "--overwrite", code=1).err
+    assert os.path.islink("show/out/a.1.exr")
+
+
+def test_a_file_is_kept_if_the_tree_can_no_longer_be_walked(cli, monkeypatch):
+    scan("show/a.1.dpx")
+    stream_frame = run.stream_frame
+
+    def as_the_scan_is_archived_and_a_vendor_delivers(*arguments):
+        os.rename("show/a.1.dpx", "archived.dpx")
+        Path("show/out/a.1.exr").write_text("theirs")
+        return stream_frame(*arguments)
+
+    monkeypatch.setattr(run, "stream_frame", as_the_scan_is_archived_and_a_vendor_delivers)
+    assert "is kept" in cli(*TREE, "-o", "show/out/", "--overwrite", code=1).err
+    assert Path("show/out/a.1.exr").read_text() == "theirs"

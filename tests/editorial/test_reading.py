@@ -175,3 +175,19 @@ def test_a_missing_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "opentimelineio", None)
     with pytest.raises(RequestError, match="otio extra"):
         cuts_in("{}", "cut.otio")
+
+
+def test_a_dissolve_lasts_as_long_in_a_clip_of_another_rate():
+    """Five frames at 25 are a fifth of a second, and so ten frames at 50."""
+    outgoing, _ = cuts_in(
+        f"001 A V C 00:00:01:00 00:00:01:20 {RECORD}\n002 B V D 005 00:00:00:00 00:00:00:20 01:00:00:10 01:00:00:20\n"
+    )
+    assert outgoing.frames(Counting(Fraction(50)), Fraction(25)) == [range(50, 80)]
+
+
+def test_a_timeline_that_ends_within_a_frame_takes_that_frame():
+    """At half speed, five frames of the timeline show the source's 200, 200, 201, 201 and 202."""
+    schema = otio.schema
+    slow = schema.Clip("slow", source_range=span(200, 5), effects=[schema.LinearTimeWarp(time_scalar=0.5)])
+    timeline = schema.Timeline(tracks=[schema.Track(children=[slow])])
+    assert frames(cuts_in(otio.adapters.write_to_string(timeline), "cut.otio")) == [range(200, 203)]

@@ -67,3 +67,12 @@ def test_a_movie_has_it_in_its_bars_and_under_its_alpha(cli):
 def test_a_colour_that_the_output_cannot_hold_is_refused(cli, colour, message):
     write_exr("a.exr", PIXELS, chromaticities=AP1)
     assert message in cli("convert", "a.exr", "-o", "b.png", "--to", "srgb", "--background", colour, code=2).err
+
+
+@pytest.mark.parametrize(("with_alpha", "without"), ["ab", "ba"])
+def test_one_job_takes_pictures_with_alpha_and_without(cli, with_alpha, without):
+    write_exr(f"in/{with_alpha}.exr", PIXELS, chromaticities=AP1)
+    write_exr(f"in/{without}.exr", PIXELS[..., :3], chromaticities=AP1)
+    cli("convert", "in", "-o", "out/", "--background", "1,0.5,0", "-s", "exposure 1")
+    assert read_exr(f"out/{with_alpha}.exr")[0, 1::2].tolist() == [[1, 0.5, 0.125], [1, 0.5, 0]]
+    assert np.array_equal(read_exr(f"out/{without}.exr"), PIXELS[..., :3] * 2)

@@ -282,3 +282,10 @@ def test_the_ascs_scenarios(cli, shared, index):
     scales = float(row["scale"]) * np.array([stretch, 1])
     from_corner = np.array([channels[name][line, column] for name in "RG"]) * scales
     assert from_corner == pytest.approx(probe + 0.5 - [x + width, y + height], abs=0.02)
+
+
+def test_a_size_halfway_between_two_even_ones_is_rounded_up(cli):
+    """The protection is halved to 50x25."""
+    write_fdl(templates=[template(preserve_from_source_canvas=PROTECTION, round={"even": "even", "mode": "round"})])
+    framed(cli)
+    assert read_exr("b.exr").shape[:2] == (26, 50)
