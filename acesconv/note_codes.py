@@ -28,6 +28,7 @@ NoteCode = (
     | Annotated[Literal["repeated-shot"], "Two events have one shot's name, so the later gains its number."]
     | Annotated[Literal["assumed-reverse"], "A reversed event can be read in two ways, and one is assumed."]
     | Annotated[Literal["no-grade"], "An event has no grade for its CDL."]
+    | Annotated[Literal["left-over"], "Frames or a CDL under a plate's name are not part of this pull."]
     # Reading a frame
     | Annotated[Literal["damaged-header"], "A header holds a value that cannot be right, and a default is used."]
     | Annotated[Literal["changed-bytes"], "A frame's bytes are not those that acesconv wrote."]

@@ -15,6 +15,10 @@ def nominal_rate(rate: Fraction | float) -> int:
     return max(1, math.floor(rate + Fraction(1, 2)))
 
 
+def rate_label(rate: Fraction) -> str:
+    return f"{float(rate):.5g}"
+
+
 @total_ordering
 @dataclass(frozen=True, slots=True)
 class Timecode:

@@ -1,5 +1,6 @@
 """A pull is a conversion whose clips are the plates of an edit. It is planned, and reported, event by event."""
 
+import os
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -10,7 +11,9 @@ from acesconv.editorial.event import Event
 from acesconv.editorial.plates import Handles, PulledEvent, Puller
 from acesconv.errors import FrameError, RequestError
 from acesconv.media.clip import Clip, PlateFacts
-from acesconv.media.outputs import is_folder
+from acesconv.media.numbering import parse_pattern
+from acesconv.media.outputs import OutputName, is_folder
+from acesconv.media.ranges import FrameRange, format_spans
 from acesconv.media.report_files import guard_reports, write_whole
 from acesconv.media.tokens import fill_path
 from acesconv.notes import Note
@@ -152,6 +155,33 @@ def _check_grades(request: Request, events: list[PulledEvent]) -> None:
             each.warn(Note("no-grade", "the edit gives it no grade, so it gets no CDL."))
 
 
+def _numbers_beyond(name: OutputName) -> list[int]:
+    """Returns the frames on disk that have a plate's name, but lie outside its range."""
+    folder, file = os.path.split(name.pattern)
+    if not name.frames or not (pattern := parse_pattern(file)):
+        return []
+    try:
+        written = [pattern.number_in(each) for each in os.listdir(folder or ".")]
+    except OSError:
+        return []
+    first, last = name.frames
+    return sorted(number for number in map(int, filter(None, written)) if not first <= number <= last)
+
+
+def _warn_of_leftovers(plan: Plan, events: list[PulledEvent]) -> None:
+    """A shot that was trimmed, or lost its grade, leaves files of the earlier cut which would pass for this one's."""
+    by_facts = {each.plate.plate: each for each in events if each.plate}
+    for clip in plan.destination.outputs.clips:
+        pulled, name = by_facts[clip.plate], plan.destination.outputs.name_of(clip)
+        if numbers := _numbers_beyond(name):
+            frames = format_spans(FrameRange(range(number, number + 1) for number in numbers).spans)
+            text = f"{name.pattern} also has {frames}, which this pull does not make."
+            pulled.warn(Note("left-over", f"{text} Remove what is left from an earlier cut."))
+        cdl = os.path.join(os.path.dirname(name.pattern), f"{name.stem or pulled.shot}.cdl")
+        if "cdl" in plan.destination.request.pull.sidecars and not pulled.cut.event.cdl and os.path.isfile(cdl):
+            pulled.warn(Note("left-over", f"{cdl} is not this edit's. Remove it if it is left from an earlier cut."))
+
+
 def plan_pull(request: Request) -> PullPlan:
     pull = request.pull
     puller = Puller(pull.edit, pull.events, named_by_event="{event}" in request.destination)
@@ -161,6 +191,8 @@ def plan_pull(request: Request) -> PullPlan:
     _check_outputs(request, puller.events)
     plates = [each.plate for each in puller.events if each.plate]
     plan = make_plan(request, plates) if plates else None
+    if plan:
+        _warn_of_leftovers(plan, puller.events)
     if pull.report:
         guard_reports(pull.report, *(sidecar.path for sidecar in (plan.sidecars if plan else ())))
     # A card holds much else, which no event misses. A disk that is not mounted may be why one fails.

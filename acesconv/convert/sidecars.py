@@ -21,7 +21,7 @@ from acesconv.pipeline.amf.writing import amf_file, record
 from acesconv.pipeline.route import Route
 from acesconv.tables.text import read_bytes
 
-_DATES = re.compile(rb"DateTime>[^<]*")
+_DATES = re.compile(rb"DateTime>\d{4}-\d\d-\d\dT\d\d:\d\d:\d\dZ")
 
 
 class SidecarFile(NamedTuple):
@@ -65,8 +65,9 @@ class SidecarFile(NamedTuple):
             self._refuse_replacing_anothers()
 
     def write(self) -> None:
+        """A sidecar that would only get a new date is kept, so that a manifest of its folder stays true."""
         request = self.destination.request
-        if self.content is None:
+        if self.content is None or (request.may_replace and self._is_already_written()):
             return
         try:
             write_whole(

@@ -17,7 +17,7 @@ from acesconv.media.ranges import FrameRange, format_spans
 from acesconv.media.selection import Selection
 from acesconv.media.tokens import as_file_name
 from acesconv.notes import Note
-from acesconv.timecode import nominal_rate
+from acesconv.timecode import nominal_rate, rate_label
 
 _LONGEST_SHOT = 80  # It leaves room in a name for the number that tells two shots apart.
 
@@ -144,10 +144,10 @@ class Puller:
 
     def _refuse_unsettled_rate(self) -> None:
         """A speed and a transition are counted at the edit's rate, which clips of several rates do not settle."""
-        rates = sorted({nominal_rate(each.match.timed.counting.rate) for each in self.events if each.match})
-        for each in self.events if len(rates) > 1 else ():
+        rates = sorted({each.match.timed.counting.rate for each in self.events if each.match})
+        for each in self.events if len(set(map(nominal_rate, rates))) > 1 else ():
             if not each.cut.event.rate and (each.cut.beyond or each.cut.event.speed):
-                named = " and ".join(map(str, rates))
+                named = " and ".join(map(rate_label, rates))
                 each.fail(f"its length depends on the edit's rate, and the clips have {named}. Give it with --fps.")
 
     def _make_plate(self, pulled: PulledEvent, match: Match, asked: Handles, frames: Selection | None) -> None:

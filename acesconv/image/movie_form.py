@@ -39,7 +39,7 @@ from acesconv.image.signals import CICP_CURVES, CICP_GAMUTS, signal_of
 from acesconv.notes import Note
 from acesconv.pipeline.encodings.encoding import ACES, Encoding
 from acesconv.pipeline.planner import edge_ops
-from acesconv.timecode import Timecode, nominal_rate
+from acesconv.timecode import Timecode, nominal_rate, rate_label
 
 _USUAL_RATE = Fraction(24)
 _DROP_FRAME_RATE = Fraction(30_000, 1001)
@@ -174,10 +174,6 @@ def _padded_size(width: int, height: int, movie: MovieForm, notes: list[Note]) -
 def pixel_aspect(attributes: Attributes) -> Fraction:
     (ratio,) = numbers_of(attributes, "pixelAspectRatio", "float") or (1.0,)
     return Fraction(ratio).limit_denominator(1000) if is_pixel_aspect(ratio) else Fraction(1)
-
-
-def rate_label(rate: Fraction) -> str:
-    return f"{float(rate):.5g}"
 
 
 def _rate(attributes: Attributes, notes: list[Note]) -> Fraction:

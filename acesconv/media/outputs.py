@@ -122,7 +122,9 @@ class Outputs:
         count = max(clip.count for clip in clips) if self._differs_by_clip else self.count
         if not self._to_folder and not self._pattern and count > 1:
             example = f"a.####{extension or '.exr'}"
-            raise RequestError(f"{destination}: one file for {count} frames. Use a pattern ({example}) or a folder/.")
+            or_one = "" if self.merges_clips else " For one frame, pass --frames middle."
+            remedy = f"Use a pattern ({example}) or a folder/.{or_one}"
+            raise RequestError(f"{destination}: one file for {count} frames. {remedy}")
 
     @property
     def merges_clips(self) -> bool:

@@ -197,6 +197,54 @@ def test_each_event_has_its_own_grade_which_only_a_stage_bakes_in(cli):
     assert 'applied="false"' not in Path("plates/s1/s1.amf").read_text()
 
 
+@pytest.mark.parametrize("again", ["--resume", "--overwrite"])
+def test_pulling_again_on_a_later_day_leaves_a_sealed_delivery_sound(cli, monkeypatch, again):
+    shoot("A001/x")
+    edit, amf = event(1, "A001", 1, 2, "a", more=GRADE.format(2)), Path("plates/a/a.amf")
+    monkeypatch.setenv("SOURCE_DATE_EPOCH", "0")
+    pull(cli, edit, "--sidecar", "amf")
+    cli("check", "-r", "plates", "--write-manifest", "plates/ascmhl/")
+    monkeypatch.setenv("SOURCE_DATE_EPOCH", "86400")
+    pull(cli, edit, "--sidecar", "amf", again)
+    cli("check", "-r", "plates", "--manifest", "plates/ascmhl/")
+
+    amf.write_text(amf.read_text().replace("1970-01-01", "damaged"))
+    pull(cli, edit, "--sidecar", "amf", again)
+    assert "1970-01-02" in amf.read_text()
+    pull(cli, edit.replace("(2 1 1)", "(3 1 1)"), "--sidecar", "amf", again)
+    assert "slope=3,1,1" in amf.read_text()
+
+
+@pytest.mark.parametrize(("end", "beyond"), [(2, "1002-1005"), (4, "1004-1005")])
+def test_a_recut_names_the_frames_and_the_cdl_that_the_earlier_cut_left(cli, end, beyond):
+    shoot("A001/x")
+    edit = event(1, "A001", 1, 6, "a", more=GRADE.format(2))
+    pull(cli, edit, "--sidecar", "cdl")
+    assert not pull(cli, edit, "--sidecar", "cdl", "--resume")["warnings"]
+    summary = pull(cli, event(1, "A001", 1, end, "a"), "--sidecar", "cdl", "--resume")
+    assert summary["warning_codes"] == ["no-grade", "left-over", "left-over"]
+    assert f"plates/a/a.####.exr also has {beyond}," in summary["warnings"][1]
+    assert "plates/a/a.cdl" in summary["warnings"][2] and len(plate("a")) == 5
+
+
+def test_an_unsettled_rate_is_asked_for_by_the_clips_true_rates(cli):
+    shoot("A001/x", rate=(24000, 1001))
+    shoot("B001/y", rate=(30000, 1001))
+    edit = event(1, "A001", 1, 3, "a", more="M2 A001 048.0 10:00:00:01\n") + event(2, "B001", 1, 3, "b")
+    assert "the clips have 23.976 and 29.97." in pull(cli, edit, code=1)["events"][0]["error"]
+    pull(cli, edit, "--fps", "23.976", "--resume")
+    assert plate("a") == run_of(1, 1, 5)
+
+
+def test_one_file_for_each_shot_is_told_how_to_take_one_frame(cli):
+    shoot("A001/x")
+    Path("cut.edl").write_text(event(1, "A001", 1, 4, "a"))
+    words = ("pull", "cut.edl", "ocf", "--from", "aces", "-o", "plates/{shot}/{shot}.exr")
+    assert "--frames middle" in cli(*words, code=2).err
+    cli(*words, "--frames", "middle")
+    assert plate("a") == [(1, 2)]
+
+
 def test_a_sidecar_replaces_nothing_unasked_and_nothing_in_the_source_tree(cli):
     shoot("A001/x")
     Path("cut.edl").write_text(event(1, "A001", 1, 2, "a", more=GRADE.format(2)))

@@ -13,11 +13,11 @@ from acesconv.convert.request import Request
 from acesconv.errors import RequestError
 from acesconv.formats.movie.header import MovieHeader
 from acesconv.formats.movie.sound_track import encoder_name
-from acesconv.image.movie_form import rate_label
 from acesconv.media.clip import Clip
 from acesconv.media.outputs import Job
 from acesconv.notes import Note
 from acesconv.pipeline.route import Route
+from acesconv.timecode import rate_label
 
 
 class MoviePlan(NamedTuple):

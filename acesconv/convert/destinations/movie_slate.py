@@ -21,7 +21,6 @@ from acesconv.engine.program import Program
 from acesconv.errors import FrameError
 from acesconv.formats.frame import Canvas, Frame, FrameWriter, Window
 from acesconv.formats.movie.header import MovieHeader
-from acesconv.image.movie_form import rate_label
 from acesconv.image.output_form import OutputForm
 from acesconv.image.overlays.drawing import INK, clear_window
 from acesconv.image.overlays.slate import SlateCard, SlateText, slate_card
@@ -29,6 +28,7 @@ from acesconv.lazy import np
 from acesconv.media.tokens import empty_tokens, fill_tokens
 from acesconv.notes import Note
 from acesconv.pipeline.route import Route
+from acesconv.timecode import rate_label
 
 _STRIP_ROWS = 32
 

@@ -18,12 +18,11 @@ from acesconv.errors import FrameError, RequestError
 from acesconv.formats.movie.header import MovieHeader
 from acesconv.formats.movie.sound import Sound, SoundForm, SoundReader, sound_in
 from acesconv.formats.movie.sound_track import AAC, sample_at, track_form
-from acesconv.image.movie_form import rate_label
 from acesconv.lazy import np
 from acesconv.media.ranges import runs_of
 from acesconv.media.tokens import differs_by_clip, fill_path
 from acesconv.notes import Note
-from acesconv.timecode import Timecode, nominal_rate
+from acesconv.timecode import Timecode, nominal_rate, rate_label
 
 NO_SOUND = "none"
 _FRAMES_A_BLOCK = 12

@@ -25,13 +25,13 @@ from acesconv.formats.standard_attributes import reel_name, stated_rate
 from acesconv.formats.timecode import counted_on, frames_sharing, is_same_time, stated_timecode
 from acesconv.image.identify import identify
 from acesconv.image.layers import classify, main_layer
-from acesconv.image.movie_form import Position, movie_header, pixel_aspect, rate_label
+from acesconv.image.movie_form import Position, movie_header, pixel_aspect
 from acesconv.media.clip import Clip, ReaderPool
 from acesconv.media.outputs import Job
 from acesconv.notes import Note
 from acesconv.pipeline.encodings.encoding import Encoding
 from acesconv.pipeline.route import Route
-from acesconv.timecode import Timecode, nominal_rate
+from acesconv.timecode import Timecode, nominal_rate, rate_label
 
 Item = TypeVar("Item")
 _SAMPLED_AT_THE_HEAD = 3
