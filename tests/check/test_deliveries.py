@@ -176,3 +176,16 @@ def test_memory_does_not_grow_with_frames_or_their_height():
     for number in range(1, 12):
         os.link("d/a.0.exr", f"d/a.{number}.exr")
     assert peak_megabytes("d") < peak_megabytes("small.exr") + 10
+
+
+@pytest.mark.parametrize("name", ["A001.mov", "IMG_0001.dng"])
+def test_a_camera_card_is_sealed_and_is_checked_only_to_an_order(cli, name):
+    Path("card").mkdir()
+    Path("card", name).write_text("a format that only its maker reads")
+    cli("check", "card", "--write-manifest", "card/ascmhl/")
+    verify = ("check", "card", "--manifest", "card/ascmhl/")
+    cli(*verify)
+    for order in (("--profile", "frames"), ("--size", "64x48")):
+        assert "[unreadable]" in cli(*verify, *order, code=1).out
+    Path("card", name).write_text("damaged")
+    assert "[manifest-changed]" in cli(*verify, code=1).out

@@ -148,3 +148,9 @@ def test_a_typed_field_replaces_a_preset_s_of_that_label(cli, tmp_path):
 def test_a_wrong_field_is_refused(cli, field, said):
     write_shot([1])
     assert said in movie(cli, field, code=2).err
+
+
+def test_it_states_the_shots_first_and_last_frames_and_timecodes(cli, written):
+    write_shot([1001, 1002, 1003], size=(960, 540))
+    movie(cli, "a=b", more=("--timecode", "01:00:00:22", "--dry-run"))
+    assert {"1001–1003, 3 frames at 24 fps", "01:00:00:22 – 01:00:01:00"} <= set(written)

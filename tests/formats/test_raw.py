@@ -293,3 +293,12 @@ def test_a_floating_point_dng_is_refused(cli):
     tags = [(50706, "B", 4, (1, 4, 0, 0), False)]
     path = write_mosaic("a.dng", np.full((48, 48), 0.5, np.float32), "Test", "Camera", tags)
     assert "floating-point DNG" in cli("to-aces", path, "-o", "a.exr", code=1).err
+
+
+def test_stills_of_one_white_balance_each_keep_their_own_matrix_and_exposure(cli):
+    stills = {"a": (DAYLIGHT, 0), "b": (DAYLIGHT, 1), "c": (TUNGSTEN, 0)}
+    for name, (matrix, stops) in stills.items():
+        write_dng(f"{name}.dng", patches(COLOURS), colour_1=matrix, baseline=stops)
+    cli("to-aces", "*.dng", "-o", "out/")
+    for name, (matrix, stops) in stills.items():
+        assert_close(middles(read_exr(f"out/{name}.exr")), by_colour_hdri(COLOURS, {"colour_1": matrix}) * 2**stops)
