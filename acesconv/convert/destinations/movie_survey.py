@@ -141,10 +141,11 @@ class MovieSurvey(NamedTuple):
             yield Note("frame-rate-mismatch", text)
         stated = stated_timecode(attributes)
         if stated is not None and request.header.timecode is None and not is_same_time(stated, on_track):
+            whose = "the clip's" if request.join else "the movie's"  # A reel's track counts on from its first clip.
             yield Note(
                 "timecode-mismatch",
-                f"its timecode is not the movie's, which counts on from {header.timecode} at {plays} frames a second. "
-                "{timecode} burns in the movie's, and {attr:timeCode} the frame's own.",
+                f"its timecode is not {whose}, which counts on from {header.timecode} at {plays} frames a second. "
+                f"{{timecode}} burns in {whose}, and {{attr:timeCode}} the frame's own.",
             )
 
 

@@ -64,6 +64,16 @@ def test_a_header_that_leaves_the_track_is_named(burn):
     assert warnings.startswith("warning: in/a.2.exr: its timecode is not the movie's") and warnings.count("\n") == 1
 
 
+def test_in_a_reel_the_warning_does_not_give_a_later_clips_timecode_as_the_movies(cli):
+    write_shot([1], timecode="10:00:00:00")
+    Path("in").rename("first")
+    write_shot([1], timecode="01:00:00:00")
+    write_shot([2], timecode="02:00:00:00")
+    warnings = cli("review", "first", "in", "-o", "a.mov", *GREYS, "--fit", "320x32", "--join").err
+    assert probe("a.mov")["timecode"] == "10:00:00:00"
+    assert "is not the clip's, which counts on from 01:00:00:00" in warnings
+
+
 def test_it_counts_through_a_gap_and_spares_doubled_braces(burn):
     write_shot([1, 5])
     burnt, _ = burn("--missing", "black", text="{{timecode}} {{{timecode}}}")
