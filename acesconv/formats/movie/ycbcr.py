@@ -96,14 +96,16 @@ def _round(values: Floats, target: Plane, gain: int = 1) -> None:
     Program([Affine.uniform(gain)], (0, (1 << target.bits) - 1)).run([_plane_of(values)], [target], width, rows)
 
 
-def store_ycbcr(rgb: Floats, rows: int, matrix: int, chroma: Chroma, targets: list[Plane]) -> int:
+def store_ycbcr(rgb: Floats | memoryview, rows: int, matrix: int, chroma: Chroma, targets: list[Plane]) -> int:
     """Takes an array of three planes, and spoils it. Returns how many samples it clipped. numpy defines the result."""
+    assert rgb.shape
     bits, (_, _, width) = targets[0].bits, rgb.shape
     if native.is_in_use():
         planes = tuple((plane.buffer, plane.offset, plane.pitch) for plane in targets)
         return native.kernels.to_ycbcr(
             native.vector_set(), _kernel_coding(matrix, bits), rgb, planes, bits, _SUBSAMPLING[chroma], width, rows
         )
+    rgb = np.asarray(rgb)
     clipped = _clip(rgb[:, :rows], _half_a_code(bits))
     ycbcr = np.empty((3, rows, width))
     Program([_to_codes(matrix, bits)]).run([*map(_plane_of, rgb)], [*map(_plane_of, ycbcr)], width, rows)
@@ -140,13 +142,12 @@ class PictureWriter:
         average = self._whole.total_light / (self._header.width * self._header.height)
         return Picture(self._frame, Light(self._whole.brightest, average))
 
-    def _measured(self, rgb: Array) -> _StripTotals:
+    def _measured(self, rgb: Array | memoryview, rows: int) -> _StripTotals:
         hdr = self._header.hdr
         if not hdr:
             return _StripTotals()
-        _, rows, width = rgb.shape
-        planes = [_plane_of(channel) for channel in np.array(rgb, np.float64, order="C")]
-        hdr.to_nits.run(planes, planes, width, rows)
+        planes = [_plane_of(channel) for channel in np.array(np.asarray(rgb)[:3, :rows], np.float64, order="C")]
+        hdr.to_nits.run(planes, planes, self._header.width, rows)
         nits = np.maximum(np.maximum(planes[0].buffer, planes[1].buffer), planes[2].buffer)
         return _StripTotals(0, float(nits.max()), float(nits.sum()))
 
@@ -158,7 +159,7 @@ class PictureWriter:
         def encode(top: int, rows: int) -> _StripTotals:
             for index, target in zip(order, self._targets, strict=False):
                 target.at(0, top).array(width, rows)[:] = codes[index, :rows]
-            return self._measured(codes[:3, :rows])
+            return self._measured(codes, rows)
 
         names = "RGBA" if self._has_alpha else "RGB"
         planes = (Plane(channel, 0, 2, 2 * width, "<u2", bits) for channel in codes)
@@ -169,19 +170,22 @@ class PictureWriter:
         if codec.keeps_codes:
             return self._canvas_of_codes(rows)
         shape = (rows + rows % 2, width)
-        rgb = np.zeros((3, *shape))
-        planes = dict(zip("RGB", map(_plane_of, rgb), strict=True))
+        pitch = 8 * width
+        size = shape[0] * pitch
+        samples = bytearray(3 * size)  # An array would make a plain movie load numpy for this alone.
+        rgb: Any = memoryview(samples).cast("d", (3, *shape))
+        planes = {name: Plane(samples, index * size, 8, pitch, "<f8") for index, name in enumerate("RGB")}
         alpha = np.zeros(shape) if self._has_alpha else None
         if alpha is not None:
             planes["A"] = _plane_of(alpha)
 
         def encode(top: int, rows: int) -> _StripTotals:
             if rows % 2:
-                rgb[:, rows] = 0
+                np.asarray(rgb)[:, rows] = 0
                 if alpha is not None:
                     alpha[rows] = 0
                 rows += 1
-            strip = self._measured(rgb[:, :rows])
+            strip = self._measured(rgb, rows)
             chroma_top = top // _SUBSAMPLING[codec.chroma][1]
             targets = [self._targets[0].at(0, top), *(plane.at(0, chroma_top) for plane in self._targets[1:3])]
             clipped = store_ycbcr(rgb, rows, self._header.tags.matrix, codec.chroma, targets)
