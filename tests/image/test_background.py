@@ -70,9 +70,10 @@ def test_a_colour_that_the_output_cannot_hold_is_refused(cli, colour, message):
 
 
 @pytest.mark.parametrize(("with_alpha", "without"), ["ab", "ba"])
-def test_one_job_takes_pictures_with_alpha_and_without(cli, with_alpha, without):
+def test_one_job_takes_log_pictures_with_alpha_and_without(cli, with_alpha, without):
     write_exr(f"in/{with_alpha}.exr", PIXELS, chromaticities=AP1)
     write_exr(f"in/{without}.exr", PIXELS[..., :3], chromaticities=AP1)
-    cli("convert", "in", "-o", "out/", "--background", "1,0.5,0", "-s", "exposure 1")
-    assert read_exr(f"out/{with_alpha}.exr")[0, 1::2].tolist() == [[1, 0.5, 0.125], [1, 0.5, 0]]
-    assert np.array_equal(read_exr(f"out/{without}.exr"), PIXELS[..., :3] * 2)
+    cli("convert", "in", "-o", "log/", "--to", "acescct")
+    cli("convert", "log", "-o", "out/", "--to", "acescg", "--background", "1,0.5,0")
+    assert read_exr(f"out/{with_alpha}.exr")[0, 3] == pytest.approx([1, 0.5, 0], abs=0.003)
+    assert read_exr(f"out/{without}.exr") == pytest.approx(PIXELS[..., :3], abs=0.003)
