@@ -78,6 +78,8 @@ def source_clips(request: Request) -> list[Clip]:
     find = find_clips_in_order if request.join else find_clips
     if request.pinned:
         clips = request.pinned.clips
+    elif request.pull.edit:  # An edit says which clips it means, so movies count wherever they lie.
+        clips = find_clips(request.sources, None, request.recursive, request.destination, fps=fps, movies="always")
     else:
         clips = find(request.sources, request.frames, request.recursive, request.destination, fps=fps)
     for clip in clips:

@@ -16,6 +16,7 @@ import pytest
 
 import acesconv
 from acesconv.editorial import matching
+from support import codes, write_dpx, write_with_oiio
 from tests.support import read_exr, read_exr_parts, write_exr
 
 OUT = ("--from", "aces", "-o", "plates/{shot}/{shot}.####.exr")
@@ -330,3 +331,11 @@ def test_the_demos_movies_give_framed_plates_and_references(cli):
     assert read_exr("plates/sh020/sh020_v001.1001.exr").shape == (192, 288, 3)
     (movie,) = json.loads(cli(*words, "--events", "3", "--to", "display:rec709", "-o", "{shot}.mov").out)["movies"]
     assert (movie["output"], movie["frames"], movie["timecode"]) == ("sh020.mov", 10, "10:00:00:09")
+
+
+def test_movies_are_found_on_a_card_that_also_holds_stills(cli):
+    subprocess.run([sys.executable, ROOT / "fixtures/demo_show.py", "."], check=True)
+    write_with_oiio("ocf/THMBNL/A001.jpg", codes(bits=8).astype("u1"))
+    write_dpx("ocf/scans/a.1001.dpx", codes())
+    words = ("pull", "cut.edl", "ocf/", "--from", "ARRI LogC4", "-o", "plates/{shot}/", "--dry-run", "--json")
+    assert [each["status"] for each in cli(*words).json["events"]] == ["planned"] * 3
