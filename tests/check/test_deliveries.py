@@ -11,6 +11,8 @@ import numpy as np
 import PyOpenColorIO
 import pytest
 
+from acesconv.integrity import mhl
+from acesconv.integrity.hashes import checksum_of_bytes
 from support import ACESCONV, AP0, AP1, exr_channels, read_exr, scene, write_exr
 
 TAGS = {"acesImageContainerFlag": 1, "chromaticities": AP0}
@@ -189,3 +191,33 @@ def test_a_camera_card_is_sealed_and_is_checked_only_to_an_order(cli, name):
         assert "[unreadable]" in cli(*verify, *order, code=1).out
     Path("card", name).write_text("damaged")
     assert "[manifest-changed]" in cli(*verify, code=1).out
+
+
+@pytest.fixture
+def history(cli):
+    Path("card").mkdir()
+    Path("card/notes.txt").write_text("take 1")
+    cli("check", "card", "--write-manifest", "card/ascmhl/")
+    return next(Path("card/ascmhl").glob("*.mhl")), Path("card/ascmhl/ascmhl_chain.xml")
+
+
+def test_a_checksum_that_failed_is_never_the_files_standard(cli, history):
+    generation, chain = history
+    before = generation.read_bytes()
+    generation.write_bytes(failed := before.replace(b'"original"', b'"failed"'))
+    chain.write_text(chain.read_text().replace(checksum_of_bytes(before, "c4"), checksum_of_bytes(failed, "c4")))
+    findings = cli("check", "card", "--manifest", "card/ascmhl/", "--json", code=1).json["findings"]
+    assert [(Path(each["file"]).name, each["rule"]) for each in findings] == [("notes.txt", "manifest-changed")]
+
+
+def test_a_chain_that_another_job_rewrites_meanwhile_is_kept(cli, history, monkeypatch):
+    generation, chain = history
+    generation_xml = mhl.generation_xml
+
+    def as_another_job_seals(*arguments):
+        chain.write_text("theirs")
+        return generation_xml(*arguments)
+
+    monkeypatch.setattr(mhl, "generation_xml", as_another_job_seals)
+    assert "another job has just added" in cli("check", "card", "--write-manifest", "card/ascmhl/", code=2).err
+    assert chain.read_text() == "theirs" and list(chain.parent.glob("*.mhl")) == [generation]
