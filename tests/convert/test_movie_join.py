@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 import acesconv
-from movie_support import GREYS, greys_in, probe, reel_of, rgb_of, write_shot
+from movie_support import GREYS, greys_in, probe, reel_of, rgb_of, write_light, write_shot
 from sound_support import noise, sound_of, write_wav
-from support import codes, write_dpx
+from support import codes, read_with_ffmpeg, write_dpx
 
 
 def join(cli, *words, code=0, output="reel.mov"):
@@ -140,3 +140,11 @@ def test_the_api_joins_with_a_slate_and_sound(shots):
     options = {"join": True, "slate": {"Show": "Tide"}, "audio": Path("mix.wav"), "fit": (320, 160)}
     acesconv.convert_frames(["b", "a"], "reel.mov", source="rec1886", target="rec1886", **options)
     assert greys_in("reel.mov")[1:] == [7, 8, 1, 2, 3] and len(sound_of("reel.mov")) == 12000
+
+
+def test_a_later_clip_keeps_its_alpha_though_the_first_has_none(cli):
+    write_shot([1], "a/a")
+    write_light("b/b.1.exr", np.full((16, 32, 4), 0.25))
+    join(cli, "a", "b", "--codec", "prores-4444")
+    alpha = read_with_ffmpeg("reel.mov", "rgba64le", "<u2", (2, 16, 32, 4))[..., 3] / 65535
+    assert alpha.mean(axis=(1, 2)) == pytest.approx([1, 0.25], abs=0.01)
