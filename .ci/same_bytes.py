@@ -31,7 +31,7 @@ convert graded/ -o viewed/ --to display:rec709 --amf notes/shot.amf --format dpx
 from-adx tree/** -o mirror/ --preset house.toml
 to-aces card/ -o stills/
 review aces/ -o movies/ --codec prores-4444 --fit 320x180 --slate Show=Demo --audio mix.wav
-review aces/ -o movies/ --codec dnxhr-sq --fit 320x180 --burn-in bottom={timecode}
+review aces/ -o editorial/ --codec dnxhr-sq --fit 320x180 --burn-in bottom={timecode}
 review scan/ aces/ -o movies/reel.mp4 --fit 320x180 --join
 pull cut.edl ocf/ --from 'ARRI LogC4' --fdl show.fdl --sidecar cdl --sidecar amf -o plates/{shot}/{shot}.####.exr
 check -r mirror/ --write-manifest mirror.xxh128 --junit unlike/check.xml --html unlike/check.html
@@ -81,6 +81,7 @@ def compare(ours, theirs):
 
 if __name__ == "__main__":
     os.environ["SOURCE_DATE_EPOCH"] = "1700000000"
+    sys.stdout.reconfigure(encoding="utf-8")  # as the command does, whose entry point is passed by
     action, *folders = sys.argv[1:]
     if action == "compare":
         compare(*map(Path, folders))

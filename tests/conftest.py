@@ -1,5 +1,7 @@
 import json
 import os
+import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -44,6 +46,21 @@ def scratch_folder(tmp_path, monkeypatch):
         "CUE_THREADS",
     ):
         monkeypatch.delenv(name, raising=False)
+
+
+@pytest.fixture(autouse=sys.platform == "win32")
+def skip_without_links_and_pipes(monkeypatch):
+    """Windows has no named pipes among its files, and makes links only for some users. Wine makes none."""
+    symlink = os.symlink
+
+    def link_or_skip(target, path, *more, **named):
+        with suppress(OSError):
+            symlink(target, path, *more, **named)
+        if not os.path.islink(path):
+            pytest.skip("symbolic links cannot be made here")
+
+    monkeypatch.setattr(os, "symlink", link_or_skip)
+    monkeypatch.setattr(os, "mkfifo", lambda *_: pytest.skip("only Unix has named pipes"), raising=False)
 
 
 @pytest.fixture

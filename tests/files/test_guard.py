@@ -1,6 +1,7 @@
 """No command writes over what it reads, over a picture, or over another job's work."""
 
 import errno
+import hashlib
 import os
 import shlex
 import shutil
@@ -23,6 +24,7 @@ from support import (
     hidden_files,
     read_exr,
     scene,
+    unix_only,
     write_dpx,
     write_exr,
     write_with_oiio,
@@ -100,7 +102,8 @@ def test_no_kind_of_input_is_replaced(cli, plate, words):
         Path(name).write_text(text)
     shutil.copy(plate, "unnamed")
     cli("to-aces", plate, "-o", "first/", "--write-amf", "shot.amf")
-    subprocess.run(f"sha256sum {plate} t.csv > sums", shell=True, check=True)
+    sums = [f"{hashlib.sha256(Path(name).read_bytes()).hexdigest()}  {name}\n" for name in (plate, "t.csv")]
+    Path("sums").write_text("".join(sums))
     before = everything()
     assert "never replaced" in cli(*shlex.split(words), code=2).err
     assert everything() == before
@@ -130,6 +133,7 @@ def test_two_reports_do_not_share_a_file(cli, plate):
     assert "two results" in cli("check", plate, "--junit", "r", "--write-manifest", "new/../r", code=2).err
 
 
+@unix_only
 def test_dev_stdout_is_written_to_even_where_it_is_a_file(plate):
     Path("log").write_text("earlier\n")
     before = os.stat("log").st_ino
@@ -139,6 +143,7 @@ def test_dev_stdout_is_written_to_even_where_it_is_a_file(plate):
     assert text.startswith("earlier\n<?xml") and text.rstrip().endswith(">") and os.stat("log").st_ino == before
 
 
+@unix_only
 def test_a_frame_goes_down_a_pipe(cli, plate):
     cli("to-proxy", plate, "-o", "file.dpx")
     piped = subprocess.run([*ACESCONV, "to-proxy", plate, "-o", "/dev/stdout", "--format=dpx"], capture_output=True)
@@ -149,6 +154,7 @@ def test_a_frame_goes_down_a_pipe(cli, plate):
     assert Path("pipe.dpx").is_fifo()
 
 
+@unix_only
 @pytest.mark.parametrize("has_hard_links", [True, False])
 @pytest.mark.parametrize("taken", ["out/a.1.exr", "a.amf"])
 def test_what_another_job_has_just_made_is_not_replaced(cli, plate, monkeypatch, taken, has_hard_links):
@@ -177,6 +183,7 @@ def test_chunks_share_their_own_amf_and_replace_no_other(cli):
     assert 'min="1" max="2"' in Path("new.amf").read_text() and Path("set.amf").read_text() == "from the set"
 
 
+@unix_only
 @pytest.mark.parametrize("flags", [[], ["--overwrite"]])
 def test_sync_stores_a_frame_before_naming_it(cli, plate, monkeypatch, flags):
     synced = []
@@ -200,6 +207,7 @@ def test_a_file_that_lost_its_end_is_not_named():
     assert os.listdir() == []
 
 
+@unix_only
 def test_the_lock_on_a_hidden_file_covers_none_of_its_bytes():
     """Where locks are mandatory, as on SMB, an image library's own descriptor could not write them."""
     with AtomicFile("a") as file, open(file.path, "r+b") as library:
@@ -209,6 +217,7 @@ def test_the_lock_on_a_hidden_file_covers_none_of_its_bytes():
             fcntl.lockf(library, fcntl.LOCK_EX | fcntl.LOCK_NB)
 
 
+@unix_only
 def test_a_source_under_a_lease_is_waited_for(plate):
     asked = threading.Event()
     before = signal.signal(signal.SIGIO, lambda *_: asked.set())

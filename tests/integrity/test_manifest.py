@@ -11,6 +11,8 @@ import pytest
 from support import AP0, ROOT, scene, write_exr
 
 NAMES = ["a.1.exr", "a.2.exr", "a.3.exr", " é [x] *.exr", "back\\slash.exr", "new\nline.exr"]
+if os.name == "nt":  # which forbids those three
+    NAMES[3:] = [" é [x].exr", "back.exr", "new.exr"]
 
 
 @pytest.fixture(autouse=True)
@@ -20,6 +22,8 @@ def delivery(scratch_folder):
 
 
 def sha256sum(*words, cwd="."):
+    if not shutil.which("sha256sum"):
+        pytest.skip("sha256sum is not installed")
     return subprocess.run(["sha256sum", *words], cwd=cwd, capture_output=True, check=True).stdout
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from support import AP1, codes, scene, write_dpx, write_exr
+from support import AP1, codes, scene, unix_only, write_dpx, write_exr
 
 SHOW = ["top.1", "sq1/sh010/plate.1", "sq1/sh010/plate.2", "sq1/sh020/plate.1", "sq2/sh030/bg#2.1.left"]
 
@@ -19,7 +19,7 @@ def show(scratch_folder):
 
 
 def made(folder="out"):
-    return sorted(str(path.relative_to(folder))[:-4] for path in Path(folder).rglob("*.exr"))
+    return sorted(path.relative_to(folder).as_posix()[:-4] for path in Path(folder).rglob("*.exr"))
 
 
 @pytest.mark.parametrize(
@@ -71,6 +71,7 @@ def test_an_output_inside_the_tree_is_never_taken_for_a_source(cli, output):
     assert (again.json["converted"], again.json["skipped"]) == (0, len(SHOW)) and "output goes there" in again.err
 
 
+@unix_only
 def test_a_farm_job_mirrors_a_tree(cli):
     cli("farm", "slurm", "--frames-per-task", 3, "-o", "job.sh", "--", "from-adx", "show", "-r", "-o", "out/")
     for task in "12":

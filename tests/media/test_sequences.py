@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from acesconv.media.numbering import split_names
-from support import codes, write_dpx
+from support import codes, unix_only, write_dpx
 
 
 def frames(*names):
@@ -15,7 +15,7 @@ def frames(*names):
 
 def converted(cli, *words, code=0):
     cli("from-adx", *words, code=code)
-    return sorted(str(path.relative_to("out")) for path in Path("out").rglob("*") if path.is_file())
+    return sorted(path.relative_to("out").as_posix() for path in Path("out").rglob("*") if path.is_file())
 
 
 @pytest.mark.parametrize(
@@ -53,7 +53,10 @@ def test_output_names(cli, names, words, expected):
     assert converted(cli, *words.split()) == [f"{name}.exr" for name in expected.split()]
 
 
-@pytest.mark.parametrize("name", ["my shot", "a[1]", "take#3", "100%d", "café", "$F", "*", "a?b=c", "\udce9"])
+UNIX_NAMES = [pytest.param(name, marks=unix_only) for name in ("*", "a?b=c", "\udce9")]
+
+
+@pytest.mark.parametrize("name", ["my shot", "a[1]", "take#3", "100%d", "café", "$F", *UNIX_NAMES])
 def test_awkward_names(cli, name):
     frames(f"{name}/{name}.01.dpx", f"{name}/{name}.02.dpx")
     assert converted(cli, f"{name}/{name}.##.dpx", "-o", f"out/{name}.##.exr", "--compression", "zip") == [

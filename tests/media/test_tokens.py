@@ -81,7 +81,7 @@ def test_each_shot_takes_its_own_grade_and_a_missing_one_fails_that_shot_alone(c
     grade("show/a/look.cc", 2)
     grade("show/c/look.cc", 3)
     result = cli("convert", "-r", "show", "-o", "out/", *TO_ACES, "-s", "cdl {dir}/look.cc space=aces", code=1)
-    assert result.err.count("show/b/look.cc: cannot be read") == 1
+    assert result.err.replace(os.sep, "/").count("show/b/look.cc: cannot be read") == 1
     assert sorted(os.listdir("out")) == ["a", "c"]
     assert (grey_of("out/a/plate.2.exr"), grey_of("out/c/plate.1.exr")) == (0.5, 0.75)
 
@@ -97,7 +97,7 @@ def test_each_shot_writes_and_reads_its_own_amf(cli):
         amf = Path(f"show/{shot}/look.amf")
         amf.write_text(amf.read_text().replace('applied="true"', 'applied="false"'))
     result = cli("convert", "-r", "show", "-o", "out/", *TO_ACES, "--amf", "{dir}/look.amf", code=1)
-    assert "show/a/look.amf: cannot be read" in result.err
+    assert "show/a/look.amf: cannot be read" in result.err.replace(os.sep, "/")
     greys = [grey_of(f"out/{shot}/plate.1.exr") for shot in "bc"]
     assert greys == [grey_of(f"baked/{shot}/plate.1.exr") for shot in "bc"]
     assert 0.25 < greys[0] < greys[1]

@@ -2,6 +2,7 @@
 
 import shlex
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -9,7 +10,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from acesconv.pipeline.stages.parsing import split_words
-from support import AP0, read_exr, write_exr
+from support import AP0, read_exr, unix_only, write_exr
+
+
+def words_of(text):
+    """No file is looked for, since Windows would take some of these words for another machine's name."""
+    with mock.patch("os.path.exists", return_value=False):
+        return split_words(text)
 
 
 @pytest.mark.parametrize(
@@ -28,14 +35,15 @@ from support import AP0, read_exr, write_exr
     ],
 )
 def test_words(typed, word):
-    assert split_words(f"lut {typed}") == ["lut", word]
+    assert words_of(f"lut {typed}") == ["lut", word]
 
 
 @given(st.lists(st.text("a\\ '\"($=\n", max_size=6), max_size=4))
 def test_what_is_quoted_for_a_shell_comes_back(words):
-    assert split_words(shlex.join(words)) == words
+    assert words_of(shlex.join(words)) == words
 
 
+@unix_only
 @pytest.mark.parametrize("name", [r"a\b.cube", r"a\(b).cube", r"a\\b.cube"])
 def test_a_stage_a_preset_and_a_comparison_take_the_file_that_is_named(cli, name):
     write_exr("a.exr", np.full((2, 2, 3), 0.5, np.float16), chromaticities=AP0)

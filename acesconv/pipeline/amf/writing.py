@@ -10,6 +10,7 @@ from urllib.parse import quote
 from xml.etree.ElementTree import Element
 
 from acesconv.colour.fingerprint import fingerprint
+from acesconv.files.paths import with_slashes
 from acesconv.looks.cdl.grade import Cdl
 from acesconv.looks.cdl.xml import NAMESPACE, add_cdl
 from acesconv.pipeline.amf.applying import AmfInput
@@ -85,7 +86,7 @@ def _moved(transform: AmfTransform, amf_path: str, folder: str) -> AmfTransform:
 
 
 def _look(bound: BoundStage, catalogue: Catalogue, folder: str) -> AmfTransform:
-    look = AmfTransform("look", True, f"{bound.label}, in {bound.space.name}")
+    look = AmfTransform("look", True, f"{with_slashes(bound.label)}, in {bound.space.name}")
     stage = bound.stage
     if isinstance(stage, LutFile):
         if bound.space is ACES and bound.out is ACES and not (stage.inverse or stage.keep_hue):

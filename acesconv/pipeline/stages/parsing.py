@@ -67,7 +67,7 @@ def _unquoted(word: str, folder: str) -> str:
     (literal,) = shlex.split(re.sub(_ESCAPE_OR_LITERAL, _escape_backslashes, word))
     # Nobody escapes a letter, so a backslash before one shows a path. So does a file that has the name.
     is_path = re.search(r"\\([\w./-]|$)", word.replace("\\\\", ""))
-    names_a_file = any(
+    names_a_file = not is_path and any(
         os.path.exists(os.path.join(folder, name)) for name in (literal, literal.partition("=")[2] or literal)
     )
     return literal if is_path or names_a_file else shlex.split(word)[0]
