@@ -307,7 +307,7 @@ class _Movies(TypedDict, total=False):
         ),
     ]
     gop: Annotated[
-        int | str | None,
+        int | None,
         Option(
             "--gop",
             "Frames from one key frame to the next, in H.264 and H.265; 1 is all-intra. Default: about a second.",

@@ -59,10 +59,19 @@ CHANGES = {
     "scanner": ("to-aces a.dpx", "--scanner 1.json", "--scanner 2.json"),
     "ocio": ("convert a.exr --to show --bits half", "--ocio 1.ocio", "--ocio 2.ocio"),
     "view": ("convert a.exr --to display:srgb --bits half", "", "--view Un-tone-mapped"),
+    "layer": ("to-aces eyes.exr", "--layer left", "--layer right"),
+    "background": ("to-aces a.exr", "--background 0,0,0", "--background 0,0,1"),
+    "gop": ("convert a.exr --to srgb", "--gop 1", "--gop 2"),
+    "reel": ("convert a.exr --to srgb", "--reel A001", "--reel A002"),
+    "ycbcr": ("to-aces a.mp4 --from rec1886", "--ycbcr bt601", "--ycbcr bt709"),
+    "sensor": ("to-aces a.dpx --from transmittance --stock 5219 --dmin .2,.6,.8", "", "--sensor sensor.csv"),
 }
 # These choose which outputs there are, or how they get there. `format` is also in the output's name.
 NEUTRAL = {"destination", "format", "frames", "start_frame", "chunk", "pinned", "recursive", "write_amf"}
 NEUTRAL |= {"overwrite", "resume", "sync", "threads", "fast_preview"}
+NEUTRAL |= {"report", "events", "sidecars"}
+# These need sources of their own, so the tests of raw stills, FDL, slates, sound, joins and pulls follow them.
+FOLLOWED_ELSEWHERE = {"camera", "white_balance", "fdl", "slate", "audio", "join", "edit", "edit_rate", "handles"}
 
 
 def status(cli, *words, code=0):
@@ -94,15 +103,21 @@ def inputs(cli):
 
 def test_every_field_of_a_request_is_accounted_for():
     inner = [getattr(Request._field_defaults.get(name), "_fields", [name]) for name in Request._fields]
-    assert {*CHANGES, *NEUTRAL} == {field for fields in inner for field in fields}
+    assert {*CHANGES, *NEUTRAL, *FOLLOWED_ELSEWHERE} == {field for fields in inner for field in fields}
 
 
 @pytest.mark.parametrize("field", CHANGES)
 def test_each_option_that_changes_the_output_is_followed(cli, inputs, field):
     command, *endings = CHANGES[field]
     output = "b.dpx" if "--format dpx" in command else "b.exr"
-    if field in ("codec", "missing"):
+    if field in ("codec", "missing", "gop", "reel"):
         output = "b.mp4"
+    if field == "ycbcr":
+        cli("convert", "a.exr", "--to", "rec1886", "--fit", "16x16", "-o", "a.mp4")
+    if field == "sensor":
+        waves = np.arange(380, 781, 5)
+        bands = [np.exp(-(((waves - peak) / 20) ** 2)) for peak in (650, 545, 450)]
+        np.savetxt("sensor.csv", np.column_stack([waves, *bands]), delimiter=",", header="nm,r,g,b", comments="")
     for ending in endings:
         words = (*shlex.split(f"{command} {ending}"), "-o", output)
         assert [status(cli, *words), status(cli, *words)] == ["converted", "skipped"]
