@@ -153,8 +153,11 @@ def test_a_long_movie_has_room_for_its_index_and_is_kept(cli):
     assert probe("out/a.mp4")["nb_frames"] == "6002"
 
 
-def test_a_released_movie_still_vouches_for_itself():
-    assert stamp_of_whole_movie(str(ROOT / "fixtures/released/movie-1.mp4")).whole == "e0b7ed2f81dc00548a37874a2927f133"
+@pytest.mark.parametrize(
+    ("version", "stamp"), [(1, "e0b7ed2f81dc00548a37874a2927f133"), (2, "e35b6692d66018a740d8288aa596b15a")]
+)
+def test_a_released_movie_still_vouches_for_itself(version, stamp):
+    assert stamp_of_whole_movie(str(ROOT / f"fixtures/released/movie-{version}.mp4")).whole == stamp
 
 
 def test_sync_reaches_the_disk_before_the_name(cli, monkeypatch):
