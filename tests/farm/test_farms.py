@@ -161,7 +161,7 @@ def test_a_failed_frame_fails_the_slurm_job_and_the_next_resumes(cluster, cli, l
 
 def test_a_requeued_slurm_task_resumes(cluster, cli, local):
     job = re.search(r"job (\d+) finished", cli("farm", "slurm", "--wait", "--", *CONVERSION, "out/").out)[1]
-    os.truncate("out/a.1004.exr", 100)
+    os.unlink("out/a.1004.exr")
     subprocess.run(["scontrol", "requeue", f"{job}_1"], check=True)
     for _ in range(300):
         if "1 converted, 6 skipped" in Path(f"slurm-{job}_1.out").read_text():
