@@ -208,6 +208,8 @@ def _chosen(
     frame: Frame, depth: Depth, evidence: list[Evidence], hints: list[Hint], route: Route, family: Family | None
 ) -> Identity:
     tagged = evidence[0] if evidence else None
+    if route.source and route.source.kind != "linear" and frame.format.is_raw and not route.sidecar.names_source:
+        raise FrameError(f"it is a camera raw file, whose samples are linear and not {route.source.name}. Drop --from.")
     if route.source and route.sidecar.names_source:
         return _beside_amf(route.source, frame, depth, evidence, hints, route)
     if route.source and route.source.kind == "video" and frame.format is RADIANCE:

@@ -302,3 +302,10 @@ def test_stills_of_one_white_balance_each_keep_their_own_matrix_and_exposure(cli
     cli("to-aces", "*.dng", "-o", "out/")
     for name, (matrix, stops) in stills.items():
         assert_close(middles(read_exr(f"out/{name}.exr")), by_colour_hdri(COLOURS, {"colour_1": matrix}) * 2**stops)
+
+
+@pytest.mark.parametrize("encoding", ["srgb", "acescct"])
+def test_a_raw_still_is_never_decoded_by_a_curve(cli, encoding):
+    write_dng("a.dng", patches(COLOURS))
+    assert "Drop --from" in cli("to-aces", "a.dng", "-o", "a.exr", "--from", encoding, code=1).err
+    assert not os.path.exists("a.exr")
