@@ -10,7 +10,7 @@ from acesconv.looks.cdl.grade import Cdl
 from acesconv.looks.cdl.xml import decision_list
 from acesconv.media.report_files import guard_reports
 from acesconv.media.tokens import fill_path
-from acesconv.pipeline.amf.writing import amf_file, record, with_grade_to_come
+from acesconv.pipeline.amf.writing import amf_file, with_grade_to_come
 
 
 def _cdl(path: str, planned: ClipPlan) -> bytes:
@@ -27,12 +27,10 @@ def _fdl(path: str, planned: ClipPlan) -> bytes:
 class PlateSidecars(Sidecars):
     def _amf_with_grade(self, path: str, planned: ClipPlan) -> bytes:
         clip = planned.clip
-        assert planned.recipe and clip.plate
-        route, read = self._route.for_clip(clip), self._amfs.of(clip) if self._amfs else None
-        source = planned.recipe.explanation.identity.encoding
-        transforms = record(route, read, source, clip.grade_names, os.path.dirname(path) or ".")
+        assert clip.plate
+        transforms = self._transforms(path, planned)
         if clip.plate.grade:
-            transforms = with_grade_to_come(transforms, Cdl.of(clip.plate.grade), route)
+            transforms = with_grade_to_come(transforms, Cdl.of(clip.plate.grade), self._route.for_clip(clip))
         name = self._destination.outputs.name_of(clip)
         return amf_file(transforms, name.stem, os.path.basename(name.pattern), name.frames)
 

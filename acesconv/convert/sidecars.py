@@ -13,10 +13,10 @@ from acesconv.files.guard import guard_frames, own_inputs
 from acesconv.files.paths import portable_path
 from acesconv.files.streams import is_stream
 from acesconv.media.clip import Clip
-from acesconv.media.numbering import split_at
-from acesconv.media.outputs import Job, output_path
+from acesconv.media.outputs import output_path
 from acesconv.media.report_files import guard_report, guard_reports, write_whole
 from acesconv.pipeline.amf.applying import AmfInputs
+from acesconv.pipeline.amf.transform import AmfTransform
 from acesconv.pipeline.amf.writing import amf_file, record
 from acesconv.pipeline.route import Route
 from acesconv.tables.text import read_bytes
@@ -82,22 +82,6 @@ class SidecarFile(NamedTuple):
                 raise
 
 
-class _OutputName(NamedTuple):
-    stem: str  # It has no frame number or extension.
-    pattern: str  # This is the path, with a # for each digit of the frame number.
-    frames: tuple[int, int] | None
-
-
-def _output_name(first: Job, last: Job) -> _OutputName:
-    folder, name = os.path.split(first.output)
-    if first.number is not None and last.number is not None:
-        split = split_at(name, first.number, os.path.basename(last.output), last.number)
-        if split:
-            pattern = os.path.join(folder, split.head + "#" * len(split.written) + split.tail)
-            return _OutputName(split.head.rstrip("._- "), pattern, (first.number, last.number))
-    return _OutputName(os.path.splitext(name)[0], first.output, None)
-
-
 def _is_data(planned: ClipPlan) -> bool:
     """Data layers by themselves go through no colour transform, so they have no AMF."""
     return planned.recipe is not None and not any(layer.colour for layer in planned.recipe.explanation.kept_layers)
@@ -112,18 +96,18 @@ class Sidecars:
         self._route = route
         self._amfs = amfs
 
-    def _name_of(self, clip: Clip) -> _OutputName:
-        """The name is the whole clip's, of which a run may make only a chunk."""
-        return _output_name(*self._destination.outputs.ends(clip))
-
-    def _amf(self, path: str, planned: ClipPlan) -> bytes:
+    def _transforms(self, path: str, planned: ClipPlan) -> list[AmfTransform]:
+        """Returns what was done to a clip, for the AMF at `path`."""
         assert planned.recipe
-        clip, folder = planned.clip, os.path.dirname(path) or "."
+        clip = planned.clip
         read = self._amfs.of(clip) if self._amfs else None
         source = planned.recipe.explanation.identity.encoding
-        transforms = record(self._route.for_clip(clip), read, source, clip.grade_names, folder)
-        name = self._name_of(clip)
-        return amf_file(transforms, name.stem, portable_path(name.pattern, folder), name.frames)
+        return record(self._route.for_clip(clip), read, source, clip.grade_names, os.path.dirname(path) or ".")
+
+    def _amf(self, path: str, planned: ClipPlan) -> bytes:
+        transforms = self._transforms(path, planned)
+        name = self._destination.outputs.name_of(planned.clip)
+        return amf_file(transforms, name.stem, portable_path(name.pattern, os.path.dirname(path) or "."), name.frames)
 
     def _file(self, path: str, planned: ClipPlan, content: Callable[[str, ClipPlan], bytes]) -> SidecarFile:
         made = partial(content, path, planned) if planned.recipe else None
